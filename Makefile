@@ -1,0 +1,52 @@
+# Everything is built and installed under .build/.
+LIBRARY := $(CURDIR)/.build/library
+export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
+
+C_FILES := $(wildcard src/*.c src/*/*.c)
+C_HEADERS := $(wildcard src/*/*.h)
+C_FLAGS = -std=c11 -Isrc -isystem $(shell Rscript -e 'cat(R.home("include"))')
+WARNINGS := -Wall -Wextra -Wconversion -Werror -pedantic
+
+.PHONY: demo test install dependencies document format lint check \
+  check-documented check-variants bench coverage clean
+
+demo: install
+	Rscript tools/demo.R
+
+test: dependencies install
+	Rscript tools/test.R
+
+$(LIBRARY):
+	mkdir -p $@
+
+install: | $(LIBRARY)
+	R CMD INSTALL --library="$(LIBRARY)" .
+
+dependencies: | $(LIBRARY)
+	Rscript tools/dependencies.R Suggests
+
+document:
+	Rscript tools/document.R
+
+format:
+	clang-format -i $(C_FILES) $(C_HEADERS)
+
+lint: install
+	Rscript tools/lint.R
+	clang-format --dry-run --Werror $(C_FILES) $(C_HEADERS)
+	printf '%s\n' $(C_FILES) | xargs -P 2 -I {} \
+	  clang-tidy --quiet {} -- $(C_FLAGS) -fopenmp
+	printf '%s\n' $(C_FILES) | xargs -P 2 -I {} \
+	  $(CC) $(C_FLAGS) $(WARNINGS) -O2 -fopenmp -c {} -o /dev/null
+
+check-documented:
+	bash tools/check-documented.sh
+
+check:
+	bash tools/check.sh
+
+bench: install
+	Rscript bench/speed.R $(JOBS)
+
+clean:
+	rm -rf .build src/*.o src/*/*.o src/*.so

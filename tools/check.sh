@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# R CMD check --as-cran, offline. Any error, warning or note fails it, except
+# the note that names the maintainer of a new submission.
+set -euo pipefail
+package=$PWD
+rm -rf .build/check
+mkdir -p .build/check
+cd .build/check
+R CMD build "$package"
+
+export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+# The flags that this R was built with are not the package's doing.
+_R_CHECK_COMPILATION_FLAGS_KNOWN_=$(R CMD config CFLAGS)
+export _R_CHECK_COMPILATION_FLAGS_KNOWN_
+manual=$(command -v pdflatex >/dev/null || echo --no-manual)
+R CMD check --as-cran $manual shortlag_*.tar.gz
+
+if grep -E '\.\.\. .*(NOTE|WARNING|ERROR)$|^ ?(NOTE|WARNING|ERROR)$' \
+  shortlag.Rcheck/00check.log | grep -v 'CRAN incoming feasibility .*NOTE'; then
+  exit 1
+fi

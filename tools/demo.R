@@ -1,0 +1,6 @@
+library(shortlag)
+set.seed(1)
+cat("Vector kernels:", shortlag:::engine_in_use()$simd, "\n\n")
+print(pautocorr.test(datasets::lh, lagmax = 5))
+cat("\n")
+print(round(lag1(datasets::lh, "all"), 3))
