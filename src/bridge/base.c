@@ -1,0 +1,28 @@
+#include "base/summary.h"
+#include "bridge/routines.h"
+
+#include <string.h>
+
+SEXP engine_in_use(SEXP engine) {
+  const runner run = as_runner(engine);
+  const double used[] = {run.isa, run.threads};
+  return pack_doubles(used, 2);
+}
+
+SEXP column_quantiles(SEXP values, SEXP probabilities, SEXP engine) {
+  const runner run = as_runner(engine);
+  const int rows = Rf_nrows(values);
+  const ptrdiff_t columns = Rf_ncols(values);
+  const int wanted = length_of(probabilities);
+  const double *data = as_doubles(values, rows * columns);
+  double *column = new_doubles(&run, padded(rows));
+  double *work = new_doubles(&run, quantile_vectors(rows) * MAX_LANES);
+  double *out = new_doubles(&run, wanted * columns);
+  for (ptrdiff_t k = 0; k < columns; k++) {
+    memcpy(column, data + k * rows, (size_t)rows * sizeof(double));
+    DISPATCH(run.isa, quantiles)
+    (column, rows, as_doubles(probabilities, wanted), wanted, work,
+     out + k * wanted);
+  }
+  return pack_doubles(out, wanted * columns);
+}

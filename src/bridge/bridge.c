@@ -1,0 +1,127 @@
+#include "bridge/bridge.h"
+
+#include "base/random.h"
+
+#include <R_ext/Memory.h>
+#include <R_ext/Utils.h>
+#include <limits.h>
+#include <string.h>
+#include <unistd.h>
+
+static long loading_process;
+
+void remember_process(void) {
+  loading_process = getpid();
+}
+
+static void *allocate(const size_t count, const size_t size) {
+  const size_t alignment = MAX_LANES * sizeof(double);
+  if (count > ((size_t)R_XLEN_T_MAX - alignment) / size) {
+    Rf_error("shortlag: the job is too large to allocate");
+  }
+  char *memory = R_alloc(count * size + alignment, 1);
+  memory += alignment - (uintptr_t)memory % alignment;
+  return memset(memory, 0, count * size);
+}
+
+static void pause_for_r(void *context, const double fraction_done) {
+  R_CheckUserInterrupt();
+  SEXP report = context;
+  if (Rf_isFunction(report)) {
+    SEXP fraction = PROTECT(Rf_ScalarReal(fraction_done));
+    SEXP call = PROTECT(Rf_lang2(report, fraction));
+    Rf_eval(call, R_BaseEnv);
+    UNPROTECT(2);
+  }
+}
+
+runner as_runner(SEXP engine) {
+  int isa = int_field(engine, "isa", 0, ISA_COUNT - 1);
+  while (!isa_supported((instruction_set)isa)) {
+    isa--;
+  }
+  int threads = int_field(engine, "threads", 1, INT_MAX);
+  // OpenMP's thread pool does not survive a fork, and waiting for it hangs.
+  if (getpid() != loading_process) {
+    threads = 1;
+  }
+  return (runner){.isa = (instruction_set)isa,
+                  .threads = usable_threads(threads),
+                  .allocate = allocate,
+                  .pause = pause_for_r,
+                  .context = field(engine, "report")};
+}
+
+uint64_t as_seed(SEXP seed) {
+  const double *words = as_doubles(seed, 1);
+  uint64_t mixed = 0;
+  for (int i = 0; i < length_of(seed); i++) {
+    mixed = derive_seed(mixed, (uint64_t)words[i]);
+  }
+  return mixed;
+}
+
+int length_of(SEXP x) {
+  return Rf_length(x);
+}
+
+double *as_doubles(SEXP x, const R_xlen_t length) {
+  if (TYPEOF(x) != REALSXP || XLENGTH(x) < length) {
+    Rf_error("shortlag: a numeric vector has the wrong type or length");
+  }
+  return REAL(x);
+}
+
+SEXP field(SEXP list, const char *name) {
+  if (TYPEOF(list) == VECSXP) {
+    SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+    for (int i = 0; i < length_of(names); i++) {
+      if (strcmp(CHAR(STRING_ELT(names, i)), name) == 0) {
+        return VECTOR_ELT(list, i);
+      }
+    }
+  }
+  Rf_error("shortlag: the field `%s` is missing", name);
+}
+
+double *doubles_field(SEXP list, const char *name, const R_xlen_t length) {
+  return as_doubles(field(list, name), length);
+}
+
+double double_field(SEXP list, const char *name) {
+  return Rf_asReal(field(list, name));
+}
+
+int int_field(SEXP list, const char *name, const int lowest,
+              const int highest) {
+  const double value = double_field(list, name);
+  if (!(value >= lowest && value <= highest)) {
+    Rf_error("shortlag: the field `%s` is out of range", name);
+  }
+  return (int)value;
+}
+
+bool flag_field(SEXP list, const char *name) {
+  return int_field(list, name, 0, 1) == 1;
+}
+
+SEXP mark_missing(SEXP x) {
+  double *values = REAL(x);
+  for (R_xlen_t i = 0, length = XLENGTH(x); i < length; i++) {
+    if (ISNAN(values[i])) {
+      values[i] = NA_REAL;
+    }
+  }
+  return x;
+}
+
+SEXP pack_doubles(const double *values, const R_xlen_t length) {
+  SEXP x = Rf_allocVector(REALSXP, length);
+  memcpy(REAL(x), values, (size_t)length * sizeof(double));
+  return mark_missing(x);
+}
+
+double *add_doubles(SEXP list, const int index, const R_xlen_t length) {
+  SEXP x = SET_VECTOR_ELT(list, index, Rf_allocVector(REALSXP, length));
+  return memset(REAL(x), 0, (size_t)length * sizeof(double));
+}

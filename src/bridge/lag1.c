@@ -1,0 +1,22 @@
+#include "estimate/lag1.h"
+#include "bridge/routines.h"
+#include "bridge/series.h"
+
+#include <string.h>
+
+static lag1_plan as_lag1_plan(SEXP spec, const pattern *series) {
+  lag1_plan plan = {.series = *series, .delta = double_field(spec, "delta")};
+  memcpy(plan.bias, doubles_field(spec, "bias", 3), sizeof plan.bias);
+  return plan;
+}
+
+SEXP lag1_estimate(SEXP values, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  pattern p;
+  const double *x = as_series(&run, values, &p);
+  const lag1_plan plan = as_lag1_plan(spec, &p);
+  double *work = new_doubles(&run, (ptrdiff_t)p.length * MAX_LANES);
+  double estimates[LAG1_METHODS];
+  DISPATCH(run.isa, lag1_single)(&plan, x, work, estimates);
+  return pack_doubles(estimates, LAG1_METHODS);
+}

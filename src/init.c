@@ -1,0 +1,21 @@
+#include "bridge/routines.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Visibility.h>
+
+// The cast through void (*)(void) is the one that compilers accept as meant.
+#define ROUTINE(name, arguments)                                               \
+  { #name, (DL_FUNC)(void (*)(void))(name), arguments }
+
+static const R_CallMethodDef routines[] = {
+    ROUTINE(engine_in_use, 1),  ROUTINE(column_quantiles, 3),
+    ROUTINE(detrend_series, 3), ROUTINE(acf_tests, 5),
+    ROUTINE(lag1_estimate, 3),  {NULL, NULL, 0},
+};
+
+attribute_visible void R_init_shortlag(DllInfo *dll) {
+  R_registerRoutines(dll, NULL, routines, NULL, NULL);
+  R_useDynamicSymbols(dll, FALSE);
+  R_forceSymbols(dll, TRUE);
+  remember_process();
+}
