@@ -1,0 +1,122 @@
+# The size limits that ?shortlag states.
+limits <- list(
+  length = 1e6, resampled_length = 1e4, its_length = 2000, phases = 20,
+  lags = 1000, replicates = 1e7, nsim = 1e9, cases = 1e6, cells = 1e5,
+  stored = 2e7, order = 100
+)
+
+is_plain_number <- function(x, several) {
+  is.numeric(x) && !is.object(x) && all(is.finite(x)) &&
+    (length(x) == 1 || (several && length(x) > 1))
+}
+
+describe_range <- function(lower, upper, open) {
+  if (is.finite(upper)) {
+    paste0(if (open) " strictly", " between ", lower, " and ", upper)
+  } else if (is.finite(lower)) {
+    paste(if (open) " above" else " of at least", lower)
+  }
+}
+
+check_number <- function(x, name, lower = -Inf, upper = Inf, open = FALSE,
+                         several = FALSE) {
+  if (is_plain_number(x, several)) {
+    inside <- if (open) x > lower & x < upper else x >= lower & x <= upper
+    if (all(inside)) {
+      return(as.double(x))
+    }
+    x <- x[!inside][1]
+  }
+  noun <- if (several) "one or more numbers" else "one number"
+  stop_argument(name, paste0(noun, describe_range(lower, upper, open)), x)
+}
+
+check_probability <- function(x, name, several = FALSE) {
+  check_number(x, name, 0, 1, open = TRUE, several = several)
+}
+
+check_correlation <- function(x, name) {
+  check_number(x, name, -1, 1, open = TRUE, several = TRUE)
+}
+
+check_count <- function(x, name, lower, limit, several = FALSE) {
+  if (!is_plain_number(x, several) || any(x != round(x) | x < lower)) {
+    noun <- if (several) "whole numbers" else "one whole number"
+    stop_argument(name, paste(noun, "of at least", lower), x)
+  }
+  if (any(x > limit)) {
+    stop_limit(backticked(name), max(x), limit, "Use a smaller value.")
+  }
+  as.double(x)
+}
+
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) {
+    stop_argument(name, "TRUE or FALSE", x)
+  }
+  as.vector(x)
+}
+
+# Like match.arg(): the whole set stands for its first member, and a unique
+# abbreviation will do.
+check_choice <- function(x, choices, name) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (length(x) != 1) {
+    stop_choice(x, choices, name)
+  }
+  check_choices(x, choices, name)
+}
+
+check_choices <- function(x, choices, name) {
+  if (!is.character(x) || length(x) == 0) {
+    stop_choice(x, choices, name)
+  }
+  matched <- choices[pmatch(x, choices, duplicates.ok = TRUE)]
+  if (anyNA(matched)) {
+    stop_choice(x[is.na(matched)][1], choices, name)
+  }
+  unique(matched)
+}
+
+# Several of `choices`, where "all" stands for `everything`.
+check_methods <- function(method, choices, everything = choices) {
+  method <- check_choices(method, c("all", choices), "method")
+  if ("all" %in% method) setdiff(c(everything, method), "all") else method
+}
+
+stop_choice <- function(x, choices, name) {
+  if (is.data.frame(x)) {
+    stop_shortlag(
+      "argument", "`", name, "` was given a data frame. Pass it by name, as ",
+      "`data = `."
+    )
+  }
+  stop_argument(name, paste("one of", enumerate(quoted(choices), "or", Inf)), x)
+}
+
+# A misspelt argument would otherwise be ignored in silence.
+check_dots <- function(...) {
+  if (...length() > 0) {
+    given <- names(substitute(list(...)))[-1]
+    named <- given[nzchar(given)]
+    what <- if (length(named)) enumerate(backticked(named)) else "without a name"
+    stop_shortlag(
+      "argument", "Unknown argument ", what, ". Check the spelling against ",
+      "the help page."
+    )
+  }
+}
+
+check_given <- function(absent, name) {
+  if (absent) {
+    stop_shortlag("argument", "`", name, "` is missing, and has no default.")
+  }
+}
+
+check_stored <- function(size, what, limit = limits$stored) {
+  if (size > limit) {
+    stop_limit(what, size, limit, "Make one of them smaller.")
+  }
+}

@@ -1,0 +1,93 @@
+quoted <- function(x) {
+  encodeString(shorten(as.character(x), 40), quote = "\"")
+}
+
+backticked <- function(x) {
+  paste0("`", x, "`")
+}
+
+# Text in a foreign encoding must not break the message that shows it.
+valid_text <- function(x) {
+  invalid <- !validEnc(x)
+  x[invalid] <- iconv(x[invalid], "UTF-8", "UTF-8", sub = "byte")
+  x
+}
+
+trim <- function(x) {
+  trimws(valid_text(as.character(x)), whitespace = "[\\h\\v]")
+}
+
+shorten <- function(x, width) {
+  x <- valid_text(x)
+  long <- !is.na(x) & nchar(x, "width") > width
+  x[long] <- paste0(strtrim(x[long], width - 3), "...")
+  x
+}
+
+# "1, 2 and 3", or "1, 2, 3, 4, 5 and 7 more".
+enumerate <- function(x, conjunction = "and", most = 6) {
+  if (length(x) > most) {
+    x <- c(x[seq_len(most - 1)], paste(length(x) - most + 1, "more"))
+  }
+  last <- length(x)
+  if (last == 1) {
+    return(as.character(x))
+  }
+  paste(toString(x[-last]), conjunction, x[last])
+}
+
+# "lag 1", or "lags 1 and 2".
+listing <- function(noun, x) {
+  paste0(noun, if (length(x) > 1) "s", " ", enumerate(x))
+}
+
+counted <- function(n, noun) {
+  paste0(format_count(n), " ", noun, ifelse(n == 1, "", "s"))
+}
+
+format_count <- function(n) {
+  if (all(n < 1000)) {
+    return(as.character(n))
+  }
+  format(n, big.mark = ",", scientific = any(n > 1e15), trim = TRUE)
+}
+
+format_fixed <- function(x, digits = 3) {
+  # Adding zero turns a rounded -0 into 0.
+  sprintf("%.*f", as.integer(digits), round(x, digits) + 0)
+}
+
+format_p <- function(p, digits = 3) {
+  digits <- max(digits, 3)
+  least <- 10^-digits
+  small <- !is.na(p) & p < least
+  paste0(ifelse(small, "<", ""), format_fixed(pmax(p, least), digits))
+}
+
+state_p <- function(p) {
+  if (p < 0.001) "p < 0.001" else paste("p =", format_p(p))
+}
+
+percent <- function(x) {
+  paste0(100 * x, "%")
+}
+
+say <- function(...) {
+  cat(strwrap(paste0(...), width = 80), sep = "\n")
+}
+
+# Prints a named list of text columns; those in `left` align left.
+print_columns <- function(columns, left = character()) {
+  cells <- Map(
+    function(name, column) {
+      format(c(name, column), justify = if (name %in% left) "left" else "right")
+    },
+    names(columns), columns
+  )
+  lines <- do.call(paste, c(unname(cells), sep = "  "))
+  cat(paste0(" ", trimws(lines, "right")), sep = "\n")
+}
+
+`%||%` <- function(x, y) {
+  if (is.null(x)) y else x
+}
