@@ -1,0 +1,156 @@
+# In the order of the enum in src/estimate/lag1.h.
+lag1_methods <- c(
+  "conventional", "modified", "cyclic", "exact", "c", "fuller", "ls", "fb",
+  "translated", "delta"
+)
+
+lag1_rules <- list(points = 3, length = limits$length, pair = TRUE)
+
+#' Estimate the lag-one autocorrelation
+#'
+#' The ten estimators that Solanas, Manolov and Sierra (2010) compared, and the
+#' polynomial correction of Arnau and Bono (2002). The default, `"delta"`, has
+#' about the lowest mean squared error averaged over \eqn{\rho}; if you know
+#' that \eqn{\rho} is negative, `"conventional"` is better. For an interval, see
+#' [biascorrect()].
+#'
+#' With \eqn{d_t = x_t - \bar x}, \eqn{P = \sum_{t<n} d_t d_{t+1}} and
+#' \eqn{S = \sum_t d_t^2}:
+#'
+#' | `method` | Estimate |
+#' |---|---|
+#' | `conventional` | \eqn{r = P / S}, as [acf()] |
+#' | `modified` | \eqn{r n / (n - 1)} |
+#' | `cyclic` | \eqn{(P + d_n d_1) / S} |
+#' | `exact` | Pearson's correlation of \eqn{x_t} with \eqn{x_{t+1}} |
+#' | `c` | \eqn{1 - \sum (x_{t+1} - x_t)^2 / (2 S)} |
+#' | `fuller` | \eqn{r + (1 - r^2) / (n - 1)} |
+#' | `ls` | \eqn{P / (S - d_n^2)} |
+#' | `fb` | \eqn{P / (S - d_1^2 / 2 - d_n^2 / 2)} |
+#' | `translated` | \eqn{r + 1 / n} |
+#' | `delta` | \eqn{(r + 1 / n) (1 + \delta / n)} |
+#' | `polynomial` | \eqn{r - (b_0 + b_1 r + b_2 r^2)}; see [empirical_bias()] |
+#'
+#' The corrections can carry an estimate past \eqn{\pm 1}. `exact` is undefined,
+#' and `NA` with a warning, when only the first or only the last value differs
+#' from the rest. `polynomial` needs 5 points, the others 3.
+#'
+#' With gaps, \eqn{n} counts the observed values, and each sum over pairs is
+#' taken over the complete pairs and rescaled for their number. `conventional`
+#' then equals `acf(x, na.action = na.pass)`.
+#'
+#' @param x A numeric series, or a formula `value ~ time | case`; see
+#'   [shortlag-input].
+#' @param method Character: one or more of the names below, or `"all"`.
+#' @param ... Must be empty.
+#' @param delta A number, at least 0: the constant of the `"delta"` estimator.
+#'   The default follows the paper (0 up to 9 points, 0.4 at 10, 0.9 at 15, 1.2
+#'   at 20, 1 from 50) and interpolates linearly.
+#' @param time Numbers or dates: the time of each value of a series `x`.
+#' @param data A data frame with the columns that the formula names.
+#' @return A numeric vector named by method; for many cases, see
+#'   [shortlag-cases].
+#' @references
+#' Solanas, A., Manolov, R. and Sierra, V. (2010). Lag-one autocorrelation in
+#' short series: estimation and hypotheses testing. *Psicológica*, 31, 357-381.
+#'
+#' Arnau, J. and Bono, R. (2002). A program to calculate the empirical bias in
+#' autocorrelation estimators. *Psicothema*, 14, 669-672.
+#' @examples
+#' lag1(lh)
+#' lag1(lh[1:12], "all")
+#' @export
+lag1 <- function(x, method = "delta", ..., delta = NULL, time = NULL,
+                 data = NULL) {
+  check_given(missing(x), "x")
+  check_dots(...)
+  rules <- lag1_rules_for(method)
+  method <- check_methods(method, lag1_methods)
+  delta <- check_delta(delta)
+  panel <- read_panel(x, typed(substitute(x)), rules, time, data)
+  analyse_panel(panel, title = "Lag-one autocorrelation of", function(series) {
+    estimate <- estimate_lag1(series, lag1_spec(series$n, method, delta))
+    warn_undefined(estimate, series)
+    if (is.null(panel$cases)) {
+      return(estimate)
+    }
+    new_result(list(estimate = estimate, n = series$n), "shortlag_lag1")
+  })
+}
+
+lag1_rules_for <- function(method) {
+  rules <- lag1_rules
+  if (identical(method, "polynomial")) {
+    rules$points <- 5
+  }
+  rules
+}
+
+check_delta <- function(delta) {
+  if (!is.null(delta)) check_number(delta, "delta", 0, 1000)
+}
+
+default_delta <- stats::approxfun(
+  c(9, 10, 15, 20, 50), c(0, 0.4, 0.9, 1.2, 1),
+  rule = 2
+)
+
+# What C needs to compute the estimators for `n` values.
+lag1_spec <- function(n, method, delta = NULL) {
+  list(
+    method = match(method, lag1_methods) - 1,
+    delta = delta %||% default_delta(n),
+    bias = c(0, 0, 0)
+  )
+}
+
+estimate_lag1 <- function(series, spec) {
+  estimate <- .Call(C_lag1_estimate, series$values, spec, engine())
+  stats::setNames(estimate, lag1_methods)[spec$method + 1]
+}
+
+explain_undefined <- function(method, series) {
+  cause <- ifelse(
+    method == "polynomial", "it needs at least 5 points",
+    "the earlier or the later values of its pairs do not vary"
+  )
+  paste0(
+    "The ", quoted(method), " estimate of ", series$label, " is undefined: ",
+    cause, ".",
+    collapse = " "
+  )
+}
+
+warn_undefined <- function(estimate, series) {
+  if (anyNA(estimate)) {
+    undefined <- names(estimate)[is.na(estimate)]
+    warn_shortlag("undefined", explain_undefined(undefined, series))
+  }
+}
+
+#' @export
+result_table.shortlag_lag1 <- function(x) {
+  list(
+    method = names(x$estimate), estimate = unname(x$estimate),
+    n = rep(x$n, length(x$estimate))
+  )
+}
+
+#' @export
+result_row.shortlag_lag1 <- function(x) {
+  c(list(n = x$n), as.list(x$estimate))
+}
+
+#' @export
+print.shortlag_lag1 <- function(x, ...) {
+  print(check_format(x)$estimate, ...)
+  invisible(x)
+}
+
+#' @export
+plot_cases.shortlag_lag1 <- function(first, results, settings) {
+  plot_forest(
+    vapply(results, function(result) result$estimate[[1]], 0), settings,
+    xlab = paste0("Lag-one autocorrelation (", names(first$estimate)[1], ")")
+  )
+}

@@ -1,0 +1,75 @@
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Line
+# types and symbols repeat each distinction.
+colours <- c(
+  blue = "#0072B2", orange = "#D55E00", green = "#009E73", pink = "#CC79A7",
+  sky = "#56B4E9", amber = "#E69F00", black = "#000000", grey = "#777777"
+)
+
+faded <- function(colour, opacity = 0.2) {
+  grDevices::adjustcolor(colour, opacity)
+}
+
+# Runs `draw` on a grid of panels, and puts par() back.
+with_panels <- function(shape, draw) {
+  before <- graphics::par(no.readonly = TRUE)
+  on.exit({
+    # The plot region follows from the margins; setting it would pin it.
+    graphics::par(before[setdiff(names(before), c("pin", "plt", "fig", "fin"))])
+    graphics::par(before[c("cex", "mex", "mar")])
+  })
+  graphics::par(mfrow = shape, mar = c(4, 4.2, 2.2, 1), mgp = c(2.7, 0.8, 0))
+  draw
+}
+
+# An empty panel. The user's `settings` override ours.
+open_panel <- function(x, y, settings, ...) {
+  ours <- list(
+    x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n",
+    las = 1, bty = "l", font.main = 1, cex.main = 1.1, ...
+  )
+  do.call(graphics::plot, utils::modifyList(ours, settings), quote = TRUE)
+}
+
+zero_line <- function(...) {
+  graphics::abline(..., col = "grey70")
+}
+
+add_legend <- function(position, ..., cex = 0.85) {
+  graphics::legend(position, ..., bty = "n", cex = cex)
+}
+
+# Stretches a range to leave room for a legend at `position`.
+leave_room <- function(y, position, share) {
+  y <- range(y, finite = TRUE)
+  sides <- c(-grepl("bottom", position), grepl("top", position))
+  y + share * diff(y) * sides
+}
+
+# A row per case, in order of the estimates; hollow where `filled` is FALSE.
+plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
+                        filled = TRUE) {
+  count <- length(estimate)
+  row <- rank(estimate, ties.method = "first")
+  labelled <- count <= 30
+  labels <- shorten(names(estimate), 16)
+  if (labelled) {
+    margins <- graphics::par("mar")
+    margins[2] <- max(margins[2], 1.5 + 0.45 * widest(labels))
+    before <- graphics::par(mar = margins)
+    on.exit(graphics::par(before))
+  }
+  open_panel(
+    c(estimate, lower, upper, 0), c(0.5, count + 0.5), settings,
+    yaxt = if (labelled) "n" else "s", ylab = if (labelled) "" else "Rank", ...
+  )
+  if (labelled) {
+    graphics::axis(2, row, labels, las = 1, cex.axis = 0.8, gap.axis = -1)
+  }
+  zero_line(v = 0)
+  graphics::segments(lower, row, upper, row, col = colours[["sky"]])
+  graphics::points(
+    estimate, row,
+    pch = ifelse(filled, 19, 1), col = colours[["blue"]],
+    cex = if (labelled) 1 else 0.6
+  )
+}

@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib shortlag, .registration = TRUE, .fixes = "C_"
+"_PACKAGE"

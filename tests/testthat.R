@@ -1,0 +1,4 @@
+library(testthat)
+library(shortlag)
+
+test_check("shortlag")
