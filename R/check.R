@@ -120,3 +120,11 @@ check_stored <- function(size, what, limit = limits$stored) {
     stop_limit(what, size, limit, "Make one of them smaller.")
   }
 }
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    stop_shortlag(
+      "package", purpose, " needs the ", package, " package. Install it."
+    )
+  }
+}

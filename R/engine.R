@@ -48,3 +48,18 @@ column_quantiles <- function(values, probabilities) {
   quantiles <- .Call(C_column_quantiles, values, probabilities, engine())
   matrix(quantiles, length(probabilities))
 }
+
+# Runs `code` after set.seed(seed, ...), and puts the generator back.
+with_seed <- function(seed, code, ...) {
+  kind <- RNGkind()
+  before <- globalenv()[[".Random.seed"]]
+  on.exit(if (is.null(before)) {
+    RNGkind(kind[1])
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    global <- globalenv()
+    global[[".Random.seed"]] <- before
+  })
+  set.seed(seed, ...)
+  code
+}

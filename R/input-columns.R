@@ -66,7 +66,7 @@ as_column <- function(x, label) {
 series_columns <- function(x, name) {
   columns <- list(value = x, name = name, label = "`x`", announce = FALSE)
   if (inherits(x, "zoo")) {
-    need_package(if (inherits(x, "xts")) "xts" else "zoo", "`x`")
+    need_package(if (inherits(x, "xts")) "xts" else "zoo", "Reading `x`")
     columns$value <- zoo::coredata(x)
     columns$time <- zoo::index(x)
     columns$time_label <- "the index of `x`"
@@ -78,14 +78,6 @@ series_columns <- function(x, name) {
     columns$own_time <- span[1] + (seq_len(NROW(x)) - 1) / span[3]
   }
   columns
-}
-
-need_package <- function(package, label) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    stop_shortlag(
-      "type", "Reading ", label, " needs the ", package, " package. Install it."
-    )
-  }
 }
 
 # The scan package's single-case data: a data frame for each case.

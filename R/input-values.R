@@ -23,7 +23,7 @@ as_values <- function(x, label) {
 # 64-bit integers are stored in doubles, whose face value is meaningless.
 drop_missing_codes <- function(x) {
   if (inherits(x, "integer64")) {
-    need_package("bit64", "an integer64 column")
+    need_package("bit64", "Reading an integer64 column")
     return(as.double(x))
   }
   if (!inherits(x, c("haven_labelled", "labelled_spss"))) {

@@ -8,9 +8,11 @@
   { #name, (DL_FUNC)(void (*)(void))(name), arguments }
 
 static const R_CallMethodDef routines[] = {
-    ROUTINE(engine_in_use, 1),  ROUTINE(column_quantiles, 3),
-    ROUTINE(detrend_series, 3), ROUTINE(acf_tests, 5),
-    ROUTINE(lag1_estimate, 3),  {NULL, NULL, 0},
+    ROUTINE(engine_in_use, 1),   ROUTINE(column_quantiles, 3),
+    ROUTINE(detrend_series, 3),  ROUTINE(acf_tests, 5),
+    ROUTINE(lag1_estimate, 3),   ROUTINE(acf_rejections, 4),
+    ROUTINE(is_stationary, 1),   ROUTINE(simulate_model, 4),
+    ROUTINE(lag1_replicates, 6), {NULL, NULL, 0},
 };
 
 attribute_visible void R_init_shortlag(DllInfo *dll) {

@@ -1,4 +1,4 @@
-// Elementary functions across lanes, good to a few units in the last place.
+// Elementary functions across lanes, good to 14 decimal places.
 // The coefficients are Taylor series, shortened by Chebyshev economisation.
 #ifndef SHORTLAG_MATH_LANES_H
 #define SHORTLAG_MATH_LANES_H
@@ -19,27 +19,20 @@ INLINE vdouble polynomial(const double *coefficients, const int degree,
   return value;
 }
 
-// Exact for integers below 2^52, without an instruction that AVX2 lacks.
-INLINE vdouble to_double(const vbits integer) {
-  return (vdouble)(integer | 0x4330000000000000U) - 0x1p52;
-}
-
-// x must be positive, finite and not subnormal.
+// x must be positive, finite and not subnormal. The mantissa is taken about
+// sqrt(2), the middle of its range, and the exponent is read as a double
+// without the conversion that AVX2 lacks.
 INLINE vdouble vlog(const vdouble x) {
-  static const double series[] = {2.0,
-                                  0.666666666666667,
-                                  0.3999999999989895,
-                                  0.28571428626199113,
-                                  0.22222211101879027,
-                                  0.18182891314269,
-                                  0.15331654528864483,
-                                  0.1461722010170369};
-  const uint64_t root_half = 0x3fe6a09e667f3bcdU;
-  const vbits shifted = (vbits)x + (ONE_BITS - root_half);
-  const vdouble mantissa = (vdouble)((shifted & MANTISSA_BITS) + root_half);
-  const vdouble s = (mantissa - 1) / (mantissa + 1);
-  return (to_double(shifted >> 52) - 1023) * LOG_TWO +
-         s * polynomial(series, 7, s * s);
+  static const double series[] = {2.0000000000000004,  0.666666666665523,
+                                  0.40000000061991625, 0.28571415984302273,
+                                  0.22223436995568302, 0.18121859410618768,
+                                  0.1683852182458647};
+  const double root_two = 1.4142135623730951;
+  const vdouble mantissa = (vdouble)(((vbits)x & MANTISSA_BITS) | ONE_BITS);
+  const vdouble exponent =
+      (vdouble)(((vbits)x >> 52) | 0x4330000000000000U) - (0x1p52 + 1023);
+  const vdouble s = (mantissa - root_two) / (mantissa + root_two);
+  return (exponent * LOG_TWO + LOG_TWO / 2) + s * polynomial(series, 6, s * s);
 }
 
 // Saturates beyond +-700.
@@ -73,26 +66,22 @@ INLINE vdouble from_logit(const vdouble z) {
   return 1 - 2 / (vexp(z) + 1);
 }
 
-// Both for |angle| <= pi / 4.
+// Both take an angle in quarter turns, between -1/2 and 1/2.
 INLINE vdouble small_sin(const vdouble angle) {
-  static const double series[] = {1.0,
-                                  -0.16666666666666616,
-                                  0.008333333333320361,
-                                  -0.00019841269828648964,
-                                  2.7557313375841273e-06,
-                                  -2.505071687324723e-08,
-                                  1.5894730103714056e-10};
-  return angle * polynomial(series, 6, angle * angle);
+  static const double series[] = {
+      1.57079632679489,      -0.6459640975043099,    0.07969262615577763,
+      -0.004681752591812207, 0.00016042926666312083, -3.556388849621437e-06};
+  return angle * polynomial(series, 5, angle * angle);
 }
 
 INLINE vdouble small_cos(const vdouble angle) {
   static const double series[] = {1.0,
-                                  -0.4999999999999925,
-                                  0.04166666666647229,
-                                  -0.0013888888869977203,
-                                  2.4801578537896428e-05,
-                                  -2.7555233758347315e-07,
-                                  2.0630445898727675e-09};
+                                  -1.2337005501361513,
+                                  0.2536695078998651,
+                                  -0.020863480734953515,
+                                  0.0009192599500952788,
+                                  -2.520013545491747e-05,
+                                  4.6552987291490916e-07};
   return polynomial(series, 6, angle * angle);
 }
 

@@ -1,4 +1,5 @@
-// One xoshiro256++ generator (Blackman and Vigna) per lane.
+// One xoshiro256+ generator (Blackman and Vigna) per lane. Its three lowest
+// bits are weak, and nothing here reads the lowest ten.
 #ifndef SHORTLAG_RANDOM_LANES_H
 #define SHORTLAG_RANDOM_LANES_H
 
@@ -28,7 +29,7 @@ INLINE vbits rotate_left(const vbits x, const unsigned by) {
 
 INLINE vbits next_bits(streams *rng) {
   vbits *s = rng->state;
-  const vbits bits = rotate_left(s[0] + s[3], 23) + s[0];
+  const vbits bits = s[0] + s[3];
   const vbits shifted = s[1] << 17;
   s[2] ^= s[0];
   s[3] ^= s[1];
@@ -49,14 +50,9 @@ INLINE void advance_where(const vmask drawing, streams *rng,
   }
 }
 
-// The top 52 bits as a number in [1, 2).
-INLINE vdouble one_to_two(const vbits bits) {
-  return (vdouble)((bits >> 12) | ONE_BITS);
-}
-
-// Never 0 or 1.
+// 52 bits, and never 0 or 1.
 INLINE vdouble draw_uniform(streams *rng) {
-  return one_to_two(next_bits(rng)) - (1 - 0x1p-53);
+  return (vdouble)((next_bits(rng) >> 12) | ONE_BITS) - (1 - 0x1p-53);
 }
 
 // Uniform on 0, ..., bound - 1 without bias, by Lemire's method.

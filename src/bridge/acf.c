@@ -1,6 +1,7 @@
 #include "bridge/routines.h"
 #include "bridge/series.h"
-#include "resample/acf_tests.h"
+#include "bridge/simulate.h"
+#include "simulate/acf_study.h"
 
 #include <limits.h>
 
@@ -55,4 +56,19 @@ SEXP acf_tests(SEXP values, SEXP source, SEXP spec, SEXP seed, SEXP engine) {
       pack_doubles(space.results, statistics * ACF_TESTS * TEST_FIELDS));
   UNPROTECT(1);
   return out;
+}
+
+SEXP acf_rejections(SEXP process, SEXP spec, SEXP seed, SEXP engine) {
+  const runner run = as_runner(engine);
+  const model m = as_model(process);
+  const int length = int_field(spec, "n", 3, INT_MAX / 4);
+  const int lost = 2 * int_field(spec, "offset", 0, (length - 3) / 2);
+  acf_plan plan = {.series = pattern_of(&run, NULL, length - lost),
+                   .source = pattern_of(&run, NULL, length)};
+  read_acf_plan(spec, &plan);
+  const R_xlen_t count = (R_xlen_t)plan.lags * 2 * ACF_TESTS;
+  double *totals = new_doubles(&run, count);
+  run_acf_study(&run, &plan, &m, as_seed(seed), count_field(spec, "nsim"),
+                totals);
+  return pack_doubles(totals, count);
 }

@@ -1,6 +1,7 @@
-#include "estimate/lag1.h"
 #include "bridge/routines.h"
 #include "bridge/series.h"
+#include "bridge/simulate.h"
+#include "simulate/lag1_study.h"
 
 #include <string.h>
 
@@ -19,4 +20,22 @@ SEXP lag1_estimate(SEXP values, SEXP spec, SEXP engine) {
   double estimates[LAG1_METHODS];
   DISPATCH(run.isa, lag1_single)(&plan, x, work, estimates);
   return pack_doubles(estimates, LAG1_METHODS);
+}
+
+SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,
+                     SEXP engine) {
+  const runner run = as_runner(engine);
+  pattern p;
+  const double *x = as_series(&run, values, &p);
+  lag1_source source = {.estimators = as_lag1_plan(spec, &p),
+                        .values = x,
+                        .enumerate = flag_field(spec, "enumerate")};
+  model m;
+  if (!Rf_isNull(process)) {
+    m = as_model(process);
+    source.process = &m;
+  }
+  const study design =
+      lag1_study(&source, as_seed(seed), count_field(spec, "nsim"));
+  return tally_study(&run, &design, keep);
 }

@@ -8,19 +8,23 @@
 // Writes estimator k to out[k * stride], a lane each. The series has zero in
 // its gaps. Its mean must be small beside its spread, as it is when simulated
 // or standardised, because one pass serves every estimator.
-static inline void lag1_estimates(const lag1_plan *plan, const vdouble *x,
-                                  double *out, const ptrdiff_t stride) {
+INLINE void lag1_estimates(const lag1_plan *plan, const vdouble *x, double *out,
+                           const ptrdiff_t stride) {
   const pattern *p = &plan->series;
   const double n = p->observed;
   const double pairs = p->observed - p->runs;
 
-  vdouble sum = x[0];
-  vdouble squares = x[0] * x[0];
+  // Two values a step halve the chains of dependent additions.
+  const int odd = p->length % 2;
+  vdouble previous = odd ? x[0] : splat(0);
+  vdouble sum = previous;
+  vdouble squares = previous * previous;
   vdouble products = {0};
-  for (int t = 1; t < p->length; t++) {
-    sum += x[t];
-    squares += x[t] * x[t];
-    products += x[t] * x[t - 1];
+  for (int t = odd; t < p->length; t += 2) {
+    sum += x[t] + x[t + 1];
+    squares += x[t] * x[t] + x[t + 1] * x[t + 1];
+    products += x[t] * (previous + x[t + 1]);
+    previous = x[t + 1];
   }
   pair_sums raw = {splat(pairs), sum, sum, squares, squares, products};
   for (int r = 0; r < p->runs; r++) {

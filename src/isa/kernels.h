@@ -7,3 +7,5 @@
 #include "resample/block_bootstrap_lanes.h"
 #include "resample/permutation_lanes.h"
 #include "resample/surrogate_lanes.h"
+#include "simulate/lag1_study_lanes.h"
+#include "simulate/model_lanes.h"

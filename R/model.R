@@ -1,0 +1,195 @@
+# In the order of the enum in src/simulate/model.h.
+innovation_kinds <- c("normal", "uniform", "exponential", "gamma", "t")
+start_kinds <- c("stationary", "zero")
+
+#' Models to simulate from
+#'
+#' `arma_model()` is the process
+#' \deqn{x_t = \sum_j \phi_j x_{t-j} + e_t + \sum_j \theta_j e_{t-j}.}
+#' `proximal_model()` is the error of Sween and Campbell (1965),
+#' \eqn{u_t + e_t + \dots + e_{t+k}}, with all terms independent and normal with
+#' equal variance, so that \eqn{\rho_1 = k / (k + 2)}; for \eqn{k = 0} it is
+#' white noise. [simulate()] draws from either, and the studies take them too.
+#'
+#' Innovations are standardised to mean 0 before they are scaled. A stationary
+#' start is exact for normal innovations. For the others its covariances are
+#' exact, and a burn-in (of 5,000 steps at most) gives it the right shape.
+#'
+#' @param ar,ma Numeric vectors of up to 100 coefficients, or `NULL`. The
+#'   autoregression must be stationary.
+#' @param innovations A string: `"normal"`, `"uniform"`, `"exponential"`,
+#'   `"gamma"` or `"t"`.
+#' @param sd A positive number: the standard deviation of the innovations, or
+#'   for `proximal_model()` that of the whole error.
+#' @param start A string: `"stationary"`, or `"zero"` to take everything before
+#'   the series as zero, as Solanas et al. did.
+#' @param shape A number from 0.1 to a million: the shape of gamma innovations.
+#' @param df A number from 2.1 to a million: the degrees of freedom of t
+#'   innovations. This default and that of `shape` are Ke and Zhang's.
+#' @param lag A whole number from 0 to 100: the \eqn{k} above.
+#' @param object,x A model.
+#' @param nsim A whole number: how many series.
+#' @param seed `NULL` to draw from R's generator, or a whole number to use for
+#'   this call alone.
+#' @param n A whole number: the length of each series.
+#' @param ... Must be empty.
+#' @return A model is a list of class `"shortlag_model"`. `simulate()` returns
+#'   an `n` by `nsim` matrix.
+#' @references
+#' Sween, J. and Campbell, D. T. (1965). *A study of the effect of proximally
+#' autocorrelated error on tests of significance for the interrupted time series
+#' quasi-experimental design*. Northwestern University; ERIC ED067401.
+#' @examples
+#' model <- arma_model(ar = c(1.307, -0.390), innovations = "t")
+#' model
+#' simulate(model, nsim = 3, seed = 1, n = 5)
+#' proximal_model(2)
+#' @export
+arma_model <- function(ar = NULL, ma = NULL, innovations = "normal", sd = 1,
+                       start = c("stationary", "zero"), shape = 1, df = 4.5) {
+  ar <- check_coefficients(ar, "ar")
+  check_stationary(ar, "ar")
+  new_result(
+    list(
+      ar = ar, ma = check_coefficients(ma, "ma"),
+      innovations = check_choice(innovations, innovation_kinds, "innovations"),
+      sd = check_sd(sd), start = check_choice(start, start_kinds, "start"),
+      shape = check_number(shape, "shape", 0.1, 1e6),
+      df = check_number(df, "df", 2.1, 1e6), proximal_lag = 0
+    ),
+    "shortlag_model"
+  )
+}
+
+#' @rdname arma_model
+#' @export
+proximal_model <- function(lag, sd = 1) {
+  check_given(missing(lag), "lag")
+  lag <- check_count(lag, "lag", 0, limits$order)
+  model <- arma_model(ma = rep(1, lag), sd = sd)
+  model$proximal_lag <- lag
+  model
+}
+
+check_sd <- function(sd) {
+  check_number(sd, "sd", 0, 1e150, open = TRUE)
+}
+
+check_coefficients <- function(x, name) {
+  if (is.null(x) || (is.numeric(x) && length(x) == 0)) {
+    return(numeric())
+  }
+  if (length(x) > limits$order) {
+    stop_limit(
+      paste("The length of", backticked(name)), length(x), limits$order,
+      "Use a lower order."
+    )
+  }
+  check_number(x, name, -1e30, 1e30, several = TRUE)
+}
+
+smallest_root <- function(ar) {
+  min(Mod(polyroot(c(1, -ar))), Inf)
+}
+
+check_stationary <- function(ar, name) {
+  if (!.Call(C_is_stationary, list(ar = ar))) {
+    stop_shortlag(
+      "nonstationary", "`", name, "` = ", describe(ar), " is not stationary: ",
+      "its polynomial has a root of modulus ", signif(smallest_root(ar), 3),
+      ", and all must exceed 1.",
+      if (length(ar) == 1) " Use a value strictly between -1 and 1.",
+      if (length(ar) == 2) " AR(2) needs |phi2| < 1 and phi2 + |phi1| < 1."
+    )
+  }
+}
+
+check_model <- function(model, name) {
+  if (!inherits(model, "shortlag_model")) {
+    stop_argument(name, "made by arma_model() or proximal_model()", model)
+  }
+  check_format(model)
+}
+
+# A model as C takes it, with `scale` for R to apply.
+as_process <- function(model) {
+  stationary <- model$start == "stationary"
+  # Long enough for the start to count for under 1% of the first value.
+  settles <- stationary && model$innovations != "normal"
+  burn_in <- if (settles) log(100) / log(max(smallest_root(model$ar), 1)) else 0
+  proximal <- model$proximal_lag > 0
+  list(
+    ar = model$ar, ma = model$ma, stationary = stationary,
+    kind = match(model$innovations, innovation_kinds) - 1,
+    parameter = if (model$innovations == "t") model$df else model$shape,
+    burn_in = min(ceiling(burn_in), 5000), noise = as.double(proximal),
+    scale = model$sd / if (proximal) sqrt(model$proximal_lag + 2) else 1
+  )
+}
+
+# Series `first` + 1, `first` + 2, ... of a seed, where `first` is a multiple of
+# `series_block`, as in src/simulate/model.h.
+series_block <- 2048
+draw_series <- function(process, n, nsim, seed, first = 0) {
+  spec <- list(n = n, nsim = nsim, first = first)
+  series <- .Call(C_simulate_model, process, spec, seed, engine())
+  if (process$scale == 1) series else process$scale * series
+}
+
+# Adds up `summarise(series)` over all the series, a bounded chunk at a time.
+sum_over_series <- function(process, n, nsim, seed, summarise) {
+  size <- series_block * max(1, 256 %/% n)
+  total <- 0
+  map_with_progress(seq(0, nsim - 1, by = size), function(first) {
+    series <- draw_series(process, n, min(size, nsim - first), seed, first)
+    total <<- total + summarise(series)
+    NULL
+  })
+  total
+}
+
+#' @rdname arma_model
+#' @importFrom stats simulate
+#' @export
+simulate.shortlag_model <- function(object, nsim = 1, seed = NULL, n, ...) {
+  check_format(object)
+  check_dots(...)
+  check_given(missing(n), "n")
+  n <- check_count(n, "n", 1, limits$length)
+  nsim <- check_count(nsim, "nsim", 1, limits$nsim)
+  check_stored(n * nsim, "`n` times `nsim`", 10 * limits$stored)
+  seed <- if (is.null(seed)) {
+    draw_seed()
+  } else {
+    largest <- .Machine$integer.max
+    with_seed(check_count(seed, "seed", -largest, largest), draw_seed())
+  }
+  draw_series(as_process(object), n, nsim, seed)
+}
+
+model_name <- function(model) {
+  if (model$proximal_lag > 0) {
+    return(paste0("proximal(", model$proximal_lag, ")"))
+  }
+  part <- function(name, x) {
+    if (length(x) > 0) paste0(name, "(", toString(signif(x, 3)), ")")
+  }
+  name <- c(part("AR", model$ar), part("MA", model$ma))
+  if (length(name) > 0) paste(name, collapse = " ") else "white noise"
+}
+
+#' @rdname arma_model
+#' @export
+print.shortlag_model <- function(x, ...) {
+  check_format(x)
+  shape <- switch(x$innovations,
+    gamma = paste0("gamma(", x$shape, ")"),
+    t = paste0("t(", x$df, ")"),
+    x$innovations
+  )
+  say(
+    "Model: ", model_name(x), ", with ", shape, " innovations, sd ", x$sd,
+    " and a ", x$start, " start."
+  )
+  invisible(x)
+}
