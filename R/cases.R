@@ -131,9 +131,8 @@ print.shortlag_cases <- function(x, cases = 12, digits = 3, ...) {
   rows <- rows[c(1, seq(length(x$cases) + 1, length(rows) - 1))]
   columns <- Map(format_column, rows, names(rows), digits)
   columns$case <- shorten(as.character(rows$case), 16)
-  widths <- pmax(nchar(names(columns)), vapply(columns, widest, 0)) + 2
-  print_columns(columns[cumsum(widths) <= 81], left = "case")
-  if (count > length(shown) || sum(widths) > 81) {
+  dropped <- print_fitting_columns(columns, left = "case")
+  if (count > length(shown) || length(dropped) > 0) {
     say("... as.data.frame() has all the cases and columns.")
   }
   if (length(failed) > 0) {
@@ -145,18 +144,6 @@ print.shortlag_cases <- function(x, cases = 12, digits = 3, ...) {
     )
   }
   invisible(x)
-}
-
-widest <- function(text) {
-  max(nchar(text, "width", keepNA = FALSE))
-}
-
-format_column <- function(x, name, digits) {
-  if (!is.double(x)) {
-    return(as.character(x))
-  }
-  is_p <- grepl("^p[.]|[.]p$", name)
-  if (is_p) format_p(x, digits) else format_fixed(x, digits)
 }
 
 #' @rdname shortlag-cases

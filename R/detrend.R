@@ -38,6 +38,16 @@ detrend_series <- function(series, detrend, period) {
   list(values = values, source = source, spec = spec)
 }
 
+check_period <- function(period, detrend) {
+  if (is.null(period)) {
+    return(NULL)
+  }
+  if (detrend != "ma") {
+    stop_shortlag("argument", "`period` is used only by `detrend = \"ma\"`.")
+  }
+  check_count(period, "period", 2, limits$resampled_length)
+}
+
 moving_average_period <- function(period, series) {
   period <- period %||% series$frequency %||% 1
   if (period < 2 || period != round(period)) {

@@ -1,7 +1,7 @@
 # In the order of the enum in src/estimate/lag1.h.
 lag1_methods <- c(
   "conventional", "modified", "cyclic", "exact", "c", "fuller", "ls", "fb",
-  "translated", "delta"
+  "translated", "delta", "polynomial"
 )
 
 lag1_rules <- list(points = 3, length = limits$length, pair = TRUE)
@@ -100,7 +100,7 @@ lag1_spec <- function(n, method, delta = NULL) {
   list(
     method = match(method, lag1_methods) - 1,
     delta = delta %||% default_delta(n),
-    bias = c(0, 0, 0)
+    bias = if ("polynomial" %in% method) bias_polynomial(n) else c(0, 0, 0)
   )
 }
 

@@ -107,12 +107,7 @@ pautocorr.test <- function(x, lagmax = 3, method = "all", alpha = 0.05, L = 30,
   digits <- check_count(digits, "digits", 0, 15)
   print <- check_flag(print, "print")
   detrend <- check_choice(detrend, detrend_kinds, "detrend")
-  if (!is.null(period)) {
-    period <- check_count(period, "period", 2, limits$resampled_length)
-    if (detrend != "ma") {
-      stop_shortlag("argument", "`period` is used only by `detrend = \"ma\"`.")
-    }
-  }
+  period <- check_period(period, detrend)
   panel <- read_panel(x, typed(substitute(x)), acf_rules, time, data)
   seed <- if (spec$resamples) draw_seed() else 0
   result <- analyse_panel(panel, title = "ACF and PACF of", function(series) {

@@ -17,7 +17,7 @@ with_panels <- function(shape, draw) {
     graphics::par(before[setdiff(names(before), c("pin", "plt", "fig", "fin"))])
     graphics::par(before[c("cex", "mex", "mar")])
   })
-  graphics::par(mfrow = shape, mar = c(4, 4.2, 2.2, 1), mgp = c(2.7, 0.8, 0))
+  graphics::par(mfrow = shape, mar = c(4, 4.4, 2.2, 1), mgp = c(2.9, 0.8, 0))
   draw
 }
 

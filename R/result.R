@@ -71,6 +71,8 @@ stack_columns <- function(tables) {
 #' @rawNamespace S3method(generics::glance, pautocorr, glance_result)
 #' @rawNamespace S3method(generics::tidy, shortlag_cases, tidy_result)
 #' @rawNamespace S3method(generics::glance, shortlag_cases, glance_result)
+#' @rawNamespace S3method(generics::tidy, lag1_test, tidy_result)
+#' @rawNamespace S3method(generics::glance, lag1_test, glance_result)
 #' @export
 as.data.frame.pautocorr <- as_data_frame_result
 
@@ -81,3 +83,7 @@ as.data.frame.shortlag_cases <- as_data_frame_result
 #' @rdname shortlag-tables
 #' @export
 as.data.frame.shortlag_lag1 <- as_data_frame_result
+
+#' @rdname shortlag-tables
+#' @export
+as.data.frame.lag1_test <- as_data_frame_result

@@ -88,6 +88,26 @@ print_columns <- function(columns, left = character()) {
   cat(paste0(" ", trimws(lines, "right")), sep = "\n")
 }
 
+widest <- function(text) {
+  max(0, nchar(text, "width", keepNA = FALSE))
+}
+
+format_column <- function(x, name, digits) {
+  if (!is.double(x)) {
+    return(as.character(x))
+  }
+  is_p <- grepl("^p[.]|[.]p$", name)
+  if (is_p) format_p(x, digits) else format_fixed(x, digits)
+}
+
+# Prints as many of the columns as fit the line, and names the rest.
+print_fitting_columns <- function(columns, left) {
+  widths <- pmax(nchar(names(columns)), vapply(columns, widest, 0)) + 2
+  fits <- cumsum(widths) <= 81
+  print_columns(columns[fits], left)
+  names(columns)[!fits]
+}
+
 `%||%` <- function(x, y) {
   if (is.null(x)) y else x
 }

@@ -5,6 +5,7 @@
 \alias{as.data.frame.pautocorr}
 \alias{as.data.frame.shortlag_cases}
 \alias{as.data.frame.shortlag_lag1}
+\alias{as.data.frame.lag1_test}
 \title{Results as data frames}
 \usage{
 \method{as.data.frame}{pautocorr}(x, row.names = NULL, optional = FALSE, ...)
@@ -12,6 +13,8 @@
 \method{as.data.frame}{shortlag_cases}(x, row.names = NULL, optional = FALSE, ...)
 
 \method{as.data.frame}{shortlag_lag1}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{as.data.frame}{lag1_test}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{x}{A result of any analysis, for one case or many.}

@@ -1,0 +1,195 @@
+lag1_nulls <- c(
+  "permutation", "normal", "uniform", "exponential", "bartlett", "moran"
+)
+
+#' Test for lag-one autocorrelation
+#'
+#' Is there any serial dependence at all? Compares any estimator of [lag1()]
+#' with its distribution for independent values.
+#'
+#' * `"permutation"` reorders the values, leaving gaps in place, and so assumes
+#'   no shape. Up to 9 values it goes through every order and is exact.
+#' * `"normal"`, `"uniform"` and `"exponential"` simulate independent series of
+#'   that shape, as Solanas et al. (2010) did.
+#' * `"bartlett"` takes the estimate as normal with mean 0 and variance
+#'   \eqn{1 / n}. `"moran"` gives the conventional estimate \eqn{r} mean
+#'   \eqn{-1 / n} and variance \eqn{(n - 2)^2 / (n^2 (n - 1))}, and carries
+#'   these to the other estimators through their formulas. For those that are no
+#'   function of \eqn{r} it uses the moments of their nearest relative:
+#'   `modified` for `cyclic`, `exact`, `ls` and `fb`, and `translated` for `c`.
+#'   Both approximations are here for comparison; neither holds its level in
+#'   short series.
+#'
+#' With `B` replicates a one-sided p-value is \eqn{(1 + k) / (B + 1)}, where
+#' \eqn{k} counts those at least as extreme, ties included. A two-sided one is
+#' twice the smaller of the two, because the null distribution is skewed.
+#'
+#' @inheritParams lag1
+#' @param method A string: one estimator of [lag1()].
+#' @param null A string: how to get the null distribution; see Details.
+#' @param alternative A string: `"two.sided"`, `"less"` or `"greater"`.
+#' @param B A whole number, at least 19: how many replicates to draw.
+#' @return An `"htest"`, with the `estimate` and its `p.value`.
+#'   `as.data.frame()` gives `method`, `null`, `alternative`, `n`, `estimate`
+#'   and `p.value`. For many cases, see [shortlag-cases].
+#' @inherit lag1 references
+#' @seealso [study_power()] and [series_length()] for its power.
+#' @examples
+#' lag1_test(lh[1:9])
+#' set.seed(1)
+#' lag1_test(lh[1:20], "delta", null = "normal", alternative = "greater")
+#' @export
+lag1_test <- function(x, method = "conventional",
+                      null = c(
+                        "permutation", "normal", "uniform", "exponential",
+                        "bartlett", "moran"
+                      ),
+                      alternative = c("two.sided", "less", "greater"), B = 9999,
+                      ..., delta = NULL, time = NULL, data = NULL) {
+  check_given(missing(x), "x")
+  check_dots(...)
+  options <- list(
+    method = check_choice(method, lag1_methods, "method"),
+    null = check_choice(null, lag1_nulls, "null"),
+    alternative = check_choice(
+      alternative, c("two.sided", "less", "greater"), "alternative"
+    ),
+    B = check_count(B, "B", 19, limits$replicates), delta = check_delta(delta)
+  )
+  rules <- lag1_rules_for(options$method)
+  panel <- read_panel(x, typed(substitute(x)), rules, time, data)
+  analyse_panel(
+    panel, function(series) test_lag1(series, options),
+    "Tests of the lag-one autocorrelation of"
+  )
+}
+
+test_lag1 <- function(series, options) {
+  spec <- lag1_spec(series$n, options$method, options$delta)
+  estimate <- estimate_lag1(series, spec)
+  if (is.na(estimate)) {
+    stop_shortlag(
+      "undefined", explain_undefined(options$method, series),
+      " Choose another `method`."
+    )
+  }
+  null <- if (options$null %in% c("bartlett", "moran")) {
+    normal_tails(estimate, series, spec, options)
+  } else {
+    simulated_tails(estimate, series, spec, options)
+  }
+  p <- c(null$tails, two.sided = min(1, 2 * null$tails))
+  new_result(
+    list(
+      statistic = null$statistic %||% c(r1 = estimate[[1]]),
+      parameter = c(n = series$n), p.value = p[[options$alternative]],
+      estimate = estimate, null.value = c(`lag-one autocorrelation` = 0),
+      alternative = options$alternative, method = null$name,
+      data.name = series$name, null = options$null,
+      length = length(series$values)
+    ),
+    c("lag1_test", "htest")
+  )
+}
+
+simulated_tails <- function(estimate, series, spec, options) {
+  shuffled <- options$null == "permutation"
+  exact <- shuffled && series$n <= 9
+  count <- if (exact) factorial(series$n) else options$B
+  below <- lag1_replicates(
+    series$values, if (!shuffled) ar1_process(0, options$null), spec, count,
+    seed = if (exact) 0 else draw_seed(), enumerate = exact,
+    # Estimates this close differ by rounding alone, and count as tied.
+    thresholds = c(estimate + c(1e-10, -1e-10), Inf)
+  )$sums
+  extreme <- c(less = below[1], greater = below[3] - below[2])
+  name <- if (exact) {
+    paste0("Exact permutation test (all ", format_count(count), " orders)")
+  } else if (shuffled) {
+    paste0("Permutation test (", format_count(count), " shuffles)")
+  } else {
+    paste0(
+      "Monte Carlo test (", format_count(count), " ", options$null, " series)"
+    )
+  }
+  # Enumeration has met the observed order already.
+  own <- if (exact) 0 else 1
+  list(tails = (extreme + own) / (below[3] + own), name = name)
+}
+
+normal_tails <- function(estimate, series, spec, options) {
+  n <- series$n
+  # With gaps, the precision follows the number of complete pairs.
+  used <- sum(!is.na(diff(series$values))) + 1
+  z <- estimate[[1]] * sqrt(used)
+  name <- "Bartlett's normal approximation"
+  if (options$null == "moran") {
+    name <- "Moran's normal approximation"
+    line <- moran_line(options$method, n, spec)
+    sd <- (n - 2) / (n * sqrt(used - 1))
+    z <- (estimate[[1]] - line[1]) / (line[2] * sd)
+  }
+  list(
+    tails = c(less = stats::pnorm(z), greater = stats::pnorm(-z)),
+    statistic = c(z = z), name = name
+  )
+}
+
+# An estimator's value and slope as a function of r, at the null mean of r.
+moran_line <- function(method, n, spec) {
+  r <- -1 / n
+  b <- spec$bias
+  switch(method,
+    conventional = c(r, 1),
+    c = ,
+    translated = c(0, 1),
+    delta = c(0, 1 + spec$delta / n),
+    fuller = c(r + (1 - r^2) / (n - 1), 1 - 2 * r / (n - 1)),
+    polynomial = c(r - sum(b * r^(0:2)), 1 - b[2] - 2 * b[3] * r),
+    c(r, 1) * n / (n - 1)
+  )
+}
+
+#' @export
+print.lag1_test <- function(x, digits = 3, ...) {
+  check_format(x)
+  digits <- check_count(digits, "digits", 0, 15)
+  kind <- c(two.sided = "", less = "negative ", greater = "positive ")
+  say(
+    "Lag-one autocorrelation of ",
+    describe_series(x$data.name, x$parameter[["n"]], x$length)
+  )
+  cat("\n")
+  say(
+    "The ", names(x$estimate), " estimate is ", format_fixed(x$estimate, digits),
+    ". At the 5% level this is ", if (x$p.value > 0.05) "not ", "evidence of ",
+    kind[[x$alternative]], "serial dependence (", state_p(x$p.value), ")."
+  )
+  sides <- if (x$alternative == "two.sided") "two" else "one"
+  say(x$method, ", ", sides, "-sided.")
+  invisible(x)
+}
+
+#' @export
+result_table.lag1_test <- function(x) {
+  c(
+    list(
+      method = names(x$estimate), null = x$null, alternative = x$alternative
+    ),
+    result_row(x)
+  )
+}
+
+#' @export
+result_row.lag1_test <- function(x) {
+  list(n = x$parameter[["n"]], estimate = x$estimate[[1]], p.value = x$p.value)
+}
+
+#' @export
+plot_cases.lag1_test <- function(first, results, settings) {
+  plot_forest(
+    vapply(results, function(result) result$estimate[[1]], 0), settings,
+    filled = vapply(results, `[[`, 0, "p.value") <= 0.05,
+    xlab = "Lag-one autocorrelation (filled: significant at 5%)"
+  )
+}

@@ -1,0 +1,91 @@
+reproduce_solanas <- function(nsim) {
+  shapes <- c("exponential", "normal", "uniform")
+  methods <- lag1_methods[1:10]
+  delta <- published_figures("solanas2010-delta")
+  errors <- study_lag1(delta$n, bias_grid, shapes, methods, nsim, "zero")
+  power <- study_power(c(5, 10, 20), (-2:2) * 0.3, shapes, methods, nsim, "zero")
+
+  figures <- published_figures("solanas2010")
+  fresh <- do.call(rbind, lapply(c("mse", "bias", "power"), function(measure) {
+    solanas_cells(if (measure == "power") power else errors, measure)
+  }))
+  cells <- matching_rows(
+    figures, fresh, c("measure", "estimator", "rho", "errors", "n")
+  )
+  # Beyond the fixed tolerance, only the error that a smaller run adds.
+  tolerance <- ifelse(figures$measure == "power", 0.01, 0.005) +
+    4 * cells$se * sqrt(max(0, 1 - nsim / 3e5))
+  rows <- compare_figures(
+    paste("Table", figures$table),
+    paste0(
+      figures$measure, ", ", figures$estimator, ", rho ", figures$rho, ", ",
+      figures$errors, ", n ", figures$n
+    ),
+    figures$published, cells$value, tolerance,
+    ifelse(figures$misprint, paste("misprint for", figures$recomputed), ""),
+    figures$misprint
+  )
+  list(
+    rows = rbind(rows, compare_delta(delta, errors)),
+    study = list(errors = errors, power = power)
+  )
+}
+
+# A study's cells as the paper labels them, with the averages over rho.
+solanas_cells <- function(study, measure) {
+  cells <- data.frame(
+    measure,
+    estimator = study$method, rho = format_fixed(study$rho, 1),
+    errors = study$innovations, n = study$n, value = study[[measure]],
+    se = study[[paste0(measure, "_se")]]
+  )
+  group <- paste(cells$estimator, cells$errors, cells$n)
+  averages <- cells
+  averages$rho <- "average"
+  averages$value <- stats::ave(cells$value, group)
+  averages$se <- sqrt(stats::ave(cells$se^2, group) / length(bias_grid))
+  rbind(cells, averages[!duplicated(group), ])
+}
+
+# The delta estimator is a multiple of the translated one, so the multiple with
+# the least average squared error is a regression through the origin.
+compare_delta <- function(published, errors) {
+  errors <- errors[errors$method == "translated", ]
+  mean <- errors$rho + errors$bias
+  sum_by_n <- function(x) c(tapply(x, errors$n, sum))
+  squares <- sum_by_n(errors$variance + mean^2)
+  n <- published$n
+  se <- n * sqrt(sum_by_n((errors$rho * errors$bias_se)^2)) / squares
+  best <- pmax(0, n * (sum_by_n(errors$rho * mean) / squares - 1))
+  mse <- function(delta) {
+    (1 + delta / n)^2 * squares + sum_by_n(errors$rho^2) -
+      2 * (1 + delta / n) * sum_by_n(errors$rho * mean)
+  }
+  cost <- 100 * (mse(published$published) / mse(best) - 1)
+  # From 50 points the paper found 0.7 to 1.5 equally good, and took 1.
+  compare_figures(
+    "delta", paste("best delta, n", n), published$published, unname(best),
+    ifelse(n >= 50, 0.5, 0.1) + 4 * unname(se),
+    paste0("the paper's choice adds ", format_fixed(cost, 2), "% to the MSE")
+  )
+}
+
+reproduce_arnau <- function(nsim) {
+  figures <- published_figures("arnau2002")
+  study <- study_lag1(unique(figures$n), bias_grid, "normal", "conventional", nsim)
+  fits <- lapply(split(study, study$n), function(cells) {
+    degree <- if (cells$n[1] == 30) 1 else 2
+    # The fit is linear in the biases, so unit biases give their weights.
+    weights <- apply(diag(length(bias_grid)), 2, fit_bias_polynomial, degree)
+    se <- sqrt(weights^2 %*% cells$bias_se^2)
+    cbind(weights %*% cells$bias, se * sqrt(1 + nsim / 10000))
+  })
+  fits <- do.call(rbind, fits)
+  rows <- compare_figures(
+    paste("Eq.", 3 + match(figures$n, unique(figures$n))),
+    paste0(figures$term, ", n ", figures$n), figures$published, fits[, 1],
+    4 * fits[, 2] + 5e-5,
+    ifelse(figures$n == 30, "fitted without the square, as in the paper", "")
+  )
+  list(rows = rows[figures$published != 0, ], study = study)
+}

@@ -1,0 +1,100 @@
+#' How many points do I need?
+#'
+#' Searches, by simulation, for the shortest series that gives the wanted power:
+#' to detect a lag-one autocorrelation, or, if you give `level_change` or
+#' `slope_change`, to detect an intervention with [its_test()].
+#'
+#' The autocorrelation is tested as in [study_power()], two-sided. The
+#' intervention study has two phases, and `rho` is then the autocorrelation of
+#' its errors. Where power grows slowly with the length, the answer has a Monte
+#' Carlo error of a few percent; raise `nsim` to narrow it.
+#'
+#' @param rho Numbers strictly between -1 and 1: the AR(1) coefficients.
+#' @param power A number between 0 and 1: the power wanted.
+#' @param alpha A number between 0 and 1: the significance level.
+#' @param ... Must be empty.
+#' @param method A string: the estimator of [lag1()] to test with.
+#' @param innovations A string: one of the shapes in [arma_model()].
+#' @param level_change,slope_change One number, for one of the two: the change
+#'   to detect, in standard deviations of the innovations (per occasion, for the
+#'   slope).
+#' @param trend `TRUE` to fit a line in each phase, `FALSE` for a mean.
+#' @param baseline A number between 0 and 1: the baseline's share of the points.
+#' @param nsim A whole number: how many series to simulate at each length.
+#' @param max_n A whole number: the longest series to try.
+#' @return A data frame with a row per `rho`: the length `n`, and the `power`
+#'   there with its Monte Carlo standard error `power_se`. An intervention study
+#'   also has the phase lengths `before` and `after`. If `max_n` points are not
+#'   enough, `n` is `NA`, with a warning.
+#' @inherit lag1 references
+#' @examples
+#' set.seed(1)
+#' series_length(rho = c(0.3, 0.6), nsim = 5000)
+#' series_length(rho = 0.3, level_change = 2, trend = FALSE, nsim = 2000)
+#' @export
+series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
+                          method = "conventional", innovations = "normal",
+                          level_change = NULL, slope_change = NULL,
+                          trend = TRUE, baseline = 0.5, nsim = 20000,
+                          max_n = 1000) {
+  check_given(missing(rho), "rho")
+  check_dots(...)
+  rho <- check_correlation(rho, "rho")
+  alpha <- check_probability(alpha, "alpha")
+  power <- check_number(power, "power", alpha, 1, open = TRUE)
+  nsim <- check_nsim(nsim, ceiling(2 / alpha))
+  innovations <- check_choice(innovations, innovation_kinds, "innovations")
+  plan <- if (is.null(level_change) && is.null(slope_change)) {
+    plan_detection(rho, method, innovations, alpha, nsim)
+  } else {
+    plan_intervention(
+      level_change, slope_change, trend, baseline, innovations, alpha, nsim
+    )
+  }
+  max_n <- check_count(max_n, "max_n", plan$shortest, plan$longest)
+  seed <- draw_seed()
+  rows <- map_with_progress(rho, function(rho) {
+    at <- function(n) c(list(rho = rho, n = n), plan$power(n, rho, seed))
+    shortest_enough(at, power, plan$shortest, max_n)
+  })
+  new_result(list2DF(stack_columns(rows)), "data.frame")
+}
+
+plan_detection <- function(rho, method, innovations, alpha, nsim) {
+  if (any(rho == 0)) {
+    stop_shortlag(
+      "argument", "`rho` is 0, so there is no autocorrelation to detect. For ",
+      "an intervention study, also give `level_change` or `slope_change`."
+    )
+  }
+  estimators <- check_estimators(check_choice(method, lag1_methods, "method"))
+  power <- function(n, rho, seed) {
+    cutoffs <- null_cutoffs(estimators, n, innovations, alpha, nsim, c(seed, 0))
+    process <- ar1_process(rho, innovations)
+    found <- power_against(cutoffs, estimators, process, n, alpha, nsim, seed)
+    found[c("power", "power_se")]
+  }
+  list(power = power, shortest = 5, longest = limits$resampled_length)
+}
+
+# Doubles the length until the power is reached, then bisects.
+shortest_enough <- function(at, power, shortest, longest) {
+  too_short <- shortest - 1
+  best <- at(shortest)
+  while (best$power < power && best$n < longest) {
+    too_short <- best$n
+    best <- at(min(2 * best$n, longest))
+  }
+  if (best$power < power) {
+    warn_shortlag(
+      "length", "At `rho` = ", best$rho, " the power is only ",
+      format_fixed(best$power, 2), " with `max_n` = ", longest, " points."
+    )
+    return(c(best["rho"], lapply(best[-1], function(x) NA_real_)))
+  }
+  while (best$n - too_short > 1) {
+    trial <- at((best$n + too_short) %/% 2)
+    if (trial$power >= power) best <- trial else too_short <- trial$n
+  }
+  best
+}

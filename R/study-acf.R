@@ -1,0 +1,100 @@
+#' Study the tests of the ACF and PACF by simulation
+#'
+#' How often does each test of [pautocorr.test()] reject? Where the true value
+#' is zero that is its size, and elsewhere its power, as in Ke and Zhang (2018).
+#' [shortlag-studies] covers seeds, progress and clusters.
+#'
+#' @inheritParams study_lag1
+#' @inheritParams pautocorr.test
+#' @param model A model from [arma_model()] or [proximal_model()], or a list of
+#'   them, whose names label the rows.
+#' @param innovations Character: shapes to put in place of each model's own, or
+#'   `NULL` to keep those.
+#' @param alpha A number between 0 and 1: the significance level.
+#' @param period A whole number, at least 2: the length of the moving average.
+#' @return A data frame with a row for each `n`, `model`, `innovations`, `type`,
+#'   `lag` and `method`: the `true` value of the model, the `rate` of rejection,
+#'   its Monte Carlo standard error `rate_se`, and `alpha`. It has a
+#'   [plot][shortlag-studies] method.
+#' @inherit pautocorr.test references
+#' @examples
+#' set.seed(1)
+#' sizes <- study_acf(c(20, 50), lagmax = 1, nsim = 300, B = 199)
+#' subset(sizes, type == "acf" & n == 20)
+#' plot(sizes)
+#' @export
+study_acf <- function(n, model = arma_model(), innovations = NULL,
+                      method = "all", nsim = 1000, lagmax = 3, alpha = 0.05,
+                      B = 2000, ..., L = 30,
+                      detrend = c("none", "linear", "ma"), period = NULL) {
+  check_given(missing(n), "n")
+  check_dots(...)
+  models <- check_models(model)
+  cells <- model_cells(models, innovations, n = check_lengths(n, 5))
+  nsim <- check_nsim(nsim)
+  spec <- acf_spec(lagmax, method, alpha, L, B)
+  detrend <- check_choice(detrend, detrend_kinds, "detrend")
+  period <- check_period(period, detrend)
+  spec <- c(spec, list(
+    detrend = match(detrend, detrend_kinds) - 1, nsim = nsim,
+    period = if (detrend == "ma") check_count(period, "period", 2, Inf) else 1
+  ))
+  spec$offset <- spec$period %/% 2
+  spec$null <- null_correlogram(spec$period, spec$lagmax)
+  for (length in range(cells$n) - 2 * spec$offset) {
+    check_lagmax(spec$lagmax, length, "the detrended or simulated series")
+  }
+  simulate_cell <- function(cell, seed) {
+    model <- model_of_cell(models, cell)
+    count <- .Call(
+      C_acf_rejections, as_process(model), c(spec, cell["n"]), seed, engine()
+    )
+    tabulate_rejections(count / nsim, true_correlogram(model, spec$lagmax), spec)
+  }
+  run_cells(cells, simulate_cell, nsim)
+}
+
+model_cells <- function(models, innovations, ...) {
+  if (!is.null(innovations)) {
+    innovations <- check_innovations(innovations)
+    return(cross(..., model = names(models), innovations = innovations))
+  }
+  cells <- cross(..., model = names(models))
+  cells$innovations <- unname(vapply(models, `[[`, "", "innovations")[cells$model])
+  cells
+}
+
+model_of_cell <- function(models, cell) {
+  model <- models[[cell$model]]
+  model$innovations <- cell$innovations
+  model
+}
+
+true_correlogram <- function(model, lagmax) {
+  r <- c(1, numeric(lagmax))
+  if (length(model$ar) + length(model$ma) > 0) {
+    most <- max(lagmax, length(model$ar), length(model$ma) + 1)
+    r <- stats::ARMAacf(model$ar, model$ma, most)[seq_along(r)]
+  }
+  # The extra noise of proximal errors dilutes every autocorrelation.
+  k <- model$proximal_lag
+  if (k > 0) {
+    r[-1] <- r[-1] * (k + 1) / (k + 2)
+  }
+  round(unname(c(r[-1], diag(stats::acf2AR(r)))), 12)
+}
+
+tabulate_rejections <- function(rate, true, spec) {
+  rows <- cross(
+    method = acf_tests, type = c("acf", "pacf"), lag = seq_len(spec$lagmax)
+  )
+  methods <- acf_tests[spec$wanted == 1]
+  made <- rows$method %in% methods &
+    (rows$type == "acf" | rows$method %in% methods_for(methods, "pacf"))
+  rows <- cbind(
+    rows[c("type", "lag", "method")],
+    true = true, rate = rate, rate_se = rate_se(rate, spec$nsim),
+    alpha = spec$alpha
+  )[made, ]
+  as.list(rows[order(rows$type, rows$lag), ])
+}

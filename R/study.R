@@ -1,0 +1,109 @@
+# What the studies share: crossing their arguments, running the cells, and
+# turning running sums into estimates with Monte Carlo errors.
+
+check_nsim <- function(nsim, fewest = 2) {
+  check_count(nsim, "nsim", fewest, limits$nsim)
+}
+
+check_lengths <- function(n, fewest, limit = limits$resampled_length) {
+  check_count(n, "n", fewest, limit, several = TRUE)
+}
+
+check_innovations <- function(innovations) {
+  check_choices(innovations, innovation_kinds, "innovations")
+}
+
+# Every combination, with the last argument varying fastest.
+cross <- function(...) {
+  factors <- list(...)
+  count <- prod(lengths(factors))
+  if (count > limits$cells) {
+    stop_limit("The number of cells", count, limits$cells, "Use fewer values.")
+  }
+  rev(expand.grid(
+    rev(factors),
+    KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE
+  ))
+}
+
+# One model or a list of them, as a named list.
+check_models <- function(model) {
+  models <- if (is.list(model) && !is.object(model)) model else list(model)
+  if (length(models) == 0) {
+    stop_argument("model", "a model or a list of them", model)
+  }
+  models <- lapply(models, check_model, "model")
+  given <- names(models) %||% character(length(models))
+  names <- ifelse(given == "", vapply(models, model_name, ""), given)
+  stats::setNames(models, make.unique(names, " "))
+}
+
+# Runs `simulate_cell(cell, seed)` on each row of `cells`, and stacks the lists
+# of columns that it returns. A cell's seed depends only on its row, so it does
+# not matter where or in what order the cells run.
+run_cells <- function(cells, simulate_cell, nsim) {
+  seed <- draw_seed()
+  run <- function(i) {
+    cell <- lapply(cells, `[[`, i)
+    columns <- simulate_cell(cell, c(seed, i))
+    c(lapply(cell, rep, length(columns[[1]])), columns)
+  }
+  table <- list2DF(stack_columns(map_cells(nrow(cells), run)))
+  attr(table, "nsim") <- nsim
+  new_result(table, c("shortlag_study", "data.frame"))
+}
+
+# Neither a plan nor a progress handler can be set without loading its package.
+map_cells <- function(count, run) {
+  if (isNamespaceLoaded("progressr")) {
+    tick <- progressr::progressor(count, auto_finish = FALSE)
+    run_quietly <- run
+    run <- function(i) {
+      on.exit(tick())
+      run_quietly(i)
+    }
+  }
+  if (has_future_plan()) {
+    return(future.apply::future_lapply(seq_len(count), run, future.seed = NULL))
+  }
+  map_with_progress(seq_len(count), run)
+}
+
+has_future_plan <- function() {
+  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
+    return(FALSE)
+  }
+  need_package("future.apply", "Running on a future::plan()")
+  TRUE
+}
+
+# `sums` has a column per estimator: the sums of its errors to the powers 0 to 4.
+error_summary <- function(sums) {
+  count <- sums[1, ]
+  raw <- function(power) ifelse(count > 1, sums[power + 1, ] / count, NA)
+  bias <- raw(1)
+  spread <- pmax(raw(2) - bias^2, 0)
+  fourth <- raw(4) - 4 * bias * raw(3) + 6 * bias^2 * raw(2) - 3 * bias^4
+  se <- function(variance) sqrt(pmax(variance, 0) / (count - 1))
+  list(
+    bias = bias, variance = spread * count / (count - 1), mse = raw(2),
+    bias_se = se(spread), variance_se = se(fourth - spread^2),
+    mse_se = se(raw(4) - raw(2)^2)
+  )
+}
+
+power_sums <- function(errors) {
+  errors <- errors[!is.na(errors)]
+  vapply(0:4, function(power) sum(errors^power), 0)
+}
+
+rate_se <- function(rate, count) {
+  sqrt(rate * (1 - rate) / count)
+}
+
+# What C is to keep of the columns of a study; see src/simulate/study.h.
+keeping <- function(columns, centres = NULL, thresholds = NULL, store = FALSE) {
+  list(
+    columns = columns, centres = centres, thresholds = thresholds, store = store
+  )
+}
