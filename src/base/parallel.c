@@ -84,12 +84,17 @@ runner nested_runner(const runner *run) {
   return (runner){.isa = run->isa, .threads = 1};
 }
 
+static void *new_zeros(const runner *run, const size_t count,
+                       const size_t size) {
+  return memset(run->allocate(count, size), 0, count * size);
+}
+
 double *new_doubles(const runner *run, const ptrdiff_t count) {
-  return run->allocate((size_t)count, sizeof(double));
+  return new_zeros(run, (size_t)count, sizeof(double));
 }
 
 int *new_ints(const runner *run, const ptrdiff_t count) {
-  return run->allocate((size_t)count, sizeof(int));
+  return new_zeros(run, (size_t)count, sizeof(int));
 }
 
 scratch new_scratch(const runner *run, const ptrdiff_t vectors) {

@@ -10,7 +10,7 @@
 typedef struct {
   instruction_set isa;
   int threads;
-  // Zeroed, vector-aligned memory that the caller owns and releases.
+  // Vector-aligned memory, not cleared, that the caller owns and releases.
   void *(*allocate)(size_t count, size_t size);
   // Called between waves of tasks, on the main thread. It does not return if
   // the user interrupts. May be NULL.
@@ -49,6 +49,7 @@ static inline int padded(const int count) {
   return (count + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
 }
 
+// Both are set to zero.
 double *new_doubles(const runner *run, ptrdiff_t count);
 int *new_ints(const runner *run, ptrdiff_t count);
 

@@ -20,8 +20,7 @@ static void *allocate(const size_t count, const size_t size) {
     Rf_error("shortlag: the job is too large to allocate");
   }
   char *memory = R_alloc(count * size + alignment, 1);
-  memory += alignment - (uintptr_t)memory % alignment;
-  return memset(memory, 0, count * size);
+  return memory + (alignment - (uintptr_t)memory % alignment);
 }
 
 static void pause_for_r(void *context, const double fraction_done) {

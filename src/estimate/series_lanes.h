@@ -13,6 +13,31 @@ INLINE void clear_gaps(const pattern *p, vdouble *x) {
   }
 }
 
+// Moves the observed values to the front.
+INLINE void close_gaps(const pattern *p, vdouble *x) {
+  for (int i = 0; i < p->observed; i++) {
+    x[i] = x[p->times[i]];
+  }
+}
+
+// Standardises the first of `count` series into the lanes, repeating the last
+// to fill them, and returns their units. `work` holds one series.
+static inline vdouble load_series(const pattern *p, const double *values,
+                                  const int count, double *work, vdouble *x) {
+  vdouble units = {0};
+  double unit = 1;
+  for (int lane = 0; lane < LANES; lane++) {
+    if (lane < count) {
+      unit = standardise(p, values + (ptrdiff_t)lane * p->length, work);
+    }
+    units[lane] = unit;
+    for (int t = 0; t < p->length; t++) {
+      x[t][lane] = work[t];
+    }
+  }
+  return units;
+}
+
 // Subtracts the mean of the observed values and puts zero in the gaps.
 static inline void centre(const pattern *p, vdouble *x) {
   vdouble sum = {0};

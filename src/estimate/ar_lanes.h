@@ -1,0 +1,115 @@
+#ifndef SHORTLAG_AR_LANES_H
+#define SHORTLAG_AR_LANES_H
+
+#include "estimate/acf_lanes.h"
+#include "estimate/ar_search_lanes.h"
+#include "estimate/detrend_lanes.h"
+
+// The form of y - b v, from those of y with itself, y with v, and v with
+// itself.
+INLINE form less_regressor(const form *yy, const form *yv, const form *vv) {
+  const vdouble b = yv->d00 / vv->d00;
+  return (form){yy->d00 + b * (b * vv->d00 - 2 * yv->d00),
+                yy->d01 + b * (b * vv->d01 - 2 * yv->d01),
+                yy->d02 + b * (b * vv->d02 - 2 * yv->d02),
+                yy->d11 + b * (b * vv->d11 - 2 * yv->d11),
+                yy->d12 + b * (b * vv->d12 - 2 * yv->d12),
+                yy->d22 + b * (b * vv->d22 - 2 * yv->d22)};
+}
+
+INLINE form least_squares_residuals(const ar_statistics *s) {
+  const form centred = less_regressor(&s->yy, &s->y1, &s->ones);
+  return s->design->trend ? less_regressor(&centred, &s->yt, &s->times)
+                          : centred;
+}
+
+INLINE ar_point burg(const ar_statistics *s) {
+  const form f = least_squares_residuals(s);
+  const vdouble first = vclamp(2 * f.d01 / (f.d00 + f.d11), AR_LIMIT);
+  const vdouble shared = first * (first * f.d11 - f.d01 - f.d12);
+  const vdouble energy = f.d00 + f.d22 + 2 * shared;
+  const vdouble second = vclamp(2 * (f.d02 + shared) / energy, AR_LIMIT);
+  return (ar_point){.x = {first, zero_unless(energy > 1e-11 * f.d00, second)}};
+}
+
+INLINE ar_point yule_walker(const ar_statistics *s) {
+  const form f = least_squares_residuals(s);
+  const vdouble r[] = {f.d01 / f.d00, f.d02 / f.d00};
+  vdouble ar[2];
+  ar_point fit = {0};
+  partial_autocorrelations(r, 2, ar, fit.x);
+  return fit;
+}
+
+// Burg's estimate starts the search. A `thorough` one also starts from a grid,
+// as does any where gaps can give the likelihood a second peak: always for
+// AR(2), and for AR(1) when they leave few pairs.
+static ar_point maximise_likelihood(const ar_statistics *s,
+                                    const bool restricted,
+                                    const bool thorough) {
+  const ar_design *design = s->design;
+  const segment first_order = fixing(1, splat(0));
+  const ar_search search = {s, restricted,
+                            design->order == 1 ? &first_order : NULL};
+  const ar_point start = burg(s);
+  ar_point best = minimise_deviance(&search, start.x[0], start.x[1]);
+  const int safe_runs = design->order == 2 ? 1 : design->series.observed / 3;
+  if (!thorough && design->series.runs <= safe_runs) {
+    return best;
+  }
+  static const double grid[][2] = {{-0.8, 0.4}, {0.8, 0.4},    {-0.5, -0.7},
+                                   {0.5, -0.7}, {-0.99, 0.9},  {0.99, 0.9},
+                                   {0.1, 0},    {-0.99, -0.9}, {0.99, -0.9}};
+  const int starts = !thorough ? 2 * design->order : design->order == 1 ? 7 : 9;
+  for (int k = 0; k < starts; k++) {
+    const ar_point other =
+        minimise_deviance(&search, splat(grid[k][0]), splat(grid[k][1]));
+    // The margin stops rounding from choosing between two equal peaks.
+    const vmask better = other.deviance < best.deviance - 1e-8;
+    best = (ar_point){{choose(better, other.x[0], best.x[0]),
+                       choose(better, other.x[1], best.x[1])},
+                      choose(better, other.deviance, best.deviance)};
+  }
+  return best;
+}
+
+// psi2 is zero for AR(1).
+static ar_point fit_ar(const ar_statistics *s, const bool thorough) {
+  const ar_method method = s->design->method;
+  ar_point fit = method == AR_BURG ? burg(s)
+                 : method == AR_YULE_WALKER
+                     ? yule_walker(s)
+                     : maximise_likelihood(s, false, thorough);
+  if (s->design->order == 1) {
+    fit.x[1] = splat(0);
+  }
+  return fit;
+}
+
+void KERNEL(ar_fit_series)(const ar_design *design, const double *values,
+                           const int count, double *work, double *out) {
+  const int n = design->series.length;
+  vdouble *y = (vdouble *)work;
+  for (int first = 0; first < count; first += LANES) {
+    load_series(&design->series, values + (ptrdiff_t)first * n, count - first,
+                (double *)(y + n), y);
+    const vdouble total = dot(y, y, n);
+    // Removing a trend beforehand keeps it from swamping the sums.
+    if (design->trend) {
+      remove_line(&design->series, y);
+    }
+    ar_statistics s;
+    summarise_series(design, y, &s);
+    const ar_point fit = fit_ar(&s, true);
+    remove_line(&design->series, y);
+    const vdouble off_line = dot(y, y, n) / total;
+    for (int lane = 0; lane < LANES && first + lane < count; lane++) {
+      double *fields = out + (ptrdiff_t)(first + lane) * FIT_FIELDS;
+      fields[FIT_PSI1] = fit.x[0][lane];
+      fields[FIT_PSI2] = fit.x[1][lane];
+      fields[FIT_OFF_LINE] = off_line[lane];
+    }
+  }
+}
+
+#endif

@@ -1,0 +1,30 @@
+#include "resample/inversion.h"
+
+#include "base/interpolate.h"
+
+#include <math.h>
+
+static double invert_curve(const quantile_curves *curves, const ptrdiff_t which,
+                           const double estimate) {
+  const double *curve = curves->quantiles + which * curves->nodes;
+  if (estimate <= curve[0]) {
+    return -1;
+  }
+  if (estimate >= curve[curves->nodes - 1]) {
+    return 1;
+  }
+  const place at = locate(curve, curves->nodes, 1, estimate);
+  return sin(value_at(curves->angles, 1, at));
+}
+
+void invert_estimate(const quantile_curves *curves, const double estimate,
+                     double *out) {
+  // An estimate that is extreme even for a unit root would leave the interval
+  // empty. It keeps the values that this length cannot tell from the root.
+  const double near_root = 1 - 0.25 / curves->length;
+  const double lower = invert_curve(curves, 2, estimate);
+  const double upper = invert_curve(curves, 0, estimate);
+  out[0] = invert_curve(curves, 1, estimate);
+  out[1] = lower > near_root ? near_root : lower;
+  out[2] = upper < -near_root ? -near_root : upper;
+}
