@@ -31,11 +31,16 @@ detrend_series <- function(series, detrend, period) {
   # C has scaled the series to about 1.
   if (diff(range(values, na.rm = TRUE)) < 1e-12) {
     stop_shortlag(
-      "constant", series$label, " has no variation left once its trend is ",
-      "removed. Use `detrend = \"none\"`."
+      "constant", explain_no_residuals(series$label, "`detrend = \"none\"`")
     )
   }
   list(values = values, source = source, spec = spec)
+}
+
+explain_no_residuals <- function(label, remedy) {
+  paste0(
+    label, " has no variation left once its trend is removed. Use ", remedy, "."
+  )
 }
 
 check_period <- function(period, detrend) {

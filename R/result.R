@@ -48,6 +48,19 @@ as_data_frame_result <- function(x, row.names = NULL, optional = FALSE, ...) {
 }
 # nolint end
 
+# What confint() returns, for the rows that `parm` picks.
+limits_matrix <- function(lower, upper, terms, level, parm = NULL) {
+  tail <- 50 * (1 - level)
+  limits <- cbind(lower, upper)
+  dimnames(limits) <- list(terms, sprintf("%.7g %%", c(tail, 100 - tail)))
+  if (is.numeric(parm)) {
+    parm <- check_count(parm, "parm", 1, length(terms), several = TRUE)
+  } else if (!is.null(parm)) {
+    parm <- check_choices(parm, terms, "parm")
+  }
+  limits[parm %||% seq_along(terms), , drop = FALSE]
+}
+
 # Stacks lists of like columns, far faster than rbind().
 stack_columns <- function(tables) {
   lapply(stats::setNames(nm = names(tables[[1]])), function(name) {
@@ -73,6 +86,10 @@ stack_columns <- function(tables) {
 #' @rawNamespace S3method(generics::glance, shortlag_cases, glance_result)
 #' @rawNamespace S3method(generics::tidy, lag1_test, tidy_result)
 #' @rawNamespace S3method(generics::glance, lag1_test, glance_result)
+#' @rawNamespace S3method(generics::tidy, biascorrect, tidy_result)
+#' @rawNamespace S3method(generics::glance, biascorrect, glance_result)
+#' @rawNamespace S3method(generics::tidy, its_test, tidy_result)
+#' @rawNamespace S3method(generics::glance, its_test, glance_result)
 #' @export
 as.data.frame.pautocorr <- as_data_frame_result
 
@@ -87,3 +104,15 @@ as.data.frame.shortlag_lag1 <- as_data_frame_result
 #' @rdname shortlag-tables
 #' @export
 as.data.frame.lag1_test <- as_data_frame_result
+
+#' @rdname shortlag-tables
+#' @export
+as.data.frame.biascorrect <- as_data_frame_result
+
+#' @rdname shortlag-tables
+#' @export
+as.data.frame.ar_calibration <- as_data_frame_result
+
+#' @rdname shortlag-tables
+#' @export
+as.data.frame.its_test <- as_data_frame_result

@@ -77,7 +77,8 @@ has_future_plan <- function() {
   TRUE
 }
 
-# `sums` has a column per estimator: the sums of its errors to the powers 0 to 4.
+# `sums` has a column per estimator: the sums of its errors to the powers 0 to
+# 4.
 error_summary <- function(sums) {
   count <- sums[1, ]
   raw <- function(power) ifelse(count > 1, sums[power + 1, ] / count, NA)
@@ -105,5 +106,20 @@ rate_se <- function(rate, count) {
 keeping <- function(columns, centres = NULL, thresholds = NULL, store = FALSE) {
   list(
     columns = columns, centres = centres, thresholds = thresholds, store = store
+  )
+}
+
+interval_sums <- function(lower, upper, true) {
+  width <- upper - lower
+  c(sum(lower <= true & true <= upper), sum(width), sum(width^2))
+}
+
+# `sums` has a column of interval_sums() for each interval.
+interval_summary <- function(sums, nsim) {
+  coverage <- sums[1, ] / nsim
+  width <- sums[2, ] / nsim
+  list(
+    coverage = coverage, width = width, coverage_se = rate_se(coverage, nsim),
+    width_se = sqrt(pmax(sums[3, ] / nsim - width^2, 0) / (nsim - 1))
   )
 }

@@ -24,6 +24,15 @@ shorten <- function(x, width) {
   x
 }
 
+# Case names often differ only at their ends.
+shorten_label <- function(x, width = 24) {
+  x <- valid_text(as.character(x))
+  long <- which(nchar(x, "width") > width)
+  ends <- substring(x[long], nchar(x[long]) - width / 2 + 3)
+  x[long] <- paste0(strtrim(x[long], width / 2 - 1), "...", ends)
+  x
+}
+
 # "1, 2 and 3", or "1, 2, 3, 4, 5 and 7 more".
 enumerate <- function(x, conjunction = "and", most = 6) {
   if (length(x) > most) {
@@ -110,4 +119,13 @@ print_fitting_columns <- function(columns, left) {
 
 `%||%` <- function(x, y) {
   if (is.null(x)) y else x
+}
+
+# For quantities in the data's own units.
+format_value <- function(x, digits = 3) {
+  sprintf("%.15g", signif(x, digits) + 0)
+}
+
+format_interval <- function(lower, upper, format, digits) {
+  paste(format(lower, digits), "to", format(upper, digits))
 }

@@ -40,7 +40,9 @@ plain_bootstrap_replicate <- function(x, lagmax) {
   b <- round(n^(1 / 3))
   repeat {
     starts <- outer(seq_len(b) - 1, sample(n - b + 1, n %/% b + 1, TRUE), "+")
-    r <- vapply(seq_len(lagmax), plain_pair_correlation, 0, x = x, starts = starts)
+    r <- vapply(
+      seq_len(lagmax), plain_pair_correlation, 0, x = x, starts = starts
+    )
     if (all(abs(plain_pacf(r)) <= 1)) {
       return(c(r, plain_pacf(r)))
     }
@@ -52,4 +54,37 @@ plain_studentized <- function(x, lag) {
   z <- (x - mean(x))[-seq_len(lag)] * (x - mean(x))[seq_len(n - lag)]
   distance <- abs(outer(seq_along(z), seq_along(z), "-"))
   sum(z) / sqrt(sum(outer(z, z) * pmax(1 - distance / round(n^(1 / 3)), 0)))
+}
+
+# -2 log-likelihood of a Gaussian autoregression about a mean or a line, from
+# the full covariance matrix, and up to a constant.
+plain_deviance <- function(x, phi, trend = FALSE, restricted = FALSE) {
+  seen <- which(!is.na(x))
+  r <- stats::toeplitz(stats::ARMAacf(phi, lag.max = length(x) - 1))[seen, seen]
+  root <- chol(r)
+  terms <- backsolve(
+    root, cbind(rep(1, length(seen)), if (trend) seen), transpose = TRUE
+  )
+  rss <- sum(qr.resid(qr(terms), backsolve(root, x[seen], transpose = TRUE))^2)
+  (length(seen) - restricted * ncol(terms)) * log(rss) +
+    2 * sum(log(diag(root))) +
+    restricted * c(determinant(crossprod(terms))$modulus)
+}
+
+plain_hermite <- function(z) {
+  cbind(1, z, (z^2 - 1) / sqrt(2), (z^3 - 3 * z) / sqrt(6))
+}
+
+plain_correction <- function(beta, psi) {
+  h <- plain_hermite(2 * atanh(psi))
+  products <- outer(h[1, ], h[2, ])
+  terms <- products[row(products) + col(products) <= 5]
+  c(tanh(terms[seq_len(nrow(beta))] %*% beta / 2))
+}
+
+plain_skew_normal <- function(x, mean, sd, xi) {
+  shift <- sqrt(2 / pi) * (xi - 1 / xi)
+  scale <- sqrt((1 - 2 / pi) * (xi^2 + xi^-2) + 4 / pi - 1)
+  z <- (x - mean) / sd * scale + shift
+  2 / (xi + 1 / xi) * stats::dnorm(z / xi^sign(z)) * scale / sd
 }

@@ -1,0 +1,211 @@
+interval_types <- c("calibrated", "corrected", "original")
+
+#' Intervals for bias-corrected AR coefficients
+#'
+#' The default interval holds its level at every true value. The paper's two, of
+#' which `"corrected"` is `ci.correct` and `"original"` is `ci.hat`, hold it at
+#' best on average, and fall short near the unit root.
+#'
+#' For AR(1) the calibrated interval holds each \eqn{\phi} under which the
+#' estimate lies between the \eqn{\alpha / 2} and \eqn{1 - \alpha / 2} quantiles
+#' of its simulated distribution, and the \eqn{\phi} under which it is the
+#' median is a median-unbiased estimate (Andrews, 1993). A limit of \eqn{\pm 1}
+#' means that a unit root cannot be ruled out. So that it is never empty, an
+#' interval at the unit root always keeps the \eqn{1 / (4 n)} next to it.
+#'
+#' For AR(2) it holds each value of a coefficient whose profile deviance, from
+#' the restricted likelihood, is below a cut-off simulated at that value. Its
+#' estimate is the restricted maximum. It needs the series, so given only `phi`
+#' and `n` the default falls back on `"corrected"`, with a warning.
+#'
+#' Both assume Gaussian errors; `vignette("validation")` shows how they fare
+#' under others. Each design and level is simulated once, from a fixed stream,
+#' and cached.
+#'
+#' @param object,x A result of [biascorrect()].
+#' @param parm Character or numeric: the coefficients to report, by name or
+#'   position.
+#' @param level A number between 0 and 0.9999: the confidence level.
+#' @param type A string: `"calibrated"`, `"corrected"` or `"original"`.
+#' @param digits A whole number: decimal places to print.
+#' @param ... Must be empty.
+#' @return `confint()` gives a matrix with a row per coefficient, and `coef()` a
+#'   named vector. `as.data.frame()` has a row per coefficient: its `term`, the
+#'   corrected `estimate`, the default interval `conf.low` and `conf.high` and
+#'   its `type`, the `original` and `calibrated` estimates, the paper's
+#'   `corrected.low` and `corrected.high`, and the flags `unit.root` and
+#'   `boundary`.
+#' @references
+#' Andrews, D. W. K. (1993). Exactly median-unbiased estimation of first order
+#' autoregressive/unit root models. *Econometrica*, 61, 139-165.
+#' @examples
+#' fit <- biascorrect(x = lh[1:25], order = 1)
+#' confint(fit)
+#' confint(fit, type = "corrected")
+#' coef(fit, type = "calibrated")
+#' as.data.frame(fit)
+#' @export
+confint.biascorrect <- function(object, parm, level = object$level,
+                                type = c("calibrated", "corrected", "original"),
+                                ...) {
+  check_format(object)
+  check_dots(...)
+  level <- check_level(level)
+  if (missing(type) && !can_calibrate(object)) {
+    warn_shortlag("interval", needs_series, " This is the paper's interval.")
+    type <- "corrected"
+  }
+  found <- ar_interval(
+    object, check_choice(type, interval_types, "type"), level
+  )
+  limits_matrix(
+    found[2, ], found[3, ], ar_terms(object$order), level,
+    if (!missing(parm)) parm
+  )
+}
+
+needs_series <- paste(
+  "The calibrated interval for AR(2) needs the series:",
+  "use `biascorrect(x = , order = 2)`."
+)
+
+can_calibrate <- function(x) {
+  x$order == 1 || !is.null(x$x)
+}
+
+design_of <- function(x) {
+  ar_design(x$x %||% numeric(x$n), x$order, x$method, x$trend)
+}
+
+# Rows for the estimate and its limits; a column for each coefficient.
+ar_interval <- function(x, type, level = x$level) {
+  if (type == "calibrated") {
+    if (!can_calibrate(x)) {
+      stop_shortlag("interval", needs_series)
+    }
+    return(calibrated_intervals(design_of(x), level, x$phi.hat, x$x))
+  }
+  values <- .Call(C_ar_correct, to_psi(x$phi.hat), x$surfaces, level, engine())
+  paper_intervals(x$phi.hat, values)[[type]]
+}
+
+#' @rdname confint.biascorrect
+#' @export
+coef.biascorrect <- function(object,
+                             type = c("corrected", "original", "calibrated"),
+                             ...) {
+  check_format(object)
+  check_dots(...)
+  type <- check_choice(type, interval_types[c(2, 3, 1)], "type")
+  estimate <- switch(type,
+    corrected = object$phi.correct,
+    original = object$phi.hat,
+    ar_interval(object, type)[1, ]
+  )
+  stats::setNames(c(estimate), ar_terms(object$order))
+}
+
+#' @export
+result_table.biascorrect <- function(x) {
+  paper <- matrix(x$ci.correct, 2)
+  type <- if (can_calibrate(x)) "calibrated" else "corrected"
+  found <- if (can_calibrate(x)) ar_interval(x, type) else rbind(NA, paper, NA)
+  list(
+    term = ar_terms(x$order), estimate = c(x$phi.correct),
+    conf.low = unname(found[2, ]), conf.high = unname(found[3, ]),
+    type = rep(type, x$order), original = x$phi.hat,
+    calibrated = unname(found[1, ]), corrected.low = paper[1, ],
+    corrected.high = paper[2, ], unit.root = unname(found[4, ] == 1),
+    boundary = rep(x$boundary, x$order)
+  )
+}
+
+#' @export
+result_row.biascorrect <- function(x) {
+  if (x$order == 1) {
+    shown <- c("estimate", "conf.low", "conf.high", "original")
+    return(c(list(n = x$n), result_table(x)[shown]))
+  }
+  list(
+    n = x$n, phi1 = x$phi.correct[1], phi2 = x$phi.correct[2],
+    original1 = x$phi.hat[1], original2 = x$phi.hat[2], cycle = cycle_length(x)
+  )
+}
+
+#' @rdname confint.biascorrect
+#' @export
+print.biascorrect <- function(x, digits = 3, ...) {
+  table <- as.data.frame(x)
+  digits <- check_count(digits, "digits", 0, 15)
+  interval <- function(low, high) {
+    format_interval(low, high, format_fixed, digits)
+  }
+  say(
+    "Bias-corrected AR(", x$order, ") for ",
+    describe_series(x$name %||% "the given estimate", x$n, length(x$x)),
+    ", by ",
+    x$method, if (x$trend) ", about a trend"
+  )
+  cat("\n")
+  ranges <- paste(
+    table$term, "lies between", format_fixed(table$conf.low, digits), "and",
+    format_fixed(table$conf.high, digits)
+  )
+  say(
+    "With ", percent(x$level), " confidence, ",
+    paste(ranges, collapse = ", and "), ". The bias-corrected ",
+    if (x$order == 1) "estimate is " else "estimates are ",
+    enumerate(format_fixed(table$estimate, digits)), "."
+  )
+  for (note in ar_notes(x, table)) {
+    say(note)
+  }
+  cat("\n")
+  original <- matrix(x$ci.hat, 2)
+  columns <- list(
+    term = table$term, original = format_fixed(table$original, digits),
+    `its interval` = interval(original[1, ], original[2, ]),
+    corrected = format_fixed(table$estimate, digits),
+    `its interval` = interval(table$corrected.low, table$corrected.high)
+  )
+  print_fitting_columns(columns, left = "term")
+  cat("\n")
+  say("The intervals in the table are the paper's, right only on average.")
+  invisible(x)
+}
+
+ar_notes <- function(x, table) {
+  c(
+    if (!can_calibrate(x)) {
+      paste("These are the paper's intervals.", needs_series)
+    },
+    if (isTRUE(any(table$unit.root))) {
+      "The interval reaches a unit root: the series may not be stationary."
+    },
+    if (x$boundary) {
+      "The series lies on the boundary or has no noise: these are unreliable."
+    },
+    if (x$order == 2) state_cycle(x)
+  )
+}
+
+state_cycle <- function(x) {
+  cycle <- cycle_length(x, interval = TRUE)
+  if (is.na(cycle[1])) {
+    return("The corrected model does not cycle.")
+  }
+  paste0(
+    "It cycles about every ", format_fixed(cycle[1], 1), " steps (",
+    if (is.finite(cycle[3])) {
+      format_interval(cycle[2], cycle[3], format_fixed, 1)
+    } else {
+      paste(format_fixed(cycle[2], 1), "or more, or no cycle at all")
+    }, ")."
+  )
+}
+
+# The paper's sampling distribution at the estimate, as evenly weighted points:
+# columns for phi1, phi2 and the two corrected.
+ar_distribution <- function(x, tail) {
+  .Call(C_ar_distribution, to_psi(x$phi.hat), x$surfaces, tail, engine())
+}

@@ -1,0 +1,114 @@
+#' Plot a bias correction
+#'
+#' For AR(1): the sampling distributions of the original and the corrected
+#' estimator, and the curve that maps one to the other. For AR(2): the triangle
+#' of stationary models and the parabola below which they cycle, with a line
+#' from the original estimate to the corrected one and the intervals of
+#' [confint()][confint.biascorrect]. Many cases share one triangle, as in Figure
+#' 11 of Sørbye et al. (2022).
+#'
+#' @param x A result of [biascorrect()].
+#' @param ... Graphical parameters for each panel, such as `main`.
+#' @return `x`, invisibly.
+#' @inherit biascorrect references
+#' @examples
+#' plot(biascorrect(phi = 0.4, n = 15))
+#' plot(biascorrect(x = log(lynx[1:20]), order = 2))
+#' @export
+plot.biascorrect <- function(x, ...) {
+  table <- as.data.frame(x)
+  if (x$order == 1) {
+    with_panels(c(1, 2), {
+      plot_ar1_distributions(x, list(...))
+      plot_correction_curve(x, list(...))
+    })
+    return(invisible(x))
+  }
+  plot_triangle(list(x), list(...))
+  graphics::segments(
+    c(table$conf.low[1], table$estimate[1]),
+    c(table$estimate[2], table$conf.low[2]),
+    c(table$conf.high[1], table$estimate[1]),
+    c(table$estimate[2], table$conf.high[2]),
+    col = colours[["orange"]]
+  )
+  add_legend(
+    "topleft", paste(percent(x$level), "intervals"), lty = 1,
+    col = colours[["orange"]]
+  )
+  invisible(x)
+}
+
+plot_ar1_distributions <- function(x, settings) {
+  # The points are evenly spaced quantiles, so their spacing gives the density.
+  points <- ar_distribution(x, 0.01)[, c(1, 3)]
+  picked <- seq(1, nrow(points), by = 16)
+  density <- 16 / nrow(points) / pmax(diff(points[picked, ]), 1e-9)
+  middle <- (points[picked[-1], ] + points[picked[-length(picked)], ]) / 2
+  open_panel(
+    c(-1, 1), c(0, 1.35 * max(density[, 1])), settings,
+    main = "Sampling distributions", xlab = "Estimate", ylab = "Density"
+  )
+  colour <- colours[c("blue", "orange")]
+  graphics::matlines(middle, density, col = colour, lty = 2:1, lwd = 2)
+  graphics::points(
+    c(x$phi.hat, x$phi.correct), c(0, 0), col = colour, pch = c(1, 19)
+  )
+  add_legend(
+    "topleft", c("original", "corrected"), col = colour, lty = 2:1,
+    pch = c(1, 19)
+  )
+}
+
+plot_correction_curve <- function(x, settings) {
+  phi <- seq(-0.99, 0.99, 0.01)
+  values <- .Call(C_ar_correct, rbind(phi, 0), x$surfaces, x$level, engine())
+  open_panel(
+    c(-1, 1), c(-1, 1), settings,
+    main = paste("Correction at n =", x$n), xlab = "Original",
+    ylab = "Corrected"
+  )
+  zero_line(0, 1)
+  graphics::lines(phi, values[1, ], lwd = 2)
+  graphics::points(
+    x$phi.hat, x$phi.correct, pch = 19, col = colours[["orange"]], cex = 1.3
+  )
+}
+
+plot_triangle <- function(results, settings) {
+  original <- vapply(results, `[[`, numeric(2), "phi.hat")
+  corrected <- vapply(results, `[[`, numeric(2), "phi.correct")
+  open_panel(
+    c(-2, 2), c(-1, 1), settings,
+    xlab = expression(phi[1]), ylab = expression(phi[2])
+  )
+  across <- seq(-2, 2, 0.02)
+  graphics::polygon(across, -across^2 / 4, col = "grey93", border = "grey60")
+  graphics::polygon(c(-2, 0, 2), c(-1, 1, -1))
+  graphics::text(0, -0.93, "cyclic", col = "grey35")
+  size <- if (length(results) > 20) 0.7 else 1.2
+  graphics::segments(
+    original[1, ], original[2, ], corrected[1, ], corrected[2, ], col = "grey45"
+  )
+  graphics::points(t(original), col = colours[["blue"]], cex = size)
+  graphics::points(
+    t(corrected), col = colours[["orange"]], pch = 19, cex = size
+  )
+  add_legend(
+    "topright", c("original", "corrected"), col = colours[c("blue", "orange")],
+    pch = c(1, 19)
+  )
+}
+
+#' @export
+plot_cases.biascorrect <- function(first, results, settings) {
+  if (first$order == 2) {
+    return(plot_triangle(results, settings))
+  }
+  rows <- stack_columns(map_with_progress(results, result_table))
+  plot_forest(
+    stats::setNames(rows$estimate, names(results)), settings,
+    lower = rows$conf.low, upper = rows$conf.high,
+    xlab = paste0("Corrected phi, with ", percent(first$level), " interval")
+  )
+}

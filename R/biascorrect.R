@@ -1,0 +1,249 @@
+#' Bias-corrected AR(1) and AR(2) coefficients
+#'
+#' Every common estimator of autoregressive coefficients is biased in short
+#' series. `biascorrect()` removes that bias by the method of Sørbye, Nicolau
+#' and Rue (2022), with the call and the result of their ARbiascorrect package.
+#' [confint()][confint.biascorrect] adds an interval that holds its level at
+#' every true value.
+#'
+#' `"mle"` is the exact Gaussian estimate with the mean estimated jointly, as
+#' `arima(method = "ML")` gives it. `"cmle"` stands for `ar(method = "mle")`,
+#' which despite its name is the same estimate. `"burg"` and `"yw"` are those of
+#' [ar()].
+#'
+#' The correction comes from [ar_calibrate()], run at the paper's full size for
+#' every length up to 50 and for several beyond; other lengths are interpolated.
+#' Only `"mle"` takes gaps: it uses the exact likelihood, and calibrates for
+#' that pattern when it first meets it, which takes up to a second or so. The
+#' same data always give the same answer, and R's random numbers are left alone.
+#'
+#' A series without noise, such as `1:12`, has its estimate on the boundary of
+#' the stationary region. It gets `boundary = TRUE` and a warning.
+#'
+#' @param phi One or two numbers: estimates of a stationary AR(1) or AR(2). Or a
+#'   formula, as for `x`.
+#' @param n A whole number: the length of the series behind `phi`, from 8
+#'   (AR(2): 10) to 10,000.
+#' @param method A string: the estimator, `"mle"`, `"cmle"`, `"burg"` or `"yw"`.
+#' @param order A whole number, 1 or 2: the order to fit to `x`.
+#' @param level A number between 0 and 0.9999: the confidence level.
+#' @param trend `TRUE` if the series varies about a straight line. Removing the
+#'   line adds bias, and the correction allows for that.
+#' @param calibration A result of [ar_calibrate()] to use in place of the
+#'   shipped one.
+#' @inheritParams lag1
+#' @return A list of class `"biascorrect"`. `phi.hat` and `phi.correct` are the
+#'   original and corrected estimates (for AR(2), `phi.correct` is a 1-by-2
+#'   matrix). `ci.hat` and `ci.correct` are the paper's intervals: a lower and
+#'   an upper limit for each coefficient in turn. They hold their level only on
+#'   average over the coefficients. For many cases, see [shortlag-cases].
+#' @references
+#' Sørbye, S. H., Nicolau, P. G. and Rue, H. (2022). Finite-sample properties of
+#' estimators for first and second order autoregressive processes. *Statistical
+#' Inference for Stochastic Processes*, 25, 577-598.
+#' @seealso [confint.biascorrect()], [cycle_length()], [plot.biascorrect()],
+#'   [study_ar()]
+#' @examples
+#' biascorrect(phi = 0.4, n = 15)
+#' biascorrect(x = log(lynx[1:30]), order = 2)
+#' @export
+biascorrect <- function(phi = NULL, n = NULL,
+                        method = c("mle", "cmle", "burg", "yw"), order = NULL,
+                        x = NULL, level = 0.95, trend = FALSE, ...,
+                        calibration = NULL, time = NULL, data = NULL) {
+  check_dots(...)
+  options <- list(
+    method = check_choice(method, ar_methods, "method"),
+    level = check_level(level), trend = check_flag(trend, "trend"),
+    calibration = calibration
+  )
+  name <- typed(substitute(x))
+  if (is.null(x) && inherits(phi, c("formula", "scdf"))) {
+    name <- typed(substitute(phi))
+    x <- phi
+    phi <- NULL
+  }
+  if (is.null(x)) {
+    check_estimate_call(phi, n, order, typed(substitute(phi)), time %||% data)
+    return(correct_estimate(phi, n, options))
+  }
+  order <- check_series_call(phi, n, order)
+  rules <- list(
+    points = fewest_ar_points(order), length = limits$resampled_length,
+    pair = TRUE
+  )
+  correct_panel(read_panel(x, name, rules, time, data), order, options)
+}
+
+check_level <- function(level) {
+  level <- check_probability(level, "level")
+  check_number(level, "level", 0, 0.9999)
+}
+
+check_estimate_call <- function(phi, n, order, typed, table) {
+  if (is.null(phi)) {
+    stop_shortlag(
+      "argument", "Give either estimates, as `phi` and `n`, or a series, as ",
+      "`x` and `order`."
+    )
+  }
+  if (NROW(phi) > 2 || length(phi) > 2 || !is.null(table)) {
+    stop_shortlag(
+      "argument", "`phi` takes one or two AR coefficients, not ",
+      describe(phi), ". If that is your series, type `biascorrect(x = ", typed,
+      ", order = 1)`."
+    )
+  }
+  check_stationary(check_number(c(phi), "phi", several = TRUE), "phi")
+  if (is.null(n)) {
+    stop_shortlag(
+      "argument", "`phi` needs `n`, the length of the series it came from."
+    )
+  }
+  if (!is.null(order) && check_order(order) != length(phi)) {
+    stop_shortlag(
+      "argument", "`order` is ", order, ", but `phi` has ",
+      counted(length(phi), "coefficient"), ". Leave `order` out."
+    )
+  }
+}
+
+check_series_call <- function(phi, n, order) {
+  if (is.data.frame(n)) {
+    stop_choice(n, NULL, "n")
+  }
+  if (!is.null(phi) || !is.null(n)) {
+    stop_shortlag(
+      "argument", "`x` gives both the estimates and the length, so leave out ",
+      "`phi` and `n`."
+    )
+  }
+  if (is.null(order)) {
+    stop_shortlag("argument", "`x` needs `order`: 1 for AR(1), or 2 for AR(2).")
+  }
+  check_order(order)
+}
+
+correct_estimate <- function(phi, n, options) {
+  phi <- as.double(phi)
+  n <- check_ar_length(n, length(phi))
+  design <- ar_design(numeric(n), length(phi), options$method, options$trend)
+  correction <- correct_psi(to_psi(phi), design, options)
+  new_biascorrect(phi, correction$values, correction$surfaces, design, options)
+}
+
+correct_psi <- function(psi, design, options) {
+  surfaces <- if (is.null(options$calibration)) {
+    correction_surfaces(design)
+  } else {
+    check_calibration(options$calibration, design)
+  }
+  values <- .Call(C_ar_correct, psi, surfaces, options$level, engine())
+  list(values = values, surfaces = surfaces)
+}
+
+correct_panel <- function(panel, order, options) {
+  if (is.null(panel$cases)) {
+    fit <- fit_alike(panel, 1, order, options)
+    stop_or_warn(fit$error, fit$warning)
+    return(fit$values[[1]])
+  }
+  # Cases with the same length and gaps go to C together.
+  sound <- which(is.na(panel$problem))
+  shape <- as.character(panel$length)
+  for (i in sound[panel$length[sound] > panel$observed[sound]]) {
+    shape[i] <- toString(is.na(series_at(panel, i)$values))
+  }
+  groups <- unname(split(sound, shape[sound]))
+  fits <- try_each(
+    groups, function(cases) fit_alike(panel, cases, order, options)
+  )
+  outcomes <- Map(
+    function(cases, fit, error) {
+      fit %||% list(
+        case = cases, values = vector("list", length(cases)),
+        error = rep(error, length(cases)), warning = rep(NA, length(cases))
+      )
+    },
+    groups, fits$values, fits$error
+  )
+  title <- paste0("Bias-corrected AR(", order, ") models of")
+  new_cases(panel, if (length(outcomes) > 0) stack_columns(outcomes), title)
+}
+
+stop_or_warn <- function(error, warning) {
+  if (!is.na(error)) {
+    stop_shortlag("constant", error)
+  }
+  if (!is.na(warning)) {
+    warn_shortlag("boundary", warning)
+  }
+}
+
+# Fits and corrects cases that share their length and gaps; see try_each().
+fit_alike <- function(panel, cases, order, options) {
+  length <- panel$length[cases[1]]
+  cells <- rep(panel$start[cases], each = length) + seq_len(length)
+  values <- panel$values[cells]
+  dim(values) <- c(length, length(cases))
+  design <- ar_design(values[, 1], order, options$method, options$trend)
+  if (design$n < length && design$estimator != "mle") {
+    stop_shortlag(
+      "gaps", panel$label, " has ", counted(length - design$n, "gap"),
+      ", which ",
+      "`method = \"", options$method, "\"` cannot take. Use `method = \"mle\"`."
+    )
+  }
+  fit <- .Call(C_ar_fit, values, design, engine())
+  on_line <- fit[3, ] < 1e-24
+  failed <- on_line & options$trend
+  psi <- fit[1:2, , drop = FALSE]
+  psi[, failed] <- 0
+  boundary <- on_line | abs(psi[1, ]) > 0.9999 | abs(psi[2, ]) > 0.9999
+  correction <- correct_psi(psi, design, options)
+  phi <- to_phi(psi, order)
+  results <- lapply(seq_along(cases), function(k) {
+    if (!failed[k]) {
+      new_biascorrect(
+        phi[, k], correction$values[, order * (k - 1) + seq_len(order)],
+        correction$surfaces, design, options, values[, k], panel$name,
+        boundary[k]
+      )
+    }
+  })
+  error <- warning <- rep(NA_character_, length(cases))
+  if (any(boundary)) {
+    error[failed] <- explain_no_residuals(panel$label, "`trend = FALSE`")
+    warning[boundary & !failed] <- paste(
+      panel$label, "lies on the boundary of the stationary region, or follows",
+      "a pattern without noise, so the correction and intervals are unreliable."
+    )
+  }
+  list(case = cases, values = results, error = error, warning = warning)
+}
+
+# `values` has the fields of src/estimate/correction.h for each coefficient.
+new_biascorrect <- function(phi, values, surfaces, design, options, x = NULL,
+                            name = NULL, boundary = FALSE) {
+  if (design$order == 1) {
+    corrected <- values[1]
+    original <- values[2:3]
+    interval <- values[4:5]
+    tail <- 50 * (1 - options$level)
+    names(original) <- names(interval) <- sprintf("%.7g%%", c(tail, 100 - tail))
+  } else {
+    corrected <- values[c(1, 6)]
+    dim(corrected) <- 1:2
+    original <- values[c(2, 3, 7, 8)]
+    interval <- values[c(4, 5, 9, 10)]
+  }
+  new_result(
+    list(
+      phi.hat = phi, phi.correct = corrected, ci.hat = original,
+      ci.correct = interval, n = design$n, order = design$order,
+      method = options$method, trend = options$trend, level = options$level,
+      boundary = boundary, x = x, name = name, surfaces = surfaces
+    ),
+    "biascorrect"
+  )
+}
