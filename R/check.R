@@ -1,6 +1,6 @@
 # The size limits that ?shortlag states.
 limits <- list(
-  length = 1e6, resampled_length = 1e4, its_length = 2000, phases = 20,
+  length = 1e6, resampled_length = 1e4, its_length = 1000, phases = 20,
   lags = 1000, replicates = 1e7, nsim = 1e9, cases = 1e6, cells = 1e5,
   stored = 2e7, order = 100
 )
@@ -101,7 +101,11 @@ check_dots <- function(...) {
   if (...length() > 0) {
     given <- names(substitute(list(...)))[-1]
     named <- given[nzchar(given)]
-    what <- if (length(named)) enumerate(backticked(named)) else "without a name"
+    what <- if (length(named)) {
+      enumerate(backticked(named))
+    } else {
+      "without a name"
+    }
     stop_shortlag(
       "argument", "Unknown argument ", what, ". Check the spelling against ",
       "the help page."
@@ -127,4 +131,11 @@ need_package <- function(package, purpose) {
       "package", purpose, " needs the ", package, " package. Install it."
     )
   }
+}
+
+check_string <- function(x, name) {
+  if (!is.character(x) || length(x) != 1 || x %in% c(NA, "") || !validEnc(x)) {
+    stop_argument(name, "one string", x)
+  }
+  x
 }

@@ -20,7 +20,7 @@ read_panel <- function(x, name, rules, time = NULL, data = NULL, phase = NULL) {
   panel <- c(panel, list(
     cases = cases$table, name = columns$name, label = columns$label,
     time = clock$time, step = clock$step, frequency = columns$frequency,
-    phase = columns$phase
+    phase = read_phase(columns, clock$time, present)
   ))
   panel <- find_problems(panel, invalid, rules)
   if (is.null(panel$cases) && !is.na(panel$problem)) {

@@ -40,3 +40,21 @@ test_that("bad arguments are named", {
     reproduce("arnau2002", nsim = 10)
   })
 })
+
+test_that("Sween and Campbell's tables agree within three standard errors", {
+  withr::local_seed(1)
+  result <- reproduce("sween1965")
+  expect_equal(result$agrees, rep(TRUE, 140))
+  expect_clean_plot(plot(result))
+})
+
+test_that("the tables of Sorbye et al. agree", {
+  skip_on_cran()
+  withr::local_seed(1)
+  result <- reproduce("sorbye2022", nsim = 500)
+  expect_equal(nrow(result), 176)
+  expect_true(all(result$agrees[result$table == "Table 1"]))
+  expect_match(
+    result$note[grep("rmse", result$figure)], "mean of roots .*printed"
+  )
+})

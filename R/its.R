@@ -1,0 +1,226 @@
+its_rules <- list(points = 4, length = limits$its_length, pair = FALSE)
+
+#' Test an interrupted time series
+#'
+#' Did the intervention change the series, although its errors are correlated?
+#' Fits a line in each phase and tests the change in level and in slope, with
+#' intervals and p-values that hold their level whatever the AR(1) coefficient
+#' of the errors. The classical tests that Sween and Campbell (1965) studied
+#' follow, with their correction.
+#'
+#' @section The model:
+#' Each phase has its own line (or mean), and the errors are one stationary
+#' Gaussian AR(1) process, whose correlation decays with elapsed time across any
+#' gaps. Every change of label starts a phase, and the first in time is the
+#' baseline. Each change compares a phase with the one before it.
+#'
+#' The change in level is measured midway between the last point before the
+#' change and the first point after it. Slopes are per time step. Neither
+#' depends on the origin or the unit of time.
+#'
+#' @section The level and slope tests:
+#' If \eqn{\rho} were known, the generalised least-squares t test would be
+#' exact. The estimate averages its coefficient over a grid of \eqn{\rho},
+#' weighted by the restricted likelihood \eqn{L}. The test averages its tail
+#' probability \eqn{P}, and at 5% rejects when
+#' \deqn{2 \sum \lambda_\rho L_\rho P_\rho < 0.05 \sum \pi_\rho L_\rho.}
+#' The weights \eqn{\pi} favour moderate positive \eqn{\rho}, where power is
+#' most wanted. The weights \eqn{\lambda} are tuned by simulating your design
+#' until no \eqn{\rho} rejects more than 5% of the time, after Elliott, Müller
+#' and Watson (2015). The p-value is the largest tail probability at any
+#' \eqn{\rho}; below 0.0001 it is approximate. The interval holds the changes
+#' that the test does not reject, so it excludes zero exactly when the test
+#' rejects.
+#'
+#' A design is calibrated when first met, from a fixed stream, and then cached.
+#' That takes a twentieth of a second for 20 points, and seconds for 1,000.
+#'
+#' The slope test has little power in short series, because a change of slope is
+#' hard to tell from the drift of strongly correlated errors.
+#'
+#' @section The classical tests:
+#' These assume independent errors, use the two phases around each change, and
+#' fit lines whatever `trend` is.
+#'
+#' | `test` | Estimate | Statistic |
+#' |---|---|---|
+#' | `mood` | first new point less the old line's prediction | t |
+#' | `walker_lev_1` | change in slope | F |
+#' | `walker_lev_2` | common slope | F |
+#' | `walker_lev_3` | change in level, given a common slope | F |
+#' | `double_extrapolation` | change in level between the two lines | t |
+#'
+#' With one point after the change, only Mood's test applies. `p.corrected` and
+#' `critical.corrected` compute what Sween and Campbell read off graphs: the
+#' null distribution of your design under the AR(1) coefficient whose mean
+#' lag-one residual autocorrelation, about the separate lines, is the observed
+#' one. They resolve p-values down to 0.0002, and need consecutive occasions.
+#' The correction helps, but does not hold the level:
+#'
+#' SIZETABLE
+#'
+#' @inheritParams lag1
+#' @param phase A label for each point (text, factor, numbers or logicals), or
+#'   one number or date: the time of the first point after the change. With
+#'   `data`, the name of a column, bare or quoted.
+#' @param trend `TRUE` to fit a line in each phase, `FALSE` to compare means.
+#' @param level A number between 0 and 0.9999: the confidence level.
+#' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
+#'   the median-unbiased estimate of the errors' autocorrelation, with its
+#'   interval. `autocorrelation` has the residuals' Pearson autocorrelations at
+#'   lags 1 to 4, about the `total` line and about the `separate` lines.
+#'
+#'   `as.data.frame()` has a row per test and change: `test`, `change`,
+#'   `estimate`, `statistic`, `p.value`, `conf.low`, `conf.high`, `std.error`,
+#'   `df`, `critical`, `critical.corrected`, `p.corrected` and `note`. For
+#'   `level` and `slope` the statistic is the estimate over its standard error,
+#'   for description only. For many cases, see [shortlag-cases].
+#' @references
+#' Sween, J. and Campbell, D. T. (1965). *A study of the effect of proximally
+#' autocorrelated error on tests of significance for the interrupted time series
+#' quasi-experimental design*. Northwestern University; ERIC ED067401.
+#'
+#' Elliott, G., Müller, U. K. and Watson, M. W. (2015). Nearly optimal tests
+#' when a nuisance parameter is present under the null hypothesis.
+#' *Econometrica*, 83, 771-811.
+#' @seealso [study_its()], [series_length()]
+#' @examples
+#' # The Nile's flow fell after 1898.
+#' nile <- its_test(window(Nile, 1885, 1912), phase = 1899)
+#' nile
+#' plot(nile)
+#' @export
+its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
+                     data = NULL) {
+  check_given(missing(x), "x")
+  check_dots(...)
+  trend <- check_flag(trend, "trend")
+  level <- check_level(level)
+  phase <- if (!missing(phase)) {
+    if (is.null(data)) {
+      phase
+    } else {
+      find_phase(substitute(phase), data, parent.frame())
+    }
+  }
+  if (inherits(x, "formula") && is.data.frame(phase)) {
+    stop_choice(phase, NULL, "phase")
+  }
+  panel <- read_panel(x, typed(substitute(x)), its_rules, time, data, phase)
+  check_given(is.null(panel$phase), "phase")
+  analyse_panel(
+    panel, function(series) test_interruption(series, panel, trend, level),
+    "Interrupted series of"
+  )
+}
+
+test_interruption <- function(series, panel, trend, level) {
+  rows <- series$rows[!is.na(series$rows)]
+  time <- panel$time[rows]
+  labels <- panel$phase$labels[rows]
+  first <- which(starts_run(labels))
+  if (length(first) == 1) {
+    stop_one_phase(labels[1], time, panel$phase$change)
+  }
+  sizes <- c(first[-1], series$n + 1) - first
+  labels <- number_repeats(labels[first])
+  check_phase_sizes(sizes, labels, trend)
+  design <- calibrated_design(series$values, sizes, trend)
+  fit <- analyse_its(series$values, design, level)
+  if (is.na(fit$rho[1])) {
+    stop_exact_fit(fit, labels, series$label, design)
+  }
+  new_result(
+    list(
+      rho = c(estimate = fit$rho[1], lower = fit$rho[2], upper = fit$rho[3]),
+      autocorrelation = array(fit$correlations, c(4, 2), autocorrelation_names),
+      phases = labels, sizes = sizes, modelled = design$modelled, trend = trend,
+      level = level, x = series$values, time = time, step = panel$step,
+      n = series$n, name = series$name, fit = fit
+    ),
+    "its_test"
+  )
+}
+
+autocorrelation_names <- list(paste0("Lag", 1:4), c("total", "separate"))
+
+# A B A B becomes A#1, B#1, A#2, B#2.
+number_repeats <- function(labels) {
+  if (!anyDuplicated(labels)) {
+    return(labels)
+  }
+  turn <- stats::ave(seq_along(labels), labels, FUN = seq_along)
+  ifelse(labels %in% labels[turn > 1], paste0(labels, "#", turn), labels)
+}
+
+stop_one_phase <- function(label, time, change) {
+  if (is.null(change)) {
+    stop_shortlag(
+      "phase", "`phase` has only one phase, ", quoted(label), ", so there is ",
+      "no change to estimate."
+    )
+  }
+  stop_shortlag(
+    "phase", "`phase` = ", format_time(change), " puts the change outside the ",
+    "series, which runs from ", format_time(time[1]), " to ",
+    format_time(time[length(time)]), ": there is no point in phase ",
+    quoted(setdiff(c("before", "after"), label)), ". Give the time of the ",
+    "first point after the change."
+  )
+}
+
+stop_exact_fit <- function(fit, labels, label, design) {
+  shift <- if (design$modelled > 1) {
+    fit$terms[5 * (1 + design$trend) + 1]
+  } else {
+    fit$classical[1]
+  }
+  stop_shortlag(
+    "exact_fit", "The ", if (design$trend) "lines" else "means", " fit ", label,
+    " exactly in ", listing("phase", quoted(labels[seq_len(design$modelled)])),
+    ". The level changes by ", format_value(shift),
+    " at the first change, but ",
+    "with no noise there is nothing to test that against."
+  )
+}
+
+change_names <- function(phases) {
+  paste(phases[-length(phases)], "to", phases[-1])
+}
+
+#' @export
+result_table.its_test <- function(x) {
+  table <- lapply(its_columns(x$fit, x, x$level), c)
+  lone <- x$sizes[table$change + 1] == 1
+  classical <- table$test %in% classical_tests
+  table$note <- character(length(lone))
+  table$note[classical & is.na(table$p.corrected)] <-
+    "no correction: too few consecutive occasions"
+  table$note[is.na(table$std.error)] <- "the line fits exactly, so no test"
+  table$note[is.na(table$estimate)] <- "too few points"
+  alone <- lone & table$test == "mood"
+  table$note[alone] <- trimws(paste(
+    "one point after the change: Mood's test alone applies", table$note[alone],
+    sep = "; "
+  ), whitespace = "[; ]")
+  table$change <- change_names(x$phases)[table$change]
+  lapply(table, `[`, alone | !(lone & classical))
+}
+
+#' @export
+result_row.its_test <- function(x) {
+  table <- result_table(x)
+  first <- function(test, column) table[[column]][match(test, table$test)]
+  c(
+    list(
+      n = x$n, level = first("level", "estimate"),
+      level.p = first("level", "p.value")
+    ),
+    if (x$trend) {
+      list(
+        slope = first("slope", "estimate"), slope.p = first("slope", "p.value")
+      )
+    },
+    list(rho = x$rho[["estimate"]], changes = length(x$sizes) - 1L)
+  )
+}
