@@ -130,7 +130,7 @@ print.shortlag_cases <- function(x, cases = 12, digits = 3, ...) {
   rows <- stack_cases(x, result_row, shown)
   rows <- rows[c(1, seq(length(x$cases) + 1, length(rows) - 1))]
   columns <- Map(format_column, rows, names(rows), digits)
-  columns$case <- shorten(as.character(rows$case), 16)
+  columns$case <- shorten_label(rows$case)
   dropped <- print_fitting_columns(columns, left = "case")
   if (count > length(shown) || length(dropped) > 0) {
     say("... as.data.frame() has all the cases and columns.")

@@ -33,7 +33,8 @@ conventional_bias <- function(n) {
   vapply(seq_along(bias_grid), function(i) {
     rho <- bias_grid[i]
     seed <- c(internal_seed("polynomial"), i)
-    error_summary(tally_lag1(estimators, ar1_process(rho), n, nsim, seed, rho))$bias
+    sums <- tally_lag1(estimators, ar1_process(rho), n, nsim, seed, rho)
+    error_summary(sums)$bias
   }, 0)
 }
 
@@ -61,7 +62,9 @@ conventional_bias <- function(n) {
 #' empirical_bias(rho = c(-0.6, 0, 0.6), n = 12)
 #' @export
 empirical_bias <- function(rho, n, nsim = 10000) {
-  methods <- c(r1 = "conventional", r1_plus = "translated", r1_prime = "polynomial")
+  methods <- c(
+    r1 = "conventional", r1_plus = "translated", r1_prime = "polynomial"
+  )
   study <- study_lag1(n, rho, method = methods, nsim = nsim)
   wide <- function(measure) {
     columns <- split(study[[measure]], factor(study$method, methods))
@@ -69,6 +72,7 @@ empirical_bias <- function(rho, n, nsim = 10000) {
   }
   cell <- study$method == "conventional"
   list2DF(c(
-    list(rho = study$rho[cell], n = study$n[cell]), wide("bias"), wide("bias_se")
+    list(rho = study$rho[cell], n = study$n[cell]), wide("bias"),
+    wide("bias_se")
   ))
 }

@@ -161,7 +161,8 @@ print.lag1_test <- function(x, digits = 3, ...) {
   )
   cat("\n")
   say(
-    "The ", names(x$estimate), " estimate is ", format_fixed(x$estimate, digits),
+    "The ", names(x$estimate), " estimate is ",
+    format_fixed(x$estimate, digits),
     ". At the 5% level this is ", if (x$p.value > 0.05) "not ", "evidence of ",
     kind[[x$alternative]], "serial dependence (", state_p(x$p.value), ")."
   )

@@ -125,7 +125,9 @@ plot_null_bands <- function(rows, position, settings) {
 plot_intervals <- function(rows, position, settings) {
   open_test_panel(rows, position, settings, "with confidence intervals")
   methods <- unique(rows$method)
-  at <- rows$lag + 0.22 * (match(rows$method, methods) - mean(seq_along(methods)))
+  at <- rows$lag + 0.22 * (
+    match(rows$method, methods) - mean(seq_along(methods))
+  )
   colour <- colours[acf_test_colours[rows$method]]
   graphics::segments(at, rows$lower, y1 = rows$upper, col = colour, lwd = 1.5)
   graphics::points(

@@ -23,9 +23,12 @@ with_panels <- function(shape, draw) {
 
 # An empty panel. The user's `settings` override ours.
 open_panel <- function(x, y, settings, ...) {
+  y <- range(y, finite = TRUE)
+  # Long numbers would run into the axis title if they lay flat.
+  flat <- max(abs(y)) < 500 && diff(y) > 0.06
   ours <- list(
-    x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n",
-    las = 1, bty = "l", font.main = 1, cex.main = 1.1, ...
+    x = range(x, finite = TRUE), y = y, type = "n",
+    las = as.integer(flat), bty = "l", font.main = 1, cex.main = 1.1, ...
   )
   do.call(graphics::plot, utils::modifyList(ours, settings), quote = TRUE)
 }
@@ -51,10 +54,10 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
   count <- length(estimate)
   row <- rank(estimate, ties.method = "first")
   labelled <- count <= 30
-  labels <- shorten(names(estimate), 16)
+  labels <- shorten_label(names(estimate))
   if (labelled) {
     margins <- graphics::par("mar")
-    margins[2] <- max(margins[2], 1.5 + 0.45 * widest(labels))
+    margins[2] <- max(margins[2], 1.5 + 0.4 * widest(labels))
     before <- graphics::par(mar = margins)
     on.exit(graphics::par(before))
   }

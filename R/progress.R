@@ -10,7 +10,11 @@ progress_reporter <- function(watched = interactive(), patience = 2) {
     if (proc.time()[[3]] - started < patience) {
       return(invisible())
     }
-    text <- if (fraction < 1) sprintf("shortlag: %2.0f%%", 99 * fraction) else ""
+    text <- if (fraction < 1) {
+      sprintf("shortlag: %2.0f%%", 99 * fraction)
+    } else {
+      ""
+    }
     if (text != shown) {
       cat("\r", formatC(text, width = -14), "\r", sep = "", file = stderr())
       shown <<- text

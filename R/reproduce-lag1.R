@@ -3,7 +3,9 @@ reproduce_solanas <- function(nsim) {
   methods <- lag1_methods[1:10]
   delta <- published_figures("solanas2010-delta")
   errors <- study_lag1(delta$n, bias_grid, shapes, methods, nsim, "zero")
-  power <- study_power(c(5, 10, 20), (-2:2) * 0.3, shapes, methods, nsim, "zero")
+  power <- study_power(
+    c(5, 10, 20), (-2:2) * 0.3, shapes, methods, nsim, "zero"
+  )
 
   figures <- published_figures("solanas2010")
   fresh <- do.call(rbind, lapply(c("mse", "bias", "power"), function(measure) {
@@ -72,7 +74,9 @@ compare_delta <- function(published, errors) {
 
 reproduce_arnau <- function(nsim) {
   figures <- published_figures("arnau2002")
-  study <- study_lag1(unique(figures$n), bias_grid, "normal", "conventional", nsim)
+  study <- study_lag1(
+    unique(figures$n), bias_grid, "normal", "conventional", nsim
+  )
   fits <- lapply(split(study, study$n), function(cells) {
     degree <- if (cells$n[1] == 30) 1 else 2
     # The fit is linear in the biases, so unit biases give their weights.

@@ -49,7 +49,9 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
     count <- .Call(
       C_acf_rejections, as_process(model), c(spec, cell["n"]), seed, engine()
     )
-    tabulate_rejections(count / nsim, true_correlogram(model, spec$lagmax), spec)
+    tabulate_rejections(
+      count / nsim, true_correlogram(model, spec$lagmax), spec
+    )
   }
   run_cells(cells, simulate_cell, nsim)
 }
@@ -60,7 +62,9 @@ model_cells <- function(models, innovations, ...) {
     return(cross(..., model = names(models), innovations = innovations))
   }
   cells <- cross(..., model = names(models))
-  cells$innovations <- unname(vapply(models, `[[`, "", "innovations")[cells$model])
+  cells$innovations <- unname(
+    vapply(models, `[[`, "", "innovations")[cells$model]
+  )
   cells
 }
 

@@ -35,16 +35,25 @@ print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
   digits <- check_count(digits, "digits", 0, 15)
   shown <- seq_len(min(nrow(x), check_count(rows, "rows", 1, Inf)))
   factors <- intersect(names(x), study_factors)
-  fixed <- factors[!varies(x, factors) & nrow(x) > 0 & length(factors) < ncol(x)]
+  fixed <- factors[!varies(x, factors) & nrow(x) > 0 &
+    length(factors) < ncol(x)]
   nsim <- attr(x, "nsim")
   say(
-    "Simulation", if (!is.null(nsim)) paste(" of", format_count(nsim), "series a cell"),
-    if (length(fixed) > 0) paste0(", with ", label_cells(x[1, fixed, drop = FALSE])), "."
+    "Simulation",
+    if (!is.null(nsim)) paste(" of", format_count(nsim), "series a cell"),
+    if (length(fixed) > 0) paste0(
+      ", with ", label_cells(x[1, fixed, drop = FALSE])
+    ), "."
   )
   cat("\n")
-  columns <- lapply(stats::setNames(nm = setdiff(names(x), fixed)), function(name) {
+  varying <- stats::setNames(nm = setdiff(names(x), fixed))
+  columns <- lapply(varying, function(name) {
     column <- x[[name]][shown]
-    if (name %in% factors) format_factor(column) else format_column(column, name, digits)
+    if (name %in% factors) {
+      format_factor(column)
+    } else {
+      format_column(column, name, digits)
+    }
   })
   dropped <- print_fitting_columns(columns, names(Filter(is.character, x)))
   more <- c(
@@ -69,7 +78,11 @@ varies <- function(x, columns) {
 }
 
 format_factor <- function(x) {
-  if (is.numeric(x)) as.character(round(x, 10)) else shorten(as.character(x), 24)
+  if (is.numeric(x)) {
+    as.character(round(x, 10))
+  } else {
+    shorten(as.character(x), 24)
+  }
 }
 
 label_cells <- function(cells) {

@@ -4,12 +4,86 @@
 \name{shortlag-package}
 \alias{shortlag}
 \alias{shortlag-package}
-\title{shortlag: Autocorrelation in Short Time Series}
+\title{shortlag: autocorrelation in short time series}
 \description{
-Estimates and tests serial dependence in series of 5 to 200 points, where large-sample methods are biased and their p-values wrong. Provides lag-one estimators, resampling tests of the autocorrelation and partial autocorrelation functions, bias-corrected autoregressive models with calibrated intervals, interrupted time series tests that hold their level under autocorrelation, and a simulation engine to check each of them at any length.
+Estimates, intervals and tests for serial dependence in series of 5 to 200
+points. \code{vignette("shortlag")} is the place to start.
+}
+\details{
+\tabular{ll}{
+   Question \tab Function \cr
+   How large is the lag-one autocorrelation? \tab \code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}} \cr
+   Which lags matter? \tab \code{\link[=pautocorr.test]{pautocorr.test()}} \cr
+   What are the AR(1) or AR(2) coefficients? \tab \code{\link[=biascorrect]{biascorrect()}} \cr
+   Did the intervention change the series? \tab \code{\link[=its_test]{its_test()}} \cr
+   How many points do I need? \tab \code{\link[=series_length]{series_length()}} \cr
+   How do the methods behave at my length? \tab \link{shortlag-studies} \cr
+   Do the papers' results hold? \tab \code{\link[=reproduce]{reproduce()}} \cr
+}
+}
+\section{Options}{
+
+\itemize{
+\item \code{shortlag.threads}: a whole number, by default 2. A build without OpenMP
+and a forked child, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, use one.
+\item \code{shortlag.simd}: the widest vector code to use, \code{"avx512"} (the default),
+\code{"avx2"} or \code{"portable"}. The processor may allow only a narrower one.
+}
+
+\code{\link[=set.seed]{set.seed()}} fixes every result. The threads change nothing, and the vector
+code only the rounding. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} calibrate from fixed
+streams and leave R's generator alone; they keep the last 256 calibrations,
+within 64 MB, for the session.
+}
+
+\section{Limits}{
+
+Input beyond these is refused at once.\tabular{ll}{
+   What \tab Limit \cr
+   Length for \code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}} and \code{\link[=simulate]{simulate()}} \tab 1,000,000 \cr
+   Length for \code{\link[=its_test]{its_test()}} and \code{\link[=study_its]{study_its()}} \tab 1,000, in 20 phases \cr
+   Length anywhere else \tab 10,000 \cr
+   \code{lagmax} \tab 1,000; times the length, 1,000,000 \cr
+   \code{B} \tab 10,000,000; times \code{lagmax}, 20,000,000 \cr
+   \code{nsim} \tab 1,000,000,000; times \code{n} in \code{\link[=simulate]{simulate()}}, 200,000,000 \cr
+   Cases \tab 1,000,000, with 20,000,000 occasions in all \cr
+   Cells of a study \tab 100,000 \cr
+}
+}
+
+\section{Conditions and stored results}{
+
+Errors, warnings and messages have the classes \code{shortlag_error},
+\code{shortlag_warning} and \code{shortlag_message}, and a narrower one such as
+\code{shortlag_error_constant}. Results are plain R objects with the attribute
+\code{"format_version"}, and those saved with \code{\link[=saveRDS]{saveRDS()}} open in every later
+release.
+}
+
+\examples{
+lag1(lh)
+biascorrect(x = lh, order = 1)
+}
+\references{
+Arnau, J. and Bono, R. (2002). A program to calculate the empirical bias in
+autocorrelation estimators. \emph{Psicothema}, 14, 669-672.
+
+Ke, Z. and Zhang, Z. (2018). Testing autocorrelation and partial
+autocorrelation: asymptotic methods versus resampling techniques. \emph{British
+Journal of Mathematical and Statistical Psychology}, 71, 96-116.
+
+Solanas, A., Manolov, R. and Sierra, V. (2010). Lag-one autocorrelation in
+short series: estimation and hypotheses testing. \emph{Psicológica}, 31, 357-381.
+
+Sørbye, S. H., Nicolau, P. G. and Rue, H. (2022). Finite-sample properties of
+estimators for first and second order autoregressive processes. \emph{Statistical
+Inference for Stochastic Processes}, 25, 577-598.
+
+Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally
+autocorrelated error on tests of significance for the interrupted time series
+quasi-experimental design}. Northwestern University; ERIC ED067401.
 }
 \author{
 \strong{Maintainer}: The shortlag authors \email{shortlag@example.org}
 
 }
-\keyword{internal}

@@ -6,6 +6,9 @@
 \alias{as.data.frame.shortlag_cases}
 \alias{as.data.frame.shortlag_lag1}
 \alias{as.data.frame.lag1_test}
+\alias{as.data.frame.biascorrect}
+\alias{as.data.frame.ar_calibration}
+\alias{as.data.frame.its_test}
 \title{Results as data frames}
 \usage{
 \method{as.data.frame}{pautocorr}(x, row.names = NULL, optional = FALSE, ...)
@@ -15,6 +18,12 @@
 \method{as.data.frame}{shortlag_lag1}(x, row.names = NULL, optional = FALSE, ...)
 
 \method{as.data.frame}{lag1_test}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{as.data.frame}{biascorrect}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{as.data.frame}{ar_calibration}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{as.data.frame}{its_test}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{x}{A result of any analysis, for one case or many.}

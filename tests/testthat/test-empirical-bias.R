@@ -17,7 +17,9 @@ test_that("other lengths get a fixed polynomial that shrinks with the length", {
   withr::local_seed(1)
   before <- .Random.seed
   the$cache <- NULL
-  slopes <- vapply(c(5:11, 25, 31, 100, 5000), function(n) bias_polynomial(n)[2], 0)
+  slopes <- vapply(
+    c(5:11, 25, 31, 100, 5000), function(n) bias_polynomial(n)[2], 0
+  )
   expect_identical(.Random.seed, before)
   expect_false(is.unsorted(c(slopes, 0)))
   the$cache <- NULL

@@ -13,7 +13,9 @@ test_that("short series are enumerated exactly, ties and gaps included", {
     }
   }
   x <- c(1, 2, NA, 9, 8, 3)
-  null <- apply(all_orders(x[-3]), 2, function(y) plain_acf(append(y, NA, 2), 1))
+  null <- apply(
+    all_orders(x[-3]), 2, function(y) plain_acf(append(y, NA, 2), 1)
+  )
   expect_equal(
     lag1_test(x, alternative = "greater")$p.value,
     mean(null >= plain_acf(x, 1) - 1e-10)
@@ -40,7 +42,9 @@ test_that("each simulated null holds its level for its own shape", {
     normal = rnorm, uniform = runif, exponential = rexp
   )
   for (null in names(draws)) {
-    p <- replicate(1500, lag1_test(draws[[null]](12), "ls", null, B = 199)$p.value)
+    p <- replicate(
+      1500, lag1_test(draws[[null]](12), "ls", null, B = 199)$p.value
+    )
     expect_within(mean(p <= 0.1), 0.1, rate_tolerance(0.1, 1500))
   }
 })

@@ -39,7 +39,9 @@ test_that("the nine NIST certified values are met to 1e-10", {
   expect_length(files, 9)
   for (file in files) {
     lines <- readLines(file)
-    certified <- sub(".*:", "", grep("r(1):", lines, fixed = TRUE, value = TRUE))
+    certified <- sub(
+      ".*:", "", grep("r(1):", lines, fixed = TRUE, value = TRUE)
+    )
     x <- scan(text = lines[-seq_len(max(grep("^---", lines)))], quiet = TRUE)
     expect_within(lag1(x, "conventional"), as.numeric(certified), 1e-10)
   }

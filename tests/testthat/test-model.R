@@ -4,7 +4,9 @@ draws <- function(count, ...) {
 
 test_that("each generator has its distribution, far into both tails", {
   count <- 4e6
-  p <- c(1e-5, 1e-4, 1e-3, 0.01, seq(0.1, 0.9, 0.1), 0.99, 0.999, 0.9999, 0.99999)
+  p <- c(
+    1e-5, 1e-4, 1e-3, 0.01, seq(0.1, 0.9, 0.1), 0.99, 0.999, 0.9999, 0.99999
+  )
   expect_follows <- function(quantiles, ...) {
     below <- findInterval(quantiles, sort(draws(count, ...))) / count
     expect_within(below, p, rate_tolerance(p, count))
@@ -92,7 +94,7 @@ test_that("stationarity is decided as the roots decide it", {
   }
 })
 
-test_that("a seed fixes the series on every engine, and more only adds to them", {
+test_that("a seed fixes the series on every engine and at any nsim", {
   for (shape in innovation_kinds) {
     model <- arma_model(0.5, 0.3, shape, shape = 2.5)
     expect_engine_free(across_engines(simulate(model, 4099, n = 7)))

@@ -72,18 +72,23 @@ test_that("shuffles are uniform over all orders, with the gaps in place", {
   statistics <- apply(all_orders(x[-3]), 2, function(order) {
     plain_acf(append(order, NA, 2), 2)
   })
-  distance <- function(r) abs(r - rowMeans(statistics)) / apply(statistics, 1, sd)
+  spread <- apply(statistics, 1, sd)
+  distance <- function(r) abs(r - rowMeans(statistics)) / spread
   observed <- distance(plain_acf(x, 2))
   largest <- apply(distance(statistics), 2, max)
   withr::local_seed(1)
-  got <- pautocorr.test(x, 2, "surrogate", B = 2e5)$tests[, "acf", , "surrogate"]
+  got <- pautocorr.test(
+    x, 2, "surrogate", B = 2e5
+  )$tests[, "acf", , "surrogate"]
   # Two orders' worth of slack, because the null mean is itself estimated.
   tolerance <- rate_tolerance(0.5, 2e5) + 2 / 720
   expect_within(
-    got[, "p.value"], rowMeans(distance(statistics) >= observed - 1e-9), tolerance
+    got[, "p.value"], rowMeans(distance(statistics) >= observed - 1e-9),
+    tolerance
   )
   expect_within(
-    got[, "p.adjusted"], colMeans(outer(largest, observed - 1e-9, ">=")), tolerance
+    got[, "p.adjusted"], colMeans(outer(largest, observed - 1e-9, ">=")),
+    tolerance
   )
 })
 
@@ -132,7 +137,9 @@ test_that("detrending inside the test keeps the level that the recipe loses", {
   skip_on_cran()
   noise <- function() rnorm(50)
   for (field in c("significant", "p.value")) {
-    rates <- null_rates(noise, "surrogate", field, 4000, detrend = "ma", period = 7)
+    rates <- null_rates(
+      noise, "surrogate", field, 4000, detrend = "ma", period = 7
+    )
     expect_within(rates, 0.05, 0.015)
   }
   trended <- function() rnorm(20) + 1:20

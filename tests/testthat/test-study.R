@@ -27,7 +27,9 @@ test_that("independent series give Moran's exact mean and variance", {
 
 test_that("a user's function sees the same series as the built-in estimators", {
   withr::local_seed(1)
-  method <- list("c", own = function(x) 1 - sum(diff(x)^2) / (2 * sum(scale(x, , FALSE)^2)))
+  method <- list(
+    "c", own = function(x) 1 - sum(diff(x)^2) / (2 * sum(scale(x, , FALSE)^2))
+  )
   errors <- study_lag1(300, 0.3, method = method, nsim = 2100)
   expect_equal(errors$method, c("c", "own"))
   expect_equal(errors[1, 5:10], errors[2, 5:10], ignore_attr = TRUE)
@@ -41,7 +43,9 @@ test_that("power is the level at zero, and its standard error is honest", {
   size <- study_power(8, 0, "uniform", "ls", 3e5, alpha = c(0.01, 0.05))
   expect_within(size$power, size$alpha, 4 * size$power_se)
   runs <- replicate(200, {
-    unlist(study_power(20, 0.5, method = "c", nsim = 5000)[c("power", "power_se")])
+    unlist(
+      study_power(20, 0.5, method = "c", nsim = 5000)[c("power", "power_se")]
+    )
   })
   expect_within(sd(runs[1, ]) / mean(runs[2, ]), 1, 4 / sqrt(2 * 199))
 })
@@ -70,7 +74,9 @@ test_that("study_acf() detrends, and knows the true values", {
 })
 
 test_that("studies do not depend on the engine", {
-  expect_engine_free(across_engines(study_lag1(c(5, 31), 0.5, "t", nsim = 9001)))
+  expect_engine_free(
+    across_engines(study_lag1(c(5, 31), 0.5, "t", nsim = 9001))
+  )
   expect_engine_free(across_engines(study_power(9, 0.5, nsim = 5001)))
   expect_engine_free(across_engines(study_acf(20, nsim = 40, B = 99)))
 })
@@ -81,7 +87,9 @@ test_that("two workers give exactly the sequential result", {
   noisy <- function(x) x[1] * stats::runif(1)
   run <- function() {
     withr::with_seed(1, list(
-      study_lag1(c(8, 20), c(0, 0.5), method = list("delta", noisy), nsim = 500),
+      study_lag1(
+        c(8, 20), c(0, 0.5), method = list("delta", noisy), nsim = 500
+      ),
       study_power(c(8, 20), c(0, 0.5), nsim = 500),
       study_acf(c(15, 20), nsim = 20, B = 99), stats::runif(1)
     ))
@@ -90,7 +98,9 @@ test_that("two workers give exactly the sequential result", {
   before <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(before))
   expect_identical(run(), expected)
-  process <- study_lag1(5:6, 0, method = function(x) Sys.getpid(), nsim = 2)$bias
+  process <- study_lag1(
+    5:6, 0, method = function(x) Sys.getpid(), nsim = 2
+  )$bias
   expect_length(setdiff(process, Sys.getpid()), 2)
 })
 

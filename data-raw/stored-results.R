@@ -1,0 +1,25 @@
+# Saves one result of each kind in the current format, with the table that it
+# gives, for the test that stored results keep opening. Run it once for each new
+# format version, and never rewrite an older file.
+library(shortlag)
+set.seed(1)
+x <- c(lh)[1:20]
+sites <- hokkaido.voles[hokkaido.voles$site <= 2, ]
+results <- list(
+  lag1_test = lag1_test(x), pautocorr = pautocorr.test(x),
+  ar1 = biascorrect(0.4, 15), ar2 = biascorrect(x = x, order = 2),
+  calibration = ar_calibrate(15, 1, nsim = 200),
+  its = its_test(x, rep(c("A", "B", "C"), c(7, 7, 6))),
+  cases = lag1(density ~ year | site, data = sites),
+  study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),
+  reproduction = reproduce("arnau2002", nsim = 100)
+)
+stored <- list(
+  results = results, tables = lapply(results, as.data.frame),
+  model = arma_model(0.5, 0.2, "t")
+)
+file <- paste0(
+  "tests/testthat/stored/format-", attr(results$its, "format_version"), ".rds"
+)
+stopifnot(!file.exists(file))
+saveRDS(stored, file, compress = "xz")

@@ -1,0 +1,222 @@
+odd_values <- list(
+  NULL, NA, NA_real_, NA_character_, NaN, Inf, -1, 0, 1, 2, 0.5, 1 - 1e-12, 7.5,
+  1e-300, 1e300,
+  2^31, TRUE, "", "a", c("a", "b"), character(), numeric(), c(1, 2), c(0.5, NA),
+  1i, as.raw(1),
+  factor("a"), list(), list(1, "a"), matrix(1:4, 2), matrix(0.5),
+  array(1, c(1, 1, 1)),
+  data.frame(), data.frame(a = 1:3), mean, y ~ x, quote(x), globalenv(),
+  as.Date("2021-01-01"),
+  "caf\xe9"
+)
+
+# A valid call of every exported function, naming each argument to vary.
+valid_calls <- function() {
+  x <- c(lh)[1:14]
+  series <- list(x = x, time = NULL, data = NULL)
+  study <- list(n = 10, innovations = "normal", nsim = 40)
+  lag1_study <- c(
+    study, list(rho = 0.2, method = "c", start = "zero", delta = 1)
+  )
+  list(
+    lag1 = c(series, list(method = "c", delta = 1)),
+    lag1_test = c(
+      series, list(method = "c", null = "normal", alternative = "less", B = 19)
+    ),
+    pautocorr.test = c(series, list(
+      lagmax = 2, method = "all", alpha = 0.2, L = 5, B = 19, digits = 2,
+      print = FALSE,
+      detrend = "ma", period = 3
+    )),
+    biascorrect = c(
+      series,
+      list(
+        order = 2, method = "mle", level = 0.9, trend = TRUE, calibration = NULL
+      )
+    ),
+    biascorrect = list(phi = 0.5, n = 20, order = 1),
+    cycle_length = list(
+      object = biascorrect(c(0, -0.5), 20), interval = TRUE, level = 0.9
+    ),
+    ar_calibrate = list(
+      n = 10, order = 1, method = "yw", nsim = 100, trend = FALSE
+    ),
+    its_test = c(series, list(phase = 8, trend = TRUE, level = 0.9)),
+    arma_model = list(
+      ar = 0.5, ma = 0.5, innovations = "t", sd = 1, start = "zero", shape = 1,
+      df = 5
+    ),
+    proximal_model = list(lag = 1, sd = 1),
+    simulate = list(object = arma_model(), nsim = 1, seed = 1, n = 5),
+    study_lag1 = lag1_study,
+    study_power = c(lag1_study, alpha = 0.1),
+    study_acf = c(
+      study,
+      list(model = arma_model(), lagmax = 1, B = 19, detrend = "ma", period = 3)
+    ),
+    study_ar = c(
+      study,
+      list(
+        phi = 0.5, method = "yw", level = 0.9, trend = FALSE, intervals = FALSE
+      )
+    ),
+    study_its = c(study[-1], list(
+      phases = c(7, 7), rho = 0, level_change = 1, slope_change = 0,
+      trend = TRUE, alpha = 0.1, time = NULL
+    )),
+    empirical_bias = list(rho = 0, n = 10, nsim = 10),
+    series_length = list(
+      rho = 0.9, power = 0.3, alpha = 0.1, method = "c", nsim = 100, max_n = 20
+    ),
+    series_length = list(
+      rho = 0, level_change = 9, baseline = 0.5, trend = FALSE, nsim = 100,
+      max_n = 6
+    ),
+    reproduce = list(paper = "arnau2002", nsim = 100),
+    original_data = list(name = "daily.moral", dir = tempfile(), url = NULL)
+  )
+}
+
+has_nan <- function(x) {
+  any(unlist(rapply(list(x), is.nan, "numeric")))
+}
+
+# NULL if `code` gives a result without NaN or a classed error, else the fault.
+fault_of <- function(code) {
+  tryCatch(
+    withCallingHandlers(
+      if (has_nan(code)) "NaN",
+      shortlag_warning = function(w) invokeRestart("muffleWarning"),
+      shortlag_message = function(m) invokeRestart("muffleMessage")
+    ),
+    shortlag_error = function(error) NULL, condition = conditionMessage
+  )
+}
+
+faults_with_odd <- function(argument, name, arguments) {
+  # Nothing may be downloaded, and reproduce() without nsim runs at full size.
+  fixed <- if (name == "original_data") list(download = FALSE)
+  values <- if (name == "reproduce") odd_values[-1] else odd_values
+  unlist(lapply(values, function(value) {
+    arguments[argument] <- list(value)
+    withr::local_output_sink(nullfile())
+    fault <- fault_of(do.call(name, c(arguments, fixed), quote = TRUE))
+    sprintf("%s(%s = %s): %s", name, argument, describe(value), fault)
+  }))
+}
+
+test_that("any odd argument gives a result or a classed error", {
+  withr::local_seed(1)
+  calls <- valid_calls()
+  expect_setequal(
+    setdiff(names(calls), "simulate"), getNamespaceExports("shortlag")
+  )
+  for (i in seq_along(calls)) {
+    name <- names(calls)[i]
+    arguments <- setdiff(names(calls[[i]]), if (name == "simulate") "object")
+    faults <- unlist(lapply(arguments, faults_with_odd, name, calls[[i]]))
+    expect_equal(faults, character())
+  }
+})
+
+awkward_series <- function() {
+  n <- sample(c(4:14, 25), 1)
+  x <- switch(sample(6, 1),
+    rnorm(n), rbinom(n, 1, 0.2), cumsum(cumsum(rnorm(n))), rcauchy(n)^3,
+    rep_len(c(1, -1), n) + rnorm(n, sd = 1e-7), seq_len(n) + (seq_len(n) == 3)
+  )
+  replace(
+    x * 10^sample(c(-200, 0, 0, 200), 1), runif(n) < sample(c(0, 0, 0.3), 1), NA
+  )
+}
+
+test_that("any awkward series gives sound numbers or a classed error", {
+  withr::local_seed(1)
+  withr::local_pdf(NULL)
+  shown <- function(result) {
+    utils::capture.output(print(result))
+    if (!inherits(result, "htest")) plot(result)
+    table <- as.data.frame(result)
+    stopifnot(
+      all(
+        table$p.value >= 0 & table$p.value <= 1,
+        table$conf.low <= table$conf.high, na.rm = TRUE
+      )
+    )
+    table
+  }
+  faults <- character()
+  runs <- if (Sys.getenv("NOT_CRAN") == "true") 120 else 20
+  for (i in seq_len(runs)) {
+    x <- awkward_series()
+    found <- c(
+      lag1 = fault_of(lag1(x, "all")),
+      test = fault_of(shown(lag1_test(x, "ls", B = 19))),
+      acf = fault_of(
+        shown(pautocorr.test(x, 2, c("all", "studentized"), B = 19))
+      ),
+      ma = fault_of(
+        shown(pautocorr.test(x, 1, B = 19, detrend = "ma", period = 2))
+      ),
+      ar = fault_of(
+        shown(biascorrect(x = x, order = i %% 2 + 1, trend = i %% 3 == 0))
+      ),
+      its = fault_of(
+        shown(its_test(x, length(x) %/% 2 + 2, trend = i %% 2 == 0))
+      )
+    )
+    faults <- c(
+      faults, sprintf("%s of %s: %s", names(found), deparse1(x), found)
+    )
+  }
+  expect_equal(faults, character())
+})
+
+test_that("every registered routine survives gctorture()", {
+  skip_on_cran()
+  withr::local_seed(1)
+  x <- c(lh)[1:12]
+  process <- gaussian_process(0.3)
+  ar <- ar_design(x, 2, "mle", FALSE)
+  surfaces <- correction_surfaces(ar)
+  its <- calibrated_design(x, c(6, 6), TRUE)
+  keep <- keeping(c(0, 1), c(0, 0), c(0, 0), TRUE)
+  spec <- c(acf_spec(2, "all", 0.1, 5, 19), lag1_spec(12, "c"), list(
+    detrend = 1, period = 1, offset = 0, null = numeric(4), n = 12, nsim = 50,
+    first = 0,
+    enumerate = FALSE, statistic = 1, surfaces = surfaces, basis = its$basis,
+    ridge = 0,
+    psi = correction_grid(2, 19), corrects = rep(1, 25)
+  ))
+  run <- engine()
+  run$report <- function(fraction) fraction
+  arguments <- list(
+    engine_in_use = list(run), column_quantiles = list(x, 0.5, run),
+    detrend_series = list(x, spec, run), acf_tests = list(x, x, spec, 1, run),
+    acf_rejections = list(process, spec, 1, run),
+    lag1_estimate = list(x, spec, run),
+    lag1_replicates = list(x, process, spec, keep, 1, run),
+    is_stationary = list(process),
+    simulate_model = list(process, spec, 1, run), ar_fit = list(x, ar, run),
+    ar_profile = list(x, ar, list(psi = c(-1, 1), cutoffs = rep(4, 8)), run),
+    ar_invert = list(
+      0.5, list(n = 9, angles = c(-1, 1), quantiles = rep(c(-1, 1), 3))
+    ),
+    ar_correct = list(c(0, 0), surfaces, 0.9, run),
+    ar_distribution = list(c(0, 0), surfaces, 0.1, run),
+    ar_replicates = list(ar, process, spec, keep, 1, run),
+    ar_calibration = list(ar, spec, 1, engine()),
+    its_tune = list(its, 1, engine()),
+    its_replicates = list(its, process, spec, keep, 1, run),
+    its_analyse = list(x, its, 0.9, run)
+  )
+  routines <- getDLLRegisteredRoutines("shortlag")$.Call
+  expect_setequal(names(arguments), names(routines))
+  for (name in names(routines)) {
+    call <- as.call(c(list(.Call, routines[[name]]), arguments[[name]]))
+    expected <- eval(call)
+    gctorture(TRUE)
+    tortured <- tryCatch(eval(call), finally = gctorture(FALSE))
+    expect_identical(tortured, expected, label = name)
+  }
+})

@@ -1,0 +1,48 @@
+test_that("results stored in every format so far still open, whole", {
+  for (version in seq_len(format_version)) {
+    stored <- readRDS(test_path("stored", paste0("format-", version, ".rds")))
+    for (name in names(stored$results)) {
+      result <- stored$results[[name]]
+      table <- stored$tables[[name]]
+      expect_equal(
+        c(as.data.frame(result)[names(table)]), c(table), tolerance = 1e-4
+      )
+      expect_fits_screen(result)
+      if (!name %in% c("lag1_test", "calibration")) {
+        expect_clean_plot(plot(result))
+      }
+    }
+    corrected <- biascorrect(0.4, 15, calibration = stored$results$calibration)
+    expect_within(corrected$phi.correct, stored$results$ar1$phi.correct, 0.02)
+    expect_equal(
+      simulate(stored$model, 2, 1, 5),
+      simulate(arma_model(0.5, 0.2, "t"), 2, 1, 5)
+    )
+  }
+})
+
+test_that("results are plain data that carry their format version", {
+  is_plain <- function(x) {
+    (
+      is.atomic(x) || is.null(x) || (is.list(x) && all(vapply(x, is_plain, NA)))
+    ) &&
+      all(vapply(attributes(x), is_plain, NA))
+  }
+  results <- list(
+    lag1_test(lh), pautocorr.test(lh), biascorrect(x = lh, order = 1),
+    its_test(Nile, 1899),
+    ar_calibrate(10, 1, nsim = 100), arma_model(), study_lag1(5, 0, nsim = 9),
+    biascorrect(density ~ year | site, data = hokkaido.voles, order = 2)
+  )
+  for (result in results) {
+    expect_true(is_plain(result))
+    expect_identical(attr(result, "format_version"), format_version)
+  }
+})
+
+test_that("a result from a later format is refused, not misread", {
+  result <- structure(
+    biascorrect(0.4, 15), format_version = format_version + 1L
+  )
+  expect_refusal(print(result), "format", "Update shortlag")
+})
