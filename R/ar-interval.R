@@ -56,7 +56,7 @@ ar1_curves <- function(design, level) {
 ar2_cutoffs <- function(design, level) {
   cached(design_key(design, "cutoffs", level), {
     edge <- max(1 - 0.3 / design$n, 0.98)
-    psi <- c(-edge, -0.9, -0.7, -0.38, 0, 0.38, 0.7, 0.9, edge)
+    psi <- c(-edge, -0.8, -0.4, 0.1, 0.55, 0.85, edge)
     nodes <- cross(first = psi, second = psi)
     nsim <- series_for_level(level, 200)
     cutoffs <- map_with_progress(seq_len(nrow(nodes)), function(i) {

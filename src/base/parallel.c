@@ -21,7 +21,7 @@ static void run_wave(const loop *work, const int64_t first, const int count,
                      const int threads, double *sums) {
 #ifdef _OPENMP
   if (threads > 1) {
-#pragma omp parallel for num_threads(threads) schedule(guided)
+#pragma omp parallel for num_threads(threads) schedule(dynamic)
     for (int i = 0; i < count; i++) {
       run_task(work, first, i, omp_get_thread_num(), sums);
     }

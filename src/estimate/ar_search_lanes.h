@@ -111,7 +111,8 @@ INLINE vdouble reflect(const vdouble u) {
 static ar_point minimise_deviance(const ar_search *search, const vdouble start1,
                                   const vdouble start2) {
   // The last step is taken on trust: it squares an error that is already small.
-  const double settled = 1e-7;
+  // A profile is wanted only for its deviance, which settles sooner.
+  const double settled = search->restricted && search->along ? 3e-4 : 1e-7;
   vdouble u1 = unfold(start1);
   vdouble u2 = unfold(start2);
   vdouble least = splat(INFINITY);

@@ -35,6 +35,14 @@ static ptrdiff_t jackknife_stride(const acf_plan *plan) {
   return padded(plan->series.length);
 }
 
+// Not cleared, so that the threads that fill the pages are the first to touch
+// them.
+static double *new_columns(const runner *run, const ptrdiff_t count,
+                           const acf_plan *plan) {
+  return run->allocate((size_t)(count * replicate_stride(plan)),
+                       sizeof(double));
+}
+
 static ptrdiff_t larger(const ptrdiff_t a, const ptrdiff_t b) {
   return a > b ? a : b;
 }
@@ -54,11 +62,11 @@ acf_space new_acf_space(const runner *run, const acf_plan *plan) {
                      .r = new_doubles(run, 1 + known + lags),
                      .work = new_scratch(run, vectors)};
   if (plan->wanted[TEST_SURROGATE] || plan->wanted[TEST_VMB]) {
-    space.correlograms = new_doubles(run, 2 * lags * replicate_stride(plan));
+    space.correlograms = new_columns(run, 2 * lags, plan);
     space.jackknife = new_doubles(run, 2 * lags * jackknife_stride(plan));
   }
   if (plan->wanted[TEST_STUDENTIZED]) {
-    space.studentized = new_doubles(run, lags * replicate_stride(plan));
+    space.studentized = new_columns(run, lags, plan);
     space.observed_studentized = new_doubles(run, 2 * lags);
   }
   if (plan->wanted[TEST_VMB]) {
@@ -193,32 +201,38 @@ static void run_over_blocks(const acf_job *job, const task_function run_task,
                              .nanoseconds = each * block_size(rounds)});
 }
 
+// The statistics, shared among `count` tasks.
 static void run_over_statistics(const acf_job *job,
-                                const task_function run_task) {
+                                const task_function run_task, const int count) {
+  const double values = 2.0 * job->plan->lags * job->plan->replicates;
   run_loop(job->run, &(loop){.run_task = run_task,
                              .job = job,
-                             .count = 2 * (int64_t)job->plan->lags,
-                             .nanoseconds = 4.0 * job->plan->replicates});
+                             .count = count,
+                             .nanoseconds = 3 * values / count});
 }
 
 // The p-values of the `lags` statistics from `first`, as one family.
 static void record_p_values(const acf_job *job, const int test, const int first,
-                            const double *replicates, const double *observed) {
+                            const double *replicates, const double *observed,
+                            const int thread) {
   const ptrdiff_t stride = replicate_stride(job->plan);
   DISPATCH(job->run->isa, permutation_p_values)
   (replicates + first * stride, job->plan->replicates, job->plan->lags, stride,
-   observed + first, scratch_of(&job->space->work, 0),
+   observed + first, scratch_of(&job->space->work, thread),
    result(job, test, P_VALUE) + first, result(job, test, P_ADJUSTED) + first);
 }
 
+static void family_task(const void *data, const task current) {
+  const acf_job *job = data;
+  record_p_values(job, TEST_SURROGATE, (int)current.index * job->plan->lags,
+                  job->space->correlograms, job->space->estimates,
+                  current.thread);
+}
+
 static void surrogate_tests(const acf_job *job) {
-  const acf_space *space = job->space;
   run_over_blocks(job, delete_one_task, job->plan->series.observed, 1);
-  run_over_statistics(job, null_band_task);
-  record_p_values(job, TEST_SURROGATE, 0, space->correlograms,
-                  space->estimates);
-  record_p_values(job, TEST_SURROGATE, job->plan->lags, space->correlograms,
-                  space->estimates);
+  run_over_statistics(job, null_band_task, 2 * job->plan->lags);
+  run_over_statistics(job, family_task, 2);
 }
 
 static void studentized_test(const acf_job *job) {
@@ -243,7 +257,7 @@ static void studentized_test(const acf_job *job) {
     result(job, TEST_STUDENTIZED, LOWER)[k] *= se[k];
     result(job, TEST_STUDENTIZED, UPPER)[k] *= se[k];
   }
-  record_p_values(job, TEST_STUDENTIZED, 0, space->studentized, observed);
+  record_p_values(job, TEST_STUDENTIZED, 0, space->studentized, observed, 0);
 }
 
 static void bootstrap_tests(const acf_job *job) {
@@ -252,7 +266,7 @@ static void bootstrap_tests(const acf_job *job) {
   (&job->plan->series, job->subject.x, sums);
   run_over_blocks(job, bootstrap_task, job->plan->replicates, BOOTSTRAP_ROUNDS);
   run_over_blocks(job, delete_block_task, block_starts(sums), 1);
-  run_over_statistics(job, interval_task);
+  run_over_statistics(job, interval_task, 2 * job->plan->lags);
 }
 
 static void estimate_correlogram(const acf_job *job) {
