@@ -39,7 +39,8 @@ ar1_curves <- function(design, level) {
   cached(design_key(design, "curves", design$estimator, level), {
     # Nodes crowd towards the unit roots, where the distribution changes
     # fastest.
-    even <- seq(-1, 1, length.out = 2 * round(10 + 0.7 * sqrt(design$n)) + 1)
+    half <- min(round(10 + 0.7 * sqrt(design$n)), 30)
+    even <- (-half:half) / half
     angles <- asin(1 - 0.005 / design$n) * (even + sinpi(even / 2)) / 2
     tails <- c(1 - level, 1, 1 + level) / 2
     nsim <- series_for_level(level, 1000)

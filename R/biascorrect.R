@@ -72,7 +72,14 @@ biascorrect <- function(phi = NULL, n = NULL,
     points = fewest_ar_points(order), length = limits$resampled_length,
     pair = TRUE
   )
-  correct_panel(read_panel(x, name, rules, time, data), order, options)
+  panel <- read_panel(x, name, rules, time, data)
+  if (!is.null(n) && any(panel$length != check_ar_length(n, order))) {
+    stop_shortlag(
+      "argument", "`n` is ", n, ", which is not the length of ", panel$label,
+      ". Leave `n` out."
+    )
+  }
+  correct_panel(panel, order, options)
 }
 
 check_level <- function(level) {
@@ -112,11 +119,8 @@ check_series_call <- function(phi, n, order) {
   if (is.data.frame(n)) {
     stop_choice(n, NULL, "n")
   }
-  if (!is.null(phi) || !is.null(n)) {
-    stop_shortlag(
-      "argument", "`x` gives both the estimates and the length, so leave out ",
-      "`phi` and `n`."
-    )
+  if (!is.null(phi)) {
+    stop_shortlag("argument", "`x` gives the estimates, so leave out `phi`.")
   }
   if (is.null(order)) {
     stop_shortlag("argument", "`x` needs `order`: 1 for AR(1), or 2 for AR(2).")

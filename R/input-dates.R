@@ -47,6 +47,10 @@ parse_iso_dates <- function(text, label) {
   )
   unread <- distinct[found < 0 | is.na(wall)]
   if (length(unread) > 0) {
+    # Mostly numbers: show the cell that is not one.
+    if (mean(grepl("^[0-9.]+$", distinct) & nchar(distinct) < 8) >= 0.5) {
+      stop_text(text, label)
+    }
     stop_text_time(unread[1], label)
   }
   offset <- ifelse(part(7) == "-", -60, 60) * (60 * number(8) + number(9))

@@ -81,7 +81,9 @@ stop_unknown_column <- function(unknown, known) {
   } else {
     paste0(
       "`data` has ", enumerate(backticked(shorten(known, 40))), ".",
-      if (length(known) == 1) {
+      if (any(tolower(unknown) %in% tolower(known))) {
+        " Names are case-sensitive."
+      } else if (length(known) == 1) {
         " A single column suggests a file read with the wrong `sep`."
       } else if (any(grepl("^X(\\.?[0-9]+)?$", known))) {
         " Names like X.1 suggest a title above the header (`skip`), or none."

@@ -48,7 +48,8 @@ as_labels <- function(x, label, present) {
       x <- valid_text(x)
     }
     distinct <- unique(as.character(x))
-    plain <- tolower(trim(distinct))
+    ignored <- "[\\h\\v]|(?<=\\w)[.]$"
+    plain <- tolower(gsub(ignored, "", valid_text(distinct), perl = TRUE))
     blank <- is.na(plain) | plain == ""
     if (any(blank)) {
       x[x %in% distinct[blank]] <- NA
@@ -74,8 +75,8 @@ warn_near_duplicates <- function(distinct, plain, label) {
     alike <- distinct[plain == plain[anyDuplicated(plain)]]
     warn_shortlag(
       "labels", label, " has the labels ", enumerate(quoted(alike)), ", which ",
-      "differ only in case or spaces. They are kept apart; if they mean the ",
-      "same, tidy them with toupper(trimws())."
+      "differ only in case, spaces or a full stop. They are kept apart; if ",
+      "they mean the same, spell them alike."
     )
   }
 }

@@ -46,11 +46,12 @@ text_causes <- c(
   ),
   "^[-+]?[0-9.]*,[0-9]+$" =
     "It looks like a decimal comma: read the file with `dec = \",\"`.",
-  "^[^0-9]*$" = paste(
+  "^#" = "It is a spreadsheet error: fix the cell, or list it in `na.strings`.",
+  "^\\P{Nd}*$" = paste(
     "If it marks a missing value, list it in `na.strings` when you read the",
     "file; if it is a heading or a total, drop that row."
   ),
-  "." = "Remove the units, symbols or spaces from it, then convert the column."
+  "." = "Remove any units, symbols or spaces, and use the digits 0 to 9."
 )
 
 stop_text <- function(x, label) {
@@ -65,7 +66,8 @@ stop_text <- function(x, label) {
     )
   }
   cell <- text[odd[1]]
-  cause <- text_causes[vapply(names(text_causes), grepl, NA, trimws(cell))][1]
+  fits <- vapply(names(text_causes), grepl, NA, trimws(cell), perl = TRUE)
+  cause <- text_causes[fits][1]
   stop_shortlag(
     "type", label, " must be numeric, but is ", kind, ": position ", odd[1],
     " holds ", quoted(cell), ", which is not a number. ", cause

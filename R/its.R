@@ -53,11 +53,20 @@ its_rules <- list(points = 4, length = limits$its_length, pair = FALSE)
 #' With one point after the change, only Mood's test applies. `p.corrected` and
 #' `critical.corrected` compute what Sween and Campbell read off graphs: the
 #' null distribution of your design under the AR(1) coefficient whose mean
-#' lag-one residual autocorrelation, about the separate lines, is the observed
-#' one. They resolve p-values down to 0.0002, and need consecutive occasions.
+#' lag-one residual autocorrelation, about the separate lines, is nearest the
+#' observed one. They resolve p-values down to 0.0002, and need consecutive occasions.
 #' The correction helps, but does not hold the level:
 #'
-#' SIZETABLE
+#' | False positives at 5%, nominal / corrected | 0 | 0.3 | 0.6 | 0.9 |
+#' |---|---|---|---|---|
+#' | `mood` | 5.0 / 5.0 | 6.2 / 5.0 | 8.2 / 5.7 | 10.8 / 6.8 |
+#' | `walker_lev_1` | 5.1 / 7.2 | 15.0 / 9.0 | 32.3 / 11.9 | 53.4 / 17.8 |
+#' | `walker_lev_2` | 5.0 / 5.9 | 10.9 / 6.9 | 19.7 / 8.1 | 34.6 / 12.1 |
+#' | `walker_lev_3` | 5.0 / 6.3 | 11.0 / 7.4 | 19.0 / 8.9 | 24.0 / 9.4 |
+#' |`double_extrapolation`| 4.9 / 6.4 | 11.7 / 7.7 | 22.3 / 9.7 | 32.7 / 11.9 |
+#'
+#' These are percentages at four values of \eqn{\rho}, on simulated series, from
+#' `study_its(c(10, 10), c(0, 0.3, 0.6, 0.9), nsim = 1e5)` after `set.seed(1)`.
 #'
 #' @inheritParams lag1
 #' @param phase A label for each point (text, factor, numbers or logicals), or
@@ -123,7 +132,7 @@ test_interruption <- function(series, panel, trend, level) {
     stop_one_phase(labels[1], time, panel$phase$change)
   }
   sizes <- c(first[-1], series$n + 1) - first
-  labels <- number_repeats(labels[first])
+  labels <- number_repeats(valid_text(labels[first]))
   check_phase_sizes(sizes, labels, trend)
   design <- calibrated_design(series$values, sizes, trend)
   fit <- analyse_its(series$values, design, level)

@@ -12,8 +12,8 @@
 #' | `"sween1965"` | Tables 1 to 3; Figures 1 to 6, by `plot()` | 1,000 |
 #'
 #' A tolerance covers the paper's rounding and the Monte Carlo error on both
-#' sides, so it widens as `nsim` shrinks. Misprints keep their printed value,
-#' fail to agree, and say so in `note`. `vignette("validation")` discusses each
+#' sides, so it widens as `nsim` shrinks. Misprints keep their printed value
+#' and are flagged in `misprint` and `note`. `vignette("validation")` discusses each
 #' paper's results and tolerances.
 #'
 #' @param paper A string: one of the five above.

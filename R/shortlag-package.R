@@ -34,7 +34,9 @@
 #' | Length anywhere else | 10,000 |
 #' | `lagmax` | 1,000; times the length, 1,000,000 |
 #' | `B` | 10,000,000; times `lagmax`, 20,000,000 |
-#' | `nsim` | 1,000,000,000; times `n` in [simulate()], 200,000,000 |
+#' | `nsim` | 1,000,000,000 |
+#' | `n` times `nsim` in [simulate()] and [ar_calibrate()] | 200,000,000 |
+#' | `n` times `B` in [study_acf()] | 200,000,000 |
 #' | Cases | 1,000,000, with 20,000,000 occasions in all |
 #' | Cells of a study | 100,000 |
 #'

@@ -33,6 +33,7 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
   cells <- model_cells(models, innovations, n = check_lengths(n, 5))
   nsim <- check_nsim(nsim)
   spec <- acf_spec(lagmax, method, alpha, L, B)
+  check_stored(spec$B * max(cells$n), "`B` times `n`", 10 * limits$stored)
   detrend <- check_choice(detrend, detrend_kinds, "detrend")
   period <- check_period(period, detrend)
   spec <- c(spec, list(

@@ -55,7 +55,9 @@ run_cells <- function(cells, simulate_cell, nsim) {
 
 # Neither a plan nor a progress handler can be set without loading its package.
 map_cells <- function(count, run) {
+  reported <- FALSE
   if (isNamespaceLoaded("progressr")) {
+    reported <- isTRUE(progressr::handlers(global = NA))
     tick <- progressr::progressor(count, auto_finish = FALSE)
     run_quietly <- run
     run <- function(i) {
@@ -66,7 +68,7 @@ map_cells <- function(count, run) {
   if (has_future_plan()) {
     return(future.apply::future_lapply(seq_len(count), run, future.seed = NULL))
   }
-  map_with_progress(seq_len(count), run)
+  map_with_progress(seq_len(count), run, if (!reported) engine()$report)
 }
 
 has_future_plan <- function() {

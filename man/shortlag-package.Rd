@@ -45,7 +45,9 @@ Input beyond these is refused at once.\tabular{ll}{
    Length anywhere else \tab 10,000 \cr
    \code{lagmax} \tab 1,000; times the length, 1,000,000 \cr
    \code{B} \tab 10,000,000; times \code{lagmax}, 20,000,000 \cr
-   \code{nsim} \tab 1,000,000,000; times \code{n} in \code{\link[=simulate]{simulate()}}, 200,000,000 \cr
+   \code{nsim} \tab 1,000,000,000 \cr
+   \code{n} times \code{nsim} in \code{\link[=simulate]{simulate()}} and \code{\link[=ar_calibrate]{ar_calibrate()}} \tab 200,000,000 \cr
+   \code{n} times \code{B} in \code{\link[=study_acf]{study_acf()}} \tab 200,000,000 \cr
    Cases \tab 1,000,000, with 20,000,000 occasions in all \cr
    Cells of a study \tab 100,000 \cr
 }

@@ -142,6 +142,9 @@ test_that("values that would be misread are refused by every analysis", {
   expect_all_refuse("type", "\"3,5\".*decimal comma", c("2", "3,5", "4"))
   expect_all_refuse("type", "\"n/a\".*na.strings", c("2", "n/a", "4"))
   expect_all_refuse("type", "\"4 kg\".*units", c("2", "4 kg"))
+  expect_all_refuse("type", "spreadsheet error", c("2", "#DIV/0!"))
+  expect_all_refuse("type", "position 20.*\"n/a\"", y, time = c(1:19, "n/a"))
+  expect_all_refuse("column", "case-sensitive", Day ~ 1, data = list(day = y))
   expect_all_refuse("type", "as.character", factor(y))
   expect_all_refuse(
     "type", "\"n/a\"", log(y) ~ 1, data = list(y = c("2", "n/a"))
@@ -188,6 +191,29 @@ test_that("near-duplicate labels are named", {
   expect_warning(
     lag1(y ~ 1 | phase), "\"A\" and \"a \"", class = "shortlag_warning_labels"
   )
+})
+
+test_that("a stray full stop or inner space makes a near-duplicate too", {
+  for (labels in list(c("base", "base."), c("case 1", "case1"))) {
+    expect_warning(
+      lag1(y ~ 1 | rep(labels, each = 10)), class = "shortlag_warning_labels"
+    )
+  }
+  expect_silent(lag1(y ~ 1 | rep(c("B", "B'"), each = 10)))
+})
+
+test_that("a table saved in other ways reads the same, or says why not", {
+  table <- data.frame(day = as.Date("2021-03-01") + 0:19, y = y + 0.5)
+  file <- withr::local_tempfile()
+  read_back <- function() {
+    suppressMessages(lag1(y ~ day, data = utils::read.csv(file)))
+  }
+  utils::write.csv(table, file, eol = "\r\n")
+  expect_equal(read_back(), lag1(y))
+  cat(",,\n\n", file = file, append = TRUE)
+  expect_equal(read_back(), lag1(y))
+  utils::write.table(table, file, sep = "\t", row.names = FALSE, quote = FALSE)
+  expect_refusal(read_back(), "column", "wrong `sep`")
 })
 
 test_that("labels stay text", {

@@ -119,7 +119,7 @@ test_that("the correction shrinks the classical tests' excess", {
 })
 
 test_that("the corrected critical value is that of the matched rho", {
-  result <- its_test(c(lh)[9:32], 13)
+  result <- its_test(Nile[41:64], 13)
   rho <- result$fit$rho[4]
   errors <- simulate(arma_model(rho), 20000, seed = 1, n = 24)
   time <- 1:24 - 12.5
