@@ -8,7 +8,7 @@ C_FLAGS = -std=c11 -Isrc -isystem $(shell Rscript -e 'cat(R.home("include"))')
 WARNINGS := -Wall -Wextra -Wconversion -Werror -pedantic
 
 .PHONY: demo test install dependencies document format lint check \
-  check-documented check-variants bench coverage clean
+  check-documented check-variants coverage validation originals bench clean
 
 demo: install
 	Rscript tools/demo.R
@@ -44,6 +44,21 @@ check-documented:
 
 check:
 	bash tools/check.sh
+
+check-variants:
+	bash tools/check-variants.sh
+
+coverage: | $(LIBRARY)
+	Rscript tools/dependencies.R Suggests Config/Needs/coverage
+	Rscript tools/coverage.R
+
+validation: install
+	Rscript bench/validation.R $(JOBS)
+
+originals: install
+	Rscript tools/dependencies.R Config/Needs/development
+	Rscript data-raw/use-originals.R
+	Rscript tools/document.R
 
 bench: install
 	Rscript bench/speed.R $(JOBS)

@@ -8,7 +8,7 @@ for part in DESCRIPTION NAMESPACE R data; do
 done
 script=$PWD/tools/document.R
 (cd "$copy" && Rscript "$script" >/dev/null 2>&1)
-if ! { diff -r man "$copy/man" && diff NAMESPACE "$copy/NAMESPACE"; }; then
+if ! { diff -r -x figures man "$copy/man" && diff NAMESPACE "$copy/NAMESPACE"; }; then
   echo "man/ or NAMESPACE is stale: run 'make document'." >&2
   exit 1
 fi

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # R CMD check --as-cran, offline. Any error, warning or note fails it, except
-# the note that names the maintainer of a new submission.
+# the note on a new submission. The PDF manual is left out, as it needs LaTeX.
 set -euo pipefail
 package=$PWD
 rm -rf .build/check
@@ -12,8 +12,7 @@ export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 # The flags that this R was built with are not the package's doing.
 _R_CHECK_COMPILATION_FLAGS_KNOWN_=$(R CMD config CFLAGS)
 export _R_CHECK_COMPILATION_FLAGS_KNOWN_
-manual=$(command -v pdflatex >/dev/null || echo --no-manual)
-R CMD check --as-cran $manual shortlag_*.tar.gz
+R CMD check --as-cran --no-manual shortlag_*.tar.gz
 
 if grep -E '\.\.\. .*(NOTE|WARNING|ERROR)$|^ ?(NOTE|WARNING|ERROR)$' \
   shortlag.Rcheck/00check.log | grep -v 'CRAN incoming feasibility .*NOTE'; then

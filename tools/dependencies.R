@@ -3,7 +3,9 @@
 fields <- read.dcf("DESCRIPTION", commandArgs(trailingOnly = TRUE))
 wanted <- trimws(sub("[(].*", "", unlist(strsplit(fields, ","))))
 absent <- function() {
-  wanted[!nzchar(vapply(wanted, function(name) system.file(package = name), ""))]
+  wanted[!nzchar(
+    vapply(wanted, function(name) system.file(package = name), "")
+  )]
 }
 
 may_use_apt <- nzchar(Sys.which("apt-get")) && R.home() == "/usr/lib/R" &&

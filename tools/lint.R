@@ -6,7 +6,18 @@ helpers <- new.env(parent = asNamespace("shortlag"))
 invisible(source_test_helpers("tests/testthat", env = helpers))
 attach(helpers)
 
-lints <- parallel::mclapply(files, lintr::lint, mc.cores = 2)
+library(lintr)
+lints <- parallel::mclapply(files, lint, mc.cores = 2)
+# lintr takes a method for a badly named function unless its generic is in the
+# same file.
+methods <- getNamespaceInfo("shortlag", "S3methods")[, 3]
+lints <- lapply(lints, function(found) {
+  is_method <- vapply(found, function(lint) {
+    lint$linter == "object_name_linter" &&
+      sub(" .*", "", lint$line) %in% methods
+  }, NA)
+  found[!is_method]
+})
 for (found in lints[lengths(lints) > 0]) {
   print(found)
 }

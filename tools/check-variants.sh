@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Runs the tests on two other builds: clang without OpenMP, and GCC with
+# AddressSanitizer and UBSan. The long statistical tests are left to `make test`.
+set -euo pipefail
+
+# Usage: build NAME MAKEVARS-LINE...
+build() {
+  local folder=$PWD/.build/$1
+  shift
+  rm -rf "$folder"
+  mkdir -p "$folder/library" "$folder/shortlag"
+  cp -R DESCRIPTION NAMESPACE R data inst src "$folder/shortlag"
+  printf '%s\n' "$@" >"$folder/Makevars"
+  R_MAKEVARS_USER=$folder/Makevars R CMD INSTALL --preclean --no-test-load \
+    --library="$folder/library" "$folder/shortlag" >"$folder/install.log" 2>&1 ||
+    { cat "$folder/install.log" && return 1; }
+}
+
+# The sanitizer's runtime must be loaded first, at installation too.
+sanitized() {
+  LD_PRELOAD=$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
+    UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 "$@"
+}
+
+export NOT_CRAN=false
+
+build clang "CC = $(command -v clang || command -v clang-14)" \
+  'CFLAGS = -O2 -Wall -Wextra -Wconversion -Werror' 'SHLIB_OPENMP_CFLAGS ='
+R_LIBS=$PWD/.build/clang/library:${R_LIBS:-} Rscript tools/test.R | sed 's/^/clang: /'
+
+sanitizers='-fsanitize=address,undefined,float-cast-overflow'
+build sanitized "CFLAGS = -O1 -g1 -fno-omit-frame-pointer $sanitizers" "LDFLAGS = $sanitizers"
+R_LIBS=$PWD/.build/sanitized/library:${R_LIBS:-} sanitized Rscript tools/test.R | sed 's/^/sanitized: /'
