@@ -54,8 +54,8 @@ its_rules <- list(points = 4, length = limits$its_length, pair = FALSE)
 #' `critical.corrected` compute what Sween and Campbell read off graphs: the
 #' null distribution of your design under the AR(1) coefficient whose mean
 #' lag-one residual autocorrelation, about the separate lines, is nearest the
-#' observed one. They resolve p-values down to 0.0002, and need consecutive occasions.
-#' The correction helps, but does not hold the level:
+#' observed one. They resolve p-values down to 0.0002, and need consecutive
+#' occasions. The correction helps, but does not hold the level:
 #'
 #' | False positives at 5%, nominal / corrected | 0 | 0.3 | 0.6 | 0.9 |
 #' |---|---|---|---|---|

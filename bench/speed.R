@@ -1,4 +1,4 @@
-# `make bench`: each job against a baseline from the same run. It takes about 15
+# `make bench`: each job against a baseline from the same run. It takes about 12
 # minutes and rewrites inst/measured/speed.csv; `make bench JOBS=quick` leaves
 # out the whole AR(2) calibration and writes nothing.
 library(shortlag)
@@ -186,9 +186,19 @@ for (name in names(long_jobs)) {
   run <- long_jobs[[name]]
   compare(
     paste0(name, "(), 2 threads"), timer(run()), "1 thread",
-    timer(run(), threads = 1), 1.9, 7
+    timer(run(), threads = 1), 1.9, 15
   )
 }
+
+# What two cores can give here when they share nothing.
+apart <- function() {
+  halves <- parallel::mclapply(1:2, mc.cores = 2, function(half) {
+    timer(study_ar(30, cbind(0.6, -0.3), nsim = 5e6, intervals = FALSE))()
+  })
+  max(unlist(halves))
+}
+alone <- timer(long_jobs$study_ar(), threads = 1)
+compare("study_ar(), 2 separate processes", apart, "1 thread", alone, 1.9, 15)
 
 if (!quick) {
   whole <- timer(for (method in c("mle", "burg", "yw")) {

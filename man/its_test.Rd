@@ -94,8 +94,8 @@ With one point after the change, only Mood's test applies. \code{p.corrected} an
 \code{critical.corrected} compute what Sween and Campbell read off graphs: the
 null distribution of your design under the AR(1) coefficient whose mean
 lag-one residual autocorrelation, about the separate lines, is nearest the
-observed one. They resolve p-values down to 0.0002, and need consecutive occasions.
-The correction helps, but does not hold the level:\tabular{lllll}{
+observed one. They resolve p-values down to 0.0002, and need consecutive
+occasions. The correction helps, but does not hold the level:\tabular{lllll}{
    False positives at 5\%, nominal / corrected \tab 0 \tab 0.3 \tab 0.6 \tab 0.9 \cr
    \code{mood} \tab 5.0 / 5.0 \tab 6.2 / 5.0 \tab 8.2 / 5.7 \tab 10.8 / 6.8 \cr
    \code{walker_lev_1} \tab 5.1 / 7.2 \tab 15.0 / 9.0 \tab 32.3 / 11.9 \tab 53.4 / 17.8 \cr

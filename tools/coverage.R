@@ -1,5 +1,5 @@
 # Line coverage of R and C under the tests. Fails below 95% for either.
-Sys.setenv(NOT_CRAN = "false")
+Sys.setenv(NOT_CRAN = "true")
 # Without optimisation the vector kernels are too slow for the tests.
 options(covr.flags = c(CFLAGS = "-Og --coverage", LDFLAGS = "--coverage"))
 lines <- covr::tally_coverage(covr::package_coverage(quiet = TRUE), "line")

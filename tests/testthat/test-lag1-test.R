@@ -80,3 +80,9 @@ test_that("the result is an htest that speaks plainly", {
     lag1_test(lh[2:5], "polynomial")
   })
 })
+
+test_that("a shuffle that must redraw integers is the same on any engine", {
+  # About 80 of these 7 million draws fall in the biased range.
+  x <- simulate(arma_model(), seed = 1, n = 1e5)
+  expect_engine_free(across_engines(lag1_test(x, B = 72)))
+})
