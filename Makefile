@@ -20,7 +20,7 @@ $(LIBRARY):
 	mkdir -p $@
 
 install: | $(LIBRARY)
-	R CMD INSTALL --library="$(LIBRARY)" .
+	MAKEFLAGS=-j2 R CMD INSTALL --library="$(LIBRARY)" .
 
 dependencies: | $(LIBRARY)
 	Rscript tools/dependencies.R Suggests

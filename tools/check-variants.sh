@@ -2,6 +2,7 @@
 # Runs the tests on two other builds: clang without OpenMP, and GCC with
 # AddressSanitizer and UBSan. The long statistical tests are left to `make test`.
 set -euo pipefail
+export MAKEFLAGS=-j2
 
 # Usage: build NAME MAKEVARS-LINE...
 build() {

@@ -2,6 +2,7 @@
 # R CMD check --as-cran, offline. Any error, warning or note fails it, except
 # the note on a new submission. The PDF manual is left out, as it needs LaTeX.
 set -euo pipefail
+export MAKEFLAGS=-j2
 package=$PWD
 rm -rf .build/check
 mkdir -p .build/check
