@@ -37,9 +37,9 @@ static double cutoff_at(const cutoff_table *table, const int fixed,
 }
 
 typedef struct {
+  ar_point best;
   const ar_statistics *statistics;
   const cutoff_table *table;
-  ar_point best;
   int fixed;
 } profile;
 
@@ -90,7 +90,7 @@ void KERNEL(ar_profile_series)(const ar_design *design,
   }
   ar_statistics s;
   summarise_series(design, y, &s);
-  profile p = {&s, table, maximise_likelihood(&s, true, true), 0};
+  profile p = {maximise_likelihood(&s, true, true), &s, table, 0};
   for (; p.fixed < 2; p.fixed++, out += PROFILE_FIELDS) {
     const double estimate = coefficient(p.best.x, p.fixed)[0];
     const double edge = 2 - p.fixed;

@@ -109,8 +109,9 @@ typedef struct {
   vbits *starts;
 } bootstrap_space;
 
-static bootstrap_space divide_bootstrap_space(const int lags, double *work) {
-  bootstrap_space space = {.r = (vdouble *)work};
+static bootstrap_space divide_bootstrap_space(const int lags, vdouble *work) {
+  bootstrap_space space = {0};
+  space.r = work;
   space.partial = space.r + padded(lags);
   space.ar = space.partial + lags;
   space.starts = (vbits *)(space.ar + lags);
@@ -141,7 +142,7 @@ void KERNEL(bootstrap_block)(const block_sums *sums, const block *b,
                              double *work, double *correlograms,
                              const ptrdiff_t stride) {
   const int lags = sums->lags;
-  const bootstrap_space space = divide_bootstrap_space(lags, work);
+  const bootstrap_space space = divide_bootstrap_space(lags, (vdouble *)work);
   for (int first_lane = 0; first_lane < MAX_LANES; first_lane += LANES) {
     streams rng = open_streams(b, first_lane);
     vdouble row = first_lane + lane_numbers();
@@ -168,7 +169,7 @@ void KERNEL(block_jackknife)(const block_sums *sums, const int first,
                              double *work, double *correlograms,
                              const ptrdiff_t stride) {
   const int lags = sums->lags;
-  const bootstrap_space space = divide_bootstrap_space(lags, work);
+  const bootstrap_space space = divide_bootstrap_space(lags, (vdouble *)work);
   for (int row = first; row < first + MAX_LANES; row += LANES) {
     for (int lane = 0; lane < LANES && row + lane < block_starts(sums);
          lane++) {

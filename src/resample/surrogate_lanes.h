@@ -12,8 +12,9 @@ typedef struct {
 } surrogate_space;
 
 static surrogate_space divide_surrogate_space(const acf_subject *s,
-                                              double *work) {
-  surrogate_space space = {.series = (vdouble *)work};
+                                              vdouble *work) {
+  surrogate_space space = {0};
+  space.series = work;
   space.spare = space.series + s->source->length;
   space.products = space.spare + s->source->length;
   space.used = space.products + s->source->length;
@@ -33,7 +34,7 @@ static void store_correlogram(const vdouble *x, const int n, const int lags,
 void KERNEL(surrogate_block)(const acf_subject *s, const block *b, double *work,
                              double *correlograms, double *studentized,
                              const ptrdiff_t stride) {
-  const surrogate_space space = divide_surrogate_space(s, work);
+  const surrogate_space space = divide_surrogate_space(s, (vdouble *)work);
   const int n = s->series->length;
   broadcast(s->used, s->lags + 1, space.used);
   for (cursor c = open_cursor(b); c.at < b->count; advance_cursor(&c, b)) {
@@ -57,7 +58,7 @@ void KERNEL(surrogate_block)(const acf_subject *s, const block *b, double *work,
 
 void KERNEL(studentized_single)(const acf_subject *s, double *work,
                                 double *statistics, double *se) {
-  const surrogate_space space = divide_surrogate_space(s, work);
+  const surrogate_space space = divide_surrogate_space(s, (vdouble *)work);
   broadcast(s->x, s->series->length, space.series);
   studentized_sums(space.series, s->series->length, s->lags, s->bandwidth,
                    space.products, space.r, space.ar);
@@ -72,7 +73,7 @@ void KERNEL(studentized_single)(const acf_subject *s, double *work,
 void KERNEL(delete_one_jackknife)(const acf_subject *s, const int first,
                                   double *work, double *correlograms,
                                   const ptrdiff_t stride) {
-  const surrogate_space space = divide_surrogate_space(s, work);
+  const surrogate_space space = divide_surrogate_space(s, (vdouble *)work);
   const pattern *p = s->series;
   const int n = p->length - 1;
   vdouble *x = space.series;
