@@ -35,7 +35,7 @@
 series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           method = "conventional", innovations = "normal",
                           level_change = NULL, slope_change = NULL,
-                          trend = TRUE, baseline = 0.5, nsim = 20000,
+                          trend = TRUE, baseline = 0.5, nsim = 50000,
                           max_n = 1000) {
   check_given(missing(rho), "rho")
   check_dots(...)

@@ -144,9 +144,10 @@ plot_lines <- function(points, panel, settings, nominal, ...) {
   symbol <- rep_len(c(16, 17, 15, 18, 1, 2, 0, 5, 6, 3, 4), length(names))
   dash <- rep_len(1:3, length(names))
   with_panels(rev(grDevices::n2mfrow(nlevels(panel))), {
-    across <- min(length(names), if (widest(names) > 14) 3 else 4)
-    rows <- if (length(names) > 1) ceiling(length(names) / across) + 0.5 else 0
-    graphics::par(oma = c(rows, 0, 0, 0))
+    entry <- max(graphics::strwidth(paste0(names, "mmmmm"), "inches"))
+    fitting <- max(1, graphics::par("din")[1] %/% entry)
+    rows <- if (length(names) > 1) ceiling(length(names) / fitting) else 0
+    graphics::par(oma = c(1.1 * rows, 0, 0, 0))
     for (title in levels(panel)) {
       open_panel(points$x, c(points$y, nominal), settings, main = title, ...)
       zero_line(h = nominal)
@@ -162,7 +163,8 @@ plot_lines <- function(points, panel, settings, nominal, ...) {
     if (rows > 0) {
       add_legend(
         graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), names,
-        col = colour, pch = symbol, lty = dash, ncol = across, xjust = 0.5,
+        col = colour, pch = symbol, lty = dash, xjust = 0.5,
+        ncol = ceiling(length(names) / rows),
         yjust = 0, xpd = NA, cex = 0.95,
         text.width = max(graphics::strwidth(paste0(names, "m")))
       )

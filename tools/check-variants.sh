@@ -27,8 +27,8 @@ export NOT_CRAN=false
 
 build clang "CC = $(command -v clang || command -v clang-14)" \
   'CFLAGS = -O2 -Wall -Wextra -Wconversion -Werror' 'SHLIB_OPENMP_CFLAGS ='
-R_LIBS=$PWD/.build/clang/library:${R_LIBS:-} Rscript tools/test.R | sed 's/^/clang: /'
+R_LIBS=$PWD/.build/clang/library:${R_LIBS:-} Rscript tools/test.R | sed 's/^/[clang] /'
 
 sanitizers='-fsanitize=address,undefined,float-cast-overflow'
 build sanitized "CFLAGS = -O1 -g1 -fno-omit-frame-pointer $sanitizers" "LDFLAGS = $sanitizers"
-R_LIBS=$PWD/.build/sanitized/library:${R_LIBS:-} sanitized Rscript tools/test.R | sed 's/^/sanitized: /'
+R_LIBS=$PWD/.build/sanitized/library:${R_LIBS:-} sanitized Rscript tools/test.R | sed 's/^/[sanitized] /'
