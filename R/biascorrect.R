@@ -82,11 +82,6 @@ biascorrect <- function(phi = NULL, n = NULL,
   correct_panel(panel, order, options)
 }
 
-check_level <- function(level) {
-  level <- check_probability(level, "level")
-  check_number(level, "level", 0, 0.9999)
-}
-
 check_estimate_call <- function(phi, n, order, typed, table) {
   if (is.null(phi)) {
     stop_shortlag(

@@ -35,6 +35,15 @@ check_probability <- function(x, name, several = FALSE) {
   check_number(x, name, 0, 1, open = TRUE, several = several)
 }
 
+check_level <- function(level) {
+  level <- check_probability(level, "level")
+  check_number(level, "level", 0, 0.9999)
+}
+
+check_alpha <- function(alpha) {
+  check_number(check_probability(alpha, "alpha"), "alpha", 1e-4, 1)
+}
+
 check_correlation <- function(x, name) {
   check_number(x, name, -1, 1, open = TRUE, several = TRUE)
 }

@@ -57,24 +57,6 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
   run_cells(cells, simulate_cell, nsim)
 }
 
-model_cells <- function(models, innovations, ...) {
-  if (!is.null(innovations)) {
-    innovations <- check_innovations(innovations)
-    return(cross(..., model = names(models), innovations = innovations))
-  }
-  cells <- cross(..., model = names(models))
-  cells$innovations <- unname(
-    vapply(models, `[[`, "", "innovations")[cells$model]
-  )
-  cells
-}
-
-model_of_cell <- function(models, cell) {
-  model <- models[[cell$model]]
-  model$innovations <- cell$innovations
-  model
-}
-
 true_correlogram <- function(model, lagmax) {
   r <- c(1, numeric(lagmax))
   if (length(model$ar) + length(model$ma) > 0) {

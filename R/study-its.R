@@ -68,10 +68,6 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   study
 }
 
-check_alpha <- function(alpha) {
-  check_number(check_probability(alpha, "alpha"), "alpha", 1e-4, 1)
-}
-
 check_change <- function(x, name, several = FALSE) {
   check_number(x, name, -1e6, 1e6, several = several)
 }

@@ -38,6 +38,24 @@ check_models <- function(model) {
   stats::setNames(models, make.unique(names, " "))
 }
 
+model_cells <- function(models, innovations, ...) {
+  if (!is.null(innovations)) {
+    innovations <- check_innovations(innovations)
+    return(cross(..., model = names(models), innovations = innovations))
+  }
+  cells <- cross(..., model = names(models))
+  cells$innovations <- unname(
+    vapply(models, `[[`, "", "innovations")[cells$model]
+  )
+  cells
+}
+
+model_of_cell <- function(models, cell) {
+  model <- models[[cell$model]]
+  model$innovations <- cell$innovations
+  model
+}
+
 # Runs `simulate_cell(cell, seed)` on each row of `cells`, and stacks the lists
 # of columns that it returns. A cell's seed depends only on its row, so it does
 # not matter where or in what order the cells run.

@@ -15,7 +15,7 @@ series_length(
   slope_change = NULL,
   trend = TRUE,
   baseline = 0.5,
-  nsim = 20000,
+  nsim = 50000,
   max_n = 1000
 )
 }

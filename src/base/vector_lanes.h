@@ -106,6 +106,14 @@ INLINE vmask first_lanes(const int count) {
   return lane_numbers() < (double)count;
 }
 
+// Writes `count` vectors to columns that lie `stride` apart.
+INLINE void store_columns(const vdouble *values, const int count, double *out,
+                          const ptrdiff_t stride) {
+  for (int k = 0; k < count; k++) {
+    vstore(out + k * stride, values[k]);
+  }
+}
+
 // Puts the same n values in every lane.
 static inline void broadcast(const double *values, const int n, vdouble *out) {
   for (int t = 0; t < n; t++) {

@@ -62,14 +62,6 @@ static inline vmask partial_autocorrelations(const vdouble *r, const int lags,
   return impossible;
 }
 
-// Writes a correlogram in lanes to `count` columns that lie `stride` apart.
-INLINE void store_columns(const vdouble *values, const int count, double *out,
-                          const ptrdiff_t stride) {
-  for (int k = 0; k < count; k++) {
-    vstore(out + k * stride, values[k]);
-  }
-}
-
 void KERNEL(acf_single)(const pattern *p, const double *x, const int lags,
                         const int partial_lags, double *work, double *out,
                         double *used) {

@@ -5,10 +5,6 @@
 #include "estimate/ar_lanes.h"
 #include "estimate/ar_profile.h"
 
-INLINE vdouble coefficient(const vdouble *psi, const int which) {
-  return which == 0 ? psi[0] * (1 - psi[1]) : psi[1];
-}
-
 // The best model in which coefficient `fixed` equals `value`: its psi, and how
 // far its restricted deviance lies above that of the overall `best`.
 static ar_point profile_at(const ar_statistics *s, const ar_point *best,

@@ -29,6 +29,11 @@ typedef struct {
   vdouble x[2], deviance;
 } ar_point;
 
+// phi1 or phi2, from psi.
+INLINE vdouble coefficient(const vdouble *psi, const int which) {
+  return which == 0 ? psi[0] * (1 - psi[1]) : psi[1];
+}
+
 typedef struct {
   vdouble value, slope, curvature;
 } folded;

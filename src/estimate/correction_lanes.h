@@ -1,7 +1,7 @@
 #ifndef SHORTLAG_CORRECTION_LANES_H
 #define SHORTLAG_CORRECTION_LANES_H
 
-#include "estimate/ar_profile_lanes.h"
+#include "estimate/ar_search_lanes.h"
 #include "estimate/correction.h"
 
 // The probabilists' polynomials, each divided by sqrt(k!).

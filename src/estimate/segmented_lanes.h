@@ -2,8 +2,8 @@
 #define SHORTLAG_SEGMENTED_LANES_H
 
 #include "base/math_lanes.h"
-#include "estimate/classical_lanes.h"
 #include "estimate/segmented.h"
+#include "estimate/series_lanes.h"
 
 // The fits at all the nodes.
 typedef struct {

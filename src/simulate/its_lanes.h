@@ -1,7 +1,7 @@
 #ifndef SHORTLAG_ITS_LANES_H
 #define SHORTLAG_ITS_LANES_H
 
-#include "estimate/acf_lanes.h"
+#include "estimate/classical_lanes.h"
 #include "simulate/change_test_lanes.h"
 #include "simulate/its.h"
 

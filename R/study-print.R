@@ -1,0 +1,96 @@
+#' Running, printing and plotting studies
+#'
+#' [study_lag1()], [study_power()], [study_acf()], [study_ar()] and
+#' [study_its()] return data frames, and have these points in common.
+#'
+#' * [set.seed()] fixes the result, whatever the number of threads or workers.
+#' * They stream: memory does not grow with `nsim`.
+#' * In an interactive session a long study shows its progress, and stops at
+#'   once when interrupted. If you use the progressr package, it is told of each
+#'   cell as it finishes.
+#' * Under any `future::plan()` the cells go to its workers, which need
+#'   shortlag installed; this needs the future.apply package. On one machine,
+#'   `options(shortlag.threads =)` is the cheaper way to use more cores.
+#'
+#' `plot()` draws a line per method and a panel per combination of the other
+#' factors, at most 12. Use `subset()` to choose among more.
+#'
+#' @param x A study, or some of its rows.
+#' @param y A string: the column to plot. The default is the study's main
+#'   measure.
+#' @param against A string: the column for the horizontal axis. The default is
+#'   the first numeric factor that varies.
+#' @param rows A whole number: how many rows to print.
+#' @param digits A whole number: decimal places to print.
+#' @param ... For `plot()`, graphical parameters for each panel.
+#' @return `x`, invisibly.
+#' @examples
+#' set.seed(1)
+#' study <- study_lag1(c(5, 10, 20, 50), 0.3, method = c("conv", "c", "delta"))
+#' study
+#' plot(study, "bias")
+#' @name shortlag-studies
+#' @export
+print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
+  digits <- check_count(digits, "digits", 0, 15)
+  shown <- seq_len(min(nrow(x), check_count(rows, "rows", 1, Inf)))
+  factors <- intersect(names(x), study_factors)
+  fixed <- factors[!varies(x, factors) & nrow(x) > 0 &
+    length(factors) < ncol(x)]
+  nsim <- attr(x, "nsim")
+  say(
+    "Simulation",
+    if (!is.null(nsim)) paste(" of", format_count(nsim), "series a cell"),
+    if (length(fixed) > 0) paste0(
+      ", with ", label_cells(x[1, fixed, drop = FALSE])
+    ), "."
+  )
+  cat("\n")
+  varying <- stats::setNames(nm = setdiff(names(x), fixed))
+  columns <- lapply(varying, function(name) {
+    column <- x[[name]][shown]
+    if (name %in% factors) {
+      format_factor(column)
+    } else {
+      format_column(column, name, digits)
+    }
+  })
+  dropped <- print_fitting_columns(columns, names(Filter(is.character, x)))
+  more <- c(
+    if (nrow(x) > length(shown)) counted(nrow(x) - length(shown), "more row"),
+    if (length(dropped) > 0) listing("column", dropped)
+  )
+  if (length(more) > 0) {
+    say("... as.data.frame() also has ", enumerate(more), ".")
+  }
+  invisible(x)
+}
+
+# Columns that describe a cell, in the order of preference for the x axis.
+study_factors <- c(
+  "rho", "phi", "phi1", "phi2", "level_change", "slope_change", "n", "lag",
+  "alpha", "model", "design", "innovations", "type", "change", "term",
+  "method", "estimator", "test"
+)
+
+varies <- function(x, columns) {
+  vapply(columns, function(name) length(unique(x[[name]])) > 1, NA)
+}
+
+format_factor <- function(x) {
+  if (is.numeric(x)) {
+    as.character(round(x, 10))
+  } else {
+    shorten(as.character(x), 24)
+  }
+}
+
+label_cells <- function(cells) {
+  parts <- Map(function(name, values) {
+    paste0(
+      if (is.numeric(values)) paste(name, "= "), format_factor(values),
+      if (name == "innovations") " innovations"
+    )
+  }, names(cells), cells)
+  do.call(paste, c(unname(parts), sep = ", "))
+}
