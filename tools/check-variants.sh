@@ -10,7 +10,7 @@ build() {
   shift
   rm -rf "$folder"
   mkdir -p "$folder/library" "$folder/shortlag"
-  cp -R DESCRIPTION NAMESPACE cleanup R data inst src "$folder/shortlag"
+  cp -R DESCRIPTION NAMESPACE R data inst src "$folder/shortlag"
   printf '%s\n' "$@" >"$folder/Makevars"
   R_MAKEVARS_USER=$folder/Makevars R CMD INSTALL --preclean --no-test-load \
     --library="$folder/library" "$folder/shortlag" >"$folder/install.log" 2>&1 ||
