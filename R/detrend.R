@@ -83,5 +83,10 @@ null_correlogram <- function(period, lagmax) {
   weights[half + 1] <- weights[half + 1] + 1
   ma <- weights[-1] / weights[1]
   r <- stats::ARMAacf(ma = ma, lag.max = lagmax)[seq_len(lagmax + 1)]
+  correlogram_of(r)
+}
+
+# The ACF and then the PACF, from the autocorrelations at lags 0, 1, ...
+correlogram_of <- function(r) {
   unname(c(r[-1], diag(stats::acf2AR(r))))
 }

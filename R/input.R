@@ -81,8 +81,8 @@ find_problems <- function(panel, invalid, rules) {
 }
 
 explain_problem <- function(panel, i, invalid, rules) {
-  cells <- panel$start[i] + seq_len(panel$length[i])
-  rows <- panel$row[cells]
+  series <- series_at(panel, i)
+  rows <- series$rows
   paste0(panel$label, switch(panel$problem_kind[i],
     infinite = paste0(
       " is infinite or undefined at ",
@@ -94,7 +94,7 @@ explain_problem <- function(panel, i, invalid, rules) {
       rules$points, " are needed."
     ),
     constant = paste0(
-      " has no variation: every value is ", signif(panel$values[cells[1]], 7),
+      " has no variation: every value is ", signif(series$values[1], 7),
       ", so its autocorrelation is undefined."
     ),
     no_pairs = paste0(
@@ -121,12 +121,12 @@ describe_series <- function(name, n, length) {
 }
 
 # What the user typed for an argument, for titles.
-typed <- function(expression, fallback = "x") {
+typed <- function(expression) {
   if (is.name(expression)) {
     return(as.character(expression))
   }
   if (!is.call(expression)) {
-    return(fallback)
+    return("x")
   }
   shorten(deparse(expression, 60, nlines = 1), 40)
 }

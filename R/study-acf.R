@@ -30,7 +30,7 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
   check_given(missing(n), "n")
   check_dots(...)
   models <- check_models(model)
-  cells <- model_cells(models, innovations, n = check_lengths(n, 5))
+  cells <- model_cells(models, innovations, n = check_lengths(n))
   nsim <- check_nsim(nsim)
   spec <- acf_spec(lagmax, method, alpha, L, B)
   check_stored(spec$B * max(cells$n), "`B` times `n`", 10 * limits$stored)
@@ -68,7 +68,7 @@ true_correlogram <- function(model, lagmax) {
   if (k > 0) {
     r[-1] <- r[-1] * (k + 1) / (k + 2)
   }
-  round(unname(c(r[-1], diag(stats::acf2AR(r)))), 12)
+  round(correlogram_of(r), 12)
 }
 
 tabulate_rejections <- function(rate, true, spec) {

@@ -55,7 +55,7 @@ lag1_cells <- function(n, rho, innovations) {
   check_given(missing(n), "n")
   check_given(missing(rho), "rho")
   cross(
-    n = check_lengths(n, 5), rho = check_correlation(rho, "rho"),
+    n = check_lengths(n), rho = check_correlation(rho, "rho"),
     innovations = check_innovations(innovations)
   )
 }

@@ -5,8 +5,8 @@ check_nsim <- function(nsim, fewest = 2) {
   check_count(nsim, "nsim", fewest, limits$nsim)
 }
 
-check_lengths <- function(n, fewest, limit = limits$resampled_length) {
-  check_count(n, "n", fewest, limit, several = TRUE)
+check_lengths <- function(n) {
+  check_count(n, "n", 5, limits$resampled_length, several = TRUE)
 }
 
 check_innovations <- function(innovations) {
