@@ -1,0 +1,61 @@
+# Calls whose results were recorded at release 0.1.0, by
+# data-raw/released-calls.R. The names of those that calibrate start with "its"
+# or "ar".
+released_calls <- function() {
+  alist(
+    lag1 = lag1(lh, "all"),
+    lag1_gaps = lag1(presidents, "all"),
+    lag1_dates = lag1(lh[1:20], time = as.Date("2021-03-01") + c(0:9, 12:21)),
+    lag1_cases = lag1(log(Ozone) ~ Day | Month, data = airquality),
+    test_exact = lag1_test(lh[1:8]),
+    test_shuffled = lag1_test(presidents, "delta", B = 999),
+    test_simulated = lag1_test(lh, "c", "exponential", "greater", 999),
+    test_moran = lag1_test(lh, "fuller", "moran"),
+    test_cases = lag1_test(weight ~ 1 | Chick, data = ChickWeight, B = 99),
+    acf = pautocorr.test(lh, 6, c("all", "studentized"), B = 499),
+    acf_ma = pautocorr.test(nottem, 4, B = 199, detrend = "ma"),
+    acf_line = pautocorr.test(LakeHuron, B = 199, detrend = "linear"),
+    acf_gaps = pautocorr.test(presidents, B = 199)[c("acf.res", "pacf.res")],
+    acf_cases = pautocorr.test(Temp ~ Day | Month, data = airquality, B = 99),
+    simulated = c(simulate(arma_model(c(0.5, 0.2, -0.3), 0.4, "t"), 3, n = 6)),
+    study_lag1 = study_lag1(c(6, 20), c(-0.3, 0.6), "uniform", nsim = 500),
+    study_power = study_power(15, 0.5, method = "delta", nsim = 500),
+    study_acf = study_acf(20, arma_model(0.3), nsim = 40, B = 99),
+    study_ar = study_ar(20, cbind(0.5, -0.3), nsim = 500, intervals = FALSE),
+    empirical_bias = empirical_bias(0.3, 12, 500),
+    series_length = series_length(0.6, nsim = 2000),
+    calibration = ar_calibrate(12, 1, "burg", nsim = 200),
+    cycle = cycle_length(biascorrect(x = log(lynx[1:40]), order = 2), TRUE),
+    paper_intervals = biascorrect(c(0.5, -0.4), 20, "yw", level = 0.9)[1:4],
+    ar1_estimate = biascorrect(0.4, 15),
+    ar1_trend = biascorrect(x = LakeHuron[1:30], order = 1, trend = TRUE),
+    ar1_burg = biascorrect(x = lh, order = 1, method = "burg", level = 0.8),
+    ar1_gaps = biascorrect(x = presidents[1:40], order = 1),
+    ar1_gaps_trend = biascorrect(x = presidents, order = 1, trend = TRUE),
+    ar2 = biascorrect(x = log(lynx[1:30]), order = 2),
+    ar2_gaps = biascorrect(x = replace(lh[1:24], c(5, 6), NA), order = 2),
+    ar_cases = biascorrect(Wind ~ Day | Month, data = airquality, order = 1),
+    its = its_test(window(Nile, 1885, 1912), 1899),
+    its_means = its_test(window(Nile, 1885, 1912), 1899, trend = FALSE),
+    its_long = its_test(Nile, 1899, level = 0.9),
+    its_short = its_test(lh[1:10], 6),
+    its_gaps = its_test(presidents[1:40], 21),
+    its_uneven = its_test(LakeHuron[1:20], 6),
+    its_abab = its_test(lh[1:24], rep(c("A", "B"), 2, each = 6)),
+    its_lone = its_test(c(lh[1:12], 5), rep(1:3, c(6, 6, 1))),
+    its_cases = its_test(Wind ~ Day | Month, 16, data = airquality),
+    study_its = study_its(c(8, 8), 0.3, 1.5, nsim = 4000)
+  )
+}
+
+# The call's numbers, and the next draw from R's generator.
+run_released <- function(call) {
+  withr::local_seed(1)
+  result <- suppressMessages(suppressWarnings(eval(call, globalenv())))
+  list(
+    value = if (is.object(result)) c(as.data.frame(result)) else result,
+    rho = if (inherits(result, "its_test")) result$rho,
+    fitted = if (inherits(result, "its_test")) unname(fitted(result)),
+    next_draw = stats::runif(1)
+  )
+}

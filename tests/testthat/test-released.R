@@ -1,0 +1,58 @@
+# How far each column of a calibrated result may move: four standard errors of
+# the difference between two calibrations, in the column's own scale.
+calibration_slack <- function(name, old) {
+  margin <- (old$conf.high - old$conf.low) / 2
+  of_rate <- function(p, n) rate_tolerance(pmin(pmax(p, 0.01), 0.99), n / 2)
+  switch(name,
+    conf.low = ,
+    conf.high = 0.08 * margin,
+    p.value = of_rate(old$p.value, 4000),
+    p.corrected = of_rate(old$p.corrected, 4000),
+    critical.corrected = 0.2 * old$critical.corrected,
+    calibrated = 0.02,
+    rate = ,
+    corrected = of_rate(old[[name]], 4000),
+    rate_se = ,
+    corrected_se = 0.001
+  )
+}
+
+# With gaps the correction itself is calibrated, from fewer series.
+gap_slack <- list(estimate = 0.03, corrected.low = 0.05, corrected.high = 0.05)
+
+test_that("calls keep the numbers and the draws of release 0.1.0", {
+  skip_on_cran()
+  recorded <- readRDS(test_path("stored", "calls-0.1.0.rds"))
+  calls <- released_calls()
+  expect_named(recorded, names(calls))
+  for (name in names(calls)) {
+    old <- recorded[[name]]
+    new <- run_released(calls[[name]])
+    expect_identical(new$next_draw, old$next_draw, label = name)
+    expect_equal(new$fitted, old$fitted, label = name)
+    if (!is.null(old$rho)) {
+      expect_within(new$rho, old$rho, 0.08)
+    }
+    if (!is.list(old$value)) {
+      expect_equal(new$value, old$value, label = name)
+      next
+    }
+    for (column in names(old$value)) {
+      slack <- c(
+        if (grepl("^(study_)?its|^ar", name)) {
+          calibration_slack(column, old$value)
+        },
+        if (grepl("^ar.*gaps", name)) gap_slack[[column]]
+      )
+      was <- old$value[[column]]
+      now <- new$value[[column]]
+      label <- paste(name, column)
+      if (is.null(slack) || all(is.na(was))) {
+        expect_equal(now, was, tolerance = 1e-6, label = label)
+      } else {
+        expect_equal(is.na(now), is.na(was), label = label)
+        expect_lte(max(abs(now - was) / slack, na.rm = TRUE), 1, label = label)
+      }
+    }
+  }
+})
