@@ -88,8 +88,7 @@ run_calibration <- function(design, nsim, seed, coarseness = 1) {
       "length and with these gaps say too little about the coefficients."
     )
   }
-  names <- surface_names(design$order)
-  fit$surfaces <- matrix(fit$surfaces, length(names[[1]]), dimnames = names)
+  rownames(fit$surfaces) <- hermite_names[[design$order]]
   fit
 }
 
@@ -103,16 +102,9 @@ correction_ridge <- function(design) {
   1e-3 * max(0, enough - design$n) / (enough - fewest_ar_points(design$order))
 }
 
-surface_names <- function(order) {
-  shape <- c("mean", "sd", "log_xi")
-  if (order == 1) {
-    return(list(paste0("h", 0:3), c("phi", shape)))
-  }
-  list(
-    paste0("h", c(0:3, 0:2, 0:1, 0), rep(0:3, 4:1)),
-    c("psi1", "psi2", paste0(shape, rep(1:2, each = 3)), "logit_cor")
-  )
-}
+hermite_names <- list(
+  paste0("h", 0:3), paste0("h", c(0:3, 0:2, 0:1, 0), rep(0:3, 4:1))
+)
 
 # The surfaces that correct a design: from the shipped tables, or with gaps
 # calibrated on demand, on a thinner grid and with fewer series.
@@ -159,7 +151,8 @@ check_calibration <- function(calibration, design) {
     numeric(calibration$n), calibration$order, calibration$method,
     calibration$trend
   )
-  if (design_key(own, own$code) != design_key(design, design$code)) {
+  key <- function(design) design_key(design, design$estimator)
+  if (!identical(key(own), key(design))) {
     stop_shortlag(
       "argument", "`calibration` is for ", describe_calibration(calibration),
       ", without gaps, which this call does not match."

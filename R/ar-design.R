@@ -1,6 +1,6 @@
 ar_methods <- c("mle", "cmle", "burg", "yw")
 
-# The estimator behind each method, in the order of src/estimate/ar.h.
+# The estimator behind each method.
 ar_estimators <- c(mle = "mle", cmle = "mle", burg = "burg", yw = "yw")
 
 fewest_ar_points <- function(order) {
@@ -19,19 +19,19 @@ check_ar_length <- function(n, order, several = FALSE) {
 }
 
 # All that a calibration depends on. `gaps` has NA where the series has.
-ar_design <- function(gaps, order, method, trend) {
+ar_design <- function(gaps, order, method, trend, burst = NULL) {
   estimator <- ar_estimators[[method]]
   list(
     gaps = gaps, n = sum(!is.na(gaps)), order = order, estimator = estimator,
-    code = match(estimator, c("mle", "burg", "yw")) - 1, trend = trend
+    trend = trend, burst = burst %||% length(gaps)
   )
 }
 
 design_key <- function(design, ...) {
-  paste(
-    c(..., design$order, design$trend, design$n, which(is.na(design$gaps))),
-    collapse = " "
-  )
+  as.character(c(
+    ..., design$order, design$trend, design$n, design$burst,
+    which(is.na(design$gaps))
+  ))
 }
 
 # Partial autocorrelations always come in twos, with zero for the second of
@@ -46,15 +46,19 @@ to_phi <- function(psi, order) {
   psi[seq_len(order), , drop = FALSE]
 }
 
-# In the order of the enum in src/simulate/ar_study.h.
-ar_statistics <- c("logits", "corrected", "deviances")
+# The estimates for each column of `values`: `psi`, with two rows, and
+# whether the values lie `on_line`, a straight one.
+fit_ar <- function(values, design) {
+  fit <- .Call(C_ar_fit, values, design, engine())
+  list(psi = rbind(fit$psi1, fit$psi2), on_line = fit$on_line == 1)
+}
 
+# The columns "phi1" and "phi2" hold the `statistic` of each coefficient:
+# "logits" or "deviances". For "corrected" they hold the estimates, and
+# "corrected1" and "corrected2" follow.
 ar_replicates <- function(design, process, statistic, nsim, seed, keep,
                           surfaces = NULL) {
-  spec <- list(
-    statistic = match(statistic, ar_statistics) - 1, nsim = nsim,
-    surfaces = surfaces
-  )
+  spec <- list(statistic = statistic, nsim = nsim, surfaces = surfaces)
   .Call(C_ar_replicates, design, process, spec, keep, seed, engine())
 }
 
@@ -63,4 +67,11 @@ gaussian_process <- function(ar) {
   process <- cached("gaussian process", as_process(arma_model()))
   process$ar <- c(ar)
   process
+}
+
+# Each model's one-step predictions of the columns of `values`, and their
+# `variances`; see src/estimate/prediction.h. `psi` has a column for each model.
+predict_ar <- function(values, psi, burst = NULL, noise = 0) {
+  spec <- list(burst = burst %||% NROW(values), noise = noise)
+  .Call(C_ar_predictions, values, as.matrix(psi), spec, engine())
 }

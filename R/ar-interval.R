@@ -1,24 +1,43 @@
 # Intervals that hold their level at every true value. Each needs a table that
 # is simulated, from a fixed stream, once for a design and level.
 
-# A row each for the estimate, its lower and upper limits, and whether it
-# reaches a unit root; a column for each coefficient of each series.
+# The `estimate`, its limits `lower` and `upper`, and whether they are `at_root`,
+# for each coefficient of each series.
 calibrated_intervals <- function(design, level, phi, values) {
   if (design$order == 2) {
     cutoffs <- ar2_cutoffs(design, level)
     return(.Call(C_ar_profile, values, design, cutoffs, engine()))
   }
-  found <- .Call(C_ar_invert, c(phi), ar1_curves(design, level))
-  rbind(found, found[2, ] == -1 | found[3, ] == 1)
+  found <- invert_estimates(c(phi), ar1_curves(design, level))
+  c(found, list(at_root = found$lower == -1 | found$upper == 1))
 }
 
-# The first three of those rows for the paper's two intervals, from the fields
-# of src/estimate/correction.h.
-paper_intervals <- function(phi, values) {
+# The first three of those for the paper's two intervals.
+paper_intervals <- function(phi, correction) {
   list(
-    original = rbind(c(phi), values[2:3, , drop = FALSE]),
-    corrected = values[c(1, 4, 5), , drop = FALSE]
+    original = list(
+      estimate = c(phi), lower = correction$original_lower,
+      upper = correction$original_upper
+    ),
+    corrected = list(
+      estimate = correction$corrected, lower = correction$corrected_lower,
+      upper = correction$corrected_upper
+    )
   )
+}
+
+# An estimate's quantiles at true values, given as `angles`, for series of `n`
+# points. A quantile can fall as the true value rises, as Yule-Walker's do near
+# -1; each outer curve is then flattened outwards, which only widens a limit.
+quantile_curves <- function(n, angles, lower, middle, upper) {
+  list(
+    n = n, angles = angles, lower = rev(cummin(rev(lower))),
+    middle = cummax(middle), upper = cummax(upper)
+  )
+}
+
+invert_estimates <- function(estimates, curves) {
+  .Call(C_invert_estimates, estimates, curves, engine())
 }
 
 # Enough series for `wanted` of them to fall outside the interval, within
@@ -28,11 +47,11 @@ series_for_level <- function(level, wanted) {
 }
 
 simulated_quantiles <- function(design, phi, statistic, nsim, seed, p) {
-  keep <- keeping(seq_len(design$order) - 1, store = TRUE)
+  keep <- keeping(paste0("phi", seq_len(design$order)), store = TRUE)
   found <- ar_replicates(
     design, gaussian_process(phi), statistic, nsim, seed, keep
   )
-  column_quantiles(matrix(found$values, nsim), p)
+  column_quantiles(found$values, p)
 }
 
 ar1_curves <- function(design, level) {
@@ -49,8 +68,8 @@ ar1_curves <- function(design, level) {
       seed <- internal_seed("interval")
       simulated_quantiles(design, phi, "logits", nsim, seed, tails)
     })
-    quantiles <- apply(tanh(do.call(cbind, logits) / 2), 1, cummax)
-    list(n = design$n, angles = angles, quantiles = quantiles)
+    q <- tanh(do.call(cbind, logits) / 2)
+    quantile_curves(design$n, angles, q[1, ], q[2, ], q[3, ])
   })
 }
 

@@ -24,7 +24,7 @@ interval_types <- c("calibrated", "corrected", "original")
 #'
 #' @param object,x A result of [biascorrect()].
 #' @param parm Character or numeric: the coefficients to report, by name or
-#'   position.
+#'   position. Negative positions leave coefficients out.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param type A string: `"calibrated"`, `"corrected"` or `"original"`.
 #' @param digits A whole number: decimal places to print.
@@ -34,7 +34,9 @@ interval_types <- c("calibrated", "corrected", "original")
 #'   corrected `estimate`, the default interval `conf.low` and `conf.high` and
 #'   its `type`, the `original` and `calibrated` estimates, the paper's
 #'   `corrected.low` and `corrected.high`, and the flags `unit.root` and
-#'   `boundary`.
+#'   `boundary`. `fitted()` gives each value's prediction from those before it,
+#'   under the corrected coefficients, and `residuals()` its error. Both are
+#'   named by time, with `NA` in the gaps.
 #' @references
 #' Andrews, D. W. K. (1993). Exactly median-unbiased estimation of first order
 #' autoregressive/unit root models. *Econometrica*, 61, 139-165.
@@ -48,18 +50,18 @@ interval_types <- c("calibrated", "corrected", "original")
 confint.biascorrect <- function(object, parm, level = object$level,
                                 type = c("calibrated", "corrected", "original"),
                                 ...) {
-  check_format(object)
+  object <- check_format(object)
   check_dots(...)
   level <- check_level(level)
   if (missing(type) && !can_calibrate(object)) {
-    warn_shortlag("interval", needs_series, " This is the paper's interval.")
+    warn_shortlag("interval", needs_series, " This one is approximate.")
     type <- "corrected"
   }
   found <- ar_interval(
     object, check_choice(type, interval_types, "type"), level
   )
   limits_matrix(
-    found[2, ], found[3, ], ar_terms(object$order), level,
+    found$lower, found$upper, ar_terms(object$order), level,
     if (!missing(parm)) parm
   )
 }
@@ -74,10 +76,10 @@ can_calibrate <- function(x) {
 }
 
 design_of <- function(x) {
-  ar_design(x$x %||% numeric(x$n), x$order, x$method, x$trend)
+  ar_design(x$x %||% numeric(x$n), x$order, x$method, x$trend, x[["burst"]])
 }
 
-# Rows for the estimate and its limits; a column for each coefficient.
+# The estimate of each coefficient and its limits; see calibrated_intervals().
 ar_interval <- function(x, type, level = x$level) {
   if (type == "calibrated") {
     if (!can_calibrate(x)) {
@@ -94,28 +96,67 @@ ar_interval <- function(x, type, level = x$level) {
 coef.biascorrect <- function(object,
                              type = c("corrected", "original", "calibrated"),
                              ...) {
-  check_format(object)
+  object <- check_format(object)
   check_dots(...)
   type <- check_choice(type, interval_types[c(2, 3, 1)], "type")
   estimate <- switch(type,
     corrected = object$phi.correct,
     original = object$phi.hat,
-    ar_interval(object, type)[1, ]
+    ar_interval(object, type)$estimate
   )
   stats::setNames(c(estimate), ar_terms(object$order))
+}
+
+#' @export
+at_level.biascorrect <- function(x, level) {
+  if (level != x$level) {
+    values <- .Call(C_ar_correct, to_psi(x$phi.hat), x$surfaces, level, engine())
+    found <- paired_limits(values, x$order)
+    x$ci.hat[] <- found$original
+    x$ci.correct[] <- found$interval
+    x$level <- level
+  }
+  x
+}
+
+# One-step predictions under the corrected coefficients, about the mean or line
+# that they make best.
+#' @export
+result_fitted.biascorrect <- function(x) {
+  need_series(x, "Fitted values and residuals")
+  seen <- observed_cells(x)
+  columns <- cbind(x$x - x$x[1], 1, if (x$trend) seq_along(x$x))
+  psi <- pmin(pmax(to_psi(c(x$phi.correct)), -1 + 1e-6), 1 - 1e-6)
+  found <- predict_ar(columns, psi, x[["burst"]])
+  errors <- (columns - found$predictions)[seen, , drop = FALSE]
+  fit <- stats::lm.wfit(
+    errors[, -1, drop = FALSE], errors[, 1], 1 / found$variances[seen]
+  )
+  x$x[seen] - fit$residuals
+}
+
+need_series <- function(x, what) {
+  if (is.null(x[["x"]])) {
+    stop_shortlag(
+      "method", what, " need the series: use `biascorrect(x = , order = )`."
+    )
+  }
 }
 
 #' @export
 result_table.biascorrect <- function(x) {
   paper <- matrix(x$ci.correct, 2)
   type <- if (can_calibrate(x)) "calibrated" else "corrected"
-  found <- if (can_calibrate(x)) ar_interval(x, type) else rbind(NA, paper, NA)
+  found <- ar_interval(x, type)
+  if (type == "corrected") {
+    found[c("estimate", "at_root")] <- list(rep(NA_real_, x$order))
+  }
   list(
     term = ar_terms(x$order), estimate = c(x$phi.correct),
-    conf.low = unname(found[2, ]), conf.high = unname(found[3, ]),
+    conf.low = found$lower, conf.high = found$upper,
     type = rep(type, x$order), original = x$phi.hat,
-    calibrated = unname(found[1, ]), corrected.low = paper[1, ],
-    corrected.high = paper[2, ], unit.root = unname(found[4, ] == 1),
+    calibrated = found$estimate, corrected.low = paper[1, ],
+    corrected.high = paper[2, ], unit.root = found$at_root == 1,
     boundary = rep(x$boundary, x$order)
   )
 }
@@ -133,7 +174,7 @@ result_row.biascorrect <- function(x) {
 }
 
 # The paper's sampling distribution at the estimate, as evenly weighted points:
-# columns for phi1, phi2 and the two corrected.
+# `phi1`, `phi2`, `corrected1` and `corrected2`.
 ar_distribution <- function(x, tail) {
   .Call(C_ar_distribution, to_psi(x$phi.hat), x$surfaces, tail, engine())
 }

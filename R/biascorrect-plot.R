@@ -41,7 +41,7 @@ plot.biascorrect <- function(x, ...) {
 
 plot_ar1_distributions <- function(x, settings) {
   # The points are evenly spaced quantiles, so their spacing gives the density.
-  points <- ar_distribution(x, 0.01)[, c(1, 3)]
+  points <- do.call(cbind, ar_distribution(x, 0.01)[c("phi1", "corrected1")])
   picked <- seq(1, nrow(points), by = 16)
   density <- 16 / nrow(points) / pmax(diff(points[picked, ]), 1e-9)
   middle <- (points[picked[-1], ] + points[picked[-length(picked)], ]) / 2
@@ -69,7 +69,7 @@ plot_correction_curve <- function(x, settings) {
     ylab = "Corrected"
   )
   zero_line(0, 1)
-  graphics::lines(phi, values[1, ], lwd = 2)
+  graphics::lines(phi, values$corrected, lwd = 2)
   graphics::points(
     x$phi.hat, x$phi.correct, pch = 19, col = colours[["orange"]], cex = 1.3
   )
@@ -105,7 +105,7 @@ plot_cases.biascorrect <- function(first, results, settings) {
   if (first$order == 2) {
     return(plot_triangle(results, settings))
   }
-  rows <- stack_columns(map_with_progress(results, result_table))
+  rows <- stack_columns(map_on_workers(results, result_table))
   plot_forest(
     stats::setNames(rows$estimate, names(results)), settings,
     lower = rows$conf.low, upper = rows$conf.high,

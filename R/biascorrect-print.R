@@ -1,16 +1,21 @@
+ar_method_names <- c(
+  mle = "maximum likelihood", cmle = "maximum likelihood", burg = "Burg's method",
+  yw = "Yule-Walker"
+)
+
 #' @rdname confint.biascorrect
 #' @export
 print.biascorrect <- function(x, digits = 3, ...) {
-  table <- as.data.frame(x)
+  fit <- check_format(x)
+  table <- result_table(fit)
   digits <- check_count(digits, "digits", 0, 15)
-  interval <- function(low, high) {
-    format_interval(low, high, format_fixed, digits)
-  }
   say(
-    "Bias-corrected AR(", x$order, ") for ",
-    describe_series(x$name %||% "the given estimate", x$n, length(x$x)),
-    ", by ",
-    x$method, if (x$trend) ", about a trend"
+    "Bias-corrected AR(", fit$order, ") for ",
+    describe_series(
+      fit$name %||% "the given estimate", fit$n, length(fit$x),
+      count_bursts(fit$x, fit[["burst"]])
+    ),
+    if (fit$trend) ", about a trend"
   )
   cat("\n")
   ranges <- paste(
@@ -18,45 +23,40 @@ print.biascorrect <- function(x, digits = 3, ...) {
     format_fixed(table$conf.high, digits)
   )
   say(
-    "With ", percent(x$level), " confidence, ",
-    paste(ranges, collapse = ", and "), ". The bias-corrected ",
-    if (x$order == 1) "estimate is " else "estimates are ",
-    enumerate(format_fixed(table$estimate, digits)), "."
+    "With ", percent(fit$level), " confidence, ",
+    paste(ranges, collapse = ", and "), "."
   )
-  for (note in ar_notes(x, table)) {
-    say(note)
-  }
+  say(ar_notes(fit, table))
   cat("\n")
-  original <- matrix(x$ci.hat, 2)
   columns <- list(
-    term = table$term, original = format_fixed(table$original, digits),
-    `its interval` = interval(original[1, ], original[2, ]),
-    corrected = format_fixed(table$estimate, digits),
-    `its interval` = interval(table$corrected.low, table$corrected.high)
+    term = table$term, estimate = format_fixed(table$estimate, digits),
+    format_interval(table$conf.low, table$conf.high, format_fixed, digits),
+    uncorrected = format_fixed(table$original, digits)
   )
+  names(columns)[3] <- paste(percent(fit$level), "interval")
   print_fitting_columns(columns, left = "term")
-  cat("\n")
-  say("The intervals in the table are the paper's, right only on average.")
   invisible(x)
 }
 
 ar_notes <- function(x, table) {
   c(
     if (!can_calibrate(x)) {
-      paste("These are the paper's intervals.", needs_series)
+      paste("These intervals are approximate.", needs_series)
     },
     if (isTRUE(any(table$unit.root))) {
-      "The interval reaches a unit root: the series may not be stationary."
+      paste(
+        "The interval reaches the edge of the stable models, where shocks never",
+        "fade: the series may not be stationary."
+      )
     },
     if (x$boundary) {
       "The series lies on the boundary or has no noise: these are unreliable."
     },
-    if (x$order == 2) state_cycle(x)
+    if (x$order == 2) state_cycle(cycle_length(x, interval = TRUE))
   )
 }
 
-state_cycle <- function(x) {
-  cycle <- cycle_length(x, interval = TRUE)
+state_cycle <- function(cycle) {
   if (is.na(cycle[1])) {
     return("The corrected model does not cycle.")
   }
@@ -68,4 +68,50 @@ state_cycle <- function(x) {
       paste(format_fixed(cycle[2], 1), "or more, or no cycle at all")
     }, ")."
   )
+}
+
+#' @export
+print_details.biascorrect <- function(x, digits) {
+  types <- c("original", "corrected", if (can_calibrate(x)) "calibrated")
+  found <- stack_columns(lapply(types, function(type) ar_interval(x, type)[1:3]))
+  columns <- list(
+    type = rep(types, each = x$order), term = rep(ar_terms(x$order), length(types)),
+    estimate = format_fixed(found$estimate, digits),
+    format_interval(found$lower, found$upper, format_fixed, digits)
+  )
+  names(columns)[4] <- paste(percent(x$level), "interval")
+  cat("\n")
+  print_columns(columns, left = c("type", "term"))
+  cat("\n")
+  print_key(c(
+    original = paste0(
+      ar_method_names[[x$method]], ", which is biased in short series (ci.hat)."
+    ),
+    corrected = paste(
+      "the correction of Sorbye, Nicolau and Rue (ci.correct). Its interval",
+      "covers too often at some true values and too seldom near 1 and -1."
+    ),
+    calibrated = paste(
+      "the interval printed first, which holds its level at every true value."
+    )
+  )[types])
+}
+
+#' @export
+case_lines.biascorrect <- function(x, digits) {
+  table <- result_table(x)
+  shown <- format_estimate(table, format_fixed, min(digits, 4 - x$order))
+  c(
+    list(n = as.character(x$n)), stats::setNames(as.list(shown), table$term),
+    if (x$order == 1) {
+      list(uncorrected = format_fixed(table$original, digits))
+    } else {
+      list(cycle = sub("NA", "none", format_fixed(cycle_length(x), 1)))
+    }
+  )
+}
+
+#' @export
+case_notes.biascorrect <- function(first, results) {
+  paste0("In brackets: ", percent(first$level), " intervals.")
 }

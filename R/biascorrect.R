@@ -50,36 +50,45 @@
 biascorrect <- function(phi = NULL, n = NULL,
                         method = c("mle", "cmle", "burg", "yw"), order = NULL,
                         x = NULL, level = 0.95, trend = FALSE, ...,
-                        calibration = NULL, time = NULL, data = NULL) {
+                        calibration = NULL, time = NULL, data = NULL,
+                        step = NULL) {
+  reordered <- if (missing(data)) call_with_data()
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
   check_dots(...)
+  # ARbiascorrect's default lists all four in another order, and meant "mle".
+  if (is.character(method) && setequal(method, ar_methods)) {
+    method <- ar_methods
+  }
   options <- list(
     method = check_choice(method, ar_methods, "method"),
     level = check_level(level), trend = check_flag(trend, "trend"),
     calibration = calibration
   )
-  name <- typed(substitute(x))
-  if (is.null(x) && inherits(phi, c("formula", "scdf"))) {
-    name <- typed(substitute(phi))
-    x <- phi
-    phi <- NULL
+  given <- quote(x)
+  if (is.null(x) && (inherits(phi, "formula") || is_scdf(phi))) {
+    given <- quote(phi)
   }
-  if (is.null(x)) {
-    check_estimate_call(phi, n, order, typed(substitute(phi)), time %||% data)
+  series <- series_argument(given)
+  if (is.null(series$value)) {
+    table <- time %||% data %||% step
+    check_estimate_call(phi, n, order, typed(substitute(phi)), table)
     return(correct_estimate(phi, n, options))
   }
-  order <- check_series_call(phi, n, order)
+  order <- check_series_call(if (!is.null(x)) phi, order)
   rules <- list(
     points = fewest_ar_points(order), length = limits$resampled_length,
-    pair = TRUE
+    pairs = "lag", bursts = TRUE
   )
-  panel <- read_panel(x, name, rules, time, data)
+  panel <- read_panel(series, rules, time, data, step)
   if (!is.null(n) && any(panel$length != check_ar_length(n, order))) {
     stop_shortlag(
       "argument", "`n` is ", n, ", which is not the length of ", panel$label,
       ". Leave `n` out."
     )
   }
-  correct_panel(panel, order, options)
+  with_data(correct_panel(panel, order, options), panel)
 }
 
 check_estimate_call <- function(phi, n, order, typed, table) {
@@ -110,10 +119,7 @@ check_estimate_call <- function(phi, n, order, typed, table) {
   }
 }
 
-check_series_call <- function(phi, n, order) {
-  if (is.data.frame(n)) {
-    stop_choice(n, NULL, "n")
-  }
+check_series_call <- function(phi, order) {
   if (!is.null(phi)) {
     stop_shortlag("argument", "`x` gives the estimates, so leave out `phi`.")
   }
@@ -128,7 +134,8 @@ correct_estimate <- function(phi, n, options) {
   n <- check_ar_length(n, length(phi))
   design <- ar_design(numeric(n), length(phi), options$method, options$trend)
   correction <- correct_psi(to_psi(phi), design, options)
-  new_biascorrect(phi, correction$values, correction$surfaces, design, options)
+  found <- paired_limits(correction$values, length(phi))
+  new_biascorrect(phi, found, 1, correction$surfaces, design, options)
 }
 
 correct_psi <- function(psi, design, options) {
@@ -151,7 +158,7 @@ correct_panel <- function(panel, order, options) {
   sound <- which(is.na(panel$problem))
   shape <- as.character(panel$length)
   for (i in sound[panel$length[sound] > panel$observed[sound]]) {
-    shape[i] <- toString(is.na(series_at(panel, i)$values))
+    shape[i] <- toString(c(panel$burst[i], is.na(series_at(panel, i)$values)))
   }
   groups <- unname(split(sound, shape[sound]))
   fits <- try_each(
@@ -185,28 +192,35 @@ fit_alike <- function(panel, cases, order, options) {
   cells <- rep(panel$start[cases], each = length) + seq_len(length)
   values <- panel$values[cells]
   dim(values) <- c(length, length(cases))
-  design <- ar_design(values[, 1], order, options$method, options$trend)
+  design <- ar_design(
+    values[, 1], order, options$method, options$trend, panel$burst[cases[1]]
+  )
   if (design$n < length && design$estimator != "mle") {
     stop_shortlag(
-      "gaps", panel$label, " has ", counted(length - design$n, "gap"),
+      "gaps", panel$label, " has ",
+      if (is.null(panel$burst)) counted(length - design$n, "gap") else "bursts",
       ", which ",
       "`method = \"", options$method, "\"` cannot take. Use `method = \"mle\"`."
     )
   }
-  fit <- .Call(C_ar_fit, values, design, engine())
-  on_line <- fit[3, ] < 1e-24
+  fit <- fit_ar(values, design)
+  on_line <- fit$on_line
   failed <- on_line & options$trend
-  psi <- fit[1:2, , drop = FALSE]
+  psi <- fit$psi
   psi[, failed] <- 0
   boundary <- on_line | abs(psi[1, ]) > 0.9999 | abs(psi[2, ]) > 0.9999
   correction <- correct_psi(psi, design, options)
   phi <- to_phi(psi, order)
+  found <- paired_limits(correction$values, order)
+  rows <- matrix(panel$row[cells], length)[!is.na(values[, 1]), , drop = FALSE]
   results <- lapply(seq_along(cases), function(k) {
     if (!failed[k]) {
       new_biascorrect(
-        phi[, k], correction$values[, order * (k - 1) + seq_len(order)],
-        correction$surfaces, design, options, values[, k], panel$name,
-        boundary[k]
+        phi[, k], found, k, correction$surfaces, design, options, boundary[k],
+        list(
+          x = values[, k], name = panel$name, time = panel$time[rows[, k]],
+          clock = panel$clock, rows = rows[, k], burst = panel$burst[cases[k]]
+        )
       )
     }
   })
@@ -221,28 +235,35 @@ fit_alike <- function(panel, cases, order, options) {
   list(case = cases, values = results, error = error, warning = warning)
 }
 
-# `values` has the fields of src/estimate/correction.h for each coefficient.
-new_biascorrect <- function(phi, values, surfaces, design, options, x = NULL,
-                            name = NULL, boundary = FALSE) {
+# A correction as ARbiascorrect lays it out, with a column for each series.
+paired_limits <- function(values, order) {
+  pair <- function(lower, upper) matrix(rbind(lower, upper), 2 * order)
+  list(
+    corrected = matrix(values$corrected, order),
+    original = pair(values$original_lower, values$original_upper),
+    interval = pair(values$corrected_lower, values$corrected_upper)
+  )
+}
+
+new_biascorrect <- function(phi, found, k, surfaces, design, options,
+                            boundary = FALSE, series = list()) {
+  corrected <- found$corrected[, k]
+  original <- found$original[, k]
+  interval <- found$interval[, k]
   if (design$order == 1) {
-    corrected <- values[1]
-    original <- values[2:3]
-    interval <- values[4:5]
     tail <- 50 * (1 - options$level)
     names(original) <- names(interval) <- sprintf("%.7g%%", c(tail, 100 - tail))
   } else {
-    corrected <- values[c(1, 6)]
     dim(corrected) <- 1:2
-    original <- values[c(2, 3, 7, 8)]
-    interval <- values[c(4, 5, 9, 10)]
   }
   new_result(
-    list(
+    c(list(
       phi.hat = phi, phi.correct = corrected, ci.hat = original,
       ci.correct = interval, n = design$n, order = design$order,
       method = options$method, trend = options$trend, level = options$level,
-      boundary = boundary, x = x, name = name, surfaces = surfaces
-    ),
+      boundary = boundary, x = series$x, name = series$name,
+      surfaces = surfaces
+    ), series[-(1:2)]),
     "biascorrect"
   )
 }

@@ -11,20 +11,26 @@ analyse_panel <- function(panel, analyse, title) {
 
 # Keeps each step's value, or the message of its error, and its last warning.
 try_each <- function(steps, f) {
-  error <- warning <- rep(NA_character_, length(steps))
-  values <- map_with_progress(seq_along(steps), function(k) {
+  outcomes <- map_on_workers(steps, function(step) {
+    warning <- NA_character_
     tryCatch(
-      withCallingHandlers(f(steps[[k]]), shortlag_warning = function(w) {
-        warning[k] <<- conditionMessage(w)
-        invokeRestart("muffleWarning")
-      }),
+      {
+        value <- withCallingHandlers(f(step), shortlag_warning = function(w) {
+          warning <<- conditionMessage(w)
+          invokeRestart("muffleWarning")
+        })
+        list(value = value, error = NA_character_, warning = warning)
+      },
       shortlag_error = function(e) {
-        error[k] <<- conditionMessage(e)
-        NULL
+        list(value = NULL, error = conditionMessage(e), warning = warning)
       }
     )
   })
-  list(case = steps, values = values, error = error, warning = warning)
+  list(
+    case = steps, values = lapply(outcomes, `[[`, "value"),
+    error = vapply(outcomes, `[[`, "", "error"),
+    warning = vapply(outcomes, `[[`, "", "warning")
+  )
 }
 
 new_cases <- function(panel, outcomes, title) {
@@ -35,7 +41,7 @@ new_cases <- function(panel, outcomes, title) {
   reason[outcomes$case] <- outcomes$error
   warning <- rep(NA_character_, length(labels))
   warning[outcomes$case] <- outcomes$warning
-  report_cases(labels, reason, warning)
+  report_cases(labels, reason, warning, panel$problem_kind[[1]])
   new_result(
     list(
       results = results, cases = list2DF(panel$cases), reason = reason,
@@ -45,7 +51,7 @@ new_cases <- function(panel, outcomes, title) {
   )
 }
 
-report_cases <- function(labels, reason, warning) {
+report_cases <- function(labels, reason, warning, kind = NULL) {
   summarise <- function(messages, what) {
     hit <- which(!is.na(messages))
     if (length(hit) > 0) {
@@ -58,7 +64,7 @@ report_cases <- function(labels, reason, warning) {
   }
   failed <- summarise(reason, "could not be analysed")
   if (!anyNA(reason)) {
-    stop_shortlag("cases", failed)
+    stop_shortlag(c("cases", kind), failed)
   }
   text <- c(failed, summarise(warning, "gave a warning"))
   if (length(text) > 0) {
@@ -66,96 +72,46 @@ report_cases <- function(labels, reason, warning) {
   }
 }
 
-# The cases' tables, stacked, with one row of NA for a case that failed.
-stack_cases <- function(x, tabulate, which = seq_along(x$results)) {
-  done <- is.na(x$reason[which])
-  tables <- vector("list", length(which))
-  tables[done] <- map_with_progress(x$results[which[done]], tabulate)
-  example <- if (any(done)) {
-    tables[done][[1]]
-  } else {
-    tabulate(x$results[is.na(x$reason)][[1]])
+analysed <- function(x) {
+  x$results[is.na(x$reason)]
+}
+
+# One result that shows what kind of analysis `x` is.
+first_result <- function(x) {
+  if (inherits(x, "shortlag_cases")) x$results[[match(NA, x$reason)]] else x
+}
+
+# The cases' tables, stacked, with one row of NA for a case that failed. Tables
+# that calibrate are worth a `spread` over the workers.
+stack_cases <- function(x, tabulate, which = seq_along(x$results),
+                        spread = inherits(first_result(x), "biascorrect")) {
+  done <- which[is.na(x$reason[which])]
+  if (length(done) == 0) {
+    done <- match(NA, x$reason)
   }
-  tables[!done] <- list(lapply(example, `[`, NA_integer_))
+  attempt <- function(result) {
+    tryCatch(tabulate(result), shortlag_error = identity)
+  }
+  map <- if (spread) map_on_workers else map_with_progress
+  made <- map(unname(x$results[done]), attempt)
+  failed <- vapply(made, inherits, NA, "error")
+  if (all(failed)) {
+    stop(made[[1]])
+  }
+  reason <- x$reason
+  reason[done[failed]] <- vapply(made[failed], conditionMessage, "")
+  if (any(failed)) {
+    lost <- replace(reason, !is.na(x$reason), NA)
+    report_cases(as.character(x$cases$case), lost, NA)
+  }
+  tables <- made[match(which, done)]
+  tables[!is.na(reason[which])] <- list(
+    lapply(made[!failed][[1]], `[`, NA_integer_)
+  )
   case <- rep(which, vapply(tables, function(table) length(table[[1]]), 0L))
-  columns <- c(stack_columns(tables), list(reason = x$reason[case]))
+  columns <- c(stack_columns(tables), list(reason = reason[case]))
   groups <- lapply(x$cases, `[`, case)
   clash <- names(groups) %in% names(columns) | duplicated(names(groups))
   names(groups)[clash] <- paste0("case.", names(groups)[clash])
   c(groups, columns)
-}
-
-#' @export
-result_table.shortlag_cases <- function(x) {
-  stack_cases(x, result_table)
-}
-
-#' @export
-result_row.shortlag_cases <- function(x) {
-  stack_cases(x, result_row)
-}
-
-#' Results for many cases
-#'
-#' With `| case` in its formula, an analysis returns one result for each case.
-#' A case that cannot be analysed keeps a row that gives the reason, and one
-#' warning sums up all such cases. If no case can be analysed, that is an error.
-#'
-#' @param x A result for many cases: a list with `results` (the single-series
-#'   result of each case, by name, or `NULL`), `cases` (a data frame of their
-#'   labels), and the character vectors `reason` and `warning`.
-#' @param cases A whole number: how many cases to print.
-#' @param digits A whole number: decimal places to print.
-#' @param ... For `plot()`, graphical parameters such as `main`.
-#' @return `print()` and `plot()` return `x`, invisibly. `as.data.frame()`
-#'   stacks the cases' tables between a leading `case` column and a final
-#'   `reason`. With several grouping columns, `case` joins their labels with
-#'   `:` and each follows in a column of its own.
-#' @seealso [shortlag-input] for the formula.
-#' @examples
-#' chicks <- lag1(weight ~ 1 | Chick, data = ChickWeight[1:120, ])
-#' chicks
-#' as.data.frame(chicks)
-#' plot(chicks)
-#' @name shortlag-cases
-#' @export
-print.shortlag_cases <- function(x, cases = 12, digits = 3, ...) {
-  check_format(x)
-  digits <- check_count(digits, "digits", 0, 15)
-  count <- length(x$results)
-  shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
-  failed <- which(!is.na(x$reason))
-  say(x$title, ", in ", counted(count, "case"), ".")
-  cat("\n")
-  rows <- stack_cases(x, result_row, shown)
-  rows <- rows[c(1, seq(length(x$cases) + 1, length(rows) - 1))]
-  columns <- Map(format_column, rows, names(rows), digits)
-  columns$case <- shorten_label(rows$case)
-  dropped <- print_fitting_columns(columns, left = "case")
-  if (count > length(shown) || length(dropped) > 0) {
-    say("... as.data.frame() has all the cases and columns.")
-  }
-  if (length(failed) > 0) {
-    cat("\n")
-    labels <- quoted(x$cases$case[failed])
-    say(
-      "Not analysed: ", enumerate(labels), ". In ", labels[1], ", ",
-      x$reason[failed[1]]
-    )
-  }
-  invisible(x)
-}
-
-#' @rdname shortlag-cases
-#' @export
-plot.shortlag_cases <- function(x, ...) {
-  check_format(x)
-  results <- x$results[is.na(x$reason)]
-  plot_cases(results[[1]], results, list(...))
-  invisible(x)
-}
-
-# Draws all the `results`, in the way that suits the kind of the `first`.
-plot_cases <- function(first, results, settings) {
-  UseMethod("plot_cases")
 }

@@ -2,7 +2,7 @@
 limits <- list(
   length = 1e6, resampled_length = 1e4, its_length = 1000, phases = 20,
   lags = 1000, replicates = 1e7, nsim = 1e9, cases = 1e6, cells = 1e5,
-  stored = 2e7, order = 100
+  stored = 2e7, order = 100, terms = 100
 )
 
 is_plain_number <- function(x, several) {
@@ -35,9 +35,8 @@ check_probability <- function(x, name, several = FALSE) {
   check_number(x, name, 0, 1, open = TRUE, several = several)
 }
 
-check_level <- function(level) {
-  level <- check_probability(level, "level")
-  check_number(level, "level", 0, 0.9999)
+check_level <- function(level, name = "level") {
+  check_number(check_probability(level, name), name, 0, 0.9999)
 }
 
 check_alpha <- function(alpha) {
@@ -96,12 +95,6 @@ check_methods <- function(method, choices, everything = choices) {
 }
 
 stop_choice <- function(x, choices, name) {
-  if (is.data.frame(x)) {
-    stop_shortlag(
-      "argument", "`", name, "` was given a data frame. Pass it by name, as ",
-      "`data = `."
-    )
-  }
   stop_argument(name, paste("one of", enumerate(quoted(choices), "or", Inf)), x)
 }
 

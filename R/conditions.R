@@ -23,11 +23,15 @@ stop_argument <- function(name, wanted, value) {
   )
 }
 
-stop_limit <- function(what, size, limit, remedy) {
-  stop_shortlag(
-    "limit", what, " is ", format_count(size), ", above the limit of ",
+explain_limit <- function(what, size, limit, remedy) {
+  paste0(
+    what, " is ", format_count(size), ", above the limit of ",
     format_count(limit), ". ", remedy
   )
+}
+
+stop_limit <- function(...) {
+  stop_shortlag("limit", explain_limit(...))
 }
 
 # A value as an error message shows it.

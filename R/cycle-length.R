@@ -46,7 +46,7 @@ cycle_length <- function(object, interval = FALSE, level = NULL) {
   tail <- (1 - check_level(level %||% object$level)) / 2
   points <- ar_distribution(object, tail / 4)
   angles <- column_quantiles(
-    cycle_angle(points[, 3], points[, 4]), c(1 - tail, tail)
+    cycle_angle(points$corrected1, points$corrected2), c(1 - tail, tail)
   )
   c(estimate = estimate, lower = 2 * pi / angles[1], upper = 2 * pi / angles[2])
 }

@@ -1,18 +1,15 @@
-# In the order of the enum in src/estimate/detrend.h.
 detrend_kinds <- c("none", "linear", "ma")
 
 # The series to test, the source that its surrogates shuffle, and what C needs
 # to take each surrogate through the same steps.
 detrend_series <- function(series, detrend, period) {
-  spec <- list(
-    detrend = match(detrend, detrend_kinds) - 1, period = 1, offset = 0
-  )
+  spec <- list(detrend = detrend, period = 1, offset = 0)
   if (detrend == "none") {
     return(list(values = series$values, source = series$values, spec = spec))
   }
   # A line in the source would become noise when shuffled, and the moving
   # average removes a line anyway.
-  line <- list(detrend = 1, period = 1)
+  line <- list(detrend = "linear", period = 1)
   values <- source <- .Call(C_detrend_series, series$values, line, engine())
   if (detrend == "ma") {
     spec$period <- moving_average_period(period, series)
@@ -28,8 +25,10 @@ detrend_series <- function(series, detrend, period) {
     spec$offset <- kept[1] - 1
     values <- values[kept[1]:max(kept)]
   }
-  # C has scaled the series to about 1.
-  if (diff(range(values, na.rm = TRUE)) < 1e-12) {
+  # C has scaled the series to about 1, and the rounding of its values with it.
+  size <- max(abs(series$values), na.rm = TRUE)
+  rounding <- 64 * .Machine$double.eps * size / diff(range(series$values, na.rm = TRUE))
+  if (diff(range(values, na.rm = TRUE)) < 1e-12 + rounding) {
     stop_shortlag(
       "constant", explain_no_residuals(series$label, "`detrend = \"none\"`")
     )

@@ -10,13 +10,20 @@ instruction_sets <- c("portable", "avx2", "avx512")
     get0("isChild", asNamespace("parallel"))
   }
   the$forked <- is.function(is_child) && isTRUE(is_child())
+  setHook(packageEvent("pautocorr", "onLoad"), reclaim_methods)
+}
+
+.onUnload <- function(libpath) {
+  event <- packageEvent("pautocorr", "onLoad")
+  others <- Filter(Negate(\(f) identical(f, reclaim_methods)), getHook(event))
+  setHook(event, others, "replace")
 }
 
 # How C is to run a job.
 engine <- function() {
   threads <- getOption("shortlag.threads")
   threads <- if (is.null(threads)) {
-    2
+    default_threads()
   } else {
     check_count(threads, "options(shortlag.threads)", 1, 256)
   }
@@ -27,15 +34,24 @@ engine <- function() {
     check_choice(isa, instruction_sets, "options(shortlag.simd)")
   }
   list(
-    isa = match(isa, instruction_sets) - 1,
-    threads = if (the$forked) 1 else threads,
+    simd = isa, threads = if (the$forked) 1 else threads,
     report = the$report %||% progress_reporter()
   )
 }
 
+# OMP_NUM_THREADS may list a count for each level of nesting.
+default_threads <- function() {
+  asked <- Sys.getenv("OMP_NUM_THREADS")
+  count <- if (nzchar(asked)) strtoi(trimws(sub(",.*", "", asked)), 10)
+  if (isTRUE(count >= 1)) min(count, 256) else 2
+}
+
 engine_in_use <- function() {
-  used <- .Call(C_engine_in_use, engine())
-  list(simd = instruction_sets[used[1] + 1], threads = used[2])
+  .Call(C_engine_in_use, engine())[c("simd", "threads")]
+}
+
+constant <- function(name) {
+  .Call(C_constants)[[name]]
 }
 
 # A seed is a vector of whole numbers; appending one gives unrelated streams.
@@ -49,17 +65,19 @@ column_quantiles <- function(values, probabilities) {
   matrix(quantiles, length(probabilities))
 }
 
-# Runs `code` after set.seed(seed, ...), and puts the generator back.
-with_seed <- function(seed, code, ...) {
+# Runs `code` after set.seed(seed) with these `kinds` of RNGkind(), and puts the
+# generator back.
+with_seed <- function(seed, code, kinds = NULL) {
   kind <- RNGkind()
   before <- globalenv()[[".Random.seed"]]
+  # R warns whenever its old way to sample is chosen.
   on.exit(if (is.null(before)) {
-    RNGkind(kind[1])
+    suppressWarnings(RNGkind(kind[1], kind[2], kind[3]))
     rm(".Random.seed", envir = globalenv())
   } else {
     global <- globalenv()
     global[[".Random.seed"]] <- before
   })
-  set.seed(seed, ...)
+  suppressWarnings(set.seed(seed, kinds[1], kinds[2], kinds[3]))
   code
 }

@@ -1,5 +1,6 @@
 # Finds the value, time, case and phase columns in any accepted kind of input.
-collect_columns <- function(x, name, time, data, phase) {
+collect_columns <- function(series, rules, time, data, phase) {
+  x <- series$value
   is_formula <- inherits(x, "formula")
   if (!is_formula && !is.null(data)) {
     stop_shortlag(
@@ -8,11 +9,14 @@ collect_columns <- function(x, name, time, data, phase) {
     )
   }
   columns <- if (is_formula) {
-    formula_columns(x, data)
-  } else if (inherits(x, "scdf") || !is.null(attr(x, "scdf"))) {
-    scdf_columns(x, name)
+    formula_columns(x, as_table(data), isTRUE(rules$bursts))
+  } else if (is_scdf(x)) {
+    scdf_columns(x, series$name)
   } else {
-    series_columns(x, name)
+    series_columns(x, series$name)
+  }
+  if (isTRUE(rules$first_column)) {
+    columns$value <- first_column(columns$value, columns$label)
   }
   if (!is.null(time)) {
     if (!is.null(columns$time) && columns$announce) {
@@ -28,6 +32,10 @@ collect_columns <- function(x, name, time, data, phase) {
     columns$time <- as_column(columns$time, columns$time_label)
     check_same_length(columns$time, columns$time_label, columns)
   }
+  if (!is.null(columns$day)) {
+    columns$day <- as_column(columns$day, columns$day_label)
+    check_same_length(columns$day, columns$day_label, columns)
+  }
   for (group in names(columns$case)) {
     check_same_length(columns$case[[group]], backticked(group), columns)
   }
@@ -42,6 +50,19 @@ check_same_length <- function(column, label, columns) {
       columns$label, " has ", length(columns$value), ". Give one for each."
     )
   }
+}
+
+# As the pautocorr package does.
+first_column <- function(x, label) {
+  if (length(dim(x)) != 2 || ncol(x) < 2) {
+    return(x)
+  }
+  warn_shortlag(
+    "columns", label, " has ", ncol(x), " columns, and only the first",
+    if (!is.null(colnames(x))) paste0(", ", quoted(colnames(x)[1]), ","),
+    " is tested. For all of them, use `value ~ time | case` with a long table."
+  )
+  x[, 1, drop = FALSE]
 }
 
 # Unwraps a one-column table or matrix.
@@ -74,40 +95,11 @@ series_columns <- function(x, name) {
   } else if (inherits(x, "ts")) {
     span <- attr(x, "tsp")
     columns$value <- unclass(x)
+    if (!is.null(levels(x))) {
+      columns$value <- levels(x)[x]
+    }
     columns$frequency <- span[3]
     columns$own_time <- span[1] + (seq_len(NROW(x)) - 1) / span[3]
   }
   columns
-}
-
-# The scan package's single-case data: a data frame for each case.
-scdf_columns <- function(x, name) {
-  roles <- attr(x, "scdf")
-  frames <- unclass(x)
-  wanted <- c(roles["var.values"], roles["var.mt"], roles["var.phase"])
-  wanted <- as.character(unlist(wanted))
-  complete <- function(frame) {
-    is.data.frame(frame) && all(wanted %in% names(frame))
-  }
-  if (length(wanted) != 3 || !length(x) || !all(vapply(frames, complete, NA))) {
-    stop_shortlag(
-      "type", "`x` is not a complete scdf object: each case needs the columns ",
-      "named by `var.values`, `var.mt` and `var.phase` in attr(x, \"scdf\")."
-    )
-  }
-  stack <- function(column, convert, ...) {
-    parts <- lapply(frames, function(frame) convert(frame[[column]], ...))
-    do.call(c, unname(parts))
-  }
-  labels <- names(frames) %||% character(length(frames))
-  unnamed <- is.na(labels) | labels == ""
-  labels[unnamed] <- which(unnamed)
-  labels <- make.unique(labels)
-  label <- backticked(wanted[1])
-  list(
-    value = stack(wanted[1], as_values, label), name = name, label = label,
-    time = stack(wanted[2], identity), time_label = backticked(wanted[2]),
-    phase = stack(wanted[3], as.character), announce = TRUE,
-    case = list(case = rep(factor(labels, labels), vapply(frames, nrow, 0L)))
-  )
 }

@@ -1,8 +1,9 @@
-formula_columns <- function(formula, data) {
+formula_columns <- function(formula, data, bursts) {
   if (!is.null(data) && !is.list(data)) {
     stop_argument("data", "a data frame", data)
   }
-  terms <- split_formula(formula)
+  terms <- split_formula(formula, bursts)
+  announce_groups(data, terms)
   evaluate <- function(term) evaluate_column(term, data, environment(formula))
   name <- typed(terms$value)
   columns <- series_columns(evaluate(terms$value), name)
@@ -13,6 +14,11 @@ formula_columns <- function(formula, data) {
     columns$time_label <- backticked(typed(terms$time))
     columns$announce <- TRUE
   }
+  if (!is.null(terms$day)) {
+    columns$day <- evaluate(terms$day)
+    columns$day_label <- backticked(typed(terms$day))
+  }
+  columns$data <- data
   if (length(terms$case) > 0) {
     columns$case <- lapply(terms$case, evaluate)
     names(columns$case) <- make.unique(vapply(terms$case, typed, ""))
@@ -26,21 +32,43 @@ is_call_to <- function(term, operators) {
 
 formula_operators <- c("+", "-", "*", ":", "/", "|")
 
-split_formula <- function(formula) {
+split_formula <- function(formula, bursts) {
   right <- formula[[length(formula)]]
   grouped <- is_call_to(right, "|")
   time <- if (grouped) right[[2]] else right
-  if (length(formula) != 3 || is_call_to(time, formula_operators)) {
+  day <- NULL
+  if (bursts && is_call_to(time, "/") && !is.numeric(time[[3]])) {
+    day <- time[[2]]
+    time <- time[[3]]
+  }
+  if (length(formula) != 3 || is_call_to(time, formula_operators) ||
+    is_call_to(day, formula_operators)) {
     stop_shortlag(
       "argument", "The formula must look like `value ~ time | case`, with one ",
       "time, not `", typed(formula), "`. Write `value ~ 1` if the rows are in ",
-      "time order, and wrap arithmetic on the time in I()."
+      "time order, wrap arithmetic on the time in I(), and join two columns of ",
+      "one date as in `paste(year, month)`."
     )
   }
   list(
-    value = formula[[2]], time = time,
+    value = formula[[2]], time = time, day = day,
     case = if (grouped) split_groups(right[[3]])
   )
+}
+
+# The groups of dplyr and the keys of tsibble look like cases, but only the
+# formula makes them so.
+announce_groups <- function(data, terms) {
+  groups <- attr(data, "groups") %||% attr(data, "key")
+  used <- unlist(lapply(c(terms$case, terms$day), all.vars))
+  ignored <- setdiff(names(groups), c(".rows", used))
+  if (is.data.frame(groups) && nrow(groups) > 1 && length(ignored) > 0) {
+    inform_shortlag(
+      "groups", "`data` is grouped by ", enumerate(backticked(ignored)),
+      ", which the formula ignores. To analyse each group, end the formula ",
+      "with `| ", paste(union(used, ignored), collapse = " + "), "`."
+    )
+  }
 }
 
 split_groups <- function(term) {
@@ -56,23 +84,34 @@ evaluate_column <- function(term, data, env) {
   scope <- lapply(stats::setNames(nm = used), function(name) data[[name]])
   unknown <- setdiff(all.vars(term), used)
   column <- tryCatch(
-    eval(term, lapply(scope, drop_missing_codes), env),
+    if (is.name(term)) {
+      eval(term, scope, env)
+    } else {
+      cleaned <- lapply(scope, drop_missing_codes)
+      eval(term, c(cleaned, without_codes(unknown, env)), env)
+    },
     error = function(error) error
   )
   if (!inherits(column, "error") && !is.function(column) && !is.null(column)) {
     return(column)
   }
+  unknown <- unknown[!vapply(unknown, is_variable, NA, env)]
   if (length(unknown) > 0) {
     stop_unknown_column(unknown, names(data))
   }
   # Arithmetic fails on numbers that were read as text; say that instead.
   for (name in used[vapply(scope, is_text, NA)]) {
-    stop_text(scope[[name]], backticked(name))
+    stop_shortlag("type", explain_text(scope[[name]], backticked(name)))
   }
   stop_shortlag(
     "column", "`", typed(term), "` could not be computed",
     if (inherits(column, "error")) paste0(": ", conditionMessage(column)), "."
   )
+}
+
+is_variable <- function(name, env) {
+  found <- tryCatch(get0(name, env), error = function(error) NULL)
+  !is.null(found) && !is.function(found)
 }
 
 stop_unknown_column <- function(unknown, known) {

@@ -1,10 +1,26 @@
 # Numbers the cases in sorted order. `table` has a row for each case: its name,
-# then each grouping column if there are several.
-index_cases <- function(groups, present) {
-  if (is.null(groups)) {
-    return(list(index = rep.int(1L, length(present)), count = 1))
+# then each grouping column if there are several. It is an environment, in which
+# the readers record each case's `problem` and its `kind`.
+index_cases <- function(groups, value) {
+  cases <- if (is.null(groups)) {
+    list(index = rep.int(1L, length(value)), count = 1)
+  } else {
+    number_groups(groups, value)
   }
-  groups <- Map(as_labels, groups, backticked(names(groups)), list(present))
+  cases$problem <- rep(NA_character_, cases$count)
+  cases$kind <- vector("list", cases$count)
+  list2env(cases, parent = emptyenv())
+}
+
+number_groups <- function(groups, value) {
+  groups <- Map(as_labels, groups, backticked(names(groups)))
+  for (name in names(groups)[vapply(groups, anyNA, NA)]) {
+    valued <- !is.na(drop_missing_codes(value)) & !value %in% ""
+    lost <- which(valued & is.na(groups[[name]]))
+    if (length(lost) > 0) {
+      stop_shortlag("missing", explain_missing(backticked(name), lost))
+    }
+  }
   rows <- which(stats::complete.cases(groups))
   keys <- lapply(unname(groups), function(group) {
     key <- group[rows]
@@ -20,7 +36,7 @@ index_cases <- function(groups, present) {
   if (count > limits$cases) {
     stop_limit("The number of cases", count, limits$cases, "Split the table.")
   }
-  index <- rep(NA_integer_, length(present))
+  index <- rep(NA_integer_, length(value))
   index[rows[sorted]] <- cumsum(is_first)
   table <- lapply(groups, `[`, rows[sorted][is_first])
   table <- if (length(table) == 1) {
@@ -35,42 +51,51 @@ starts_run <- function(x) {
   c(TRUE, x[-1] != x[-length(x)])[seq_along(x)]
 }
 
-# A column of case or phase labels. Blank ones become NA, which only a row
-# without a value may have.
-as_labels <- function(x, label, present) {
+# A column of case or phase labels. Blank ones become NA. `words` are the same
+# whatever their capitals.
+as_labels <- function(x, label, words = FALSE) {
   x <- as_column(x, label)
   x <- if (inherits(x, "integer64")) as.character(x) else drop_missing_codes(x)
   if (!is.atomic(x) || is.complex(x) || is.raw(x)) {
     stop_shortlag("type", label, " must hold labels, not ", describe(x), ".")
   }
-  if (is_text(x)) {
-    if (is.character(x)) {
-      x <- valid_text(x)
-    }
-    distinct <- unique(as.character(x))
-    ignored <- "[\\h\\v]|(?<=\\w)[.]$"
-    plain <- tolower(gsub(ignored, "", valid_text(distinct), perl = TRUE))
-    blank <- is.na(plain) | plain == ""
-    if (any(blank)) {
-      x[x %in% distinct[blank]] <- NA
-    }
-    warn_near_duplicates(distinct[!blank], plain[!blank], label)
+  if (is.factor(x)) {
+    levels(x) <- merge_spellings(valid_text(levels(x)), x, label, words)
+  } else if (is.character(x)) {
+    x <- valid_text(x)
+    distinct <- unique(x)
+    index <- match(x, distinct)
+    x <- merge_spellings(distinct, index, label, words)[index]
   }
-  check_filled(x, label, present)
   x
 }
 
-check_filled <- function(column, label, present) {
-  if (anyNA(column) && any(present & is.na(column))) {
-    stop_shortlag(
-      "missing", label, " is missing at ",
-      listing("position", which(present & is.na(column))),
-      ", where there is a value. Fill it in, or drop the row."
+# The spelling that each of the `distinct` labels is to have: the commonest of
+# those that differ only in ways that nobody means.
+merge_spellings <- function(distinct, index, label, words) {
+  key <- decomposed(trim(distinct))
+  if (words) {
+    key <- ifelse(grepl("\\p{L}{2}", key, perl = TRUE), tolower(key), key)
+  }
+  key[key == ""] <- NA
+  uses <- tabulate(index, length(distinct))
+  commonest <- order(distinct != trim(distinct), -uses)
+  merged <- distinct[commonest][match(key, key[commonest], incomparables = NA)]
+  changed <- which(merged != distinct & uses > 0)
+  if (length(changed) > 0) {
+    inform_shortlag(
+      "labels", "In ", label, ", ",
+      enumerate(paste(quoted(distinct[changed]), "is read as", quoted(merged[changed]))),
+      ": they differ only in ",
+      if (words) "spaces, capitals" else "spaces", " or Unicode form."
     )
   }
+  warn_near_duplicates(unique(merged[!is.na(merged) & uses > 0]), label)
+  merged
 }
 
-warn_near_duplicates <- function(distinct, plain, label) {
+warn_near_duplicates <- function(distinct, label) {
+  plain <- tolower(gsub("[\\h\\v]|(?<=\\w)[.]$", "", distinct, perl = TRUE))
   if (anyDuplicated(plain)) {
     alike <- distinct[plain == plain[anyDuplicated(plain)]]
     warn_shortlag(
@@ -79,4 +104,38 @@ warn_near_duplicates <- function(distinct, plain, label) {
       "they mean the same, spell them alike."
     )
   }
+}
+
+# Unicode's canonical decomposition, in which an accented letter is the same
+# however it was typed. Spaces become plain ones, and invisible marks go.
+decomposed <- function(x) {
+  wide <- which(nchar(x, "bytes") > nchar(x, "chars", TRUE) | Encoding(x) == "latin1")
+  if (length(wide) == 0) {
+    return(x)
+  }
+  table <- cached("decompositions", {
+    file <- system.file("unicode", "decompositions.txt", package = "shortlag")
+    lapply(strsplit(readLines(file), " "), strtoi, 16)
+  })
+  composed <- vapply(table, `[`, 0L, 1)
+  x[wide] <- vapply(enc2utf8(x[wide]), function(text) {
+    codes <- utf8ToInt(gsub("\\h", " ", text, perl = TRUE))
+    codes <- codes[!codes %in% c(0x200b, 0x200e, 0x200f, 0x2060, 0xfeff)]
+    parts <- Map(decompose_letter, codes, table[match(codes, composed)])
+    intToUtf8(unlist(parts))
+  }, "")
+  x
+}
+
+decompose_letter <- function(code, entry) {
+  syllable <- code - 0xac00
+  if (!isTRUE(syllable >= 0 && syllable < 11172)) {
+    return(entry[-1] %||% code)
+  }
+  # Hangul follows a rule.
+  final <- syllable %% 28
+  c(
+    0x1100 + syllable %/% 588, 0x1161 + syllable %% 588 %/% 28,
+    if (final > 0) 0x11a7 + final
+  )
 }

@@ -2,21 +2,51 @@ is_text <- function(x) {
   is.character(x) || is.factor(x)
 }
 
-as_values <- function(x, label) {
-  if (is.double(x) && !is.object(x)) {
-    return(as.vector(x))
+is_number_like <- function(x) {
+  is.numeric(x) || is.logical(x) || inherits(x, "difftime")
+}
+
+read_values <- function(columns, cases) {
+  value <- columns$value
+  label <- columns$label
+  if (is_text(value) && cases$count > 1) {
+    # One cell that is no number has made text of the other cases' numbers.
+    odd <- odd_cells(value)
+    set_aside(cases, odd, "type", \(rows) explain_text(value, label, rows[1]))
+    if (length(odd) > 0) {
+      value <- suppressWarnings(as.double(valid_text(as.character(value))))
+    }
   }
+  value <- as_values(value, label)
+  invalid <- is.infinite(value) | (isTRUE(columns$transformed) & is.nan(value))
+  set_aside(cases, which(invalid), "infinite", function(rows) {
+    paste0(
+      label, " is infinite or undefined at ", listing("position", rows),
+      ". If you took the log of counts with zeros, try log(y + 1) or sqrt(y)."
+    )
+  })
+  value
+}
+
+# A class may store its numbers in any way, so it is asked for them.
+as_values <- function(x, label) {
   x <- drop_missing_codes(x)
   if (is_text(x)) {
-    stop_text(x, label)
+    stop_shortlag("type", explain_text(x, label))
   }
-  readable <- is.numeric(x) || is.logical(x) || inherits(x, "difftime")
-  if (!readable) {
+  value <- if (is_number_like(x)) {
+    tryCatch(as.double(x), error = function(error) NULL)
+  }
+  if (is.null(value) || length(value) != length(x)) {
     stop_shortlag(
       "type", label, " must be a numeric series, not ", describe(x), "."
     )
   }
-  as.double(unclass(x))
+  value
+}
+
+has_missing_codes <- function(x) {
+  any(c("na_values", "na_range") %in% names(attributes(x)))
 }
 
 # SPSS files declare codes such as 99 to be missing, and haven keeps the codes.
@@ -26,7 +56,7 @@ drop_missing_codes <- function(x) {
     need_package("bit64", "Reading an integer64 column")
     return(as.double(x))
   }
-  if (!inherits(x, c("haven_labelled", "labelled_spss"))) {
+  if (!inherits(x, "haven_labelled") && !has_missing_codes(x)) {
     return(x)
   }
   range <- attr(x, "na_range")
@@ -54,22 +84,24 @@ text_causes <- c(
   "." = "Remove any units, symbols or spaces, and use the digits 0 to 9."
 )
 
-stop_text <- function(x, label) {
+odd_cells <- function(x) {
+  text <- trim(x)
+  which(!text %in% c(NA, "") & is.na(suppressWarnings(as.double(text))))
+}
+
+explain_text <- function(x, label, row = odd_cells(x)[1]) {
   text <- valid_text(as.character(x))
-  blank <- is.na(text) | trimws(text) == ""
-  odd <- which(!blank & is.na(suppressWarnings(as.numeric(text))))
   kind <- if (is.factor(x)) "a factor" else "text"
-  if (length(odd) == 0) {
-    stop_shortlag(
-      "type", label, " must be numeric, but is ", kind, " such as ",
-      quoted(text[!blank][1]), ". Convert it with as.numeric(as.character(x))."
-    )
+  if (is.na(row)) {
+    return(paste0(
+      label, " must be numeric, but is ", kind, " such as ",
+      quoted(text[!trim(text) %in% c(NA, "")][1]),
+      ". Convert it with as.numeric(as.character(x))."
+    ))
   }
-  cell <- text[odd[1]]
-  fits <- vapply(names(text_causes), grepl, NA, trimws(cell), perl = TRUE)
-  cause <- text_causes[fits][1]
-  stop_shortlag(
-    "type", label, " must be numeric, but is ", kind, ": position ", odd[1],
-    " holds ", quoted(cell), ", which is not a number. ", cause
+  fits <- vapply(names(text_causes), grepl, NA, trim(text[row]), perl = TRUE)
+  paste0(
+    label, " must be numeric, but is ", kind, ": position ", row, " holds ",
+    quoted(text[row]), ", which is not a number. ", text_causes[fits][1]
   )
 }

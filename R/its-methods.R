@@ -1,97 +1,142 @@
 #' Work with an interrupted series fit
 #'
-#' `plot()` draws the series, the phase boundaries, the fitted lines, and the
-#' baseline projected over the next phase. The band around it shows how far the
-#' next phase's line could lie from it by chance. At the change it is as wide as
-#' the interval for the level, and it widens by the interval for the slope.
+#' `print()` gives the changes, what was assumed, and any doubt about it;
+#' `summary()` adds the classical tests and the residuals' autocorrelations.
+#'
+#' `plot()` draws the series, the phase boundaries, the fit, and the baseline
+#' projected over the next phase, all on the scale of the data. The band is the
+#' interval of the effect, from [its_effect()], measured back from the fit:
+#' where the fit lies outside it, the effect at that time is clear.
 #'
 #' @param x,object A result of [its_test()].
 #' @param parm Character or numeric: the changes to report, by name or position.
+#'   Negative positions leave changes out.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param digits A whole number: significant digits to print.
 #' @param ... For `plot()`, graphical parameters such as `ylab`.
 #' @return `coef()` gives the changes in level and slope, and `confint()` a
-#'   matrix of their limits. `fitted()` and `residuals()` give a value for each
-#'   occasion, `NA` in the gaps. `print()` and `plot()` return `x`, invisibly.
+#'   matrix of their limits; for counts both are logs of ratios. `fitted()` and
+#'   `residuals()` give a value for each occasion in time order, named by its
+#'   time, with `NA` in the gaps. `predict()` gives a data frame with a row for
+#'   each point: its `time` and `phase`, the `observed` and `fitted` values, and
+#'   the phase before it `projected` to that time (in the baseline, the fit).
+#'   `print()` and `plot()` return `x`, invisibly.
+#' @seealso [shortlag-tables] for `summary()`, `tidy()` and `augment()`.
 #' @inherit its_test references
 #' @examples
 #' nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = FALSE)
 #' coef(nile)
 #' confint(nile, level = 0.9)
-#' summary(residuals(nile))
+#' tail(predict(nile), 3)
 #' @name its-methods
-#' @importFrom stats coef confint fitted residuals
 #' @export
 coef.its_test <- function(object, ...) {
-  changes <- valid_tests(object)
-  stats::setNames(changes$estimate, row.names(changes))
+  changes <- change_table(check_format(object))
+  stats::setNames(changes$estimate, changes$term)
 }
 
-# The rows for level and slope, named as coef() names them.
-valid_tests <- function(x) {
-  table <- as.data.frame(x)
-  table <- table[!table$test %in% classical_tests, ]
-  several <- length(x$sizes) > 2
-  row.names(table) <- make.unique(
-    if (several) paste0(table$test, ": ", table$change) else table$test
+# The changes in level and slope, as columns.
+change_table <- function(x) {
+  contrasts <- change_contrasts(x, length(x$fit$coefficients))
+  c(
+    contrasts[c("test", "change")], x$fit$tests,
+    list(term = term_names(x, contrasts$test, contrasts$change))
   )
-  table
+}
+
+term_names <- function(x, test, change) {
+  if (length(x$sizes) == 2) {
+    return(test)
+  }
+  make.unique(sprintf("%s: %s", test, change_names(x$phases)[change]))
 }
 
 #' @rdname its-methods
 #' @export
 confint.its_test <- function(object, parm, level = object$level, ...) {
-  check_format(object)
+  object <- check_format(object)
   check_dots(...)
   level <- check_level(level)
-  if (level != object$level) {
-    design <- calibrated_design(object$x, object$sizes, object$trend)
-    object$fit <- analyse_its(object$x, design, level)
-  }
-  changes <- valid_tests(object)
+  changes <- change_table(at_level(object, level))
   limits_matrix(
-    changes$conf.low, changes$conf.high, row.names(changes), level,
+    changes$conf.low, changes$conf.high, changes$term, level,
     if (!missing(parm)) parm
   )
 }
 
-# The regressors at `times`, counted in steps from the first point, for points
-# in `phase`; as term_value() in src/estimate/segmented.c.
-segment_terms <- function(times, phase, changes, trend) {
-  terms <- lapply(seq_len(length(changes) + 1), function(k) {
-    cbind(phase >= k, if (trend) (phase >= k) * (times - c(0, changes)[k]))
+#' @export
+result_table.its_test <- function(x) {
+  changes <- change_table(x)
+  changes$statistic <- changes$estimate / changes$std.error
+  classical <- classical_columns(
+    x$fit$classical %||% list(df = numeric()), x$level
+  )
+  table <- lapply(stats::setNames(nm = names(classical)), function(name) {
+    c(changes[[name]] %||% (NA * changes$estimate), classical[[name]])
   })
-  do.call(cbind, terms)
+  is_classical <- table$test %in% classical_names
+  lone <- x$sizes[table$change + 1] == 1
+  alone <- lone & table$test == "mood"
+  table$note <- character(length(lone))
+  table$note[is_classical & is.na(table$p.corrected)] <-
+    "no correction: too few consecutive occasions"
+  table$note[is.na(table$std.error)] <- "the line fits exactly, so no test"
+  table$note[is.na(table$estimate)] <- "too few points"
+  table$note[alone] <- trimws(paste(
+    "one point after the change: Mood's test alone applies", table$note[alone],
+    sep = "; "
+  ), whitespace = "[; ]")
+  table$term <- term_names(x, table$test, table$change)
+  table$change <- change_names(x$phases)[table$change]
+  lapply(table, `[`, alone | !(lone & is_classical))
 }
 
-change_times <- function(times, sizes) {
-  last <- cumsum(sizes)[-length(sizes)]
-  (times[last] + times[last + 1]) / 2
+#' @export
+result_row.its_test <- function(x) {
+  table <- change_table(x)
+  first <- function(test, column) table[[column]][match(test, table$test)]
+  c(
+    list(
+      n = x$n, level = first("level", "estimate"),
+      level.p = first("level", "p.value")
+    ),
+    if (!isFALSE(x$trend)) {
+      list(
+        slope = first("slope", "estimate"), slope.p = first("slope", "p.value")
+      )
+    },
+    list(
+      rho = x$rho[["estimate"]], changes = length(x$sizes) - 1L,
+      doubts = toString(names(x$doubts))
+    )
+  )
 }
 
-observed_times <- function(x) {
-  which(!is.na(x$x)) - 1
+# The fit at the observed points, on the lines of `phase` and the data's scale,
+# after adding `shift` on the model's.
+fitted_points <- function(x, phase = point_phases(x), shift = 0) {
+  fit <- c(its_columns(x, phase) %*% x$fit$coefficients) + shift
+  if (x$model$family == "count") {
+    return(exp(fit) * (x$model$exposure %||% 1))
+  }
+  # A last point that is left to Mood's test is its own line.
+  ifelse(phase > x$modelled, x$x[observed_cells(x)], fit)
 }
 
-fitted_line <- function(x, times, phase) {
-  changes <- change_times(observed_times(x), x$sizes)[seq_len(x$modelled - 1)]
-  estimates <- matrix(x$fit$terms, 5)[1, ]
-  c(x$x[1] + segment_terms(times, phase, changes, x$trend) %*% estimates)
+#' @export
+result_fitted.its_test <- function(x) {
+  fitted_points(x)
 }
 
 #' @rdname its-methods
+#' @importFrom stats predict
 #' @export
-fitted.its_test <- function(object, ...) {
-  check_format(object)
-  phase <- rep(seq_along(object$sizes), object$sizes)
-  modelled <- phase <= object$modelled
-  times <- observed_times(object)[modelled]
-  # A lone last point is its own line.
-  replace(object$x, times + 1, fitted_line(object, times, phase[modelled]))
-}
-
-#' @rdname its-methods
-#' @export
-residuals.its_test <- function(object, ...) {
-  object$x - fitted(object)
+predict.its_test <- function(object, ...) {
+  x <- check_format(object)
+  check_dots(...)
+  phase <- point_phases(x)
+  list2DF(list(
+    time = x$time, phase = x$phases[phase], observed = x$x[observed_cells(x)],
+    fitted = fitted_points(x), projected = fitted_points(x, pmax(phase - 1, 1))
+  ))
 }

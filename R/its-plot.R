@@ -1,67 +1,141 @@
-# The projected baseline at `times`, between its lower and upper limits.
-baseline_band <- function(x, times, change) {
-  table <- result_table(x)
-  # The first row is the change in level, or else Mood's test.
-  margins <- cbind(
-    table$conf.high - table$estimate, table$estimate - table$conf.low
-  )
-  drift <- if (identical(table$test[2], "slope")) times - change else 0 * times
-  reach <- function(side) {
-    slope <- if (any(drift > 0)) drift * margins[2, side] else drift
-    level <- margins[1, side]
-    sqrt(level^2 + 2 * x$fit$change_correlation * level * slope + slope^2)
+# The interval of the first change's effect at each point of its phase. It is
+# calibrated at a few times, between which its squared margins run smoothly.
+effect_band <- function(x) {
+  times <- observed_times(x)[point_phases(x) == 2]
+  if (x$modelled == 1) {
+    mood <- result_table(x)
+    return(list(low = mood$conf.low[1], high = mood$conf.high[1]))
   }
-  middle <- fitted_line(x, times, rep(1, length(times)))
-  cbind(middle - reach(1), middle, middle + reach(2))
+  columns <- length(x$fit$coefficients)
+  effect <- c(x$fit$coefficients %*% effect_vectors(x, 1, times, columns))
+  sloped <- !isFALSE(x$trend) && length(times) > 1
+  knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
+  vectors <- effect_vectors(x, 1, knots, columns)
+  tests <- test_contrasts(its_problem(x), vectors, x$level)$tests
+  margin <- function(limit) {
+    squares <- (limit - tests$estimate)^2
+    sqrt(pmax(stats::spline(knots, squares, xout = times)$y, min(squares) / 4))
+  }
+  list(low = effect - margin(tests$conf.low), high = effect + margin(tests$conf.high))
 }
 
 #' @rdname its-methods
 #' @export
 plot.its_test <- function(x, ...) {
-  check_format(x)
-  times <- observed_times(x)
-  on_axis <- stats::approxfun(times, as.double(x$time))
-  edges <- c(0, change_times(times, x$sizes), max(times))
-  ahead <- seq(edges[2], edges[3], length.out = 30)
-  band <- baseline_band(x, ahead, edges[2])
+  fit <- check_format(x)
+  phase <- point_phases(fit)
+  second <- phase == 2
+  band <- lapply(effect_band(fit), function(limit) {
+    shift <- replace(0 * phase, second, -limit)
+    (fitted_points(fit, shift = shift) + (phase > fit$modelled) * shift)[second]
+  })
+  projected <- fitted_points(fit, pmin(phase, 1))[second]
   # A very wide band is cut off, so that the data stay legible.
-  reach <- leave_room(x$x, "top bottom", 0.5)
-  y <- c(x$x, pmin(pmax(band, reach[1]), reach[2]))
+  reach <- leave_room(fit$x, "top bottom", 0.5)
+  y <- c(fit$x, pmin(pmax(c(projected, unlist(band)), reach[1]), reach[2]))
   open_panel(
-    x$time, leave_room(y, "top", 0.12), list(...),
-    xlab = "Time", ylab = x$name
+    fit$time, leave_room(y, "top", 0.12), list(...),
+    xlab = "Time", ylab = fit$name
   )
+  time <- widen_lone_time(fit, second)
   graphics::polygon(
-    on_axis(c(ahead, rev(ahead))), c(band[, 1], rev(band[, 3])),
+    c(time, rev(time)),
+    c(rep_len(band$low, length(time)), rev(rep_len(band$high, length(time)))),
     col = faded(colours[["orange"]], 0.15), border = NA
   )
   graphics::lines(
-    on_axis(ahead), band[, 2], col = colours[["orange"]], lty = 2, lwd = 2
+    time, rep_len(projected, length(time)),
+    col = colours[["orange"]], lty = 2, lwd = 2
   )
-  graphics::abline(
-    v = on_axis(edges[-c(1, length(edges))]), col = "grey50", lty = 3
-  )
-  graphics::mtext(
-    shorten(x$phases, 16), 3, 0.2,
-    at = on_axis((edges[-1] + edges[-length(edges)]) / 2),
-    cex = 0.9 * graphics::par("cex")
-  )
-  graphics::lines(on_axis(seq_along(x$x) - 1), x$x, col = "grey60")
-  graphics::points(x$time, x$x[times + 1], pch = 20)
-  for (phase in seq_len(x$modelled)) {
-    span <- edges[phase + 0:1]
-    graphics::lines(
-      on_axis(span), fitted_line(x, span, c(phase, phase)),
-      col = colours[["blue"]], lwd = 2.5
-    )
-  }
+  draw_phases(fit, TRUE)
   add_legend(
     "top",
-    c("fitted", paste0("baseline projected, ", percent(x$level), " band")),
+    c("fitted", paste0("baseline projected, ", percent(fit$level), " band")),
     col = colours[c("blue", "orange")], lty = 1:2, lwd = 2, horiz = TRUE,
     text.width = NA
   )
   invisible(x)
+}
+
+# The times of some `points` on the axis. One alone gets a width, to be seen.
+widen_lone_time <- function(x, points) {
+  time <- as.double(x$time)
+  time[points] + if (sum(points) == 1) c(-0.3, 0.3) * min(diff(time)) else 0
+}
+
+# The points, joined within each phase, with the phase lines and the fit.
+draw_phases <- function(x, labelled) {
+  phase <- point_phases(x)
+  time <- as.double(x$time)
+  last <- cumsum(x$sizes)
+  edges <- (time[c(1, last)] + time[pmin(c(1, last + 1), x$n)]) / 2
+  graphics::abline(v = edges[-c(1, length(edges))], col = "grey35", lty = 3)
+  if (labelled) {
+    room <- diff(graphics::grconvertX(edges, "user", "inches"))
+    letters <- pmax(4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16))
+    graphics::mtext(
+      mapply(shorten, sub("#[0-9]+$", "", x$phases), letters + 1), 3, 0.2,
+      at = (edges[-1] + edges[-length(edges)]) / 2,
+      cex = 0.9 * graphics::par("cex")
+    )
+  }
+  observed <- x$x[observed_cells(x)]
+  fitted <- fitted_points(x)
+  for (k in seq_along(x$sizes)) {
+    own <- phase == k
+    graphics::lines(time[own], observed[own], col = "grey60")
+    span <- widen_lone_time(x, own)
+    graphics::lines(
+      span, rep_len(fitted[own], length(span)), col = colours[["blue"]], lwd = 2.5
+    )
+  }
+  graphics::points(time, observed, pch = 20)
+}
+
+# The multiple-baseline graph: the cases one above another, on one time axis.
+plot_baselines <- function(results, per_page, page, settings) {
+  count <- ceiling(length(results) / per_page)
+  page <- check_count(page %||% seq_len(count), "page", 1, count, several = TRUE)
+  per_page <- ceiling(length(results) / count)
+  # As in the journals, the case that changes first is on top.
+  starts <- vapply(results, function(x) as.double(x$time[x$sizes[1] + 1]), 0)
+  pages <- split(results[order(starts)], (seq_along(results) - 1) %/% per_page)
+  time <- range(do.call(c, lapply(unname(results), function(x) range(x$time))))
+  if (length(page) > 1 && grDevices::dev.interactive(orNone = TRUE)) {
+    asked <- grDevices::devAskNewPage(TRUE)
+    on.exit(grDevices::devAskNewPage(asked))
+  }
+  titles <- utils::modifyList(
+    list(main = "", xlab = "Time", ylab = results[[1]]$name), settings
+  )
+  settings[c("main", "xlab", "ylab")] <- NULL
+  for (k in page) {
+    with_panels(c(per_page, 1), {
+      graphics::par(mar = c(0.5, 3.4, 1.4, 1), oma = c(3.2, 1.4, 1.6, 0), cex = 0.8)
+      draw_baseline_page(pages[[k]], time, settings)
+      graphics::title(xlab = titles$xlab, line = 1.8, outer = TRUE)
+      graphics::title(ylab = titles$ylab, line = 0.2, outer = TRUE)
+      numbered <- count > 1 && identical(titles$main, "")
+      graphics::title(
+        if (numbered) paste("Page", k, "of", count) else titles$main,
+        outer = TRUE, font.main = 1
+      )
+    })
+  }
+}
+
+draw_baseline_page <- function(results, time, settings) {
+  for (i in seq_along(results)) {
+    x <- results[[i]]
+    y <- leave_room(c(x$x, fitted_points(x)), "top bottom", 0.05)
+    open_panel(time, y, settings, xlab = "", ylab = "", xaxt = "n", lab = c(5, 3, 7))
+    graphics::Axis(time, side = 1, labels = i == length(results))
+    draw_phases(x, i == 1 || !identical(x$phases, results[[i - 1]]$phases))
+    graphics::mtext(
+      shorten_label(names(results)[i]), 3, -0.9 * (i == 1),
+      adj = 1, font = 2, cex = 0.9 * graphics::par("cex")
+    )
+  }
 }
 
 #' @export
@@ -72,7 +146,9 @@ plot_cases.its_test <- function(first, results, settings) {
     column("estimate"), settings,
     lower = column("conf.low"), upper = column("conf.high"),
     xlab = paste0(
-      "First change in level, with ", percent(first$level), " interval"
+      "First change in level",
+      if (first$model$family == "count") " (log ratio)", ", with ",
+      percent(first$level), " interval"
     )
   )
 }

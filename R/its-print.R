@@ -1,58 +1,101 @@
 #' @rdname its-methods
 #' @export
 print.its_test <- function(x, digits = 3, ...) {
-  table <- as.data.frame(x)
+  fit <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
-  classical <- table$test %in% classical_tests
-  phases <- paste0(shorten(x$phases, 20), " (", x$sizes, ")")
-  say(
-    "Interrupted series ", describe_series(x$name, x$n, length(x$x)))
-  say("Phases: ", enumerate(phases))
-  if (!all(classical)) {
-    print_changes(x, table[!classical, ], digits)
+  say("Interrupted series ", describe_series(fit$name, fit$n, length(fit$x)))
+  say("Phases: ", enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")")))
+  if (fit$modelled > 1) {
+    print_changes(fit, digits)
   }
-  cat("\n")
-  if (x$sizes[length(x$sizes)] == 1) {
-    mood <- table[nrow(table), ]
-    say(
-      "With one point after the last change, Mood's test alone applies to it ",
-      "among the classical tests: that point lies ",
-      format_value(mood$estimate, digits), " from the projected line (",
-      if (is.na(mood$p.value)) "no test" else state_p(mood$p.value), ")."
-    )
+  if (fit$modelled < length(fit$sizes)) {
+    cat("\n")
+    say(state_lone_point(fit, digits))
   }
-  if (length(x$sizes) > 2) {
-    say("as.data.frame() also has the classical tests of each change.")
-  } else {
-    print_classical(x, table[classical, ], digits)
+  if (length(fit$doubts) > 0) {
+    cat("\n")
+    print_key(stats::setNames(fit$doubts, rep("Doubt", length(fit$doubts))))
   }
   invisible(x)
 }
 
-print_changes <- function(x, rows, digits, most = 8) {
+# The changes in level and slope and the average effects, as they are shown: in
+# the order of the changes, and for counts as ratios.
+shown_changes <- function(x, averages = !isFALSE(x$trend) || alternates(x)) {
+  fields <- c("change", "test", "estimate", "conf.low", "conf.high", "p.value")
+  table <- change_table(x)
+  table$change <- change_names(x$phases)[table$change]
+  rows <- list2DF(table[fields])
+  if (averages && x$modelled > 1) {
+    effects <- list2DF(effect_table(x))
+    effects$test <- "average"
+    rows <- rbind(
+      rows, effects[!isFALSE(x$trend) | effects$change == "overall", fields]
+    )
+  }
+  rows <- rows[order(match(rows$change, rows$change)), ]
+  rows$clear <- rows$conf.low > 0 | rows$conf.high < 0
+  if (x$model$family == "count") {
+    rows[fields[3:5]] <- exp(rows[fields[3:5]])
+  }
+  rows
+}
+
+print_changes <- function(x, digits, most = 10) {
+  rows <- shown_changes(x)
   cat("\n")
-  say(state_changes(rows, x$level, digits))
+  say(state_changes(x, rows, digits))
   cat("\n")
   shown <- utils::head(rows, most)
   columns <- list(
-    change = shorten(shown$change, 28), test = shown$test,
-    estimate = format_value(shown$estimate, digits),
+    change = ifelse(starts_run(shown$change), shorten(shown$change, 28), ""),
+    test = shown$test, estimate = format_value(shown$estimate, digits),
     interval = format_interval(
       shown$conf.low, shown$conf.high, format_value, digits
     ),
     p = format_p(shown$p.value)
   )
-  names(columns)[4] <- paste(percent(x$level), "interval")
+  names(columns)[3:4] <- c(
+    if (x$model$family == "count") "ratio" else "estimate",
+    paste(percent(x$level), "interval")
+  )
   print_fitting_columns(columns, left = c("change", "test"))
   if (nrow(rows) > most) {
-    say("... and ", counted(nrow(rows) - most, "more row"), ".")
+    say("... as.data.frame() and its_effect() have all ", nrow(rows), " rows.")
   }
   cat("\n")
   say(
-    "These hold whatever the errors' autocorrelation, estimated at ",
-    format_fixed(x$rho[1], 2), " (",
-    format_interval(x$rho[2], x$rho[3], format_fixed, 2), ").",
-    if (x$trend) explain_measurement(x)
+    if (!isFALSE(x$trend)) explain_measurement(x), state_assumptions(x),
+    " The autocorrelation is estimated at ", format_fixed(x$rho[1], 2), " (",
+    format_interval(x$rho[2], x$rho[3], format_fixed, 2), ")."
+  )
+}
+
+state_assumptions <- function(x) {
+  model <- x$model
+  strength <- if (model$max_rho < 1) {
+    paste("autocorrelation up to", model$max_rho)
+  } else {
+    "any autocorrelation"
+  }
+  adjusted <- c(
+    if (!is.null(model$season)) {
+      paste("a season of", signif(model$season, 4), "steps")
+    },
+    backticked(shorten(as.character(colnames(model$covariates)), 24))[
+      seq_along(colnames(model$covariates))
+    ],
+    if (!is.null(model$exposure)) "the exposure"
+  )
+  paste0(
+    if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
+    if (length(adjusted) > 0) paste0("Adjusted for ", enumerate(adjusted), ". "),
+    "The tests assume ", if (model$family == "count") "counts with ",
+    "AR(1) errors", if (model$errors == "ar1") {
+      paste(" with one spread and no measurement noise, and allow", strength)
+    } else {
+      paste0(", and allow ", strength, ", measurement noise and unequal spreads")
+    }, "."
   )
 }
 
@@ -65,52 +108,154 @@ explain_measurement <- function(x) {
   step <- if (is.null(x$step) || x$step == "1") {
     "occasion"
   } else {
-    paste("step of", x$step)
+    sub("^step of 1 ", "", paste("step of", x$step))
   }
   paste0(
-    " Levels are compared midway between ", where, "; slopes are per ", step,
-    "."
+    "Level is the jump midway between ", where, "; slope is per ", step,
+    "; average is the mean distance from the phase before, projected. "
   )
 }
 
-state_changes <- function(rows, level, digits) {
-  clear <- rows$conf.low > 0 | rows$conf.high < 0
-  changes <- length(unique(rows$change))
-  findings <- vapply(unique(rows$test), function(test) {
-    own <- rows$test == test
-    if (!any(clear[own])) {
-      return(paste("there is no clear change in", test))
+state_changes <- function(x, rows, digits) {
+  overall <- rows$change == "overall"
+  changes <- x$modelled - 1
+  size <- function(row) {
+    amount <- if (x$model$family == "count") {
+      paste0(format_value(100 * abs(row$estimate - 1), digits), "%")
+    } else {
+      format_value(abs(row$estimate), digits)
     }
-    if (changes > 1) {
-      count <- paste(sum(clear[own]), "of the", changes, "changes")
+    list(
+      up = row$estimate > (x$model$family == "count"), amount = amount,
+      p = paste0(" (", state_p(row$p.value), ")")
+    )
+  }
+  finding <- function(own) {
+    test <- own$test[1]
+    if (changes > 1 && own$change[1] != "overall") {
+      count <- paste(sum(own$clear), "of the", changes, "changes")
       return(paste("the", test, "differs at", count))
     }
+    found <- size(own)
+    if (test != "average") {
+      return(paste0(
+        "the ", test, if (found$up) " rose" else " fell", " by ", found$amount,
+        found$p
+      ))
+    }
+    labels <- sub("#1$", "", shorten(x$phases[1:2], 20))
     paste0(
-      "the ", test, if (rows$estimate[own] > 0) " rose" else " fell", " by ",
-      format_value(abs(rows$estimate[own]), digits), " (",
-      state_p(rows$p.value[own]), ")"
+      if (changes > 1) paste("phase", labels[2]) else "the series",
+      " averaged ", found$amount, if (found$up) " above " else " below ",
+      if (changes > 1) paste("phase", labels[1]) else "its projection", found$p
     )
-  }, "")
+  }
+  groups <- split(rows, factor(ifelse(overall, "overall", rows$test), unique(c(rows$test, "overall"))), drop = TRUE)
+  clear <- vapply(groups, function(own) any(own$clear), NA)
+  unclear <- setdiff(names(groups)[!clear], "overall")
   paste0(
-    "At the ", percent(1 - level), " level, ",
-    paste(findings, collapse = ", and "), "."
+    "At the ", percent(1 - x$level), " level, ",
+    paste(c(
+      vapply(groups[clear], finding, ""),
+      if (length(unclear) > 0) {
+        paste("there is no clear change in", enumerate(unclear, "or"))
+      }
+    ), collapse = "; "), "."
   )
 }
 
-print_classical <- function(x, rows, digits) {
-  say(
-    "The classical tests assume independent errors. Their correction is for a ",
-    "residual autocorrelation of ",
-    format_fixed(x$autocorrelation[1, "separate"], 2), "."
+state_lone_point <- function(x, digits) {
+  table <- result_table(x)
+  mood <- lapply(table, `[`, length(table$test))
+  paste0(
+    "The one point after the last change lies ",
+    format_value(mood$estimate, digits), " from the projected line",
+    if (is.na(mood$p.value)) {
+      "."
+    } else {
+      paste0(" (", state_p(mood$p.value), ", if the errors are independent).")
+    },
+    " With `trend = FALSE` its test allows for autocorrelation."
   )
+}
+
+classical_keys <- c(
+  mood = "the first new point less the old line's prediction",
+  walker_lev_1 = "the change in slope", walker_lev_2 = "the common slope",
+  walker_lev_3 = "the change in level, given a common slope",
+  double_extrapolation = "the change in level between the two lines"
+)
+
+#' @export
+print_details.its_test <- function(x, digits) {
   cat("\n")
-  letter <- ifelse(startsWith(rows$test, "walker"), "F =", "t =")
-  print_columns(left = c("test", "statistic"), list(
-    test = rows$test, estimate = format_value(rows$estimate, digits),
-    statistic = paste(letter, format_value(rows$statistic, digits)),
-    p = format_p(rows$p.value), `corrected p` = format_p(rows$p.corrected)
-  ))
-  for (i in which(is.na(rows$p.value))) {
-    say(rows$test[i], ": ", rows$note[i], ".")
+  say(
+    "Residual autocorrelations at lags 1 to 4, about each phase's line: ",
+    toString(format_fixed(x$autocorrelation[, "separate"], 2)), "."
+  )
+  covariates <- colnames(x$model$covariates)
+  if (length(covariates) > 0) {
+    effects <- format_value(utils::tail(x$fit$coefficients, length(covariates)), digits)
+    say("Coefficients of the covariates: ", toString(paste(covariates, effects)), ".")
   }
+  rows <- list2DF(result_table(x))
+  rows <- rows[rows$test %in% classical_names, ]
+  if (nrow(rows) == 0) {
+    return(invisible())
+  }
+  cat("\n")
+  say(
+    "The classical tests assume independent errors. Sween and Campbell's ",
+    "correction for the autocorrelation helps, but does not hold the level."
+  )
+  for (own in split(rows, factor(rows$change, unique(rows$change)))) {
+    cat("\n")
+    letter <- ifelse(startsWith(own$test, "walker"), "F =", "t =")
+    columns <- list(
+      own$test, estimate = format_value(own$estimate, digits),
+      statistic = paste(letter, format_value(own$statistic, digits)),
+      p = format_p(own$p.value), `corrected p` = format_p(own$p.corrected)
+    )
+    names(columns)[1] <- shorten(own$change[1], 28)
+    print_columns(columns, left = c(names(columns)[1], "statistic"))
+    lost <- is.na(own$p.value)
+    say(sprintf("%s: %s.", own$test[lost], own$note[lost]))
+  }
+  cat("\n")
+  print_key(classical_keys[unique(rows$test)])
+}
+
+#' @export
+case_lines.its_test <- function(x, digits) {
+  after <- identical(x$trend, "after")
+  rows <- shown_changes(x, averages = after)
+  changes <- change_names(x$phases)
+  text <- paste0(
+    format_estimate(rows, format_value, max(digits, 1)),
+    ifelse(rows$clear, "*", " ")
+  )
+  tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")
+  phases <- sub("#[0-9]+$", "", x$phases)
+  c(
+    list(change = change_names(shorten_label(phases, 10))),
+    lapply(stats::setNames(nm = tests), function(test) {
+      text[match(paste(changes, test), paste(rows$change, rows$test))]
+    })
+  )
+}
+
+#' @export
+case_notes.its_test <- function(first, results) {
+  doubts <- unlist(lapply(unname(results), `[[`, "doubts"))
+  counts <- sort(table(names(doubts)), decreasing = TRUE)
+  c(
+    paste0(
+      if (first$model$family == "count") "Rate ratios. ", "In brackets: ",
+      percent(first$level), " intervals; * marks a clear change. ",
+      state_assumptions(first)
+    ),
+    sprintf(
+      "Doubt in %s: %s", counted(c(counts), "case"), doubts[names(counts)]
+    )[seq_len(min(2, length(counts)))]
+  )
 }

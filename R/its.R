@@ -1,4 +1,4 @@
-its_rules <- list(points = 4, length = limits$its_length, pair = FALSE)
+its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 
 #' Test an interrupted time series
 #'
@@ -100,55 +100,103 @@ its_rules <- list(points = 4, length = limits$its_length, pair = FALSE)
 #' plot(nile)
 #' @export
 its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
-                     data = NULL) {
+                     data = NULL, step = NULL, errors = c("ar1", "robust"),
+                     max_rho = 1, season = NULL, covariates = NULL,
+                     family = c("gaussian", "count"), exposure = NULL) {
   check_given(missing(x), "x")
+  reordered <- if (missing(data)) call_with_data(c("phase", "exposure"))
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
   check_dots(...)
-  trend <- check_flag(trend, "trend")
+  trend <- check_trend(trend)
   level <- check_level(level)
-  phase <- if (!missing(phase)) {
-    if (is.null(data)) {
-      phase
-    } else {
-      find_phase(substitute(phase), data, parent.frame())
-    }
-  }
-  if (inherits(x, "formula") && is.data.frame(phase)) {
-    stop_choice(phase, NULL, "phase")
-  }
-  panel <- read_panel(x, typed(substitute(x)), its_rules, time, data, phase)
+  model <- check_its_model(errors, max_rho, season, family)
+  table <- as_table(if (is_scdf(x)) x else data)
+  phase <- if (!missing(phase)) find_column(quote(phase), table, environment())
+  panel <- read_panel(series_argument(), its_rules, time, data, step, phase)
   check_given(is.null(panel$phase), "phase")
-  analyse_panel(
-    panel, function(series) test_interruption(series, panel, trend, level),
-    "Interrupted series of"
-  )
+  rows <- length(panel$time)
+  covariates <- read_covariates(covariates, table, rows)
+  exposure <- if (!missing(exposure)) {
+    find_column(quote(exposure), table, environment())
+  }
+  exposure <- read_exposure(exposure, model$family, rows)
+  analyse <- function(series) {
+    model$covariates <- covariate_columns(covariates, series$rows)
+    model$exposure <- exposure[series$rows]
+    test_interruption(series, panel, trend, level, model)
+  }
+  with_data(analyse_panel(panel, analyse, "Interrupted series of"), panel)
 }
 
-test_interruption <- function(series, panel, trend, level) {
-  rows <- series$rows[!is.na(series$rows)]
-  time <- panel$time[rows]
-  labels <- panel$phase$labels[rows]
+test_interruption <- function(series, panel, trend, level, model) {
+  if (series$n > limits$its_length) {
+    stop_limit(
+      paste("The number of points in", series$label), series$n,
+      limits$its_length, "Analyse it in shorter stretches."
+    )
+  }
+  time <- panel$time[series$rows]
+  labels <- panel$phase$labels[series$rows]
   first <- which(starts_run(labels))
   if (length(first) == 1) {
-    stop_one_phase(labels[1], time, panel$phase$change)
+    stop_one_phase(labels[1], time, panel$phase$change[series$rows[1]])
+  }
+  labels <- valid_text(labels[first])
+  model$labels <- match(labels, unique(labels))
+  period <- natural_period(series$frequency, panel$clock, time)
+  model$season <- season_period(model$season, period, length(series$values))
+  if (model$family == "count") {
+    check_counts(series, model$exposure)
   }
   sizes <- c(first[-1], series$n + 1) - first
-  labels <- number_repeats(valid_text(labels[first]))
-  check_phase_sizes(sizes, labels, trend)
-  design <- calibrated_design(series$values, sizes, trend)
-  fit <- analyse_its(series$values, design, level)
-  if (is.na(fit$rho[1])) {
-    stop_exact_fit(fit, labels, series$label, design)
-  }
-  new_result(
+  x <- c(
+    new_design(series$values, sizes, number_repeats(labels), trend, model),
     list(
-      rho = c(estimate = fit$rho[1], lower = fit$rho[2], upper = fit$rho[3]),
-      autocorrelation = array(fit$correlations, c(4, 2), autocorrelation_names),
-      phases = labels, sizes = sizes, modelled = design$modelled, trend = trend,
-      level = level, x = series$values, time = time, step = panel$step,
-      n = series$n, name = series$name, fit = fit
-    ),
-    "its_test"
+      time = time, step = panel$step, clock = panel$clock, rows = series$rows,
+      n = series$n, name = series$name
+    )
   )
+  problem <- its_problem(x)
+  x <- fit_interruption(x, level, problem)
+  if (is.na(x$rho[[1]])) {
+    stop_exact_fit(x, series$label)
+  }
+  x$doubts <- find_doubts(x, problem, period)
+  new_result(x, "its_test")
+}
+
+# Adds all that depends on the `level` to a design, or replaces it in a result.
+fit_interruption <- function(x, level, problem = its_problem(x)) {
+  contrasts <- change_contrasts(x, ncol(problem$regression$columns))
+  fit <- test_contrasts(problem, contrasts$vectors, level)
+  x$level <- level
+  x$rho <- unlist(invert_angle(fit$angle, problem$tuned, fit$calibration, level))
+  x$rho <- pmin(x$rho, x$model$max_rho)
+  x$fit <- fit[c("coefficients", "tests")]
+
+  # The lines' residuals are taken after any season and covariates.
+  values <- x$x
+  if (!is_plain(x$model)) {
+    lines <- seq_along(phase_terms(x)$phase)
+    others <- problem$regression$columns[, -lines, drop = FALSE]
+    values[!is.na(values)] <- problem$response - others %*% fit$coefficients[-lines]
+  }
+  layout <- classical_layout(x)
+  classical <- classical_tests(values, layout)
+  x$autocorrelation <- array(
+    c(classical$total, classical$separate), c(4, 2), autocorrelation_names
+  )
+  if (is_plain(x$model)) {
+    x$fit$classical <- correct_classical(classical, layout, level)
+  }
+  x
+}
+
+#' @export
+at_level.its_test <- function(x, level) {
+  if (level == x$level) x else fit_interruption(x, level)
 }
 
 autocorrelation_names <- list(paste0("Lag", 1:4), c("total", "separate"))
@@ -178,58 +226,17 @@ stop_one_phase <- function(label, time, change) {
   )
 }
 
-stop_exact_fit <- function(fit, labels, label, design) {
-  shift <- if (design$modelled > 1) {
-    fit$terms[5 * (1 + design$trend) + 1]
-  } else {
-    fit$classical[1]
-  }
+stop_exact_fit <- function(x, label) {
+  shift <- c(x$fit$tests$estimate, x$fit$classical$estimate)[1]
   stop_shortlag(
-    "exact_fit", "The ", if (design$trend) "lines" else "means", " fit ", label,
-    " exactly in ", listing("phase", quoted(labels[seq_len(design$modelled)])),
-    ". The level changes by ", format_value(shift),
-    " at the first change, but ",
+    "exact_fit", "The ", if (isFALSE(x$trend)) "means" else "lines", " fit ",
+    label, " exactly in ",
+    listing("phase", quoted(x$phases[seq_len(x$modelled)])),
+    ". The level changes by ", format_value(shift), " at the first change, but ",
     "with no noise there is nothing to test that against."
   )
 }
 
 change_names <- function(phases) {
   paste(phases[-length(phases)], "to", phases[-1])
-}
-
-#' @export
-result_table.its_test <- function(x) {
-  table <- lapply(its_columns(x$fit, x, x$level), c)
-  lone <- x$sizes[table$change + 1] == 1
-  classical <- table$test %in% classical_tests
-  table$note <- character(length(lone))
-  table$note[classical & is.na(table$p.corrected)] <-
-    "no correction: too few consecutive occasions"
-  table$note[is.na(table$std.error)] <- "the line fits exactly, so no test"
-  table$note[is.na(table$estimate)] <- "too few points"
-  alone <- lone & table$test == "mood"
-  table$note[alone] <- trimws(paste(
-    "one point after the change: Mood's test alone applies", table$note[alone],
-    sep = "; "
-  ), whitespace = "[; ]")
-  table$change <- change_names(x$phases)[table$change]
-  lapply(table, `[`, alone | !(lone & classical))
-}
-
-#' @export
-result_row.its_test <- function(x) {
-  table <- result_table(x)
-  first <- function(test, column) table[[column]][match(test, table$test)]
-  c(
-    list(
-      n = x$n, level = first("level", "estimate"),
-      level.p = first("level", "p.value")
-    ),
-    if (x$trend) {
-      list(
-        slope = first("slope", "estimate"), slope.p = first("slope", "p.value")
-      )
-    },
-    list(rho = x$rho[["estimate"]], changes = length(x$sizes) - 1L)
-  )
 }

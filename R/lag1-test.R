@@ -45,8 +45,13 @@ lag1_test <- function(x, method = "conventional",
                         "bartlett", "moran"
                       ),
                       alternative = c("two.sided", "less", "greater"), B = 9999,
-                      ..., delta = NULL, time = NULL, data = NULL) {
+                      ..., delta = NULL, time = NULL, data = NULL,
+                      step = NULL) {
   check_given(missing(x), "x")
+  reordered <- if (missing(data)) call_with_data()
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
   check_dots(...)
   options <- list(
     method = check_choice(method, lag1_methods, "method"),
@@ -57,14 +62,32 @@ lag1_test <- function(x, method = "conventional",
     B = check_count(B, "B", 19, limits$replicates), delta = check_delta(delta)
   )
   rules <- lag1_rules_for(options$method)
-  panel <- read_panel(x, typed(substitute(x)), rules, time, data)
+  panel <- read_panel(series_argument(), rules, time, data, step)
+  # The seeds are drawn here, in the cases' order, whichever worker uses them.
+  seeds <- vector("list", length(panel$length))
+  for (i in which(is.na(panel$problem))) {
+    if (draws_replicates(series_at(panel, i), options)) {
+      seeds[[i]] <- draw_seed()
+    }
+  }
   analyse_panel(
-    panel, function(series) test_lag1(series, options),
+    panel, function(series) test_lag1(series, options, seeds[[series$case]]),
     "Tests of the lag-one autocorrelation of"
   )
 }
 
-test_lag1 <- function(series, options) {
+is_enumerated <- function(series, options) {
+  options$null == "permutation" && series$n <= 9
+}
+
+draws_replicates <- function(series, options) {
+  spec <- lag1_spec(series$n, options$method, options$delta)
+  !options$null %in% c("bartlett", "moran") && !is_enumerated(series, options) &&
+    !is.na(estimate_lag1(series, spec))
+}
+
+test_lag1 <- function(series, options, seed) {
+  warn_few_pairs(series)
   spec <- lag1_spec(series$n, options$method, options$delta)
   estimate <- estimate_lag1(series, spec)
   if (is.na(estimate)) {
@@ -76,7 +99,7 @@ test_lag1 <- function(series, options) {
   null <- if (options$null %in% c("bartlett", "moran")) {
     normal_tails(estimate, series, spec, options)
   } else {
-    simulated_tails(estimate, series, spec, options)
+    simulated_tails(estimate, series, spec, options, seed)
   }
   p <- c(null$tails, two.sided = min(1, 2 * null$tails))
   new_result(
@@ -86,21 +109,21 @@ test_lag1 <- function(series, options) {
       estimate = estimate, null.value = c(`lag-one autocorrelation` = 0),
       alternative = options$alternative, method = null$name,
       data.name = series$name, null = options$null,
-      length = length(series$values)
+      length = length(series$values), pairs = count_pairs(series$values),
+      bursts = count_bursts(series$values, series$burst)
     ),
     c("lag1_test", "htest")
   )
 }
 
-simulated_tails <- function(estimate, series, spec, options) {
+simulated_tails <- function(estimate, series, spec, options, seed) {
   shuffled <- options$null == "permutation"
-  exact <- shuffled && series$n <= 9
+  exact <- is_enumerated(series, options)
   count <- if (exact) factorial(series$n) else options$B
   below <- lag1_replicates(
     series$values, if (!shuffled) ar1_process(0, options$null), spec, count,
-    seed = if (exact) 0 else draw_seed(), enumerate = exact,
-    # Estimates this close differ by rounding alone, and count as tied.
-    thresholds = c(estimate + c(1e-10, -1e-10), Inf)
+    seed = seed %||% 0, enumerate = exact,
+    thresholds = c(estimate + c(1, -1) * constant("tie_tolerance"), Inf)
   )$sums
   extreme <- c(less = below[1], greater = below[3] - below[2])
   name <- if (exact) {
@@ -120,7 +143,7 @@ simulated_tails <- function(estimate, series, spec, options) {
 normal_tails <- function(estimate, series, spec, options) {
   n <- series$n
   # With gaps, the precision follows the number of complete pairs.
-  used <- sum(!is.na(diff(series$values))) + 1
+  used <- count_pairs(series$values) + 1
   z <- estimate[[1]] * sqrt(used)
   name <- "Bartlett's normal approximation"
   if (options$null == "moran") {
@@ -157,7 +180,7 @@ print.lag1_test <- function(x, digits = 3, ...) {
   kind <- c(two.sided = "", less = "negative ", greater = "positive ")
   say(
     "Lag-one autocorrelation of ",
-    describe_series(x$data.name, x$parameter[["n"]], x$length)
+    describe_series(x$data.name, x$parameter[["n"]], x$length, x$bursts)
   )
   cat("\n")
   say(
@@ -172,12 +195,41 @@ print.lag1_test <- function(x, digits = 3, ...) {
 }
 
 #' @export
+print_details.lag1_test <- function(x, digits) {
+  cat("\n")
+  say(
+    "The estimate rests on ", counted(x$parameter[["n"]], "point"),
+    if (!is.null(x$pairs)) paste(" and", counted(x$pairs, "consecutive pair")), ". ",
+    switch(x$null,
+      permutation = "Reordering the values assumes no shape for them.",
+      bartlett = ,
+      moran = paste0(
+        "The approximation (z = ", format_fixed(x$statistic, digits),
+        ") does not hold its level in short series."
+      ),
+      paste("The test assumes", x$null, "values.")
+    ),
+    " For an interval, use biascorrect()."
+  )
+}
+
+#' @export
+coef.lag1_test <- function(object, ...) {
+  check_format(object)$estimate
+}
+
+#' @export
+plot.lag1_test <- function(x, ...) {
+  stop_no_meaning(x, "plot", "pautocorr.test() or biascorrect()")
+}
+
+#' @export
 result_table.lag1_test <- function(x) {
   c(
     list(
       method = names(x$estimate), null = x$null, alternative = x$alternative
     ),
-    result_row(x)
+    result_row(x), list(term = names(x$estimate))
   )
 }
 

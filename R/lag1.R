@@ -1,10 +1,11 @@
-# In the order of the enum in src/estimate/lag1.h.
 lag1_methods <- c(
   "conventional", "modified", "cyclic", "exact", "c", "fuller", "ls", "fb",
   "translated", "delta", "polynomial"
 )
 
-lag1_rules <- list(points = 3, length = limits$length, pair = TRUE)
+lag1_rules <- list(
+  points = 3, length = limits$length, pairs = "enough", bursts = TRUE
+)
 
 #' Estimate the lag-one autocorrelation
 #'
@@ -37,7 +38,8 @@ lag1_rules <- list(points = 3, length = limits$length, pair = TRUE)
 #'
 #' With gaps, \eqn{n} counts the observed values, and each sum over pairs is
 #' taken over the complete pairs and rescaled for their number. `conventional`
-#' then equals `acf(x, na.action = na.pass)`.
+#' then equals `acf(x, na.action = na.pass)`. Gaps that leave only a pair or two
+#' are an error, and those that leave few a warning.
 #'
 #' @param x A numeric series, or a formula `value ~ time | case`; see
 #'   [shortlag-input].
@@ -47,7 +49,11 @@ lag1_rules <- list(points = 3, length = limits$length, pair = TRUE)
 #'   The default follows the paper (0 up to 9 points, 0.4 at 10, 0.9 at 15, 1.2
 #'   at 20, 1 from 50) and interpolates linearly.
 #' @param time Numbers or dates: the time of each value of a series `x`.
-#' @param data A data frame with the columns that the formula names.
+#' @param data A data frame with the columns that the formula names. It may also
+#'   stand before or after the formula, without a name.
+#' @param step What one step of time is: `"occasion"` (each row is the next one),
+#'   `"day"`, `"weekday"`, `"week"`, `"month"`, `"quarter"`, `"year"`, or a
+#'   positive number. `NULL` infers it; see [shortlag-input].
 #' @return A numeric vector named by method; for many cases, see
 #'   [shortlag-cases].
 #' @references
@@ -61,15 +67,20 @@ lag1_rules <- list(points = 3, length = limits$length, pair = TRUE)
 #' lag1(lh[1:12], "all")
 #' @export
 lag1 <- function(x, method = "delta", ..., delta = NULL, time = NULL,
-                 data = NULL) {
+                 data = NULL, step = NULL) {
   check_given(missing(x), "x")
+  reordered <- if (missing(data)) call_with_data()
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
   check_dots(...)
   rules <- lag1_rules_for(method)
   method <- check_methods(method, lag1_methods)
   delta <- check_delta(delta)
-  panel <- read_panel(x, typed(substitute(x)), rules, time, data)
+  panel <- read_panel(series_argument(), rules, time, data, step)
   analyse_panel(panel, title = "Lag-one autocorrelation of", function(series) {
     estimate <- estimate_lag1(series, lag1_spec(series$n, method, delta))
+    warn_few_pairs(series)
     warn_undefined(estimate, series)
     if (is.null(panel$cases)) {
       return(estimate)
@@ -98,15 +109,13 @@ default_delta <- stats::approxfun(
 # What C needs to compute the estimators for `n` values.
 lag1_spec <- function(n, method, delta = NULL) {
   list(
-    method = match(method, lag1_methods) - 1,
-    delta = delta %||% default_delta(n),
+    method = method, delta = delta %||% default_delta(n),
     bias = if ("polynomial" %in% method) bias_polynomial(n) else c(0, 0, 0)
   )
 }
 
 estimate_lag1 <- function(series, spec) {
-  estimate <- .Call(C_lag1_estimate, series$values, spec, engine())
-  stats::setNames(estimate, lag1_methods)[spec$method + 1]
+  unlist(.Call(C_lag1_estimate, series$values, spec, engine())[spec$method])
 }
 
 explain_undefined <- function(method, series) {
@@ -132,13 +141,41 @@ warn_undefined <- function(estimate, series) {
 result_table.shortlag_lag1 <- function(x) {
   list(
     method = names(x$estimate), estimate = unname(x$estimate),
-    n = rep(x$n, length(x$estimate))
+    n = rep(x$n, length(x$estimate)), term = names(x$estimate)
   )
 }
 
 #' @export
 result_row.shortlag_lag1 <- function(x) {
   c(list(n = x$n), as.list(x$estimate))
+}
+
+# One series gives a plain vector, which only its names mark as ours.
+as_lag1_result <- function(x) {
+  if (length(names(x)) > 0 && all(names(x) %in% lag1_methods)) {
+    new_result(list(estimate = x, n = NA_integer_), "shortlag_lag1")
+  }
+}
+
+#' @exportS3Method generics::tidy
+tidy.double <- function(x, ...) {
+  result <- as_lag1_result(x)
+  if (is.null(result)) NextMethod() else tidy_result(result, ...)[-3]
+}
+
+#' @exportS3Method generics::glance
+glance.double <- function(x, ...) {
+  if (is.null(as_lag1_result(x))) NextMethod() else list2DF(as.list(x))
+}
+
+#' @export
+coef.shortlag_lag1 <- function(object, ...) {
+  check_format(object)$estimate
+}
+
+#' @export
+print_details.shortlag_lag1 <- function(x, digits) {
+  say("From ", counted(x$n, "point"), ". ?lag1 defines each estimator.")
 }
 
 #' @export

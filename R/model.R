@@ -1,4 +1,3 @@
-# In the order of the enum in src/simulate/model.h.
 innovation_kinds <- c("normal", "uniform", "exponential", "gamma", "t")
 start_kinds <- c("stationary", "zero")
 
@@ -34,7 +33,8 @@ start_kinds <- c("stationary", "zero")
 #' @param n A whole number: the length of each series.
 #' @param ... Must be empty.
 #' @return A model is a list of class `"shortlag_model"`. `simulate()` returns
-#'   an `n` by `nsim` matrix.
+#'   an `n` by `nsim` matrix, with the attribute `"seed"` of
+#'   [stats::simulate()].
 #' @references
 #' Sween, J. and Campbell, D. T. (1965). *A study of the effect of proximally
 #' autocorrelated error on tests of significance for the interrupted time series
@@ -120,16 +120,16 @@ as_process <- function(model) {
   proximal <- model$proximal_lag > 0
   list(
     ar = model$ar, ma = model$ma, stationary = stationary,
-    kind = match(model$innovations, innovation_kinds) - 1,
+    innovations = model$innovations,
     parameter = if (model$innovations == "t") model$df else model$shape,
     burn_in = min(ceiling(burn_in), 5000), noise = as.double(proximal),
+    scales = numeric(),
     scale = model$sd / if (proximal) sqrt(model$proximal_lag + 2) else 1
   )
 }
 
 # Series `first` + 1, `first` + 2, ... of a seed, where `first` is a multiple of
-# `series_block`, as in src/simulate/model.h.
-series_block <- 2048
+# constant("series_block").
 draw_series <- function(process, n, nsim, seed, first = 0) {
   spec <- list(n = n, nsim = nsim, first = first)
   series <- .Call(C_simulate_model, process, spec, seed, engine())
@@ -138,7 +138,7 @@ draw_series <- function(process, n, nsim, seed, first = 0) {
 
 # Adds up `summarise(series)` over all the series, a bounded chunk at a time.
 sum_over_series <- function(process, n, nsim, seed, summarise) {
-  size <- series_block * max(1, 256 %/% n)
+  size <- constant("series_block") * max(1, 256 %/% n)
   total <- 0
   map_with_progress(seq(0, nsim - 1, by = size), function(first) {
     series <- draw_series(process, n, min(size, nsim - first), seed, first)
@@ -158,13 +158,22 @@ simulate.shortlag_model <- function(object, nsim = 1, seed = NULL, n, ...) {
   n <- check_count(n, "n", 1, limits$length)
   nsim <- check_count(nsim, "nsim", 1, limits$nsim)
   check_stored(n * nsim, "`n` times `nsim`", 10 * limits$stored)
-  seed <- if (is.null(seed)) {
-    draw_seed()
-  } else {
+  simulating(seed, draw_series(as_process(object), n, nsim, draw_seed()))
+}
+
+# Runs `code` as a simulate() method does: from `seed` if there is one, and with
+# the attribute that would repeat it.
+simulating <- function(seed, code) {
+  if (!is.null(seed)) {
     largest <- .Machine$integer.max
-    with_seed(check_count(seed, "seed", -largest, largest), draw_seed())
+    series <- with_seed(check_count(seed, "seed", -largest, largest), code)
+    return(structure(series, seed = structure(seed, kind = as.list(RNGkind()))))
   }
-  draw_series(as_process(object), n, nsim, seed)
+  if (is.null(globalenv()[[".Random.seed"]])) {
+    stats::runif(1)
+  }
+  state <- globalenv()[[".Random.seed"]]
+  structure(code, seed = state)
 }
 
 model_name <- function(model) {

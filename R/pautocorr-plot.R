@@ -16,13 +16,15 @@ acf_test_marks <- c(
 #' The ACF and PACF against their null bands above, and with their confidence
 #' intervals below. A panel is left out if none of its tests was made.
 #'
-#' @param x A result of [pautocorr.test()].
+#' @param x A result of [pautocorr.test()], or of its namesake in the pautocorr
+#'   package.
 #' @param alpha A number between 0 and 1: the level of the 1/T band and of
 #'   Bartlett's interval. Resampled bounds keep the level that they were
 #'   computed at, and the legend gives each level when they differ.
 #' @param layout.v Two whole numbers: the rows and columns of panels.
-#' @param legendpos A list of two [legend()] positions: `A` for the panels with
-#'   bands, `B` for those with intervals.
+#' @param legendpos A list of two [legend()] positions, each a keyword or the
+#'   coordinates `c(x, y)`: `A` for the panels with bands, `B` for those with
+#'   intervals.
 #' @param ... Graphical parameters for each panel, such as `ylim`.
 #' @return `x`, invisibly.
 #' @inherit pautocorr.test references
@@ -33,9 +35,9 @@ acf_test_marks <- c(
 plot.pautocorr <- function(x, alpha = x$alpha, layout.v = c(2, 2),
                            legendpos = list(A = "bottomright", B = "topleft"),
                            ...) {
-  table <- as.data.frame(x)
-  alpha <- check_probability(alpha, "alpha")
-  table <- set_normal_level(table, x$alpha, alpha)
+  fit <- check_format(x)
+  alpha <- check_probability(if (missing(alpha)) fit$alpha else alpha, "alpha")
+  table <- labelled_tests(fit, alpha)
   positions <- check_legend_positions(legendpos)
   is_band <- table$method %in% null_band_tests
   panels <- split(table, list(table$type, !is_band), drop = TRUE)
@@ -48,9 +50,9 @@ plot.pautocorr <- function(x, alpha = x$alpha, layout.v = c(2, 2),
   }
   with_panels(shape, for (rows in panels) {
     if (rows$method[1] %in% null_band_tests) {
-      plot_null_bands(rows, positions[1], list(...))
+      plot_null_bands(rows, positions$A, list(...))
     } else {
-      plot_intervals(rows, positions[2], list(...))
+      plot_intervals(rows, positions$B, list(...))
     }
   })
   invisible(x)
@@ -64,21 +66,27 @@ check_legend_positions <- function(legendpos) {
     "bottomright", "bottom", "bottomleft", "left", "topleft", "top", "topright",
     "right", "center"
   )
-  c(
-    check_choice(legendpos$A %||% "bottomright", places, "legendpos$A"),
-    check_choice(legendpos$B %||% "topleft", places, "legendpos$B")
-  )
+  Map(function(name, default) {
+    position <- legendpos[[name]] %||% default
+    label <- paste0("legendpos$", name)
+    if (is.character(position)) {
+      return(check_choice(position, places, label))
+    }
+    coordinates <- unname(unlist(position))
+    if (!is_plain_number(coordinates, TRUE) || length(coordinates) != 2) {
+      stop_argument(label, "a keyword of legend(), or x and y", position)
+    }
+    list(x = coordinates[1], y = coordinates[2])
+  }, c("A", "B"), c("bottomright", "topleft"))
 }
 
-set_normal_level <- function(table, from, to) {
-  normal <- table$method %in% c("asymptotic", "bartlett")
-  middle <- (table$lower + table$upper) / 2
-  ratio <- ifelse(normal, stats::qnorm(to / 2) / stats::qnorm(from / 2), 1)
-  table$lower <- middle + ratio * (table$lower - middle)
-  table$upper <- middle + ratio * (table$upper - middle)
+labelled_tests <- function(x, alpha) {
+  x$tests <- move_normal_bounds(x$tests, x$alpha, alpha)
+  table <- list2DF(result_table(x))
   table$label <- acf_test_names[table$method]
-  if (to != from) {
-    table$label <- paste(table$label, percent(1 - ifelse(normal, to, from)))
+  if (alpha != x$alpha) {
+    normal <- table$method %in% c("asymptotic", "bartlett")
+    table$label <- paste(table$label, percent(1 - ifelse(normal, alpha, x$alpha)))
   }
   table
 }
@@ -142,9 +150,9 @@ plot_intervals <- function(rows, position, settings) {
 
 #' @export
 plot_cases.pautocorr <- function(first, results, settings) {
-  lags <- seq_len(nrow(first$estimate))
+  lags <- seq_len(max(vapply(results, function(x) nrow(x$estimate), 0)))
   with_panels(c(1, 2), for (type in 1:2) {
-    r <- do.call(cbind, lapply(results, function(x) x$estimate[, type]))
+    r <- do.call(cbind, lapply(results, function(x) x$estimate[, type][lags]))
     open_lag_panel(
       lags, c(r, 0), c("acf", "pacf")[type], settings,
       main = "Each case, and the median"

@@ -1,12 +1,15 @@
-# In the order of the enums in src/resample/acf_tests.h.
-acf_tests <- c(
-  "asymptotic", "bartlett", "surrogate", "surrogate_bca", "vmb", "vmb_bca",
-  "studentized"
-)
-acf_fields <- c("lower", "upper", "p.value", "p.adjusted", "significant")
-
 acf_methods <- c("asymptotic", "bartlett", "surrogate", "vmb", "studentized")
-acf_rules <- list(points = 5, length = limits$resampled_length, pair = FALSE)
+
+# The method that asks for each test.
+acf_tests <- c(
+  asymptotic = "asymptotic", bartlett = "bartlett", surrogate = "surrogate",
+  surrogate_bca = "surrogate", vmb = "vmb", vmb_bca = "vmb",
+  studentized = "studentized"
+)
+acf_rules <- list(
+  points = 5, length = limits$resampled_length, pairs = "none", bursts = TRUE,
+  first_column = TRUE
+)
 
 #' Test the autocorrelation and partial autocorrelation functions
 #'
@@ -100,15 +103,20 @@ acf_rules <- list(points = 5, length = limits$resampled_length, pair = FALSE)
 pautocorr.test <- function(x, lagmax = 3, method = "all", alpha = 0.05, L = 30,
                            B = 2000, digits = 3, print = FALSE,
                            detrend = c("none", "linear", "ma"), period = NULL,
-                           ..., time = NULL, data = NULL) {
+                           ..., time = NULL, data = NULL, step = NULL) {
   check_given(missing(x), "x")
+  reordered <- if (missing(data)) call_with_data()
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
   check_dots(...)
   spec <- acf_spec(lagmax, method, alpha, L, B)
+  spec$fit_lags <- missing(lagmax)
   digits <- check_count(digits, "digits", 0, 15)
   print <- check_flag(print, "print")
   detrend <- check_choice(detrend, detrend_kinds, "detrend")
   period <- check_period(period, detrend)
-  panel <- read_panel(x, typed(substitute(x)), acf_rules, time, data)
+  panel <- read_panel(series_argument(), acf_rules, time, data, step)
   seed <- if (spec$resamples) draw_seed() else 0
   result <- analyse_panel(panel, title = "ACF and PACF of", function(series) {
     test_correlogram(series, spec, detrend, period, seed, digits)
@@ -126,7 +134,7 @@ acf_spec <- function(lagmax, method, alpha, L, B) {
     alpha = check_probability(alpha, "alpha"),
     L = check_count(L, "L", 1, limits$length),
     B = check_count(B, "B", 19, limits$replicates),
-    wanted = as.double(acf_methods[c(1, 2, 3, 3, 4, 4, 5)] %in% method),
+    tests = names(acf_tests)[acf_tests %in% method],
     resamples = any(acf_methods[3:5] %in% method)
   )
   if (spec$resamples) {
@@ -151,28 +159,47 @@ check_lagmax <- function(lagmax, length, label) {
   check_stored(lagmax * length, "`lagmax` times the length", limits$length)
 }
 
+# The default `lagmax` shrinks to what the series allows, and in bursts no lag is
+# longer than a burst.
+fit_lags <- function(spec, series, length) {
+  longest <- if (!is.null(series$burst)) min(series$burst / 2, length) - 1
+  if (spec$fit_lags) {
+    spec$lagmax <- max(1, min(spec$lagmax, length - 3, longest))
+  }
+  check_lagmax(spec$lagmax, length, series$label)
+  if (isTRUE(spec$lagmax > longest)) {
+    stop_shortlag(
+      "lagmax", "`lagmax` is ", spec$lagmax, ", but the bursts of ", series$label,
+      " have pairs only up to lag ", longest, "."
+    )
+  }
+  c(spec, list(longest_lag = longest))
+}
+
 test_correlogram <- function(series, spec, detrend, period, seed, digits) {
   tested <- detrend_series(series, detrend, period)
   values <- tested$values
-  lagmax <- spec$lagmax
-  check_lagmax(lagmax, length(values), series$label)
-  null <- null_correlogram(tested$spec$period, lagmax)
+  spec <- fit_lags(spec, series, length(values))
+  null <- null_correlogram(tested$spec$period, spec$lagmax)
   raw <- .Call(
     C_acf_tests, values, tested$source, c(spec, tested$spec, list(null = null)),
     c(seed, series$case), engine()
   )
-  tests <- raw$tests
-  dim(tests) <- c(lagmax, 2, length(acf_fields), length(acf_tests))
-  dimnames(tests) <- list(NULL, c("acf", "pacf"), acf_fields, acf_tests)
-  estimate <- raw$estimate
-  dim(estimate) <- c(lagmax, 2)
-  warn_missing_lags(estimate, series$label)
+  estimate <- cbind(raw$acf, raw$pacf)
+  warn_missing_lags(estimate, raw$used, values, series)
+  # A moving average leaves no autoregression, and only shuffles allow for it.
+  by_likelihood <- anyNA(values) && spec$lagmax > 1 && detrend != "ma"
+  if (by_likelihood) {
+    raw$tests <- retest_pacf(raw$tests, values, series$burst)
+  }
 
   fields <- list(
-    estimate = estimate, tests = tests, methods = acf_tests[spec$wanted == 1],
+    estimate = estimate, tests = raw$tests, methods = spec$tests,
     used = raw$used, alpha = spec$alpha, B = spec$B, digits = digits,
     detrend = detrend, period = if (detrend == "ma") tested$spec$period,
-    name = series$name, n = sum(!is.na(values)), length = length(values)
+    name = series$name, n = sum(!is.na(values)), length = length(values),
+    bursts = count_bursts(series$values, series$burst),
+    by_likelihood = by_likelihood
   )
   matrices <- list(
     acf.res = acf_matrices(fields, 1), pacf.res = acf_matrices(fields, 2)
@@ -180,83 +207,38 @@ test_correlogram <- function(series, spec, detrend, period, seed, digits) {
   new_result(c(matrices, fields), "pautocorr")
 }
 
-warn_missing_lags <- function(estimate, label) {
-  if (!anyNA(estimate)) {
-    return(invisible())
+warn_missing_lags <- function(estimate, used, values, series) {
+  pairs <- used - seq_along(used)
+  pairs[is.na(pairs)] <- 0
+  few <- which(pairs < 3)
+  if (isTRUE(all(pairs == 0))) {
+    stop_shortlag("no_pairs", series$label, explain_pairs(series))
   }
-  unpaired <- which(is.na(estimate[, 1]))
   lag <- which(is.na(estimate[, 2]))[1]
-  cause <- if (lag %in% unpaired) {
-    paste0("the gaps leave no complete pair at ", listing("lag", unpaired))
-  } else {
-    paste0(
-      "it would lie outside [-1, 1], because with gaps each lag rests on ",
-      "different pairs and the autocorrelations fit no process"
-    )
-  }
-  warn_shortlag(
-    "undefined", "The partial autocorrelation of ", label, " is NA from lag ",
-    lag, ": ", cause, "."
-  )
-}
-
-# The matrices of the pautocorr package, for the ACF (1) or the PACF (2).
-acf_matrices <- function(x, type) {
-  estimate <- x$estimate[, type]
-  lags <- paste0("Lag", seq_along(estimate))
-  bounds <- c(paste0(100 * (1 - x$alpha), "%CI ", c("LB", "UB")), "Sig.")
-  table <- function(test, names, values = x$tests[, type, c(1, 2, 5), test]) {
-    if (test[1] %in% x$methods) {
-      values <- c(estimate, values)
-      dim(values) <- c(length(lags), length(names) + 1)
-      dimnames(values) <- list(lags, c("Est.", names))
-      values
-    }
-  }
-  se <- 1 / sqrt(x$used)
-  with_bca <- c(bounds, paste("BCa", bounds))
-  tables <- list(
-    Asymptotic = table(
-      "asymptotic", c("S.E.", "z.stat", "Sig."),
-      c(se, abs(estimate) / se, x$tests[, type, "significant", "asymptotic"])
-    ),
-    Bartlett = table("bartlett", bounds),
-    Surrogate = table(c("surrogate", "surrogate_bca"), with_bca),
-    VMB = table(c("vmb", "vmb_bca"), with_bca)
-  )
-  if (type == 2) {
-    return(tables[-2])
-  }
-  tables$Studentized <- table("studentized", bounds)
-  tables
-}
-
-# The tests that were made of the ACF or of the PACF.
-methods_for <- function(methods, type) {
-  if (type == "acf") methods else setdiff(methods, c("bartlett", "studentized"))
-}
-
-#' @export
-result_table.pautocorr <- function(x) {
-  lagmax <- nrow(x$estimate)
-  tables <- lapply(1:2, function(type) {
-    name <- c("acf", "pacf")[type]
-    lapply(methods_for(x$methods, name), function(method) {
-      field <- function(field) unname(x$tests[, type, field, method])
-      adjusted <- field("p.adjusted")
-      list(
-        type = rep(name, lagmax), lag = seq_len(lagmax),
-        method = rep(method, lagmax), estimate = x$estimate[, type],
-        lower = field("lower"), upper = field("upper"),
-        p.value = field("p.value"),
-        p.adjusted = if (all(is.na(adjusted))) {
-          stats::p.adjust(field("p.value"), "holm")
+  text <- c(
+    if (!is.na(lag)) {
+      paste0(
+        "The partial autocorrelation of ", series$label, " is NA from lag ", lag,
+        ": ", if (pairs[lag] == 0) {
+          paste("the gaps leave no complete pair at", listing("lag", which(pairs == 0)))
         } else {
-          adjusted
-        },
-        significant = field("significant") == 1
+          paste(
+            "it would lie outside [-1, 1], because with gaps each lag rests on",
+            "different pairs and the autocorrelations fit no process"
+          )
+        }, "."
       )
-    })
-  })
-  stack_columns(unlist(tables, recursive = FALSE))
+    },
+    if (anyNA(values) && pairs[1] < max(3, sum(!is.na(values)) / 4)) {
+      paste0(series$label, explain_pairs(list(values = values, n = series$n)))
+    } else if (any(pairs[few] > 0)) {
+      paste0(
+        "The gaps leave only a pair or two at ", listing("lag", few[pairs[few] > 0]),
+        ", too few to estimate anything."
+      )
+    }
+  )
+  if (length(text) > 0) {
+    warn_shortlag(c("undefined", "few_pairs"), paste(text, collapse = " "))
+  }
 }

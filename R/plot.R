@@ -44,7 +44,7 @@ add_legend <- function(position, ..., cex = 0.85) {
 # Stretches a range to leave room for a legend at `position`.
 leave_room <- function(y, position, share) {
   y <- range(y, finite = TRUE)
-  sides <- c(-grepl("bottom", position), grepl("top", position))
+  sides <- c(-grepl("bottom", position[1]), grepl("top", position[1]))
   y + share * diff(y) * sides
 }
 

@@ -15,7 +15,8 @@ reproduce_ke <- function(nsim, B) {
   study$variance <- design$variance[match(study$model, names(models))]
   null <- startsWith(study$model, "M0")
   rows <- rbind(
-    compare_off_level(study[null, ], nsim), compare_power_gains(study[!null, ])
+    compare_off_level(study[null, ], nsim),
+    compare_power_gains(study[!null, ], nsim, B)
   )
   list(rows = rows, study = study)
 }
@@ -52,23 +53,33 @@ rescale_rates <- function(rate, from, to) {
 }
 
 # The regressions of the surrogate test's gain in power over the 1/T test.
-compare_power_gains <- function(power) {
+# The paper's standard errors are mostly lack of fit, which a fresh run shares,
+# so the tolerance rests on the Monte Carlo error alone.
+compare_power_gains <- function(power, nsim, B) {
   figures <- published_figures("ke2018-regressions")
   fits <- lapply(c("acf", "pacf"), function(type) {
     cells <- power[power$type == type & power$method == "surrogate", ]
     plain <- power[power$type == type & power$method == "asymptotic", ]
     terms <- cbind(
-      outer(cells$innovations, c("normal", "t"), "=="),
+      1, outer(cells$innovations, c("normal", "t"), "=="),
       outer(cells$n, c(50, 200), "=="), outer(cells$variance, c(1, 1.5), "=="),
       cells$true
     )
-    data <- list(gain = cells$rate - plain$rate, terms = terms)
-    stats::coef(summary(stats::lm(gain ~ terms, data)))
+    gain <- cells$rate - plain$rate
+    loadings <- solve(crossprod(terms), t(terms))
+    # Both tests see the same series, so a gain varies only by the share on
+    # which they differ: the gain itself, and about 1% that cancels.
+    cbind(loadings %*% gain, loadings^2 %*% (abs(gain) + 0.01))
   })
   fits <- do.call(rbind, fits)
+  # A percentile band of fewer shuffles rejects more often.
+  coarser <- (figures$term == "intercept") * 4 * abs(1 / B - 1 / 2000)
+  tolerance <- 4 * sqrt(fits[, 2] * (1 / nsim + 1 / 1000)) + 5e-4 + coarser
   compare_figures(
     paste("Table", figures$table), paste0(figures$type, ", ", figures$term),
-    figures$published, unname(fits[, 1]),
-    3 * sqrt(figures$se^2 + unname(fits[, 2])^2) + 5e-4
+    figures$published, fits[, 1], tolerance,
+    ifelse(
+      abs(figures$published) <= tolerance, "uninformative: zero would agree", ""
+    )
   )
 }

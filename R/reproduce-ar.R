@@ -71,7 +71,7 @@ sorbye_coverage <- function(design, nsim, seed) {
   }, numeric(design$n))
   found <- ar_estimates(series, design, 0.95, calibrated = FALSE)
   value <- unlist(lapply(found[1:2], function(limits) {
-    rowMeans(limits[2, ] <= phi & phi <= limits[3, ])
+    rowMeans(limits$lower <= phi & phi <= limits$upper)
   }))
   data.frame(
     estimator = rep(c("original", "corrected"), each = order),

@@ -26,15 +26,14 @@ reproduce_sween <- function(nsim) {
 # Every figure of one length and error type, with the standard error that it has
 # in the paper's 1,000 runs.
 sween_cell <- function(n, lag, nsim, seed) {
-  design <- its_design(numeric(n), c(n, n) / 2, TRUE)
-  columns <- its_null_columns(design)
-  tests <- c(1, 4, 5)
-  values <- its_replicates(
-    design, as_process(proximal_model(lag)), nsim, seed,
-    keeping(c(columns$statistics[tests], columns$total[1]), store = TRUE)
-  )$values
-  dim(values) <- c(nsim, 4)
-  r1 <- values[, 4]
+  layout <- list(gaps = numeric(n), sizes = c(n, n) / 2)
+  found <- .Call(
+    C_classical_replicates, layout, as_process(proximal_model(lag)),
+    list(nsim = nsim), seed, engine()
+  )
+  tests <- c("mood", "walker_lev_3", "double_extrapolation")
+  values <- do.call(cbind, found[tests])
+  r1 <- found$r1
   rows <- cross(k = 1:3, alpha = c(0.01, 0.05))
   nominal <- stats::qt(1 - rows$alpha / 2, c(n / 2 - 2, n - 3, n - 4)[rows$k])
   rate <- colMeans(values[, rows$k] > rep(nominal, each = nsim))
@@ -45,7 +44,7 @@ sween_cell <- function(n, lag, nsim, seed) {
   }, numeric(2))
   data.frame(
     table = rep(c(1, 3, 2), c(6, 6, 2)), n, lag,
-    test = c(rep(classical_tests[tests][rows$k], 2), "mean", "sd"),
+    test = c(rep(tests[rows$k], 2), "mean", "sd"),
     alpha = c(rows$alpha, rows$alpha, NA, NA),
     value = c(rate, critical[1, ], mean(r1), stats::sd(r1)),
     se = c(

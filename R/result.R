@@ -1,52 +1,209 @@
-# Raise this, and migrate in check_format(), when a stored field changes.
-format_version <- 1L
+# The one way out. Each kind of result supplies some of these, and the generics
+# that users call are written once, on top of them.
 
-new_result <- function(fields, class) {
-  attr(fields, "format_version") <- format_version
-  class(fields) <- class
-  fields
-}
-
-# Every method that reads a stored object starts here.
-check_format <- function(x) {
-  stored <- attr(x, "format_version")
-  if (!identical(stored, format_version)) {
-    stop_shortlag(
-      "format", "This object has format version ", describe(stored), ", but ",
-      "this shortlag reads version ", format_version, ". Update shortlag, or ",
-      "run the analysis again."
-    )
-  }
-  x
-}
-
-# What each kind of result supplies, as lists of columns.
-
-# The whole result: as.data.frame() and tidy().
+# The whole result, as a list of columns: as.data.frame() and tidy().
 result_table <- function(x) {
   UseMethod("result_table")
 }
 
-# One row that sums it up: glance(), and a line in a many-case printout.
+# One row that sums it up: glance().
 result_row <- function(x) {
   UseMethod("result_row")
 }
 
-tidy_result <- function(x, ...) {
-  list2DF(result_table(check_format(x)))
+# The fit at each observed point.
+result_fitted <- function(x) {
+  UseMethod("result_fitted")
+}
+
+#' @export
+result_fitted.default <- function(x) {
+  stop_no_meaning(x, "fitted values or residuals", "biascorrect() or its_test()")
+}
+
+# The same result with its intervals at another level.
+at_level <- function(x, level) {
+  UseMethod("at_level")
+}
+
+#' @export
+at_level.default <- function(x, level) {
+  x
+}
+
+# Prints what summary() adds to print().
+print_details <- function(x, digits) {
+  UseMethod("print_details")
+}
+
+stop_no_meaning <- function(x, what, instead) {
+  stop_shortlag(
+    "method", "A result of class <", class(x)[1], "> has no ", what, ". For ",
+    "that, use ", instead, "."
+  )
+}
+
+#' Tables and summaries of any result
+#'
+#' Every result has `as.data.frame()`, and every analysis `summary()` and
+#' `nobs()`. With the generics or the broom package, `tidy()` gives the same
+#' table, `glance()` a row that sums up each case, and `augment()` your own rows
+#' with the fit beside them.
+#'
+#' [lag1()] of one series returns a plain named vector, so that it can go into
+#' any calculation; `tidy()` and `glance()` know it by its names.
+#'
+#' @param x,object A result of any analysis, for one case or many.
+#' @param row.names `NULL`, or a character vector of row names.
+#' @param optional,... Ignored.
+#' @section Arguments of `tidy()` and `augment()`:
+#' * `conf.level`: a number between 0 and 0.9999, by default the result's own.
+#'   The resampled bounds of [pautocorr.test()] exist only at its `alpha`.
+#' * `conf.int`: `FALSE` to leave out `conf.low` and `conf.high`.
+#' * `data`: the table to add to, by default the one that was analysed, which
+#'   the results of [biascorrect()] and [its_test()] keep.
+#' @return `as.data.frame()` and `tidy()` give a data frame with a `term` column
+#'   and the others that the help page of each analysis lists. `augment()` adds
+#'   `.fitted` and `.resid`, which are `NA` in rows that were not used.
+#'   `summary()` gives an object that prints the published methods and the
+#'   diagnostics after the answer, and has the `result` and its `table`.
+#' @examples
+#' as.data.frame(pautocorr.test(lh, method = "asymptotic"))
+#' summary(biascorrect(x = lh, order = 1))
+#' @name shortlag-tables
+#' @aliases as.data.frame.its_test summary.its_test nobs.its_test
+#' @importFrom stats coef confint fitted nobs residuals
+#' @usage
+#' \method{as.data.frame}{its_test}(x, row.names = NULL, optional = FALSE, ...)
+#'
+#' \method{summary}{its_test}(object, ...)
+#'
+#' \method{nobs}{its_test}(object, ...)
+NULL
+
+#' @evalNamespace register_shared_methods()
+NULL
+
+# nolint start: object_name_linter.
+as_data_frame_result <- function(x, row.names = NULL, optional = FALSE, ...) {
+  table <- tidy_result(x, ...)
+  row.names(table) <- row.names
+  table
+}
+# nolint end
+
+tidy_result <- function(x, conf.int = TRUE, conf.level = NULL, ..., level = NULL) {
+  x <- check_format(x)
+  if (!is.null(conf.level %||% level)) {
+    x <- at_level(x, check_level(conf.level %||% level, "conf.level"))
+  }
+  table <- result_table(x)
+  if (!check_flag(conf.int, "conf.int")) {
+    table[c("conf.low", "conf.high")] <- NULL
+  }
+  list2DF(table)
 }
 
 glance_result <- function(x, ...) {
   list2DF(result_row(check_format(x)))
 }
 
-# nolint start: object_name_linter.
-as_data_frame_result <- function(x, row.names = NULL, optional = FALSE, ...) {
-  table <- tidy_result(x)
-  row.names(table) <- row.names
-  table
+nobs_result <- function(object, ...) {
+  x <- check_format(object)
+  x[["n"]] %||% x$parameter[["n"]]
 }
-# nolint end
+
+summary_result <- function(object, ...) {
+  x <- check_format(object)
+  new_result(list(result = x, table = tidy_result(x)), "shortlag_summary")
+}
+
+#' @export
+print.shortlag_summary <- function(x, digits = 3, ...) {
+  result <- check_format(check_format(x)$result)
+  print(result, digits = digits, ...)
+  print_details(result, digits)
+  invisible(x)
+}
+
+# A value for each occasion, or in bursts for each point, named by its time.
+by_occasion <- function(x, values) {
+  if (!is.null(x[["burst"]])) {
+    return(stats::setNames(values, x$time))
+  }
+  values <- replace(x$x, observed_cells(x), values)
+  stats::setNames(values, time_names(time_at(x, seq_along(values))))
+}
+
+fitted_result <- function(object, ...) {
+  x <- check_format(object)
+  fitted <- result_fitted(x)
+  by_occasion(x, fitted)
+}
+
+residuals_result <- function(object, ...) {
+  x <- check_format(object)
+  fitted <- result_fitted(x)
+  by_occasion(x, x$x[observed_cells(x)] - fitted)
+}
+
+# Keeps the user's rows with a result, as plain columns, for augment().
+with_data <- function(result, panel) {
+  rows <- length(panel$time)
+  columns <- Filter(
+    function(column) is.atomic(column) && length(column) == rows,
+    as.list(unclass(panel$data))
+  )
+  result$data <- list2DF(if (length(columns) > 0) {
+    columns
+  } else {
+    value <- stats::setNames(list(c(panel$input$value)), panel$name)
+    c(panel$input$case, list(time = panel$time), value)
+  })
+  result
+}
+
+augment_result <- function(x, data = NULL, ...) {
+  x <- check_format(x)
+  check_dots(...)
+  results <- if (inherits(x, "shortlag_cases")) analysed(x) else list(x)
+  parts <- stack_columns(lapply(results, function(x) {
+    fitted <- result_fitted(x)
+    observed <- x$x[observed_cells(x)]
+    list(
+      time = x$time, observed = observed, .fitted = fitted,
+      .resid = observed - fitted, rows = x[["rows"]] %||% (NA * fitted)
+    )
+  }))
+  added <- c(".fitted", ".resid")
+  if (is.null(x[["data"]])) {
+    # One case taken out of many, or a result stored without its rows.
+    check_no_data(data)
+    cases <- if (length(results) > 1) {
+      list(case = rep(names(results), vapply(results, `[[`, 0, "n")))
+    }
+    return(list2DF(c(cases, parts[c("time", "observed", added)])))
+  }
+  data <- data %||% x$data
+  if (!is.data.frame(data) || nrow(data) != nrow(x$data)) {
+    stop_argument("data", paste("the", nrow(x$data), "rows analysed"), data)
+  }
+  data[added] <- lapply(parts[added], `[`, match(seq_len(nrow(data)), parts$rows))
+  data
+}
+
+check_no_data <- function(data) {
+  if (!is.null(data)) {
+    stop_shortlag(
+      "argument", "This result does not know its rows in `data`. Leave `data` ",
+      "out, or use the result for all the cases."
+    )
+  }
+}
+
+no_confint <- function(object, parm, level, ...) {
+  stop_no_meaning(object, "interval that holds its level", "biascorrect()")
+}
 
 # What confint() returns, for the rows that `parm` picks.
 limits_matrix <- function(lower, upper, terms, level, parm = NULL) {
@@ -54,7 +211,8 @@ limits_matrix <- function(lower, upper, terms, level, parm = NULL) {
   limits <- cbind(lower, upper)
   dimnames(limits) <- list(terms, sprintf("%.7g %%", c(tail, 100 - tail)))
   if (is.numeric(parm)) {
-    parm <- check_count(parm, "parm", 1, length(terms), several = TRUE)
+    sign <- if (isTRUE(all(parm < 0))) -1 else 1
+    parm <- sign * check_count(sign * parm, "parm", 1, length(terms), TRUE)
   } else if (!is.null(parm)) {
     parm <- check_choices(parm, terms, "parm")
   }
@@ -67,52 +225,3 @@ stack_columns <- function(tables) {
     do.call(c, lapply(unname(tables), `[[`, name))
   })
 }
-
-#' Results as data frames
-#'
-#' Every result has `as.data.frame()`. If the generics package is installed,
-#' `tidy()` gives the same table and `glance()` a row that sums up each case.
-#'
-#' @param x A result of any analysis, for one case or many.
-#' @param row.names `NULL`, or a character vector of row names.
-#' @param optional,... Ignored.
-#' @return A data frame, whose columns the help page of each analysis lists.
-#' @examples
-#' as.data.frame(pautocorr.test(lh, method = "asymptotic"))
-#' @name shortlag-tables
-#' @rawNamespace S3method(generics::tidy, pautocorr, tidy_result)
-#' @rawNamespace S3method(generics::glance, pautocorr, glance_result)
-#' @rawNamespace S3method(generics::tidy, shortlag_cases, tidy_result)
-#' @rawNamespace S3method(generics::glance, shortlag_cases, glance_result)
-#' @rawNamespace S3method(generics::tidy, lag1_test, tidy_result)
-#' @rawNamespace S3method(generics::glance, lag1_test, glance_result)
-#' @rawNamespace S3method(generics::tidy, biascorrect, tidy_result)
-#' @rawNamespace S3method(generics::glance, biascorrect, glance_result)
-#' @rawNamespace S3method(generics::tidy, its_test, tidy_result)
-#' @rawNamespace S3method(generics::glance, its_test, glance_result)
-#' @export
-as.data.frame.pautocorr <- as_data_frame_result
-
-#' @rdname shortlag-tables
-#' @export
-as.data.frame.shortlag_cases <- as_data_frame_result
-
-#' @rdname shortlag-tables
-#' @export
-as.data.frame.shortlag_lag1 <- as_data_frame_result
-
-#' @rdname shortlag-tables
-#' @export
-as.data.frame.lag1_test <- as_data_frame_result
-
-#' @rdname shortlag-tables
-#' @export
-as.data.frame.biascorrect <- as_data_frame_result
-
-#' @rdname shortlag-tables
-#' @export
-as.data.frame.ar_calibration <- as_data_frame_result
-
-#' @rdname shortlag-tables
-#' @export
-as.data.frame.its_test <- as_data_frame_result

@@ -15,12 +15,17 @@
 #' @param ... Must be empty.
 #' @param method A string: the estimator of [lag1()] to test with.
 #' @param innovations A string: one of the shapes in [arma_model()].
-#' @param level_change,slope_change One number, for one of the two: the change
+#' @param level_change,slope_change One number each: the change
 #'   to detect, in standard deviations of the innovations (per occasion, for the
 #'   slope).
-#' @param trend `TRUE` to fit a line in each phase, `FALSE` for a mean.
+#' @param test A string: `"level"`, `"slope"` or `"average"`, the test whose
+#'   power is wanted. The default is that of the change given.
+#' @param noise,sd_ratio,mean_count,latent_sd One number each, as in
+#'   [study_its()].
+#' @inheritParams study_its
 #' @param baseline A number between 0 and 1: the baseline's share of the points.
-#' @param nsim A whole number: how many series to simulate at each length.
+#' @param nsim A whole number: how many series to simulate at each length. For
+#'   counts, which are fitted one by one, the default is 1,000.
 #' @param max_n A whole number: the longest series to try.
 #' @return A data frame with a row per `rho`: the length `n`, and the `power`
 #'   there with its Monte Carlo standard error `power_se`. An intervention study
@@ -36,7 +41,11 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           method = "conventional", innovations = "normal",
                           level_change = NULL, slope_change = NULL,
                           trend = TRUE, baseline = 0.5, nsim = 50000,
-                          max_n = 1000) {
+                          max_n = 1000, test = NULL,
+                          errors = c("ar1", "robust"), max_rho = 1,
+                          season = NULL, family = c("gaussian", "count"),
+                          noise = NULL, sd_ratio = NULL, mean_count = NULL,
+                          latent_sd = 0.2) {
   check_given(missing(rho), "rho")
   check_dots(...)
   rho <- check_correlation(rho, "rho")
@@ -47,8 +56,19 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
   plan <- if (is.null(level_change) && is.null(slope_change)) {
     plan_detection(rho, method, innovations, alpha, nsim)
   } else {
+    change <- list(
+      level_change = check_change(level_change %||% 0, "level_change"),
+      slope_change = check_change(slope_change %||% 0, "slope_change")
+    )
+    analysis <- check_study_analysis(trend, errors, max_rho, season, family)
+    world <- check_world(
+      analysis, noise, sd_ratio, mean_count, NULL, latent_sd, several = FALSE
+    )
+    if (missing(nsim) && analysis$model$family == "count") {
+      nsim <- max(1000, ceiling(2 / alpha))
+    }
     plan_intervention(
-      level_change, slope_change, trend, baseline, innovations, alpha, nsim
+      change, test, analysis, world, baseline, innovations, alpha, nsim
     )
   }
   max_n <- check_count(max_n, "max_n", plan$shortest, plan$longest)

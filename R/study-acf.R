@@ -37,9 +37,10 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
   detrend <- check_choice(detrend, detrend_kinds, "detrend")
   period <- check_period(period, detrend)
   spec <- c(spec, list(
-    detrend = match(detrend, detrend_kinds) - 1, nsim = nsim,
+    detrend = detrend, nsim = nsim,
     period = if (detrend == "ma") check_count(period, "period", 2, Inf) else 1
   ))
+  spec["longest_lag"] <- list(NULL)
   spec$offset <- spec$period %/% 2
   spec$null <- null_correlogram(spec$period, spec$lagmax)
   for (length in range(cells$n) - 2 * spec$offset) {
@@ -73,15 +74,18 @@ true_correlogram <- function(model, lagmax) {
 
 tabulate_rejections <- function(rate, true, spec) {
   rows <- cross(
-    method = acf_tests, type = c("acf", "pacf"), lag = seq_len(spec$lagmax)
+    type = c("acf", "pacf"), lag = seq_len(spec$lagmax), method = spec$tests
   )
-  methods <- acf_tests[spec$wanted == 1]
-  made <- rows$method %in% methods &
-    (rows$type == "acf" | rows$method %in% methods_for(methods, "pacf"))
+  rate <- mapply(
+    function(lag, type, method) rate[lag, type, method],
+    rows$lag, rows$type, rows$method,
+    USE.NAMES = FALSE
+  )
   rows <- cbind(
-    rows[c("type", "lag", "method")],
-    true = true, rate = rate, rate_se = rate_se(rate, spec$nsim),
-    alpha = spec$alpha
-  )[made, ]
-  as.list(rows[order(rows$type, rows$lag), ])
+    rows,
+    true = rep(true, each = length(spec$tests)), rate = rate,
+    rate_se = rate_se(rate, spec$nsim), alpha = spec$alpha
+  )
+  made <- rows$type == "acf" | rows$method %in% methods_for(spec$tests, "pacf")
+  as.list(rows[made, ])
 }

@@ -96,12 +96,11 @@ summarise_ar_errors <- function(sums, order) {
 
 ar_error_sums <- function(design, process, true, nsim, seed,
                           surfaces = correction_surfaces(design)) {
-  terms <- seq_len(design$order) - 1
-  keep <- keeping(c(terms, 2 + terms), centres = c(true, true))
-  found <- ar_replicates(
-    design, process, "corrected", nsim, seed, keep, surfaces
+  columns <- paste0(
+    rep(c("phi", "corrected"), each = design$order), seq_len(design$order)
   )
-  matrix(found$sums, 5)
+  keep <- keeping(columns, centres = c(true, true))
+  ar_replicates(design, process, "corrected", nsim, seed, keep, surfaces)$sums
 }
 
 study_ar_intervals <- function(design, process, true, nsim, seed, level) {
@@ -109,12 +108,10 @@ study_ar_intervals <- function(design, process, true, nsim, seed, level) {
     found <- ar_estimates(series, design, level, calibrated = TRUE)
     do.call(cbind, lapply(found, function(estimator) {
       vapply(seq_along(true), function(term) {
-        own <- estimator[, seq(
-          term, ncol(estimator), length(true)
-        ), drop = FALSE]
+        own <- lapply(estimator, `[`, seq_along(true) == term)
         c(
-          power_sums(own[1, ] - true[term]),
-          interval_sums(own[2, ], own[3, ], true[term])
+          power_sums(own$estimate - true[term]),
+          interval_sums(own$lower, own$upper, true[term])
         )
       }, numeric(8))
     }))
@@ -126,9 +123,9 @@ study_ar_intervals <- function(design, process, true, nsim, seed, level) {
 }
 
 # What biascorrect() and confint() give for each column of `series`: the
-# estimate and its limits, with a column for each coefficient of each series.
+# estimate and its limits, for each coefficient of each series.
 ar_estimates <- function(series, design, level, calibrated) {
-  psi <- .Call(C_ar_fit, series, design, engine())[1:2, ]
+  psi <- fit_ar(series, design)$psi
   phi <- to_phi(psi, design$order)
   values <- correct_psi(psi, design, list(level = level))$values
   found <- paper_intervals(phi, values)

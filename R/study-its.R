@@ -10,34 +10,69 @@
 #' @param rho Numbers strictly between -1 and 1: AR(1) coefficients for the
 #'   errors.
 #' @param level_change,slope_change Numbers: the true changes, where the
-#'   innovations have standard deviation 1. With more than two phases they
-#'   reverse at every other change, as in an ABAB design.
+#'   innovations have standard deviation 1; for counts, in the log of the rate.
+#'   With more than two phases they reverse at every other change, as in an
+#'   ABAB design.
 #' @param model Errors of another kind, in place of `rho`: a model from
 #'   [arma_model()] or [proximal_model()], or a list of them.
 #' @param time Increasing whole numbers: the occasion of each point, for a
 #'   design with gaps.
+#' @param season `NULL`, or the period in steps of a season to fit.
+#' @param pattern Numbers: a true seasonal pattern to add, repeated from the
+#'   first occasion, on the scale of the changes.
+#' @param covariates A one-sided formula whose variables have a value for each
+#'   point. Their true effects do not matter, except to counts.
+#' @param exposure For counts, a positive number for each point.
+#' @param noise Numbers from 0 to 0.99: the share of the errors' variance that
+#'   is white measurement noise, added to the process.
+#' @param sd_ratio Positive numbers: the spread of every second phase over that
+#'   of the baseline. It scales the innovations and the noise.
+#' @param mean_count For counts, positive numbers: the baseline's mean count at
+#'   the mean exposure.
+#' @param latent_sd For counts, a number from 0 to 3: the standard deviation of
+#'   the errors in the log of the rate.
+#' @param average `TRUE` to add the test of each phase's average effect, from
+#'   [its_effect()].
 #' @return A data frame with a row for each `design`, `rho` or `model`,
 #'   `innovations`, `level_change`, `slope_change`, `test` and `change`
-#'   (numbered from 1). It gives the `rate` of rejection, the `corrected` rate
-#'   of the classical tests, their Monte Carlo standard errors ending in `_se`,
-#'   and `alpha`, and has a [plot][shortlag-studies] method.
+#'   (numbered from 1), and for each `noise`, `sd_ratio` and `mean_count` if they
+#'   are given. It gives the `rate` of rejection, the `corrected` rate of the
+#'   classical tests, their Monte Carlo standard errors ending in `_se`, and
+#'   `alpha`, and has a [plot][shortlag-studies] method. The classical tests come
+#'   only with the default model. For counts it adds the `coverage` of the
+#'   intervals, and a series that [its_test()] would refuse counts as neither
+#'   rejecting nor covering.
 #' @inherit its_test references
 #' @examples
 #' set.seed(1)
 #' sizes <- study_its(c(10, 10), rho = c(0, 0.3, 0.6, 0.9), nsim = 2000)
 #' subset(sizes, rho == 0.6)
 #' plot(sizes)
+#'
+#' # A short baseline that is four times as noisy as what follows.
+#' study_its(c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000)[1, ]
+#' study_its(
+#'   c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000, errors = "robust"
+#' )
 #' @export
 study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
                       innovations = NULL, nsim = 10000, ..., model = NULL,
-                      trend = TRUE, alpha = 0.05, time = NULL) {
+                      trend = TRUE, alpha = 0.05, time = NULL,
+                      errors = c("ar1", "robust"), max_rho = 1, season = NULL,
+                      covariates = NULL, family = c("gaussian", "count"),
+                      exposure = NULL, noise = NULL, sd_ratio = NULL,
+                      pattern = NULL, mean_count = NULL, latent_sd = 0.2,
+                      average = NULL) {
   check_given(missing(phases), "phases")
   check_dots(...)
-  trend <- check_flag(trend, "trend")
+  analysis <- check_study_analysis(trend, errors, max_rho, season, family)
   alpha <- check_alpha(alpha)
   designs <- if (is.list(phases) && length(phases) > 0) phases else list(phases)
-  designs <- lapply(designs, check_study_design, time, trend)
-  names(designs) <- make.unique(vapply(designs, `[[`, "", "name"), " ")
+  designs <- lapply(designs, study_design, time, analysis, covariates, exposure)
+  names(designs) <- make.unique(
+    vapply(designs, function(design) paste(design$sizes, collapse = " + "), ""),
+    " "
+  )
   if (!is.null(model) && !missing(rho)) {
     stop_shortlag(
       "argument", "Give the errors as `rho` or as `model`, not both."
@@ -45,20 +80,23 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   }
   rho <- check_correlation(rho, "rho")
   models <- check_models(model %||% lapply(rho, arma_model))
-  cells <- model_cells(
-    models, innovations,
-    design = names(designs),
-    level_change = check_change(level_change, "level_change", TRUE),
-    slope_change = check_change(slope_change, "slope_change", TRUE)
-  )
+  world <- check_world(analysis, noise, sd_ratio, mean_count, pattern, latent_sd)
+  cells <- do.call(model_cells, c(
+    list(
+      models, innovations, design = names(designs),
+      level_change = check_change(level_change, "level_change", TRUE),
+      slope_change = check_change(slope_change, "slope_change", TRUE)
+    ),
+    world$factors
+  ), quote = TRUE)
   nsim <- check_nsim(nsim)
+  average <- check_flag(
+    average %||% (!isFALSE(analysis$trend) && !is_released(analysis)), "average"
+  )
   simulate_cell <- function(cell, seed) {
-    design <- designs[[cell$design]]
-    its_rejections(
-      calibrated_design(design$gaps, design$sizes, trend),
-      as_process(model_of_cell(models, cell)),
-      c(cell$level_change, cell$slope_change), alpha, nsim, seed
-    )
+    truth <- c(cell, world$fixed)
+    truth$model <- model_of_cell(models, cell)
+    its_rejections(designs[[cell$design]], truth, average, alpha, nsim, seed)
   }
   study <- run_cells(cells, simulate_cell, nsim)
   if (is.null(model)) {
@@ -72,74 +110,103 @@ check_change <- function(x, name, several = FALSE) {
   check_number(x, name, -1e6, 1e6, several = several)
 }
 
-check_study_design <- function(sizes, time, trend) {
+check_study_analysis <- function(trend, errors, max_rho, season, family) {
+  if (isTRUE(season)) {
+    stop_argument("season", "a period in steps, such as 12", season)
+  }
+  list(
+    trend = check_trend(trend),
+    model = check_its_model(errors, max_rho, season, family)
+  )
+}
+
+# The analysis whose studies have the classical tests.
+is_released <- function(design) {
+  model <- design$model
+  is_plain(model) && model$errors == "ar1" && model$max_rho == 1 &&
+    is.logical(design$trend)
+}
+
+# What the simulated series are like beyond their model: the `factors` to cross,
+# and what is `fixed`.
+check_world <- function(analysis, noise, sd_ratio, mean_count, pattern,
+                        latent_sd, several = TRUE) {
+  given <- function(x, name, lower, upper) {
+    if (!is.null(x)) check_number(x, name, lower, upper, several = several)
+  }
+  counts <- analysis$model$family == "count"
+  if (counts == is.null(mean_count)) {
+    stop_shortlag(
+      "argument", "`mean_count` and `family = \"count\"` need each other."
+    )
+  }
+  factors <- list(
+    noise = given(noise, "noise", 0, 0.99),
+    sd_ratio = given(sd_ratio, "sd_ratio", 1e-3, 1e3),
+    mean_count = given(mean_count, "mean_count", 0.01, 1e9)
+  )
+  list(
+    factors = factors[lengths(factors) > 0],
+    fixed = list(
+      pattern = check_change(pattern %||% 0, "pattern", TRUE),
+      latent_sd = check_number(latent_sd, "latent_sd", 0, 3)
+    )
+  )
+}
+
+study_design <- function(sizes, time, analysis, covariates = NULL,
+                         exposure = NULL) {
   sizes <- check_count(sizes, "phases", 1, limits$its_length, several = TRUE)
   if (length(sizes) < 2) {
     stop_argument("phases", "the lengths of two or more phases", sizes)
   }
-  check_phase_sizes(sizes, seq_along(sizes), trend)
-  time <- check_count(time %||% seq_len(sum(sizes)), "time", 0, 1e9, TRUE)
-  if (length(time) != sum(sizes) || is.unsorted(time, strictly = TRUE)) {
-    stop_argument("time", paste(sum(sizes), "increasing numbers"), time)
+  points <- check_count(sum(sizes), "phases", 1, limits$its_length)
+  time <- check_count(time %||% seq_len(points), "time", 0, 1e9, TRUE)
+  if (length(time) != points || is.unsorted(time, strictly = TRUE)) {
+    stop_argument("time", paste(points, "increasing numbers"), time)
   }
-  span <- check_count(diff(range(time)) + 1, "phases", 1, limits$its_length)
-  list(
-    sizes = sizes, name = paste(sizes, collapse = " + "),
-    gaps = replace(rep(NA_real_, span), time - time[1] + 1, 0)
-  )
-}
-
-its_rejections <- function(design, process, change, alpha, nsim, seed) {
-  times <- which(!is.na(design$gaps)) - 1
-  phases <- seq_along(design$sizes)
-  terms <- segment_terms(
-    times, rep(phases, design$sizes), change_times(times, design$sizes), TRUE
-  )
-  signal <- design$gaps
-  signal[times + 1] <- terms %*% c(0, 0, outer(change, (-1)^phases[-1]))
-  tests <- NULL
-  n <- length(signal)
-  counts <- sum_over_series(process, n, nsim, seed, function(errors) {
-    fit <- analyse_its(errors + signal, design, 1 - alpha)
-    tests <<- its_columns(fit, design, 1 - alpha)
-    cbind(rowSums(tests$p.value <= alpha), rowSums(tests$p.corrected <= alpha))
-  })
-  rates <- counts / nsim
-  columns <- list(
-    test = tests$test, change = tests$change, rate = rates[, 1],
-    corrected = rates[, 2], rate_se = rate_se(rates[, 1], nsim),
-    corrected_se = rate_se(rates[, 2], nsim), alpha = rep(alpha, nrow(rates))
-  )
-  lapply(columns, `[`, !is.na(rates[, 1]))
+  span <- check_count(diff(range(time)) + 1, "time", 1, limits$resampled_length)
+  model <- analysis$model
+  model$labels <- rep_len(1:2, length(sizes))
+  model$season <- season_period(model$season, NULL, span)
+  covariates <- read_covariates(covariates, NULL, points)
+  model$covariates <- covariate_columns(covariates, seq_len(points))
+  model$exposure <- read_exposure(exposure, model$family, points)
+  if (!is.null(exposure)) {
+    check_number(model$exposure, "exposure", 0, open = TRUE, several = TRUE)
+  }
+  gaps <- replace(rep(NA_real_, span), time - time[1] + 1, 0)
+  new_design(gaps, sizes, seq_along(sizes), analysis$trend, model)
 }
 
 # For series_length(): the power of a two-phase design at any length.
-plan_intervention <- function(level_change, slope_change, trend, baseline,
+plan_intervention <- function(change, test, analysis, world, baseline,
                               innovations, alpha, nsim) {
-  change <- c(
-    level = check_change(level_change %||% 0, "level_change"),
-    slope = check_change(slope_change %||% 0, "slope_change")
-  )
-  trend <- check_flag(trend, "trend")
   baseline <- check_probability(baseline, "baseline")
   alpha <- check_alpha(alpha)
-  if (sum(change != 0) != 1 || (!trend && change[["slope"]] != 0)) {
+  given <- c("level", "slope")[unlist(change) != 0]
+  sloped <- "slope" %in% c(given, test)
+  if (length(given) == 0 || length(test %||% given) != 1 ||
+    (isFALSE(analysis$trend) && sloped)) {
     stop_shortlag(
       "argument", "Give a non-zero value for one of `level_change` and ",
-      "`slope_change`; the latter needs `trend = TRUE`."
+      "`slope_change`, or for both and name the `test`; a slope needs `trend`."
     )
   }
+  test <- check_choice(test %||% given, c("level", "slope", "average"), "test")
   power <- function(n, rho, seed) {
     before <- min(max(round(n * baseline), 3), n - 3)
-    found <- its_rejections(
-      calibrated_design(numeric(n), c(before, n - before), trend),
-      ar1_process(rho, innovations), unname(change), alpha, nsim, seed
-    )
-    row <- match(names(change)[change != 0], found$test)
+    design <- study_design(c(before, n - before), NULL, analysis)
+    model <- arma_model(rho, innovations = innovations)
+    truth <- c(change, world$factors, world$fixed, list(model = model))
+    found <- its_rejections(design, truth, test == "average", alpha, nsim, seed)
+    row <- match(test, found$test)
     list(
       before = before, after = n - before, power = found$rate[row],
       power_se = found$rate_se[row]
     )
   }
-  list(power = power, shortest = 6, longest = limits$its_length)
+  season <- analysis$model$season
+  shortest <- if (is.null(season)) 6 else max(8, floor(season) + 1)
+  list(power = power, shortest = shortest, longest = limits$its_length)
 }

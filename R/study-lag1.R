@@ -48,7 +48,7 @@ study_lag1 <- function(n, rho, innovations = "normal", method = "all",
     sums <- tally_lag1(estimators, process, cell$n, nsim, seed, cell$rho)
     c(list(method = estimators$names), error_summary(sums))
   }
-  run_cells(cells, simulate_cell, nsim)
+  run_cells(cells, simulate_cell, nsim, estimators$functions)
 }
 
 lag1_cells <- function(n, rho, innovations) {
@@ -77,6 +77,7 @@ check_estimators <- function(method, delta = NULL) {
   given <- names(functions) %||% character(length(functions))
   list(
     builtin = builtin, functions = functions, delta = check_delta(delta),
+    generator = c("Mersenne-Twister", RNGkind()[-1]),
     names = make.unique(c(builtin, ifelse(given == "", "custom", given)))
   )
 }
@@ -124,7 +125,7 @@ sum_own_estimates <- function(estimators, process, n, nsim, seed, summarise) {
     return(NULL)
   }
   # A function that draws random numbers must get the same ones on any worker.
-  with_seed(sum(seed) %% 2^31, kind = "Mersenne-Twister", code = {
+  with_seed(sum(seed) %% 2^31, kinds = estimators$generator, code = {
     sum_over_series(process, n, nsim, seed, function(series) {
       unlist(lapply(seq_along(functions), function(k) {
         summarise(apply(series, 2, call_estimator, functions[[k]]), k)
@@ -168,7 +169,7 @@ study_power <- function(n, rho, innovations = "normal", method = "all",
     process <- ar1_process(cell$rho, cell$innovations, start)
     power_against(known[[name]], estimators, process, cell$n, alpha, nsim, seed)
   }
-  run_cells(cells, simulate_cell, nsim)
+  run_cells(cells, simulate_cell, nsim, estimators$functions)
 }
 
 # Each tail at its level and a little to either side, from which the slope of

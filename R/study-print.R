@@ -69,8 +69,8 @@ print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
 # Columns that describe a cell, in the order of preference for the x axis.
 study_factors <- c(
   "rho", "phi", "phi1", "phi2", "level_change", "slope_change", "n", "lag",
-  "alpha", "model", "design", "innovations", "type", "change", "term",
-  "method", "estimator", "test"
+  "noise", "sd_ratio", "mean_count", "alpha", "model", "design", "innovations",
+  "type", "change", "term", "method", "estimator", "test"
 )
 
 varies <- function(x, columns) {

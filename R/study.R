@@ -59,20 +59,20 @@ model_of_cell <- function(models, cell) {
 # Runs `simulate_cell(cell, seed)` on each row of `cells`, and stacks the lists
 # of columns that it returns. A cell's seed depends only on its row, so it does
 # not matter where or in what order the cells run.
-run_cells <- function(cells, simulate_cell, nsim) {
+run_cells <- function(cells, simulate_cell, nsim, functions = NULL) {
   seed <- draw_seed()
   run <- function(i) {
     cell <- lapply(cells, `[[`, i)
     columns <- simulate_cell(cell, c(seed, i))
     c(lapply(cell, rep, length(columns[[1]])), columns)
   }
-  table <- list2DF(stack_columns(map_cells(nrow(cells), run)))
+  table <- list2DF(stack_columns(map_cells(nrow(cells), run, functions)))
   attr(table, "nsim") <- nsim
   new_result(table, c("shortlag_study", "data.frame"))
 }
 
-# Neither a plan nor a progress handler can be set without loading its package.
-map_cells <- function(count, run) {
+# Tells progressr of each cell, if the user has it.
+map_cells <- function(count, run, functions = NULL) {
   reported <- FALSE
   if (isNamespaceLoaded("progressr")) {
     reported <- isTRUE(progressr::handlers(global = NA))
@@ -83,18 +83,7 @@ map_cells <- function(count, run) {
       run_quietly(i)
     }
   }
-  if (has_future_plan()) {
-    return(future.apply::future_lapply(seq_len(count), run, future.seed = NULL))
-  }
-  map_with_progress(seq_len(count), run, if (!reported) engine()$report)
-}
-
-has_future_plan <- function() {
-  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
-    return(FALSE)
-  }
-  need_package("future.apply", "Running on a future::plan()")
-  TRUE
+  map_on_workers(seq_len(count), run, functions, if (!reported) engine()$report)
 }
 
 # `sums` has a column per estimator: the sums of its errors to the powers 0 to

@@ -82,7 +82,13 @@ percent <- function(x) {
 }
 
 say <- function(...) {
-  cat(strwrap(paste0(...), width = 80), sep = "\n")
+  writeLines(strwrap(paste0(...), width = 80))
+}
+
+# Prints what each of some names means.
+print_key <- function(meanings) {
+  lines <- paste0(names(meanings), ": ", meanings)
+  writeLines(strwrap(lines, width = 80, indent = 1, exdent = 3))
 }
 
 # Prints a named list of text columns; those in `left` align left.
@@ -128,4 +134,10 @@ format_value <- function(x, digits = 3) {
 
 format_interval <- function(lower, upper, format, digits) {
   paste(format(lower, digits), "to", format(upper, digits))
+}
+
+# "0.52 (0.21 to 0.83)", for each row of a table.
+format_estimate <- function(table, format, digits) {
+  interval <- format_interval(table$conf.low, table$conf.high, format, digits)
+  sprintf("%s (%s)", format(table$estimate, digits), interval)
 }

@@ -10,6 +10,10 @@ results <- list(
   ar1 = biascorrect(0.4, 15), ar2 = biascorrect(x = x, order = 2),
   calibration = ar_calibrate(15, 1, nsim = 200),
   its = its_test(x, rep(c("A", "B", "C"), c(7, 7, 6))),
+  counts = its_test(
+    round(10 * c(lh)), 25, season = 6, covariates = ~ cos(1:48),
+    family = "count", exposure = 1 + 1:48 / 48
+  ),
   cases = lag1(density ~ year | site, data = sites),
   study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),
   reproduction = reproduce("arnau2002", nsim = 100)

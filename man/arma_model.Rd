@@ -56,7 +56,8 @@ this call alone.}
 }
 \value{
 A model is a list of class \code{"shortlag_model"}. \code{simulate()} returns
-an \code{n} by \code{nsim} matrix.
+an \code{n} by \code{nsim} matrix, with the attribute \code{"seed"} of
+\code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
 \code{arma_model()} is the process

@@ -15,7 +15,8 @@ biascorrect(
   ...,
   calibration = NULL,
   time = NULL,
-  data = NULL
+  data = NULL,
+  step = NULL
 )
 }
 \arguments{
@@ -44,7 +45,12 @@ shipped one.}
 
 \item{time}{Numbers or dates: the time of each value of a series \code{x}.}
 
-\item{data}{A data frame with the columns that the formula names.}
+\item{data}{A data frame with the columns that the formula names. It may also
+stand before or after the formula, without a name.}
+
+\item{step}{What one step of time is: \code{"occasion"} (each row is the next one),
+\code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or a
+positive number. \code{NULL} infers it; see \link{shortlag-input}.}
 }
 \value{
 A list of class \code{"biascorrect"}. \code{phi.hat} and \code{phi.correct} are the

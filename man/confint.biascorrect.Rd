@@ -22,7 +22,7 @@
 \item{object, x}{A result of \code{\link[=biascorrect]{biascorrect()}}.}
 
 \item{parm}{Character or numeric: the coefficients to report, by name or
-position.}
+position. Negative positions leave coefficients out.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
@@ -38,7 +38,9 @@ named vector. \code{as.data.frame()} has a row per coefficient: its \code{term},
 corrected \code{estimate}, the default interval \code{conf.low} and \code{conf.high} and
 its \code{type}, the \code{original} and \code{calibrated} estimates, the paper's
 \code{corrected.low} and \code{corrected.high}, and the flags \code{unit.root} and
-\code{boundary}.
+\code{boundary}. \code{fitted()} gives each value's prediction from those before it,
+under the corrected coefficients, and \code{residuals()} its error. Both are
+named by time, with \code{NA} in the gaps.
 }
 \description{
 The default interval holds its level at every true value. The paper's two, of

@@ -4,8 +4,7 @@
 \alias{its-methods}
 \alias{coef.its_test}
 \alias{confint.its_test}
-\alias{fitted.its_test}
-\alias{residuals.its_test}
+\alias{predict.its_test}
 \alias{plot.its_test}
 \alias{print.its_test}
 \title{Work with an interrupted series fit}
@@ -14,9 +13,7 @@
 
 \method{confint}{its_test}(object, parm, level = object$level, ...)
 
-\method{fitted}{its_test}(object, ...)
-
-\method{residuals}{its_test}(object, ...)
+\method{predict}{its_test}(object, ...)
 
 \method{plot}{its_test}(x, ...)
 
@@ -25,7 +22,8 @@
 \arguments{
 \item{...}{For \code{plot()}, graphical parameters such as \code{ylab}.}
 
-\item{parm}{Character or numeric: the changes to report, by name or position.}
+\item{parm}{Character or numeric: the changes to report, by name or position.
+Negative positions leave changes out.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
@@ -35,20 +33,28 @@
 }
 \value{
 \code{coef()} gives the changes in level and slope, and \code{confint()} a
-matrix of their limits. \code{fitted()} and \code{residuals()} give a value for each
-occasion, \code{NA} in the gaps. \code{print()} and \code{plot()} return \code{x}, invisibly.
+matrix of their limits; for counts both are logs of ratios. \code{fitted()} and
+\code{residuals()} give a value for each occasion in time order, named by its
+time, with \code{NA} in the gaps. \code{predict()} gives a data frame with a row for
+each point: its \code{time} and \code{phase}, the \code{observed} and \code{fitted} values, and
+the phase before it \code{projected} to that time (in the baseline, the fit).
+\code{print()} and \code{plot()} return \code{x}, invisibly.
 }
 \description{
-\code{plot()} draws the series, the phase boundaries, the fitted lines, and the
-baseline projected over the next phase. The band around it shows how far the
-next phase's line could lie from it by chance. At the change it is as wide as
-the interval for the level, and it widens by the interval for the slope.
+\code{print()} gives the changes, what was assumed, and any doubt about it;
+\code{summary()} adds the classical tests and the residuals' autocorrelations.
+}
+\details{
+\code{plot()} draws the series, the phase boundaries, the fit, and the baseline
+projected over the next phase, all on the scale of the data. The band is the
+interval of the effect, from \code{\link[=its_effect]{its_effect()}}, measured back from the fit:
+where the fit lies outside it, the effect at that time is clear.
 }
 \examples{
 nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = FALSE)
 coef(nile)
 confint(nile, level = 0.9)
-summary(residuals(nile))
+tail(predict(nile), 3)
 }
 \references{
 Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally
@@ -58,4 +64,7 @@ quasi-experimental design}. Northwestern University; ERIC ED067401.
 Elliott, G., Müller, U. K. and Watson, M. W. (2015). Nearly optimal tests
 when a nuisance parameter is present under the null hypothesis.
 \emph{Econometrica}, 83, 771-811.
+}
+\seealso{
+\link{shortlag-tables} for \code{summary()}, \code{tidy()} and \code{augment()}.
 }

@@ -4,7 +4,22 @@
 \alias{its_test}
 \title{Test an interrupted time series}
 \usage{
-its_test(x, phase, time = NULL, trend = TRUE, level = 0.95, ..., data = NULL)
+its_test(
+  x,
+  phase,
+  time = NULL,
+  trend = TRUE,
+  level = 0.95,
+  ...,
+  data = NULL,
+  step = NULL,
+  errors = c("ar1", "robust"),
+  max_rho = 1,
+  season = NULL,
+  covariates = NULL,
+  family = c("gaussian", "count"),
+  exposure = NULL
+)
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
@@ -22,7 +37,12 @@ one number or date: the time of the first point after the change. With
 
 \item{...}{Must be empty.}
 
-\item{data}{A data frame with the columns that the formula names.}
+\item{data}{A data frame with the columns that the formula names. It may also
+stand before or after the formula, without a name.}
+
+\item{step}{What one step of time is: \code{"occasion"} (each row is the next one),
+\code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or a
+positive number. \code{NULL} infers it; see \link{shortlag-input}.}
 }
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is

@@ -4,7 +4,15 @@
 \alias{lag1}
 \title{Estimate the lag-one autocorrelation}
 \usage{
-lag1(x, method = "delta", ..., delta = NULL, time = NULL, data = NULL)
+lag1(
+  x,
+  method = "delta",
+  ...,
+  delta = NULL,
+  time = NULL,
+  data = NULL,
+  step = NULL
+)
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
@@ -20,7 +28,12 @@ at 20, 1 from 50) and interpolates linearly.}
 
 \item{time}{Numbers or dates: the time of each value of a series \code{x}.}
 
-\item{data}{A data frame with the columns that the formula names.}
+\item{data}{A data frame with the columns that the formula names. It may also
+stand before or after the formula, without a name.}
+
+\item{step}{What one step of time is: \code{"occasion"} (each row is the next one),
+\code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or a
+positive number. \code{NULL} infers it; see \link{shortlag-input}.}
 }
 \value{
 A numeric vector named by method; for many cases, see
@@ -57,7 +70,8 @@ from the rest. \code{polynomial} needs 5 points, the others 3.
 
 With gaps, \eqn{n} counts the observed values, and each sum over pairs is
 taken over the complete pairs and rescaled for their number. \code{conventional}
-then equals \code{acf(x, na.action = na.pass)}.
+then equals \code{acf(x, na.action = na.pass)}. Gaps that leave only a pair or two
+are an error, and those that leave few a warning.
 }
 \examples{
 lag1(lh)

@@ -13,7 +13,8 @@
 )
 }
 \arguments{
-\item{x}{A result of \code{\link[=pautocorr.test]{pautocorr.test()}}.}
+\item{x}{A result of \code{\link[=pautocorr.test]{pautocorr.test()}}, or of its namesake in the pautocorr
+package.}
 
 \item{alpha}{A number between 0 and 1: the level of the 1/T band and of
 Bartlett's interval. Resampled bounds keep the level that they were
@@ -21,8 +22,9 @@ computed at, and the legend gives each level when they differ.}
 
 \item{layout.v}{Two whole numbers: the rows and columns of panels.}
 
-\item{legendpos}{A list of two \code{\link[=legend]{legend()}} positions: \code{A} for the panels with
-bands, \code{B} for those with intervals.}
+\item{legendpos}{A list of two \code{\link[=legend]{legend()}} positions, each a keyword or the
+coordinates \code{c(x, y)}: \code{A} for the panels with bands, \code{B} for those with
+intervals.}
 
 \item{...}{Graphical parameters for each panel, such as \code{ylim}.}
 }

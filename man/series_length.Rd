@@ -16,7 +16,16 @@ series_length(
   trend = TRUE,
   baseline = 0.5,
   nsim = 50000,
-  max_n = 1000
+  max_n = 1000,
+  test = NULL,
+  errors = c("ar1", "robust"),
+  max_rho = 1,
+  season = NULL,
+  family = c("gaussian", "count"),
+  noise = NULL,
+  sd_ratio = NULL,
+  mean_count = NULL,
+  latent_sd = 0.2
 )
 }
 \arguments{
@@ -32,17 +41,26 @@ series_length(
 
 \item{innovations}{A string: one of the shapes in \code{\link[=arma_model]{arma_model()}}.}
 
-\item{level_change, slope_change}{One number, for one of the two: the change
+\item{level_change, slope_change}{One number each: the change
 to detect, in standard deviations of the innovations (per occasion, for the
 slope).}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} for a mean.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means.}
 
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
-\item{nsim}{A whole number: how many series to simulate at each length.}
+\item{nsim}{A whole number: how many series to simulate at each length. For
+counts, which are fitted one by one, the default is 1,000.}
 
 \item{max_n}{A whole number: the longest series to try.}
+
+\item{test}{A string: \code{"level"}, \code{"slope"} or \code{"average"}, the test whose
+power is wanted. The default is that of the change given.}
+
+\item{season}{\code{NULL}, or the period in steps of a season to fit.}
+
+\item{noise, sd_ratio, mean_count, latent_sd}{One number each, as in
+\code{\link[=study_its]{study_its()}}.}
 }
 \value{
 A data frame with a row per \code{rho}: the length \code{n}, and the \code{power}

@@ -2,43 +2,53 @@
 % Please edit documentation in R/result.R
 \name{shortlag-tables}
 \alias{shortlag-tables}
-\alias{as.data.frame.pautocorr}
-\alias{as.data.frame.shortlag_cases}
-\alias{as.data.frame.shortlag_lag1}
-\alias{as.data.frame.lag1_test}
-\alias{as.data.frame.biascorrect}
-\alias{as.data.frame.ar_calibration}
 \alias{as.data.frame.its_test}
-\title{Results as data frames}
+\alias{summary.its_test}
+\alias{nobs.its_test}
+\title{Tables and summaries of any result}
 \usage{
-\method{as.data.frame}{pautocorr}(x, row.names = NULL, optional = FALSE, ...)
-
-\method{as.data.frame}{shortlag_cases}(x, row.names = NULL, optional = FALSE, ...)
-
-\method{as.data.frame}{shortlag_lag1}(x, row.names = NULL, optional = FALSE, ...)
-
-\method{as.data.frame}{lag1_test}(x, row.names = NULL, optional = FALSE, ...)
-
-\method{as.data.frame}{biascorrect}(x, row.names = NULL, optional = FALSE, ...)
-
-\method{as.data.frame}{ar_calibration}(x, row.names = NULL, optional = FALSE, ...)
-
 \method{as.data.frame}{its_test}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{summary}{its_test}(object, ...)
+
+\method{nobs}{its_test}(object, ...)
 }
 \arguments{
-\item{x}{A result of any analysis, for one case or many.}
+\item{x, object}{A result of any analysis, for one case or many.}
 
 \item{row.names}{\code{NULL}, or a character vector of row names.}
 
 \item{optional, ...}{Ignored.}
 }
 \value{
-A data frame, whose columns the help page of each analysis lists.
+\code{as.data.frame()} and \code{tidy()} give a data frame with a \code{term} column
+and the others that the help page of each analysis lists. \code{augment()} adds
+\code{.fitted} and \code{.resid}, which are \code{NA} in rows that were not used.
+\code{summary()} gives an object that prints the published methods and the
+diagnostics after the answer, and has the \code{result} and its \code{table}.
 }
 \description{
-Every result has \code{as.data.frame()}. If the generics package is installed,
-\code{tidy()} gives the same table and \code{glance()} a row that sums up each case.
+Every result has \code{as.data.frame()}, and every analysis \code{summary()} and
+\code{nobs()}. With the generics or the broom package, \code{tidy()} gives the same
+table, \code{glance()} a row that sums up each case, and \code{augment()} your own rows
+with the fit beside them.
 }
+\details{
+\code{\link[=lag1]{lag1()}} of one series returns a plain named vector, so that it can go into
+any calculation; \code{tidy()} and \code{glance()} know it by its names.
+}
+\section{Arguments of \code{tidy()} and \code{augment()}}{
+
+\itemize{
+\item \code{conf.level}: a number between 0 and 0.9999, by default the result's own.
+The resampled bounds of \code{\link[=pautocorr.test]{pautocorr.test()}} exist only at its \code{alpha}.
+\item \code{conf.int}: \code{FALSE} to leave out \code{conf.low} and \code{conf.high}.
+\item \code{data}: the table to add to, by default the one that was analysed, which
+the results of \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} keep.
+}
+}
+
 \examples{
 as.data.frame(pautocorr.test(lh, method = "asymptotic"))
+summary(biascorrect(x = lh, order = 1))
 }

@@ -15,7 +15,19 @@ study_its(
   model = NULL,
   trend = TRUE,
   alpha = 0.05,
-  time = NULL
+  time = NULL,
+  errors = c("ar1", "robust"),
+  max_rho = 1,
+  season = NULL,
+  covariates = NULL,
+  family = c("gaussian", "count"),
+  exposure = NULL,
+  noise = NULL,
+  sd_ratio = NULL,
+  pattern = NULL,
+  mean_count = NULL,
+  latent_sd = 0.2,
+  average = NULL
 )
 }
 \arguments{
@@ -26,8 +38,9 @@ designs.}
 errors.}
 
 \item{level_change, slope_change}{Numbers: the true changes, where the
-innovations have standard deviation 1. With more than two phases they
-reverse at every other change, as in an ABAB design.}
+innovations have standard deviation 1; for counts, in the log of the rate.
+With more than two phases they reverse at every other change, as in an
+ABAB design.}
 
 \item{innovations}{Character: shapes to put in place of each model's own, or
 \code{NULL} to keep those.}
@@ -45,13 +58,42 @@ reverse at every other change, as in an ABAB design.}
 
 \item{time}{Increasing whole numbers: the occasion of each point, for a
 design with gaps.}
+
+\item{season}{\code{NULL}, or the period in steps of a season to fit.}
+
+\item{covariates}{A one-sided formula whose variables have a value for each
+point. Their true effects do not matter, except to counts.}
+
+\item{exposure}{For counts, a positive number for each point.}
+
+\item{noise}{Numbers from 0 to 0.99: the share of the errors' variance that
+is white measurement noise, added to the process.}
+
+\item{sd_ratio}{Positive numbers: the spread of every second phase over that
+of the baseline. It scales the innovations and the noise.}
+
+\item{pattern}{Numbers: a true seasonal pattern to add, repeated from the
+first occasion, on the scale of the changes.}
+
+\item{mean_count}{For counts, positive numbers: the baseline's mean count at
+the mean exposure.}
+
+\item{latent_sd}{For counts, a number from 0 to 3: the standard deviation of
+the errors in the log of the rate.}
+
+\item{average}{\code{TRUE} to add the test of each phase's average effect, from
+\code{\link[=its_effect]{its_effect()}}.}
 }
 \value{
 A data frame with a row for each \code{design}, \code{rho} or \code{model},
 \code{innovations}, \code{level_change}, \code{slope_change}, \code{test} and \code{change}
-(numbered from 1). It gives the \code{rate} of rejection, the \code{corrected} rate
-of the classical tests, their Monte Carlo standard errors ending in \verb{_se},
-and \code{alpha}, and has a \link[=shortlag-studies]{plot} method.
+(numbered from 1), and for each \code{noise}, \code{sd_ratio} and \code{mean_count} if they
+are given. It gives the \code{rate} of rejection, the \code{corrected} rate of the
+classical tests, their Monte Carlo standard errors ending in \verb{_se}, and
+\code{alpha}, and has a \link[=shortlag-studies]{plot} method. The classical tests come
+only with the default model. For counts it adds the \code{coverage} of the
+intervals, and a series that \code{\link[=its_test]{its_test()}} would refuse counts as neither
+rejecting nor covering.
 }
 \description{
 The size and power of every test of \code{\link[=its_test]{its_test()}}, for any design and errors.
@@ -62,6 +104,12 @@ set.seed(1)
 sizes <- study_its(c(10, 10), rho = c(0, 0.3, 0.6, 0.9), nsim = 2000)
 subset(sizes, rho == 0.6)
 plot(sizes)
+
+# A short baseline that is four times as noisy as what follows.
+study_its(c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000)[1, ]
+study_its(
+  c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000, errors = "robust"
+)
 }
 \references{
 Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally

@@ -1,8 +1,33 @@
 # Rewrites man/ and NAMESPACE from the roxygen comments, without compiling.
+
+# The methods that R/result.R writes once, and the classes that have each.
+register_shared_methods <- function() {
+  tests <- c("shortlag_lag1", "lag1_test", "pautocorr")
+  fits <- c("biascorrect", "its_test")
+  analyses <- c(tests, fits, "shortlag_cases")
+  methods <- function(generic, classes, method) {
+    sprintf("S3method(%s, %s, %s)", generic, classes, method)
+  }
+  c(
+    methods(
+      "as.data.frame", c(analyses, "ar_calibration"), "as_data_frame_result"
+    ),
+    methods("generics::tidy", analyses, "tidy_result"),
+    methods("generics::glance", analyses, "glance_result"),
+    methods("generics::augment", analyses, "augment_result"),
+    methods("summary", analyses, "summary_result"),
+    methods("nobs", c(tests, fits), "nobs_result"),
+    methods("fitted", c(tests, fits), "fitted_result"),
+    methods("residuals", c(tests, fits), "residuals_result"),
+    methods("confint", tests, "no_confint")
+  )
+}
+
 roxygen2::roxygenise(load_code = function(path) {
   code <- roxygen2::load_source(path)
   for (file in list.files(file.path(path, "data"), full.names = TRUE)) {
     load(file, code)
   }
+  code$register_shared_methods <- register_shared_methods
   code
 })

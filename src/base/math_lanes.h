@@ -3,6 +3,7 @@
 #ifndef SHORTLAG_MATH_LANES_H
 #define SHORTLAG_MATH_LANES_H
 
+#include "base/power.h"
 #include "base/vector_lanes.h"
 
 static const uint64_t ONE_BITS = 0x3ff0000000000000U;
@@ -55,6 +56,18 @@ INLINE vdouble vexp(const vdouble x) {
   const vdouble rest = bounded - (rounded - rounder) * LOG_TWO;
   return (vdouble)((vbits)polynomial(series, 11, rest) +
                    ((vbits)rounded << 52));
+}
+
+INLINE vdouble raise_to(const vdouble x, const bounded_power power) {
+  vdouble square = vmax(x, splat(power.least));
+  vdouble value = power.exponent & 1U ? square : splat(1);
+  for (unsigned rest = power.exponent >> 1U; rest > 0; rest >>= 1U) {
+    square *= square;
+    if (rest & 1U) {
+      value *= square;
+    }
+  }
+  return value;
 }
 
 // log((1 + r) / (1 - r)) maps a correlation onto the whole line.

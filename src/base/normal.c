@@ -9,3 +9,7 @@ double normal_cdf(const double z) {
 double normal_quantile(const double p) {
   return qnorm(p, 0, 1, 1, 0);
 }
+
+double student_density(const double t, const double df) {
+  return dt(t, df, 0);
+}

@@ -5,5 +5,6 @@
 
 double normal_cdf(double z);
 double normal_quantile(double p);
+double student_density(double t, double df);
 
 #endif

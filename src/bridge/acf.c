@@ -5,9 +5,32 @@
 
 #include <limits.h>
 
+static name_list DETREND_NAMES = {[DETREND_NONE] = "none",
+                                  [DETREND_LINEAR] = "linear",
+                                  [DETREND_MA] = "ma",
+                                  NULL};
+
+static name_list TEST_NAMES = {[TEST_ASYMPTOTIC] = "asymptotic",
+                               [TEST_BARTLETT] = "bartlett",
+                               [TEST_SURROGATE] = "surrogate",
+                               [TEST_SURROGATE_BCA] = "surrogate_bca",
+                               [TEST_VMB] = "vmb",
+                               [TEST_VMB_BCA] = "vmb_bca",
+                               [TEST_STUDENTIZED] = "studentized",
+                               [ACF_TESTS] = NULL};
+
+static name_list FIELD_NAMES = {[LOWER] = "lower",
+                                [UPPER] = "upper",
+                                [P_VALUE] = "p.value",
+                                [P_ADJUSTED] = "p.adjusted",
+                                [SIGNIFICANT] = "significant",
+                                [TEST_FIELDS] = NULL};
+
+static name_list CORRELOGRAM_NAMES = {"acf", "pacf", NULL};
+
 static detrending as_detrending(SEXP spec, const int length) {
   return (detrending){
-      .kind = (detrend_kind)int_field(spec, "detrend", 0, DETREND_MA),
+      .kind = (detrend_kind)choice_field(spec, "detrend", DETREND_NAMES),
       .period = int_field(spec, "period", 1, length - 1)};
 }
 
@@ -27,33 +50,38 @@ static void read_acf_plan(SEXP spec, acf_plan *plan) {
   plan->detrend = as_detrending(spec, plan->source.length);
   plan->offset = int_field(spec, "offset", 0, plan->source.length - n);
   plan->lags = int_field(spec, "lagmax", 1, n - 2);
+  plan->longest_lag = Rf_isNull(field(spec, "longest_lag"))
+                          ? n - 1
+                          : int_field(spec, "longest_lag", plan->lags, n - 1);
   plan->bartlett_terms = int_field(spec, "L", 1, INT_MAX / 2);
   plan->replicates = int_field(spec, "B", 1, INT_MAX / 2);
   plan->alpha = double_field(spec, "alpha");
   plan->null_value = doubles_field(spec, "null", 2 * (R_xlen_t)plan->lags);
-  const double *wanted = doubles_field(spec, "wanted", ACF_TESTS);
-  for (int test = 0; test < ACF_TESTS; test++) {
-    plan->wanted[test] = wanted[test] != 0;
+  SEXP wanted = field(spec, "tests");
+  for (int i = 0; i < length_of(wanted); i++) {
+    plan->wanted[name_index(wanted, i, TEST_NAMES)] = true;
   }
 }
 
 SEXP acf_tests(SEXP values, SEXP source, SEXP spec, SEXP seed, SEXP engine) {
   const runner run = as_runner(engine);
-  acf_plan plan;
+  acf_plan plan = {0};
   const double *x = as_series(&run, values, &plan.series);
   const double *source_x = as_series(&run, source, &plan.source);
   read_acf_plan(spec, &plan);
   const acf_space space = new_acf_space(&run, &plan);
   run_acf_tests(&run, &plan, x, source_x, as_seed(seed), &space);
 
-  const R_xlen_t statistics = 2 * (R_xlen_t)plan.lags;
-  const char *names[] = {"estimate", "used", "tests", ""};
-  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
-  SET_VECTOR_ELT(out, 0, pack_doubles(space.estimates, statistics));
-  SET_VECTOR_ELT(out, 1, pack_doubles(space.used + 1, plan.lags));
-  SET_VECTOR_ELT(
-      out, 2,
-      pack_doubles(space.results, statistics * ACF_TESTS * TEST_FIELDS));
+  const R_xlen_t count = (R_xlen_t)plan.lags * 2 * ACF_TESTS * TEST_FIELDS;
+  SEXP out = PROTECT(
+      pack_list((part[]){{"acf", space.estimates, plan.lags, 0},
+                         {"pacf", space.estimates + plan.lags, plan.lags, 0},
+                         {"used", space.used + 1, plan.lags, 0},
+                         {0}}));
+  const char *const *names[] = {CORRELOGRAM_NAMES, FIELD_NAMES, TEST_NAMES};
+  out = with_element(
+      out, "tests",
+      name_dimensions(pack_doubles(space.results, count), plan.lags, names, 3));
   UNPROTECT(1);
   return out;
 }
@@ -70,5 +98,6 @@ SEXP acf_rejections(SEXP process, SEXP spec, SEXP seed, SEXP engine) {
   double *totals = new_doubles(&run, count);
   run_acf_study(&run, &plan, &m, as_seed(seed), count_field(spec, "nsim"),
                 totals);
-  return pack_doubles(totals, count);
+  const char *const *names[] = {CORRELOGRAM_NAMES, TEST_NAMES};
+  return name_dimensions(pack_doubles(totals, count), plan.lags, names, 2);
 }

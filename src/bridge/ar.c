@@ -1,26 +1,39 @@
 #include "bridge/routines.h"
 #include "bridge/simulate.h"
 #include "estimate/ar_profile.h"
-#include "resample/inversion.h"
+#include "infer/calibrate.h"
+#include "infer/inversion.h"
 #include "simulate/ar_study.h"
-#include "simulate/calibrate.h"
 
 #include <limits.h>
 #include <string.h>
 
+static name_list METHOD_NAMES = {
+    [AR_MLE] = "mle", [AR_BURG] = "burg", [AR_YULE_WALKER] = "yw", NULL};
+
+// For each order.
+static const char *const SURFACE_NAMES[][MAX_SURFACES + 1] = {
+    {"phi", "mean", "sd", "log_xi"},
+    {"psi1", "psi2", "mean1", "sd1", "log_xi1", "mean2", "sd2", "log_xi2",
+     "logit_cor"}};
+
+static name_list CORRECTED_NAMES = {"phi1", "phi2", "corrected1", "corrected2",
+                                    NULL};
+
 // Its field `gaps` is any series with NA in the right places.
 static ar_design as_ar_design(const runner *run, SEXP design) {
   SEXP gaps = field(design, "gaps");
-  const ar_design made = {
-      .series = pattern_of(run, as_doubles(gaps, 6), length_of(gaps)),
+  ar_design made = {
+      .series = pattern_of(run, as_doubles(gaps, 4), length_of(gaps)),
       .order = int_field(design, "order", 1, 2),
       .trend = flag_field(design, "trend"),
-      .method = (ar_method)int_field(design, "code", 0, AR_YULE_WALKER)};
+      .method = (ar_method)choice_field(design, "estimator", METHOD_NAMES)};
   const pattern *p = &made.series;
-  if (p->observed < 6 || p->times[0] != 0 ||
+  if (p->observed < 4 || p->length > LONGEST_AR || p->times[0] != 0 ||
       p->times[p->observed - 1] != p->length - 1) {
     Rf_error("shortlag: the series must start and end with a value");
   }
+  prepare_ar_design(run, &made, int_field(design, "burst", 2, INT_MAX));
   return made;
 }
 
@@ -28,8 +41,10 @@ static calibration as_calibration(SEXP surfaces) {
   calibration c = {.order = Rf_nrows(surfaces) == term_count(1) ? 1 : 2};
   const ptrdiff_t terms = term_count(c.order);
   const double *values = as_doubles(surfaces, terms * surface_count(c.order));
+  SEXP names = Rf_GetColNames(Rf_getAttrib(surfaces, R_DimNamesSymbol));
   for (int k = 0; k < surface_count(c.order); k++) {
-    memcpy(c.surfaces[k], values + k * terms, (size_t)terms * sizeof(double));
+    memcpy(c.surfaces[name_index(names, k, SURFACE_NAMES[c.order - 1])],
+           values + k * terms, (size_t)terms * sizeof(double));
   }
   return c;
 }
@@ -64,14 +79,16 @@ static void fit_task(const void *data, const task current) {
 SEXP ar_fit(SEXP values, SEXP design, SEXP engine) {
   const runner run = as_runner(engine);
   series_job job = as_series_job(&run, values, design);
-  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, FIT_FIELDS, job.count));
-  job.out = REAL(out);
+  job.out = new_doubles(&run, (ptrdiff_t)job.count * FIT_FIELDS);
   run_loop(&run, &(loop){.run_task = fit_task,
                          .job = &job,
                          .count = block_count(job.count, 1),
                          .nanoseconds = 80 * ar_nanoseconds(&job.design)});
-  UNPROTECT(1);
-  return out;
+  static name_list names = {[FIT_PSI1] = "psi1",
+                            [FIT_PSI2] = "psi2",
+                            [FIT_ON_LINE] = "on_line",
+                            [FIT_FIELDS] = NULL};
+  return pack_records(job.out, job.count, names);
 }
 
 static void profile_task(const void *data, const task current) {
@@ -90,40 +107,56 @@ SEXP ar_profile(SEXP values, SEXP design, SEXP table, SEXP engine) {
   job.table = (cutoff_table){
       nodes, doubles_field(table, "psi", 2),
       doubles_field(table, "cutoffs", (R_xlen_t)nodes * nodes * 2)};
-  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, PROFILE_FIELDS, 2 * job.count));
-  job.out = REAL(out);
+  job.out = new_doubles(&run, (ptrdiff_t)job.count * 2 * PROFILE_FIELDS);
   run_loop(&run, &(loop){.run_task = profile_task,
                          .job = &job,
                          .count = job.count,
                          .nanoseconds = 300 * ar_nanoseconds(&job.design)});
-  UNPROTECT(1);
-  return out;
+  static name_list names = {[PROFILE_ESTIMATE] = "estimate",
+                            [PROFILE_LOWER] = "lower",
+                            [PROFILE_UPPER] = "upper",
+                            [PROFILE_AT_ROOT] = "at_root",
+                            [PROFILE_FIELDS] = NULL};
+  return pack_records(job.out, 2 * (R_xlen_t)job.count, names);
 }
 
-SEXP ar_invert(SEXP estimates, SEXP table) {
+SEXP invert_estimates(SEXP estimates, SEXP table, SEXP engine) {
+  const runner run = as_runner(engine);
   const int nodes = length_of(field(table, "angles"));
   const quantile_curves curves = {
-      int_field(table, "n", 1, INT_MAX), nodes,
-      doubles_field(table, "angles", 2),
-      doubles_field(table, "quantiles", 3 * (R_xlen_t)nodes)};
+      .length = int_field(table, "n", 1, INT_MAX),
+      .nodes = nodes,
+      .angles = doubles_field(table, "angles", 2),
+      .lower = doubles_field(table, "lower", nodes),
+      .middle = doubles_field(table, "middle", nodes),
+      .upper = doubles_field(table, "upper", nodes)};
   const double *values = as_doubles(estimates, 1);
-  SEXP out = Rf_allocMatrix(REALSXP, 3, length_of(estimates));
-  for (R_xlen_t i = 0; i < length_of(estimates); i++) {
-    invert_estimate(&curves, values[i], REAL(out) + 3 * i);
+  const R_xlen_t count = length_of(estimates);
+  double *out = new_doubles(&run, count * INVERTED_FIELDS);
+  for (R_xlen_t i = 0; i < count; i++) {
+    invert_estimate(&curves, values[i], out + i * INVERTED_FIELDS);
   }
-  return out;
+  static name_list names = {[INVERTED_ESTIMATE] = "estimate",
+                            [INVERTED_LOWER] = "lower",
+                            [INVERTED_UPPER] = "upper",
+                            [INVERTED_FIELDS] = NULL};
+  return pack_records(out, count, names);
 }
 
 SEXP ar_correct(SEXP psi, SEXP surfaces, SEXP level, SEXP engine) {
   const runner run = as_runner(engine);
   const calibration c = as_calibration(surfaces);
   const int count = length_of(psi) / 2;
-  SEXP out =
-      PROTECT(Rf_allocMatrix(REALSXP, CORRECTION_FIELDS, c.order * count));
-  correct_estimates(&run, &c, Rf_asReal(level), as_doubles(psi, 2), count,
-                    REAL(out));
-  UNPROTECT(1);
-  return out;
+  const R_xlen_t records = (R_xlen_t)c.order * count;
+  double *out = new_doubles(&run, records * CORRECTION_FIELDS);
+  correct_estimates(&run, &c, Rf_asReal(level), as_doubles(psi, 2), count, out);
+  static name_list names = {[CORRECTED] = "corrected",
+                            [ORIGINAL_LOWER] = "original_lower",
+                            [ORIGINAL_UPPER] = "original_upper",
+                            [CORRECTED_LOWER] = "corrected_lower",
+                            [CORRECTED_UPPER] = "corrected_upper",
+                            [CORRECTION_FIELDS] = NULL};
+  return pack_records(out, records, names);
 }
 
 SEXP ar_distribution(SEXP psi, SEXP surfaces, SEXP tail, SEXP engine) {
@@ -133,12 +166,7 @@ SEXP ar_distribution(SEXP psi, SEXP surfaces, SEXP tail, SEXP engine) {
   const ptrdiff_t stride = padded(points.count);
   double *columns = new_doubles(&run, 4 * stride);
   sampling_distribution(run.isa, &c, &points, as_doubles(psi, 2), columns);
-  SEXP out = Rf_allocMatrix(REALSXP, points.count, 4);
-  for (ptrdiff_t k = 0; k < 4; k++) {
-    memcpy(REAL(out) + k * points.count, columns + k * stride,
-           (size_t)points.count * sizeof(double));
-  }
-  return out;
+  return pack_columns(columns, points.count, stride, CORRECTED_NAMES);
 }
 
 SEXP ar_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,
@@ -146,9 +174,13 @@ SEXP ar_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,
   const runner run = as_runner(engine);
   const ar_design made = as_ar_design(&run, design);
   const model m = as_model(process);
-  ar_source source = {
-      &made, &m, (ar_statistic)int_field(spec, "statistic", 0, AR_DEVIANCES),
-      NULL};
+  static name_list statistics = {[AR_LOGITS] = "logits",
+                                 [AR_CORRECTED] = "corrected",
+                                 [AR_DEVIANCES] = "deviances",
+                                 NULL};
+  ar_source source = {&made, &m,
+                      (ar_statistic)choice_field(spec, "statistic", statistics),
+                      NULL};
   calibration c;
   if (source.statistic == AR_CORRECTED) {
     c = as_calibration(field(spec, "surfaces"));
@@ -156,7 +188,7 @@ SEXP ar_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,
   }
   const study plan =
       ar_study(&source, as_seed(seed), count_field(spec, "nsim"));
-  return tally_study(&run, &plan, keep);
+  return tally_study(&run, &plan, CORRECTED_NAMES, keep);
 }
 
 SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine) {
@@ -176,14 +208,17 @@ SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine) {
   if (!calibrate(&run, &plan, &c, &objective)) {
     return R_NilValue;
   }
-  const char *names[] = {"surfaces", "objective", ""};
-  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   const ptrdiff_t terms = term_count(c.order);
-  double *surfaces = add_doubles(out, 0, terms * surface_count(c.order));
+  double surfaces[MAX_SURFACES * MAX_TERMS];
   for (int k = 0; k < surface_count(c.order); k++) {
     memcpy(surfaces + k * terms, c.surfaces[k], (size_t)terms * sizeof(double));
   }
-  *add_doubles(out, 1, 1) = objective;
+  const char *const *names[] = {SURFACE_NAMES[c.order - 1]};
+  SEXP out = PROTECT(pack_list((part[]){{"objective", &objective, 1, 0}, {0}}));
+  out = with_element(
+      out, "surfaces",
+      name_dimensions(pack_doubles(surfaces, terms * surface_count(c.order)),
+                      terms, names, 1));
   UNPROTECT(1);
   return out;
 }

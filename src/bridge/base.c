@@ -1,12 +1,23 @@
 #include "base/summary.h"
 #include "bridge/routines.h"
+#include "simulate/model.h"
 
 #include <string.h>
 
 SEXP engine_in_use(SEXP engine) {
   const runner run = as_runner(engine);
-  const double used[] = {run.isa, run.threads};
-  return pack_doubles(used, 2);
+  const double threads = run.threads;
+  SEXP out = PROTECT(pack_list((part[]){{"threads", &threads, 1, 0}, {0}}));
+  out = with_element(out, "simd", Rf_mkString(ISA_NAMES[run.isa]));
+  UNPROTECT(1);
+  return out;
+}
+
+SEXP constants(void) {
+  const double series_block = block_size(series_rounds(1));
+  return pack_list((part[]){{"tie_tolerance", &TIE_TOLERANCE, 1, 0},
+                            {"series_block", &series_block, 1, 0},
+                            {0}});
 }
 
 SEXP column_quantiles(SEXP values, SEXP probabilities, SEXP engine) {

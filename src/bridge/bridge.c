@@ -8,6 +8,11 @@
 #include <string.h>
 #include <unistd.h>
 
+name_list ISA_NAMES = {[ISA_PORTABLE] = "portable",
+                       [ISA_AVX2] = "avx2",
+                       [ISA_AVX512] = "avx512",
+                       [ISA_COUNT] = NULL};
+
 static long loading_process;
 
 void remember_process(void) {
@@ -35,7 +40,7 @@ static void pause_for_r(void *context, const double fraction_done) {
 }
 
 runner as_runner(SEXP engine) {
-  int isa = int_field(engine, "isa", 0, ISA_COUNT - 1);
+  int isa = choice_field(engine, "simd", ISA_NAMES);
   while (!isa_supported((instruction_set)isa)) {
     isa--;
   }
@@ -104,23 +109,20 @@ bool flag_field(SEXP list, const char *name) {
   return int_field(list, name, 0, 1) == 1;
 }
 
-SEXP mark_missing(SEXP x) {
-  double *values = REAL(x);
-  for (R_xlen_t i = 0, length = XLENGTH(x); i < length; i++) {
-    if (ISNAN(values[i])) {
-      values[i] = NA_REAL;
+int64_t count_field(SEXP list, const char *name) {
+  return int_field(list, name, 0, INT_MAX);
+}
+
+int name_index(SEXP strings, const int i, name_list names) {
+  const bool readable = TYPEOF(strings) == STRSXP && i < length_of(strings);
+  for (int k = 0; readable && names[k]; k++) {
+    if (strcmp(CHAR(STRING_ELT(strings, i)), names[k]) == 0) {
+      return k;
     }
   }
-  return x;
+  Rf_error("shortlag: a choice is not one of `%s` and the like", names[0]);
 }
 
-SEXP pack_doubles(const double *values, const R_xlen_t length) {
-  SEXP x = Rf_allocVector(REALSXP, length);
-  memcpy(REAL(x), values, (size_t)length * sizeof(double));
-  return mark_missing(x);
-}
-
-double *add_doubles(SEXP list, const int index, const R_xlen_t length) {
-  SEXP x = SET_VECTOR_ELT(list, index, Rf_allocVector(REALSXP, length));
-  return memset(REAL(x), 0, (size_t)length * sizeof(double));
+int choice_field(SEXP list, const char *name, name_list names) {
+  return name_index(field(list, name), 0, names);
 }

@@ -1,4 +1,4 @@
-// What every entry point needs to unpack R objects and pack its results.
+// What every entry point needs to unpack R objects.
 //
 // R checks the user's arguments. The checks here only make sure that a damaged
 // object ends in an error, never in a bad read.
@@ -30,13 +30,17 @@ double double_field(SEXP list, const char *name);
 int int_field(SEXP list, const char *name, int lowest, int highest);
 bool flag_field(SEXP list, const char *name);
 
-// A copy as an R vector, with NA for NaN.
-SEXP pack_doubles(const double *values, R_xlen_t length);
+// A whole number of replicates.
+int64_t count_field(SEXP list, const char *name);
 
-// Turns NaN into NA, in place, and returns `x`.
-SEXP mark_missing(SEXP x);
+// Choices and fields cross between R and C by name. A list of names follows
+// its enum, and ends with NULL.
+typedef const char *const name_list[];
 
-// Allocates element `index` of a list and returns its data, set to zero.
-double *add_doubles(SEXP list, int index, R_xlen_t length);
+// The place among `names` of element i of a character vector.
+int name_index(SEXP strings, int i, name_list names);
+int choice_field(SEXP list, const char *name, name_list names);
+
+extern name_list ISA_NAMES;
 
 #endif

@@ -5,6 +5,19 @@
 
 #include <string.h>
 
+static name_list METHOD_NAMES = {[LAG1_CONVENTIONAL] = "conventional",
+                                 [LAG1_MODIFIED] = "modified",
+                                 [LAG1_CYCLIC] = "cyclic",
+                                 [LAG1_EXACT] = "exact",
+                                 [LAG1_C] = "c",
+                                 [LAG1_FULLER] = "fuller",
+                                 [LAG1_LS] = "ls",
+                                 [LAG1_FB] = "fb",
+                                 [LAG1_TRANSLATED] = "translated",
+                                 [LAG1_DELTA] = "delta",
+                                 [LAG1_POLYNOMIAL] = "polynomial",
+                                 [LAG1_METHODS] = NULL};
+
 static lag1_plan as_lag1_plan(SEXP spec, const pattern *series) {
   lag1_plan plan = {.series = *series, .delta = double_field(spec, "delta")};
   memcpy(plan.bias, doubles_field(spec, "bias", 3), sizeof plan.bias);
@@ -19,7 +32,7 @@ SEXP lag1_estimate(SEXP values, SEXP spec, SEXP engine) {
   double *work = new_doubles(&run, (ptrdiff_t)p.length * MAX_LANES);
   double estimates[LAG1_METHODS];
   DISPATCH(run.isa, lag1_single)(&plan, x, work, estimates);
-  return pack_doubles(estimates, LAG1_METHODS);
+  return pack_records(estimates, 1, METHOD_NAMES);
 }
 
 SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,
@@ -37,5 +50,5 @@ SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,
   }
   const study design =
       lag1_study(&source, as_seed(seed), count_field(spec, "nsim"));
-  return tally_study(&run, &design, keep);
+  return tally_study(&run, &design, METHOD_NAMES, keep);
 }

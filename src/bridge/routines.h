@@ -2,10 +2,11 @@
 #ifndef SHORTLAG_ROUTINES_H
 #define SHORTLAG_ROUTINES_H
 
-#include "bridge/bridge.h"
+#include "bridge/pack.h"
 
 // base.c
 SEXP engine_in_use(SEXP engine);
+SEXP constants(void);
 SEXP column_quantiles(SEXP values, SEXP probabilities, SEXP engine);
 
 // acf.c
@@ -20,18 +21,31 @@ SEXP simulate_model(SEXP process, SEXP spec, SEXP seed, SEXP engine);
 // ar.c
 SEXP ar_fit(SEXP values, SEXP design, SEXP engine);
 SEXP ar_profile(SEXP values, SEXP design, SEXP table, SEXP engine);
-SEXP ar_invert(SEXP estimates, SEXP table);
+SEXP invert_estimates(SEXP estimates, SEXP table, SEXP engine);
 SEXP ar_correct(SEXP psi, SEXP surfaces, SEXP level, SEXP engine);
 SEXP ar_distribution(SEXP psi, SEXP surfaces, SEXP tail, SEXP engine);
 SEXP ar_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,
                    SEXP engine);
 SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine);
 
-// its.c
-SEXP its_tune(SEXP design, SEXP seed, SEXP engine);
-SEXP its_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,
+// prediction.c
+SEXP ar_predictions(SEXP values, SEXP psi, SEXP spec, SEXP engine);
+
+// regression.c
+SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
+                            SEXP engine);
+SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
                     SEXP engine);
-SEXP its_analyse(SEXP values, SEXP design, SEXP level, SEXP engine);
+
+// classical.c
+SEXP classical_tests(SEXP values, SEXP design, SEXP engine);
+SEXP classical_replicates(SEXP design, SEXP process, SEXP spec, SEXP seed,
+                          SEXP engine);
+SEXP classical_mean_r1(SEXP design, SEXP errors, SEXP spec, SEXP seed,
+                       SEXP engine);
+SEXP classical_quantiles(SEXP design, SEXP process, SEXP spec, SEXP seed,
+                         SEXP engine);
+SEXP classical_correction(SEXP t, SEXP r1, SEXP spec, SEXP engine);
 
 // lag1.c
 SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,

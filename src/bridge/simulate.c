@@ -4,6 +4,10 @@
 #include <limits.h>
 #include <string.h>
 
+static name_list INNOVATION_NAMES = {
+    [NORMAL] = "normal", [UNIFORM] = "uniform", [EXPONENTIAL] = "exponential",
+    [GAMMA] = "gamma",   [STUDENT] = "t",       NULL};
+
 static int copy_coefficients(SEXP process, const char *name, double *to) {
   const int order = length_of(field(process, name));
   if (order > MAX_ORDER) {
@@ -16,22 +20,20 @@ static int copy_coefficients(SEXP process, const char *name, double *to) {
 }
 
 model as_model(SEXP process) {
-  model m = {.innovations =
-                 (innovation_kind)int_field(process, "kind", 0, STUDENT),
+  model m = {.innovations = (innovation_kind)choice_field(
+                 process, "innovations", INNOVATION_NAMES),
              .parameter = double_field(process, "parameter"),
              .noise_sd = double_field(process, "noise"),
              .stationary = flag_field(process, "stationary"),
              .burn_in = int_field(process, "burn_in", 0, INT_MAX / 4)};
+  m.scale_count = length_of(field(process, "scales"));
+  m.scales = doubles_field(process, "scales", 0);
   m.p = copy_coefficients(process, "ar", m.ar);
   m.q = copy_coefficients(process, "ma", m.ma);
   if (!(m.parameter > 0 && m.parameter < 1e9) || !prepare_model(&m)) {
     Rf_error("shortlag: the model is not valid");
   }
   return m;
-}
-
-int64_t count_field(SEXP list, const char *name) {
-  return int_field(list, name, 0, INT_MAX);
 }
 
 SEXP is_stationary(SEXP ar) {
@@ -52,22 +54,14 @@ SEXP simulate_model(SEXP process, SEXP spec, SEXP seed, SEXP engine) {
   return out;
 }
 
-static const int *as_columns(const runner *run, SEXP columns, const int limit) {
-  const double *numbers = as_doubles(columns, 1);
+SEXP tally_study(const runner *run, const study *design, name_list names,
+                 SEXP keep) {
+  SEXP columns = field(keep, "columns");
   int *which = new_ints(run, length_of(columns));
   for (int k = 0; k < length_of(columns); k++) {
-    if (!(numbers[k] >= 0 && numbers[k] < limit)) {
-      Rf_error("shortlag: the field `columns` is out of range");
-    }
-    which[k] = (int)numbers[k];
+    which[k] = name_index(columns, k, names);
   }
-  return which;
-}
-
-SEXP tally_study(const runner *run, const study *design, SEXP keep) {
-  SEXP columns = field(keep, "columns");
-  tally kept = {.which = as_columns(run, columns, design->columns),
-                .count = length_of(columns)};
+  tally kept = {.which = which, .count = length_of(columns)};
   if (!Rf_isNull(field(keep, "centres"))) {
     kept.centres = doubles_field(keep, "centres", kept.count);
   }
@@ -75,14 +69,15 @@ SEXP tally_study(const runner *run, const study *design, SEXP keep) {
     kept.thresholds = doubles_field(keep, "thresholds", kept.count);
     kept.threshold_count = length_of(field(keep, "thresholds")) / kept.count;
   }
-  const char *names[] = {"sums", "values", ""};
-  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
-  double *totals =
-      add_doubles(out, 0, (R_xlen_t)kept.count * sums_per_column(&kept));
-  if (flag_field(keep, "store")) {
-    kept.values = add_doubles(out, 1, kept.count * design->replicates);
-  }
+  const int rows = sums_per_column(&kept);
+  const R_xlen_t stored = flag_field(keep, "store") ? design->replicates : 0;
+  double *totals = new_doubles(run, (ptrdiff_t)kept.count * rows);
+  SEXP values = PROTECT(Rf_allocMatrix(REALSXP, (int)stored, kept.count));
+  kept.values = stored > 0 ? REAL(values) : NULL;
   run_study(run, design, &kept, totals);
-  UNPROTECT(1);
+  SEXP out =
+      PROTECT(pack_list((part[]){{"sums", totals, rows, kept.count}, {0}}));
+  out = with_element(out, "values", values);
+  UNPROTECT(2);
   return out;
 }

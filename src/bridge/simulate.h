@@ -7,11 +7,10 @@
 
 model as_model(SEXP process);
 
-// A whole number of replicates, which may exceed an int.
-int64_t count_field(SEXP list, const char *name);
-
-// Runs a study and returns a list of `sums` and `values`. `keep` names the
-// `columns`, and may have `centres`, `thresholds` and `store`.
-SEXP tally_study(const runner *run, const study *design, SEXP keep);
+// Runs a study whose columns have these `names`, and returns the matrices
+// `sums` and `values`. `keep` names their `columns`, and may have `centres`,
+// `thresholds` and `store`.
+SEXP tally_study(const runner *run, const study *design, name_list names,
+                 SEXP keep);
 
 #endif

@@ -1,6 +1,7 @@
 #ifndef SHORTLAG_ACF_LANES_H
 #define SHORTLAG_ACF_LANES_H
 
+#include "base/levinson.h"
 #include "estimate/acf.h"
 #include "estimate/series_lanes.h"
 
@@ -49,13 +50,7 @@ static inline vmask partial_autocorrelations(const vdouble *r, const int lags,
     const vmask beyond = vabs(ratio) > 1;
     impossible |= beyond;
     const vdouble last = nan_unless(~beyond, ratio);
-    for (int j = 0, mirror = k - 1; j <= mirror; j++, mirror--) {
-      const vdouble near = ar[j];
-      const vdouble far = ar[mirror];
-      ar[j] = near - last * far;
-      ar[mirror] = far - last * near;
-    }
-    ar[k] = last;
+    EXTEND_AUTOREGRESSION(vdouble, ar, k, last);
     partial[k] = last;
     variance *= 1 - last * last;
   }

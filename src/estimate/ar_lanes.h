@@ -17,9 +17,12 @@ INLINE form less_regressor(const form *yy, const form *yv, const form *vv) {
                 yy->d22 + b * (b * vv->d22 - 2 * yv->d22)};
 }
 
+// Without gaps the constant and time are orthogonal. With them this is only
+// where a search starts.
 INLINE form least_squares_residuals(const ar_statistics *s) {
-  const form centred = less_regressor(&s->yy, &s->y1, &s->ones);
-  return s->design->trend ? less_regressor(&centred, &s->yt, &s->times)
+  const form *f = s->forms;
+  const form centred = less_regressor(f + YY, f + Y_ONE, f + ONES);
+  return s->design->trend ? less_regressor(&centred, f + Y_TIME, f + TIMES)
                           : centred;
 }
 
@@ -91,9 +94,9 @@ void KERNEL(ar_fit_series)(const ar_design *design, const double *values,
   const int n = design->series.length;
   vdouble *y = (vdouble *)work;
   for (int first = 0; first < count; first += LANES) {
+    vdouble rounding;
     load_series(&design->series, values + (ptrdiff_t)first * n, count - first,
-                (double *)(y + n), y);
-    const vdouble total = dot(y, y, n);
+                (double *)(y + n), y, &rounding);
     // Removing a trend beforehand keeps it from swamping the sums.
     if (design->trend) {
       remove_line(&design->series, y);
@@ -102,12 +105,12 @@ void KERNEL(ar_fit_series)(const ar_design *design, const double *values,
     summarise_series(design, y, &s);
     const ar_point fit = fit_ar(&s, true);
     remove_line(&design->series, y);
-    const vdouble off_line = dot(y, y, n) / total;
+    const vdouble on_line = indicator(dot(y, y, n) <= rounding);
     for (int lane = 0; lane < LANES && first + lane < count; lane++) {
       double *fields = out + (ptrdiff_t)(first + lane) * FIT_FIELDS;
       fields[FIT_PSI1] = fit.x[0][lane];
       fields[FIT_PSI2] = fit.x[1][lane];
-      fields[FIT_OFF_LINE] = off_line[lane];
+      fields[FIT_ON_LINE] = on_line[lane];
     }
   }
 }

@@ -79,8 +79,9 @@ void KERNEL(ar_profile_series)(const ar_design *design,
                                const cutoff_table *table, const double *values,
                                double *work, double *out) {
   vdouble *y = (vdouble *)work;
+  vdouble rounding;
   load_series(&design->series, values, 1, (double *)(y + design->series.length),
-              y);
+              y, &rounding);
   if (design->trend) {
     remove_line(&design->series, y);
   }

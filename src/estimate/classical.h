@@ -14,24 +14,32 @@ enum {
   CLASSICAL_TESTS
 };
 
-// Residual autocorrelations: lags 1 to 4 about the total line, then about the
-// separate lines.
-enum { RESIDUAL_LAGS = 4, RESIDUAL_CORRELATIONS = 2 * RESIDUAL_LAGS };
+enum { RESIDUAL_LAGS = 4 };
 
 // An estimate over its standard error is a t statistic; Walker and Lev's F is
 // its square. NaN where the phases are too short or their lines fit exactly.
 enum { CLASSICAL_ESTIMATE, CLASSICAL_SE, CLASSICAL_DF, CLASSICAL_FIELDS };
 
-// The columns that classical_lanes.h writes: the residual autocorrelations,
-// then [change][test][field].
-static inline int classical_column(const int change, const int test,
-                                   const int field) {
-  return RESIDUAL_CORRELATIONS +
-         (change * CLASSICAL_TESTS + test) * CLASSICAL_FIELDS + field;
+static inline int classical_count(const phases *design) {
+  return (design->count - 1) * CLASSICAL_TESTS;
 }
 
-static inline int classical_columns(const phases *design) {
-  return classical_column(design->count - 1, 0, 0);
+static inline ptrdiff_t classical_vectors(const phases *design) {
+  return (ptrdiff_t)classical_count(design) * CLASSICAL_FIELDS +
+         design->series.length;
 }
+
+typedef struct {
+  double *tests; // [count][changes][CLASSICAL_TESTS][CLASSICAL_FIELDS]
+  // [count][RESIDUAL_LAGS]: the residual autocorrelations about the total line,
+  // and about the separate lines.
+  double *total, *separate;
+} classical_results;
+
+//   values  [count][length], NaN in the gaps
+//   work    [classical_vectors() + length] vectors
+DECLARE_KERNEL(void, classical_series, const phases *design,
+               const double *values, int count, double *work,
+               const classical_results *out);
 
 #endif

@@ -1,5 +1,6 @@
 #include "estimate/series.h"
 
+#include <float.h>
 #include <math.h>
 
 pattern new_pattern(const runner *run, const int capacity) {
@@ -36,13 +37,29 @@ pattern pattern_of(const runner *run, const double *values, const int length) {
   return p;
 }
 
-// Dividing by a power of two loses nothing.
-static double rescale(const pattern *p, double *x) {
+double unit_of(const double *values, const int length) {
   double largest = 0;
-  for (int t = 0; t < p->length; t++) {
-    largest = fabs(x[t]) > largest ? fabs(x[t]) : largest;
+  for (int t = 0; t < length; t++) {
+    largest = fabs(values[t]) > largest ? fabs(values[t]) : largest;
   }
-  const double unit = largest > 0 ? ldexp(1, ilogb(largest)) : 1;
+  return largest > 0 ? ldexp(1, ilogb(largest)) : 1;
+}
+
+// The values' own rounding grows with their size, and that of a fit with their
+// spread.
+double rounding_squares(const double *values, const int length,
+                        const double unit) {
+  const double own = 16 * DBL_EPSILON * (unit_of(values, length) / unit);
+  double squares = 0;
+  for (int t = 0; t < length; t++) {
+    const double fit = 1e-12 * (values[t] / unit - values[0] / unit);
+    squares += isnan(fit) ? 0 : own * own + fit * fit;
+  }
+  return squares;
+}
+
+static double rescale(const pattern *p, double *x) {
+  const double unit = unit_of(x, p->length);
   for (int t = 0; t < p->length; t++) {
     x[t] /= unit;
   }

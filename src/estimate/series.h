@@ -26,6 +26,13 @@ static inline int gap_count(const pattern *p) {
   return p->length - p->observed;
 }
 
+// The power of two that scales the values to below 2, which loses nothing.
+double unit_of(const double *values, int length);
+
+// The sum of squares, in that `unit`, below which residuals of the values are
+// only the rounding error of an exact fit. The first value must be there.
+double rounding_squares(const double *values, int length, double unit);
+
 // Centres the values, scales them to below 2 and puts zero in the gaps, so
 // that neither the origin nor the unit can overflow or cancel a sum. Returns
 // the unit. The values must vary. `out` may be `values`.

@@ -21,20 +21,28 @@ INLINE void close_gaps(const pattern *p, vdouble *x) {
 }
 
 // Standardises the first of `count` series into the lanes, repeating the last
-// to fill them, and returns their units. `work` holds one series.
+// to fill them, and returns their units. It also writes their
+// rounding_squares(). `work` holds one series.
 static inline vdouble load_series(const pattern *p, const double *values,
-                                  const int count, double *work, vdouble *x) {
+                                  const int count, double *work, vdouble *x,
+                                  vdouble *rounding) {
   vdouble units = {0};
+  vdouble squares = {0};
   double unit = 1;
+  double own = 0;
   for (int lane = 0; lane < LANES; lane++) {
     if (lane < count) {
       unit = standardise(p, values + (ptrdiff_t)lane * p->length, work);
+      own = rounding_squares(values + (ptrdiff_t)lane * p->length, p->length,
+                             unit);
     }
     units[lane] = unit;
+    squares[lane] = own;
     for (int t = 0; t < p->length; t++) {
       x[t][lane] = work[t];
     }
   }
+  *rounding = squares;
   return units;
 }
 

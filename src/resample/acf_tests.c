@@ -22,7 +22,7 @@ typedef struct {
 
 static int known_lags(const acf_plan *plan) {
   const int terms = plan->wanted[TEST_BARTLETT] ? plan->bartlett_terms : 0;
-  const int last = plan->series.length - 1;
+  const int last = plan->longest_lag;
   return plan->lags + terms < last ? plan->lags + terms : last;
 }
 

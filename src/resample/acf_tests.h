@@ -23,7 +23,8 @@ typedef struct {
   pattern source; // the series before detrending
   detrending detrend;
   int offset;
-  int lags; // at most series.length - 2
+  int lags;        // at most series.length - 2
+  int longest_lag; // at which there can be a pair; at least `lags`
   int bartlett_terms;
   int replicates;
   double alpha;

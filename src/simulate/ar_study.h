@@ -24,7 +24,13 @@ DECLARE_KERNEL(void, ar_block, const ar_source *source, const block *b,
                double *work, double *columns, ptrdiff_t stride);
 
 static inline double ar_nanoseconds(const ar_design *design) {
-  return design->series.length + 50 + 300.0 * gap_count(&design->series);
+  const double gaps = design->order == 1 ? 0.1 * design->interval_count
+                                         : gap_count(&design->series);
+  return design->series.length + 50 + 300 * gaps;
+}
+
+static inline ptrdiff_t ar_vectors(const ar_design *design, const model *m) {
+  return design->series.length + 1 + model_vectors(m, design->series.length);
 }
 
 study ar_study(const ar_source *source, uint64_t seed, int64_t replicates);

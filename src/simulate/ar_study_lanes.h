@@ -6,12 +6,29 @@
 #include "simulate/ar_study.h"
 #include "simulate/model_lanes.h"
 
+// A series of the design, with each burst drawn on its own.
+static vdouble *draw_design(const ar_source *source, streams *rng,
+                            vdouble *work) {
+  const ar_design *design = source->design;
+  const int length = design->series.length;
+  if (design->stretch_count == 1) {
+    return draw_series(source->process, length, rng, work);
+  }
+  for (int k = 0; k < design->stretch_count; k++) {
+    const stretch span = design->stretches[k];
+    const int count = span.last - span.first + 1;
+    memcpy(work + span.first,
+           draw_series(source->process, count, rng, work + length + 1),
+           (size_t)count * sizeof *work);
+  }
+  return work;
+}
+
 void KERNEL(ar_block)(const ar_source *source, const block *b, double *work,
                       double *columns, const ptrdiff_t stride) {
   const ar_design *design = source->design;
   for (cursor c = open_cursor(b); c.at < b->count; advance_cursor(&c, b)) {
-    vdouble *y = draw_series(source->process, design->series.length, &c.rng,
-                             (vdouble *)work);
+    vdouble *y = draw_design(source, &c.rng, (vdouble *)work);
     if (gap_count(&design->series) > 0) {
       centre(&design->series, y);
     }

@@ -1,9 +1,12 @@
 #include "simulate/model.h"
 
+#include "base/levinson.h"
+
 #include <math.h>
 #include <string.h>
 
-// The Durbin-Levinson recursion, run backwards.
+// The Durbin-Levinson recursion, run backwards: a step with the opposite sign
+// undoes one, but for a factor.
 bool prepare_model(model *m) {
   double ar[MAX_ORDER];
   memcpy(ar, m->ar, sizeof ar);
@@ -17,11 +20,9 @@ bool prepare_model(model *m) {
     variance /= kept;
     m->partial[k] = last;
     m->start_sd[k] = sqrt(variance);
-    for (int j = 0, mirror = k - 1; j <= mirror; j++, mirror--) {
-      const double near = ar[j];
-      const double far = ar[mirror];
-      ar[j] = (near + last * far) / kept;
-      ar[mirror] = (far + last * near) / kept;
+    EXTEND_AUTOREGRESSION(double, ar, k, -last);
+    for (int j = 0; j < k; j++) {
+      ar[j] /= kept;
     }
   }
   return true;

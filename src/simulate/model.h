@@ -16,6 +16,9 @@ typedef struct {
   int p, q;
   double ar[MAX_ORDER], ma[MAX_ORDER];
   double noise_sd;
+  // Factors on the innovations and the noise of the first occasions.
+  const double *scales;
+  int scale_count;
   bool stationary; // otherwise everything before the series is zero
   int burn_in;
   // Set by prepare_model(): how to draw the first p values exactly.

@@ -1,6 +1,7 @@
 #ifndef SHORTLAG_MODEL_LANES_H
 #define SHORTLAG_MODEL_LANES_H
 
+#include "base/levinson.h"
 #include "base/variates_lanes.h"
 #include "simulate/model.h"
 
@@ -40,13 +41,7 @@ INLINE void start_stationary(const model *m, const int count, const vdouble *e,
   double ar[MAX_ORDER];
   for (int t = 0; t < count; t++) {
     x[t] = predict(ar, t, x + t) + m->start_sd[t] * e[t];
-    for (int j = 0, mirror = t - 1; j <= mirror; j++, mirror--) {
-      const double near = ar[j];
-      const double far = ar[mirror];
-      ar[j] = near - m->partial[t] * far;
-      ar[mirror] = far - m->partial[t] * near;
-    }
-    ar[t] = m->partial[t];
+    EXTEND_AUTOREGRESSION(double, ar, t, m->partial[t]);
   }
 }
 
@@ -86,6 +81,12 @@ static void autoregress(const model *m, const int count, const vdouble *e,
   }
 }
 
+INLINE void scale_innovations(const model *m, const int length, vdouble *e) {
+  for (int t = 0; t < m->scale_count && t < length; t++) {
+    e[t] *= m->scales[t];
+  }
+}
+
 // One series in each lane. Returns its place within `work`.
 static vdouble *draw_series(const model *m, const int length, streams *rng,
                             vdouble *work) {
@@ -95,6 +96,7 @@ static vdouble *draw_series(const model *m, const int length, streams *rng,
     work[t] = splat(0);
   }
   fill_innovations(m, rng, lead + length - unused, work + unused);
+  scale_innovations(m, length, work + lead);
   if (m->p > 0) {
     autoregress(m, lead + length - unused, work + unused, work + unused);
   }
@@ -105,6 +107,7 @@ static vdouble *draw_series(const model *m, const int length, streams *rng,
   if (m->noise_sd > 0) {
     vdouble *noise = x + length;
     fill_innovations(m, rng, length, noise);
+    scale_innovations(m, length, noise);
     for (int t = 0; t < length; t++) {
       x[t] += m->noise_sd * noise[t];
     }

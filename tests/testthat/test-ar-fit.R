@@ -5,7 +5,7 @@ estimate <- function(x, order, ...) {
 # The estimates alone, without calibrating for the gaps.
 fit_only <- function(x, order, trend = FALSE) {
   design <- ar_design(x, order, "mle", trend)
-  c(to_phi(.Call(C_ar_fit, x, design, engine())[1:2], order))
+  c(to_phi(fit_ar(x, design)$psi, order))
 }
 
 random_series <- function(n, order) {
@@ -79,11 +79,11 @@ test_that("no point of a fine grid beats the MLE", {
 test_that("the fit in a simulation is the fit of a single series", {
   design <- ar_design(numeric(12), 2, "mle", TRUE)
   process <- gaussian_process(c(0.9, -0.3))
-  single <- .Call(C_ar_fit, draw_series(process, 12, 999, 1), design, engine())
+  single <- fit_ar(draw_series(process, 12, 999, 1), design)
   fused <- ar_replicates(
-    design, process, "logits", 999, 1, keeping(c(0, 1), store = TRUE)
+    design, process, "logits", 999, 1, keeping(c("phi1", "phi2"), store = TRUE)
   )
-  expect_within(tanh(fused$values / 2), c(t(single[1:2, ])), 1e-5)
+  expect_within(tanh(fused$values / 2), t(single$psi), 1e-5)
 })
 
 test_that("a series on the boundary is flagged, not fatal", {

@@ -10,13 +10,23 @@ test_that("the AR(1) interval covers 95% at every true value", {
   expect_within(other$coverage[3], 0.8, rate_tolerance(0.8, 10000))
 })
 
+test_that("the Yule-Walker interval covers 95% near -1 too", {
+  skip_on_cran()
+  withr::local_seed(1)
+  study <- study_ar(c(8, 15), c(-0.99, -0.9, -0.8), method = "yw", nsim = 20000)
+  expect_gt(
+    min(study$coverage[study$estimator == "calibrated"]),
+    0.95 - rate_tolerance(0.95, 10000)
+  )
+})
+
 test_that("the AR(1) estimate is median-unbiased, with gaps too", {
   design <- ar_design(replace(numeric(18), c(3, 8, 9), NA), 1, "mle", FALSE)
   series <- simulate(arma_model(0.6), 10000, seed = 1, n = 18) + design$gaps
   found <- ar_estimates(series, design, 0.95, TRUE)$calibrated
-  expect_within(mean(found[1, ] < 0.6), 0.5, rate_tolerance(0.5, 6000))
+  expect_within(mean(found$estimate < 0.6), 0.5, rate_tolerance(0.5, 6000))
   expect_within(
-    mean(found[2, ] <= 0.6 & found[3, ] >= 0.6), 0.95,
+    mean(found$lower <= 0.6 & found$upper >= 0.6), 0.95,
     rate_tolerance(0.95, 6000)
   )
 })
@@ -37,14 +47,14 @@ test_that("the AR(2) limits lie where the plain profile meets its cut-off", {
     flat <- list(psi = c(-1, 1), cutoffs = rep(3, 8))
     found <- .Call(C_ar_profile, x, design, flat, engine())
     deviance <- function(...) plain_deviance(x, c(...), TRUE, restricted = TRUE)
-    least <- deviance(found[1, ])
+    least <- deviance(found$estimate)
     expect_equal(
       optim(c(0, 0), function(z) deviance(to_phi(tanh(z), 2)))$value, least,
       tolerance = 1e-5
     )
-    for (side in 2:3) {
-      first <- found[side, 1]
-      second <- found[side, 2]
+    for (side in c("lower", "upper")) {
+      first <- found[[side]][1]
+      second <- found[[side]][2]
       profiles <- c(
         optimize(
           function(b) deviance(first, b), c(-1, 1 - abs(first))
@@ -66,7 +76,7 @@ test_that("an interval is never empty, and says when it reaches a unit root", {
       expect_equal(max(abs(limits)), 1)
     }
   }
-  expect_output(print(biascorrect(0.8, 15)), "reaches a unit root")
+  expect_output(print(biascorrect(0.8, 15)), "may not be stationary")
   walk <- cumsum(c(lh) - 2)
   expect_true(any(as.data.frame(biascorrect(x = walk, order = 2))$unit.root))
   expect_false(any(as.data.frame(biascorrect(x = lh, order = 2))$unit.root))

@@ -66,10 +66,10 @@ test_that("every correction is stationary, and monotone for AR(1)", {
       design <- ar_design(numeric(n), order, parts[2], as.logical(parts[3]))
       psi <- if (order == 1) rbind(phi, 0) else corners
       values <- correct_psi(psi, design, list(level = 0.95))$values
-      got <- matrix(values[1, ], order)
+      got <- matrix(values$corrected, order)
       inside <- abs(got[order, ]) < 1 &
         (order == 1 | got[order, ] + abs(got[1, ]) < 1)
-      all(inside, values[4, ] <= values[5, ], order == 2 || !is.unsorted(got))
+      all(inside, values$corrected_lower <= values$corrected_upper, order == 2 || !is.unsorted(got))
     }, NA)
     expect_true(all(sound), label = name)
   }
@@ -123,7 +123,7 @@ test_that("ar_calibrate() fits the skew-normals and minimises the objective", {
   design <- ar_design(numeric(15), 1, "burg", FALSE)
   phi <- seq(-99, 99) / 100
   z <- vapply(seq_along(phi), function(i) {
-    keep <- keeping(0, store = TRUE)
+    keep <- keeping("phi1", store = TRUE)
     process <- gaussian_process(c(phi[i], 0))
     ar_replicates(design, process, "logits", 300, c(seed, i - 1), keep)$values
   }, numeric(300))

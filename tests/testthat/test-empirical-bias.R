@@ -38,9 +38,12 @@ test_that("empirical_bias() gives the program's three outputs", {
 
 test_that("the cache is bounded", {
   withr::defer(the$cache <- NULL)
-  for (i in 1:300) cached(paste("test", i), i)
-  expect_length(the$cache, cache_limits$entries)
-  expect_equal(cached("test 300", stop("computed again")), 300)
-  cached("large", numeric(cache_limits$bytes / 8))
-  expect_named(the$cache, "large")
+  kept <- function() {
+    utils::numhash(the$cache$newer) + utils::numhash(the$cache$older)
+  }
+  for (i in 1:5000) cached(list("test", i), i)
+  expect_lte(kept(), cache_limits$entries)
+  expect_equal(cached(list("test", 5000L), stop("computed again")), 5000)
+  for (i in 1:2) cached(i, numeric(cache_limits$bytes / 16))
+  expect_equal(kept(), 2)
 })

@@ -68,5 +68,7 @@ test_that("a damaged argument reaches C as an error, not a crash", {
   spec <- lag1_spec(5, "c")
   expect_error(.Call(C_lag1_estimate, 1:5, spec, engine()), "wrong type")
   expect_error(.Call(C_lag1_estimate, c(lh), list(), engine()), "is missing")
-  expect_error(.Call(C_engine_in_use, list(isa = 9)), "out of range")
+  expect_error(.Call(C_engine_in_use, list(simd = "mmx")), "not one of")
+  run <- replace(engine(), "threads", 0)
+  expect_error(.Call(C_engine_in_use, run), "out of range")
 })

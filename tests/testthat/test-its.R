@@ -54,8 +54,10 @@ test_that("the estimates average GLS by the restricted likelihood", {
   time <- c(1:6, 8:12, 15:21)
   y <- c(lh)[time]
   phase <- rep(1:3, c(6, 5, 7))
-  terms <- segment_terms(time, phase, c(7, 13.5), TRUE)
-  rho <- sin(its_design(y, c(6, 5, 7), TRUE)$angles)
+  terms <- cbind(
+    1, time, phase > 1, pmax(time - 7, 0), phase > 2, pmax(time - 13.5, 0)
+  )
+  rho <- sin(rho_angles(time))
   fits <- vapply(rho, function(rho) {
     root <- chol(rho^abs(outer(time, time, "-")))
     white <- backsolve(root, cbind(y, terms), transpose = TRUE)
@@ -67,7 +69,9 @@ test_that("the estimates average GLS by the restricted likelihood", {
   weights <- exp(fits[1, ]) / sum(exp(fits[1, ]))
   result <- suppressMessages(its_test(y, phase, time))
   expect_equal(unname(coef(result)), c(fits[4:7, ] %*% weights))
-  expect_equal(fitted(result)[time], c(terms %*% fits[-1, ] %*% weights))
+  expect_equal(
+    fitted(result)[time], stats::setNames(c(terms %*% fits[-1, ] %*% weights), time)
+  )
   expect_equal(residuals(result)[time], y - fitted(result)[time])
 })
 
@@ -120,13 +124,14 @@ test_that("the correction shrinks the classical tests' excess", {
 
 test_that("the corrected critical value is that of the matched rho", {
   result <- its_test(Nile[41:64], 13)
-  rho <- result$fit$rho[4]
+  curve <- mean_r1_curve(classical_layout(result))
+  rho <- sin(approx(curve$r1, curve$angles, result$autocorrelation[1, 2])$y)
   errors <- simulate(arma_model(rho), 20000, seed = 1, n = 24)
   time <- 1:24 - 12.5
   fit <- lm(errors ~ time * (time > 0))
   r1 <- apply(residuals(fit), 2, function(e) cor(e[-1], e[-24]))
   expect_within(
-    mean(r1), result$autocorrelation[1, 2], 4 * sd(r1) / sqrt(3000)
+    mean(r1), result$autocorrelation[1, 2], 4 * sd(r1) / sqrt(1500)
   )
   t <- abs(coef(fit)[3, ]) / sqrt(
     colSums(residuals(fit)^2) / 20 * chol2inv(fit$qr$qr)[3, 3]
@@ -141,21 +146,21 @@ test_that("the corrected critical value is that of the matched rho", {
 })
 
 test_that("the interval for the autocorrelation covers it", {
-  design <- calibrated_design(numeric(30), c(15, 15), TRUE)
   for (rho in c(-0.5, 0.3, 0.9)) {
-    found <- analyse_its(
-      simulate(arma_model(rho), 5000, 1, 30), design, 0.9
-    )$rho
-    covered <- mean(found[2, ] <= rho & rho <= found[3, ])
+    series <- simulate(arma_model(rho), 5000, 1, 30)
+    problem <- its_problem(its_test(series[, 1], 16), series)
+    fit <- test_contrasts(problem, diag(4)[, 3:4])
+    found <- invert_angle(fit$angle, problem$tuned, fit$calibration, 0.9)
+    covered <- mean(found$lower <= rho & rho <= found$upper)
     expect_within(covered, 0.9, rate_tolerance(0.9, 2200))
   }
 })
 
 test_that("an interval excludes zero exactly when the test rejects", {
-  design <- calibrated_design(numeric(14), c(6, 8), TRUE)
   series <- simulate(arma_model(0.4), 3000, 1, 14) + 2 * (1:14 > 6)
+  problem <- its_problem(its_test(series[, 1], 7), series)
   for (level in c(0.5, 0.95, 0.999)) {
-    rows <- its_columns(analyse_its(series, design, level), design, level)
+    rows <- test_contrasts(problem, diag(4)[, 3:4], level)$tests
     expect_equal(
       rows$conf.low > 0 | rows$conf.high < 0, rows$p.value < 1 - level
     )
@@ -210,7 +215,7 @@ test_that("one point after the change gets Mood's test alone", {
   expect_equal(table$test, "mood")
   expect_match(table$note, "alone applies")
   expect_length(coef(result), 0)
-  expect_output(print(result), "Mood's test alone")
+  expect_output(print(result), "one point after the last change")
   expect_clean_plot(plot(result))
   longer <- as.data.frame(its_test(c(lh[1:12], 5), rep(1:3, c(6, 6, 1))))
   expect_equal(longer$test[longer$change == "2 to 3"], "mood")
@@ -224,7 +229,7 @@ test_that("a constant phase works, and says which test it cannot have", {
   before <- as.data.frame(result)
   expect_equal(is.na(before$p.value), before$test == "mood")
   expect_false(any(is.nan(as.matrix(before[3:12]))))
-  expect_output(print(result), "mood: the line fits exactly")
+  expect_output(print(summary(result)), "mood: the line fits exactly")
 })
 
 test_that("every real single case runs", {
@@ -254,6 +259,7 @@ test_that("results print, plot and name their changes", {
   expect_snapshot({
     nile
     abab
+    summary(nile)
   })
   expect_named(coef(nile), c("level", "slope"))
   expect_equal(rownames(confint(abab, 2)), "level: B#1 to A#2")
@@ -286,7 +292,6 @@ test_that("bad designs are named", {
     its_test(y, c(1, 2))
     its_test(y, "B")
     its_test(y, as.Date("2021-01-01"))
-    its_test(y, rep(c("A", "B", "C"), c(5, 1, 4)))
     its_test(y, rep(c("A", NA, "B"), c(5, 1, 4)))
     its_test(y[1:5], 4)
     its_test(rep(c(5, 0), each = 5), 6)

@@ -100,7 +100,7 @@ test_that("a seed fixes the series on every engine and at any nsim", {
     expect_engine_free(across_engines(simulate(model, 4099, n = 7)))
   }
   expect_identical(
-    simulate(model, 3000, 1, 40)[, 1:11], simulate(model, 11, 1, 40)
+    simulate(model, 3000, 1, 40)[, 1:11], simulate(model, 11, 1, 40)[, 1:11]
   )
 })
 

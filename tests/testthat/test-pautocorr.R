@@ -30,7 +30,7 @@ test_that("the paper's recipe gives the paper's findings", {
   expect_true(all(table$significant[table$lag == 3]))
   fifth <- table[table$lag == 5 & table$type == "acf", ]
   expect_equal(
-    fifth$significant[match(acf_tests[c(3, 1, 4)], fifth$method)],
+    fifth$significant[match(names(acf_tests)[c(3, 1, 4)], fifth$method)],
     c(TRUE, FALSE, FALSE)
   )
   honest <- pautocorr.test(real_diary(), 3, B = 2e4, detrend = "ma", period = 7)
@@ -224,7 +224,8 @@ test_that("the plot's alpha moves the normal bounds", {
   table <- function(alpha) {
     as.data.frame(pautocorr.test(lh, 2, c("asymptotic", "bartlett"), alpha))
   }
-  expect_equal(set_normal_level(table(0.05), 0.05, 0.2)$lower, table(0.2)$lower)
+  result <- pautocorr.test(lh, 2, c("asymptotic", "bartlett"))
+  expect_equal(labelled_tests(result, 0.2)[names(table(0.2))], table(0.2))
 })
 
 test_that("bad arguments are named", {

@@ -34,7 +34,7 @@ test_that("calls keep the numbers and the draws of release 0.1.0", {
       expect_within(new$rho, old$rho, 0.08)
     }
     if (!is.list(old$value)) {
-      expect_equal(new$value, old$value, label = name)
+      expect_equal(c(new$value), old$value, label = name)
       next
     }
     for (column in names(old$value)) {

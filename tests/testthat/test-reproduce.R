@@ -21,12 +21,18 @@ test_that("Arnau and Bono's polynomials agree", {
   expect_true(all(again$reproduced != result$reproduced))
 })
 
-test_that("Ke and Zhang's study runs over its whole design", {
+test_that("Ke and Zhang's figures and tables agree", {
   skip_on_cran()
   withr::local_seed(1)
   result <- reproduce("ke2018", nsim = 200, B = 499)
   expect_equal(nrow(attr(result, "study")), 5 * 27 * 3 * 11)
   expect_equal(nrow(result), 11 + 16)
+  expect_equal(result$agrees, rep(TRUE, 27))
+  tables <- result[startsWith(result$table, "Table"), ]
+  expect_equal(
+    abs(tables$published) <= tables$tolerance, nzchar(tables$note)
+  )
+  expect_lte(sum(nzchar(tables$note[tables$table == "Table 4"])), 3)
   count <- function(test) result$reproduced[grep(test, result$figure)[1]]
   expect_lt(count("surrogate, off"), 20)
   expect_gt(min(count("bartlett"), count("vmb, liberal")), 60)
@@ -53,7 +59,11 @@ test_that("the tables of Sorbye et al. agree", {
   withr::local_seed(1)
   result <- reproduce("sorbye2022", nsim = 500)
   expect_equal(nrow(result), 176)
-  expect_true(all(result$agrees[result$table == "Table 1"]))
+  expect_setequal(result$table, paste("Table", 1:4))
+  # The one figure that the validation guide reports as disagreeing.
+  known <- result$table == "Table 3" &
+    result$figure == "variance, corrected yw, n 15"
+  expect_equal(result$figure[!result$agrees & !known], character())
   expect_match(
     result$note[grep("rmse", result$figure)], "mean of roots .*printed"
   )

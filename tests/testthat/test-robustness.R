@@ -13,7 +13,7 @@ odd_values <- list(
 # A valid call of every exported function, naming each argument to vary.
 valid_calls <- function() {
   x <- c(lh)[1:14]
-  series <- list(x = x, time = NULL, data = NULL)
+  series <- list(x = x, time = NULL, data = NULL, step = NULL)
   study <- list(n = 10, innovations = "normal", nsim = 40)
   lag1_study <- c(
     study, list(rho = 0.2, method = "c", start = "zero", delta = 1)
@@ -42,6 +42,15 @@ valid_calls <- function() {
       n = 10, order = 1, method = "yw", nsim = 100, trend = FALSE
     ),
     its_test = c(series, list(phase = 8, trend = TRUE, level = 0.9)),
+    its_test = list(
+      x = x, phase = 8, errors = "ar1", max_rho = 0.9, season = 4,
+      covariates = NULL, family = "gaussian"
+    ),
+    its_test = list(
+      x = round(10 * x), phase = 8, trend = FALSE, family = "count",
+      exposure = NULL
+    ),
+    its_effect = list(fit = its_test(x, 8), at = 10, level = 0.9),
     arma_model = list(
       ar = 0.5, ma = 0.5, innovations = "t", sd = 1, start = "zero", shape = 1,
       df = 5
@@ -62,7 +71,10 @@ valid_calls <- function() {
     ),
     study_its = c(study[-1], list(
       phases = c(7, 7), rho = 0, level_change = 1, slope_change = 0,
-      trend = TRUE, alpha = 0.1, time = NULL
+      trend = TRUE, alpha = 0.1, time = NULL, errors = "ar1", max_rho = 1,
+      season = NULL, covariates = NULL, family = "gaussian", exposure = NULL,
+      noise = NULL, sd_ratio = NULL, pattern = NULL, mean_count = NULL,
+      latent_sd = 0.2, average = NULL
     )),
     empirical_bias = list(rho = 0, n = 10, nsim = 10),
     series_length = list(
@@ -70,7 +82,7 @@ valid_calls <- function() {
     ),
     series_length = list(
       rho = 0, level_change = 9, baseline = 0.5, trend = FALSE, nsim = 100,
-      max_n = 6
+      max_n = 6, test = NULL, max_rho = 1, noise = NULL, sd_ratio = NULL
     ),
     reproduce = list(paper = "arnau2002", nsim = 100),
     original_data = list(name = "daily.moral", dir = tempfile(), url = NULL)
@@ -163,7 +175,12 @@ test_that("any awkward series gives sound numbers or a classed error", {
       ),
       its = fault_of(
         shown(its_test(x, length(x) %/% 2 + 2, trend = i %% 2 == 0))
-      )
+      ),
+      robust = if (i %% 4 == 0) {
+        fault_of(shown(
+          its_test(x, length(x) %/% 2 + 2, trend = i %% 8 == 0, errors = "robust")
+        ))
+      }
     )
     faults <- c(
       faults, sprintf("%s of %s: %s", names(found), deparse1(x), found)
@@ -179,14 +196,16 @@ test_that("every registered routine survives gctorture()", {
   process <- gaussian_process(0.3)
   ar <- ar_design(x, 2, "mle", FALSE)
   surfaces <- correction_surfaces(ar)
-  its <- calibrated_design(x, c(6, 6), TRUE)
-  keep <- keeping(c(0, 1), c(0, 0), c(0, 0), TRUE)
+  model <- new_regression(1:12, cbind(1, 1:12), ar1_nodes(c(-1, 0, 1)))
+  layout <- list(gaps = x, sizes = c(6, 6))
+  keep <- keeping(c("c", "ls"), c(0, 0), c(0, 0), TRUE)
   spec <- c(acf_spec(2, "all", 0.1, 5, 19), lag1_spec(12, "c"), list(
-    detrend = 1, period = 1, offset = 0, null = numeric(4), n = 12, nsim = 50,
-    first = 0,
-    enumerate = FALSE, statistic = 1, surfaces = surfaces, basis = its$basis,
-    ridge = 0,
-    psi = correction_grid(2, 19), corrects = rep(1, 25)
+    detrend = "linear", period = 1, offset = 0, null = numeric(4), n = 12,
+    nsim = 50, first = 0, longest_lag = NULL, enumerate = FALSE,
+    statistic = "corrected", surfaces = surfaces, ridge = 0,
+    psi = correction_grid(2, 19), corrects = rep(1, 25), burst = 12, noise = 0,
+    probabilities = 0.5, calibration = NULL, level = 0.9, by_node = TRUE,
+    scores = c(-1, 1), mean_r1 = c(-1, 1), quantiles = c(1, 2, 1, 2)
   ))
   run <- engine()
   run$report <- function(fraction) fraction
@@ -199,16 +218,21 @@ test_that("every registered routine survives gctorture()", {
     is_stationary = list(process),
     simulate_model = list(process, spec, 1, run), ar_fit = list(x, ar, run),
     ar_profile = list(x, ar, list(psi = c(-1, 1), cutoffs = rep(4, 8)), run),
-    ar_invert = list(
-      0.5, list(n = 9, angles = c(-1, 1), quantiles = rep(c(-1, 1), 3))
+    invert_estimates = list(
+      0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),
+    constants = list(), ar_predictions = list(x, cbind(0.5), spec, run),
     ar_correct = list(c(0, 0), surfaces, 0.9, run),
     ar_distribution = list(c(0, 0), surfaces, 0.1, run),
-    ar_replicates = list(ar, process, spec, keep, 1, run),
+    ar_replicates = list(ar, process, spec, keeping("phi1"), 1, run),
     ar_calibration = list(ar, spec, 1, engine()),
-    its_tune = list(its, 1, engine()),
-    its_replicates = list(its, process, spec, keep, 1, run),
-    its_analyse = list(x, its, 0.9, run)
+    regression_calibration = list(model, diag(2), spec, 1, engine()),
+    regression_fit = list(x, model, diag(2), spec, run),
+    classical_tests = list(x, layout, run),
+    classical_replicates = list(layout, process, spec, 1, run),
+    classical_mean_r1 = list(layout, model, spec, 1, run),
+    classical_quantiles = list(layout, process, spec, 1, run),
+    classical_correction = list(1.5, 0.2, spec, run)
   )
   routines <- getDLLRegisteredRoutines("shortlag")$.Call
   expect_setequal(names(arguments), names(routines))

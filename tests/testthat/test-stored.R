@@ -21,6 +21,36 @@ test_that("results stored in every format so far still open, whole", {
   }
 })
 
+test_that("stored fits give intervals at a new level, and the newer methods", {
+  stored <- readRDS(test_path("stored", "format-1.rds"))$results
+  x <- c(lh)[1:20]
+  fresh <- list(
+    its = its_test(x, rep(c("A", "B", "C"), c(7, 7, 6))),
+    ar2 = biascorrect(x = x, order = 2)
+  )
+  for (name in names(fresh)) {
+    old <- stored[[name]]
+    expect_equal(confint(old, level = 0.8), confint(fresh[[name]], level = 0.8))
+    expect_equal(fitted(old), fitted(fresh[[name]]))
+    expect_equal(augment_result(old)$.resid, unname(residuals(old)))
+    expect_output(print(summary(old)))
+  }
+  expect_equal(its_effect(stored$its, 12), its_effect(fresh$its, 12))
+  expect_equal(dim(coef(stored$cases)), c(2, 1))
+  many <- readRDS(test_path("stored", "format-1-cases.rds"))
+  for (result in many$results) {
+    expect_fits_screen(result)
+    expect_clean_plot(plot(result))
+    expect_equal(nrow(confint(result, level = 0.8)), length(coef(result)))
+  }
+  for (name in names(many$tables)) {
+    table <- many$tables[[name]]
+    expect_equal(
+      as.data.frame(many$results[[name]])[names(table)], table, tolerance = 0.02
+    )
+  }
+})
+
 test_that("results are plain data that carry their format version", {
   is_plain <- function(x) {
     (

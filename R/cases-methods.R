@@ -1,0 +1,222 @@
+#' Results for many cases
+#'
+#' With `| case` in its formula, an analysis returns one result for each case.
+#' A case that cannot be analysed, whatever its fault, keeps a row that gives
+#' the reason, and one warning sums up all such cases. If no case can be
+#' analysed, that is an error. Under a `future::plan()` the cases go to its
+#' workers, with the same results.
+#'
+#' For interrupted series, `plot()` draws the multiple-baseline graph: a panel
+#' for each case on one time axis, with its phase lines and its fit.
+#'
+#' @param x,object A result for many cases: a list with `results` (the
+#'   single-series result of each case, by name, or `NULL`), `cases` (a data
+#'   frame of their labels), and the character vectors `reason` and `warning`.
+#' @param cases A whole number: how many cases to print. The default fills half
+#'   a screen.
+#' @param digits A whole number: digits to print.
+#' @param type A string, for interrupted series: `"series"` for the
+#'   multiple-baseline graph, or `"effects"` for a forest plot of each case's
+#'   first change in level.
+#' @param per_page A whole number from 1 to 12: the most panels on a page.
+#' @param page Whole numbers: the pages to draw. The default is all, with a
+#'   prompt between them on a screen.
+#' @param parm,level As for one case: the terms to report, and the confidence
+#'   level.
+#' @param ... For `plot()`, graphical parameters such as `main`; otherwise
+#'   passed to the method for one case.
+#' @return `print()` and `plot()` return `x`, invisibly. `as.data.frame()`,
+#'   `predict()` and [its_effect()] stack the cases' tables between a leading
+#'   `case` column and a final `reason`. With several grouping columns, `case`
+#'   joins their labels with `:` and each follows in a column of its own.
+#'
+#'   `coef()` gives a matrix with a row for each case, `confint()` one with a row
+#'   for each term of each case, and `nobs()` a vector named by case. `fitted()`
+#'   and `residuals()` give a list by case; `augment()` puts them beside your
+#'   rows.
+#' @seealso [shortlag-input] for the formula.
+#' @examples
+#' chicks <- lag1(weight ~ 1 | Chick, data = ChickWeight[1:120, ])
+#' chicks
+#' as.data.frame(chicks)
+#' plot(chicks)
+#' @name shortlag-cases
+#' @export
+print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
+  stored <- x
+  x <- check_format(x)
+  digits <- check_count(digits, "digits", 0, 15)
+  count <- length(x$results)
+  first <- first_result(x)
+  cases <- cases %||% min(12, max(1, 18 %/% case_line_count(first)))
+  shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
+  say(x$title, ", in ", counted(count, "case"), ".")
+  cat("\n")
+  lines <- stack_cases(x, function(x) case_lines(x, digits), shown, FALSE)
+  case <- as.character(lines$case)
+  lines <- lines[seq(length(x$cases) + 1, length(lines) - 1)]
+  lines <- lapply(lines, function(text) replace(text, is.na(text), "-"))
+  room <- 79 - sum(vapply(utils::head(lines, 3), widest, 0) + 2)
+  case <- ifelse(starts_run(case), shorten_label(case, min(24, max(12, room))), "")
+  dropped <- print_fitting_columns(c(list(case = case), lines), c("case", "change"))
+  if (count > length(shown) || length(dropped) > 0) {
+    say("... as.data.frame() has all the cases and columns.")
+  }
+  failed <- which(!is.na(x$reason))
+  labels <- quoted(x$cases$case[failed])
+  notes <- c(
+    case_notes(first, analysed(x)),
+    if (length(failed) > 0) {
+      paste0(
+        "Not analysed: ", enumerate(labels), ". In ", labels[1], ", ",
+        x$reason[failed[1]]
+      )
+    }
+  )
+  if (length(notes) > 0) {
+    cat("\n")
+    say(notes)
+  }
+  invisible(stored)
+}
+
+# A case's lines in that printout, as columns of text.
+case_lines <- function(x, digits) {
+  UseMethod("case_lines")
+}
+
+#' @export
+case_lines.default <- function(x, digits) {
+  row <- result_row(x)
+  Map(format_column, row, names(row), digits)
+}
+
+case_line_count <- function(x) {
+  if (inherits(x, "its_test")) length(x$sizes) - 1 else 1
+}
+
+# What to say below the lines of all the `results`.
+case_notes <- function(first, results) {
+  UseMethod("case_notes")
+}
+
+#' @export
+case_notes.default <- function(first, results) {
+  NULL
+}
+
+#' @export
+print_details.shortlag_cases <- function(x, digits) {
+  rows <- result_row(x)[-seq_along(x$cases)]
+  rows <- Filter(function(column) is.numeric(column) && !all(is.na(column)), rows)
+  quartiles <- vapply(rows, stats::quantile, numeric(5), na.rm = TRUE)
+  columns <- lapply(1:5, function(i) format_value(quartiles[i, ], max(digits, 1)))
+  names(columns) <- c("least", "25%", "median", "75%", "most")
+  cat("\n")
+  say("Across the ", counted(sum(is.na(x$reason)), "case"), " analysed:")
+  cat("\n")
+  print_columns(c(list(` ` = names(rows)), columns), " ")
+  cat("\n")
+  say("For all the methods on one case, use summary(x$results[[1]]).")
+}
+
+#' @export
+result_table.shortlag_cases <- function(x) {
+  stack_cases(x, result_table)
+}
+
+#' @export
+result_row.shortlag_cases <- function(x) {
+  stack_cases(x, result_row)
+}
+
+#' @export
+at_level.shortlag_cases <- function(x, level) {
+  x$results[is.na(x$reason)] <- map_on_workers(analysed(x), function(result) {
+    at_level(result, level)
+  })
+  x
+}
+
+# `f` of each case, by name, with NULL for those that failed.
+by_case <- function(x, f) {
+  x <- check_format(x)
+  x$results[is.na(x$reason)] <- map_with_progress(analysed(x), f)
+  x$results
+}
+
+#' @rdname shortlag-cases
+#' @export
+coef.shortlag_cases <- function(object, ...) {
+  estimates <- by_case(object, function(x) coef(x, ...))
+  terms <- unique(unlist(lapply(estimates, names), use.names = FALSE))
+  values <- lapply(estimates, function(own) as.double(own)[match(terms, names(own))])
+  matrix(
+    unlist(values), length(values), length(terms), TRUE,
+    list(names(values), terms)
+  )
+}
+
+#' @rdname shortlag-cases
+#' @export
+confint.shortlag_cases <- function(object, parm, level = NULL, ...) {
+  x <- check_format(object)
+  level <- check_level(level %||% first_result(x)$level %||% 0.95)
+  arguments <- list(level = level, ...)
+  arguments$parm <- if (!missing(parm)) parm
+  rows <- stack_cases(x, spread = TRUE, function(x) {
+    limits <- do.call(confint, c(list(x), arguments))
+    list(term = as.character(rownames(limits)), low = limits[, 1], high = limits[, 2])
+  })
+  names <- paste0(rows$case, ifelse(is.na(rows$term), "", paste(":", rows$term)))
+  limits_matrix(rows$low, rows$high, names, level)
+}
+
+#' @rdname shortlag-cases
+#' @export
+nobs.shortlag_cases <- function(object, ...) {
+  vapply(by_case(object, nobs), function(n) as.double(n %||% NA), 0)
+}
+
+#' @rdname shortlag-cases
+#' @export
+fitted.shortlag_cases <- function(object, ...) {
+  by_case(object, fitted)
+}
+
+#' @rdname shortlag-cases
+#' @export
+residuals.shortlag_cases <- function(object, ...) {
+  by_case(object, residuals)
+}
+
+#' @rdname shortlag-cases
+#' @export
+predict.shortlag_cases <- function(object, ...) {
+  x <- check_format(object)
+  if (!inherits(first_result(x), c("its_test", "biascorrect"))) {
+    result_fitted(first_result(x))
+  }
+  list2DF(stack_cases(x, function(x) as.list(predict(x, ...)), spread = FALSE))
+}
+
+#' @rdname shortlag-cases
+#' @export
+plot.shortlag_cases <- function(x, ..., type = c("series", "effects"),
+                                per_page = 6, page = NULL) {
+  results <- analysed(check_format(x))
+  series <- inherits(results[[1]], "its_test") &&
+    check_choice(type, c("series", "effects"), "type") == "series"
+  if (series) {
+    per_page <- check_count(per_page, "per_page", 1, 12)
+    plot_baselines(results, per_page, page, list(...))
+  } else {
+    plot_cases(results[[1]], results, list(...))
+  }
+  invisible(x)
+}
+
+# Draws all the `results`, in the way that suits the kind of the `first`.
+plot_cases <- function(first, results, settings) {
+  UseMethod("plot_cases")
+}

@@ -1,0 +1,82 @@
+# The sets of error models, or nodes, over which the regression engine holds a
+# test's level. Each node has an AR(1) coefficient `rho` and its arcsine `angle`,
+# a variance of white `noise`, a row of `spread` with the scale of each group of
+# points, and the `interest` in power there. `nsim` series are drawn at each.
+
+# Evenly spaced arcsines, closer together than the likelihood is wide.
+rho_angles <- function(times, max_rho = 1,
+                       half = ceiling(4 + 0.8 * sqrt(length(times)))) {
+  angles <- asin(1 - 0.1 / length(times)) * (-half:half) / half
+  intervals <- diff(times)
+  if (mean(intervals <= 3) < 0.5) {
+    # Sparse points are correlated only by values of rho close to 1.
+    sparse <- asin(sin(angles[angles > 0])^(1 / stats::median(intervals)))
+    angles <- c(angles[angles < sparse[1]], sparse)
+  }
+  if (asin(max_rho) >= max(angles)) {
+    return(angles)
+  }
+  c(angles[angles < asin(max_rho) - 0.25 * diff(angles[1:2])], asin(max_rho))
+}
+
+# Power is wanted most where errors usually are: moderately correlated.
+rho_interest <- function(rho) {
+  stats::dnorm(rho, 0.25, 0.4) + 0.02
+}
+
+ar1_nodes <- function(angles) {
+  count <- length(angles)
+  list(
+    angle = angles, rho = sin(angles), noise = numeric(count),
+    spread = matrix(1, count), interest = rho_interest(sin(angles)),
+    nsim = min(768, 32768 %/% count)
+  )
+}
+
+# `spreads` has a row of log scales for each pattern of the groups' spreads.
+# `weighted` adds nodes in which the noise, and so its weights, dominate.
+robust_nodes <- function(times, max_rho, spreads, weighted = FALSE) {
+  angles <- rho_angles(times, max_rho, ceiling(3 + 0.55 * sqrt(length(times))))
+  angles <- angles[angles > -0.2 | seq_along(angles) %% 2 == 1]
+  # A weak AR(1) with noise looks like a weaker one alone, so needs no node.
+  negative <- sort(angles[order(abs(sin(angles) + 0.7))[1:2]])
+  grid <- rbind(
+    cross(angle = angles, noise = 0),
+    list2DF(list(angle = negative[c(1, 2, 2)], noise = c(1.2, 0.4, 1.5))),
+    cross(angle = angles[sin(angles) > 0.45], noise = c(0.7, 3, 15))
+  )
+  grid <- grid[grid$noise * cos(grid$angle)^2 < 5, ]
+  if (weighted) {
+    grid <- rbind(grid, cross(angle = 0, noise = c(1, 100)))
+  }
+  node <- rep(order(grid$angle), nrow(spreads))
+  pattern <- rep(seq_len(nrow(spreads)), each = nrow(grid))
+  unequal <- apply(spreads, 1, function(logs) diff(range(logs)))[pattern]
+  angle <- grid$angle[node]
+  noise <- grid$noise[node]
+  list(
+    angle = angle, rho = sin(angle), noise = noise,
+    spread = exp(spreads[pattern, , drop = FALSE]),
+    interest = rho_interest(sin(angle)) * ifelse(noise > 0, 0.3, 1) *
+      (stats::dnorm(unequal, 0, 0.6) + 0.02),
+    nsim = max(32, 28000 %/% length(node))
+  )
+}
+
+# The step, in logs, between the spreads that groups with `df` can tell apart.
+spread_step <- function(df) {
+  se <- sqrt(sum(0.5 / sort(df, decreasing = TRUE)[1:2]))
+  min(0.55, 2.2 * se)
+}
+
+# Patterns about the log spreads `centre`, in which one group at a time differs.
+spread_patterns <- function(centre, step) {
+  groups <- length(centre)
+  if (groups == 1) {
+    return(matrix(0))
+  }
+  steps <- if (groups == 2) 1:4 else if (groups <= 4) c(1.5, 3.5) else 2.5
+  varied <- diag(groups)[if (groups == 2) 2 else seq_len(groups), , drop = FALSE]
+  moves <- rbind(0, kronecker(step * c(-steps, steps), varied))
+  moves + rep(centre, each = nrow(moves))
+}

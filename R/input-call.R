@@ -1,0 +1,120 @@
+# What depends on how a call was written: where its table stands, and the
+# arguments that may name the table's columns.
+
+# If the calling analysis got a table and a formula as its first two arguments,
+# in either order, this is the same call with the table as `data`. Evaluate it
+# in that analysis. `columns` are the arguments that may name a column.
+call_with_data <- function(columns = character()) {
+  frame <- parent.frame()
+  analysis <- sys.function(-1)
+  first <- frame[[names(formals(analysis))[1]]]
+  if (!is.data.frame(first) && !inherits(first, c("formula", "scdf")) &&
+    !inherits(frame$x, "formula")) {
+    return(NULL)
+  }
+  given <- given_arguments(analysis, sys.call(-1), parent.frame(2))
+  leading <- which(names(given) %in% c("", "x"))[1:2]
+  if (anyNA(leading) || "data" %in% names(given)) {
+    return(NULL)
+  }
+  values <- lapply(given[leading], function(name) {
+    tryCatch(eval(name, frame), error = function(error) NULL)
+  })
+  is_table <- vapply(values, inherits, NA, c("data.frame", "scdf"))
+  if (!any(is_table) || !any(vapply(values, inherits, NA, "formula"))) {
+    return(NULL)
+  }
+  names(given)[leading[is_table]] <- "data"
+  call <- match.call(analysis, as.call(c(analysis, given)))
+  for (name in intersect(columns, names(call))) {
+    call[name] <- list(find_column(call[[name]], values[is_table][[1]], frame))
+  }
+  call
+}
+
+# A call's arguments in their order and with their tags, each as the name that
+# it has inside the function.
+given_arguments <- function(analysis, call, caller) {
+  given <- as.list(match.call(function(...) NULL, call, envir = caller))[-1]
+  tags <- names(given) %||% character(length(given))
+  numbers <- stats::setNames(as.list(seq_along(given)), tags)
+  matched <- as.list(
+    match.call(analysis, as.call(c(analysis, numbers)), expand.dots = FALSE)
+  )[-1]
+  dots <- matched[["..."]]
+  matched[["..."]] <- NULL
+  names <- c(names(matched), sprintf("..%d", seq_along(dots)))
+  stats::setNames(lapply(names[order(unlist(c(matched, dots)))], as.name), tags)
+}
+
+# The argument called `name` in `frame`, which with `data` may be a column, bare
+# or quoted, or be computed from columns.
+find_column <- function(name, data, frame) {
+  expression <- do.call(substitute, list(name, frame))
+  data <- as_table(data)
+  if (!is.list(data)) {
+    return(eval(name, frame))
+  }
+  value <- if (any(all.vars(expression) %in% names(data))) {
+    evaluate_column(expression, data, written_in(expression, frame))
+  } else {
+    tryCatch(eval(name, frame), error = function(error) {
+      evaluate_column(expression, data, written_in(expression, frame))
+    })
+  }
+  is_name <- is.character(value) && length(value) == 1 && value %in% names(data)
+  if (is_name) data[[value]] else value
+}
+
+# Where an argument was typed, which is not its function's caller if it came
+# through `...`, as in lapply().
+written_in <- function(expression, frame) {
+  frames <- sys.frames()
+  own <- match(TRUE, vapply(frames, identical, NA, frame))
+  for (i in rev(seq_len(own))) {
+    if (any(vapply(as.list(sys.call(i))[-1], identical, NA, expression))) {
+      return(do.call(parent.frame, list(), envir = frames[[i]]))
+    }
+  }
+  do.call(parent.frame, list(), envir = frame)
+}
+
+# The series argument of the calling analysis, and what the user typed for it.
+# If that transforms a column with declared missing codes, R has already lost
+# the declaration, so it is computed again without them.
+series_argument <- function(name = quote(x), frame = parent.frame()) {
+  expression <- do.call(substitute, list(name, frame))
+  value <- eval(name, frame)
+  if (is.call(expression) && is.numeric(value)) {
+    env <- written_in(expression, frame)
+    cleaned <- without_codes(all.vars(expression), env)
+    if (length(cleaned) > 0) {
+      value <- eval(expression, cleaned, env)
+    }
+  }
+  list(value = value, name = typed(expression))
+}
+
+# Those of the `variables` that declare missing codes, without the codes.
+without_codes <- function(variables, env) {
+  found <- lapply(stats::setNames(nm = variables), function(name) {
+    x <- tryCatch(get0(name, env), error = function(error) NULL)
+    if (is.data.frame(x) && any(vapply(x, has_missing_codes, NA))) {
+      list2DF(lapply(x, drop_missing_codes))
+    } else if (has_missing_codes(x)) {
+      drop_missing_codes(x)
+    }
+  })
+  found[lengths(found) > 0]
+}
+
+# What the user typed for an argument, for titles.
+typed <- function(expression) {
+  if (is.name(expression)) {
+    return(as.character(expression))
+  }
+  if (!is.call(expression)) {
+    return("x")
+  }
+  shorten(deparse(expression, 60, nlines = 1), 40)
+}

@@ -1,0 +1,206 @@
+# Puts the rows in order of case and time, and finds each one's position on a
+# grid whose step all the cases share, so that a lag means the same in each.
+read_clock <- function(columns, cases, present, step, rules) {
+  if (is.null(columns$time)) {
+    return(clock_of_rows(cases, columns, step))
+  }
+  label <- columns$time_label
+  moments <- read_moments(columns$time, label, cases, present, step)
+  day <- if (!is.null(columns$day)) read_days(columns, cases, present)
+  elapsed <- as.double(unclass(moments$time))
+  rows <- which(!is.na(elapsed) & !is.na(day %||% 0))
+  rows <- rows[is_sound(cases, rows)]
+  keys <- list(cases$index[rows], day[rows], elapsed[rows])
+  rows <- rows[do.call(order, c(keys[lengths(keys) > 0], method = "radix"))]
+  starts <- function(rows) {
+    first <- starts_run(cases$index[rows])
+    if (is.null(day)) first else first | starts_run(day[rows])
+  }
+  if (!identical(step, "occasion")) {
+    repeated <- rows[!starts(rows) & !starts_run(elapsed[rows])]
+    set_aside(cases, repeated, "time", function(rows) {
+      explain_repeat(label, moments$time[rows[1]], rows[1])
+    })
+    rows <- rows[is_sound(cases, rows)]
+  }
+  grid <- if (is.null(step)) {
+    shared_grid(moments, rows, starts, cases, rules, label)
+  } else {
+    stated_grid(moments, rows, starts(rows), cases, step, label)
+  }
+  time <- displayed_times(moments)
+  if (!is.null(day)) {
+    time <- paste0(columns$day, "/", time_names(time))
+  }
+  c(grid, list(
+    step = describe_step(grid), time = time, moments = moments,
+    day = day[grid$rows]
+  ))
+}
+
+clock_of_rows <- function(cases, columns, step) {
+  if (!is.null(step) && !identical(step, "occasion") && !identical(step, 1)) {
+    stop_shortlag(
+      "argument", "`step` = ", describe(step), " needs the times: give `time`, ",
+      "or a formula such as `value ~ date`."
+    )
+  }
+  case <- cases$index
+  alone <- cases$count == 1 && !anyNA(case)
+  rows <- if (alone) seq_along(case) else order(case, na.last = NA)
+  position <- if (alone) rows else sequence(tabulate(case, cases$count))
+  time <- columns$own_time
+  if (is.null(time)) {
+    time <- rep(NA_integer_, length(case))
+    time[rows] <- position
+  }
+  list(
+    rows = rows, position = position, time = time, moments = list(time = time),
+    unit = "number", size = 1 / (columns$frequency %||% 1)
+  )
+}
+
+read_moments <- function(column, label, cases, present, step = NULL) {
+  moments <- as_moments(column, label, list(step = step))
+  set_aside(cases, moments$unread, moments$fault %||% "time", function(rows) {
+    moments$explain(rows[1])
+  })
+  set_aside_missing(cases, moments$time, label, present)
+  moments
+}
+
+# The number of each row's burst. Bursts keep their distances where these are
+# regular, for the sake of a trend; otherwise they follow one another.
+read_days <- function(columns, cases, present) {
+  day <- columns$day
+  if (is_text(day) && !any(grepl("[0-9]", valid_text(as.character(day))))) {
+    day <- as_labels(day, columns$day_label)
+    day <- if (is.factor(day)) as.integer(day) else match(day, unique(day), NA, NA)
+  }
+  moments <- read_moments(day, columns$day_label, cases, present)
+  elapsed <- as.double(unclass(moments$time))
+  rows <- which(!is.na(elapsed) & !is.na(cases$index))
+  rows <- rows[order(cases$index[rows], elapsed[rows], method = "radix")]
+  first <- starts_run(cases$index[rows])
+  new <- first | starts_run(elapsed[rows])
+  grid <- find_grid(moments, rows[new], first[new])
+  number <- if (isTRUE(grid$dense)) grid$position else seq_len(sum(new))
+  replace(elapsed + NA, rows, number[cumsum(new)])
+}
+
+explain_repeat <- function(label, time, row) {
+  paste0(
+    label, " repeats the time ", format_time(time), " (position ", row, "). ",
+    "Keep one value for each time, or name the column that tells them apart: ",
+    "`value ~ time | case`, or `value ~ day / reading` for several a day."
+  )
+}
+
+# The grid of all the cases. If they have none, or only one that is too fine for
+# the analysis, it is that of most cases, and the others are set aside.
+shared_grid <- function(moments, rows, starts, cases, rules, label) {
+  grid_of <- function(rows) find_grid(moments, rows, starts(rows))
+  grid <- grid_of(rows)
+  if (!suits_most(grid, cases$index[rows], rules)) {
+    by_case <- split(rows, cases$index[rows])
+    step_of <- function(rows) describe_step(grid_of(rows)) %||% NA_character_
+    steps <- vapply(by_case, step_of, "")
+    usual <- names(which.max(table(steps)))
+    odd <- !steps %in% usual
+    example <- by_case[!odd][1]
+    odd[odd] <- vapply(by_case[odd], function(own) {
+      length(usual) == 0 || !step_of(c(example[[1]], own)) %in% usual
+    }, NA)
+    if (is.null(grid) || mean(odd) <= 0.5) {
+      set_aside(cases, unlist(by_case[odd]), "time", function(rows) {
+        explain_no_grid(moments$time[rows], label, usual)
+      })
+      rows <- rows[is_sound(cases, rows)]
+      grid <- grid_of(rows)
+    }
+  }
+  if (is.null(grid)) {
+    stop_shortlag("time", explain_no_grid(moments$time[rows], label, NULL))
+  }
+  c(grid, list(rows = rows))
+}
+
+suits_most <- function(grid, case, rules) {
+  if (is.null(grid) || rules$pairs == "none" || length(case) == 0) {
+    return(!is.null(grid))
+  }
+  paired <- case[-1][diff(grid$position) == 1 & diff(case) == 0]
+  count <- sum(starts_run(case))
+  count == 1 || sum(starts_run(paired)) > count / 2
+}
+
+explain_no_grid <- function(time, label, usual) {
+  paste0(
+    "The times in ", label, " lie on no common grid",
+    if (length(usual) > 0) paste0(" with the other cases', whose step is ", usual),
+    ": ", advise_grid(time)
+  )
+}
+
+advise_grid <- function(time) {
+  intervals <- diff(as.double(unclass(time)))
+  intervals[intervals < 0] <- NA
+  between <- function(i) enumerate(format_time(time[i + 0:1]))
+  paste0(
+    if (!all(is.na(intervals))) {
+      paste0(
+        "the closest are ", between(which.min(intervals)),
+        ", the farthest apart ", between(which.max(intervals)), ". "
+      )
+    },
+    "Correct any typing error, or say what one step is: `step = \"occasion\"` ",
+    "makes each row the next one."
+  )
+}
+
+check_step <- function(step) {
+  if (is.null(step)) {
+    return(NULL)
+  }
+  if (is.numeric(step)) {
+    return(check_number(step, "step", 0, open = TRUE))
+  }
+  named <- c("occasion", "day", "weekday", "week", "month", "quarter", "year")
+  check_choice(step, named, "step")
+}
+
+# The grid of a `step` that the user gave.
+stated_grid <- function(moments, rows, first, cases, step, label) {
+  grid <- grid_of_step(moments, rows, first, step, label)
+  set_aside(cases, rows[is.na(grid$position)], "time", function(rows) {
+    paste0(
+      label, " has ", format_time(moments$time[rows[1]]), ", on a weekend, ",
+      "which `step = \"weekday\"` has no place for. Use `step = \"day\"`."
+    )
+  })
+  shared <- which(!first & !starts_run(grid$position))
+  set_aside(cases, rows[shared], "time", function(own) {
+    both <- moments$time[rows[match(own[1], rows) - 1:0]]
+    paste0(
+      label, " has ", enumerate(format_time(both)), " in one step of ",
+      describe_step(grid), ". Keep one value for each step, or use `step = ",
+      "\"occasion\"`."
+    )
+  })
+  c(grid, list(rows = rows))
+}
+
+announce_clock <- function(clock, panel, label) {
+  gaps <- if (is.null(clock$day)) sum(panel$length - panel$observed) else 0
+  reading <- clock$moments$reading$as
+  plain <- is.null(clock$step) || clock$step %in% c("1", "1 occasion")
+  if (is.null(reading) && plain && gaps == 0) {
+    return(invisible())
+  }
+  inform_shortlag(
+    "time", "One step in ", label,
+    if (!is.null(reading)) paste0(", read as ", reading, ","),
+    " is ", clock$step %||% "1",
+    if (gaps > 0) paste0("; ", counted(gaps, "occasion"), " left as gaps"), "."
+  )
+}

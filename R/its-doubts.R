@@ -1,0 +1,168 @@
+# Checks of an interrupted series against its model's assumptions. Each is a
+# rough test at about 2%, so that together they seldom doubt a sound series.
+
+doubt_texts <- c(
+  spread = "The phases differ in spread. Use `errors = \"robust\"`.",
+  season = "The series seems to have a season. Use `season = TRUE`.",
+  errors = paste(
+    "The residuals do not look like AR(1), as happens with measurement noise.",
+    "Use `errors = \"robust\"`."
+  ),
+  trend = "A trend seems to be left in. Use `trend = TRUE`.",
+  outlier = paste(
+    "One point next to a change carries the change in level. Check it, and see",
+    "whether its_effect() or `trend = FALSE` agrees."
+  ),
+  max_rho = "The data suggest more autocorrelation than `max_rho`. Raise it."
+)
+
+# The texts of the doubts that apply, named by kind. `period` is that of a
+# season which the times would allow.
+find_doubts <- function(x, problem, period) {
+  model <- x$model
+  regression <- problem$regression
+  y <- problem$response
+  if (x$modelled == 1) {
+    return(doubt_texts[0])
+  }
+  residuals <- c(y - regression$columns %*% x$fit$coefficients)
+  residuals <- residuals / max(abs(residuals))
+  plain <- model$errors == "ar1"
+  rho <- min(max(x$rho[["estimate"]], -0.95), 0.95)
+  phase <- point_phases(x)[problem$points]
+  found <- c(
+    spread = plain && spreads_differ(x, residuals, regression$times, phase, rho),
+    season = is.null(model$season) && shows_season(y, regression, period),
+    errors = plain && second_lag_matters(residuals, regression, rho),
+    trend = !isTRUE(x$trend) && trend_remains(x, y, regression, phase),
+    outlier = one_point_carries(x, y, regression, phase),
+    max_rho = model$max_rho < 1 && exceeds_bound(x, y, regression)
+  )
+  doubt_texts[names(found)[found]]
+}
+
+# Bartlett's test on the innovations, by label.
+spreads_differ <- function(x, residuals, times, phase, rho) {
+  carry <- c(0, rho^diff(times))
+  squares <- (residuals - carry * c(0, residuals[-length(residuals)]))^2 /
+    (1 - carry^2)
+  spare <- (x$sizes - tabulate(phase_terms(x)$phase, length(x$sizes))) / x$sizes
+  # The innovation at a change belongs to neither phase.
+  within <- !starts_run(phase)
+  sums <- rowsum(
+    cbind(squares, spare[phase], 1)[within, , drop = FALSE],
+    x$model$labels[phase[within]],
+    reorder = FALSE
+  )
+  sums <- sums[sums[, 2] >= 1, , drop = FALSE]
+  df <- sums[, 2] * (1 + 1 / sums[, 3])
+  variance <- pmax(sums[, 1] / sums[, 2], 1e-12)
+  statistic <- sum(df * log(sum(df * variance) / sum(df) / variance))
+  length(df) > 1 && stats::pchisq(statistic, length(df) - 1) > 0.98
+}
+
+# The fit with `extra` columns, of the contrasts `vectors` or else of each extra
+# column; NULL if the series cannot bear them.
+fit_with <- function(y, regression, extra, vectors = NULL, by_node = FALSE) {
+  terms <- ncol(regression$columns)
+  regression$columns <- cbind(regression$columns, extra)
+  count <- ncol(regression$columns)
+  if (length(y) < count + 2 || qr(regression$columns)$rank < count) {
+    return(NULL)
+  }
+  vectors <- vectors %||% diag(count)[, -seq_len(terms), drop = FALSE]
+  fit_regression(y, regression, vectors, by_node = by_node)
+}
+
+# The chance of each of a fit's t statistics, on the added columns' `count`.
+added_p <- function(fit, regression, count = 1) {
+  df <- length(regression$times) - ncol(regression$columns) - count
+  2 * stats::pt(-abs(fit$tests$estimate / fit$tests$std.error), df)
+}
+
+shows_season <- function(y, regression, period) {
+  times <- regression$times
+  if (is.null(period) || max(times) < 1.5 * period) {
+    return(FALSE)
+  }
+  waves <- harmonics(times, period, 3)
+  fit <- fit_with(y, regression, waves)
+  if (is.null(fit) || is.na(fit$angle)) {
+    return(!is.null(fit))
+  }
+  count <- ncol(waves)
+  squares <- mean((fit$tests$estimate / fit$tests$std.error)^2)
+  df <- length(y) - ncol(regression$columns) - count
+  stats::pf(squares, count, df) > 0.98
+}
+
+# The partial autocorrelation at lag 2, less its bias from the fit.
+second_lag_matters <- function(residuals, regression, rho) {
+  last <- which(diff(regression$times, 2) == 2) + 2
+  if (length(last) < 12) {
+    return(FALSE)
+  }
+  forward <- residuals[last] - rho * residuals[last - 1]
+  backward <- residuals[last - 2] - rho * residuals[last - 1]
+  partial <- sum(forward * backward) / sqrt(sum(forward^2) * sum(backward^2))
+  bias <- -(ncol(regression$columns) + 0.5) / length(residuals)
+  isTRUE(abs(partial - bias) * sqrt(length(last)) > 2.3)
+}
+
+# A slope in any phase that was fitted without one.
+trend_remains <- function(x, y, regression, phase) {
+  flat <- which(x$sizes > 2 & (isFALSE(x$trend) | seq_along(x$sizes) == 1))
+  slopes <- outer(phase, flat, "==") * regression$times
+  fit <- if (length(flat) > 0) fit_with(y, regression, slopes)
+  if (is.null(fit) || is.na(fit$angle)) {
+    return(!is.null(fit))
+  }
+  min(added_p(fit, regression, length(flat))) < 0.01 / length(flat)
+}
+
+# A clear change in level that loses a third of its size, and its clarity,
+# without one outlying point beside it.
+one_point_carries <- function(x, y, regression, phase) {
+  terms <- phase_terms(x)
+  tested <- which(terms$phase > 1)
+  tests <- x$fit$tests
+  clear <- which(!terms$slope[tested] & tests$p.value <= 1 - x$level)
+  count <- ncol(regression$columns) + 1
+  for (k in clear) {
+    vectors <- diag(count)[, c(count, tested[k])]
+    reach <- (tests$conf.high[k] - tests$conf.low[k]) / 2 / tests$std.error[k]
+    for (point in match(terms$phase[tested[k]], phase) - 1:0) {
+      fit <- fit_with(y, regression, seq_along(y) == point, vectors)
+      if (!is.null(fit) && loses_change(fit, regression, tests$estimate[k], reach)) {
+        return(TRUE)
+      }
+    }
+  }
+  FALSE
+}
+
+loses_change <- function(fit, regression, estimate, reach) {
+  left <- fit$tests$estimate[2]
+  left / estimate < 2 / 3 && (is.na(fit$angle) || (
+    added_p(fit, regression)[1] < 0.05 &&
+      abs(left) < reach * fit$tests$std.error[2]
+  ))
+}
+
+# The likelihood ratio of the best AR(1) beyond the bound to the best within.
+exceeds_bound <- function(x, y, regression) {
+  nodes <- regression$nodes
+  edge <- which(nodes$rho == max(nodes$rho))
+  angles <- rho_angles(regression$times)
+  beyond <- angles[angles > max(nodes$angle)]
+  taken <- c(seq_along(nodes$rho), rep(edge, length(beyond)))
+  angle <- c(nodes$angle, rep(beyond, each = length(edge)))
+  regression$nodes <- list(
+    angle = angle, rho = sin(angle), noise = nodes$noise[taken],
+    spread = nodes$spread[taken, , drop = FALSE], interest = nodes$interest[taken]
+  )
+  none <- matrix(0, ncol(regression$columns), 0)
+  likelihood <- fit_regression(y, regression, none, by_node = TRUE)$likelihood
+  inside <- seq_along(nodes$rho)
+  2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)
+}

@@ -1,0 +1,93 @@
+#' The effect of an intervention
+#'
+#' How far did the series end up from where it was heading? The effect is the
+#' fitted series less the previous phase projected: on average over the points
+#' of the new phase, or at the times in `at`. It joins the change in level and
+#' the change in slope into one number, so it can be clear when neither is.
+#'
+#' Each effect has its own calibrated interval and p-value, under the model of
+#' the fit. Projecting a baseline's slope is uncertain, and the more so the
+#' further it goes; if the baseline is known to be flat, fit with `trend =
+#' "after"`.
+#'
+#' Where two labels alternate, as in ABAB, a last row `"overall"` gives the
+#' second label less the first: the mean of the changes' average effects, each
+#' signed as B less A.
+#'
+#' @param fit A result of [its_test()], for one case or many.
+#' @param at `NULL`, or up to 100 times after the first change, written like the
+#'   series' own. Each is compared with the phase before the one it falls in;
+#'   times past the end extend the last phase.
+#' @param level A number between 0 and 0.9999: the confidence level. The default
+#'   is the fit's.
+#' @return A data frame with `change`, `at` (`NA` for an average), `estimate`,
+#'   `std.error`, `conf.low`, `conf.high` and `p.value`. For counts these are
+#'   logs of rate ratios. For many cases, see [shortlag-cases].
+#' @seealso [predict.its_test()] for the two series themselves.
+#' @examples
+#' nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = "after")
+#' its_effect(nile)
+#' its_effect(nile, at = c(1900, 1910))
+#' @export
+its_effect <- function(fit, at = NULL, level = fit$level) {
+  check_given(missing(fit), "fit")
+  example <- first_result(fit)
+  if (!inherits(example, "its_test")) {
+    stop_argument("fit", "a result of its_test()", fit)
+  }
+  level <- check_level(if (missing(level)) example$level else level)
+  fit <- check_format(fit)
+  if (inherits(fit, "its_test")) {
+    return(list2DF(effect_table(fit, at, level)))
+  }
+  list2DF(stack_cases(fit, function(x) effect_table(x, at, level), spread = TRUE))
+}
+
+effect_table <- function(x, at = NULL, level = x$level) {
+  if (x$modelled == 1) {
+    stop_shortlag(
+      "phase", "With one point after the change there is no line to compare. ",
+      "Fit with `trend = FALSE`, or see Mood's test in summary()."
+    )
+  }
+  columns <- length(x$fit$coefficients)
+  names <- change_names(x$phases)[seq_len(x$modelled - 1)]
+  if (is.null(at)) {
+    vectors <- average_vectors(x, columns)
+    change <- c(names, if (alternates(x)) "overall")
+    at <- x$time[rep(NA_integer_, length(change))]
+  } else {
+    found <- effect_times(x, at)
+    vectors <- effect_vectors(x, found$change, found$times, columns)
+    change <- names[found$change]
+    at <- found$shown
+  }
+  tests <- test_contrasts(its_problem(x), vectors, level)$tests
+  shown <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
+  c(list(change = change, at = at), tests[shown])
+}
+
+# The `times` of `at` in steps from the first point, and the `change` of each.
+effect_times <- function(x, at) {
+  if (!is.atomic(at) || length(at) == 0 || length(at) > 100 || anyNA(at)) {
+    stop_argument("at", "from 1 to 100 times", at)
+  }
+  # The grid reaches as far past the end as the series is long.
+  cells <- seq_len(2 * length(x$x))
+  grid <- time_at(x, cells)
+  moments <- list(time = grid, reading = x$clock$reading)
+  moments$wall <- if (is.object(grid)) wall_seconds(grid)
+  read <- read_changes(at, list(moments = moments, size = x$clock$size), "at")
+  times <- stats::approx(read$times, cells - 1, read$at, ties = min)$y
+  times <- ifelse(abs(times - round(times)) < 1e-6, round(times), times)
+  change <- findInterval(times, change_times(x)[seq_len(x$modelled - 1)])
+  odd <- which(is.na(times) | change == 0)
+  if (length(odd) > 0) {
+    stop_shortlag(
+      "argument", "`at` must lie after the first change, from ",
+      format_time(x$time[x$sizes[1] + 1]), " to ", format_time(grid[max(cells)]),
+      ", not at ", format_time(at[odd[1]]), "."
+    )
+  }
+  list(times = times, change = change, shown = read$shown)
+}

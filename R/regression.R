@@ -1,0 +1,55 @@
+# The regression engine: any columns and contrasts, with errors from a set of
+# nodes. See src/estimate/regression.h and src/infer/contrast_test.h.
+
+# `nodes` comes from R/error-nodes.R, and `group` says which of its spreads each
+# point has.
+new_regression <- function(times, columns, nodes, group = 1, weights = 1) {
+  list(
+    times = as.double(times), columns = unname(columns), nodes = nodes,
+    group = rep_len(as.double(group), length(times)),
+    weights = rep_len(weights, length(times))
+  )
+}
+
+# Simulated distributions are tabled at these normal scores.
+tabled_scores <- seq(-3.5, 3.5, 0.25)
+
+# The tests of the `contrasts`, a column each, tuned once from a fixed stream.
+calibrate_contrasts <- function(model, contrasts) {
+  contrasts <- unname(contrasts)
+  cached(list(model, contrasts), {
+    spec <- list(
+      nsim = model$nodes$nsim, probabilities = stats::pnorm(tabled_scores)
+    )
+    seed <- c(internal_seed("its"), 1)
+    .Call(C_regression_calibration, model, contrasts, spec, seed, engine())
+  })
+}
+
+# Fits each column of `values`. The `tests` have p-values only with a
+# `calibration`, and limits only with a `level` too.
+fit_regression <- function(values, model, contrasts, calibration = NULL,
+                           level = NA, by_node = FALSE) {
+  spec <- list(calibration = calibration, level = level, by_node = by_node)
+  .Call(C_regression_fit, values, model, contrasts, spec, engine())
+}
+
+# The median-unbiased estimate of rho and its limits, from a fit's mean `angle`.
+# Where nodes share a value of rho, the limits hold at each of them.
+invert_angle <- function(angle, model, calibration, level) {
+  nodes <- model$nodes
+  z <- min(stats::qnorm((1 + level) / 2), max(tabled_scores))
+  curve <- function(z, extreme) {
+    near <- pmax(1 - abs(tabled_scores - z) / diff(tabled_scores[1:2]), 0)
+    quantiles <- c(near %*% calibration$angles)
+    if (!anyDuplicated(nodes$angle)) {
+      return(quantiles)
+    }
+    vapply(split(quantiles, match(nodes$angle, nodes$angle)), extreme, 0)
+  }
+  curves <- quantile_curves(
+    length(model$times), unique(nodes$angle), curve(-z, min),
+    curve(0, stats::median), curve(z, max)
+  )
+  invert_estimates(angle, curves)
+}

@@ -1,0 +1,142 @@
+# Simulating and testing the series of one cell of study_its().
+
+# The process of the errors, with the noise and the spreads that `truth` asks for.
+its_process <- function(design, truth) {
+  model <- truth$model
+  process <- as_process(model)
+  variance <- arma_variance(model) + process$noise^2
+  share <- truth[["noise"]] %||% 0
+  process$noise <- sqrt(process$noise^2 + variance * share / (1 - share))
+  if (!is.null(truth$sd_ratio)) {
+    phase <- findInterval(seq_along(design$x) - 1, change_times(design))
+    process$scales <- ifelse(phase %% 2 == 1, truth$sd_ratio, 1)
+  }
+  if (design$model$family == "count") {
+    process$scale <- truth$latent_sd * sqrt((1 - share) / variance)
+  }
+  process
+}
+
+arma_variance <- function(model) {
+  ar <- c(model$ar, 0)
+  ma <- c(1, model$ma)
+  r <- stats::ARMAacf(ar, lag.max = max(length(ar), length(ma)))
+  lags <- abs(outer(seq_along(ma), seq_along(ma), "-"))
+  sum(outer(ma, ma) * r[lags + 1]) / (1 - sum(ar * r[seq_along(ar) + 1]))
+}
+
+# The true series without its errors, at the observed points.
+its_signal <- function(design, truth) {
+  times <- observed_times(design)
+  signal <- 0
+  for (k in seq_along(change_times(design))) {
+    since <- times - change_times(design)[k]
+    signal <- signal -
+      (-1)^k * (since > 0) * (truth$level_change + truth$slope_change * since)
+  }
+  signal + truth$pattern[times %% length(truth$pattern) + 1]
+}
+
+its_rejections <- function(design, truth, average, alpha, nsim, seed) {
+  columns <- its_columns(design)
+  contrasts <- change_contrasts(design, ncol(columns))
+  if (average && design$modelled > 1) {
+    changes <- seq_len(design$modelled - 1)
+    contrasts <- list(
+      test = c(contrasts$test, rep("average", length(changes))),
+      change = c(contrasts$change, changes),
+      vectors = cbind(
+        contrasts$vectors, average_vectors(design, ncol(columns))[, changes]
+      )
+    )
+  }
+  signal <- its_signal(design, truth)
+  tally <- if (design$model$family == "count") {
+    count_tally(design, truth, signal, contrasts$vectors, alpha, seed)
+  } else {
+    function(errors) gaussian_tally(design, errors + signal, contrasts$vectors, alpha)
+  }
+  process <- its_process(design, truth)
+  seen <- observed_cells(design)
+  rates <- sum_over_series(process, length(design$x), nsim, seed, function(e) {
+    tally(e[seen, , drop = FALSE])
+  }) / nsim
+  tests <- if (is_released(design)) {
+    classical_tests(replace(design$x, seen, seen %% 3), classical_layout(design))$tests
+  }
+  counts <- design$model$family == "count"
+  corrected <- if (counts) NA * rates[, 2] else rates[, 2]
+  columns <- list(
+    test = c(contrasts$test, tests$test), change = c(contrasts$change, tests$change),
+    rate = rates[, 1], corrected = corrected, rate_se = rate_se(rates[, 1], nsim),
+    corrected_se = rate_se(corrected, nsim), alpha = rep(alpha, nrow(rates))
+  )
+  columns$coverage <- if (counts) rates[, 2]
+  lapply(columns, function(column) unname(column[!is.na(rates[, 1])]))
+}
+
+# For each test, the series that it rejects, and those that it does if corrected.
+gaussian_tally <- function(design, y, vectors, alpha) {
+  rejections <- function(p, series) rowSums(matrix(p <= alpha, ncol = series))
+  centres <- matrix(0, ncol(y))
+  if (design$model$errors == "robust") {
+    groups <- spread_groups(design, logical(length(design$sizes)))
+    centres <- spread_centres(groups, y, its_columns(design))
+  }
+  # Series with the same spreads share a calibration.
+  rejected <- 0
+  for (alike in split(seq_len(ncol(y)), centres[, ncol(centres)])) {
+    problem <- its_problem(design, y[, alike, drop = FALSE], centres[alike[1], ])
+    p <- test_contrasts(problem, vectors)$tests$p.value
+    rejected <- rejected + rejections(p, length(alike))
+  }
+  counts <- cbind(rejected, NA * rejected)
+  if (!is_released(design)) {
+    return(counts)
+  }
+  values <- matrix(design$x, length(design$x), ncol(y))
+  values[observed_cells(design), ] <- y
+  layout <- classical_layout(design)
+  tests <- correct_classical(classical_tests(values, layout), layout, 1 - alpha)
+  critical <- stats::qt(1 - alpha / 2, tests$df[seq_len(length(tests$df) / ncol(y))])
+  beyond <- abs(tests$estimate / tests$std.error) >= critical
+  rbind(counts, cbind(
+    rowSums(matrix(beyond, ncol = ncol(y))), rejections(tests$p.corrected, ncol(y))
+  ))
+}
+
+# A function of the latent errors that gives, for each test, the series that it
+# rejects and those whose interval covers the truth.
+count_tally <- function(design, truth, signal, vectors, alpha, seed) {
+  exposure <- design$model$exposure %||% 1
+  mean <- truth$mean_count * exposure / mean(exposure) * exp(signal)
+  if (max(mean) > 1e12) {
+    stop_shortlag(
+      "argument", "`level_change` and `slope_change` are in the log of the rate, ",
+      "and these take the counts past a trillion."
+    )
+  }
+  true <- c(qr.coef(qr(its_columns(design)), signal) %*% vectors)
+  chunk <- 0
+  function(errors) {
+    chunk <<- chunk + 1
+    counts <- with_seed(
+      (sum(seed) + 1e6 * chunk) %% 2^31,
+      stats::rpois(length(errors), mean * exp(errors - truth$latent_sd^2 / 2)),
+      c("Mersenne-Twister", "Inversion", "Rejection")
+    )
+    dim(counts) <- dim(errors)
+    outcomes <- map_with_progress(seq_len(ncol(counts)), function(i) {
+      tryCatch(
+        {
+          problem <- its_problem(design, as.double(counts[, i]))
+          tests <- test_contrasts(problem, vectors, 1 - alpha)$tests
+          found <- c(tests$p.value <= alpha, tests$conf.low <= true & true <= tests$conf.high)
+          matrix(found %in% TRUE, ncol = 2)
+        },
+        shortlag_error_zero_counts = function(error) matrix(0, length(true), 2)
+      )
+    })
+    Reduce(`+`, outcomes)
+  }
+}

@@ -1,0 +1,77 @@
+# Cells of a study and cases of an analysis go to the workers of a
+# future::plan(), if there is one. Neither a plan nor a progress handler can be
+# set without loading its package.
+
+# lapply() that spreads its steps over the workers. `functions` are the user's
+# own, whose global variables and packages must go along.
+map_on_workers <- function(steps, f, functions = NULL, report = engine()$report) {
+  if (length(steps) < 2 || !has_future_plan()) {
+    return(map_with_progress(steps, f, report))
+  }
+  needs <- lapply(functions, find_globals)
+  future.apply::future_lapply(
+    steps, with_our_options(f),
+    future.seed = NULL,
+    future.globals = do.call(c, unname(lapply(needs, `[[`, "globals"))) %||% FALSE,
+    future.packages = c("shortlag", unlist(lapply(needs, `[[`, "packages")))
+  )
+}
+
+has_future_plan <- function() {
+  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
+    return(FALSE)
+  }
+  need_package("future.apply", "Running on a future::plan()")
+  TRUE
+}
+
+with_our_options <- function(f) {
+  ours <- options()[c("shortlag.threads", "shortlag.simd")]
+  names(ours) <- c("shortlag.threads", "shortlag.simd")
+  force(f)
+  function(step) {
+    before <- options(ours)
+    on.exit(options(before))
+    f(step)
+  }
+}
+
+# What a function finds in the workspace or on the search path, and what the
+# functions that it calls find there. Its own enclosures travel with it.
+find_globals <- function(f, found = new.env()) {
+  if (is.primitive(f) || isNamespace(environment(f))) {
+    return(list())
+  }
+  for (name in globals::findGlobals(f, envir = environment(f), dotdotdot = "ignore")) {
+    home <- environment(f)
+    while (!identical(home, emptyenv()) && !exists(name, home, inherits = FALSE)) {
+      home <- parent.env(home)
+    }
+    note_global(name, home, found)
+  }
+  list(globals = found$globals, packages = found$packages)
+}
+
+note_global <- function(name, home, found) {
+  place <- environmentName(home)
+  if (startsWith(place, "package:")) {
+    found$packages <- union(found$packages, sub("package:", "", place))
+    return(invisible())
+  }
+  if (identical(home, emptyenv()) || identical(home, baseenv()) ||
+    isNamespace(home)) {
+    return(invisible())
+  }
+  value <- get(name, home)
+  searched <- lapply(seq_along(search()), as.environment)
+  if (any(vapply(searched, identical, NA, home))) {
+    found$globals[name] <- list(value)
+  }
+  held <- if (is.list(value)) rapply(value, list, "function") else list(value)
+  for (f in Filter(is.function, held)) {
+    if (!any(vapply(found$seen, identical, NA, f))) {
+      found$seen <- c(found$seen, f)
+      find_globals(f, found)
+    }
+  }
+}

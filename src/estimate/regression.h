@@ -1,0 +1,99 @@
+// Generalised least squares on any design matrix, under each of a set of error
+// models, the nodes.
+//
+// A node's errors are an AR(1) process with unit innovations, plus white noise.
+// The correlation decays with the time between two points. The points fall into
+// groups, and a node scales each group's innovations and noise by its `spread`.
+#ifndef SHORTLAG_REGRESSION_H
+#define SHORTLAG_REGRESSION_H
+
+#include "base/parallel.h"
+#include "base/power.h"
+
+// The points that lie the same time after the one before them.
+typedef struct {
+  int count;
+  int *start;   // [count + 1], into `members`
+  int *members; // [points]
+} interval_classes;
+
+typedef struct {
+  int points, terms, nodes, groups;
+  const double *times;   // [points]: whole numbers, increasing
+  const double *columns; // [terms][points], of full rank
+  const double *weights; // [points]: each divides the variance of its noise
+  const int *group;      // [points]
+  const double *rho;     // [nodes]
+  const double *noise;   // [nodes]: a variance
+  const double *spread;  // [groups][nodes]
+  // Set by prepare_regression(). There are classes only for plain AR(1) nodes,
+  // where they let a fit cost the same at any length.
+  interval_classes classes;
+  double *basis;
+  bounded_power likelihood;
+} regression;
+
+void prepare_regression(const runner *run, regression *r);
+
+static inline int residual_df(const regression *r) {
+  return r->points - r->terms;
+}
+
+// The products that a class sums: of its points, of each with the point before,
+// and of the points before.
+enum { OWN_PRODUCTS, MIXED_PRODUCTS, EARLIER_PRODUCTS, CLASS_SUMS };
+
+// What a fit at one node needs, none of which depends on the values.
+typedef struct {
+  // [points] each, of the Kalman filter: the prediction is `carry` times the
+  // state, which moves by `gain` times the error; `scale` whitens the error.
+  double *carry, *gain, *scale;
+  double *q;     // [terms][points]: the whitened columns, orthonormalised
+  double *solve; // [terms][terms]: coefficients from projections on q
+  double *sums;  // [classes][CLASS_SUMS]: the weight of each in a cross-product
+  // The restricted likelihood is (*constant / sigma)^residual_df().
+  double *constant;
+} node_basis;
+
+static inline ptrdiff_t basis_length(const regression *r) {
+  const ptrdiff_t terms = r->terms;
+  return (3 + terms) * r->points + terms * terms +
+         (ptrdiff_t)r->classes.count * CLASS_SUMS + 1;
+}
+
+static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
+  const ptrdiff_t terms = r->terms;
+  node_basis b = {.carry = r->basis + node * basis_length(r)};
+  b.gain = b.carry + r->points;
+  b.scale = b.gain + r->points;
+  b.q = b.scale + r->points;
+  b.solve = b.q + terms * r->points;
+  b.sums = b.solve + terms * terms;
+  b.constant = b.sums + (ptrdiff_t)r->classes.count * CLASS_SUMS;
+  return b;
+}
+
+// One step of the filter, for doubles or vectors: sets `white` to the whitened
+// value of point i, and moves the `state` on.
+#define WHITEN_POINT(b, i, value, state, white)                                \
+  (white) = (b).scale[i] * ((value) - (b).carry[i] * (state));                 \
+  (state) = (b).carry[i] * (1 - (b).gain[i]) * (state) + (b).gain[i] * (value)
+
+// A linear combination of the coefficients.
+typedef struct {
+  const double *vector; // [terms]
+  double *loadings;     // [nodes][terms]: its estimate from the projections
+  double *se;           // [nodes], for unit innovations
+} contrast;
+
+// `count` contrasts, from vectors[count][terms].
+contrast *new_contrasts(const runner *run, const regression *r,
+                        const double *vectors, int count);
+
+static inline ptrdiff_t grid_fit_vectors(const regression *r) {
+  const ptrdiff_t terms = r->terms;
+  return r->nodes * (2 + terms) + r->points + terms +
+         (terms + 1) * r->classes.count * CLASS_SUMS;
+}
+
+#endif

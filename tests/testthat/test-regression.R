@@ -1,0 +1,76 @@
+# Each node's GLS fit from its full covariance matrix.
+plain_fits <- function(y, model, contrast) {
+  nodes <- model$nodes
+  steps <- model$times - model$times[1] + 1
+  vapply(seq_along(nodes$rho), function(k) {
+    rho <- nodes$rho[k]
+    spread <- nodes$spread[k, model$group]
+    # The innovations up to each point have that point's spread.
+    scale <- spread[findInterval(seq_len(max(steps)), steps, left.open = TRUE) + 1]
+    scale[1] <- scale[1] / sqrt(1 - rho^2)
+    lags <- outer(steps, seq_along(scale), "-")
+    loadings <- (lags >= 0) * rho^pmax(lags, 0) * rep(scale, each = length(y))
+    root <- chol(
+      tcrossprod(loadings) + diag(nodes$noise[k] * spread^2 / model$weights)
+    )
+    white <- backsolve(root, cbind(y, model$columns), transpose = TRUE)
+    fit <- lm.fit(white[, -1], white[, 1])
+    variance <- sum(fit$residuals^2) / fit$df.residual
+    c(
+      log = -sum(log(abs(c(diag(root), diag(fit$qr$qr))))) -
+        fit$df.residual / 2 * log(variance),
+      estimate = sum(contrast * fit$coefficients),
+      se = sqrt(variance * c(contrast %*% chol2inv(fit$qr$qr) %*% contrast))
+    )
+  }, numeric(3))
+}
+
+test_that("the engine equals GLS at every node, on any design", {
+  withr::local_seed(1)
+  for (run in 1:12) {
+    n <- sample(c(9, 40), 1)
+    times <- sort(sample(n + 5, n))
+    columns <- cbind(if (run %% 3 > 0) 1, rnorm(n), times)
+    model <- if (run %% 2 == 0) {
+      new_regression(times, columns, ar1_nodes(rho_angles(times)))
+    } else {
+      nodes <- robust_nodes(times, 1, rbind(c(0, -1), c(0, 0.5)), TRUE)
+      new_regression(times, columns, nodes, sample(2, n, TRUE), rexp(n) + 0.1)
+    }
+    y <- 50 + rnorm(n)
+    contrast <- rnorm(ncol(columns))
+    plain <- plain_fits(y, model, contrast)
+    weights <- prop.table(exp(plain["log", ] - max(plain["log", ])))
+    for (found in across_engines(fit_regression(y, model, cbind(contrast), by_node = TRUE))) {
+      expect_equal(c(found$likelihood), weights)
+      expect_equal(c(found$node_estimates), plain["estimate", ])
+      expect_equal(c(found$node_errors), plain["se", ])
+      expect_equal(sum(contrast * found$coefficients), sum(weights * plain["estimate", ]))
+    }
+  }
+})
+
+test_that("with one node, the calibrated test is the t test of gls()", {
+  skip_if_not_installed("nlme")
+  data <- data.frame(y = c(lh)[1:20], t = 1:20)
+  outside <- nlme::gls(y ~ t, data, nlme::corAR1(0.4, fixed = TRUE))
+  nodes <- replace(ar1_nodes(asin(0.4)), "nsim", 30000)
+  model <- new_regression(1:20, cbind(1, 1:20), nodes)
+  slope <- cbind(0:1 + 0)
+  found <- fit_regression(data$y, model, slope, calibrate_contrasts(model, slope), 0.95)
+  expected <- summary(outside)$tTable[2, ]
+  expect_equal(found$tests$estimate, expected[[1]])
+  expect_within(found$tests$p.value, expected[[4]], rate_tolerance(0.5, 30000))
+  expect_equal(
+    found$tests$conf.high - found$tests$estimate, qt(0.975, 18) * expected[[2]],
+    tolerance = 0.02
+  )
+})
+
+test_that("a contrast's calibration does not depend on its companions", {
+  model <- new_regression(1:12, cbind(1, 1:12, 1:12 > 6), ar1_nodes(rho_angles(1:12)))
+  alone <- calibrate_contrasts(model, diag(3)[, 3, drop = FALSE])
+  together <- calibrate_contrasts(model, diag(3)[, 3:2])
+  expect_identical(together$guards[seq_along(alone$guards)], alone$guards)
+  expect_identical(together$angles, alone$angles)
+})
