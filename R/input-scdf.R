@@ -49,11 +49,11 @@ scdf_frames <- function(x) {
 
 # The names of the value, time and phase columns.
 scdf_roles <- function(x) {
-  roles <- attr(x, "scdf")
-  if (is.null(roles) && !is.data.frame(x) && length(x) > 0) {
+  roles <- unlist(attr(x, "scdf")[c("var.values", "var.mt", "var.phase")])
+  if (is.null(roles) && is.list(x) && !is.data.frame(x) && length(x) > 0) {
     return(scdf_roles(unclass(x)[[1]]))
   }
-  as.character(unlist(roles[c("var.values", "var.mt", "var.phase")]))
+  as.character(roles)
 }
 
 stop_scdf <- function() {

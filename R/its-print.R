@@ -41,18 +41,25 @@ shown_changes <- function(x, averages = !isFALSE(x$trend) || alternates(x)) {
   rows
 }
 
+# Ratios lie near 1, so they keep their trailing zeros.
+change_format <- function(x) {
+  if (x$model$family == "gaussian") {
+    return(format_value)
+  }
+  function(ratio, digits) sub("[.]$", "", sprintf("%#.*g", as.integer(digits), ratio))
+}
+
 print_changes <- function(x, digits, most = 10) {
   rows <- shown_changes(x)
   cat("\n")
   say(state_changes(x, rows, digits))
   cat("\n")
   shown <- utils::head(rows, most)
+  format <- change_format(x)
   columns <- list(
     change = ifelse(starts_run(shown$change), shorten(shown$change, 28), ""),
-    test = shown$test, estimate = format_value(shown$estimate, digits),
-    interval = format_interval(
-      shown$conf.low, shown$conf.high, format_value, digits
-    ),
+    test = shown$test, estimate = format(shown$estimate, digits),
+    interval = format_interval(shown$conf.low, shown$conf.high, format, digits),
     p = format_p(shown$p.value)
   )
   names(columns)[3:4] <- c(
@@ -107,8 +114,10 @@ explain_measurement <- function(x) {
   }
   step <- if (is.null(x$step) || x$step == "1") {
     "occasion"
+  } else if (!grepl(" ", x$step)) {
+    paste("step of", x$step)
   } else {
-    sub("^step of 1 ", "", paste("step of", x$step))
+    sub("^1 ", "", x$step)
   }
   paste0(
     "Level is the jump midway between ", where, "; slope is per ", step,
@@ -231,7 +240,7 @@ case_lines.its_test <- function(x, digits) {
   rows <- shown_changes(x, averages = after)
   changes <- change_names(x$phases)
   text <- paste0(
-    format_estimate(rows, format_value, max(digits, 1)),
+    format_estimate(rows, change_format(x), max(digits, 1)),
     ifelse(rows$clear, "*", " ")
   )
   tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")

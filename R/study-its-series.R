@@ -116,7 +116,7 @@ count_tally <- function(design, truth, signal, vectors, alpha, seed) {
       "and these take the counts past a trillion."
     )
   }
-  true <- c(qr.coef(qr(its_columns(design)), signal) %*% vectors)
+  true <- qr.fitted(qr(its_columns(design)), signal)
   chunk <- 0
   function(errors) {
     chunk <<- chunk + 1
@@ -130,13 +130,14 @@ count_tally <- function(design, truth, signal, vectors, alpha, seed) {
       tryCatch(
         {
           problem <- its_problem(design, as.double(counts[, i]))
-          tests <- test_contrasts(problem, vectors, 1 - alpha)$tests
-          found <- c(tests$p.value <= alpha, tests$conf.low <= true & true <= tests$conf.high)
-          matrix(found %in% TRUE, ncol = 2)
+          # An interval covers the truth if the test of the truth accepts.
+          problem$response <- problem$response - cbind(0, true[problem$points])
+          p <- matrix(test_contrasts(problem, vectors)$tests$p.value, ncol = 2)
+          !is.na(p) & cbind(p[, 1] <= alpha, p[, 2] > alpha)
         },
-        shortlag_error_zero_counts = function(error) matrix(0, length(true), 2)
+        shortlag_error_zero_counts = function(error) matrix(0, ncol(vectors), 2)
       )
     })
-    Reduce(`+`, outcomes)
+    Reduce(`+`, outcomes, 0)
   }
 }

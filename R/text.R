@@ -82,7 +82,9 @@ percent <- function(x) {
 }
 
 say <- function(...) {
-  writeLines(strwrap(paste0(...), width = 80))
+  # A line never breaks inside "p = 0.03".
+  text <- gsub("\\(p ([<=]) ", "(p~\\1~", paste0(...))
+  writeLines(gsub("\\(p~([<=])~", "(p \\1 ", strwrap(text, width = 80)))
 }
 
 # Prints what each of some names means.

@@ -77,25 +77,39 @@ static double inner(const double *x, const double *y, const int n) {
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-// Gram-Schmidt, twice over for accuracy. The same steps applied to the identity
-// give the inverse of the triangular factor. Returns the column's norm.
+// Takes the earlier columns out of column `term`, and returns the sum of
+// squares that is left.
+static double orthogonalise(const regression *r, const node_basis *b,
+                            const ptrdiff_t term) {
+  const int points = r->points;
+  const ptrdiff_t terms = r->terms;
+  double *restrict q = b->q + term * points;
+  for (ptrdiff_t other = 0; other < term; other++) {
+    const double *restrict earlier = b->q + other * points;
+    const double overlap = inner(q, earlier, points);
+    for (int i = 0; i < points; i++) {
+      q[i] -= overlap * earlier[i];
+    }
+    for (ptrdiff_t row = 0; row <= other; row++) {
+      b->solve[row * terms + term] -= overlap * b->solve[row * terms + other];
+    }
+  }
+  return inner(q, q, points);
+}
+
+// Gram-Schmidt, twice over if most of the column cancels. The same steps
+// applied to the identity give the inverse of the triangular factor. Returns
+// the column's norm.
 static double orthonormalise(const regression *r, const node_basis *b,
                              const ptrdiff_t term) {
   const int points = r->points;
   const ptrdiff_t terms = r->terms;
   double *q = b->q + term * points;
   b->solve[term * terms + term] = 1;
-  for (ptrdiff_t step = 0; step < 2 * term; step++) {
-    const ptrdiff_t other = step % term;
-    const double overlap = inner(q, b->q + other * points, points);
-    for (int i = 0; i < points; i++) {
-      q[i] -= overlap * b->q[other * points + i];
-    }
-    for (ptrdiff_t row = 0; row <= other; row++) {
-      b->solve[row * terms + term] -= overlap * b->solve[row * terms + other];
-    }
-  }
-  const double norm = sqrt(inner(q, q, points));
+  const double whole = inner(q, q, points);
+  const double left = orthogonalise(r, b, term);
+  const double norm =
+      sqrt(left < 1e-3 * whole ? orthogonalise(r, b, term) : left);
   for (int i = 0; i < points; i++) {
     q[i] *= 1 / norm;
   }

@@ -96,7 +96,10 @@ test_that("nested and flattened scdf objects run", {
   expected <- unname(coef(its_test(y ~ t | id, p, data = table)))
   for (x in list(
     flat, as_scdf(list(as_scdf(frames[1:2]), as_scdf(frames[3]))),
-    list(as_scdf(frames[1]), as_scdf(frames[2:3]))
+    structure(
+      list(list(as_scdf(frames[1])), as_scdf(frames[2:3])),
+      scdf = list(info = "A study")
+    )
   )) {
     expect_equal(unname(coef(its_test(x))), expected)
   }

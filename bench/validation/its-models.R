@@ -1,0 +1,149 @@
+robust_designs <- list(c(5, 15), c(15, 5), c(10, 10), c(24, 24), c(5, 5, 5, 5))
+
+parts$`its-robust` <- function() {
+  cells <- expand.grid(trend = c(TRUE, FALSE), design = seq_along(robust_designs))
+  stack(seq_len(nrow(cells)), function(i) {
+    design <- robust_designs[[cells$design[i]]]
+    largest <- function(errors, ...) {
+      study <- study_its(
+        design, ..., nsim = 20000, trend = cells$trend[i], errors = errors,
+        average = cells$trend[i]
+      )
+      tests <- factor(study$test, c("level", "slope", "average"))
+      in_percent(tapply(study$rate, tests, max))
+    }
+    messy <- function(errors) {
+      largest(
+        errors, c(-0.5, 0, 0.3, 0.6, 0.8, 0.95), noise = c(0, 0.3, 0.8),
+        sd_ratio = c(1 / 4, 1 / 2, 1, 2, 4)
+      )
+    }
+    data.frame(
+      design = paste(design, collapse = " + "), trend = cells$trend[i],
+      t(messy("robust")),
+      ar2 = max(largest("robust", model = arma_model(c(0.5, 0.3))), na.rm = TRUE),
+      default = messy("ar1")[["level"]]
+    )
+  })
+}
+
+parts$`its-robust-power` <- function() {
+  cases <- list(
+    list(c(10, 10), TRUE, 2.5), list(c(5, 15), FALSE, 2), list(c(24, 24), TRUE, 2)
+  )
+  stack(cases, function(case) {
+    power <- function(errors) {
+      study <- study_its(
+        case[[1]], c(0, 0.3, 0.6), case[[3]], nsim = 1e5, trend = case[[2]],
+        errors = errors, average = FALSE
+      )
+      toString(sprintf("%.3f", study$rate[study$test == "level"]))
+    }
+    data.frame(
+      design = paste(case[[1]], collapse = " + "), trend = case[[2]],
+      shift = case[[3]], robust = power("robust"), default = power("ar1")
+    )
+  })
+}
+
+parts$`its-max-rho` <- function() {
+  stack(c(0, 0.3, 0.6, 1), function(bound) {
+    study <- study_its(
+      c(10, 10), unique(c(0, min(bound, 0.95))), slope_change = c(0, 0.5),
+      nsim = 1e5, max_rho = bound
+    )
+    study <- study[study$test == "slope", ]
+    data.frame(
+      max_rho = bound, size = in_percent(max(study$rate[study$slope_change == 0])),
+      power = in_percent(study$rate[study$slope_change > 0 & study$rho == 0])
+    )
+  })
+}
+
+# The monthly pattern of the log of the drivers killed or injured before the
+# law, and the sd of its innovations.
+seatbelt_season <- function() {
+  drivers <- window(log(Seatbelts[, "drivers"]), end = c(1982, 12))
+  fit <- lm(drivers ~ time(drivers) + factor(cycle(drivers)))
+  pattern <- c(0, coef(fit)[-(1:2)])
+  list(pattern = pattern - mean(pattern), sd = sqrt(ar(residuals(fit), FALSE, 1)$var.pred))
+}
+
+parts$`its-season` <- function() {
+  season <- seatbelt_season()
+  stack(c("ar1", "robust"), function(errors) {
+    sizes <- function(period) {
+      unlist(lapply(0:11, function(month) {
+        study <- study_its(
+          c(36, 12), c(0, 0.6), nsim = 20000, errors = errors, season = period,
+          pattern = season$pattern[(0:11 + month) %% 12 + 1] / season$sd,
+          average = TRUE
+        )
+        tested <- study$test %in% c("level", "slope", "average")
+        stats::setNames(study$rate, study$test)[tested]
+      }))
+    }
+    data.frame(errors, with_season = span(sizes(12)), without = span(sizes(NULL)))
+  })
+}
+
+parts$`its-counts` <- function() {
+  time <- 1:48 - 24.5
+  columns <- cbind(1, time, time > 0, pmax(time, 0))
+  quasi_poisson <- function(mean, rho, ratio) {
+    latent <- simulate(arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 2000, n = 48)
+    mean(apply(latent, 2, function(errors) {
+      y <- rpois(48, mean * ratio^(time > 0) * exp(errors - 0.3^2 / 2))
+      fit <- coef(summary(glm(y ~ columns - 1, quasipoisson)))[3, ]
+      abs(fit[1] - log(ratio)) < qt(0.975, 44) * fit[2]
+    }))
+  }
+  ratios <- c(1, 0.6, 0.3)
+  cells <- expand.grid(rho = c(0, 0.6, 0.9), mean = c(3, 30, 1000))
+  stack(seq_len(nrow(cells)), function(i) {
+    study <- study_its(
+      c(24, 24), cells$rho[i], log(ratios), nsim = 20000, family = "count",
+      mean_count = cells$mean[i], latent_sd = 0.3
+    )
+    rival <- vapply(ratios, function(ratio) {
+      quasi_poisson(cells$mean[i], cells$rho[i], ratio)
+    }, 0)
+    data.frame(
+      cells[i, 2:1], lapply(split(study$coverage, study$test)[c(2, 3, 1)], span),
+      quasi_poisson = span(rival)
+    )
+  })
+}
+
+parts$`its-doubts` <- function() {
+  rate <- function(draw, doubt, ..., n = 48, before = n / 2) {
+    in_percent(mean(replicate(2000, {
+      x <- ts(draw(n), frequency = if (n > 30) 12 else 1)
+      found <- names(its_test(x, seq_len(n) > before, ...)$doubts)
+      if (is.na(doubt)) length(found) > 0 else doubt %in% found
+    })))
+  }
+  ar1 <- function(rho) function(n) c(simulate(arma_model(rho), n = n))
+  clean <- expand.grid(rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE))
+  season <- seatbelt_season()
+  shown <- c(
+    `any, on sound series (the highest)` = max(mapply(function(rho, n, trend) {
+      rate(function(n) ar1(rho)(n) + 2 * (1:n > n / 2), NA, trend = trend, n = n)
+    }, clean$rho, clean$n, clean$trend)),
+    `spread: 5 + 15, sd ratio 4` = rate(
+      function(n) rnorm(n, sd = rep(c(4, 1), c(5, 15))), "spread", n = 20, before = 5
+    ),
+    `season: Seatbelts, 36 + 12` = rate(
+      function(n) ar1(0.3)(n) + season$pattern / season$sd, "season", before = 36
+    ),
+    `errors: AR(2) of 0.3 and 0.5, 24 + 24` = rate(ar1(c(0.3, 0.5)), "errors"),
+    `trend: 0.2 a step, 24 + 24` = rate(
+      function(n) rnorm(n) + 0.2 * 1:n, "trend", trend = FALSE
+    ),
+    `outlier: 6 sd, 10 + 10` = rate(
+      function(n) rnorm(n) + 6 * (1:n == 11), "outlier", n = 20
+    ),
+    `max_rho: 0.3 where it is 0.8, 24 + 24` = rate(ar1(0.8), "max_rho", max_rho = 0.3)
+  )
+  data.frame(doubt = names(shown), percent = shown)
+}
