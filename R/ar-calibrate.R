@@ -79,7 +79,8 @@ run_calibration <- function(design, nsim, seed, coarseness = 1) {
   psi <- correction_grid(design$order, coarseness)
   spec <- list(
     psi = psi, corrects = as.double(abs(psi[1, ]) <= 0.95), nsim = nsim,
-    ridge = correction_ridge(design)
+    ridge = correction_ridge(design),
+    noise = sqrt(noise_variance(psi[1, ], design$reliability))
   )
   fit <- .Call(C_ar_calibration, design, spec, seed, engine())
   if (is.null(fit) || !all(is.finite(fit$surfaces))) {
@@ -95,7 +96,7 @@ run_calibration <- function(design, nsim, seed, coarseness = 1) {
 # Where the bias is too large to remove, the paper's objective keeps falling as
 # the correction turns into a step between -1 and 1. A light penalty stops that.
 correction_ridge <- function(design) {
-  if (design$trend || length(design$gaps) > design$n) {
+  if (design$trend || !is_tabled(design)) {
     return(1e-3)
   }
   enough <- c(10, 15)[design$order]
@@ -106,11 +107,15 @@ hermite_names <- list(
   paste0("h", 0:3), paste0("h", c(0:3, 0:2, 0:1, 0), rep(0:3, 4:1))
 )
 
+is_tabled <- function(design) {
+  length(design$gaps) == design$n && design$reliability == 1
+}
+
 # The surfaces that correct a design: from the shipped tables, or with gaps
 # calibrated on demand, on a thinner grid and with fewer series.
 correction_surfaces <- function(design) {
-  if (length(design$gaps) > design$n) {
-    return(cached(design_key(design, "correction"), {
+  if (!is_tabled(design)) {
+    return(cached(design_key(design, "correction", design$estimator), {
       nsim <- c(1024, 256)[design$order]
       run_calibration(design, nsim, internal_seed("correction"), 2)$surfaces
     }))
@@ -155,7 +160,7 @@ check_calibration <- function(calibration, design) {
   if (!identical(key(own), key(design))) {
     stop_shortlag(
       "argument", "`calibration` is for ", describe_calibration(calibration),
-      ", without gaps, which this call does not match."
+      ", without gaps or noise, which this call does not match."
     )
   }
   cbind(calibration$beta, calibration$theta)

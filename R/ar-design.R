@@ -19,17 +19,18 @@ check_ar_length <- function(n, order, several = FALSE) {
 }
 
 # All that a calibration depends on. `gaps` has NA where the series has.
-ar_design <- function(gaps, order, method, trend, burst = NULL) {
+ar_design <- function(gaps, order, method, trend, burst = NULL,
+                      reliability = 1) {
   estimator <- ar_estimators[[method]]
   list(
     gaps = gaps, n = sum(!is.na(gaps)), order = order, estimator = estimator,
-    trend = trend, burst = burst %||% length(gaps)
+    trend = trend, burst = burst %||% length(gaps), reliability = reliability
   )
 }
 
 design_key <- function(design, ...) {
   as.character(c(
-    ..., design$order, design$trend, design$n, design$burst,
+    ..., design$order, design$trend, design$n, design$burst, design$reliability,
     which(is.na(design$gaps))
   ))
 }
@@ -63,15 +64,35 @@ ar_replicates <- function(design, process, statistic, nsim, seed, keep,
 }
 
 # as_process() for a Gaussian autoregression that is known to be valid.
-gaussian_process <- function(ar) {
+gaussian_process <- function(ar, reliability = 1) {
   process <- cached("gaussian process", as_process(arma_model()))
   process$ar <- c(ar)
+  process$noise <- sqrt(noise_variance(ar[1], reliability))
   process
 }
 
-# Each model's one-step predictions of the columns of `values`, and their
-# `variances`; see src/estimate/prediction.h. `psi` has a column for each model.
-predict_ar <- function(values, psi, burst = NULL, noise = 0) {
-  spec <- list(burst = burst %||% NROW(values), noise = noise)
-  .Call(C_ar_predictions, values, as.matrix(psi), spec, engine())
+# Fits each model, a column of `psi`, to each of a list of `series` about a mean
+# with so many `terms`, and predicts their last `kept` occasions one step ahead.
+# See src/estimate/prediction.h.
+predict_ar <- function(series, psi, terms, kept = 0, bursts = NULL, noise = 0) {
+  psi <- as.matrix(psi)
+  spec <- list(
+    terms = terms, kept = kept, noise = rep_len(noise, ncol(psi)),
+    bursts = as.double(bursts %||% lengths(series))
+  )
+  .Call(C_ar_predictions, series, psi, spec, engine())
+}
+
+# The series about 0 and within 1, with the `middle` and `unit` that undo that.
+scale_series <- function(x) {
+  middle <- sum(range(x, na.rm = TRUE) / 2)
+  unit <- max(abs(x - middle), na.rm = TRUE)
+  list(values = (x - middle) / unit, middle = middle, unit = unit)
+}
+
+# The variance of the measurement noise that an AR(1) with unit innovations has
+# at this `reliability`. Past 0.95 it is held: the variance of the process grows
+# without bound there, while a short series shows ever less of it.
+noise_variance <- function(phi, reliability) {
+  (1 / reliability - 1) / (1 - pmin(phi^2, 0.95^2))
 }

@@ -49,7 +49,7 @@ series_for_level <- function(level, wanted) {
 simulated_quantiles <- function(design, phi, statistic, nsim, seed, p) {
   keep <- keeping(paste0("phi", seq_len(design$order)), store = TRUE)
   found <- ar_replicates(
-    design, gaussian_process(phi), statistic, nsim, seed, keep
+    design, gaussian_process(phi, design$reliability), statistic, nsim, seed, keep
   )
   column_quantiles(found$values, p)
 }

@@ -76,7 +76,7 @@ can_calibrate <- function(x) {
 }
 
 design_of <- function(x) {
-  ar_design(x$x %||% numeric(x$n), x$order, x$method, x$trend, x[["burst"]])
+  ar_design(x$x %||% numeric(x$n), x$order, x$method, x$trend, x[["burst"]], x$reliability)
 }
 
 # The estimate of each coefficient and its limits; see calibrated_intervals().
@@ -124,15 +124,17 @@ at_level.biascorrect <- function(x, level) {
 #' @export
 result_fitted.biascorrect <- function(x) {
   need_series(x, "Fitted values and residuals")
-  seen <- observed_cells(x)
-  columns <- cbind(x$x - x$x[1], 1, if (x$trend) seq_along(x$x))
-  psi <- pmin(pmax(to_psi(c(x$phi.correct)), -1 + 1e-6), 1 - 1e-6)
-  found <- predict_ar(columns, psi, x[["burst"]])
-  errors <- (columns - found$predictions)[seen, , drop = FALSE]
-  fit <- stats::lm.wfit(
-    errors[, -1, drop = FALSE], errors[, 1], 1 / found$variances[seen]
+  psi <- stable_psi(x)
+  series <- scale_series(x$x)
+  found <- predict_ar(
+    list(series$values), psi, 1 + x$trend, length(x$x), x[["burst"]],
+    noise_variance(psi[1], x$reliability)
   )
-  x$x[seen] - fit$residuals
+  series$middle + series$unit * found$predictions[observed_cells(x)]
+}
+
+stable_psi <- function(x) {
+  pmin(pmax(to_psi(c(x$phi.correct)), -1 + 1e-6), 1 - 1e-6)
 }
 
 need_series <- function(x, what) {

@@ -75,9 +75,7 @@ plot_correction_curve <- function(x, settings) {
   )
 }
 
-plot_triangle <- function(results, settings) {
-  original <- vapply(results, `[[`, numeric(2), "phi.hat")
-  corrected <- vapply(results, `[[`, numeric(2), "phi.correct")
+open_triangle <- function(settings) {
   open_panel(
     c(-2, 2), c(-1, 1), settings,
     xlab = expression(phi[1]), ylab = expression(phi[2])
@@ -86,6 +84,12 @@ plot_triangle <- function(results, settings) {
   graphics::polygon(across, -across^2 / 4, col = "grey93", border = "grey60")
   graphics::polygon(c(-2, 0, 2), c(-1, 1, -1))
   graphics::text(0, -0.93, "cyclic", col = "grey35")
+}
+
+plot_triangle <- function(results, settings) {
+  original <- vapply(results, `[[`, numeric(2), "phi.hat")
+  corrected <- vapply(results, `[[`, numeric(2), "phi.correct")
+  open_triangle(settings)
   size <- if (length(results) > 20) 0.7 else 1.2
   graphics::segments(
     original[1, ], original[2, ], corrected[1, ], corrected[2, ], col = "grey45"

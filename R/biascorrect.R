@@ -51,7 +51,7 @@ biascorrect <- function(phi = NULL, n = NULL,
                         method = c("mle", "cmle", "burg", "yw"), order = NULL,
                         x = NULL, level = 0.95, trend = FALSE, ...,
                         calibration = NULL, time = NULL, data = NULL,
-                        step = NULL) {
+                        step = NULL, reliability = 1) {
   reordered <- if (missing(data)) call_with_data()
   if (!is.null(reordered)) {
     return(eval(reordered))
@@ -64,7 +64,8 @@ biascorrect <- function(phi = NULL, n = NULL,
   options <- list(
     method = check_choice(method, ar_methods, "method"),
     level = check_level(level), trend = check_flag(trend, "trend"),
-    calibration = calibration
+    calibration = calibration,
+    reliability = check_number(reliability, "reliability", 0.2, 1)
   )
   given <- quote(x)
   if (is.null(x) && (inherits(phi, "formula") || is_scdf(phi))) {
@@ -77,8 +78,9 @@ biascorrect <- function(phi = NULL, n = NULL,
     return(correct_estimate(phi, n, options))
   }
   order <- check_series_call(if (!is.null(x)) phi, order)
+  check_noisy_order(order, options)
   rules <- list(
-    points = fewest_ar_points(order), length = limits$resampled_length,
+    points = fewest_ar_points(order), pooled_points = 4, length = limits$resampled_length,
     pairs = "lag", bursts = TRUE
   )
   panel <- read_panel(series, rules, time, data, step)
@@ -129,10 +131,20 @@ check_series_call <- function(phi, order) {
   check_order(order)
 }
 
+check_noisy_order <- function(order, options) {
+  if (order == 2 && options$reliability < 1) {
+    stop_shortlag(
+      "argument", "`reliability` is for AR(1) only: the AR(2) interval rests on ",
+      "a likelihood without noise. Use `order = 1`, or leave `reliability` out."
+    )
+  }
+}
+
 correct_estimate <- function(phi, n, options) {
   phi <- as.double(phi)
   n <- check_ar_length(n, length(phi))
-  design <- ar_design(numeric(n), length(phi), options$method, options$trend)
+  check_noisy_order(length(phi), options)
+  design <- ar_design(numeric(n), length(phi), options$method, options$trend, NULL, options$reliability)
   correction <- correct_psi(to_psi(phi), design, options)
   found <- paired_limits(correction$values, length(phi))
   new_biascorrect(phi, found, 1, correction$surfaces, design, options)
@@ -174,7 +186,17 @@ correct_panel <- function(panel, order, options) {
     groups, fits$values, fits$error
   )
   title <- paste0("Bias-corrected AR(", order, ") models of")
-  new_cases(panel, if (length(outcomes) > 0) stack_columns(outcomes), title)
+  outcomes <- if (length(outcomes) > 0) stack_columns(outcomes)
+  short <- vapply(panel$problem_kind, function(kind) "poolable" %in% kind, NA)
+  result <- new_cases(panel, outcomes, title, sum(short) > 1)
+  # What pool_cases() needs of the cases that have no result of their own.
+  short[sound] <- !is.na(result$reason[sound])
+  result$model <- c(list(order = order), options[c("trend", "reliability")])
+  result$uncorrected <- lapply(which(short), function(i) {
+    series <- series_at(panel, i)
+    list(case = i, x = series$values, time = panel$time[series$rows], burst = series$burst)
+  })
+  result
 }
 
 stop_or_warn <- function(error, warning) {
@@ -193,7 +215,8 @@ fit_alike <- function(panel, cases, order, options) {
   values <- panel$values[cells]
   dim(values) <- c(length, length(cases))
   design <- ar_design(
-    values[, 1], order, options$method, options$trend, panel$burst[cases[1]]
+    values[, 1], order, options$method, options$trend, panel$burst[cases[1]],
+    options$reliability
   )
   if (design$n < length && design$estimator != "mle") {
     stop_shortlag(
@@ -262,7 +285,7 @@ new_biascorrect <- function(phi, found, k, surfaces, design, options,
       ci.correct = interval, n = design$n, order = design$order,
       method = options$method, trend = options$trend, level = options$level,
       boundary = boundary, x = series$x, name = series$name,
-      surfaces = surfaces
+      surfaces = surfaces, reliability = options$reliability
     ), series[-(1:2)]),
     "biascorrect"
   )

@@ -47,6 +47,11 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   x <- check_format(x)
   digits <- check_count(digits, "digits", 0, 15)
   count <- length(x$results)
+  if (!anyNA(x$reason)) {
+    say(x$title, ", in ", counted(count, "case"), ".")
+    say("No case is long enough for a result of its own. Use pool_cases().")
+    return(invisible(stored))
+  }
   first <- first_result(x)
   cases <- cases %||% min(12, max(1, 18 %/% case_line_count(first)))
   shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
@@ -107,6 +112,9 @@ case_notes.default <- function(first, results) {
 
 #' @export
 print_details.shortlag_cases <- function(x, digits) {
+  if (!anyNA(x$reason)) {
+    return(invisible())
+  }
   rows <- result_row(x)[-seq_along(x$cases)]
   rows <- Filter(function(column) is.numeric(column) && !all(is.na(column)), rows)
   quartiles <- vapply(rows, stats::quantile, numeric(5), na.rm = TRUE)

@@ -33,7 +33,8 @@ try_each <- function(steps, f) {
   )
 }
 
-new_cases <- function(panel, outcomes, title) {
+# A result without any case is an error, unless it is still `poolable`.
+new_cases <- function(panel, outcomes, title, poolable = FALSE) {
   labels <- as.character(panel$cases$case)
   results <- stats::setNames(vector("list", length(labels)), labels)
   results[outcomes$case] <- outcomes$values
@@ -41,7 +42,7 @@ new_cases <- function(panel, outcomes, title) {
   reason[outcomes$case] <- outcomes$error
   warning <- rep(NA_character_, length(labels))
   warning[outcomes$case] <- outcomes$warning
-  report_cases(labels, reason, warning, panel$problem_kind[[1]])
+  report_cases(labels, reason, warning, panel$problem_kind[[1]], poolable)
   new_result(
     list(
       results = results, cases = list2DF(panel$cases), reason = reason,
@@ -51,7 +52,8 @@ new_cases <- function(panel, outcomes, title) {
   )
 }
 
-report_cases <- function(labels, reason, warning, kind = NULL) {
+report_cases <- function(labels, reason, warning, kind = NULL,
+                         poolable = FALSE) {
   summarise <- function(messages, what) {
     hit <- which(!is.na(messages))
     if (length(hit) > 0) {
@@ -63,7 +65,7 @@ report_cases <- function(labels, reason, warning, kind = NULL) {
     }
   }
   failed <- summarise(reason, "could not be analysed")
-  if (!anyNA(reason)) {
+  if (!anyNA(reason) && !poolable) {
     stop_shortlag(c("cases", kind), failed)
   }
   text <- c(failed, summarise(warning, "gave a warning"))
@@ -73,18 +75,26 @@ report_cases <- function(labels, reason, warning, kind = NULL) {
 }
 
 analysed <- function(x) {
+  if (!anyNA(x$reason)) {
+    stop_shortlag(
+      "cases", "No case is long enough for a result of its own. Use pool_cases()."
+    )
+  }
   x$results[is.na(x$reason)]
 }
 
 # One result that shows what kind of analysis `x` is.
 first_result <- function(x) {
-  if (inherits(x, "shortlag_cases")) x$results[[match(NA, x$reason)]] else x
+  if (inherits(x, "shortlag_cases")) analysed(x)[[1]] else x
 }
 
 # The cases' tables, stacked, with one row of NA for a case that failed. Tables
 # that calibrate are worth a `spread` over the workers.
 stack_cases <- function(x, tabulate, which = seq_along(x$results),
                         spread = inherits(first_result(x), "biascorrect")) {
+  if (!anyNA(x$reason)) {
+    return(c(x$cases, list(reason = x$reason)))
+  }
   done <- which[is.na(x$reason[which])]
   if (length(done) == 0) {
     done <- match(NA, x$reason)

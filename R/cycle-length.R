@@ -10,7 +10,8 @@
 #' there may be no cycle.
 #'
 #' @param object An AR(2) result of [biascorrect()], for one case or many, whose
-#'   corrected coefficients are used; or the two numbers `c(phi1, phi2)`.
+#'   corrected coefficients are used; a result of [pool_cases()] on
+#'   those, for the cycle of the mean coefficients; or the two numbers `c(phi1, phi2)`.
 #' @param interval `TRUE` to add confidence limits, which needs a result.
 #' @param level A number between 0 and 0.9999, or `NULL` for the result's level.
 #' @return One number, `NA` if the model does not cycle; with `interval`, the
@@ -24,6 +25,9 @@
 cycle_length <- function(object, interval = FALSE, level = NULL) {
   check_given(missing(object), "object")
   interval <- check_flag(interval, "interval")
+  if (inherits(object, "shortlag_pool")) {
+    return(pooled_cycles(check_format(object), interval, level))
+  }
   if (inherits(object, "shortlag_cases")) {
     lengths <- vapply(check_format(object)$results, function(result) {
       if (is.null(result)) {
@@ -49,6 +53,23 @@ cycle_length <- function(object, interval = FALSE, level = NULL) {
     cycle_angle(points$corrected1, points$corrected2), c(1 - tail, tail)
   )
   c(estimate = estimate, lower = 2 * pi / angles[1], upper = 2 * pi / angles[2])
+}
+
+pooled_cycles <- function(x, interval, level) {
+  if (!identical(x$model$order, 2L)) {
+    stop_argument("object", "a pool of AR(2) results", x)
+  }
+  tail <- (1 - check_level(level %||% x$level)) / 2
+  cycles <- vapply(seq_along(x$pools), function(k) {
+    phi <- pooled_phi(x$pools[[k]])
+    angles <- cycle_angle(phi$phi1, phi$phi2)
+    c(
+      cycle_length(pool_rows(x, k)$estimate[1:2]),
+      2 * pi / weighted_quantiles(angles, phi$weight, c(1 - tail, tail))
+    )
+  }, c(estimate = 0, lower = 0, upper = 0))
+  colnames(cycles) <- group_names(x)
+  if (interval) drop(t(cycles)) else stats::setNames(cycles[1, ], group_names(x))
 }
 
 cycle_coefficients <- function(object, interval) {

@@ -33,10 +33,11 @@ ar1_nodes <- function(angles) {
   )
 }
 
-# `spreads` has a row of log scales for each pattern of the groups' spreads.
-# `weighted` adds nodes in which the noise, and so its weights, dominate.
-robust_nodes <- function(times, max_rho, spreads, weighted = FALSE) {
-  angles <- rho_angles(times, max_rho, ceiling(3 + 0.55 * sqrt(length(times))))
+# The `angle` and `noise` of robust errors. `weighted` adds some in which the
+# noise, and so its weights, dominate.
+robust_grid <- function(times, max_rho, weighted,
+                        half = ceiling(3 + 0.55 * sqrt(length(times)))) {
+  angles <- rho_angles(times, max_rho, half)
   angles <- angles[angles > -0.2 | seq_along(angles) %% 2 == 1]
   # A weak AR(1) with noise looks like a weaker one alone, so needs no node.
   negative <- sort(angles[order(abs(sin(angles) + 0.7))[1:2]])
@@ -49,8 +50,13 @@ robust_nodes <- function(times, max_rho, spreads, weighted = FALSE) {
   if (weighted) {
     grid <- rbind(grid, cross(angle = 0, noise = c(1, 100)))
   }
-  node <- rep(order(grid$angle), nrow(spreads))
-  pattern <- rep(seq_len(nrow(spreads)), each = nrow(grid))
+  as.list(grid[order(grid$angle), ])
+}
+
+# That `grid` for each row of `spreads`, a pattern of the groups' log scales.
+robust_nodes <- function(grid, spreads) {
+  node <- rep(seq_along(grid$angle), nrow(spreads))
+  pattern <- rep(seq_len(nrow(spreads)), each = length(grid$angle))
   unequal <- apply(spreads, 1, function(logs) diff(range(logs)))[pattern]
   angle <- grid$angle[node]
   noise <- grid$noise[node]

@@ -30,8 +30,9 @@ check_format <- function(x) {
     x$results[done] <- lapply(x$results[done], check_format)
   } else if (inherits(x, "its_test")) {
     x <- its_from_format_1(x)
-  } else if (inherits(x, "biascorrect") && !is.null(x[["x"]])) {
-    x$time <- observed_cells(x)
+  } else if (inherits(x, "biascorrect")) {
+    x$reliability <- 1
+    x$time <- if (!is.null(x[["x"]])) observed_cells(x)
   }
   x
 }

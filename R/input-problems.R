@@ -49,12 +49,14 @@ find_problems <- function(panel, cases, rules) {
       record_problems(cases, which, kind, messages)
     }
   }
-  note(panel$observed < rules$points, "too_short", function(i) {
+  too_few <- function(i) {
     paste0(
       " has too few points: ", panel$observed[i], ", where at least ",
       rules$points, " are needed."
     )
-  })
+  }
+  fewest <- min(rules$points, if (cases$count > 1) rules$pooled_points)
+  note(panel$observed < fewest, "too_short", too_few)
   note(!varying_cases(panel), "constant", function(i) {
     paste0(
       " has no variation: every value is ",
@@ -67,6 +69,9 @@ find_problems <- function(panel, cases, rules) {
     short[i] <- lacks_pairs(series_at(panel, i), rules$pairs)
   }
   note(short, "no_pairs", function(i) explain_pairs(series_at(panel, i)))
+  note(panel$observed < rules$points, c("too_short", "poolable"), function(i) {
+    paste(too_few(i), "pool_cases() can still use it.")
+  })
 }
 
 varying_cases <- function(panel) {

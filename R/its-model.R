@@ -19,8 +19,10 @@ check_its_model <- function(errors, max_rho, season, family) {
 # The `response` to fit at the `points` used, and the `regression` to fit it
 # with. `tuned` is the regression to calibrate, which for counts leaves out the
 # part of the weights that depends on the values. `y` may have a column for each
-# of several series, if they agree in their spread_centres().
-its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL) {
+# of several series, if they agree in their spread_centres(), the `centre`. A
+# `grid` of angles and noises replaces the design's own.
+its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL,
+                        grid = NULL) {
   model <- design$model
   times <- observed_times(design)
   columns <- its_columns(design)
@@ -29,7 +31,7 @@ its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL) {
   }
   points <- which(point_phases(design) <= design$modelled)
   if (model$errors == "ar1") {
-    nodes <- ar1_nodes(rho_angles(times, model$max_rho))
+    nodes <- ar1_nodes(grid$angle %||% rho_angles(times, model$max_rho))
     tuned <- new_regression(times[points], columns[points, , drop = FALSE], nodes)
     return(list(
       response = as.matrix(y)[points, ], regression = tuned, tuned = tuned,
@@ -51,10 +53,10 @@ its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL) {
   }
   regression <- tuned <- new_regression(
     times[points], columns[points, , drop = FALSE],
-    cached(
-      list(times, model$max_rho, spreads, is.null(counts)),
-      robust_nodes(times, model$max_rho, spreads, !is.null(counts))
-    ),
+    cached(list(times, model$max_rho, spreads, is.null(counts), grid), {
+      grid <- grid %||% robust_grid(times, model$max_rho, !is.null(counts))
+      robust_nodes(grid, spreads)
+    }),
     groups$group[points],
     if (is.null(model$exposure)) 1 else relative(model$exposure)
   )
@@ -65,6 +67,33 @@ its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL) {
     response = response[points, ], regression = regression, tuned = tuned,
     points = points
   )
+}
+
+# The columns of `y` in sets that share a problem: for each its `series`, and
+# the `problem`, which is NULL for counts that have none.
+alike_problems <- function(design, y, grid = NULL) {
+  if (design$model$family == "count" || ncol(y) == 1) {
+    return(lapply(seq_len(ncol(y)), function(i) {
+      problem <- tryCatch(
+        its_problem(design, y[, i], grid = grid),
+        shortlag_error_zero_counts = function(error) NULL
+      )
+      list(series = i, problem = problem)
+    }))
+  }
+  centres <- matrix(0, ncol(y))
+  if (design$model$errors == "robust") {
+    groups <- spread_groups(design, logical(length(design$sizes)))
+    centres <- spread_centres(groups, y, its_columns(design))
+  }
+  # A study has at most two groups, so the last centre tells the sets apart.
+  lapply(split(seq_len(ncol(y)), centres[, ncol(centres)]), function(series) {
+    own <- y[, series, drop = FALSE]
+    list(
+      series = series,
+      problem = its_problem(design, own, centres[series[1], ], grid)
+    )
+  })
 }
 
 test_contrasts <- function(problem, vectors, level = NA) {

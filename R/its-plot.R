@@ -101,15 +101,11 @@ plot_baselines <- function(results, per_page, page, settings) {
   starts <- vapply(results, function(x) as.double(x$time[x$sizes[1] + 1]), 0)
   pages <- split(results[order(starts)], (seq_along(results) - 1) %/% per_page)
   time <- range(do.call(c, lapply(unname(results), function(x) range(x$time))))
-  if (length(page) > 1 && grDevices::dev.interactive(orNone = TRUE)) {
-    asked <- grDevices::devAskNewPage(TRUE)
-    on.exit(grDevices::devAskNewPage(asked))
-  }
   titles <- utils::modifyList(
     list(main = "", xlab = "Time", ylab = results[[1]]$name), settings
   )
   settings[c("main", "xlab", "ylab")] <- NULL
-  for (k in page) {
+  with_page_prompt(length(page) > 1, for (k in page) {
     with_panels(c(per_page, 1), {
       graphics::par(mar = c(0.5, 3.4, 1.4, 1), oma = c(3.2, 1.4, 1.6, 0), cex = 0.8)
       draw_baseline_page(pages[[k]], time, settings)
@@ -121,7 +117,7 @@ plot_baselines <- function(results, per_page, page, settings) {
         outer = TRUE, font.main = 1
       )
     })
-  }
+  })
 }
 
 draw_baseline_page <- function(results, time, settings) {

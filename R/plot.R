@@ -49,24 +49,29 @@ leave_room <- function(y, position, share) {
 }
 
 # A row per case, in order of the estimates; hollow where `filled` is FALSE.
+# The rows of a `pooled` table go below, as diamonds.
 plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
-                        filled = TRUE) {
+                        filled = TRUE, pooled = NULL) {
   count <- length(estimate)
   row <- rank(estimate, ties.method = "first")
   labelled <- count <= 30
-  labels <- shorten_label(names(estimate))
-  if (labelled) {
+  labels <- c(if (labelled) shorten_label(names(estimate)), pooled$scope)
+  below <- -max(1, count / 14) * (seq_along(pooled$scope) - 0.5)
+  if (length(labels) > 0) {
     margins <- graphics::par("mar")
     margins[2] <- max(margins[2], 1.5 + 0.4 * widest(labels))
     before <- graphics::par(mar = margins)
     on.exit(graphics::par(before))
   }
   open_panel(
-    c(estimate, lower, upper, 0), c(0.5, count + 0.5), settings,
-    yaxt = if (labelled) "n" else "s", ylab = if (labelled) "" else "Rank", ...
+    c(estimate, lower, upper, pooled$conf.low, pooled$conf.high, 0),
+    c(0.5, count + 0.5, below - 0.5), settings,
+    yaxt = if (length(labels) > 0) "n" else "s",
+    ylab = if (labelled) "" else "Cases, by rank", ...
   )
-  if (labelled) {
-    graphics::axis(2, row, labels, las = 1, cex.axis = 0.8, gap.axis = -1)
+  if (length(labels) > 0) {
+    at <- c(if (labelled) row, below)
+    graphics::axis(2, at, labels, las = 1, cex.axis = 0.8, gap.axis = -1)
   }
   zero_line(v = 0)
   graphics::segments(lower, row, upper, row, col = colours[["sky"]])
@@ -75,4 +80,20 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
     pch = ifelse(filled, 19, 1), col = colours[["blue"]],
     cex = if (labelled) 1 else 0.6
   )
+  for (i in seq_along(below)) {
+    graphics::polygon(
+      unlist(pooled[i, c("conf.low", "estimate", "conf.high", "estimate")]),
+      below[i] + 0.6 * below[1] * c(0, 1, 0, -1),
+      col = colours[["orange"]], border = NA
+    )
+  }
+}
+
+# Runs `draw`, asking before each new page on a screen if there are `several`.
+with_page_prompt <- function(several, draw) {
+  if (several && grDevices::dev.interactive(orNone = TRUE)) {
+    asked <- grDevices::devAskNewPage(TRUE)
+    on.exit(grDevices::devAskNewPage(asked))
+  }
+  draw
 }

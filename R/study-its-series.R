@@ -78,17 +78,10 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
 # For each test, the series that it rejects, and those that it does if corrected.
 gaussian_tally <- function(design, y, vectors, alpha) {
   rejections <- function(p, series) rowSums(matrix(p <= alpha, ncol = series))
-  centres <- matrix(0, ncol(y))
-  if (design$model$errors == "robust") {
-    groups <- spread_groups(design, logical(length(design$sizes)))
-    centres <- spread_centres(groups, y, its_columns(design))
-  }
-  # Series with the same spreads share a calibration.
   rejected <- 0
-  for (alike in split(seq_len(ncol(y)), centres[, ncol(centres)])) {
-    problem <- its_problem(design, y[, alike, drop = FALSE], centres[alike[1], ])
-    p <- test_contrasts(problem, vectors)$tests$p.value
-    rejected <- rejected + rejections(p, length(alike))
+  for (alike in alike_problems(design, y)) {
+    p <- test_contrasts(alike$problem, vectors)$tests$p.value
+    rejected <- rejected + rejections(p, length(alike$series))
   }
   counts <- cbind(rejected, NA * rejected)
   if (!is_released(design)) {

@@ -12,7 +12,7 @@ plot.shortlag_study <- function(x, y = NULL, against = NULL, ...) {
   y <- check_choice(y %||% measures, measures, "y")
   against <- check_choice(against %||% axes, axes, "against")
   others <- setdiff(factors[varies(x, factors)], against)
-  lines <- intersect(c("method", "estimator", "test"), others)
+  lines <- intersect(c("method", "estimator", "test", "scope"), others)
   if (length(lines) == 0) {
     lines <- utils::head(others, 1)
   }

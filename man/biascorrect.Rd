@@ -16,7 +16,8 @@ biascorrect(
   calibration = NULL,
   time = NULL,
   data = NULL,
-  step = NULL
+  step = NULL,
+  reliability = 1
 )
 }
 \arguments{

@@ -8,7 +8,8 @@ cycle_length(object, interval = FALSE, level = NULL)
 }
 \arguments{
 \item{object}{An AR(2) result of \code{\link[=biascorrect]{biascorrect()}}, for one case or many, whose
-corrected coefficients are used; or the two numbers \code{c(phi1, phi2)}.}
+corrected coefficients are used; a result of \code{\link[=pool_cases]{pool_cases()}} on
+those, for the cycle of the mean coefficients; or the two numbers \code{c(phi1, phi2)}.}
 
 \item{interval}{\code{TRUE} to add confidence limits, which needs a result.}
 

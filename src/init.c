@@ -20,6 +20,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(lag1_replicates, 6),
     ROUTINE(ar_fit, 3),
     ROUTINE(ar_predictions, 4),
+    ROUTINE(weigh_populations, 4),
     ROUTINE(ar_profile, 4),
     ROUTINE(invert_estimates, 3),
     ROUTINE(ar_correct, 4),

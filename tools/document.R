@@ -4,7 +4,8 @@
 register_shared_methods <- function() {
   tests <- c("shortlag_lag1", "lag1_test", "pautocorr")
   fits <- c("biascorrect", "its_test")
-  analyses <- c(tests, fits, "shortlag_cases")
+  by_row <- c(tests, fits, "shortlag_cases")
+  analyses <- c(by_row, "shortlag_pool")
   methods <- function(generic, classes, method) {
     sprintf("S3method(%s, %s, %s)", generic, classes, method)
   }
@@ -14,7 +15,7 @@ register_shared_methods <- function() {
     ),
     methods("generics::tidy", analyses, "tidy_result"),
     methods("generics::glance", analyses, "glance_result"),
-    methods("generics::augment", analyses, "augment_result"),
+    methods("generics::augment", by_row, "augment_result"),
     methods("summary", analyses, "summary_result"),
     methods("nobs", c(tests, fits), "nobs_result"),
     methods("fitted", c(tests, fits), "fitted_result"),

@@ -117,11 +117,11 @@ parts$`its-counts` <- function() {
 
 parts$`its-doubts` <- function() {
   rate <- function(draw, doubt, ..., n = 48, before = n / 2) {
-    in_percent(mean(replicate(2000, {
+    in_percent(mean(vapply(1:2000, function(run) {
       x <- ts(draw(n), frequency = if (n > 30) 12 else 1)
       found <- names(its_test(x, seq_len(n) > before, ...)$doubts)
       if (is.na(doubt)) length(found) > 0 else doubt %in% found
-    })))
+    }, NA)))
   }
   ar1 <- function(rho) function(n) c(simulate(arma_model(rho), n = n))
   clean <- expand.grid(rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE))

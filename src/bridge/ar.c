@@ -200,6 +200,7 @@ SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine) {
       .nodes = nodes,
       .psi = doubles_field(spec, "psi", 2 * (R_xlen_t)nodes),
       .corrects = doubles_field(spec, "corrects", 1),
+      .noise = doubles_field(spec, "noise", nodes),
       .replicates = int_field(spec, "nsim", 2, INT_MAX / 2),
       .ridge = double_field(spec, "ridge"),
       .seed = as_seed(seed)};

@@ -1,48 +1,110 @@
 #include "estimate/prediction.h"
 #include "bridge/routines.h"
+#include "infer/population.h"
 
 #include <limits.h>
 
+enum { MODELS_IN_TASK = 64 };
+
 typedef struct {
-  prediction_plan plan;
-  const double *psi;
+  const prediction_plan *plans;
+  int models, kept;
+  const double *psi, *noise;
   scratch work;
-  double *predictions, *variances;
+  double *fits, *predictions, *variances;
 } prediction_job;
+
+static int tasks_per_series(const prediction_job *job) {
+  return (job->models + MODELS_IN_TASK - 1) / MODELS_IN_TASK;
+}
 
 static void prediction_task(const void *data, const task current) {
   const prediction_job *job = data;
-  const prediction_plan *plan = &job->plan;
-  const ptrdiff_t first = current.index * plan->length;
-  predict_series(plan, job->psi + current.index * plan->order,
-                 scratch_of(&job->work, current.thread),
-                 job->predictions + first * plan->columns,
-                 job->variances + first);
+  const int64_t series = current.index / tasks_per_series(job);
+  const ptrdiff_t first =
+      current.index % tasks_per_series(job) * MODELS_IN_TASK;
+  const prediction_plan *plan = job->plans + series;
+  for (ptrdiff_t k = first; k < first + MODELS_IN_TASK && k < job->models;
+       k++) {
+    const ptrdiff_t column = series * job->models + k;
+    predict_series(plan, (noisy_ar){job->psi + k * plan->order, job->noise[k]},
+                   job->kept, scratch_of(&job->work, current.thread),
+                   job->fits + column * MODEL_FIELDS,
+                   job->predictions + column * job->kept,
+                   job->variances + column * job->kept);
+  }
 }
 
-// A column of `psi` for each model, and one of each result for each model and
-// column of `values`.
-SEXP ar_predictions(SEXP values, SEXP psi, SEXP spec, SEXP engine) {
+// Every model, a column of `psi` each, on every one of a list of `series`.
+SEXP ar_predictions(SEXP series, SEXP psi, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
-  const int length = Rf_nrows(values);
-  const int models = Rf_ncols(psi);
-  prediction_job job = {.plan = {.length = length,
-                                 .burst = int_field(spec, "burst", 1, INT_MAX),
-                                 .columns = Rf_ncols(values),
-                                 .values = as_doubles(values, 1),
-                                 .order = Rf_nrows(psi),
-                                 .noise = double_field(spec, "noise")},
+  const int count = TYPEOF(series) == VECSXP ? length_of(series) : 0;
+  const int order = Rf_nrows(psi);
+  prediction_job job = {.models = Rf_ncols(psi),
+                        .kept = int_field(spec, "kept", 0, INT_MAX),
                         .psi = as_doubles(psi, 1)};
-  const int columns = job.plan.columns * models;
-  job.work = new_scratch(&run, prediction_doubles(&job.plan) / MAX_LANES + 1);
-  job.predictions = new_doubles(&run, (ptrdiff_t)length * columns);
-  job.variances = new_doubles(&run, (ptrdiff_t)length * models);
-  run_loop(&run, &(loop){.run_task = prediction_task,
-                         .job = &job,
-                         .count = models,
-                         .nanoseconds = 2.0 * length *
-                                        (double)prediction_doubles(&job.plan)});
-  return pack_list((part[]){{"predictions", job.predictions, length, columns},
-                            {"variances", job.variances, length, models},
-                            {0}});
+  job.noise = doubles_field(spec, "noise", job.models);
+  const double *bursts = doubles_field(spec, "bursts", count);
+  prediction_plan *plans = run.allocate((size_t)count + 1, sizeof *plans);
+  int longest = 0;
+  for (int i = 0; i < count; i++) {
+    SEXP values = VECTOR_ELT(series, i);
+    const int length = length_of(values);
+    plans[i] = (prediction_plan){
+        .length = length,
+        .burst = bursts[i] >= 1 && bursts[i] < length ? (int)bursts[i] : length,
+        .values = as_doubles(values, job.kept),
+        .terms = int_field(spec, "terms", 0, 2),
+        .order = order};
+    longest = length > longest ? length : longest;
+  }
+  const ptrdiff_t columns = (ptrdiff_t)count * job.models;
+  job.plans = plans;
+  job.work =
+      new_scratch(&run, prediction_doubles(order, longest) / MAX_LANES + 1);
+  job.fits = new_doubles(&run, columns * MODEL_FIELDS);
+  job.predictions = new_doubles(&run, columns * job.kept);
+  job.variances = new_doubles(&run, columns * job.kept);
+  const int each = job.models < MODELS_IN_TASK ? job.models : MODELS_IN_TASK;
+  run_loop(&run,
+           &(loop){.run_task = prediction_task,
+                   .job = &job,
+                   .count = (int64_t)count * tasks_per_series(&job),
+                   .nanoseconds = (20.0 + order * order) * longest * each});
+  static name_list names = {[MODEL_LIKELIHOOD] = "likelihood",
+                            [MODEL_VARIANCE] = "variance",
+                            [MODEL_FIELDS] = NULL};
+  SEXP out = PROTECT(pack_list(
+      (part[]){{"predictions", job.predictions, job.kept, (int)columns},
+               {"variances", job.variances, job.kept, (int)columns},
+               {0}}));
+  out = with_element(out, "fits", pack_records(job.fits, columns, names));
+  UNPROTECT(1);
+  return out;
+}
+
+// `likelihoods` has a column for each case, and `populations` one for each of
+// the `values`.
+SEXP weigh_populations(SEXP likelihoods, SEXP populations, SEXP values,
+                       SEXP engine) {
+  const runner run = as_runner(engine);
+  population_plan plan = {.values = length_of(values),
+                          .cases = Rf_ncols(likelihoods),
+                          .populations = Rf_nrows(populations),
+                          .value = as_doubles(values, 1)};
+  plan.likelihoods =
+      as_doubles(likelihoods, (R_xlen_t)plan.values * plan.cases);
+  plan.shares =
+      as_doubles(populations, (R_xlen_t)plan.values * plan.populations);
+  if (plan.populations % MAX_LANES != 0) {
+    Rf_error("shortlag: the populations must fill whole vectors");
+  }
+  double *sums =
+      new_doubles(&run, (ptrdiff_t)plan.populations * POPULATION_FIELDS);
+  sum_over_cases(&run, &plan, sums);
+  static name_list names = {[POPULATION_LIKELIHOOD] = "likelihood",
+                            [POPULATION_MEANS] = "means",
+                            [POPULATION_VARIANCES] = "variances",
+                            [POPULATION_FIELDS] = NULL};
+  return pack_columns(sums, plan.populations, plan.populations, names);
 }

@@ -29,7 +29,9 @@ SEXP ar_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,
 SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine);
 
 // prediction.c
-SEXP ar_predictions(SEXP values, SEXP psi, SEXP spec, SEXP engine);
+SEXP ar_predictions(SEXP series, SEXP psi, SEXP spec, SEXP engine);
+SEXP weigh_populations(SEXP likelihoods, SEXP populations, SEXP values,
+                       SEXP engine);
 
 // regression.c
 SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,

@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-// The state is the last `order` values, the latest first.
+// The state is the last `order` values, the latest first. The columns are the
+// series and the terms of its mean, which all go through the same filter.
 typedef struct {
   ptrdiff_t order, columns;
   double *ar, *covariances, *row; // [order]
@@ -70,14 +71,13 @@ static void advance(const filter *f) {
   p[0] = autoregression(f, f->row) + 1;
 }
 
-// `values` lie `stride` apart.
-static void observe(const filter *f, const double *values,
-                    const ptrdiff_t stride, const double variance) {
+static void observe(const filter *f, const double *errors,
+                    const double variance) {
   const ptrdiff_t order = f->order;
   memcpy(f->row, f->uncertainty, (size_t)order * sizeof(double));
   for (ptrdiff_t k = 0; k < f->columns; k++) {
     double *state = f->states + k * order;
-    const double surprise = (values[k * stride] - state[0]) / variance;
+    const double surprise = errors[k] / variance;
     for (ptrdiff_t i = 0; i < order; i++) {
       state[i] += f->row[i] * surprise;
     }
@@ -90,28 +90,96 @@ static void observe(const filter *f, const double *values,
   }
 }
 
-void predict_series(const prediction_plan *plan, const double *psi,
-                    double *work, double *predictions, double *variances) {
+// What is kept of each occasion: the prediction of the series' column and its
+// variance, and the errors of the terms' columns.
+enum {
+  STEP_VARIANCE,
+  STEP_PREDICTION,
+  STEP_ERRORS,
+  STEP_FIELDS = STEP_ERRORS + 2
+};
+
+// Weighted sums of products of the errors of the series and the two terms.
+typedef struct {
+  double yy, y[2], terms[2][2];
+  double log_variances;
+  int count;
+} error_sums;
+
+static error_sums run_filter(const prediction_plan *plan, const filter *f,
+                             const double noise, double *steps) {
+  error_sums s = {0};
+  double product = 1;
+  for (int t = 0, phase = 0; t < plan->length; t++, steps += STEP_FIELDS) {
+    if (phase == 0) {
+      restart(f);
+    } else {
+      advance(f);
+    }
+    phase = phase + 1 == plan->burst ? 0 : phase + 1;
+    const double variance = f->uncertainty[0] + noise;
+    double errors[] = {plan->values[t], 1, (double)t / plan->length};
+    for (ptrdiff_t k = 0; k < f->columns; k++) {
+      errors[k] -= f->states[k * f->order];
+    }
+    steps[STEP_VARIANCE] = variance;
+    steps[STEP_PREDICTION] = f->states[0];
+    memcpy(steps + STEP_ERRORS, errors + 1, 2 * sizeof *errors);
+    if (isnan(errors[0])) {
+      continue;
+    }
+    observe(f, errors, variance);
+    s.yy += errors[0] * errors[0] / variance;
+    for (int i = 0; i < plan->terms; i++) {
+      const double weighted = errors[1 + i] / variance;
+      s.y[i] += weighted * errors[0];
+      s.terms[i][0] += weighted * errors[1];
+      s.terms[i][1] += weighted * errors[2];
+    }
+    product *= variance;
+    if (++s.count % 16 == 0) {
+      s.log_variances += log(product);
+      product = 1;
+    }
+  }
+  s.log_variances += log(product);
+  return s;
+}
+
+void predict_series(const prediction_plan *plan, const noisy_ar model,
+                    const int kept, double *work, double *fit,
+                    double *predictions, double *variances) {
   const ptrdiff_t order = plan->order;
-  filter f = {.order = order, .columns = plan->columns};
+  filter f = {.order = order, .columns = 1 + plan->terms};
   f.ar = work;
   f.covariances = f.ar + order;
   f.row = f.covariances + order;
   f.uncertainty = f.row + order;
   f.states = f.uncertainty + order * order;
-  describe_process(&f, psi);
-  for (int t = 0; t < plan->length; t++) {
-    if (t % plan->burst == 0) {
-      restart(&f);
-    } else {
-      advance(&f);
-    }
-    variances[t] = f.uncertainty[0] + plan->noise * f.covariances[0];
-    for (ptrdiff_t k = 0; k < f.columns; k++) {
-      predictions[k * plan->length + t] = f.states[k * order];
-    }
-    if (!isnan(plan->values[t])) {
-      observe(&f, plan->values + t, plan->length, variances[t]);
-    }
+  double *steps = f.states + 3 * order;
+  describe_process(&f, model.psi);
+  const error_sums s = run_filter(plan, &f, model.noise, steps);
+
+  // The two terms made orthogonal; one that is absent has no inverse.
+  const double first = plan->terms > 0 ? 1 / s.terms[0][0] : 0;
+  const double overlap = s.terms[0][1] * first;
+  const double second =
+      plan->terms > 1 ? 1 / (s.terms[1][1] - overlap * s.terms[0][1]) : 0;
+  const double slope = (s.y[1] - overlap * s.y[0]) * second;
+  const double level = s.y[0] * first;
+  const double squares =
+      s.yy - level * s.y[0] - slope * (s.y[1] - overlap * s.y[0]);
+  const int df = s.count - plan->terms;
+  fit[MODEL_VARIANCE] = fmax(squares, 1e-15 * s.yy) / df;
+  fit[MODEL_LIKELIHOOD] =
+      0.5 * (log((first > 0 ? first : 1) * (second > 0 ? second : 1)) -
+             s.log_variances - df * log(fit[MODEL_VARIANCE]));
+  steps += (ptrdiff_t)(plan->length - kept) * STEP_FIELDS;
+  for (int i = 0; i < kept; i++, steps += STEP_FIELDS) {
+    const double one = steps[STEP_ERRORS];
+    const double time = steps[STEP_ERRORS + 1] - overlap * one;
+    predictions[i] = steps[STEP_PREDICTION] + level * one + slope * time;
+    variances[i] =
+        steps[STEP_VARIANCE] + one * one * first + time * time * second;
   }
 }

@@ -7,24 +7,33 @@
 
 typedef struct {
   int length;
-  int burst; // the process starts afresh every so many occasions
-  int columns;
-  // [columns][length]. NaN in the first column marks the gaps of all.
-  const double *values;
+  int burst;            // the process starts afresh every so many occasions
+  const double *values; // [length], NaN in the gaps, of moderate size
+  int terms;            // of the mean: none, a constant, or a line
   int order;
-  double noise; // the variance of white noise on top, over that of the process
 } prediction_plan;
 
-static inline ptrdiff_t prediction_doubles(const prediction_plan *plan) {
-  return (ptrdiff_t)plan->order * (plan->order + plan->columns + 3);
+typedef struct {
+  const double *psi; // [order]: partial autocorrelations, within (-1, 1)
+  double noise;      // the variance of white noise on top, for unit innovations
+} noisy_ar;
+
+// The restricted log-likelihood, up to a constant, and the innovations'
+// variance.
+enum { MODEL_LIKELIHOOD, MODEL_VARIANCE, MODEL_FIELDS };
+
+static inline ptrdiff_t prediction_doubles(const int order, const int length) {
+  return (ptrdiff_t)order * (order + 6) + 4 * (ptrdiff_t)length;
 }
 
-// Predicts each column, taken to have mean zero, from its values before.
-//   psi          [order]: partial autocorrelations, within (-1, 1)
+// Fits the mean by generalised least squares, and predicts each of the last
+// `kept` occasions from the values before it.
 //   work         [prediction_doubles()]
-//   predictions  [columns][length]
-//   variances    [length], of their errors, for unit innovations
-void predict_series(const prediction_plan *plan, const double *psi,
-                    double *work, double *predictions, double *variances);
+//   fit          [MODEL_FIELDS]
+//   predictions  [kept]
+//   variances    [kept], for unit innovations, with the mean's own uncertainty
+void predict_series(const prediction_plan *plan, noisy_ar model, int kept,
+                    double *work, double *fit, double *predictions,
+                    double *variances);
 
 #endif

@@ -32,7 +32,8 @@ static void simulate_node(const void *data, const task current) {
   const calibration_job *job = data;
   const calibration_plan *plan = job->plan;
   const double *psi = plan->psi + 2 * current.index;
-  const model process = gaussian_ar2(psi[0], psi[1]);
+  model process = gaussian_ar2(psi[0], psi[1]);
+  process.noise_sd = plan->noise[current.index];
   const ar_source source = {plan->design, &process, AR_LOGITS, NULL};
   const uint64_t seed = derive_seed(plan->seed, (uint64_t)current.index);
   const int rounds = series_rounds(plan->design->series.length);

@@ -12,6 +12,7 @@ typedef struct {
   int nodes;
   const double *psi;      // [nodes][2]: the true values
   const double *corrects; // [nodes]: 1 where the node counts for the correction
+  const double *noise;    // [nodes]: the sd of white noise on top
   int replicates;         // at each node
   double ridge; // penalty, for each node, on the size of the correction
   uint64_t seed;

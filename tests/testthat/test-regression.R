@@ -34,7 +34,7 @@ test_that("the engine equals GLS at every node, on any design", {
     model <- if (run %% 2 == 0) {
       new_regression(times, columns, ar1_nodes(rho_angles(times)))
     } else {
-      nodes <- robust_nodes(times, 1, rbind(c(0, -1), c(0, 0.5)), TRUE)
+      nodes <- robust_nodes(robust_grid(times, 1, TRUE), rbind(c(0, -1), c(0, 0.5)))
       new_regression(times, columns, nodes, sample(2, n, TRUE), rexp(n) + 0.1)
     }
     y <- 50 + rnorm(n)

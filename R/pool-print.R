@@ -1,0 +1,165 @@
+#' @rdname pool_cases
+#' @param digits A whole number: significant digits to print.
+#' @export
+print.shortlag_pool <- function(x, digits = 3, ...) {
+  pool <- check_format(x)
+  digits <- check_count(digits, "digits", 1, 15)
+  order <- pool$model$order
+  grouped <- length(pool$pools) > 1
+  rows <- shown_pool(pool)
+  say(
+    if (is.null(order)) "Change in " else paste0("AR(", order, ") model of "),
+    pool$name, ", pooled over ", counted(nobs(pool), "case"),
+    if (grouped) paste(" in", counted(length(pool$pools), "group"))
+  )
+  cat("\n")
+  if (grouped) {
+    rows <- rows[rows$scope == "population", ]
+    rows <- rows[nrow(rows) <= 15 | rows$term == leading_term(pool), ]
+  }
+  say(if (grouped) state_groups(pool, rows) else state_pool(pool, rows, digits))
+  cat("\n")
+  print_pool_rows(pool, utils::head(rows, 15), digits)
+  if (nrow(rows) > 15 || grouped) {
+    say("... as.data.frame() has every group and term, in both scopes.")
+  }
+  cat("\n")
+  say(
+    "The population is cases like these; the sample is these very cases. The ",
+    "spread is the sd of the true values between cases. ", state_correlation(pool)
+  )
+  left <- pool$left.out
+  if (length(left) > 0) {
+    say(
+      "Left out, ", counted(length(left), "case"), ": ", enumerate(quoted(names(left))),
+      ". In ", quoted(names(left)[1]), ", ", left[[1]]
+    )
+  }
+  invisible(x)
+}
+
+is_count_pool <- function(x) {
+  identical(x$model$family, "count")
+}
+
+pool_format <- function(x) {
+  if (is.null(x$model$order)) change_format(x) else format_fixed
+}
+
+# The rows to show, for counts as ratios.
+shown_pool <- function(x) {
+  rows <- do.call(rbind, lapply(seq_along(x$pools), function(k) {
+    cbind(group = k, list2DF(pool_rows(x, k)))
+  }))
+  rows <- rows[rows$term != "average" | !isFALSE(x$model$trend), ]
+  rows$clear <- rows$conf.low > 0 | rows$conf.high < 0
+  if (is_count_pool(x)) {
+    logs <- c("estimate", "conf.low", "conf.high")
+    rows[logs] <- exp(rows[logs])
+  }
+  rows
+}
+
+# The term that answers the usual question.
+leading_term <- function(x) {
+  if (!is.null(x$model$order)) {
+    return(ar_terms(x$model$order)[1])
+  }
+  if (identical(x$model$trend, "after")) "average" else "level"
+}
+
+state_pool <- function(x, rows, digits) {
+  format <- pool_format(x)
+  rows <- rows[rows$scope == "population", ]
+  if (!is.null(x$model$order)) {
+    means <- paste("the mean", rows$term, "is", format_estimate(rows, format, digits))
+    return(c(
+      paste0("In cases like these, ", paste(means, collapse = ", and "), "."),
+      if (x$model$order == 2) state_cycle(cycle_length(x, interval = TRUE))
+    ))
+  }
+  row <- rows[rows$term == leading_term(x), ]
+  labels <- quoted(x$pools[[1]]$labels)
+  paste0(
+    "In cases like these, from ", labels[1], " to ", labels[2], " ",
+    if (row$term == "level") "the level changes" else "the series moves from its projection",
+    " by ", if (is_count_pool(x)) "a factor of ", format_estimate(row, format, digits),
+    " on average, which is ", if (!row$clear) "not ", "clear at the ",
+    percent(1 - x$level), " level."
+  )
+}
+
+state_groups <- function(x, rows) {
+  rows <- rows[rows$term == leading_term(x), ]
+  paste0(
+    "In cases like these, the mean ", leading_term(x), " differs clearly from ",
+    if (is_count_pool(x)) "no change" else "zero", " in ", sum(rows$clear), " of the ",
+    nrow(rows), " groups."
+  )
+}
+
+print_pool_rows <- function(x, rows, digits) {
+  format <- pool_format(x)
+  spread <- if (is_count_pool(x)) format_fixed else format
+  first <- if (length(x$pools) > 1) {
+    list(group = shorten_label(group_names(x)[rows$group], 18))
+  } else {
+    rows["scope"]
+  }
+  first[[1]][!starts_run(first[[1]])] <- ""
+  columns <- c(first, list(
+    term = rows$term, estimate = format(rows$estimate, digits),
+    format_interval(rows$conf.low, rows$conf.high, format, digits),
+    p = format_p(rows$p.value),
+    spread = ifelse(rows$scope == "sample", "", spread(rows$between.sd, digits))
+  ))
+  names(columns)[4] <- paste(percent(x$level), "interval")
+  if (is_count_pool(x)) {
+    names(columns)[c(3, 6)] <- c("ratio", "log spread")
+  }
+  print_fitting_columns(columns, c("group", "scope", "term"))
+}
+
+state_correlation <- function(x) {
+  known <- x$correlation[!is.na(x$correlation)]
+  if (length(known) == 0) {
+    return("The cases share too few times to tell whether they move together.")
+  }
+  paste0(
+    "At the same times the cases' shocks correlate at ",
+    paste(unique(format_fixed(range(known), 2)), collapse = " to "),
+    if (max(known) > 0) ", which the intervals allow for." else ", which is taken as chance."
+  )
+}
+
+#' @export
+print_details.shortlag_pool <- function(x, digits) {
+  format <- if (is.null(x$model$order)) format_value else format_fixed
+  for (k in seq_along(x$pools)) {
+    rows <- list2DF(pool_rows(x, k))
+    rows <- rows[rows$scope == "population", ]
+    cat("\n")
+    say(
+      sprintf("%s. ", group_names(x)[k]), "Spread between cases: ",
+      toString(paste0(
+        rows$term, " ", format(rows$between.sd, digits), " (",
+        format_interval(rows$between.low, rows$between.high, format, digits), ")"
+      )), ".",
+      sprintf(" Shared autocorrelation: %.2f.", x$pools[[k]][["rho"]])
+    )
+    cat("\n")
+    own <- x$cases[x$cases$group == k, ]
+    cases <- unique(own$case)
+    text <- sprintf("%s (%s)", format(own$estimate, digits), format(own$std.error, 2))
+    columns <- lapply(stats::setNames(nm = rows$term), function(term) {
+      text[own$term == term][match(cases, own$case[own$term == term])]
+    })
+    print_fitting_columns(c(list(case = shorten_label(cases, 18)), columns), "case")
+  }
+  cat("\n")
+  say(
+    "Each case's estimate and standard error",
+    if (is.null(x$model$order)) " under the shared autocorrelation" else ", shrunk towards the mean",
+    if (is_count_pool(x)) ", in logs", "."
+  )
+}
