@@ -52,7 +52,8 @@ coverage: | $(LIBRARY)
 	Rscript tools/dependencies.R Suggests Config/Needs/coverage
 	Rscript tools/coverage.R
 
-validation: install
+validation: dependencies install
+	Rscript tools/dependencies.R Config/Needs/validation
 	Rscript bench/validation.R $(JOBS)
 
 originals: install

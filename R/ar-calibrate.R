@@ -66,17 +66,21 @@ ar_calibrate <- function(n, order, method = c("mle", "cmle", "burg", "yw"),
   )
 }
 
-# The paper's true values of psi, a column each. `coarseness` thins them.
-correction_grid <- function(order, coarseness = 1) {
-  if (order == 1) {
-    return(rbind(seq(-99, 99, coarseness) / 100, 0))
+# The paper's true values of psi, a column each, or `count` to a side over the
+# same range.
+correction_grid <- function(order, count = NULL) {
+  side <- if (order == 1) seq(-99, 99) / 100 else seq(-38, 38) / 40
+  if (!is.null(count)) {
+    side <- seq(min(side), max(side), length.out = count)
   }
-  side <- seq(-38, 38, coarseness) / 40
+  if (order == 1) {
+    return(rbind(side, 0, deparse.level = 0))
+  }
   rbind(rep(side, length(side)), rep(side, each = length(side)))
 }
 
-run_calibration <- function(design, nsim, seed, coarseness = 1) {
-  psi <- correction_grid(design$order, coarseness)
+run_calibration <- function(design, nsim, seed, count = NULL) {
+  psi <- correction_grid(design$order, count)
   spec <- list(
     psi = psi, corrects = as.double(abs(psi[1, ]) <= 0.95), nsim = nsim,
     ridge = correction_ridge(design),
@@ -116,8 +120,10 @@ is_tabled <- function(design) {
 correction_surfaces <- function(design) {
   if (!is_tabled(design)) {
     return(cached(design_key(design, "correction", design$estimator), {
-      nsim <- c(1024, 256)[design$order]
-      run_calibration(design, nsim, internal_seed("correction"), 2)$surfaces
+      size <- if (design$order == 1) c(448, 51) else c(112, 20)
+      run_calibration(
+        design, size[1], internal_seed("correction"), size[2]
+      )$surfaces
     }))
   }
   table <- ar_tables[[paste(design$order, design$estimator, design$trend)]]

@@ -1,14 +1,14 @@
 # Intervals that hold their level at every true value. Each needs a table that
 # is simulated, from a fixed stream, once for a design and level.
 
-# The `estimate`, its limits `lower` and `upper`, and whether they are `at_root`,
-# for each coefficient of each series.
+# The `estimate`, its limits `lower` and `upper`, and whether they are
+# `at_root`, for each coefficient of each series.
 calibrated_intervals <- function(design, level, phi, values) {
   if (design$order == 2) {
     cutoffs <- ar2_cutoffs(design, level)
     return(.Call(C_ar_profile, values, design, cutoffs, engine()))
   }
-  found <- invert_estimates(c(phi), ar1_curves(design, level))
+  found <- invert_estimates(c(phi), ar1_curves(design, level, c(phi)))
   c(found, list(at_root = found$lower == -1 | found$upper == 1))
 }
 
@@ -46,31 +46,62 @@ series_for_level <- function(level, wanted) {
   ceiling(wanted / max(min(1 - level, 0.05), 0.001))
 }
 
-simulated_quantiles <- function(design, phi, statistic, nsim, seed, p) {
-  keep <- keeping(paste0("phi", seq_len(design$order)), store = TRUE)
-  found <- ar_replicates(
-    design, gaussian_process(phi, design$reliability), statistic, nsim, seed, keep
-  )
-  column_quantiles(found$values, p)
+# Without a fair share of pairs, or with noise, a quantile may fall as phi
+# rises.
+has_rising_curves <- function(design) {
+  design$estimator == "mle" && design$reliability == 1 &&
+    count_pairs(design$gaps) >= design$n / 4
 }
 
-ar1_curves <- function(design, level) {
-  cached(design_key(design, "curves", design$estimator, level), {
-    # Nodes crowd towards the unit roots, where the distribution changes
-    # fastest.
-    half <- min(round(10 + 0.7 * sqrt(design$n)), 30)
-    even <- (-half:half) / half
-    angles <- asin(1 - 0.005 / design$n) * (even + sinpi(even / 2)) / 2
-    tails <- c(1 - level, 1, 1 + level) / 2
-    nsim <- series_for_level(level, 1000)
+# The curves that invert the `estimates`. One estimate needs them only at the
+# nodes on either side of its limits.
+ar1_curves <- function(design, level, estimates) {
+  # Nodes crowd towards the unit roots, where the distribution changes fastest.
+  half <- min(round(10 + 0.7 * sqrt(design$n)), 30)
+  even <- (-half:half) / half
+  angles <- asin(1 - 0.005 / design$n) * (even + sinpi(even / 2)) / 2
+  tails <- c(1 - level, 1, 1 + level) / 2
+  # Every pattern of gaps pays for its own curves, so gets fewer series.
+  nsim <- series_for_level(level, if (anyNA(design$gaps)) 400 else 1000)
+  key <- design_key(design, "curves", design$estimator, level)
+  at_node <- function(node) {
     # One set of innovations serves every node, which makes the curves smooth.
-    logits <- map_with_progress(sin(angles), function(phi) {
+    cached(list(key, as.double(node)), {
+      process <- gaussian_process(sin(angles[node]), design$reliability)
+      keep <- keeping("phi1", store = TRUE)
       seed <- internal_seed("interval")
-      simulated_quantiles(design, phi, "logits", nsim, seed, tails)
+      logits <- ar_replicates(
+        design, process, "logits", nsim, seed, keep
+      )$values
+      tanh(column_quantiles(logits, tails) / 2)
     })
-    q <- tanh(do.call(cbind, logits) / 2)
-    quantile_curves(design$n, angles, q[1, ], q[2, ], q[3, ])
-  })
+  }
+  nodes <- seq_along(angles)
+  if (length(estimates) == 1 && has_rising_curves(design)) {
+    reach <- -stats::qnorm(tails) / sqrt(design$n)
+    bias <- (1 + design$trend) * (1 + 1.5 * estimates) / design$n
+    nodes <- sort(unique(unlist(lapply(1:3, function(curve) {
+      guess <- asin(estimates) + reach[curve] + bias / sqrt(1.2 - estimates^2)
+      bracket(\(node) at_node(node)[curve], estimates, angles, guess)
+    }))))
+  }
+  q <- do.call(cbind, map_with_progress(nodes, at_node))
+  quantile_curves(design$n, angles[nodes], q[1, ], q[2, ], q[3, ])
+}
+
+# The two neighbouring nodes between which a rising `curve` of correlations
+# passes `value`, or the two at the end where it never does.
+bracket <- function(curve, value, angles, guess) {
+  below <- 0
+  above <- length(angles) + 1
+  while (above - below > 1) {
+    open <- (below + 1):(above - 1)
+    node <- open[which.min(abs(angles[open] - guess))]
+    found <- curve(node)
+    if (found < value) below <- node else above <- node
+    guess <- angles[node] + 1.3 * (asin(value) - asin(found))
+  }
+  min(max(below, 1), length(angles) - 1) + 0:1
 }
 
 ar2_cutoffs <- function(design, level) {
@@ -78,12 +109,31 @@ ar2_cutoffs <- function(design, level) {
     edge <- max(1 - 0.3 / design$n, 0.98)
     psi <- c(-edge, -0.8, -0.4, 0.1, 0.55, 0.85, edge)
     nodes <- cross(first = psi, second = psi)
-    nsim <- series_for_level(level, 200)
-    cutoffs <- map_with_progress(seq_len(nrow(nodes)), function(i) {
-      phi <- to_phi(c(nodes$first[i], nodes$second[i]), 2)
-      seed <- c(internal_seed("interval"), i)
-      simulated_quantiles(design, phi, "deviances", nsim, seed, level)
-    })
-    list(psi = psi, cutoffs = unlist(cutoffs))
+    simulate <- function(wanted, summarise) {
+      nsim <- series_for_level(level, wanted)
+      map_with_progress(seq_len(nrow(nodes)), function(i) {
+        process <- gaussian_process(
+          to_phi(c(nodes$first[i], nodes$second[i]), 2)
+        )
+        keep <- keeping(c("phi1", "phi2"), store = TRUE)
+        seed <- c(internal_seed("interval"), i)
+        summarise(
+          ar_replicates(design, process, "deviances", nsim, seed, keep)$values,
+          i
+        )
+      })
+    }
+    missing <- mean(is.na(design$gaps))
+    cutoffs <- if (missing == 0 || missing > 0.3) {
+      unlist(simulate(200, \(deviances, i) column_quantiles(deviances, level)))
+    } else {
+      # A few gaps change the cut-offs of a complete series by nearly one
+      # factor, which far fewer series can find.
+      whole <- ar_design(numeric(design$n), 2, "mle", design$trend)
+      complete <- matrix(ar2_cutoffs(whole, level)$cutoffs, 2)
+      ratios <- simulate(12, \(deviances, i) t(t(deviances) / complete[, i]))
+      c(complete * c(column_quantiles(do.call(rbind, ratios), level)))
+    }
+    list(psi = psi, cutoffs = cutoffs)
   })
 }

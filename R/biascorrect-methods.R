@@ -76,7 +76,10 @@ can_calibrate <- function(x) {
 }
 
 design_of <- function(x) {
-  ar_design(x$x %||% numeric(x$n), x$order, x$method, x$trend, x[["burst"]], x$reliability)
+  ar_design(
+    x$x %||% numeric(x$n), x$order, x$method, x$trend, x[["burst"]],
+    x$reliability
+  )
 }
 
 # The estimate of each coefficient and its limits; see calibrated_intervals().
@@ -87,7 +90,7 @@ ar_interval <- function(x, type, level = x$level) {
     }
     return(calibrated_intervals(design_of(x), level, x$phi.hat, x$x))
   }
-  values <- .Call(C_ar_correct, to_psi(x$phi.hat), x$surfaces, level, engine())
+  values <- apply_correction(to_psi(x$phi.hat), x$surfaces, design_of(x), level)
   paper_intervals(x$phi.hat, values)[[type]]
 }
 
@@ -110,7 +113,9 @@ coef.biascorrect <- function(object,
 #' @export
 at_level.biascorrect <- function(x, level) {
   if (level != x$level) {
-    values <- .Call(C_ar_correct, to_psi(x$phi.hat), x$surfaces, level, engine())
+    values <- apply_correction(
+      to_psi(x$phi.hat), x$surfaces, design_of(x), level
+    )
     found <- paired_limits(values, x$order)
     x$ci.hat[] <- found$original
     x$ci.correct[] <- found$interval
@@ -119,18 +124,27 @@ at_level.biascorrect <- function(x, level) {
   x
 }
 
-# One-step predictions under the corrected coefficients, about the mean or line
-# that they make best.
-#' @export
-result_fitted.biascorrect <- function(x) {
-  need_series(x, "Fitted values and residuals")
+# Under the corrected coefficients: the `mean` at each occasion, the
+# innovations' `sd`, and each occasion's one-step prediction.
+corrected_fit <- function(x) {
   psi <- stable_psi(x)
   series <- scale_series(x$x)
   found <- predict_ar(
     list(series$values), psi, 1 + x$trend, length(x$x), x[["burst"]],
     noise_variance(psi[1], x$reliability)
   )
-  series$middle + series$unit * found$predictions[observed_cells(x)]
+  line <- found$fits$mean + found$fits$slope * (seq_along(x$x) - 1)
+  list(
+    mean = series$middle + series$unit * line,
+    sd = series$unit * sqrt(found$fits$variance),
+    predictions = series$middle + series$unit * found$predictions
+  )
+}
+
+#' @export
+result_fitted.biascorrect <- function(x) {
+  need_series(x, "Fitted values and residuals")
+  corrected_fit(x)$predictions[observed_cells(x)]
 }
 
 stable_psi <- function(x) {

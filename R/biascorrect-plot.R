@@ -1,7 +1,8 @@
 #' Plot a bias correction
 #'
 #' For AR(1): the sampling distributions of the original and the corrected
-#' estimator, and the curve that maps one to the other. For AR(2): the triangle
+#' estimator, and the curve that maps one to the other (with a `reliability`,
+#' the curve alone). For AR(2): the triangle
 #' of stationary models and the parabola below which they cycle, with a line
 #' from the original estimate to the corrected one and the intervals of
 #' [confint()][confint.biascorrect]. Many cases share one triangle, as in Figure
@@ -16,14 +17,19 @@
 #' plot(biascorrect(x = log(lynx[1:20]), order = 2))
 #' @export
 plot.biascorrect <- function(x, ...) {
-  table <- as.data.frame(x)
-  if (x$order == 1) {
+  fit <- check_format(x)
+  if (fit$reliability < 1) {
+    plot_correction_curve(fit, list(...))
+    return(invisible(x))
+  }
+  if (fit$order == 1) {
     with_panels(c(1, 2), {
-      plot_ar1_distributions(x, list(...))
-      plot_correction_curve(x, list(...))
+      plot_ar1_distributions(fit, list(...))
+      plot_correction_curve(fit, list(...))
     })
     return(invisible(x))
   }
+  table <- result_table(fit)
   plot_triangle(list(x), list(...))
   graphics::segments(
     c(table$conf.low[1], table$estimate[1]),

@@ -1,5 +1,6 @@
 ar_method_names <- c(
-  mle = "maximum likelihood", cmle = "maximum likelihood", burg = "Burg's method",
+  mle = "maximum likelihood", cmle = "maximum likelihood",
+  burg = "Burg's method",
   yw = "Yule-Walker"
 )
 
@@ -45,8 +46,14 @@ ar_notes <- function(x, table) {
     },
     if (isTRUE(any(table$unit.root))) {
       paste(
-        "The interval reaches the edge of the stable models, where shocks never",
-        "fade: the series may not be stationary."
+        "The interval reaches the edge of the stable models, where shocks",
+        "never fade: the series may not be stationary."
+      )
+    },
+    if (x$reliability < 1) {
+      paste0(
+        "This allows for measurement noise, at a reliability of ",
+        x$reliability, "."
       )
     },
     if (x$boundary) {
@@ -73,9 +80,12 @@ state_cycle <- function(cycle) {
 #' @export
 print_details.biascorrect <- function(x, digits) {
   types <- c("original", "corrected", if (can_calibrate(x)) "calibrated")
-  found <- stack_columns(lapply(types, function(type) ar_interval(x, type)[1:3]))
+  found <- stack_columns(
+    lapply(types, function(type) ar_interval(x, type)[1:3])
+  )
   columns <- list(
-    type = rep(types, each = x$order), term = rep(ar_terms(x$order), length(types)),
+    type = rep(types, each = x$order),
+    term = rep(ar_terms(x$order), length(types)),
     estimate = format_fixed(found$estimate, digits),
     format_interval(found$lower, found$upper, format_fixed, digits)
   )
@@ -88,8 +98,10 @@ print_details.biascorrect <- function(x, digits) {
       ar_method_names[[x$method]], ", which is biased in short series (ci.hat)."
     ),
     corrected = paste(
-      "the correction of Sorbye, Nicolau and Rue (ci.correct). Its interval",
-      "covers too often at some true values and too seldom near 1 and -1."
+      "the correction of Sorbye, Nicolau and Rue (ci.correct).",
+      if (x$reliability == 1) {
+        "Its interval covers too often at some values and too seldom near 1."
+      }
     ),
     calibrated = paste(
       "the interval printed first, which holds its level at every true value."

@@ -13,12 +13,28 @@
 #'
 #' The correction comes from [ar_calibrate()], run at the paper's full size for
 #' every length up to 50 and for several beyond; other lengths are interpolated.
-#' Only `"mle"` takes gaps: it uses the exact likelihood, and calibrates for
-#' that pattern when it first meets it, which takes up to a second or so. The
-#' same data always give the same answer, and R's random numbers are left alone.
+#' Only `"mle"` takes gaps and bursts: it uses the exact likelihood, and
+#' calibrates for that pattern when it first meets it, which takes a few
+#' milliseconds for AR(1) and a few tens for AR(2). The same data always give
+#' the same answer, and R's random numbers are left alone.
+#'
+#' No correction can remove all the bias near \eqn{\phi = 1} in a very short
+#' series: at 0.95 and 12 points about -0.19 remains with a trend.
+#' `vignette("validation")` has more figures. The interval holds there too.
 #'
 #' A series without noise, such as `1:12`, has its estimate on the boundary of
 #' the stationary region. It gets `boundary = TRUE` and a warning.
+#'
+#' @section Measurement noise:
+#' Ratings and counts are measured with error, which pulls the estimate towards
+#' zero. Ignoring it, the interval misses the true coefficient ever more often
+#' as the series grows: with a reliability of 0.8 and \eqn{\phi = 0.7} it covers
+#' about three times in four at 50 points, and once in three at 200. Given the
+#' `reliability`, the calibration adds such noise to its series, so the estimate
+#' and the interval are for the process without it, and `ci.correct` is the
+#' calibrated interval. The price is a wider interval and, near 1, more bias:
+#' a short, noisy stretch of a slow process looks like noise alone. Past
+#' \eqn{|\phi| = 0.95} the noise is held at its size there.
 #'
 #' @param phi One or two numbers: estimates of a stationary AR(1) or AR(2). Or a
 #'   formula, as for `x`.
@@ -29,6 +45,8 @@
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param trend `TRUE` if the series varies about a straight line. Removing the
 #'   line adds bias, and the correction allows for that.
+#' @param reliability A number from 0.2 to 1, for AR(1): the share of the
+#'   series' variance that is not measurement noise.
 #' @param calibration A result of [ar_calibrate()] to use in place of the
 #'   shipped one.
 #' @inheritParams lag1
@@ -42,7 +60,7 @@
 #' estimators for first and second order autoregressive processes. *Statistical
 #' Inference for Stochastic Processes*, 25, 577-598.
 #' @seealso [confint.biascorrect()], [cycle_length()], [plot.biascorrect()],
-#'   [study_ar()]
+#'   [predict.biascorrect()], [pool_cases()], [study_ar()]
 #' @examples
 #' biascorrect(phi = 0.4, n = 15)
 #' biascorrect(x = log(lynx[1:30]), order = 2)
@@ -80,7 +98,8 @@ biascorrect <- function(phi = NULL, n = NULL,
   order <- check_series_call(if (!is.null(x)) phi, order)
   check_noisy_order(order, options)
   rules <- list(
-    points = fewest_ar_points(order), pooled_points = 4, length = limits$resampled_length,
+    points = fewest_ar_points(order), pooled_points = 4,
+    length = limits$resampled_length,
     pairs = "lag", bursts = TRUE
   )
   panel <- read_panel(series, rules, time, data, step)
@@ -134,7 +153,8 @@ check_series_call <- function(phi, order) {
 check_noisy_order <- function(order, options) {
   if (order == 2 && options$reliability < 1) {
     stop_shortlag(
-      "argument", "`reliability` is for AR(1) only: the AR(2) interval rests on ",
+      "argument",
+      "`reliability` is for AR(1) only: the AR(2) interval rests on ",
       "a likelihood without noise. Use `order = 1`, or leave `reliability` out."
     )
   }
@@ -144,7 +164,10 @@ correct_estimate <- function(phi, n, options) {
   phi <- as.double(phi)
   n <- check_ar_length(n, length(phi))
   check_noisy_order(length(phi), options)
-  design <- ar_design(numeric(n), length(phi), options$method, options$trend, NULL, options$reliability)
+  design <- ar_design(
+    numeric(n), length(phi), options$method, options$trend, NULL,
+    options$reliability
+  )
   correction <- correct_psi(to_psi(phi), design, options)
   found <- paired_limits(correction$values, length(phi))
   new_biascorrect(phi, found, 1, correction$surfaces, design, options)
@@ -156,8 +179,26 @@ correct_psi <- function(psi, design, options) {
   } else {
     check_calibration(options$calibration, design)
   }
-  values <- .Call(C_ar_correct, psi, surfaces, options$level, engine())
-  list(values = values, surfaces = surfaces)
+  list(
+    values = apply_correction(psi, surfaces, design, options$level),
+    surfaces = surfaces
+  )
+}
+
+# The published intervals take the estimate for the truth, which noise makes
+# quite wrong. The original one then ignores the noise, and the corrected one is
+# the calibrated.
+apply_correction <- function(psi, surfaces, design, level) {
+  values <- .Call(C_ar_correct, psi, surfaces, level, engine())
+  if (design$reliability == 1) {
+    return(values)
+  }
+  exact <- replace(design, "reliability", 1)
+  original <- apply_correction(psi, correction_surfaces(exact), exact, level)
+  calibrated <- calibrated_intervals(design, level, to_phi(psi, 1))
+  replace(original, c("corrected", "corrected_lower", "corrected_upper"), list(
+    values$corrected, calibrated$lower, calibrated$upper
+  ))
 }
 
 correct_panel <- function(panel, order, options) {
@@ -194,7 +235,10 @@ correct_panel <- function(panel, order, options) {
   result$model <- c(list(order = order), options[c("trend", "reliability")])
   result$uncorrected <- lapply(which(short), function(i) {
     series <- series_at(panel, i)
-    list(case = i, x = series$values, time = panel$time[series$rows], burst = series$burst)
+    list(
+      case = i, x = series$values, time = panel$time[series$rows],
+      burst = series$burst
+    )
   })
   result
 }

@@ -30,10 +30,10 @@
 #'   `case` column and a final `reason`. With several grouping columns, `case`
 #'   joins their labels with `:` and each follows in a column of its own.
 #'
-#'   `coef()` gives a matrix with a row for each case, `confint()` one with a row
-#'   for each term of each case, and `nobs()` a vector named by case. `fitted()`
-#'   and `residuals()` give a list by case; `augment()` puts them beside your
-#'   rows.
+#'   `coef()` gives a matrix with a row for each case, `confint()` one with a
+#'   row for each term of each case, and `nobs()` a vector named by case.
+#'   `fitted()` and `residuals()` give a list by case; `augment()` puts them
+#'   beside your rows.
 #' @seealso [shortlag-input] for the formula.
 #' @examples
 #' chicks <- lag1(weight ~ 1 | Chick, data = ChickWeight[1:120, ])
@@ -62,8 +62,12 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   lines <- lines[seq(length(x$cases) + 1, length(lines) - 1)]
   lines <- lapply(lines, function(text) replace(text, is.na(text), "-"))
   room <- 79 - sum(vapply(utils::head(lines, 3), widest, 0) + 2)
-  case <- ifelse(starts_run(case), shorten_label(case, min(24, max(12, room))), "")
-  dropped <- print_fitting_columns(c(list(case = case), lines), c("case", "change"))
+  case <- ifelse(
+    starts_run(case), shorten_label(case, min(24, max(12, room))), ""
+  )
+  dropped <- print_fitting_columns(
+    c(list(case = case), lines), c("case", "change")
+  )
   if (count > length(shown) || length(dropped) > 0) {
     say("... as.data.frame() has all the cases and columns.")
   }
@@ -116,9 +120,13 @@ print_details.shortlag_cases <- function(x, digits) {
     return(invisible())
   }
   rows <- result_row(x)[-seq_along(x$cases)]
-  rows <- Filter(function(column) is.numeric(column) && !all(is.na(column)), rows)
+  rows <- Filter(
+    function(column) is.numeric(column) && !all(is.na(column)), rows
+  )
   quartiles <- vapply(rows, stats::quantile, numeric(5), na.rm = TRUE)
-  columns <- lapply(1:5, function(i) format_value(quartiles[i, ], max(digits, 1)))
+  columns <- lapply(1:5, function(i) {
+    format_value(quartiles[i, ], max(digits, 1))
+  })
   names(columns) <- c("least", "25%", "median", "75%", "most")
   cat("\n")
   say("Across the ", counted(sum(is.na(x$reason)), "case"), " analysed:")
@@ -158,7 +166,9 @@ by_case <- function(x, f) {
 coef.shortlag_cases <- function(object, ...) {
   estimates <- by_case(object, function(x) coef(x, ...))
   terms <- unique(unlist(lapply(estimates, names), use.names = FALSE))
-  values <- lapply(estimates, function(own) as.double(own)[match(terms, names(own))])
+  values <- lapply(estimates, function(own) {
+    as.double(own)[match(terms, names(own))]
+  })
   matrix(
     unlist(values), length(values), length(terms), TRUE,
     list(names(values), terms)
@@ -174,9 +184,14 @@ confint.shortlag_cases <- function(object, parm, level = NULL, ...) {
   arguments$parm <- if (!missing(parm)) parm
   rows <- stack_cases(x, spread = TRUE, function(x) {
     limits <- do.call(confint, c(list(x), arguments))
-    list(term = as.character(rownames(limits)), low = limits[, 1], high = limits[, 2])
+    list(
+      term = as.character(rownames(limits)), low = limits[, 1],
+      high = limits[, 2]
+    )
   })
-  names <- paste0(rows$case, ifelse(is.na(rows$term), "", paste(":", rows$term)))
+  names <- paste0(
+    rows$case, ifelse(is.na(rows$term), "", paste(":", rows$term))
+  )
   limits_matrix(rows$low, rows$high, names, level)
 }
 
@@ -205,7 +220,7 @@ predict.shortlag_cases <- function(object, ...) {
   if (!inherits(first_result(x), c("its_test", "biascorrect"))) {
     result_fitted(first_result(x))
   }
-  list2DF(stack_cases(x, function(x) as.list(predict(x, ...)), spread = FALSE))
+  list2DF(stack_cases(x, function(x) c(predict(x, ...)), spread = FALSE))
 }
 
 #' @rdname shortlag-cases

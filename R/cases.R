@@ -77,7 +77,8 @@ report_cases <- function(labels, reason, warning, kind = NULL,
 analysed <- function(x) {
   if (!anyNA(x$reason)) {
     stop_shortlag(
-      "cases", "No case is long enough for a result of its own. Use pool_cases()."
+      "cases",
+      "No case is long enough for a result of its own. Use pool_cases()."
     )
   }
   x$results[is.na(x$reason)]

@@ -11,7 +11,8 @@
 #'
 #' @param object An AR(2) result of [biascorrect()], for one case or many, whose
 #'   corrected coefficients are used; a result of [pool_cases()] on
-#'   those, for the cycle of the mean coefficients; or the two numbers `c(phi1, phi2)`.
+#'   those, for the cycle of the mean coefficients; or the two numbers `c(phi1,
+#'   phi2)`.
 #' @param interval `TRUE` to add confidence limits, which needs a result.
 #' @param level A number between 0 and 0.9999, or `NULL` for the result's level.
 #' @return One number, `NA` if the model does not cycle; with `interval`, the
@@ -69,7 +70,11 @@ pooled_cycles <- function(x, interval, level) {
     )
   }, c(estimate = 0, lower = 0, upper = 0))
   colnames(cycles) <- group_names(x)
-  if (interval) drop(t(cycles)) else stats::setNames(cycles[1, ], group_names(x))
+  if (interval) {
+    drop(t(cycles))
+  } else {
+    stats::setNames(cycles[1, ], group_names(x))
+  }
 }
 
 cycle_coefficients <- function(object, interval) {

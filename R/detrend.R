@@ -27,7 +27,8 @@ detrend_series <- function(series, detrend, period) {
   }
   # C has scaled the series to about 1, and the rounding of its values with it.
   size <- max(abs(series$values), na.rm = TRUE)
-  rounding <- 64 * .Machine$double.eps * size / diff(range(series$values, na.rm = TRUE))
+  rounding <- 64 * .Machine$double.eps * size /
+    diff(range(series$values, na.rm = TRUE))
   if (diff(range(values, na.rm = TRUE)) < 1e-12 + rounding) {
     stop_shortlag(
       "constant", explain_no_residuals(series$label, "`detrend = \"none\"`")

@@ -1,7 +1,8 @@
 # The sets of error models, or nodes, over which the regression engine holds a
-# test's level. Each node has an AR(1) coefficient `rho` and its arcsine `angle`,
-# a variance of white `noise`, a row of `spread` with the scale of each group of
-# points, and the `interest` in power there. `nsim` series are drawn at each.
+# test's level. Each node has an AR(1) coefficient `rho` and its arcsine
+# `angle`, a variance of white `noise`, a row of `spread` with the scale of each
+# group of points, and the `interest` in power there. `nsim` series are drawn at
+# each.
 
 # Evenly spaced arcsines, closer together than the likelihood is wide.
 rho_angles <- function(times, max_rho = 1,
@@ -82,7 +83,9 @@ spread_patterns <- function(centre, step) {
     return(matrix(0))
   }
   steps <- if (groups == 2) 1:4 else if (groups <= 4) c(1.5, 3.5) else 2.5
-  varied <- diag(groups)[if (groups == 2) 2 else seq_len(groups), , drop = FALSE]
+  varied <- diag(
+    groups
+  )[if (groups == 2) 2 else seq_len(groups), , drop = FALSE]
   moves <- rbind(0, kronecker(step * c(-steps, steps), varied))
   moves + rep(centre, each = nrow(moves))
 }

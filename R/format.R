@@ -20,7 +20,8 @@ check_format <- function(x) {
   if (!identical(stored, 1L)) {
     stop_shortlag(
       "format", "This object has format version ", describe(stored), ", but ",
-      "this shortlag reads versions up to ", format_version, ". Update shortlag, ",
+      "this shortlag reads versions up to ", format_version,
+      ". Update shortlag, ",
       "or run the analysis again."
     )
   }

@@ -41,7 +41,8 @@ read_clock <- function(columns, cases, present, step, rules) {
 clock_of_rows <- function(cases, columns, step) {
   if (!is.null(step) && !identical(step, "occasion") && !identical(step, 1)) {
     stop_shortlag(
-      "argument", "`step` = ", describe(step), " needs the times: give `time`, ",
+      "argument", "`step` = ", describe(step),
+      " needs the times: give `time`, ",
       "or a formula such as `value ~ date`."
     )
   }
@@ -75,7 +76,11 @@ read_days <- function(columns, cases, present) {
   day <- columns$day
   if (is_text(day) && !any(grepl("[0-9]", valid_text(as.character(day))))) {
     day <- as_labels(day, columns$day_label)
-    day <- if (is.factor(day)) as.integer(day) else match(day, unique(day), NA, NA)
+    day <- if (is.factor(day)) {
+      as.integer(day)
+    } else {
+      match(day, unique(day), NA, NA)
+    }
   }
   moments <- read_moments(day, columns$day_label, cases, present)
   elapsed <- as.double(unclass(moments$time))
@@ -137,7 +142,9 @@ suits_most <- function(grid, case, rules) {
 explain_no_grid <- function(time, label, usual) {
   paste0(
     "The times in ", label, " lie on no common grid",
-    if (length(usual) > 0) paste0(" with the other cases', whose step is ", usual),
+    if (length(usual) > 0) {
+      paste0(" with the other cases', whose step is ", usual)
+    },
     ": ", advise_grid(time)
   )
 }

@@ -46,8 +46,8 @@ split_formula <- function(formula, bursts) {
     stop_shortlag(
       "argument", "The formula must look like `value ~ time | case`, with one ",
       "time, not `", typed(formula), "`. Write `value ~ 1` if the rows are in ",
-      "time order, wrap arithmetic on the time in I(), and join two columns of ",
-      "one date as in `paste(year, month)`."
+      "time order, wrap arithmetic on the time in I(), and join two columns ",
+      "of one date as in `paste(year, month)`."
     )
   }
   list(

@@ -85,7 +85,9 @@ merge_spellings <- function(distinct, index, label, words) {
   if (length(changed) > 0) {
     inform_shortlag(
       "labels", "In ", label, ", ",
-      enumerate(paste(quoted(distinct[changed]), "is read as", quoted(merged[changed]))),
+      enumerate(
+        paste(quoted(distinct[changed]), "is read as", quoted(merged[changed]))
+      ),
       ": they differ only in ",
       if (words) "spaces, capitals" else "spaces", " or Unicode form."
     )
@@ -109,7 +111,9 @@ warn_near_duplicates <- function(distinct, label) {
 # Unicode's canonical decomposition, in which an accented letter is the same
 # however it was typed. Spaces become plain ones, and invisible marks go.
 decomposed <- function(x) {
-  wide <- which(nchar(x, "bytes") > nchar(x, "chars", TRUE) | Encoding(x) == "latin1")
+  wide <- which(
+    nchar(x, "bytes") > nchar(x, "chars", TRUE) | Encoding(x) == "latin1"
+  )
   if (length(wide) == 0) {
     return(x)
   }

@@ -30,7 +30,9 @@ local_words <- function(dates, format) {
 month_of_word <- function(word) {
   firsts <- date_of(2000, 1:12, 1)
   local <- c(local_words(firsts, "%B"), local_words(firsts, "%b"))
-  starts <- vapply(month_names, function(names) any(startsWith(names, word)), NA)
+  starts <- vapply(
+    month_names, function(names) any(startsWith(names, word)), NA
+  )
   if (nchar(word) >= 3 && sum(starts) == 1) {
     return(which(starts))
   }
@@ -78,11 +80,14 @@ read_periods <- function(digits, words, original, label, hint) {
   reading <- NULL
   if (any(bare)) {
     guess <- hint$period %||%
-      guess_period(year[bare], digits[bare, 2], original[bare], label, hint$step)
+      guess_period(
+        year[bare], digits[bare, 2], original[bare], label, hint$step
+      )
     period[bare] <- guess
     reading <- list(period = guess, as = paste0(guess, "s"))
   }
-  if (all(named) && all(nchar(digits[, 1]) <= 2) && are_days(digits[, 1], number)) {
+  if (all(named) && all(nchar(digits[, 1]) <= 2) &&
+    are_days(digits[, 1], number)) {
     year[] <- NA
   }
   months <- c(month = 1, quarter = 3, half = 6)[period]
@@ -102,8 +107,8 @@ read_periods <- function(digits, words, original, label, hint) {
 # "Jan 11", "Jan 12" and so on are days without a year, not months with one.
 are_days <- function(digits, month) {
   number <- as.double(digits)
-  max(number) <= 31 &&
-    (any(nchar(digits) == 1) || length(unique(number)) > 2 * length(unique(month)))
+  many <- length(unique(number)) > 2 * length(unique(month))
+  max(number) <= 31 && (any(nchar(digits) == 1) || many)
 }
 
 # What the number beside a year counts, when no letter says.

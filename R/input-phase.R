@@ -19,7 +19,9 @@ read_phase <- function(columns, clock, cases, present) {
     change <- read_changes(starts, clock)
     set_aside_missing(cases, change$at, "`phase`", present)
     after <- change$times >= change$at
-    return(list(labels = c("before", "after")[1 + after], change = change$shown))
+    return(
+      list(labels = c("before", "after")[1 + after], change = change$shown)
+    )
   }
   if (length(phase) == length(present)) {
     labels <- as_labels(value_labels(phase), "`phase`", words = TRUE)
@@ -71,7 +73,11 @@ label_by_changes <- function(phase, clock, columns, cases) {
   }
   if (!is.list(phase) || is.object(phase)) {
     as_one <- is_year_and_period(phase, clock, columns)
-    phase <- if (as_one) list(phase) else lapply(seq_along(phase), \(i) phase[i])
+    phase <- if (as_one) {
+      list(phase)
+    } else {
+      lapply(seq_along(phase), \(i) phase[i])
+    }
   }
   changes <- lapply(phase, function(one) {
     if (is_year_and_period(one, clock, columns)) {
@@ -86,7 +92,8 @@ label_by_changes <- function(phase, clock, columns, cases) {
   count <- length(changes)
   if (count > 1 && count == cases$count) {
     inform_shortlag(
-      "phase", "Every case has all ", count, " changes in `phase`. For a start ",
+      "phase", "Every case has all ", count,
+      " changes in `phase`. For a start ",
       "for each case, use a column, or name the times by case."
     )
   }

@@ -2,8 +2,9 @@
 # objects, or all the cases in one table.
 
 is_scdf <- function(x) {
+  nested <- is.list(x) && !is.object(x) && length(x) > 0
   inherits(x, "scdf") || !is.null(attr(x, "scdf")) ||
-    (is.list(x) && !is.object(x) && length(x) > 0 && all(vapply(x, is_scdf, NA)))
+    (nested && all(vapply(x, is_scdf, NA)))
 }
 
 # `data` as one table, with a column `case` if it was an scdf object.

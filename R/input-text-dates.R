@@ -17,7 +17,11 @@ moments_of_text <- function(text, label, hint) {
   clock <- split_clock(tolower(distinct))
   dates <- read_dates(clock$date, distinct, label, hint)
   wall <- 86400 * as.double(dates$date) + clock$seconds
-  time <- if (any(clock$given)) .POSIXct(wall - clock$offset, "UTC") else dates$date
+  time <- if (any(clock$given)) {
+    .POSIXct(wall - clock$offset, "UTC")
+  } else {
+    dates$date
+  }
   if (all(clock$date == "")) {
     time <- clock$seconds
   }
@@ -56,7 +60,8 @@ captures <- function(pattern, text) {
 
 clock_pattern <- paste0(
   "(?:^|[\\st,]\\s*)(?<hour>[0-9]{1,2}):(?<minute>[0-5][0-9])",
-  "(?::(?<second>[0-6][0-9](?:[.][0-9]+)?))?\\s*(?:(?<half>[ap])[.]?m[.]?)?\\s*",
+  "(?::(?<second>[0-6][0-9](?:[.][0-9]+)?))?\\s*",
+  "(?:(?<half>[ap])[.]?m[.]?)?\\s*",
   "(?:(?<utc>z|utc|gmt)|[a-z]{3,4})?\\s*",
   "(?:(?<sign>[-+])(?<hours>[0-9]{2}):?(?<minutes>[0-9]{2})?)?$"
 )
@@ -169,7 +174,9 @@ read_days_of_month <- function(digits, month, original, label, hint) {
 occasions_per_date <- function(date) {
   date <- sort(unique(date))
   rows <- seq_along(date)
-  grid <- find_grid(list(time = date, wall = wall_seconds(date)), rows, rows == 1)
+  grid <- find_grid(
+    list(time = date, wall = wall_seconds(date)), rows, rows == 1
+  )
   (max(grid$position, 0) + 1) / length(date)
 }
 
@@ -191,7 +198,8 @@ stop_ambiguous_order <- function(text, label) {
     paste0("as.POSIXct(x, format = ", both, ")")
   }
   stop_shortlag(
-    "time", label, " holds the text ", quoted(text), ", where the order of day ",
+    "time", label, " holds the text ", quoted(text),
+    ", where the order of day ",
     "and month is ambiguous. Convert the column with ", convert("%d", "%m"),
     " or ", convert("%m", "%d"), "."
   )

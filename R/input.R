@@ -22,7 +22,8 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
     clock = list(
       unit = clock$unit, size = clock$size, reading = clock$moments$reading
     ),
-    frequency = columns$frequency, phase = read_phase(columns, clock, cases, present),
+    frequency = columns$frequency,
+    phase = read_phase(columns, clock, cases, present),
     data = columns$data,
     input = columns[c("value", "case")]
   ))

@@ -48,7 +48,9 @@ mean_r1_curve <- function(layout) {
   cached(list("mean r1", layout), {
     times <- which(!is.na(layout$gaps))
     angles <- rho_angles(times)
-    errors <- new_regression(times, matrix(0, length(times), 0), ar1_nodes(angles))
+    errors <- new_regression(
+      times, matrix(0, length(times), 0), ar1_nodes(angles)
+    )
     # The variance falls with the length, so this keeps the precision.
     spec <- list(nsim = 128 * min(max(2, 320 %/% length(times)), 32))
     seed <- c(internal_seed("its"), 3)

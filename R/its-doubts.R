@@ -31,7 +31,9 @@ find_doubts <- function(x, problem, period) {
   rho <- min(max(x$rho[["estimate"]], -0.95), 0.95)
   phase <- point_phases(x)[problem$points]
   found <- c(
-    spread = plain && spreads_differ(x, residuals, regression$times, phase, rho),
+    spread = plain && spreads_differ(
+      x, residuals, regression$times, phase, rho
+    ),
     season = is.null(model$season) && shows_season(y, regression, period),
     errors = plain && second_lag_matters(residuals, regression, rho),
     trend = !isTRUE(x$trend) && trend_remains(x, y, regression, phase),
@@ -133,7 +135,8 @@ one_point_carries <- function(x, y, regression, phase) {
     reach <- (tests$conf.high[k] - tests$conf.low[k]) / 2 / tests$std.error[k]
     for (point in match(terms$phase[tested[k]], phase) - 1:0) {
       fit <- fit_with(y, regression, seq_along(y) == point, vectors)
-      if (!is.null(fit) && loses_change(fit, regression, tests$estimate[k], reach)) {
+      if (!is.null(fit) &&
+        loses_change(fit, regression, tests$estimate[k], reach)) {
         return(TRUE)
       }
     }
@@ -159,7 +162,8 @@ exceeds_bound <- function(x, y, regression) {
   angle <- c(nodes$angle, rep(beyond, each = length(edge)))
   regression$nodes <- list(
     angle = angle, rho = sin(angle), noise = nodes$noise[taken],
-    spread = nodes$spread[taken, , drop = FALSE], interest = nodes$interest[taken]
+    spread = nodes$spread[taken, , drop = FALSE],
+    interest = nodes$interest[taken]
   )
   none <- matrix(0, ncol(regression$columns), 0)
   likelihood <- fit_regression(y, regression, none, by_node = TRUE)$likelihood

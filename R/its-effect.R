@@ -40,7 +40,9 @@ its_effect <- function(fit, at = NULL, level = fit$level) {
   if (inherits(fit, "its_test")) {
     return(list2DF(effect_table(fit, at, level)))
   }
-  list2DF(stack_cases(fit, function(x) effect_table(x, at, level), spread = TRUE))
+  list2DF(
+    stack_cases(fit, function(x) effect_table(x, at, level), spread = TRUE)
+  )
 }
 
 effect_table <- function(x, at = NULL, level = x$level) {
@@ -79,13 +81,14 @@ effect_times <- function(x, at) {
   moments$wall <- if (is.object(grid)) wall_seconds(grid)
   read <- read_changes(at, list(moments = moments, size = x$clock$size), "at")
   times <- stats::approx(read$times, cells - 1, read$at, ties = min)$y
-  times <- ifelse(abs(times - round(times)) < 1e-6, round(times), times)
+  times <- round(times, 6)
   change <- findInterval(times, change_times(x)[seq_len(x$modelled - 1)])
   odd <- which(is.na(times) | change == 0)
   if (length(odd) > 0) {
     stop_shortlag(
       "argument", "`at` must lie after the first change, from ",
-      format_time(x$time[x$sizes[1] + 1]), " to ", format_time(grid[max(cells)]),
+      format_time(x$time[x$sizes[1] + 1]), " to ",
+      format_time(grid[max(cells)]),
       ", not at ", format_time(at[odd[1]]), "."
     )
   }

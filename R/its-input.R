@@ -54,7 +54,8 @@ read_covariates <- function(formula, data, rows) {
     column <- evaluate_column(variable, data, environment(formula))
     if (NROW(column) != rows) {
       stop_shortlag(
-        "argument", label, " in `covariates` has ", counted(NROW(column), "value"),
+        "argument", label, " in `covariates` has ",
+        counted(NROW(column), "value"),
         " but the series has ", rows, ". Give one for each."
       )
     }
@@ -86,7 +87,11 @@ covariate_columns <- function(covariates, rows) {
     return(NULL)
   }
   frame <- Map(function(column, name) {
-    column <- if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+    column <- if (is.matrix(column)) {
+      column[rows, , drop = FALSE]
+    } else {
+      column[rows]
+    }
     absent <- as.matrix(is.na(column) | is.infinite(unclass(column)))
     if (any(absent)) {
       stop_shortlag(
@@ -117,7 +122,9 @@ read_exposure <- function(exposure, family, rows) {
     return(NULL)
   }
   if (family != "count") {
-    stop_shortlag("argument", "`exposure` is used only by `family = \"count\"`.")
+    stop_shortlag(
+      "argument", "`exposure` is used only by `family = \"count\"`."
+    )
   }
   exposure <- as_values(as_column(exposure, "`exposure`"), "`exposure`")
   if (!length(exposure) %in% c(1, rows)) {
@@ -142,7 +149,8 @@ check_counts <- function(series, exposure) {
   odd <- which(!is.finite(exposure) | exposure <= 0)
   if (length(odd) > 0) {
     stop_shortlag(
-      "counts", "`exposure` must be positive wherever there is a count, but is ",
+      "counts",
+      "`exposure` must be positive wherever there is a count, but is ",
       exposure[odd[1]], " at position ", series$rows[odd[1]], "."
     )
   }

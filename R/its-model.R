@@ -1,7 +1,7 @@
 # From the design of an interrupted series to a problem for the regression
-# engine. A design's `model` has `errors`, `max_rho` and `family`; the `season`'s
-# period; the `covariates` and `exposure` of each point; and a number for the
-# label of each phase, `labels`.
+# engine. A design's `model` has `errors`, `max_rho` and `family`; the
+# `season`'s period; the `covariates` and `exposure` of each point; and a number
+# for the label of each phase, `labels`.
 
 check_its_model <- function(errors, max_rho, season, family) {
   family <- check_choice(family, c("gaussian", "count"), "family")
@@ -32,7 +32,9 @@ its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL,
   points <- which(point_phases(design) <= design$modelled)
   if (model$errors == "ar1") {
     nodes <- ar1_nodes(grid$angle %||% rho_angles(times, model$max_rho))
-    tuned <- new_regression(times[points], columns[points, , drop = FALSE], nodes)
+    tuned <- new_regression(
+      times[points], columns[points, , drop = FALSE], nodes
+    )
     return(list(
       response = as.matrix(y)[points, ], regression = tuned, tuned = tuned,
       points = points
@@ -144,7 +146,13 @@ spread_centres <- function(groups, response, columns) {
   residuals <- qr.resid(qr(columns), response / max(abs(response)))
   group <- groups$group[within]
   squares <- rowsum(diff(residuals)[within, , drop = FALSE]^2, group)
-  logs <- t(log(pmax(squares / tabulate(group), 1e-8 * colSums(squares)[col(squares)], 1e-300)))
+  logs <- t(
+    log(
+      pmax(
+        squares / tabulate(group), 1e-8 * colSums(squares)[col(squares)], 1e-300
+      )
+    )
+  )
   lattice <- 3 * groups$step
   centres + lattice * trunc((logs - logs[, 1]) / 2 / lattice)
 }
@@ -162,7 +170,9 @@ working_counts <- function(design, y, columns) {
   )
   mean <- fit$fitted.values
   if (!fit$converged || min(mean) < 1e-7) {
-    stop_no_counts("one end of a phase, or in one season or level of a covariate")
+    stop_no_counts(
+      "one end of a phase, or in one season or level of a covariate"
+    )
   }
   list(response = log(mean) - offset + y / mean - 1, weights = mean)
 }
@@ -173,7 +183,8 @@ poisson_family <- function() {
 
 stop_no_counts <- function(where) {
   stop_shortlag(
-    "zero_counts", "Every count in ", where, " is zero, so a rate ratio is 0 or ",
+    "zero_counts", "Every count in ", where,
+    " is zero, so a rate ratio is 0 or ",
     "infinite and has no interval. Use `family = \"gaussian\"` with `errors = ",
     "\"robust\"` to test the difference instead."
   )

@@ -16,7 +16,10 @@ effect_band <- function(x) {
     squares <- (limit - tests$estimate)^2
     sqrt(pmax(stats::spline(knots, squares, xout = times)$y, min(squares) / 4))
   }
-  list(low = effect - margin(tests$conf.low), high = effect + margin(tests$conf.high))
+  list(
+    low = effect - margin(tests$conf.low),
+    high = effect + margin(tests$conf.high)
+  )
 }
 
 #' @rdname its-methods
@@ -72,7 +75,9 @@ draw_phases <- function(x, labelled) {
   graphics::abline(v = edges[-c(1, length(edges))], col = "grey35", lty = 3)
   if (labelled) {
     room <- diff(graphics::grconvertX(edges, "user", "inches"))
-    letters <- pmax(4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16))
+    letters <- pmax(
+      4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16)
+    )
     graphics::mtext(
       mapply(shorten, sub("#[0-9]+$", "", x$phases), letters + 1), 3, 0.2,
       at = (edges[-1] + edges[-length(edges)]) / 2,
@@ -86,7 +91,8 @@ draw_phases <- function(x, labelled) {
     graphics::lines(time[own], observed[own], col = "grey60")
     span <- widen_lone_time(x, own)
     graphics::lines(
-      span, rep_len(fitted[own], length(span)), col = colours[["blue"]], lwd = 2.5
+      span, rep_len(fitted[own], length(span)), col = colours[["blue"]],
+      lwd = 2.5
     )
   }
   graphics::points(time, observed, pch = 20)
@@ -95,7 +101,9 @@ draw_phases <- function(x, labelled) {
 # The multiple-baseline graph: the cases one above another, on one time axis.
 plot_baselines <- function(results, per_page, page, settings) {
   count <- ceiling(length(results) / per_page)
-  page <- check_count(page %||% seq_len(count), "page", 1, count, several = TRUE)
+  page <- check_count(
+    page %||% seq_len(count), "page", 1, count, several = TRUE
+  )
   per_page <- ceiling(length(results) / count)
   # As in the journals, the case that changes first is on top.
   starts <- vapply(results, function(x) as.double(x$time[x$sizes[1] + 1]), 0)
@@ -107,7 +115,9 @@ plot_baselines <- function(results, per_page, page, settings) {
   settings[c("main", "xlab", "ylab")] <- NULL
   with_page_prompt(length(page) > 1, for (k in page) {
     with_panels(c(per_page, 1), {
-      graphics::par(mar = c(0.5, 3.4, 1.4, 1), oma = c(3.2, 1.4, 1.6, 0), cex = 0.8)
+      graphics::par(
+        mar = c(0.5, 3.4, 1.4, 1), oma = c(3.2, 1.4, 1.6, 0), cex = 0.8
+      )
       draw_baseline_page(pages[[k]], time, settings)
       graphics::title(xlab = titles$xlab, line = 1.8, outer = TRUE)
       graphics::title(ylab = titles$ylab, line = 0.2, outer = TRUE)
@@ -124,7 +134,9 @@ draw_baseline_page <- function(results, time, settings) {
   for (i in seq_along(results)) {
     x <- results[[i]]
     y <- leave_room(c(x$x, fitted_points(x)), "top bottom", 0.05)
-    open_panel(time, y, settings, xlab = "", ylab = "", xaxt = "n", lab = c(5, 3, 7))
+    open_panel(
+      time, y, settings, xlab = "", ylab = "", xaxt = "n", lab = c(5, 3, 7)
+    )
     graphics::Axis(time, side = 1, labels = i == length(results))
     draw_phases(x, i == 1 || !identical(x$phases, results[[i - 1]]$phases))
     graphics::mtext(

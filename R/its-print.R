@@ -4,7 +4,9 @@ print.its_test <- function(x, digits = 3, ...) {
   fit <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
   say("Interrupted series ", describe_series(fit$name, fit$n, length(fit$x)))
-  say("Phases: ", enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")")))
+  say(
+    "Phases: ", enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")"))
+  )
   if (fit$modelled > 1) {
     print_changes(fit, digits)
   }
@@ -46,7 +48,9 @@ change_format <- function(x) {
   if (x$model$family == "gaussian") {
     return(format_value)
   }
-  function(ratio, digits) sub("[.]$", "", sprintf("%#.*g", as.integer(digits), ratio))
+  function(ratio, digits) sub(
+    "[.]$", "", sprintf("%#.*g", as.integer(digits), ratio)
+  )
 }
 
 print_changes <- function(x, digits, most = 10) {
@@ -96,12 +100,16 @@ state_assumptions <- function(x) {
   )
   paste0(
     if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
-    if (length(adjusted) > 0) paste0("Adjusted for ", enumerate(adjusted), ". "),
+    if (length(adjusted) > 0) {
+      paste0("Adjusted for ", enumerate(adjusted), ". ")
+    },
     "The tests assume ", if (model$family == "count") "counts with ",
     "AR(1) errors", if (model$errors == "ar1") {
       paste(" with one spread and no measurement noise, and allow", strength)
     } else {
-      paste0(", and allow ", strength, ", measurement noise and unequal spreads")
+      paste0(
+        ", and allow ", strength, ", measurement noise and unequal spreads"
+      )
     }, "."
   )
 }
@@ -159,7 +167,12 @@ state_changes <- function(x, rows, digits) {
       if (changes > 1) paste("phase", labels[1]) else "its projection", found$p
     )
   }
-  groups <- split(rows, factor(ifelse(overall, "overall", rows$test), unique(c(rows$test, "overall"))), drop = TRUE)
+  groups <- split(
+    rows,
+    factor(
+      ifelse(overall, "overall", rows$test), unique(c(rows$test, "overall"))
+    ), drop = TRUE
+  )
   clear <- vapply(groups, function(own) any(own$clear), NA)
   unclear <- setdiff(names(groups)[!clear], "overall")
   paste0(
@@ -204,8 +217,13 @@ print_details.its_test <- function(x, digits) {
   )
   covariates <- colnames(x$model$covariates)
   if (length(covariates) > 0) {
-    effects <- format_value(utils::tail(x$fit$coefficients, length(covariates)), digits)
-    say("Coefficients of the covariates: ", toString(paste(covariates, effects)), ".")
+    effects <- format_value(
+      utils::tail(x$fit$coefficients, length(covariates)), digits
+    )
+    say(
+      "Coefficients of the covariates: ", toString(paste(covariates, effects)),
+      "."
+    )
   }
   rows <- list2DF(result_table(x))
   rows <- rows[rows$test %in% classical_names, ]

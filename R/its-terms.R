@@ -13,7 +13,8 @@ check_trend <- function(trend) {
 
 # The plain model is the one that the classical tests go with.
 is_plain <- function(model) {
-  model$family == "gaussian" && is.null(model$season) && is.null(model$covariates)
+  model$family == "gaussian" && is.null(model$season) &&
+    is.null(model$covariates)
 }
 
 new_design <- function(x, sizes, phases, trend, model) {
@@ -59,7 +60,8 @@ phase_columns <- function(design, times, phase) {
   terms <- phase_terms(design)
   origin <- c(0, change_times(design))[terms$phase]
   each <- function(x) rep(x, each = length(times))
-  values <- (phase >= each(terms$phase)) * (times - each(origin))^each(terms$slope)
+  values <- (phase >= each(terms$phase)) *
+    (times - each(origin))^each(terms$slope)
   matrix(values, length(times))
 }
 
@@ -162,8 +164,11 @@ check_spare_points <- function(design, spare, others = NULL) {
     stop_shortlag(
       "phase", "Phases ", enumerate(quoted(design$phases)), " have ",
       sum(design$sizes), " points in all, too few to estimate ",
-      if (length(others) > 0) paste0(enumerate(backticked(others)), " and then "),
-      "the errors' variance and autocorrelation: they need ", 2 - spare, " more.",
+      if (length(others) > 0) {
+        paste0(enumerate(backticked(others)), " and then ")
+      },
+      "the errors' variance and autocorrelation: they need ", 2 - spare,
+      " more.",
       if (!isFALSE(design$trend)) " Use `trend = FALSE` to compare means."
     )
   }
@@ -175,7 +180,8 @@ check_columns <- function(design, columns) {
   others <- unique(names[names != ""])
   if (ncol(columns) > limits$terms) {
     stop_limit(
-      "The number of terms", ncol(columns), limits$terms, "Use fewer `covariates`."
+      "The number of terms", ncol(columns), limits$terms,
+      "Use fewer `covariates`."
     )
   }
   check_spare_points(design, nrow(columns) - ncol(columns), others)
@@ -183,8 +189,8 @@ check_columns <- function(design, columns) {
   if (fit$rank < ncol(columns)) {
     stop_shortlag(
       "collinear", "The term ", backticked(names[fit$pivot[fit$rank + 1]]),
-      " is constant, or follows from the phases' lines and the terms before it, ",
-      "so its effect cannot be told from theirs. Leave it out."
+      " is constant, or follows from the phases' lines and the terms before ",
+      "it, so its effect cannot be told from theirs. Leave it out."
     )
   }
 }

@@ -172,7 +172,9 @@ fit_interruption <- function(x, level, problem = its_problem(x)) {
   contrasts <- change_contrasts(x, ncol(problem$regression$columns))
   fit <- test_contrasts(problem, contrasts$vectors, level)
   x$level <- level
-  x$rho <- unlist(invert_angle(fit$angle, problem$tuned, fit$calibration, level))
+  x$rho <- unlist(
+    invert_angle(fit$angle, problem$tuned, fit$calibration, level)
+  )
   x$rho <- pmin(x$rho, x$model$max_rho)
   x$fit <- fit[c("coefficients", "tests")]
 
@@ -181,7 +183,8 @@ fit_interruption <- function(x, level, problem = its_problem(x)) {
   if (!is_plain(x$model)) {
     lines <- seq_along(phase_terms(x)$phase)
     others <- problem$regression$columns[, -lines, drop = FALSE]
-    values[!is.na(values)] <- problem$response - others %*% fit$coefficients[-lines]
+    values[!is.na(values)] <- problem$response -
+      others %*% fit$coefficients[-lines]
   }
   layout <- classical_layout(x)
   classical <- classical_tests(values, layout)
@@ -232,7 +235,8 @@ stop_exact_fit <- function(x, label) {
     "exact_fit", "The ", if (isFALSE(x$trend)) "means" else "lines", " fit ",
     label, " exactly in ",
     listing("phase", quoted(x$phases[seq_len(x$modelled)])),
-    ". The level changes by ", format_value(shift), " at the first change, but ",
+    ". The level changes by ", format_value(shift),
+    " at the first change, but ",
     "with no noise there is nothing to test that against."
   )
 }

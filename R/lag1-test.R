@@ -82,7 +82,8 @@ is_enumerated <- function(series, options) {
 
 draws_replicates <- function(series, options) {
   spec <- lag1_spec(series$n, options$method, options$delta)
-  !options$null %in% c("bartlett", "moran") && !is_enumerated(series, options) &&
+  !options$null %in% c("bartlett", "moran") &&
+    !is_enumerated(series, options) &&
     !is.na(estimate_lag1(series, spec))
 }
 
@@ -199,7 +200,8 @@ print_details.lag1_test <- function(x, digits) {
   cat("\n")
   say(
     "The estimate rests on ", counted(x$parameter[["n"]], "point"),
-    if (!is.null(x$pairs)) paste(" and", counted(x$pairs, "consecutive pair")), ". ",
+    if (!is.null(x$pairs)) paste(" and", counted(x$pairs, "consecutive pair")),
+    ". ",
     switch(x$null,
       permutation = "Reordering the values assumes no shape for them.",
       bartlett = ,

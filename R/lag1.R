@@ -51,9 +51,9 @@ lag1_rules <- list(
 #' @param time Numbers or dates: the time of each value of a series `x`.
 #' @param data A data frame with the columns that the formula names. It may also
 #'   stand before or after the formula, without a name.
-#' @param step What one step of time is: `"occasion"` (each row is the next one),
-#'   `"day"`, `"weekday"`, `"week"`, `"month"`, `"quarter"`, `"year"`, or a
-#'   positive number. `NULL` infers it; see [shortlag-input].
+#' @param step What one step of time is: `"occasion"` (each row is the next
+#'   one), `"day"`, `"weekday"`, `"week"`, `"month"`, `"quarter"`, `"year"`, or
+#'   a positive number. `NULL` infers it; see [shortlag-input].
 #' @return A numeric vector named by method; for many cases, see
 #'   [shortlag-cases].
 #' @references

@@ -2,7 +2,8 @@
 # autocorrelation made from them is far noisier than shuffles or 1 / T suggest.
 # From lag 2 its p-value therefore comes from the exact likelihood instead.
 
-# Beyond this lag such a PACF is left untested: the cost grows as its fourth power.
+# Beyond this lag such a PACF is left untested: the cost grows as its fourth
+# power.
 longest_order_test <- 24
 
 retest_pacf <- function(tests, values, burst) {

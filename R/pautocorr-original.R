@@ -16,7 +16,11 @@ adopt_pautocorr <- function(x) {
   }
   lags <- nrow(made[[1]])
   bound <- grep("%CI", unlist(lapply(made, colnames)), value = TRUE)[1]
-  alpha <- if (is.na(bound)) 0.05 else 1 - as.double(sub("%.*", "", bound)) / 100
+  alpha <- if (is.na(bound)) {
+    0.05
+  } else {
+    1 - as.double(sub("%.*", "", bound)) / 100
+  }
   fields <- c("lower", "upper", "p.value", "p.adjusted", "significant")
   tests <- array(
     NA_real_, c(lags, 2, length(fields), length(acf_tests)),

@@ -86,7 +86,9 @@ labelled_tests <- function(x, alpha) {
   table$label <- acf_test_names[table$method]
   if (alpha != x$alpha) {
     normal <- table$method %in% c("asymptotic", "bartlett")
-    table$label <- paste(table$label, percent(1 - ifelse(normal, alpha, x$alpha)))
+    table$label <- paste(
+      table$label, percent(1 - ifelse(normal, alpha, x$alpha))
+    )
   }
   table
 }

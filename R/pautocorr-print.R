@@ -95,7 +95,9 @@ state_lags <- function(rows, x) {
   by_p <- !all(is.na(rows$p.value))
   untested <- rows$lag[is.na(if (by_p) rows$p.value else rows$significant)]
   if (length(untested) == nrow(rows)) {
-    return(paste("The", type, "cannot be tested at any lag, because of the gaps."))
+    return(
+      paste("The", type, "cannot be tested at any lag, because of the gaps.")
+    )
   }
   lags <- flagged_lags(rows, x$alpha)
   alone <- setdiff(rows$lag[which(rows$p.value <= x$alpha)], lags)
@@ -107,8 +109,10 @@ state_lags <- function(rows, x) {
     "is within chance at every lag"
   }
   paste0(
-    "The ", type, " ", finding, " (", name_test(rows, x), ", ", percent(x$alpha),
-    " level", if (by_p && nrow(rows) > 1) paste(" over", nrow(rows), "lags"), ").",
+    "The ", type, " ", finding, " (", name_test(rows, x), ", ",
+    percent(x$alpha),
+    " level", if (by_p && nrow(rows) > 1) paste(" over", nrow(rows), "lags"),
+    ").",
     if (length(alone) > 0) {
       paste0(" Tested alone, ", listing("lag", alone), " would be significant.")
     },
@@ -121,7 +125,11 @@ state_lags <- function(rows, x) {
 name_test <- function(rows, x) {
   retested <- rows$type[1] == "pacf" && isTRUE(x$by_likelihood) &&
     rows$method[1] != "vmb"
-  if (retested) "tests that allow for the gaps" else acf_plain_names[[rows$method[1]]]
+  if (retested) {
+    "tests that allow for the gaps"
+  } else {
+    acf_plain_names[[rows$method[1]]]
+  }
 }
 
 print_lags <- function(leading, digits, most = 15) {
@@ -136,7 +144,9 @@ print_lags <- function(leading, digits, most = 15) {
       list(p = format_p(rows$p.value), `adjusted p` = format_p(rows$p.adjusted))
     }
     estimate <- list(format_fixed(rows$estimate, digits))
-    columns <- c(columns, stats::setNames(estimate, paste0("   ", toupper(type))), part)
+    columns <- c(
+      columns, stats::setNames(estimate, paste0("   ", toupper(type))), part
+    )
   }
   print_columns(columns)
   if (lagmax > most) {
@@ -147,7 +157,9 @@ print_lags <- function(leading, digits, most = 15) {
 #' @export
 print_details.pautocorr <- function(x, digits) {
   table <- result_table(x)
-  codes <- ifelse(table$significant %in% TRUE, acf_test_codes[table$method], ".")
+  codes <- ifelse(
+    table$significant %in% TRUE, acf_test_codes[table$method], "."
+  )
   flags <- tapply(codes, table[c("lag", "type")], paste, collapse = "")
   cat("\n")
   say(
@@ -159,7 +171,9 @@ print_details.pautocorr <- function(x, digits) {
   columns <- split(flags, toupper(colnames(flags))[col(flags)])
   print_columns(c(list(lag = rownames(flags)), columns), names(columns))
   cat("\n")
-  print_key(stats::setNames(acf_test_keys, acf_test_codes)[acf_test_codes[x$methods]])
+  print_key(
+    stats::setNames(acf_test_keys, acf_test_codes)[acf_test_codes[x$methods]]
+  )
   print_matrices(x$acf.res, "ACF", digits)
   print_matrices(x$pacf.res, "PACF", digits)
 }

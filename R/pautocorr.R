@@ -159,8 +159,8 @@ check_lagmax <- function(lagmax, length, label) {
   check_stored(lagmax * length, "`lagmax` times the length", limits$length)
 }
 
-# The default `lagmax` shrinks to what the series allows, and in bursts no lag is
-# longer than a burst.
+# The default `lagmax` shrinks to what the series allows, and in bursts no lag
+# is longer than a burst.
 fit_lags <- function(spec, series, length) {
   longest <- if (!is.null(series$burst)) min(series$burst / 2, length) - 1
   if (spec$fit_lags) {
@@ -169,7 +169,8 @@ fit_lags <- function(spec, series, length) {
   check_lagmax(spec$lagmax, length, series$label)
   if (isTRUE(spec$lagmax > longest)) {
     stop_shortlag(
-      "lagmax", "`lagmax` is ", spec$lagmax, ", but the bursts of ", series$label,
+      "lagmax", "`lagmax` is ", spec$lagmax, ", but the bursts of ",
+      series$label,
       " have pairs only up to lag ", longest, "."
     )
   }
@@ -218,9 +219,13 @@ warn_missing_lags <- function(estimate, used, values, series) {
   text <- c(
     if (!is.na(lag)) {
       paste0(
-        "The partial autocorrelation of ", series$label, " is NA from lag ", lag,
+        "The partial autocorrelation of ", series$label, " is NA from lag ",
+        lag,
         ": ", if (pairs[lag] == 0) {
-          paste("the gaps leave no complete pair at", listing("lag", which(pairs == 0)))
+          paste(
+            "the gaps leave no complete pair at",
+            listing("lag", which(pairs == 0))
+          )
         } else {
           paste(
             "it would lie outside [-1, 1], because with gaps each lag rests on",
@@ -233,7 +238,8 @@ warn_missing_lags <- function(estimate, used, values, series) {
       paste0(series$label, explain_pairs(list(values = values, n = series$n)))
     } else if (any(pairs[few] > 0)) {
       paste0(
-        "The gaps leave only a pair or two at ", listing("lag", few[pairs[few] > 0]),
+        "The gaps leave only a pair or two at ",
+        listing("lag", few[pairs[few] > 0]),
         ", too few to estimate anything."
       )
     }

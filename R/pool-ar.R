@@ -1,5 +1,5 @@
-# Pooling AR coefficients. Each case has its own mean and variance, and gives its
-# restricted likelihood on a grid of partial autocorrelations, psi. Each psi
+# Pooling AR coefficients. Each case has its own mean and variance, and gives
+# its restricted likelihood on a grid of partial autocorrelations, psi. Each psi
 # varies normally between cases, within (-1, 1), and the mean and spread of that
 # normal are integrated out. The data say nearly independent
 # things about the two psi of AR(2), so each is pooled given the other in turn.
@@ -13,7 +13,9 @@ psi_grid <- function(order) {
 case_likelihoods <- function(cases, model) {
   values <- psi_grid(model$order)
   psi <- t(rev(do.call(cross, rep(list(values), model$order))))
-  check_stored(ncol(psi) * length(cases), "The number of cases times the grid", 5e7)
+  check_stored(
+    ncol(psi) * length(cases), "The number of cases times the grid", 5e7
+  )
   found <- predict_ar(
     lapply(cases, function(case) scale_series(case$x)$values), psi,
     1 + model$trend,
@@ -27,7 +29,9 @@ case_likelihoods <- function(cases, model) {
 # Populations that cover a `window` of centres and spreads evenly, on a lattice
 # of Fibonacci's kind.
 candidate_populations <- function(window, values, count) {
-  place <- cbind(seq_len(count) - 0.5, count * ((seq_len(count) * 0.618034) %% 1)) / count
+  place <- cbind(
+    seq_len(count) - 0.5, count * ((seq_len(count) * 0.618034) %% 1)
+  ) / count
   centre <- window[1, 1] + place[, 1] * diff(window[, 1])
   spread <- window[1, 2] + place[, 2] * diff(window[, 2])
   # The lowest row of the lattice stands for no spread at all.
@@ -50,7 +54,9 @@ weigh_candidates <- function(likelihoods, values) {
   window <- whole
   for (round in 1:12) {
     found <- candidate_populations(window, values, 376)
-    sums <- .Call(C_weigh_populations, likelihoods, found$shares, values, engine())
+    sums <- .Call(
+      C_weigh_populations, likelihoods, found$shares, values, engine()
+    )
     logs <- sums$likelihood - max(sums$likelihood)
     near <- apply(found$place[logs > -11, , drop = FALSE], 2, range)
     widths <- window[2, ] - window[1, ]
@@ -64,7 +70,8 @@ weigh_candidates <- function(likelihoods, values) {
   # A flat prior on the spread would widen the intervals of few cases too much.
   weight <- exp(logs) * (found$place[, 2] + 0.01)^-0.45
   c(found, list(
-    logs = logs, weight = weight / sum(weight), sample_mean = sums$means / ncol(likelihoods),
+    logs = logs, weight = weight / sum(weight),
+    sample_mean = sums$means / ncol(likelihoods),
     sample_variance = pmax(sums$variances, 0) / ncol(likelihoods)^2
   ))
 }
@@ -73,14 +80,18 @@ weigh_candidates <- function(likelihoods, values) {
 pool_psi <- function(likelihoods, order) {
   values <- psi_grid(order)
   if (order == 1) {
-    return(list(c(weigh_candidates(likelihoods, values), list(cases = likelihoods))))
+    return(
+      list(c(weigh_candidates(likelihoods, values), list(cases = likelihoods)))
+    )
   }
   shape <- c(length(values), length(values), ncol(likelihoods))
   facing <- list(aperm(array(likelihoods, shape), c(2, 1, 3)), likelihoods)
   pooled <- list()
   other <- rep(1 / length(values), length(values))
   for (which in rep(2:1, 3)) {
-    own <- matrix(other %*% matrix(facing[[which]], length(values)), length(values))
+    own <- matrix(
+      other %*% matrix(facing[[which]], length(values)), length(values)
+    )
     own <- pmax(own / rep(apply(own, 2, max), each = nrow(own)), 1e-87)
     pooled[[which]] <- c(weigh_candidates(own, values), list(cases = own))
     other <- c(pooled[[which]]$weight %*% pooled[[which]]$shares)
@@ -102,8 +113,8 @@ score_weights <- function() {
   prop.table(stats::dnorm(pooled_scores))
 }
 
-# The limits of `x` at each of the scores by its profile likelihood, which unlike
-# quantiles can reach a spread of zero.
+# The limits of `x` at each of the scores by its profile likelihood, which
+# unlike quantiles can reach a spread of zero.
 profile_limits <- function(x, logs) {
   vapply(pooled_scores, function(score) {
     within <- x[logs >= -score^2 / 2]
@@ -125,7 +136,8 @@ psi_quantiles <- function(pooled, extra, df) {
     pmin(pmax(middle + sign(pooled_scores) * sqrt(reach^2 + shocks), -1), 1)
   }
   quantiles <- weighted_quantiles(pooled$mean, pooled$weight, p)
-  # The edges at -1 and 1 pull the median inwards, but not the likelihood's peak.
+  # The edges at -1 and 1 pull the median inwards, but not the likelihood's
+  # peak.
   peak <- stats::weighted.mean(pooled$mean, exp(4 * pooled$logs))
   sample <- moments(pooled$sample_mean)
   sd <- sqrt(sample[2] + sum(pooled$weight * pooled$sample_variance))
@@ -141,7 +153,9 @@ psi_quantiles <- function(pooled, extra, df) {
 case_innovations <- function(case, phi, trend) {
   seen <- !is.na(case$x)
   x <- scale_series(case$x)$values
-  x[seen] <- stats::.lm.fit(cbind(rep(1, sum(seen)), if (trend) which(seen)), x[seen])$residuals
+  x[seen] <- stats::.lm.fit(
+    cbind(rep(1, sum(seen)), if (trend) which(seen)), x[seen]
+  )$residuals
   errors <- x
   for (lag in seq_along(phi)) {
     errors <- errors - phi[lag] * c(rep(NA, lag), x)[seq_along(x)]
@@ -154,7 +168,9 @@ case_innovations <- function(case, phi, trend) {
 pool_ar <- function(cases, model) {
   pooled <- pool_psi(case_likelihoods(cases, model), model$order)
   psi <- c(vapply(pooled, function(own) sum(own$weight * own$mean), 0), 0)[1:2]
-  shocks <- lapply(cases, case_innovations, c(to_phi(psi, model$order)), model$trend)
+  shocks <- lapply(
+    cases, case_innovations, c(to_phi(psi, model$order)), model$trend
+  )
   shocks <- shocks[vapply(shocks, function(own) length(own$errors) > 1, NA)]
   slots <- time_slots(lapply(shocks, `[[`, "time"))
   correlation <- NA_real_
@@ -184,7 +200,9 @@ shrunken_cases <- function(pooled, order) {
   })
   second <- if (order == 2) moments[[2]] else 0 * moments[[1]]
   mean <- cbind(moments[[1]][, 1] * (1 - second[, 1]), second[, 1])
-  squares <- cbind(moments[[1]][, 2] * (1 - 2 * second[, 1] + second[, 2]), second[, 2])
+  squares <- cbind(
+    moments[[1]][, 2] * (1 - 2 * second[, 1] + second[, 2]), second[, 2]
+  )
   kept <- seq_len(order)
   list(
     estimate = mean[, kept, drop = FALSE],
@@ -221,7 +239,9 @@ ar_rows <- function(pooled, level) {
   scopes <- c("population", "sample")
   quantiles <- unlist(lapply(scopes, phi_quantiles, psi = pooled$psi), FALSE)
   limits <- vapply(quantiles, quantiles_at, numeric(3), level)
-  between <- vapply(phi_quantiles(pooled$psi, "between"), quantiles_at, numeric(3), level)
+  between <- vapply(
+    phi_quantiles(pooled$psi, "between"), quantiles_at, numeric(3), level
+  )
   list(
     term = rep(terms, 2), scope = rep(scopes, each = length(terms)),
     estimate = limits[1, ], conf.low = limits[2, ], conf.high = limits[3, ],
@@ -236,7 +256,9 @@ ar_rows <- function(pooled, level) {
 score_of_zero <- function(quantiles) {
   middle <- quantiles[pooled_scores == 0]
   if (min(quantiles) < 0 && max(quantiles) > 0) {
-    return(stats::approx(quantiles, pooled_scores, 0, ties = list("ordered", mean))$y)
+    return(
+      stats::approx(quantiles, pooled_scores, 0, ties = list("ordered", mean))$y
+    )
   }
   end <- quantiles[which.min(abs(quantiles))]
   -max(pooled_scores) * middle / max(abs(middle - end), 1e-12)

@@ -15,8 +15,8 @@ plain_labels <- function(design) {
 }
 
 # A case's contrast for each pooled term: the mean over its changes between the
-# two `labels`, each signed as the second less the first. A case that has no such
-# change takes its own first two labels. A term that it lacks is all zero.
+# two `labels`, each signed as the second less the first. A case that has no
+# such change takes its own first two labels. A term that it lacks is all zero.
 pooled_vectors <- function(design, labels) {
   own <- plain_labels(design)[seq_len(design$modelled)]
   signs <- function(labels) {
@@ -33,21 +33,26 @@ pooled_vectors <- function(design, labels) {
   cbind(
     mean_of(changes$vectors, sign[changes$change] * (changes$test == "level")),
     mean_of(changes$vectors, sign[changes$change] * (changes$test == "slope")),
-    mean_of(average_vectors(design, columns)[, seq_along(sign), drop = FALSE], sign)
+    mean_of(
+      average_vectors(design, columns)[, seq_along(sign), drop = FALSE], sign
+    )
   )
 }
 
 # Many cases pin rho down, so the grid is finer than one case needs.
 pooled_grid <- function(designs) {
   model <- designs[[1]]$model
-  times <- observed_times(designs[[which.max(vapply(designs, \(x) sum(x$sizes), 0))]])
+  times <- observed_times(
+    designs[[which.max(vapply(designs, \(x) sum(x$sizes), 0))]]
+  )
   grid <- if (model$errors == "ar1") {
     angles <- rho_angles(times, model$max_rho, 30)
     list(angle = angles, noise = 0 * angles)
   } else {
     robust_grid(times, model$max_rho, model$family == "count", 12)
   }
-  # Even over the angles but for a lift near 1, where a level is hardest to hold.
+  # Even over the angles but for a lift near 1, where a level is hardest to
+  # hold.
   widths <- diff(c(-pi / 2, unique(grid$angle), pi / 2), 2)
   lift <- (1 - sin(grid$angle))^-0.55
   c(grid, list(
@@ -77,7 +82,9 @@ case_evidence <- function(design, y, vectors, grid) {
       by_node = TRUE
     )
     series <- alike$series
-    own <- over_spreads(fit, nodes, sum(has), -diff(dim(problem$regression$columns)))
+    own <- over_spreads(
+      fit, nodes, sum(has), -diff(dim(problem$regression$columns))
+    )
     found$likelihood[, series] <- own$likelihood
     for (field in c("estimate", "variance", "doubt")) {
       found[[field]][, has, series] <- own[[field]]
@@ -189,12 +196,13 @@ whitened_fit <- function(design, y, vectors, rho) {
   loadings <- qr.Q(fit) %*% backsolve(qr.R(fit), vectors, transpose = TRUE)
   list(
     innovations = qr.resid(fit, whiten(y)),
-    loadings = loadings / rep(sqrt(colSums(loadings^2)) + 1e-300, each = nrow(y))
+    loadings = loadings /
+      rep(sqrt(colSums(loadings^2)) + 1e-300, each = nrow(y))
   )
 }
 
-# The t test of the cases' estimates. It holds its level although their variances
-# differ (Ibragimov and Mueller).
+# The t test of the cases' estimates. It holds its level although their
+# variances differ (Ibragimov and Mueller).
 population_test <- function(pooled) {
   count <- colSums(pooled$has)
   mean <- colSums(pooled$estimates) / count
@@ -249,7 +257,9 @@ change_rows <- function(pooled, level) {
   }, numeric(2))
   between <- vapply(terms, function(term) {
     has <- pooled$has[, term]
-    spread_limits(pooled$estimates[has, term], pooled$variances[has, term], tails)
+    spread_limits(
+      pooled$estimates[has, term], pooled$variances[has, term], tails
+    )
   }, numeric(2))
   margin <- stats::qt(tails[2], test$df) * test$se
   both <- function(x) rep(pooled$unit * x, 2)
@@ -280,6 +290,8 @@ spread_limits <- function(estimates, variances, tails) {
       return(0)
     }
     most <- 2 * sqrt(sum((estimates - mean(estimates))^2) / target)
-    stats::uniroot(\(sd) scatter(sd) - target, c(0, most), tol = 1e-9 * most)$root
+    stats::uniroot(
+      \(sd) scatter(sd) - target, c(0, most), tol = 1e-9 * most
+    )$root
   }, 0)
 }

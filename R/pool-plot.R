@@ -5,7 +5,9 @@
 plot.shortlag_pool <- function(x, term = NULL, ...) {
   pool <- check_format(x)
   triangle <- identical(pool$model$order, 2L) && is.null(term)
-  term <- check_choice(term %||% leading_term(pool), unique(pool$cases$term), "term")
+  term <- check_choice(
+    term %||% leading_term(pool), unique(pool$cases$term), "term"
+  )
   draw <- function(k) {
     settings <- utils::modifyList(list(main = group_names(pool)[k]), list(...))
     own <- pool$cases[pool$cases$group == k, ]
@@ -20,7 +22,9 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
     draw(groups)
   } else {
     shape <- rev(grDevices::n2mfrow(min(length(groups), 4)))
-    with_panels(shape, with_page_prompt(length(groups) > 4, lapply(groups, draw)))
+    with_panels(
+      shape, with_page_prompt(length(groups) > 4, lapply(groups, draw))
+    )
   }
   invisible(x)
 }
@@ -32,14 +36,18 @@ plot_pooled_forest <- function(x, k, cases, settings) {
   what <- if (!is.null(x$model$order)) {
     paste(cases$term[1], "(cases shrunk)")
   } else {
-    c(level = "Change in level", slope = "Change in slope", average = "Average effect")[[cases$term[1]]]
+    c(
+      level = "Change in level", slope = "Change in slope",
+      average = "Average effect"
+    )[[cases$term[1]]]
   }
   plot_forest(
     stats::setNames(cases$estimate, cases$case), settings,
     lower = cases$estimate - margin, upper = cases$estimate + margin,
     pooled = if (nrow(rows) > 0) rows,
     xlab = paste0(
-      what, if (is_count_pool(x)) " (log ratio)", ", with ", percent(x$level), " intervals"
+      what, if (is_count_pool(x)) " (log ratio)", ", with ", percent(x$level),
+      " intervals"
     )
   )
 }
@@ -47,18 +55,22 @@ plot_pooled_forest <- function(x, k, cases, settings) {
 plot_pooled_triangle <- function(x, k, cases, settings) {
   open_triangle(settings)
   graphics::points(
-    matrix(cases$estimate, ncol = 2), col = faded(colours[["blue"]], 0.6), pch = 20
+    matrix(cases$estimate, ncol = 2), col = faded(colours[["blue"]], 0.6),
+    pch = 20
   )
   # The two means are independent, so a circle of scores has the wanted level.
   turns <- seq(0, 2, length.out = 100)
   radius <- sqrt(stats::qchisq(x$level, 2))
   psi <- Map(
-    function(own, scores) stats::approx(pooled_scores, own$population, scores, rule = 2)$y,
+    function(own, scores) stats::approx(
+      pooled_scores, own$population, scores, rule = 2
+    )$y,
     x$pools[[k]]$psi, list(radius * cospi(turns), radius * sinpi(turns))
   )
   graphics::polygon(
     t(to_phi(do.call(rbind, psi), 2)),
-    col = faded(colours[["orange"]], 0.35), border = colours[["orange"]], lwd = 2
+    col = faded(colours[["orange"]], 0.35), border = colours[["orange"]],
+    lwd = 2
   )
   add_legend(
     "topright", c("cases, shrunk", paste("mean,", percent(x$level), "region")),

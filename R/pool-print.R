@@ -26,12 +26,14 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   cat("\n")
   say(
     "The population is cases like these; the sample is these very cases. The ",
-    "spread is the sd of the true values between cases. ", state_correlation(pool)
+    "spread is the sd of the true values between cases. ",
+    state_correlation(pool)
   )
   left <- pool$left.out
   if (length(left) > 0) {
     say(
-      "Left out, ", counted(length(left), "case"), ": ", enumerate(quoted(names(left))),
+      "Left out, ", counted(length(left), "case"), ": ",
+      enumerate(quoted(names(left))),
       ". In ", quoted(names(left)[1]), ", ", left[[1]]
     )
   }
@@ -72,9 +74,14 @@ state_pool <- function(x, rows, digits) {
   format <- pool_format(x)
   rows <- rows[rows$scope == "population", ]
   if (!is.null(x$model$order)) {
-    means <- paste("the mean", rows$term, "is", format_estimate(rows, format, digits))
+    means <- paste(
+      "the mean", rows$term, "is", format_estimate(rows, format, digits)
+    )
     return(c(
       paste0("In cases like these, ", paste(means, collapse = ", and "), "."),
+      if (x$model$reliability < 1) {
+        paste0("This allows for a reliability of ", x$model$reliability, ".")
+      },
       if (x$model$order == 2) state_cycle(cycle_length(x, interval = TRUE))
     ))
   }
@@ -82,8 +89,13 @@ state_pool <- function(x, rows, digits) {
   labels <- quoted(x$pools[[1]]$labels)
   paste0(
     "In cases like these, from ", labels[1], " to ", labels[2], " ",
-    if (row$term == "level") "the level changes" else "the series moves from its projection",
-    " by ", if (is_count_pool(x)) "a factor of ", format_estimate(row, format, digits),
+    if (row$term == "level") {
+      "the level changes"
+    } else {
+      "the series moves from its projection"
+    },
+    " by ", if (is_count_pool(x)) "a factor of ",
+    format_estimate(row, format, digits),
     " on average, which is ", if (!row$clear) "not ", "clear at the ",
     percent(1 - x$level), " level."
   )
@@ -93,7 +105,8 @@ state_groups <- function(x, rows) {
   rows <- rows[rows$term == leading_term(x), ]
   paste0(
     "In cases like these, the mean ", leading_term(x), " differs clearly from ",
-    if (is_count_pool(x)) "no change" else "zero", " in ", sum(rows$clear), " of the ",
+    if (is_count_pool(x)) "no change" else "zero", " in ", sum(rows$clear),
+    " of the ",
     nrow(rows), " groups."
   )
 }
@@ -128,7 +141,11 @@ state_correlation <- function(x) {
   paste0(
     "At the same times the cases' shocks correlate at ",
     paste(unique(format_fixed(range(known), 2)), collapse = " to "),
-    if (max(known) > 0) ", which the intervals allow for." else ", which is taken as chance."
+    if (max(known) > 0) {
+      ", which the intervals allow for."
+    } else {
+      ", which is taken as chance."
+    }
   )
 }
 
@@ -143,23 +160,32 @@ print_details.shortlag_pool <- function(x, digits) {
       sprintf("%s. ", group_names(x)[k]), "Spread between cases: ",
       toString(paste0(
         rows$term, " ", format(rows$between.sd, digits), " (",
-        format_interval(rows$between.low, rows$between.high, format, digits), ")"
+        format_interval(rows$between.low, rows$between.high, format, digits),
+        ")"
       )), ".",
       sprintf(" Shared autocorrelation: %.2f.", x$pools[[k]][["rho"]])
     )
     cat("\n")
     own <- x$cases[x$cases$group == k, ]
     cases <- unique(own$case)
-    text <- sprintf("%s (%s)", format(own$estimate, digits), format(own$std.error, 2))
+    text <- sprintf(
+      "%s (%s)", format(own$estimate, digits), format(own$std.error, 2)
+    )
     columns <- lapply(stats::setNames(nm = rows$term), function(term) {
       text[own$term == term][match(cases, own$case[own$term == term])]
     })
-    print_fitting_columns(c(list(case = shorten_label(cases, 18)), columns), "case")
+    print_fitting_columns(
+      c(list(case = shorten_label(cases, 18)), columns), "case"
+    )
   }
   cat("\n")
   say(
     "Each case's estimate and standard error",
-    if (is.null(x$model$order)) " under the shared autocorrelation" else ", shrunk towards the mean",
+    if (is.null(x$model$order)) {
+      " under the shared autocorrelation"
+    } else {
+      ", shrunk towards the mean"
+    },
     if (is_count_pool(x)) ", in logs", "."
   )
 }

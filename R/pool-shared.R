@@ -7,8 +7,9 @@ time_slots <- function(times) {
   unname(split(slots, rep(seq_along(times), lengths(times))))
 }
 
-# For each column, the sum over pairs of different cases of the products of their
-# `values` in the same slot. `values` is a list with a matrix for each case.
+# For each column, the sum over pairs of different cases of the products of
+# their `values` in the same slot. `values` is a list with a matrix for each
+# case.
 cross_case_products <- function(values, slots) {
   stacked <- do.call(rbind, values)
   totals <- rowsum(stacked, unlist(slots), reorder = FALSE)

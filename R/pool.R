@@ -6,8 +6,8 @@
 #' `vignette("validation")` the figures.
 #'
 #' Each mean comes in two scopes. The `population` is cases like these: use it
-#' to generalise. The `sample` is these very cases, so it has no uncertainty from
-#' which cases were chosen, and usually more power.
+#' to generalise. The `sample` is these very cases, so it has no uncertainty
+#' from which cases were chosen, and usually more power.
 #'
 #' @section Interventions:
 #' The terms are the change in `level` and in `slope`, and the `average` effect
@@ -40,12 +40,13 @@
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param ... Must be empty; for `plot()`, graphical parameters.
 #' @return A list of class `"shortlag_pool"`. `cases` is a data frame of each
-#'   case's `estimate` and `std.error` by `term`, `correlation` that of the cases
-#'   in each group, and `left.out` the reason for each case that was not pooled.
+#'   case's `estimate` and `std.error` by `term`, `correlation` that of the
+#'   cases in each group, and `left.out` the reason for each case that was not
+#'   pooled.
 #'
 #'   `as.data.frame()` has the `by` columns, then `term`, `scope`, `estimate`,
-#'   `conf.low`, `conf.high`, `p.value`, `between.sd` (the spread between cases),
-#'   the number of `cases`, and the spread's limits `between.low` and
+#'   `conf.low`, `conf.high`, `p.value`, `between.sd` (the spread between
+#'   cases), the number of `cases`, and the spread's limits `between.low` and
 #'   `between.high`. `coef()` and `confint()` give the population's rows, and
 #'   `nobs()` the number of cases. For counts, all are logs of rate ratios.
 #' @seealso [study_pool()] to plan such a study; [cycle_length()].
@@ -84,7 +85,8 @@ pool_cases <- function(x, by = NULL, level = 0.95, ...) {
   labels <- as.character(x$cases$case)
   new_result(
     list(
-      groups = lapply(groups$table, `[`, as.integer(names(sets))), level = level,
+      groups = lapply(groups$table, `[`, as.integer(names(sets))),
+      level = level,
       model = model, name = sub("^.* of ", "", x$title),
       cases = pooled_cases(pools, sets, labels, groups),
       correlation = vapply(pools, `[[`, 0, "correlation"),
@@ -97,7 +99,8 @@ pool_cases <- function(x, by = NULL, level = 0.95, ...) {
 check_poolable <- function(x) {
   if (inherits(x, c("its_test", "biascorrect"))) {
     stop_shortlag(
-      "pool", "`x` has one case, and pooling needs at least two. Name the cases ",
+      "pool",
+      "`x` has one case, and pooling needs at least two. Name the cases ",
       "in the formula, as in `value ~ time | case`."
     )
   }
@@ -107,7 +110,8 @@ check_poolable <- function(x) {
     stop_shortlag(
       c("pool", "argument"), "`x` must be a result of its_test() or ",
       "biascorrect() with `| case`, not ",
-      if (inherits(x, "shortlag_cases")) "of another analysis" else describe(x), "."
+      if (inherits(x, "shortlag_cases")) "of another analysis" else describe(x),
+      "."
     )
   }
   check_format(x)
@@ -132,10 +136,13 @@ pooled_model <- function(x, first) {
 pool_groups <- function(cases, by) {
   columns <- as.list(cases)[-1]
   if (is.null(by)) {
-    varying <- names(Filter(function(column) length(unique(column)) > 1, columns))
+    varying <- names(
+      Filter(function(column) length(unique(column)) > 1, columns)
+    )
     if (length(varying) > 1) {
       inform_shortlag(
-        "pool", "The cases differ in ", enumerate(backticked(varying)), ", and ",
+        "pool", "The cases differ in ", enumerate(backticked(varying)),
+        ", and ",
         "are all pooled together. To keep some apart, use `by`, as in `by = ",
         quoted(varying[2]), "`."
       )
@@ -150,7 +157,10 @@ pool_groups <- function(cases, by) {
   }
   by <- check_choices(by, names(columns), "by")
   groups <- suppressWarnings(number_groups(columns[by], cases$case))
-  list(index = groups$index, table = stats::setNames(utils::tail(groups$table, length(by)), by))
+  list(
+    index = groups$index,
+    table = stats::setNames(utils::tail(groups$table, length(by)), by)
+  )
 }
 
 pool_set <- function(members, model) {
@@ -171,7 +181,10 @@ pooled_cases <- function(pools, sets, labels, groups) {
     kept <- which(!is.na(own$estimate))
     case <- set[row(own$estimate)[kept]]
     c(
-      list(case = labels[case], group = match(groups$index[case], as.integer(names(sets)))),
+      list(
+        case = labels[case],
+        group = match(groups$index[case], as.integer(names(sets)))
+      ),
       list(
         term = terms[col(own$estimate)[kept]], estimate = own$estimate[kept],
         std.error = own$sd[kept]
@@ -191,7 +204,9 @@ result_table.shortlag_pool <- function(x) {
 }
 
 stack_groups <- function(x, tables) {
-  group <- rep(seq_along(tables), vapply(tables, \(table) length(table[[1]]), 0))
+  group <- rep(
+    seq_along(tables), vapply(tables, \(table) length(table[[1]]), 0)
+  )
   columns <- stack_columns(tables)
   groups <- lapply(x$groups, `[`, group)
   clash <- names(groups) %in% names(columns)
@@ -258,7 +273,9 @@ nobs.shortlag_pool <- function(object, ...) {
 
 # The two mean coefficients of an AR(2) pool over all pairs of their quantiles.
 pooled_phi <- function(pool) {
-  psi <- cross(first = pool$psi[[1]]$population, second = pool$psi[[2]]$population)
+  psi <- cross(
+    first = pool$psi[[1]]$population, second = pool$psi[[2]]$population
+  )
   phi <- to_phi(rbind(psi$first, psi$second), 2)
   list(
     phi1 = phi[1, ], phi2 = phi[2, ],

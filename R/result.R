@@ -18,7 +18,9 @@ result_fitted <- function(x) {
 
 #' @export
 result_fitted.default <- function(x) {
-  stop_no_meaning(x, "fitted values or residuals", "biascorrect() or its_test()")
+  stop_no_meaning(
+    x, "fitted values or residuals", "biascorrect() or its_test()"
+  )
 }
 
 # The same result with its intervals at another level.
@@ -92,7 +94,8 @@ as_data_frame_result <- function(x, row.names = NULL, optional = FALSE, ...) {
 }
 # nolint end
 
-tidy_result <- function(x, conf.int = TRUE, conf.level = NULL, ..., level = NULL) {
+tidy_result <- function(x, conf.int = TRUE, conf.level = NULL, ...,
+                        level = NULL) {
   x <- check_format(x)
   if (!is.null(conf.level %||% level)) {
     x <- at_level(x, check_level(conf.level %||% level, "conf.level"))
@@ -188,7 +191,9 @@ augment_result <- function(x, data = NULL, ...) {
   if (!is.data.frame(data) || nrow(data) != nrow(x$data)) {
     stop_argument("data", paste("the", nrow(x$data), "rows analysed"), data)
   }
-  data[added] <- lapply(parts[added], `[`, match(seq_len(nrow(data)), parts$rows))
+  data[added] <- lapply(
+    parts[added], `[`, match(seq_len(nrow(data)), parts$rows)
+  )
   data
 }
 

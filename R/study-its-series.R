@@ -1,6 +1,7 @@
 # Simulating and testing the series of one cell of study_its().
 
-# The process of the errors, with the noise and the spreads that `truth` asks for.
+# The process of the errors, with the noise and the spreads that `truth` asks
+# for.
 its_process <- function(design, truth) {
   model <- truth$model
   process <- as_process(model)
@@ -54,7 +55,9 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
   tally <- if (design$model$family == "count") {
     count_tally(design, truth, signal, contrasts$vectors, alpha, seed)
   } else {
-    function(errors) gaussian_tally(design, errors + signal, contrasts$vectors, alpha)
+    function(errors) gaussian_tally(
+      design, errors + signal, contrasts$vectors, alpha
+    )
   }
   process <- its_process(design, truth)
   seen <- observed_cells(design)
@@ -62,20 +65,25 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
     tally(e[seen, , drop = FALSE])
   }) / nsim
   tests <- if (is_released(design)) {
-    classical_tests(replace(design$x, seen, seen %% 3), classical_layout(design))$tests
+    classical_tests(
+      replace(design$x, seen, seen %% 3), classical_layout(design)
+    )$tests
   }
   counts <- design$model$family == "count"
   corrected <- if (counts) NA * rates[, 2] else rates[, 2]
   columns <- list(
-    test = c(contrasts$test, tests$test), change = c(contrasts$change, tests$change),
-    rate = rates[, 1], corrected = corrected, rate_se = rate_se(rates[, 1], nsim),
+    test = c(contrasts$test, tests$test),
+    change = c(contrasts$change, tests$change),
+    rate = rates[, 1], corrected = corrected,
+    rate_se = rate_se(rates[, 1], nsim),
     corrected_se = rate_se(corrected, nsim), alpha = rep(alpha, nrow(rates))
   )
   columns$coverage <- if (counts) rates[, 2]
   lapply(columns, function(column) unname(column[!is.na(rates[, 1])]))
 }
 
-# For each test, the series that it rejects, and those that it does if corrected.
+# For each test, the series that it rejects, and those that it does if
+# corrected.
 gaussian_tally <- function(design, y, vectors, alpha) {
   rejections <- function(p, series) rowSums(matrix(p <= alpha, ncol = series))
   rejected <- 0
@@ -91,10 +99,13 @@ gaussian_tally <- function(design, y, vectors, alpha) {
   values[observed_cells(design), ] <- y
   layout <- classical_layout(design)
   tests <- correct_classical(classical_tests(values, layout), layout, 1 - alpha)
-  critical <- stats::qt(1 - alpha / 2, tests$df[seq_len(length(tests$df) / ncol(y))])
+  critical <- stats::qt(
+    1 - alpha / 2, tests$df[seq_len(length(tests$df) / ncol(y))]
+  )
   beyond <- abs(tests$estimate / tests$std.error) >= critical
   rbind(counts, cbind(
-    rowSums(matrix(beyond, ncol = ncol(y))), rejections(tests$p.corrected, ncol(y))
+    rowSums(matrix(beyond, ncol = ncol(y))),
+    rejections(tests$p.corrected, ncol(y))
   ))
 }
 
@@ -105,7 +116,8 @@ count_tally <- function(design, truth, signal, vectors, alpha, seed) {
   mean <- truth$mean_count * exposure / mean(exposure) * exp(signal)
   if (max(mean) > 1e12) {
     stop_shortlag(
-      "argument", "`level_change` and `slope_change` are in the log of the rate, ",
+      "argument",
+      "`level_change` and `slope_change` are in the log of the rate, ",
       "and these take the counts past a trillion."
     )
   }

@@ -35,11 +35,11 @@
 #'   [its_effect()].
 #' @return A data frame with a row for each `design`, `rho` or `model`,
 #'   `innovations`, `level_change`, `slope_change`, `test` and `change`
-#'   (numbered from 1), and for each `noise`, `sd_ratio` and `mean_count` if they
-#'   are given. It gives the `rate` of rejection, the `corrected` rate of the
-#'   classical tests, their Monte Carlo standard errors ending in `_se`, and
-#'   `alpha`, and has a [plot][shortlag-studies] method. The classical tests come
-#'   only with the default model. For counts it adds the `coverage` of the
+#'   (numbered from 1), and for each `noise`, `sd_ratio` and `mean_count` if
+#'   they are given. It gives the `rate` of rejection, the `corrected` rate of
+#'   the classical tests, their Monte Carlo standard errors ending in `_se`, and
+#'   `alpha`, and has a [plot][shortlag-studies] method. The classical tests
+#'   come only with the default model. For counts it adds the `coverage` of the
 #'   intervals, and a series that [its_test()] would refuse counts as neither
 #'   rejecting nor covering.
 #' @inherit its_test references
@@ -80,7 +80,9 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   }
   rho <- check_correlation(rho, "rho")
   models <- check_models(model %||% lapply(rho, arma_model))
-  world <- check_world(analysis, noise, sd_ratio, mean_count, pattern, latent_sd)
+  world <- check_world(
+    analysis, noise, sd_ratio, mean_count, pattern, latent_sd
+  )
   cells <- do.call(model_cells, c(
     list(
       models, innovations, design = names(designs),

@@ -8,11 +8,11 @@
 #' @param cases Whole numbers from 2 to 10,000: how many cases.
 #' @param n Whole numbers, at least 4 (for an intervention, 6): the points in
 #'   each case.
-#' @param rho Numbers strictly between -1 and 1: the errors' AR(1) coefficient or,
-#'   without `level_change`, the mean coefficient to be estimated.
-#' @param between_sd Numbers, at least 0: the standard deviation between cases of
-#'   the change in level, or else of the coefficient. A coefficient's normal is cut
-#'   off evenly on both sides where it would leave the stationary models.
+#' @param rho Numbers strictly between -1 and 1: the errors' AR(1) coefficient
+#'   or, without `level_change`, the mean coefficient to be estimated.
+#' @param between_sd Numbers, at least 0: the standard deviation between cases
+#'   of the change in level, or else of the coefficient. A coefficient's normal
+#'   is cut off evenly on both sides where it would leave the stationary models.
 #' @param level_change Numbers: the mean change in level, where the innovations
 #'   have standard deviation 1. `NULL` studies the AR coefficient.
 #' @param nsim A whole number: how many studies to simulate in each cell.
@@ -21,18 +21,19 @@
 #'   innovations at the same time.
 #' @param baseline Numbers between 0 and 1: the baseline's share of the points,
 #'   spread evenly from the least to the greatest over the cases.
-#' @param spread Positive numbers, repeated over the cases: the standard deviation
-#'   of each one's innovations.
+#' @param spread Positive numbers, repeated over the cases: the standard
+#'   deviation of each one's innovations.
 #' @param phi2 `NULL`, or a number for an AR(2) study: the mean second
-#'   coefficient. The first is then `rho * (1 - phi2)`, and `between_sd` applies to
-#'   both partial autocorrelations.
-#' @param noise,sd_ratio One number each, as in [study_its()], for an intervention.
+#'   coefficient. The first is then `rho * (1 - phi2)`, and `between_sd` applies
+#'   to both partial autocorrelations.
+#' @param noise,sd_ratio One number each, as in [study_its()], for an
+#'   intervention.
 #' @param trend `TRUE` or `FALSE`, or for an intervention `"after"`: as in the
 #'   analysis.
 #' @inheritParams its_test
-#' @return A data frame with a row for each cell, `term` and `scope`: the `bias`,
-#'   the `coverage` of the true mean, the `rate` at which zero is rejected, and
-#'   their Monte Carlo standard errors ending in `_se`. It has a
+#' @return A data frame with a row for each cell, `term` and `scope`: the
+#'   `bias`, the `coverage` of the true mean, the `rate` at which zero is
+#'   rejected, and their Monte Carlo standard errors ending in `_se`. It has a
 #'   [plot][shortlag-studies] method.
 #' @examples
 #' set.seed(1)
@@ -54,9 +55,13 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     n = check_count(n, "n", 4 + 2 * changes, limits$its_length, TRUE),
     rho = check_correlation(rho, "rho"),
     between_sd = check_number(between_sd, "between_sd", 0, 1e6, several = TRUE),
-    correlation = check_number(correlation, "correlation", 0, 0.99, several = TRUE)
+    correlation = check_number(
+      correlation, "correlation", 0, 0.99, several = TRUE
+    )
   )
-  factors$level_change <- if (changes) check_change(level_change, "level_change", TRUE)
+  factors$level_change <- if (changes) {
+    check_change(level_change, "level_change", TRUE)
+  }
   nsim <- check_nsim(nsim)
   plan <- list(
     level = check_level(level),
@@ -65,7 +70,9 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     spread = check_number(spread, "spread", 1e-3, 1e3, several = TRUE),
     phi2 = if (!is.null(phi2)) check_number(phi2, "phi2", -1, 1, open = TRUE)
   )
-  plan$world <- check_world(plan$analysis, noise, sd_ratio, NULL, NULL, 0, FALSE)$factors
+  plan$world <- check_world(
+    plan$analysis, noise, sd_ratio, NULL, NULL, 0, FALSE
+  )$factors
   if (!changes) {
     check_flag(trend, "trend")
   }
@@ -76,7 +83,9 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     batches <- map_with_progress(seq(0, nsim - 1, by = size), function(first) {
       simulate(cell, plan, min(size, nsim - first), c(seed, first))
     })
-    summarise_pools(Reduce(`+`, lapply(batches, `[[`, "sums")), batches[[1]]$term, nsim, plan)
+    summarise_pools(
+      Reduce(`+`, lapply(batches, `[[`, "sums")), batches[[1]]$term, nsim, plan
+    )
   }
   study <- run_cells(do.call(cross, factors), simulate_cell, nsim)
   attr(study, "level") <- plan$level
@@ -88,10 +97,12 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
 summarise_pools <- function(sums, term, nsim, plan) {
   means <- unname(sums) / nsim
   columns <- list(
-    term = rep(term, 2), scope = rep(c("population", "sample"), each = length(term)),
+    term = rep(term, 2),
+    scope = rep(c("population", "sample"), each = length(term)),
     bias = means[, 1], coverage = means[, 3], rate = means[, 4],
     bias_se = sqrt(pmax(means[, 2] - means[, 1]^2, 0) / (nsim - 1)),
-    coverage_se = rate_se(means[, 3], nsim), rate_se = rate_se(means[, 4], nsim),
+    coverage_se = rate_se(means[, 3], nsim),
+    rate_se = rate_se(means[, 4], nsim),
     alpha = rep(1 - plan$level, nrow(means))
   )
   lapply(columns, `[`, !is.na(means[, 3]))
@@ -103,31 +114,45 @@ draw_normals <- function(rows, columns, seed) {
 
 simulate_pooled_changes <- function(cell, plan, count, seed) {
   shares <- seq(plan$baseline[1], plan$baseline[2], length.out = cell$cases)
-  designs <- lapply(pmin(pmax(round(cell$n * shares), 3), cell$n - 3), function(before) {
+  designs <- lapply(pmin(
+    pmax(round(cell$n * shares), 3), cell$n - 3
+  ), function(before) {
     study_design(c(before, cell$n - before), NULL, plan$analysis)
   })
-  effects <- cell$level_change + cell$between_sd * draw_normals(cell$cases, count, c(seed, 0, 0))
+  effects <- cell$level_change +
+    cell$between_sd * draw_normals(cell$cases, count, c(seed, 0, 0))
   spread <- rep_len(plan$spread, cell$cases)
   responses <- lapply(seq_along(designs), function(i) {
-    process <- its_process(designs[[i]], c(plan$world, list(model = arma_model(cell$rho))))
-    draw <- function(stream) draw_series(process, cell$n, count, c(seed, stream))
-    errors <- sqrt(1 - cell$correlation) * draw(i) + sqrt(cell$correlation) * draw(0)
+    process <- its_process(
+      designs[[i]], c(plan$world, list(model = arma_model(cell$rho)))
+    )
+    draw <- function(stream) draw_series(
+      process, cell$n, count, c(seed, stream)
+    )
+    errors <- sqrt(1 - cell$correlation) * draw(i) +
+      sqrt(cell$correlation) * draw(0)
     spread[i] * errors + outer(point_phases(designs[[i]]) - 1, effects[i, ])
   })
-  pooled <- pool_changes(designs, responses, rep(list(seq_len(cell$n)), cell$cases))
+  pooled <- pool_changes(
+    designs, responses, rep(list(seq_len(cell$n)), cell$cases)
+  )
   test <- population_test(pooled)
   sums <- function(true, p_of) {
     true <- c(outer(pooled_terms != "slope", true))
     error <- pooled$unit * test$estimate - true
     alpha <- 1 - plan$level
-    outcomes <- cbind(error, error^2, p_of(true / pooled$unit) > alpha, p_of(0) <= alpha)
+    outcomes <- cbind(
+      error, error^2, p_of(true / pooled$unit) > alpha, p_of(0) <= alpha
+    )
     rowsum(outcomes, rep(seq_along(pooled_terms), count))
   }
   list(term = pooled_terms, sums = rbind(
     sums(rep(cell$level_change, count), function(value) {
       two_sided(stats::pt((test$estimate - value) / test$se, test$df))
     }),
-    sums(colMeans(effects), function(value) two_sided(sample_tail(pooled, value)))
+    sums(colMeans(effects), function(value) {
+      two_sided(sample_tail(pooled, value))
+    })
   ))
 }
 
@@ -135,7 +160,9 @@ simulate_pooled_ar <- function(cell, plan, count, seed) {
   order <- 1 + !is.null(plan$phi2)
   model <- list(order = order, trend = plan$analysis$trend, reliability = 1)
   centre <- c(cell$rho, plan$phi2 %||% 0)
-  reach <- stats::pnorm(pmax(0.99 - abs(centre), 0) / (cell$between_sd + 1e-300))
+  reach <- stats::pnorm(
+    pmax(0.99 - abs(centre), 0) / (cell$between_sd + 1e-300)
+  )
   outcomes <- map_with_progress(seq_len(count), function(run) {
     shares <- stats::pnorm(draw_normals(2, cell$cases, c(seed, run, 0)))
     psi <- centre + c(1, order - 1) * cell$between_sd *
@@ -143,7 +170,9 @@ simulate_pooled_ar <- function(cell, plan, count, seed) {
     phi <- to_phi(psi, order)
     cases <- lapply(seq_len(cell$cases), function(i) {
       process <- gaussian_process(phi[, i])
-      draw <- function(stream) c(draw_series(process, cell$n, 1, c(seed, run, stream)))
+      draw <- function(stream) c(
+        draw_series(process, cell$n, 1, c(seed, run, stream))
+      )
       x <- sqrt(1 - cell$correlation) * draw(i + 1)
       if (cell$correlation > 0) {
         x <- x + sqrt(cell$correlation) * draw(1)

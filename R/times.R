@@ -11,7 +11,11 @@ time_names <- function(time) {
   }
   names <- format_time(time)
   close <- length(unique(names)) < length(unique(time))
-  if (close || any(abs(time) >= 1e7, na.rm = TRUE)) sprintf("%.15g", time) else names
+  if (close || any(abs(time) >= 1e7, na.rm = TRUE)) {
+    sprintf("%.15g", time)
+  } else {
+    names
+  }
 }
 
 observed_cells <- function(x) {

@@ -4,7 +4,8 @@
 
 # lapply() that spreads its steps over the workers. `functions` are the user's
 # own, whose global variables and packages must go along.
-map_on_workers <- function(steps, f, functions = NULL, report = engine()$report) {
+map_on_workers <- function(steps, f, functions = NULL,
+                           report = engine()$report) {
   if (length(steps) < 2 || !has_future_plan()) {
     return(map_with_progress(steps, f, report))
   }
@@ -12,7 +13,8 @@ map_on_workers <- function(steps, f, functions = NULL, report = engine()$report)
   future.apply::future_lapply(
     steps, with_our_options(f),
     future.seed = NULL,
-    future.globals = do.call(c, unname(lapply(needs, `[[`, "globals"))) %||% FALSE,
+    future.globals = do.call(c, unname(lapply(needs, `[[`, "globals"))) %||%
+      FALSE,
     future.packages = c("shortlag", unlist(lapply(needs, `[[`, "packages")))
   )
 }
@@ -42,9 +44,11 @@ find_globals <- function(f, found = new.env()) {
   if (is.primitive(f) || isNamespace(environment(f))) {
     return(list())
   }
-  for (name in globals::findGlobals(f, envir = environment(f), dotdotdot = "ignore")) {
+  used <- globals::findGlobals(f, envir = environment(f), dotdotdot = "ignore")
+  for (name in used) {
     home <- environment(f)
-    while (!identical(home, emptyenv()) && !exists(name, home, inherits = FALSE)) {
+    while (!identical(home, emptyenv()) &&
+      !exists(name, home, inherits = FALSE)) {
       home <- parent.env(home)
     }
     note_global(name, home, found)

@@ -5,6 +5,8 @@ parts <- lapply(
   stringi::stri_trans_nfd(intToUtf8(codes, multiple = TRUE)), utf8ToInt
 )
 lines <- mapply(function(code, parts) {
-  if (!identical(code, parts)) paste(sprintf("%x", c(code, parts)), collapse = " ")
+  if (!identical(code, parts)) {
+    paste(sprintf("%x", c(code, parts)), collapse = " ")
+  }
 }, codes, parts)
 writeLines(unlist(lines), "inst/unicode/decompositions.txt")

@@ -14,6 +14,14 @@ results <- list(
     round(10 * c(lh)), 25, season = 6, covariates = ~ cos(1:48),
     family = "count", exposure = 1 + 1:48 / 48
   ),
+  noisy = biascorrect(x = x, order = 1, reliability = 0.8),
+  pooled_changes = pool_cases(
+    its_test(Wind ~ Day | Month, 9, data = airquality)
+  ),
+  pooled_ar = pool_cases(
+    biascorrect(density ~ year | site, data = sites, order = 2)
+  ),
+  forecast = predict(biascorrect(x = x, order = 1), 3),
   cases = lag1(density ~ year | site, data = sites),
   study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),
   reproduction = reproduce("arnau2002", nsim = 100)

@@ -49,9 +49,12 @@ shipped one.}
 \item{data}{A data frame with the columns that the formula names. It may also
 stand before or after the formula, without a name.}
 
-\item{step}{What one step of time is: \code{"occasion"} (each row is the next one),
-\code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or a
-positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+\item{step}{What one step of time is: \code{"occasion"} (each row is the next
+one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
+a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+
+\item{reliability}{A number from 0.2 to 1, for AR(1): the share of the
+series' variance that is not measurement noise.}
 }
 \value{
 A list of class \code{"biascorrect"}. \code{phi.hat} and \code{phi.correct} are the
@@ -75,13 +78,31 @@ which despite its name is the same estimate. \code{"burg"} and \code{"yw"} are t
 
 The correction comes from \code{\link[=ar_calibrate]{ar_calibrate()}}, run at the paper's full size for
 every length up to 50 and for several beyond; other lengths are interpolated.
-Only \code{"mle"} takes gaps: it uses the exact likelihood, and calibrates for
-that pattern when it first meets it, which takes up to a second or so. The
-same data always give the same answer, and R's random numbers are left alone.
+Only \code{"mle"} takes gaps and bursts: it uses the exact likelihood, and
+calibrates for that pattern when it first meets it, which takes a few
+milliseconds for AR(1) and a few tens for AR(2). The same data always give
+the same answer, and R's random numbers are left alone.
+
+No correction can remove all the bias near \eqn{\phi = 1} in a very short
+series: at 0.95 and 12 points about -0.19 remains with a trend.
+\code{vignette("validation")} has more figures. The interval holds there too.
 
 A series without noise, such as \code{1:12}, has its estimate on the boundary of
 the stationary region. It gets \code{boundary = TRUE} and a warning.
 }
+\section{Measurement noise}{
+
+Ratings and counts are measured with error, which pulls the estimate towards
+zero. Ignoring it, the interval misses the true coefficient ever more often
+as the series grows: with a reliability of 0.8 and \eqn{\phi = 0.7} it covers
+about three times in four at 50 points, and once in three at 200. Given the
+\code{reliability}, the calibration adds such noise to its series, so the estimate
+and the interval are for the process without it, and \code{ci.correct} is the
+calibrated interval. The price is a wider interval and, near 1, more bias:
+a short, noisy stretch of a slow process looks like noise alone. Past
+\eqn{|\phi| = 0.95} the noise is held at its size there.
+}
+
 \examples{
 biascorrect(phi = 0.4, n = 15)
 biascorrect(x = log(lynx[1:30]), order = 2)
@@ -93,5 +114,5 @@ Inference for Stochastic Processes}, 25, 577-598.
 }
 \seealso{
 \code{\link[=confint.biascorrect]{confint.biascorrect()}}, \code{\link[=cycle_length]{cycle_length()}}, \code{\link[=plot.biascorrect]{plot.biascorrect()}},
-\code{\link[=study_ar]{study_ar()}}
+\code{\link[=predict.biascorrect]{predict.biascorrect()}}, \code{\link[=pool_cases]{pool_cases()}}, \code{\link[=study_ar]{study_ar()}}
 }

@@ -40,9 +40,9 @@ one number or date: the time of the first point after the change. With
 \item{data}{A data frame with the columns that the formula names. It may also
 stand before or after the formula, without a name.}
 
-\item{step}{What one step of time is: \code{"occasion"} (each row is the next one),
-\code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or a
-positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+\item{step}{What one step of time is: \code{"occasion"} (each row is the next
+one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
+a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
 }
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is

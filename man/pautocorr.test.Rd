@@ -60,9 +60,9 @@ The default is the frequency of a \code{ts}.}
 \item{data}{A data frame with the columns that the formula names. It may also
 stand before or after the formula, without a name.}
 
-\item{step}{What one step of time is: \code{"occasion"} (each row is the next one),
-\code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or a
-positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+\item{step}{What one step of time is: \code{"occasion"} (each row is the next
+one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
+a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
 }
 \value{
 A list of class \code{"pautocorr"}. \code{acf.res} holds the matrices

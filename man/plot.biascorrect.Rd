@@ -16,7 +16,8 @@
 }
 \description{
 For AR(1): the sampling distributions of the original and the corrected
-estimator, and the curve that maps one to the other. For AR(2): the triangle
+estimator, and the curve that maps one to the other (with a \code{reliability},
+the curve alone). For AR(2): the triangle
 of stationary models and the parabola below which they cycle, with a line
 from the original estimate to the corrected one and the intervals of
 \link[=confint.biascorrect]{confint()}. Many cases share one triangle, as in Figure

@@ -43,12 +43,13 @@ the triangle of stationary models with the pooled region instead.}
 }
 \value{
 A list of class \code{"shortlag_pool"}. \code{cases} is a data frame of each
-case's \code{estimate} and \code{std.error} by \code{term}, \code{correlation} that of the cases
-in each group, and \code{left.out} the reason for each case that was not pooled.
+case's \code{estimate} and \code{std.error} by \code{term}, \code{correlation} that of the
+cases in each group, and \code{left.out} the reason for each case that was not
+pooled.
 
 \code{as.data.frame()} has the \code{by} columns, then \code{term}, \code{scope}, \code{estimate},
-\code{conf.low}, \code{conf.high}, \code{p.value}, \code{between.sd} (the spread between cases),
-the number of \code{cases}, and the spread's limits \code{between.low} and
+\code{conf.low}, \code{conf.high}, \code{p.value}, \code{between.sd} (the spread between
+cases), the number of \code{cases}, and the spread's limits \code{between.low} and
 \code{between.high}. \code{coef()} and \code{confint()} give the population's rows, and
 \code{nobs()} the number of cases. For counts, all are logs of rate ratios.
 }
@@ -60,8 +61,8 @@ cover too seldom at these lengths; \code{vignette("cases")} has examples, and
 }
 \details{
 Each mean comes in two scopes. The \code{population} is cases like these: use it
-to generalise. The \code{sample} is these very cases, so it has no uncertainty from
-which cases were chosen, and more power.
+to generalise. The \code{sample} is these very cases, so it has no uncertainty
+from which cases were chosen, and usually more power.
 }
 \section{Interventions}{
 

@@ -59,10 +59,10 @@ prompt between them on a screen.}
 \code{case} column and a final \code{reason}. With several grouping columns, \code{case}
 joins their labels with \code{:} and each follows in a column of its own.
 
-\code{coef()} gives a matrix with a row for each case, \code{confint()} one with a row
-for each term of each case, and \code{nobs()} a vector named by case. \code{fitted()}
-and \code{residuals()} give a list by case; \code{augment()} puts them beside your
-rows.
+\code{coef()} gives a matrix with a row for each case, \code{confint()} one with a
+row for each term of each case, and \code{nobs()} a vector named by case.
+\code{fitted()} and \code{residuals()} give a list by case; \code{augment()} puts them
+beside your rows.
 }
 \description{
 With \verb{| case} in its formula, an analysis returns one result for each case.

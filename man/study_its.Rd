@@ -87,11 +87,11 @@ the errors in the log of the rate.}
 \value{
 A data frame with a row for each \code{design}, \code{rho} or \code{model},
 \code{innovations}, \code{level_change}, \code{slope_change}, \code{test} and \code{change}
-(numbered from 1), and for each \code{noise}, \code{sd_ratio} and \code{mean_count} if they
-are given. It gives the \code{rate} of rejection, the \code{corrected} rate of the
-classical tests, their Monte Carlo standard errors ending in \verb{_se}, and
-\code{alpha}, and has a \link[=shortlag-studies]{plot} method. The classical tests come
-only with the default model. For counts it adds the \code{coverage} of the
+(numbered from 1), and for each \code{noise}, \code{sd_ratio} and \code{mean_count} if
+they are given. It gives the \code{rate} of rejection, the \code{corrected} rate of
+the classical tests, their Monte Carlo standard errors ending in \verb{_se}, and
+\code{alpha}, and has a \link[=shortlag-studies]{plot} method. The classical tests
+come only with the default model. For counts it adds the \code{coverage} of the
 intervals, and a series that \code{\link[=its_test]{its_test()}} would refuse counts as neither
 rejecting nor covering.
 }

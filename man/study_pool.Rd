@@ -30,12 +30,12 @@ study_pool(
 \item{n}{Whole numbers, at least 4 (for an intervention, 6): the points in
 each case.}
 
-\item{rho}{Numbers strictly between -1 and 1: the errors' AR(1) coefficient or,
-without \code{level_change}, the mean coefficient to be estimated.}
+\item{rho}{Numbers strictly between -1 and 1: the errors' AR(1) coefficient
+or, without \code{level_change}, the mean coefficient to be estimated.}
 
-\item{between_sd}{Numbers, at least 0: the standard deviation between cases of
-the change in level, or else of the coefficient. A coefficient's normal is cut
-off evenly on both sides where it would leave the stationary models.}
+\item{between_sd}{Numbers, at least 0: the standard deviation between cases
+of the change in level, or else of the coefficient. A coefficient's normal
+is cut off evenly on both sides where it would leave the stationary models.}
 
 \item{level_change}{Numbers: the mean change in level, where the innovations
 have standard deviation 1. \code{NULL} studies the AR coefficient.}
@@ -55,19 +55,20 @@ analysis.}
 \item{baseline}{Numbers between 0 and 1: the baseline's share of the points,
 spread evenly from the least to the greatest over the cases.}
 
-\item{spread}{Positive numbers, repeated over the cases: the standard deviation
-of each one's innovations.}
+\item{spread}{Positive numbers, repeated over the cases: the standard
+deviation of each one's innovations.}
 
-\item{noise, sd_ratio}{One number each, as in \code{\link[=study_its]{study_its()}}, for an intervention.}
+\item{noise, sd_ratio}{One number each, as in \code{\link[=study_its]{study_its()}}, for an
+intervention.}
 
 \item{phi2}{\code{NULL}, or a number for an AR(2) study: the mean second
-coefficient. The first is then \code{rho * (1 - phi2)}, and \code{between_sd} applies to
-both partial autocorrelations.}
+coefficient. The first is then \code{rho * (1 - phi2)}, and \code{between_sd} applies
+to both partial autocorrelations.}
 }
 \value{
-A data frame with a row for each cell, \code{term} and \code{scope}: the \code{bias},
-the \code{coverage} of the true mean, the \code{rate} at which zero is rejected, and
-their Monte Carlo standard errors ending in \verb{_se}. It has a
+A data frame with a row for each cell, \code{term} and \code{scope}: the
+\code{bias}, the \code{coverage} of the true mean, the \code{rate} at which zero is
+rejected, and their Monte Carlo standard errors ending in \verb{_se}. It has a
 \link[=shortlag-studies]{plot} method.
 }
 \description{

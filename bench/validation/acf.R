@@ -34,7 +34,8 @@ parts$acf <- function() {
 
 parts$`pacf-gaps` <- function() {
   patterns <- list(
-    none = function(n) integer(), `10% missing` = function(n) sample(n, 0.1 * n),
+    none = function(n) integer(),
+    `10% missing` = function(n) sample(n, 0.1 * n),
     `30% missing` = function(n) sample(n, 0.3 * n),
     weekends = function(n) which(seq_len(n) %% 7 %in% c(6, 0))
   )
@@ -46,9 +47,14 @@ parts$`pacf-gaps` <- function() {
       mean(apply(simulate(arma_model(ar), 4000, n = n), 2, function(x) {
         x[patterns[[cells$gaps[i]]](n)] <- NA
         found <- suppressWarnings(pautocorr.test(x, 5, "surrogate", B = 199))
-        any(found$tests[-1, "pacf", "p.adjusted", "surrogate"] <= 0.05, na.rm = TRUE)
+        any(
+          found$tests[-1, "pacf", "p.adjusted", "surrogate"] <= 0.05,
+          na.rm = TRUE
+        )
       }))
     }, 0)
-    data.frame(cells[i, ], ar1 = span(rates[1:4]), power = t(in_percent(rates[5:6])))
+    data.frame(
+      cells[i, ], ar1 = span(rates[1:4]), power = t(in_percent(rates[5:6]))
+    )
   })
 }

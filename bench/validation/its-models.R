@@ -1,7 +1,9 @@
 robust_designs <- list(c(5, 15), c(15, 5), c(10, 10), c(24, 24), c(5, 5, 5, 5))
 
 parts$`its-robust` <- function() {
-  cells <- expand.grid(trend = c(TRUE, FALSE), design = seq_along(robust_designs))
+  cells <- expand.grid(
+    trend = c(TRUE, FALSE), design = seq_along(robust_designs)
+  )
   stack(seq_len(nrow(cells)), function(i) {
     design <- robust_designs[[cells$design[i]]]
     largest <- function(errors, ...) {
@@ -21,7 +23,9 @@ parts$`its-robust` <- function() {
     data.frame(
       design = paste(design, collapse = " + "), trend = cells$trend[i],
       t(messy("robust")),
-      ar2 = max(largest("robust", model = arma_model(c(0.5, 0.3))), na.rm = TRUE),
+      ar2 = max(
+        largest("robust", model = arma_model(c(0.5, 0.3))), na.rm = TRUE
+      ),
       default = messy("ar1")[["level"]]
     )
   })
@@ -29,7 +33,8 @@ parts$`its-robust` <- function() {
 
 parts$`its-robust-power` <- function() {
   cases <- list(
-    list(c(10, 10), TRUE, 2.5), list(c(5, 15), FALSE, 2), list(c(24, 24), TRUE, 2)
+    list(c(10, 10), TRUE, 2.5), list(c(5, 15), FALSE, 2),
+    list(c(24, 24), TRUE, 2)
   )
   stack(cases, function(case) {
     power <- function(errors) {
@@ -54,7 +59,8 @@ parts$`its-max-rho` <- function() {
     )
     study <- study[study$test == "slope", ]
     data.frame(
-      max_rho = bound, size = in_percent(max(study$rate[study$slope_change == 0])),
+      max_rho = bound,
+      size = in_percent(max(study$rate[study$slope_change == 0])),
       power = in_percent(study$rate[study$slope_change > 0 & study$rho == 0])
     )
   })
@@ -66,7 +72,10 @@ seatbelt_season <- function() {
   drivers <- window(log(Seatbelts[, "drivers"]), end = c(1982, 12))
   fit <- lm(drivers ~ time(drivers) + factor(cycle(drivers)))
   pattern <- c(0, coef(fit)[-(1:2)])
-  list(pattern = pattern - mean(pattern), sd = sqrt(ar(residuals(fit), FALSE, 1)$var.pred))
+  list(
+    pattern = pattern - mean(pattern),
+    sd = sqrt(ar(residuals(fit), FALSE, 1)$var.pred)
+  )
 }
 
 parts$`its-season` <- function() {
@@ -83,7 +92,9 @@ parts$`its-season` <- function() {
         stats::setNames(study$rate, study$test)[tested]
       }))
     }
-    data.frame(errors, with_season = span(sizes(12)), without = span(sizes(NULL)))
+    data.frame(
+      errors, with_season = span(sizes(12)), without = span(sizes(NULL))
+    )
   })
 }
 
@@ -91,7 +102,9 @@ parts$`its-counts` <- function() {
   time <- 1:48 - 24.5
   columns <- cbind(1, time, time > 0, pmax(time, 0))
   quasi_poisson <- function(mean, rho, ratio) {
-    latent <- simulate(arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 2000, n = 48)
+    latent <- simulate(
+      arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 2000, n = 48
+    )
     mean(apply(latent, 2, function(errors) {
       y <- rpois(48, mean * ratio^(time > 0) * exp(errors - 0.3^2 / 2))
       fit <- coef(summary(glm(y ~ columns - 1, quasipoisson)))[3, ]
@@ -109,7 +122,8 @@ parts$`its-counts` <- function() {
       quasi_poisson(cells$mean[i], cells$rho[i], ratio)
     }, 0)
     data.frame(
-      cells[i, 2:1], lapply(split(study$coverage, study$test)[c(2, 3, 1)], span),
+      cells[i, 2:1],
+      lapply(split(study$coverage, study$test)[c(2, 3, 1)], span),
       quasi_poisson = span(rival)
     )
   })
@@ -124,17 +138,23 @@ parts$`its-doubts` <- function() {
     }, NA)))
   }
   ar1 <- function(rho) function(n) c(simulate(arma_model(rho), n = n))
-  clean <- expand.grid(rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE))
+  clean <- expand.grid(
+    rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE)
+  )
   season <- seatbelt_season()
   shown <- c(
     `any, on sound series (the highest)` = max(mapply(function(rho, n, trend) {
-      rate(function(n) ar1(rho)(n) + 2 * (1:n > n / 2), NA, trend = trend, n = n)
+      rate(
+        function(n) ar1(rho)(n) + 2 * (1:n > n / 2), NA, trend = trend, n = n
+      )
     }, clean$rho, clean$n, clean$trend)),
     `spread: 5 + 15, sd ratio 4` = rate(
-      function(n) rnorm(n, sd = rep(c(4, 1), c(5, 15))), "spread", n = 20, before = 5
+      function(n) rnorm(n, sd = rep(c(4, 1), c(5, 15))), "spread", n = 20,
+      before = 5
     ),
     `season: Seatbelts, 36 + 12` = rate(
-      function(n) ar1(0.3)(n) + season$pattern / season$sd, "season", before = 36
+      function(n) ar1(0.3)(n) + season$pattern / season$sd, "season",
+      before = 36
     ),
     `errors: AR(2) of 0.3 and 0.5, 24 + 24` = rate(ar1(c(0.3, 0.5)), "errors"),
     `trend: 0.2 a step, 24 + 24` = rate(
@@ -143,7 +163,9 @@ parts$`its-doubts` <- function() {
     `outlier: 6 sd, 10 + 10` = rate(
       function(n) rnorm(n) + 6 * (1:n == 11), "outlier", n = 20
     ),
-    `max_rho: 0.3 where it is 0.8, 24 + 24` = rate(ar1(0.8), "max_rho", max_rho = 0.3)
+    `max_rho: 0.3 where it is 0.8, 24 + 24` = rate(
+      ar1(0.8), "max_rho", max_rho = 0.3
+    )
   )
   data.frame(doubt = names(shown), percent = shown)
 }

@@ -3,18 +3,23 @@ parts$`pool-changes` <- function() {
   stack(seq_len(nrow(cells)), function(i) {
     largest <- function(...) {
       study <- study_pool(
-        cells$cases[i], cells$n[i], ..., level_change = 0, trend = cells$trend[i],
+        cells$cases[i], cells$n[i], ..., level_change = 0,
+        trend = cells$trend[i],
         spread = c(1, 2, 4)
       )
       in_percent(tapply(1 - study$coverage, study$scope, max))
     }
     robust <- sapply(c(1 / 4, 4), function(ratio) {
-      largest(c(0, 0.9), errors = "robust", sd_ratio = ratio, noise = 0.3, nsim = 2000)
+      largest(
+        c(0, 0.9), errors = "robust", sd_ratio = ratio, noise = 0.3, nsim = 2000
+      )
     })
     data.frame(
       cells[i, c(2, 1, 3)],
       t(largest(c(0, 0.5, 0.9), c(0, 0.5, 2), nsim = 20000)),
-      correlated = max(largest(0.5, correlation = 0.6, baseline = 0.5, nsim = 10000)),
+      correlated = max(
+        largest(0.5, correlation = 0.6, baseline = 0.5, nsim = 10000)
+      ),
       robust = max(robust)
     )
   })
@@ -23,7 +28,8 @@ parts$`pool-changes` <- function() {
 parts$`pool-rivals` <- function() {
   lme_rejects <- function(cases, between_sd) {
     data <- expand.grid(time = 1:20, case = seq_len(cases))
-    data$after <- data$time > round(20 * seq(0.3, 0.6, length.out = cases))[data$case]
+    data$after <- data$time >
+      round(20 * seq(0.3, 0.6, length.out = cases))[data$case]
     data$y <- c(simulate(arma_model(0.4), cases, n = 20)) +
       data$after * rnorm(cases, 0, between_sd)[data$case]
     vapply(list(~ after | case, ~ 1 | case), function(random) {
@@ -41,7 +47,9 @@ parts$`pool-rivals` <- function() {
       study <- study_pool(cases, 20, 0.4, ..., nsim = 20000)
       in_percent(study$rate[study$term == "level" & study$scope == scope])
     }
-    lme <- in_percent(rowMeans(replicate(1000, lme_rejects(cases, 1)), na.rm = TRUE))
+    lme <- in_percent(
+      rowMeans(replicate(1000, lme_rejects(cases, 1)), na.rm = TRUE)
+    )
     data.frame(
       cases, size = rate("population", 1, 0), lme_effect = lme[1],
       lme_intercept = lme[2], power_population = rate("population", 0, 1.5),
@@ -54,11 +62,13 @@ parts$`pool-rivals` <- function() {
 centred_lag <- function(cases, n, phi) {
   y <- simulate(arma_model(phi), cases, n = n)
   data <- data.frame(
-    y = c(y[-1, ]), lag = c(scale(y, scale = FALSE)[-n, ]), case = c(col(y[-1, ]))
+    y = c(y[-1, ]), lag = c(scale(y, scale = FALSE)[-n, ]),
+    case = c(col(y[-1, ]))
   )
   fit <- tryCatch(
     summary(nlme::lme(
-      y ~ lag, data, list(case = nlme::pdDiag(~lag)), control = list(opt = "optim")
+      y ~ lag, data, list(case = nlme::pdDiag(~lag)),
+      control = list(opt = "optim")
     ))$tTable[2, 1:2],
     error = function(error) c(NA, NA)
   )
@@ -69,16 +79,25 @@ parts$`pool-ar` <- function() {
   sizes <- list(c(10, 20), c(30, 14), c(200, 7))
   stack(sizes, function(size) {
     population <- function(..., nsim = if (size[1] < 100) 2000 else 1000) {
-      subset(study_pool(size[1], size[2], ..., nsim = nsim), scope == "population")
+      subset(
+        study_pool(size[1], size[2], ..., nsim = nsim), scope == "population"
+      )
     }
     study <- population(c(0, 0.3, 0.6), c(0, 0.25))
-    second <- population(0.5, 0.1, phi2 = -0.3, nsim = if (size[1] < 100) 500 else 200)
-    rival <- rowMeans(replicate(300, centred_lag(size[1], size[2], 0.3)), na.rm = TRUE)
+    second <- population(
+      0.5, 0.1, phi2 = -0.3, nsim = if (size[1] < 100) 500 else 200
+    )
+    rival <- rowMeans(
+      replicate(300, centred_lag(size[1], size[2], 0.3)), na.rm = TRUE
+    )
     data.frame(
       cases = size[1], n = size[2], bias = round(max(abs(study$bias)), 3),
       coverage = span(study$coverage),
-      correlated = span(population(0.3, c(0, 0.15), correlation = 0.6)$coverage),
-      ar2_bias = round(max(abs(second$bias)), 3), ar2_coverage = span(second$coverage),
+      correlated = span(
+        population(0.3, c(0, 0.15), correlation = 0.6)$coverage
+      ),
+      ar2_bias = round(max(abs(second$bias)), 3),
+      ar2_coverage = span(second$coverage),
       lme_bias = round(rival[1], 3), lme_coverage = in_percent(rival[2])
     )
   })

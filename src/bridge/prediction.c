@@ -73,6 +73,8 @@ SEXP ar_predictions(SEXP series, SEXP psi, SEXP spec, SEXP engine) {
                    .nanoseconds = (20.0 + order * order) * longest * each});
   static name_list names = {[MODEL_LIKELIHOOD] = "likelihood",
                             [MODEL_VARIANCE] = "variance",
+                            [MODEL_MEAN] = "mean",
+                            [MODEL_SLOPE] = "slope",
                             [MODEL_FIELDS] = NULL};
   SEXP out = PROTECT(pack_list(
       (part[]){{"predictions", job.predictions, job.kept, (int)columns},

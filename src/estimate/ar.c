@@ -43,6 +43,12 @@ static void find_intervals(const runner *run, ar_design *design,
 }
 
 void prepare_ar_design(const runner *run, ar_design *design, const int burst) {
+  const pattern *p = &design->series;
+  design->chains = 0;
+  for (int i = design->order; i < p->observed; i++) {
+    design->chains +=
+        p->times[i] - p->times[i - design->order] == design->order;
+  }
   find_stretches(run, design, burst);
   design->interval_count = 0;
   if (design->order == 1 && gap_count(&design->series) > 0) {

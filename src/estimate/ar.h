@@ -27,6 +27,7 @@ typedef struct {
   bool trend;
   ar_method method;
   // The rest is set by prepare_ar_design().
+  int chains; // values that directly follow `order` others
   int stretch_count;
   stretch *stretches;
   // For AR(1) with gaps, the values fall into classes by the time since the one

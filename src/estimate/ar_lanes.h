@@ -44,9 +44,29 @@ INLINE ar_point yule_walker(const ar_statistics *s) {
   return fit;
 }
 
-// Burg's estimate starts the search. A `thorough` one also starts from a grid,
-// as does any where gaps can give the likelihood a second peak: always for
-// AR(2), and for AR(1) when they leave few pairs.
+// Gaps can give the likelihood a second peak, if they leave few pairs, or for
+// AR(2) few triples.
+INLINE bool may_have_two_peaks(const ar_design *design) {
+  return 3 * design->chains < design->series.observed;
+}
+
+// Where the search starts: Burg's estimate, which the zeros in gaps would pull
+// towards zero, or with them the same ratio over the consecutive pairs alone.
+INLINE ar_point first_guess(const ar_statistics *s) {
+  const ar_design *design = s->design;
+  for (int c = 1; c < design->interval_count && !design->trend; c++) {
+    if (design->intervals[c] == 1) {
+      const interval_sums *sums = s->intervals[c] + YY;
+      return (ar_point){
+          .x = {vclamp(sums->mixed / (sums->own + sums->earlier + 1e-300),
+                       0.95)}};
+    }
+  }
+  return design->interval_count > 0 && !design->trend ? (ar_point){0} : burg(s);
+}
+
+// A `thorough` search also starts from a grid, as does any that may meet two
+// peaks.
 static ar_point maximise_likelihood(const ar_statistics *s,
                                     const bool restricted,
                                     const bool thorough) {
@@ -54,10 +74,9 @@ static ar_point maximise_likelihood(const ar_statistics *s,
   const segment first_order = fixing(1, splat(0));
   const ar_search search = {s, restricted,
                             design->order == 1 ? &first_order : NULL};
-  const ar_point start = burg(s);
+  const ar_point start = first_guess(s);
   ar_point best = minimise_deviance(&search, start.x[0], start.x[1]);
-  const int safe_runs = design->order == 2 ? 1 : design->series.observed / 3;
-  if (!thorough && design->series.runs <= safe_runs) {
+  if (!thorough && !may_have_two_peaks(design)) {
     return best;
   }
   static const double grid[][2] = {{-0.8, 0.4}, {0.8, 0.4},    {-0.5, -0.7},

@@ -174,11 +174,18 @@ static void summarise_series(const ar_design *design, const vdouble *y,
   for (int k = 0; k < entry_count(design); k++) {
     s->forms[k] = (form){0};
   }
-  for (int k = 0; k < design->stretch_count; k++) {
-    summarise_stretch(design->stretches[k], s);
-  }
   if (design->interval_count > 0) {
     summarise_intervals(s);
+  }
+  if (design->interval_count > 0 && !design->trend) {
+    // Only the scale of the series is wanted of the forms.
+    for (int c = 0; c < design->interval_count; c++) {
+      s->forms[YY].d00 += s->intervals[c][YY].own;
+    }
+    return;
+  }
+  for (int k = 0; k < design->stretch_count; k++) {
+    summarise_stretch(design->stretches[k], s);
   }
 }
 

@@ -169,6 +169,8 @@ void predict_series(const prediction_plan *plan, const noisy_ar model,
   const double level = s.y[0] * first;
   const double squares =
       s.yy - level * s.y[0] - slope * (s.y[1] - overlap * s.y[0]);
+  fit[MODEL_MEAN] = level - slope * overlap;
+  fit[MODEL_SLOPE] = slope / plan->length;
   const int df = s.count - plan->terms;
   fit[MODEL_VARIANCE] = fmax(squares, 1e-15 * s.yy) / df;
   fit[MODEL_LIKELIHOOD] =

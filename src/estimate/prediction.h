@@ -18,9 +18,15 @@ typedef struct {
   double noise;      // the variance of white noise on top, for unit innovations
 } noisy_ar;
 
-// The restricted log-likelihood, up to a constant, and the innovations'
-// variance.
-enum { MODEL_LIKELIHOOD, MODEL_VARIANCE, MODEL_FIELDS };
+// The restricted log-likelihood, up to a constant; the innovations' variance;
+// and the mean at the first occasion, with its change at each step.
+enum {
+  MODEL_LIKELIHOOD,
+  MODEL_VARIANCE,
+  MODEL_MEAN,
+  MODEL_SLOPE,
+  MODEL_FIELDS
+};
 
 static inline ptrdiff_t prediction_doubles(const int order, const int length) {
   return (ptrdiff_t)order * (order + 6) + 4 * (ptrdiff_t)length;

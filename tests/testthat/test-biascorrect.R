@@ -69,7 +69,10 @@ test_that("every correction is stationary, and monotone for AR(1)", {
       got <- matrix(values$corrected, order)
       inside <- abs(got[order, ]) < 1 &
         (order == 1 | got[order, ] + abs(got[1, ]) < 1)
-      all(inside, values$corrected_lower <= values$corrected_upper, order == 2 || !is.unsorted(got))
+      all(
+        inside, values$corrected_lower <= values$corrected_upper,
+        order == 2 || !is.unsorted(got)
+      )
     }, NA)
     expect_true(all(sound), label = name)
   }

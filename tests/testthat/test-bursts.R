@@ -24,13 +24,17 @@ test_that("the likelihood takes the days as independent", {
   deviance <- function(phi, trend) {
     lags <- abs(outer(beeps$beep, beeps$beep, "-"))
     r <- ARMAacf(phi, lag.max = 6)[lags + 1] * outer(beeps$day, beeps$day, "==")
-    white <- backsolve(chol(r), cbind(beeps$y, 1, if (trend) cell), transpose = TRUE)
-    33 * log(sum(qr.resid(qr(white[, -1]), white[, 1])^2)) + c(determinant(r)$modulus)
+    white <- backsolve(
+      chol(r), cbind(beeps$y, 1, if (trend) cell), transpose = TRUE
+    )
+    33 * log(sum(qr.resid(qr(white[, -1]), white[, 1])^2)) +
+      c(determinant(r)$modulus)
   }
   for (trend in c(FALSE, TRUE)) {
     for (order in 1:2) {
       panel <- read_panel(
-        list(value = y ~ day / beep), list(points = 4, length = 999, pairs = "lag", bursts = TRUE),
+        list(value = y ~ day / beep),
+        list(points = 4, length = 999, pairs = "lag", bursts = TRUE),
         data = beeps
       )
       design <- ar_design(panel$values, order, "mle", trend, panel$burst)
@@ -46,7 +50,9 @@ test_that("the likelihood takes the days as independent", {
 
 test_that("the estimate equals that of gls() within days", {
   skip_if_not_installed("nlme")
-  outside <- nlme::gls(y ~ 1, beeps, nlme::corAR1(0.5, ~ beep | day), method = "ML")
+  outside <- nlme::gls(
+    y ~ 1, beeps, nlme::corAR1(0.5, ~ beep | day), method = "ML"
+  )
   expect_within(
     biascorrect(y ~ day / beep, data = beeps, order = 1)$phi.hat,
     coef(outside$modelStruct$corStruct, FALSE), 1e-4
@@ -59,7 +65,8 @@ test_that("the interval holds its level in bursts", {
   series <- days[seq_along(fit$x), ] + 0 * fit$x
   found <- ar_estimates(series, design_of(fit), 0.95, TRUE)$calibrated
   expect_within(
-    mean(found$lower <= 0.8 & 0.8 <= found$upper), 0.95, rate_tolerance(0.95, 3000)
+    mean(found$lower <= 0.8 & 0.8 <= found$upper), 0.95,
+    rate_tolerance(0.95, 3000)
   )
   expect_equal(names(residuals(fit))[1:3], c("1/1", "1/2", "1/4"))
 })

@@ -47,7 +47,9 @@ test_that("tidy() gives the intervals at conf.level", {
   skip_if_not_installed("generics")
   for (fit in c(single, many)) {
     table <- generics::tidy(fit, conf.level = 0.8)
-    rows <- !table$term %in% grep("mood|walker|double", table$term, value = TRUE)
+    rows <- !table$term %in% grep(
+      "mood|walker|double", table$term, value = TRUE
+    )
     expect_equal(
       unname(as.matrix(table[rows, c("conf.low", "conf.high")])),
       unname(confint(fit, level = 0.8))
@@ -63,7 +65,8 @@ test_that("tidy() gives the intervals at conf.level", {
     generics::tidy(pautocorr.test(lh, method = "bartlett", alpha = 0.2))
   )
   expect_refusal(
-    generics::tidy(pautocorr.test(lh), conf.level = 0.8), "argument", "alpha = 0.2"
+    generics::tidy(pautocorr.test(lh), conf.level = 0.8), "argument",
+    "alpha = 0.2"
   )
 })
 
@@ -76,7 +79,9 @@ test_that("many cases answer as each would alone", {
     expect_equal(residuals(many[[i]])$Cy, residuals(alone))
     expect_equal(fitted(many[[i]])$Cy, fitted(alone))
   }
-  expect_equal(subset(predict(many[[3]]), case == "Cy")$fitted, predict(alone)$fitted)
+  expect_equal(
+    subset(predict(many[[3]]), case == "Cy")$fitted, predict(alone)$fitted
+  )
 })
 
 test_that("augment() follows the user's rows", {
@@ -92,7 +97,8 @@ test_that("augment() follows the user's rows", {
     expect_equal(added$.fitted + added$.resid, pupils$score)
   }
   expect_named(
-    generics::augment(its_test(Nile, 1899)), c("time", "Nile", ".fitted", ".resid")
+    generics::augment(its_test(Nile, 1899)),
+    c("time", "Nile", ".fitted", ".resid")
   )
 })
 
@@ -100,7 +106,8 @@ test_that("an AR fit's residuals are arima()'s at the corrected coefficients", {
   x <- replace(c(lh), c(9, 20, 21), NA)
   fit <- biascorrect(x = x, order = 1)
   outside <- arima(
-    x, c(1, 0, 0), fixed = c(coef(fit), NA), transform.pars = FALSE, method = "ML"
+    x, c(1, 0, 0), fixed = c(coef(fit), NA), transform.pars = FALSE,
+    method = "ML"
   )
   # arima() scales those that follow a gap.
   plain <- !is.na(c(NA, diff(x)))
@@ -135,8 +142,12 @@ test_that("many interrupted series print every change, and plot by pages", {
   folder <- withr::local_tempdir()
   pages <- function(...) {
     unlink(list.files(folder, full.names = TRUE))
-    withr::with_pdf(file.path(folder, "%d.pdf"), plot(many[[3]], ...), onefile = FALSE)
+    withr::with_pdf(
+      file.path(folder, "%d.pdf"), plot(many[[3]], ...), onefile = FALSE
+    )
     length(list.files(folder))
   }
-  expect_equal(c(pages(), pages(per_page = 1), pages(per_page = 1, page = 2)), c(1, 2, 1))
+  expect_equal(
+    c(pages(), pages(per_page = 1), pages(per_page = 1, page = 2)), c(1, 2, 1)
+  )
 })

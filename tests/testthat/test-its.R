@@ -70,7 +70,8 @@ test_that("the estimates average GLS by the restricted likelihood", {
   result <- suppressMessages(its_test(y, phase, time))
   expect_equal(unname(coef(result)), c(fits[4:7, ] %*% weights))
   expect_equal(
-    fitted(result)[time], stats::setNames(c(terms %*% fits[-1, ] %*% weights), time)
+    fitted(result)[time],
+    stats::setNames(c(terms %*% fits[-1, ] %*% weights), time)
   )
   expect_equal(residuals(result)[time], y - fitted(result)[time])
 })

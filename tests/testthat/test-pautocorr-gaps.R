@@ -1,18 +1,19 @@
-test_that("predictions and their variances equal those of the full covariance", {
+test_that("the filter's predictions equal those of the full covariance", {
   x <- replace(c(lh)[1:14] - 2.4, c(3, 7, 8, 13, 14), NA)
   psi <- c(0.6, -0.3, 0.4)
   ar <- c(0.9, -0.612, 0.4)
   expect_equal(ARMAacf(ar, lag.max = 3, pacf = TRUE), psi)
   for (noise in c(0, 0.5)) {
-    covariance <- (toeplitz(ARMAacf(ar, lag.max = 13)) + diag(noise, 14)) /
-      prod(1 - psi^2)
-    found <- predict_ar(x, psi, noise = noise)
+    covariance <- toeplitz(ARMAacf(ar, lag.max = 13)) / prod(1 - psi^2) +
+      diag(noise, 14)
+    found <- predict_ar(list(x), psi, 0, 14, noise = noise)
     for (t in 2:14) {
       past <- which(!is.na(x[seq_len(t - 1)]))
       weights <- solve(covariance[past, past], covariance[past, t])
       expect_equal(found$predictions[t], sum(weights * x[past]))
       expect_equal(
-        found$variances[t], covariance[t, t] - sum(weights * covariance[past, t])
+        found$variances[t],
+        covariance[t, t] - sum(weights * covariance[past, t])
       )
     }
   }
@@ -26,7 +27,9 @@ test_that("with gaps, the PACF's p-values are those of arima()'s likelihood", {
   df <- 114 - 2:3 - 1
   expected <- pf(df * expm1(2 * diff(logs) / 114), 1, df, lower.tail = FALSE)
   found <- pautocorr.test(presidents, 3, "surrogate")$tests
-  expect_equal(found[2:3, "pacf", "p.value", "surrogate"], expected, tolerance = 1e-3)
+  expect_equal(
+    found[2:3, "pacf", "p.value", "surrogate"], expected, tolerance = 1e-3
+  )
 })
 
 flagged_order <- function(ar, missing, runs) {
@@ -36,7 +39,9 @@ flagged_order <- function(ar, missing, runs) {
     result <- suppressWarnings(
       pautocorr.test(replace(x, missing(), NA), 5, "surrogate", B = 19)
     )
-    any(result$tests[-1, "pacf", "p.adjusted", "surrogate"] <= 0.05, na.rm = TRUE)
+    any(
+      result$tests[-1, "pacf", "p.adjusted", "surrogate"] <= 0.05, na.rm = TRUE
+    )
   }))
 }
 
@@ -52,7 +57,9 @@ test_that("gaps do not invent an AR order, or hide one", {
 
 test_that("a lag that cannot be tested is not called within chance", {
   days <- as.Date("2021-03-01") + c(outer(c(0, 2, 4), 7 * 0:7, "+"))
-  result <- suppressMessages(suppressWarnings(pautocorr.test(lh[1:24], time = days)))
+  result <- suppressMessages(
+    suppressWarnings(pautocorr.test(lh[1:24], time = days))
+  )
   text <- paste(capture.output(result), collapse = " ")
   expect_no_match(text, "within chance")
   expect_match(text, "PACF cannot be tested at any lag")

@@ -5,7 +5,8 @@ test_that("a change can be named in any of the usual ways", {
   skip_if_not_installed("zoo")
   monthly <- ts(z, 2019, frequency = 12)
   for (phase in list(
-    c(2020, 3), 2020.17, 2020.1667, as.Date("2020-03-01"), "2020-03", "Mar 2020",
+    c(2020, 3), 2020.17, 2020.1667, as.Date("2020-03-01"), "2020-03",
+    "Mar 2020",
     as.Date("2020-02-20"), zoo::as.yearmon("2020-03"), 2020.09
   )) {
     expect_equal(sizes(monthly, phase), c(14, 10), label = format(phase)[1])
@@ -13,7 +14,9 @@ test_that("a change can be named in any of the usual ways", {
   expect_equal(sizes(zoo::as.zoo(monthly), c(2020, 3)), c(14, 10))
   expect_equal(sizes(z, 2020.17, time(monthly)), c(14, 10))
   expect_equal(sizes(ts(z, 2015, frequency = 4), "2018 Q2"), c(13, 11))
-  expect_equal(sizes(ts(z, c(2021, 1), frequency = 365), "2021-01-13"), c(12, 12))
+  expect_equal(
+    sizes(ts(z, c(2021, 1), frequency = 365), "2021-01-13"), c(12, 12)
+  )
   expect_equal(sizes(z, as.Date("2012-01-01"), 2000:2023), c(12, 12))
   expect_equal(sizes(monthly, list(c(2019, 9), c(2020, 5))), c(8, 8, 8))
   expect_equal(sizes(z, c(17, 9)), c(8, 8, 8))
@@ -41,11 +44,14 @@ test_that("each case can have its own start", {
   )
   for (phase in list("start", c(b = "2021-03-08", a = "2021-03-06"))) {
     fits <- suppressMessages(its_test(z ~ day | id, phase, data = table))
-    expect_equal(lapply(fits$results, `[[`, "sizes"), list(a = c(5, 7), b = c(7, 5)))
+    expect_equal(
+      lapply(fits$results, `[[`, "sizes"), list(a = c(5, 7), b = c(7, 5))
+    )
   }
   table$start[13:24] <- NA
   expect_warning(
-    suppressMessages(its_test(z ~ day | id, start, data = table)), "\"b\".*missing"
+    suppressMessages(its_test(z ~ day | id, start, data = table)),
+    "\"b\".*missing"
   )
   expect_message(its_test(z ~ 1 | id, c(5, 9), data = table), "Every case has")
 })
@@ -71,7 +77,9 @@ test_that("value labels name the phases", {
   expect_equal(its_test(z, phase)$phases, c("baseline", "therapy"))
   table <- data.frame(z)
   table$p <- phase
-  expect_equal(its_test(z ~ 1, p, data = table)$phases, c("baseline", "therapy"))
+  expect_equal(
+    its_test(z ~ 1, p, data = table)$phases, c("baseline", "therapy")
+  )
 })
 
 test_that("labels that differ only in spaces, capitals or form are the same", {

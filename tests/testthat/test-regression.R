@@ -6,7 +6,8 @@ plain_fits <- function(y, model, contrast) {
     rho <- nodes$rho[k]
     spread <- nodes$spread[k, model$group]
     # The innovations up to each point have that point's spread.
-    scale <- spread[findInterval(seq_len(max(steps)), steps, left.open = TRUE) + 1]
+    scale <-
+      spread[findInterval(seq_len(max(steps)), steps, left.open = TRUE) + 1]
     scale[1] <- scale[1] / sqrt(1 - rho^2)
     lags <- outer(steps, seq_along(scale), "-")
     loadings <- (lags >= 0) * rho^pmax(lags, 0) * rep(scale, each = length(y))
@@ -34,18 +35,25 @@ test_that("the engine equals GLS at every node, on any design", {
     model <- if (run %% 2 == 0) {
       new_regression(times, columns, ar1_nodes(rho_angles(times)))
     } else {
-      nodes <- robust_nodes(robust_grid(times, 1, TRUE), rbind(c(0, -1), c(0, 0.5)))
+      nodes <- robust_nodes(
+        robust_grid(times, 1, TRUE), rbind(c(0, -1), c(0, 0.5))
+      )
       new_regression(times, columns, nodes, sample(2, n, TRUE), rexp(n) + 0.1)
     }
     y <- 50 + rnorm(n)
     contrast <- rnorm(ncol(columns))
     plain <- plain_fits(y, model, contrast)
     weights <- prop.table(exp(plain["log", ] - max(plain["log", ])))
-    for (found in across_engines(fit_regression(y, model, cbind(contrast), by_node = TRUE))) {
+    fits <- across_engines(
+      fit_regression(y, model, cbind(contrast), by_node = TRUE)
+    )
+    for (found in fits) {
       expect_equal(c(found$likelihood), weights)
       expect_equal(c(found$node_estimates), plain["estimate", ])
       expect_equal(c(found$node_errors), plain["se", ])
-      expect_equal(sum(contrast * found$coefficients), sum(weights * plain["estimate", ]))
+      expect_equal(
+        sum(contrast * found$coefficients), sum(weights * plain["estimate", ])
+      )
     }
   }
 })
@@ -57,7 +65,9 @@ test_that("with one node, the calibrated test is the t test of gls()", {
   nodes <- replace(ar1_nodes(asin(0.4)), "nsim", 30000)
   model <- new_regression(1:20, cbind(1, 1:20), nodes)
   slope <- cbind(0:1 + 0)
-  found <- fit_regression(data$y, model, slope, calibrate_contrasts(model, slope), 0.95)
+  found <- fit_regression(
+    data$y, model, slope, calibrate_contrasts(model, slope), 0.95
+  )
   expected <- summary(outside)$tTable[2, ]
   expect_equal(found$tests$estimate, expected[[1]])
   expect_within(found$tests$p.value, expected[[4]], rate_tolerance(0.5, 30000))
@@ -68,7 +78,9 @@ test_that("with one node, the calibrated test is the t test of gls()", {
 })
 
 test_that("a contrast's calibration does not depend on its companions", {
-  model <- new_regression(1:12, cbind(1, 1:12, 1:12 > 6), ar1_nodes(rho_angles(1:12)))
+  model <- new_regression(
+    1:12, cbind(1, 1:12, 1:12 > 6), ar1_nodes(rho_angles(1:12))
+  )
   alone <- calibrate_contrasts(model, diag(3)[, 3, drop = FALSE])
   together <- calibrate_contrasts(model, diag(3)[, 3:2])
   expect_identical(together$guards[seq_along(alone$guards)], alone$guards)

@@ -34,7 +34,19 @@ valid_calls <- function() {
         order = 2, method = "mle", level = 0.9, trend = TRUE, calibration = NULL
       )
     ),
-    biascorrect = list(phi = 0.5, n = 20, order = 1),
+    biascorrect = list(phi = 0.5, n = 20, order = 1, reliability = 1),
+    predict = list(
+      object = biascorrect(x = x, order = 1), n.ahead = 2, level = 0.9
+    ),
+    pool_cases = list(
+      x = its_test(Wind ~ Day | Month, 9, data = airquality), by = NULL,
+      level = 0.9
+    ),
+    study_pool = list(
+      cases = 2, n = 8, rho = 0, between_sd = 0, level_change = 1, nsim = 2,
+      correlation = 0, trend = FALSE, baseline = 0.5, spread = 1, noise = NULL
+    ),
+    study_pool = list(cases = 2, n = 8, between_sd = 0, nsim = 2, phi2 = NULL),
     cycle_length = list(
       object = biascorrect(c(0, -0.5), 20), interval = TRUE, level = 0.9
     ),
@@ -121,11 +133,14 @@ test_that("any odd argument gives a result or a classed error", {
   withr::local_seed(1)
   calls <- valid_calls()
   expect_setequal(
-    setdiff(names(calls), "simulate"), getNamespaceExports("shortlag")
+    setdiff(names(calls), c("simulate", "predict")),
+    getNamespaceExports("shortlag")
   )
   for (i in seq_along(calls)) {
     name <- names(calls)[i]
-    arguments <- setdiff(names(calls[[i]]), if (name == "simulate") "object")
+    arguments <- setdiff(
+      names(calls[[i]]), if (name %in% c("simulate", "predict")) "object"
+    )
     faults <- unlist(lapply(arguments, faults_with_odd, name, calls[[i]]))
     expect_equal(faults, character())
   }
@@ -173,12 +188,20 @@ test_that("any awkward series gives sound numbers or a classed error", {
       ar = fault_of(
         shown(biascorrect(x = x, order = i %% 2 + 1, trend = i %% 3 == 0))
       ),
+      forecast = fault_of(predict(biascorrect(x = x, order = i %% 2 + 1), 3)),
+      pool = fault_of(shown(pool_cases(
+        its_test(
+          c(x, rev(x)) ~ 1 | rep(1:2, each = length(x)), 4, trend = FALSE
+        )
+      ))),
       its = fault_of(
         shown(its_test(x, length(x) %/% 2 + 2, trend = i %% 2 == 0))
       ),
       robust = if (i %% 4 == 0) {
         fault_of(shown(
-          its_test(x, length(x) %/% 2 + 2, trend = i %% 8 == 0, errors = "robust")
+          its_test(
+            x, length(x) %/% 2 + 2, trend = i %% 8 == 0, errors = "robust"
+          )
         ))
       }
     )
@@ -203,7 +226,9 @@ test_that("every registered routine survives gctorture()", {
     detrend = "linear", period = 1, offset = 0, null = numeric(4), n = 12,
     nsim = 50, first = 0, longest_lag = NULL, enumerate = FALSE,
     statistic = "corrected", surfaces = surfaces, ridge = 0,
-    psi = correction_grid(2, 19), corrects = rep(1, 25), burst = 12, noise = 0,
+    psi = correction_grid(2, 5), corrects = rep(1, 25), bursts = 12,
+    noise = numeric(25),
+    terms = 1, kept = 2,
     probabilities = 0.5, calibration = NULL, level = 0.9, by_node = TRUE,
     scores = c(-1, 1), mean_r1 = c(-1, 1), quantiles = c(1, 2, 1, 2)
   ))
@@ -221,7 +246,8 @@ test_that("every registered routine survives gctorture()", {
     invert_estimates = list(
       0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),
-    constants = list(), ar_predictions = list(x, cbind(0.5), spec, run),
+    constants = list(), ar_predictions = list(list(x), cbind(0.5), spec, run),
+    weigh_populations = list(diag(2), matrix(0.5, 8, 2), c(0, 1), run),
     ar_correct = list(c(0, 0), surfaces, 0.9, run),
     ar_distribution = list(c(0, 0), surfaces, 0.1, run),
     ar_replicates = list(ar, process, spec, keeping("phi1"), 1, run),

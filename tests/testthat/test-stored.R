@@ -45,9 +45,12 @@ test_that("stored fits give intervals at a new level, and the newer methods", {
   }
   for (name in names(many$tables)) {
     table <- many$tables[[name]]
-    expect_equal(
-      as.data.frame(many$results[[name]])[names(table)], table, tolerance = 0.02
-    )
+    found <- as.data.frame(many$results[[name]])[names(table)]
+    # An AR fit keeps no calibrated interval, so its table simulates one anew.
+    anew <- if (name == "ar") c("conf.low", "conf.high", "calibrated")
+    kept <- setdiff(names(table), anew)
+    expect_equal(found[kept], table[kept])
+    for (column in anew) expect_within(found[[column]], table[[column]], 0.03)
   }
 })
 
@@ -60,7 +63,8 @@ test_that("results are plain data that carry their format version", {
   }
   results <- list(
     lag1_test(lh), pautocorr.test(lh), biascorrect(x = lh, order = 1),
-    its_test(Nile, 1899),
+    its_test(Nile, 1899), predict(biascorrect(x = lh, order = 1)),
+    pool_cases(its_test(Wind ~ Day | Month, 9, data = airquality)),
     ar_calibrate(10, 1, nsim = 100), arma_model(), study_lag1(5, 0, nsim = 9),
     biascorrect(density ~ year | site, data = hokkaido.voles, order = 2)
   )

@@ -13,7 +13,8 @@ test_that("a data frame may come first or second", {
   expect_equal(coef(one |> its_test(y ~ t, p)), coef(its_test(y, 11)))
   expect_equal(coef(its_test(y ~ t, one, p)), coef(its_test(y, 11)))
   expect_equal(
-    coef(one |> biascorrect(y ~ t, order = 1)), coef(biascorrect(x = y, order = 1))
+    coef(one |> biascorrect(y ~ t, order = 1)),
+    coef(biascorrect(x = y, order = 1))
   )
   expect_equal(lapply(list(one), lag1, y ~ t)[[1]], lag1(y))
 })
@@ -38,13 +39,17 @@ test_that("one bad case never stops the others, whatever its fault", {
     expected <- reduced(analysis(y ~ t | id, data = table, phase = "p"))
     for (i in seq_along(spoilt)) {
       expect_warning(
-        found <- suppressMessages(analysis(y ~ t | id, data = spoilt[[i]], phase = "p")),
+        found <- suppressMessages(
+          analysis(y ~ t | id, data = spoilt[[i]], phase = "p")
+        ),
         paste0("1 of 3 cases.*\"b\".*", names(spoilt)[i])
       )
       expect_equal(reduced(found), expected)
     }
   }
-  expect_warning(its_test(y ~ t | id, p, data = spoil("p", NA)), "\"b\".*missing")
+  expect_warning(
+    its_test(y ~ t | id, p, data = spoil("p", NA)), "\"b\".*missing"
+  )
   expect_warning(
     lag1(y ~ t | id, data = spoil("t", 5.5)), "\"b\".*whose step is 1"
   )

@@ -80,7 +80,7 @@ test_that("every analysis reads them, in any locale", {
   }
 })
 
-test_that("the classes of zoo, tsibble and lubridate are read by their meaning", {
+test_that("zoo's, tsibble's and lubridate's classes keep their meaning", {
   withr::local_envvar(TZ = "UTC")
   for (package in c("zoo", "vctrs", "lubridate")) skip_if_not_installed(package)
   # tsibble keeps its periods as days in a vctrs vector.
@@ -112,8 +112,12 @@ test_that("the advice on an ambiguous column is right", {
     sprintf("%02d/04/2021", 1:12), sprintf("%d.4.21", 1:12),
     sprintf("%02d-04-2021 09:30", 1:12)
   )) {
-    error <- expect_error(lag1(y[1:12], time = text), class = "shortlag_error_time")
-    advice <- regmatches(error$message, gregexpr("as[.][^)]*[)]", error$message))
+    error <- expect_error(
+      lag1(y[1:12], time = text), class = "shortlag_error_time"
+    )
+    advice <- regmatches(
+      error$message, gregexpr("as[.][^)]*[)]", error$message)
+    )
     steps <- vapply(advice[[1]], function(code) {
       time <- eval(str2lang(code), list(x = text))
       suppressMessages(its_test(y[1:12], time[7], time))$step
@@ -152,13 +156,15 @@ test_that("`step` says what one step is", {
   })
 })
 
-test_that("sparse times suit the likelihood, and say so where pairs are needed", {
+test_that("sparse times suit the likelihood, but not the pairs", {
   time <- cumsum(c(1, 1, rep(c(4, 7, 5), 6)))
   filled <- replace(rep(NA, max(time)), time, y)
   for (analysis in analyses[c("biascorrect", "its")]) {
     expect_equal(
       suppressMessages(as.data.frame(analysis(y, time = time))),
-      as.data.frame(analysis(filled, phase = 1 + (seq_along(filled) > time[10])))
+      as.data.frame(
+        analysis(filled, phase = 1 + (seq_along(filled) > time[10]))
+      )
     )
   }
   advice <- "1 pair at lag one.*step = \"occasion\""
@@ -192,11 +198,16 @@ test_that("the real health series run with their own time columns", {
     fit <- suppressMessages(its_test(formula, phase, data = data, ...))
     first_result(fit)$sizes
   }
-  expect_equal(sizes("sicily.csv", aces ~ paste(year, month), "smokban"), c(36, 23))
-  expect_equal(sizes("sicily.csv", aces ~ time, 37), c(36, 23))
-  expect_equal(sizes("quetiapine.csv", dispensings ~ month, "Jan 2014"), c(36, 12))
   expect_equal(
-    sizes("antipsychotics.csv", market_share ~ yearqtr | state, "2003, 2"), c(8, 11)
+    sizes("sicily.csv", aces ~ paste(year, month), "smokban"), c(36, 23)
+  )
+  expect_equal(sizes("sicily.csv", aces ~ time, 37), c(36, 23))
+  expect_equal(
+    sizes("quetiapine.csv", dispensings ~ month, "Jan 2014"), c(36, 12)
+  )
+  expect_equal(
+    sizes("antipsychotics.csv", market_share ~ yearqtr | state, "2003, 2"),
+    c(8, 11)
   )
   expect_equal(
     sizes("antidepressants.csv", ad_perc ~ quarter, c("2003_Q4", "2005_Q1")),

@@ -51,7 +51,10 @@ test_that("OMP_NUM_THREADS counts when the option is unset", {
   threads <- function(value) {
     withr::with_envvar(c(OMP_NUM_THREADS = value), engine()$threads)
   }
-  expect_equal(vapply(c("1", "4,2", "many", "0"), threads, 0), c(1, 4, 2, 2), ignore_attr = TRUE)
+  expect_equal(
+    vapply(c("1", "4,2", "many", "0"), threads, 0), c(1, 4, 2, 2),
+    ignore_attr = TRUE
+  )
   withr::local_options(shortlag.threads = 3)
   expect_equal(threads("1"), 3)
 })

@@ -1,0 +1,226 @@
+#' Forecast from an AR fit
+#'
+#' `predict()` gives forecasts whose intervals allow for the uncertainty and the
+#' bias of the coefficients, the mean or trend, and the variance. Those of
+#' [arima()] take the estimates as true, and cover too seldom in short series.
+#' Its `plot()` is a fan chart. `simulate()` draws new series like the observed
+#' one.
+#'
+#' Given the coefficients, a future value has an exact t distribution. These are
+#' mixed over a grid of partial autocorrelations, weighted by the restricted
+#' likelihood, which has little of the usual bias. The forecast is the median of
+#' the mixture, and its spread gets a small adjustment, found by simulation,
+#' that evens out the coverage between weak and strong autocorrelation. Gaps and
+#' `reliability` enter the likelihood exactly; with the latter, the forecast is
+#' of a measured value, noise included. In bursts, the forecast continues the
+#' last one.
+#'
+#' @param object A result of [biascorrect()] for a series.
+#' @param n.ahead A whole number from 1 to 1,000: how many steps to forecast.
+#' @param level A number between 0 and 0.9999: the confidence level.
+#' @param x A forecast.
+#' @param nsim A whole number: how many series.
+#' @param seed `NULL` to draw from R's generator, or a whole number to use for
+#'   this call alone.
+#' @param ... Must be empty; for `plot()`, graphical parameters.
+#' @return `predict()` gives a data frame of `time`, `estimate`, `lower` and
+#'   `upper`. `simulate()` gives a data frame with a column for each series and
+#'   a row for each value of [fitted()]: Gaussian series from the corrected
+#'   coefficients, with the fitted mean and variance and the same gaps.
+#' @examples
+#' fit <- biascorrect(x = log(window(lynx, end = 1860)), order = 2)
+#' forecast <- predict(fit, n.ahead = 12)
+#' head(forecast, 3)
+#' plot(forecast)
+#' matplot(simulate(fit, 3, seed = 1), type = "l")
+#' @export
+predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
+                                ...) {
+  x <- check_format(object)
+  check_dots(...)
+  need_series(x, "Forecasts")
+  steps <- check_count(n.ahead, "n.ahead", 1, limits$lags)
+  level <- check_level(level)
+  fan <- forecast_limits(x, steps, c(level, 0.5, 0.8))
+  bursts <- !is.null(x[["burst"]])
+  time <- if (bursts) {
+    seq_len(steps)
+  } else {
+    time_at(x, length(x$x) + seq_len(steps))
+  }
+  forecast <- list2DF(list(
+    time = time, estimate = fan[, 1], lower = fan[, 2], upper = fan[, 3]
+  ))
+  attr(forecast, "fan") <- list(
+    ahead = time, inner = fan[, 4:7, drop = FALSE], level = level,
+    name = x$name,
+    time = if (bursts) observed_cells(x) - length(x$x) else x$time,
+    values = x$x[observed_cells(x)]
+  )
+  new_result(forecast, c("shortlag_forecast", "data.frame"))
+}
+
+# The partial autocorrelations to mix over, a column each: evenly spaced
+# arcsines, closer together than the likelihood is wide.
+forecast_grid <- function(x) {
+  count <- ceiling(
+    c(40, 14)[x$order] + c(4, 2.5)[x$order] * sqrt(min(x$n, 900))
+  )
+  side <- sinpi((seq_len(count) - 0.5) / count - 0.5)
+  t(do.call(cross, rep(list(side), x$order)))
+}
+
+# Several steps ahead, the mixture alone covers too often for white noise and
+# too seldom near a unit root. This factor on its spread evens that out: it
+# rises with the `growth` of the log variance since the first step, and fades
+# with the length. Its constants were chosen by simulation at 15 and 30 points.
+forecast_stretch <- function(x, growth) {
+  slope <- c(6, 12)[x$order]
+  offset <- c(3.5, 8.3)[x$order] + 0.8 * x$trend
+  ahead <- pmin((seq_along(growth) - 1) / 4, 1)
+  growth <- pmin(growth, c(1.8, 0.95)[x$order])
+  exp((slope * growth - offset * ahead) / max(x$n, 15))
+}
+
+# The t distributions of the next values: a `centre` and a `scale` for each step
+# under each model that has any `weight`.
+forecast_mixture <- function(x, steps) {
+  series <- scale_series(x$x)
+  psi <- forecast_grid(x)
+  noise <- noise_variance(psi[1, ], x$reliability)
+  logs <- predict_ar(
+    list(series$values), psi, 1 + x$trend, 0, x[["burst"]], noise
+  )$fits$likelihood
+  likely <- which(logs > max(logs) - 12)
+  check_stored(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
+  values <- c(series$values, rep(NA, steps))
+  burst <- x[["burst"]]
+  if (!is.null(burst)) {
+    # Longer bursts, so that the last has room for the forecasts.
+    cells <- seq_along(values) - 1
+    before <- pmin(cells, length(x$x) - 1) %/% burst
+    values <- replace(numeric(), cells + before * steps + 1, values)
+    burst <- burst + steps
+  }
+  found <- predict_ar(
+    list(values), psi[, likely, drop = FALSE], 1 + x$trend, steps, burst,
+    noise[likely]
+  )
+  weight <- prop.table(exp(logs[likely] - max(logs)))
+  growth <- c(log(found$variances) %*% weight)
+  centre <- found$predictions
+  squares <- found$variances * rep(found$fits$variance, each = steps)
+  # The stretch never makes a later forecast surer than an earlier one.
+  spread <- sqrt(c((squares + (centre - c(centre %*% weight))^2) %*% weight))
+  stretch <- cummax(spread * forecast_stretch(x, growth - growth[1])) / spread
+  list(
+    weight = weight, df = x$n - 1 - x$trend, stretch = stretch,
+    centre = series$middle + series$unit * centre,
+    scale = series$unit * sqrt(squares)
+  )
+}
+
+# The median of each step, then the lower and upper limit at each of the
+# `levels`.
+forecast_limits <- function(x, steps, levels) {
+  mixture <- forecast_mixture(x, steps)
+  q <- mixture_quantiles(mixture, (1 + c(0, outer(c(-1, 1), levels))) / 2)
+  q[, 1] + mixture$stretch * (q - q[, 1])
+}
+
+# A row for each step and a column for each of the probabilities `p`, by
+# Newton's method, held within the components' own quantiles.
+mixture_quantiles <- function(mixture, p) {
+  rows <- rep(seq_len(nrow(mixture$centre)), length(p))
+  p <- rep(p, each = nrow(mixture$centre))
+  centre <- mixture$centre[rows, , drop = FALSE]
+  scale <- mixture$scale[rows, , drop = FALSE]
+  own <- centre + scale * stats::qt(p, mixture$df)
+  low <- apply(own, 1, min)
+  high <- apply(own, 1, max)
+  q <- c(own %*% mixture$weight)
+  for (round in 1:60) {
+    t <- (q - centre) / scale
+    excess <- c(stats::pt(t, mixture$df) %*% mixture$weight) - p
+    if (all(abs(excess) < 1e-9)) {
+      break
+    }
+    low <- ifelse(excess < 0, q, low)
+    high <- ifelse(excess > 0, q, high)
+    q <- q - excess / c((stats::dt(t, mixture$df) / scale) %*% mixture$weight)
+    q <- ifelse(q >= low & q <= high & is.finite(q), q, (low + high) / 2)
+  }
+  matrix(q, nrow(mixture$centre))
+}
+
+#' @rdname predict.biascorrect
+#' @export
+plot.shortlag_forecast <- function(x, ...) {
+  fan <- attr(x, "fan")
+  if (is.null(fan) ||
+    !all(c("time", "estimate", "lower", "upper") %in% names(x))) {
+    return(NextMethod())
+  }
+  inner <- fan$inner[match(x$time, fan$ahead), , drop = FALSE]
+  bands <- list(
+    cbind(x$lower, x$upper), inner[, 3:4, drop = FALSE],
+    inner[, 1:2, drop = FALSE]
+  )
+  levels <- c(fan$level, 0.8, 0.5)
+  shown <- which(levels < fan$level | seq_along(levels) == 1)
+  open_panel(
+    c(fan$time, x$time), leave_room(c(fan$values, bands[[1]]), "top", 0.12),
+    list(...),
+    xlab = "Time", ylab = fan$name
+  )
+  last <- length(fan$values)
+  time <- as.double(c(fan$time[last], x$time))
+  for (band in bands[shown]) {
+    band <- rbind(fan$values[last], band)
+    graphics::polygon(
+      c(time, rev(time)), c(band[, 1], rev(band[, 2])),
+      col = faded(colours[["blue"]]), border = NA
+    )
+  }
+  graphics::lines(
+    time, c(fan$values[last], x$estimate), col = colours[["blue"]], lwd = 2
+  )
+  graphics::lines(fan$time, fan$values, col = "grey60")
+  graphics::points(fan$time, fan$values, pch = 20)
+  add_legend(
+    "topleft", percent(levels[shown]), horiz = TRUE, border = NA,
+    fill = vapply(
+      1 - 0.8^seq_along(shown), faded, "", colour = colours[["blue"]]
+    )
+  )
+  invisible(x)
+}
+
+#' @rdname predict.biascorrect
+#' @export
+simulate.biascorrect <- function(object, nsim = 1, seed = NULL, ...) {
+  x <- check_format(object)
+  check_dots(...)
+  need_series(x, "Simulated series")
+  nsim <- check_count(nsim, "nsim", 1, limits$nsim)
+  burst <- x[["burst"]] %||% length(x$x)
+  bursts <- ceiling(length(x$x) / burst)
+  check_stored(
+    burst * bursts * nsim, "The length times `nsim`", 10 * limits$stored
+  )
+  line <- corrected_fit(x)
+  process <- gaussian_process(to_phi(stable_psi(x), x$order), x$reliability)
+  simulating(seed, {
+    errors <- matrix(
+      draw_series(process, burst, bursts * nsim, draw_seed()), ncol = nsim
+    )
+    series <- line$mean + line$sd * errors[seq_along(x$x), , drop = FALSE] +
+      0 * x$x
+    names <- names(by_occasion(x, observed_cells(x)))
+    kept <- if (is.null(x[["burst"]])) seq_along(x$x) else observed_cells(x)
+    series <- as.data.frame(
+      series[kept, , drop = FALSE], row.names = make.unique(names)
+    )
+    stats::setNames(series, paste0("sim_", seq_len(nsim)))
+  })
+}
