@@ -8,7 +8,8 @@ C_FLAGS = -std=c11 -Isrc -isystem $(shell Rscript -e 'cat(R.home("include"))')
 WARNINGS := -Wall -Wextra -Wconversion -Werror -pedantic
 
 .PHONY: demo test install dependencies document format lint check \
-  check-documented check-variants coverage validation originals bench clean
+  check-documented check-variants check-install check-arm64 coverage \
+  validation originals bench site clean
 
 demo: install
 	Rscript tools/demo.R
@@ -32,6 +33,7 @@ format:
 	clang-format -i $(C_FILES) $(C_HEADERS)
 
 lint: install
+	bash tools/check-layers.sh
 	Rscript tools/lint.R
 	clang-format --dry-run --Werror $(C_FILES) $(C_HEADERS)
 	printf '%s\n' $(C_FILES) | xargs -P 2 -I {} \
@@ -41,12 +43,23 @@ lint: install
 
 check-documented:
 	bash tools/check-documented.sh
+	Rscript tools/check-site.R
 
 check:
 	bash tools/check.sh
 
 check-variants:
 	bash tools/check-variants.sh
+
+check-install:
+	bash tools/check-install.sh
+
+check-arm64: install
+	bash tools/check-arm64.sh
+
+site: dependencies install
+	Rscript tools/dependencies.R Config/Needs/website
+	Rscript -e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
 
 coverage: | $(LIBRARY)
 	Rscript tools/dependencies.R Suggests Config/Needs/coverage
@@ -61,7 +74,7 @@ originals: install
 	Rscript data-raw/use-originals.R
 	Rscript tools/document.R
 
-bench: install
+bench: dependencies install
 	Rscript bench/speed.R $(JOBS)
 
 clean:

@@ -1,24 +1,34 @@
+destination: .build/site
+
 template:
   bootstrap: 5
 
 reference:
   - title: Start here
     contents: [shortlag-package, shortlag-input, shortlag-cases, shortlag-tables]
-  - title: How large is the lag-one autocorrelation, and is it there at all?
-    contents: [lag1, lag1_test]
-  - title: Which lags matter?
-    contents: [pautocorr.test, plot.pautocorr]
-  - title: What are the AR(1) or AR(2) coefficients?
-    contents: [biascorrect, confint.biascorrect, plot.biascorrect, cycle_length, ar_calibrate]
   - title: Did the intervention change the series?
-    contents: [its_test, its-methods]
-  - title: How do the methods behave, and how many points do I need?
+    contents: [its_test, its_effect, its-methods]
+  - title: How strongly does it carry over or cycle, and what comes next?
+    contents:
+      - biascorrect
+      - confint.biascorrect
+      - predict.biascorrect
+      - plot.biascorrect
+      - cycle_length
+      - lag1
+      - ar_calibrate
+  - title: Is there any autocorrelation, and at which lags?
+    contents: [lag1_test, pautocorr.test, plot.pautocorr]
+  - title: What do all my cases say together?
+    contents: [pool_cases]
+  - title: How many points or cases do I need, and how do the methods behave?
     contents:
       - series_length
+      - study_pool
+      - study_its
       - study_lag1
       - study_acf
       - study_ar
-      - study_its
       - shortlag-studies
       - empirical_bias
       - arma_model
@@ -27,6 +37,9 @@ reference:
     contents: [daily.moral, hokkaido.voles, original_data]
 
 articles:
-  - title: Guides
-    navbar: ~
-    contents: [shortlag, acf, ar, interrupted, planning, validation]
+  - title: Your kind of study
+    navbar: Your kind of study
+    contents: [shortlag, single-case, health, diaries, populations, many-cases]
+  - title: Planning and evidence
+    navbar: Planning and evidence
+    contents: [planning, validation, papers]

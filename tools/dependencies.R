@@ -8,23 +8,35 @@ absent <- function() {
   )]
 }
 
+if (identical(getOption("repos")[["CRAN"]], "@CRAN@") && length(absent()) > 0) {
+  utils::chooseCRANmirror(ind = 1)
+}
+
+debian_has <- function(packages) {
+  known <- system2("apt-cache", c("pkgnames", "r-cran-"), stdout = TRUE)
+  paste0("r-cran-", tolower(packages)) %in% known
+}
+
 may_use_apt <- nzchar(Sys.which("apt-get")) && R.home() == "/usr/lib/R" &&
   Sys.info()[["effective_user"]] == "root"
 if (length(absent()) > 0 && may_use_apt) {
   system2("apt-get", c("update", "-qq"))
+  # Debian may still have what the packages that it lacks depend on.
+  lacking <- absent()[!debian_has(absent())]
+  needs <- if (length(lacking) > 0) {
+    tools::package_dependencies(lacking, utils::available.packages())
+  }
+  binaries <- unique(c(absent(), unlist(needs)))
   system2(
     "apt-get",
     c(
       "install", "-y", "-qq", "--no-install-recommends",
-      paste0("r-cran-", tolower(absent()))
+      sprintf("r-cran-%s", tolower(binaries[debian_has(binaries)]))
     ),
     env = "DEBIAN_FRONTEND=noninteractive"
   )
 }
 if (length(absent()) > 0) {
-  if (identical(getOption("repos")[["CRAN"]], "@CRAN@")) {
-    utils::chooseCRANmirror(ind = 1)
-  }
   utils::install.packages(absent(), .libPaths()[1], Ncpus = 2)
 }
 if (length(absent()) > 0) {
