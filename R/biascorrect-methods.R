@@ -2,9 +2,11 @@ interval_types <- c("calibrated", "corrected", "original")
 
 #' Intervals for bias-corrected AR coefficients
 #'
-#' The default interval holds its level at every true value. The paper's two, of
-#' which `"corrected"` is `ci.correct` and `"original"` is `ci.hat`, hold it at
-#' best on average, and fall short near the unit root.
+#' The default, `"calibrated"`, interval holds its level at every true value.
+#' The two of Sørbye et al. (2022) come from the sampling distribution at the
+#' estimate: `"corrected"` is `ci.correct`, and `"original"` is `ci.hat`. They
+#' cover too often at some true values and too seldom near 1, so are at best
+#' right averaged over them. `summary()` shows all three.
 #'
 #' For AR(1) the calibrated interval holds each \eqn{\phi} under which the
 #' estimate lies between the \eqn{\alpha / 2} and \eqn{1 - \alpha / 2} quantiles
@@ -32,7 +34,7 @@ interval_types <- c("calibrated", "corrected", "original")
 #' @return `confint()` gives a matrix with a row per coefficient, and `coef()` a
 #'   named vector. `as.data.frame()` has a row per coefficient: its `term`, the
 #'   corrected `estimate`, the default interval `conf.low` and `conf.high` and
-#'   its `type`, the `original` and `calibrated` estimates, the paper's
+#'   its `type`, the `original` and `calibrated` estimates, the published
 #'   `corrected.low` and `corrected.high`, and the flags `unit.root` and
 #'   `boundary`. `fitted()` gives each value's prediction from those before it,
 #'   under the corrected coefficients, and `residuals()` its error. Both are

@@ -52,9 +52,9 @@
 #' @inheritParams lag1
 #' @return A list of class `"biascorrect"`. `phi.hat` and `phi.correct` are the
 #'   original and corrected estimates (for AR(2), `phi.correct` is a 1-by-2
-#'   matrix). `ci.hat` and `ci.correct` are the paper's intervals: a lower and
-#'   an upper limit for each coefficient in turn. They hold their level only on
-#'   average over the coefficients. For many cases, see [shortlag-cases].
+#'   matrix). `ci.hat` and `ci.correct` are the intervals of Sørbye et al.: a
+#'   lower and an upper limit for each coefficient in turn. They cover too
+#'   seldom near 1, so prefer `confint()`. For many cases, see [shortlag-cases].
 #' @references
 #' Sørbye, S. H., Nicolau, P. G. and Rue, H. (2022). Finite-sample properties of
 #' estimators for first and second order autoregressive processes. *Statistical

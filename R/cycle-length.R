@@ -4,7 +4,7 @@
 #' length of \deqn{2 \pi / \arccos(\phi_1 / (2 \sqrt{-\phi_2}))} time steps.
 #'
 #' The interval comes from the sampling distribution of the corrected
-#' coefficients, like the paper's intervals, so its level is approximate. Models
+#' coefficients, like `ci.correct`, so its level is approximate. Models
 #' that do not cycle count as infinitely long when \eqn{\phi_1 > 0}, and as of
 #' length 2 when they alternate. An upper limit of `Inf` therefore means that
 #' there may be no cycle.

@@ -5,18 +5,52 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' Did the intervention change the series, although its errors are correlated?
 #' Fits a line in each phase and tests the change in level and in slope, with
 #' intervals and p-values that hold their level whatever the AR(1) coefficient
-#' of the errors. The classical tests that Sween and Campbell (1965) studied
-#' follow, with their correction.
+#' of the errors. For real data, use `errors = "robust"`. [its_effect()] gives
+#' the average effect, and [pool_cases()] one answer for many cases.
 #'
 #' @section The model:
-#' Each phase has its own line (or mean), and the errors are one stationary
-#' Gaussian AR(1) process, whose correlation decays with elapsed time across any
-#' gaps. Every change of label starts a phase, and the first in time is the
-#' baseline. Each change compares a phase with the one before it.
+#' Each phase has its own line or mean. Every change of label starts a phase,
+#' and the first in time is the baseline. Each change compares a phase with the
+#' one before it. A phase of one point has a level, and keeps the slope of the
+#' phase before.
 #'
 #' The change in level is measured midway between the last point before the
 #' change and the first point after it. Slopes are per time step. Neither
 #' depends on the origin or the unit of time.
+#'
+#' @section The errors:
+#' With `errors = "ar1"` they are one stationary Gaussian AR(1) process, whose
+#' correlation decays with elapsed time across any gaps. A noisier short phase
+#' or measurement noise can then raise the false positives several times over.
+#'
+#' `"robust"` also allows for any white noise on top of that process, and for
+#' any ratio between the spreads of the phases, at some cost in power. Phases
+#' with the same label share a spread. With three or more labels the test is
+#' calibrated for one at a time departing from the spreads observed. A phase
+#' with no variation says nothing about the errors: it counts as its two end
+#' points, with a third of the others' spread.
+#'
+#' Allowing for errors that wander like a random walk costs the slope test most
+#' of its power. If you can bound the autocorrelation, `max_rho` gives it back.
+#'
+#' @section Seasons, covariates and counts:
+#' A season gets a term for each period if the period is a whole number up to 24
+#' and there are at least three cycles' worth of points. Otherwise it gets a
+#' pair of harmonics for every 12 points, from one to four. `season = TRUE`
+#' takes the frequency of a `ts` or, from dates, a year for weekly and longer
+#' steps, a week for daily ones, and a day for shorter ones.
+#'
+#' With `family = "count"` the lines are in the log of the rate. The linearised
+#' response and weights of a Poisson regression are tested with robust errors,
+#' because counting is itself white noise on top of the process. A phase of
+#' zeros has no finite ratio, and is refused with that reason.
+#'
+#' @section Doubts:
+#' The result's `doubts` say, with a remedy, if the phases differ in spread, a
+#' season shows, the residuals are not AR(1), a trend is left in, one point
+#' carries a change, or the autocorrelation seems to exceed `max_rho`. They are
+#' printed, not warned of. Each is a rough test, so about one sound series in
+#' ten gets one, and their absence proves little in a short series.
 #'
 #' @section The level and slope tests:
 #' If \eqn{\rho} were known, the generalised least-squares t test would be
@@ -32,15 +66,14 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' that the test does not reject, so it excludes zero exactly when the test
 #' rejects.
 #'
-#' A design is calibrated when first met, from a fixed stream, and then cached.
-#' That takes a twentieth of a second for 20 points, and seconds for 1,000.
-#'
-#' The slope test has little power in short series, because a change of slope is
-#' hard to tell from the drift of strongly correlated errors.
+#' Robust errors extend the grid to the noise and the spreads. A design is
+#' calibrated when first met, from a fixed stream, and then cached: for 20 to 50
+#' points that takes milliseconds, or with robust errors a quarter of a second.
 #'
 #' @section The classical tests:
-#' These assume independent errors, use the two phases around each change, and
-#' fit lines whatever `trend` is.
+#' `summary()` adds the tests that Sween and Campbell (1965) studied, unless
+#' there are seasons, covariates or counts. They assume independent errors, use
+#' the two phases around each change, and fit lines whatever `trend` is.
 #'
 #' | `test` | Estimate | Statistic |
 #' |---|---|---|
@@ -50,7 +83,8 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' | `walker_lev_3` | change in level, given a common slope | F |
 #' | `double_extrapolation` | change in level between the two lines | t |
 #'
-#' With one point after the change, only Mood's test applies. `p.corrected` and
+#' With one point after the change, only Mood's test applies; under the default
+#' model a last phase of one point is left to it. `p.corrected` and
 #' `critical.corrected` compute what Sween and Campbell read off graphs: the
 #' null distribution of your design under the AR(1) coefficient whose mean
 #' lag-one residual autocorrelation, about the separate lines, is nearest the
@@ -70,20 +104,35 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #'
 #' @inheritParams lag1
 #' @param phase A label for each point (text, factor, numbers or logicals), or
-#'   one number or date: the time of the first point after the change. With
-#'   `data`, the name of a column, bare or quoted.
-#' @param trend `TRUE` to fit a line in each phase, `FALSE` to compare means.
+#'   the time of the first point after the change: a number, a date, or for a
+#'   `ts` also `c(year, month)`. Several times, as a vector or a list, give
+#'   several changes. With `data` it may be a column, bare or quoted. A column
+#'   that is the same throughout each case, or a vector named by case, gives
+#'   each its start.
+#' @param trend `TRUE` to fit a line in each phase, `FALSE` to compare means, or
+#'   `"after"` for a flat baseline and a line in each later phase.
+#' @param errors A string: `"ar1"` or `"robust"`.
+#' @param max_rho A number from 0 to 1: the most autocorrelation to allow for.
+#' @param season `NULL` for none, `TRUE` to take the period from the times, or a
+#'   number of at least 2: the period in steps.
+#' @param covariates A one-sided formula, such as `~ log(control) + holiday`,
+#'   whose terms are adjusted for. A control series is one.
+#' @param family A string: `"gaussian"`, or `"count"` for rate ratios.
+#' @param exposure For counts, a positive number for each point, such as the
+#'   population at risk. With `data` it may be a column.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
 #'   the median-unbiased estimate of the errors' autocorrelation, with its
 #'   interval. `autocorrelation` has the residuals' Pearson autocorrelations at
 #'   lags 1 to 4, about the `total` line and about the `separate` lines.
+#'   `doubts` is a character vector named by kind.
 #'
 #'   `as.data.frame()` has a row per test and change: `test`, `change`,
 #'   `estimate`, `statistic`, `p.value`, `conf.low`, `conf.high`, `std.error`,
-#'   `df`, `critical`, `critical.corrected`, `p.corrected` and `note`. For
-#'   `level` and `slope` the statistic is the estimate over its standard error,
-#'   for description only. For many cases, see [shortlag-cases].
+#'   `df`, `critical`, `critical.corrected`, `p.corrected`, `note` and `term`.
+#'   For `level` and `slope` the statistic is the estimate over its standard
+#'   error, for description only. For counts the estimates are logs of ratios.
+#'   For many cases, see [shortlag-cases].
 #' @references
 #' Sween, J. and Campbell, D. T. (1965). *A study of the effect of proximally
 #' autocorrelated error on tests of significance for the interrupted time series
@@ -92,12 +141,17 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' Elliott, G., Müller, U. K. and Watson, M. W. (2015). Nearly optimal tests
 #' when a nuisance parameter is present under the null hypothesis.
 #' *Econometrica*, 83, 771-811.
-#' @seealso [study_its()], [series_length()]
+#' @seealso `vignette("single-case")`, `vignette("health")`, [study_its()],
+#'   [series_length()]
 #' @examples
 #' # The Nile's flow fell after 1898.
 #' nile <- its_test(window(Nile, 1885, 1912), phase = 1899)
 #' nile
 #' plot(nile)
+#'
+#' # Drivers killed each month, around Britain's seat belt law.
+#' killed <- window(Seatbelts[, "DriversKilled"], 1980)
+#' its_test(killed, c(1983, 2), family = "count", season = TRUE, trend = FALSE)
 #' @export
 its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
                      data = NULL, step = NULL, errors = c("ar1", "robust"),

@@ -30,8 +30,8 @@ lag1_nulls <- c(
 #' @param alternative A string: `"two.sided"`, `"less"` or `"greater"`.
 #' @param B A whole number, at least 19: how many replicates to draw.
 #' @return An `"htest"`, with the `estimate` and its `p.value`.
-#'   `as.data.frame()` gives `method`, `null`, `alternative`, `n`, `estimate`
-#'   and `p.value`. For many cases, see [shortlag-cases].
+#'   `as.data.frame()` gives `method`, `null`, `alternative`, `n`, `estimate`,
+#'   `p.value` and `term`. For many cases, see [shortlag-cases].
 #' @inherit lag1 references
 #' @seealso [study_power()] and [series_length()] for its power.
 #' @examples

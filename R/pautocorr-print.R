@@ -59,7 +59,8 @@ result_row.pautocorr <- function(x) {
 }
 
 #' @rdname pautocorr.test
-#' @param tables `TRUE` to print the full table of every test.
+#' @param tables `TRUE` to add the full table of every test, as `summary()`
+#'   does.
 #' @export
 print.pautocorr <- function(x, digits = x$digits, tables = FALSE, ...) {
   fit <- check_format(x)

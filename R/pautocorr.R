@@ -15,8 +15,8 @@ acf_rules <- list(
 #'
 #' Which lags matter? Runs the six tests of the ACF and the five of the PACF
 #' that Ke and Zhang (2018) compared, with the call and the result of their
-#' pautocorr package. Rely on the surrogate test: it is the one that holds its
-#' level in short series.
+#' pautocorr package. Rely on the surrogate test, which shuffles the series: it
+#' is the one that holds its level in short series.
 #'
 #' @section Tests:
 #' Estimates equal [acf()] and [pacf()] with `na.action = na.pass`. The length
@@ -31,10 +31,13 @@ acf_rules <- list(
 #'   of \eqn{T^{1/3}} pairs. A replicate with a partial autocorrelation beyond
 #'   \eqn{\pm 1} is drawn again, up to 50 times. It rejects too often.
 #' * `studentized` (ACF only): shuffles again, but divides each autocorrelation
-#'   by a standard error that does not assume independence, after Romano and
-#'   Tirlea (2022). Use it when the variance changes over time, which misleads
-#'   the plain shuffle. The standard error is a Bartlett-weighted long-run one
-#'   of the lagged products, over \eqn{T^{1/3}} terms.
+#'   by a standard error that does not assume independence. Use it when the
+#'   variance changes over time, which misleads the plain shuffle. It still
+#'   rejects about twice too often at one lag when another is strongly
+#'   correlated. The idea is Romano and Tirlea's (2022), but not the statistic:
+#'   theirs centres the lagged products and weights them evenly, while this one
+#'   leaves them uncentred and gives \eqn{T^{1/3}} terms Bartlett's weights.
+#'   That holds the level under a step in variance, and has more power.
 #'
 #' Surrogate and bootstrap tests come with percentile and with bias-corrected
 #' and accelerated (BCa) bounds. A band (asymptotic, surrogate, studentized)
@@ -51,6 +54,13 @@ acf_rules <- list(
 #' chance of any false finding in the ACF (or in the PACF) at `alpha`. The
 #' normal tests get Holm's adjustment; BCa and bootstrap rows have no p-value.
 #'
+#' With gaps or bursts, a partial autocorrelation made from the available pairs
+#' is far noisier than either band allows. From lag 2 to 24 the `p.value` of the
+#' PACF therefore compares AR models of that order and the one before by their
+#' exact likelihood, and `p.adjusted` is Sidak's; later lags get none. Estimates
+#' and bands stay as published, so `significant` then flags too much. With
+#' `detrend = "ma"` the shuffles are kept, since only they allow for the filter.
+#'
 #' @section Detrending:
 #' Subtracting a moving average makes the first lags negative by itself, so
 #' shuffling a series that you detrended beforehand finds dependence in pure
@@ -60,7 +70,7 @@ acf_rules <- list(
 #'
 #' @inheritParams lag1
 #' @param lagmax A whole number: the last lag to test, at most the length of the
-#'   series less 3.
+#'   series less 3. The default shrinks to fit a very short series or burst.
 #' @param method Character: one or more of `"asymptotic"`, `"bartlett"`,
 #'   `"surrogate"`, `"vmb"` and `"studentized"`. `"all"` means the first four.
 #' @param alpha A number between 0 and 1: the significance level.
@@ -79,8 +89,9 @@ acf_rules <- list(
 #'   `Studentized` follows in `acf.res` when asked for.
 #'
 #'   `as.data.frame()` has a row per test and lag: `type`, `lag`, `method`,
-#'   `estimate`, `lower`, `upper`, `p.value`, `p.adjusted` and `significant`.
-#'   For many cases, see [shortlag-cases].
+#'   `estimate`, `lower`, `upper`, `p.value`, `p.adjusted`, `significant` and
+#'   `term`, by which `coef()` names the estimates. For many cases, see
+#'   [shortlag-cases].
 #'
 #'   With gaps, the autocorrelations may fit no process, which shows as a
 #'   partial autocorrelation beyond \eqn{\pm 1}. That one and all later ones are

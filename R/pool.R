@@ -2,7 +2,7 @@
 #'
 #' Pools the changes of [its_test()], or the coefficients of [biascorrect()],
 #' over the cases of a study. The usual multilevel models reject too often or
-#' cover too seldom at these lengths; `vignette("cases")` has examples, and
+#' cover too seldom at these lengths; `vignette("many-cases")` has examples, and
 #' `vignette("validation")` the figures.
 #'
 #' Each mean comes in two scopes. The `population` is cases like these: use it

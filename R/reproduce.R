@@ -13,8 +13,9 @@
 #'
 #' A tolerance covers the paper's rounding and the Monte Carlo error on both
 #' sides, so it widens as `nsim` shrinks. Misprints keep their printed value
-#' and are flagged in `misprint` and `note`. `vignette("validation")` discusses
-#' each paper's results and tolerances.
+#' and are flagged in `misprint` and `note`, which also marks the figures of Ke
+#' and Zhang that are too small to tell from zero. `vignette("papers")`
+#' discusses each paper's results and tolerances.
 #'
 #' @param paper A string: one of the five above.
 #' @param ... Must be empty; for `plot()`, graphical parameters.

@@ -5,24 +5,27 @@
 #'
 #' | Question | Function |
 #' |---|---|
-#' | How large is the lag-one autocorrelation? | [lag1()], [lag1_test()] |
-#' | Which lags matter? | [pautocorr.test()] |
-#' | What are the AR(1) or AR(2) coefficients? | [biascorrect()] |
-#' | Did the intervention change the series? | [its_test()] |
-#' | How many points do I need? | [series_length()] |
+#' | Did the intervention change the series? | [its_test()], [its_effect()] |
+#' | How strongly does it carry over, or cycle? | [biascorrect()], [lag1()] |
+#' | Is there any autocorrelation? | [lag1_test()], [pautocorr.test()] |
+#' | What comes next? | [predict.biascorrect()] |
+#' | What do all my cases say together? | [pool_cases()] |
+#' | How many points or cases do I need? | [series_length()], [study_pool()] |
 #' | How do the methods behave at my length? | [shortlag-studies] |
 #' | Do the papers' results hold? | [reproduce()] |
 #'
 #' @section Options:
-#' * `shortlag.threads`: a whole number, by default 2. A build without OpenMP
-#'   and a forked child, as in [parallel::mclapply()], use one.
+#' * `shortlag.threads`: a whole number, by default the environment variable
+#'   `OMP_NUM_THREADS` or else 2. A build without OpenMP and a forked child, as
+#'   in [parallel::mclapply()], use one.
 #' * `shortlag.simd`: the widest vector code to use, `"avx512"` (the default),
 #'   `"avx2"` or `"portable"`. The processor may allow only a narrower one.
 #'
-#' [set.seed()] fixes every result. The threads change nothing, and the vector
-#' code only the rounding. [biascorrect()] and [its_test()] calibrate from fixed
-#' streams and leave R's generator alone; they keep the last 256 calibrations,
-#' within 64 MB, for the session.
+#' Both travel to the workers of a `future::plan()`. [set.seed()] fixes every
+#' result. Threads and workers change nothing, and the vector code only the
+#' rounding. [biascorrect()] and [its_test()] calibrate from fixed streams and
+#' leave R's generator alone; they keep their latest calibrations, within 64 MB,
+#' until R ends.
 #'
 #' @section Limits:
 #' Input beyond these is refused at once.
@@ -30,14 +33,16 @@
 #' | What | Limit |
 #' |---|---|
 #' | Length for [lag1()], [lag1_test()] and [simulate()] | 1,000,000 |
-#' | Length for [its_test()] and [study_its()] | 1,000, in 20 phases |
-#' | Length anywhere else | 10,000 |
+#' | Length anywhere else, gaps included | 10,000 |
+#' | Points for [its_test()] and its studies | 1,000, in 20 phases; 100 terms |
+#' | `n.ahead` | 1,000 |
 #' | `lagmax` | 1,000; times the length, 1,000,000 |
 #' | `B` | 10,000,000; times `lagmax`, 20,000,000 |
 #' | `nsim` | 1,000,000,000 |
 #' | `n` times `nsim` in [simulate()] and [ar_calibrate()] | 200,000,000 |
 #' | `n` times `B` in [study_acf()] | 200,000,000 |
 #' | Cases | 1,000,000, with 20,000,000 occasions in all |
+#' | Cases in a pool of AR models | 500,000; for AR(2), 20,000 |
 #' | Cells of a study | 100,000 |
 #'
 #' @section Conditions and stored results:
@@ -85,31 +90,69 @@
 #'   are in time order, leave out `| case` for one series, and write `| a + b`
 #'   for several grouping columns. The left side may be an expression such as
 #'   `log(y)`;
-#' * an `scdf` object of the scan package, which supplies cases, times and
-#'   phases.
+#' * an `scdf` object of the scan package, nested or flattened too, which
+#'   supplies cases, times and phases.
 #'
-#' Integers, logicals, `difftime` and `integer64` count as numbers. Values that
-#' an SPSS file declares missing (see `haven::labelled_spss()`) are missing.
-#' Text and factors are refused, with the value at fault and the likely cause.
+#' The table may also come first, as in `table |> lag1(value ~ time)`, or
+#' second. Groups made by dplyr are not cases; a message says if the formula
+#' ignores them.
+#'
+#' Integers, logicals and classed numbers such as `difftime`, `integer64` and
+#' lubridate's periods count as numbers. Values that an SPSS file declares
+#' missing (see `haven::labelled_spss()`) are missing. Text and factors are
+#' refused, with the value at fault and the likely cause; among many cases, only
+#' the cases that hold such a value are.
+#'
+#' Labels of cases or phases that differ only in surrounding spaces or Unicode
+#' form are the same, and so are phase words that differ only in capitals. A
+#' message says what was merged. Single letters such as `A` and `a` stay apart.
 #'
 #' @section Times:
-#' Times are numbers, `Date`, `POSIXct`, or year-first text such as
-#' `"2021-04-03"`. Rows are sorted by time, and the step is inferred from all
-#' the cases together: a number, a span of clock time, days, weeks, calendar
-#' months or years. A message says what was inferred. Lags and slopes count in
-#' steps.
+#' Rows are sorted by time. Times are numbers, `Date`, `POSIXct`, the classes of
+#' zoo and tsibble, or text or codes that have one reading:
 #'
-#' These are refused: a time repeated within a case; a value without a time or a
-#' case; dates whose order of day and month is ambiguous; and times that fit no
-#' grid, or only one on which most intervals are over 3 steps or their mean is
-#' over 20. To use such a sparse series, give it as a vector with `NA` in the
-#' gaps.
+#' | Kind | Examples |
+#' |---|---|
+#' | Days | `2021-04-23`, `23/04/21`, `4/23/2021`, `23-Apr-21`, `20210423` |
+#' | Times of day | `2021-04-23 14:30`, `2:30 PM`, `2021-04-23T14:30+0200` |
+#' | ISO weeks | `2021-W16`, `Week 16 2021`, `202116` |
+#' | Months | `2021-04`, `Apr 2021`, `2021m4`, `202104`, `2021.04` |
+#' | Quarters | `2021 Q2`, `2Q21`, `2021, 2`, `20212` |
+#' | Others | `2020/21`, `Session 12` |
+#'
+#' Month names may be English, German, French, Spanish, Italian, Dutch,
+#' Portuguese or those of R's locale. The whole column settles whether the day
+#' or the month comes first: by a number above 12, or because only one order
+#' gives a series that is not mostly gaps. If it cannot, the error says how to
+#' convert it. Join a year and a month column as `paste(year, month)`.
+#'
+#' @section The step:
+#' Lags and slopes count in steps, which all the cases share. Without `step` it
+#' is inferred, and a message says what was found. Exactly regular times come
+#' first. Then one value in each day, week, month, quarter or year is recognised
+#' although the hour or the day varies; a diary filled in just after midnight
+#' counts for the evening before. Failing that, whole numbers and dates are
+#' taken as they are, however sparse.
+#'
+#' `step` overrules this. `"occasion"` makes each row the next one, whatever
+#' time has passed; `"weekday"` makes Monday follow Friday; a number is in the
+#' times' own unit, which is days for dates and seconds for times of day.
+#'
+#' These are refused: two values in one step of a case; a value without a time
+#' or a case; and fractional times that fit no grid.
+#'
+#' @section Several readings a day:
+#' Write `value ~ day / beep | case`. The beeps are then the steps, and each day
+#' is a burst: no pair and no dependence reaches from one into the next. If the
+#' beeps are irregular times of day, add `step = "occasion"`. [its_test()] does
+#' not take bursts.
 #'
 #' @section Gaps:
 #' A skipped occasion or an `NA` is a gap, and is never closed up. Those at
 #' either end are dropped. Every method takes gaps, except Burg and Yule-Walker
 #' in [biascorrect()]. All assume that being missing says nothing about the
-#' value.
+#' value. [biascorrect()] and [its_test()] use every point however sparse; the
+#' others need pairs of consecutive values, and say so if there are too few.
 #'
 #' @seealso [shortlag-cases] for the results of many cases.
 #' @examples
@@ -117,5 +160,6 @@
 #' diary <- data.frame(day = days, mood = lh[1:20])
 #' lag1(mood ~ day, data = diary)
 #' lag1(c(lh[1:10], NA, NA, lh[11:20]))
+#' diary |> lag1(mood ~ day, step = "occasion")
 #' @name shortlag-input
 NULL

@@ -9,8 +9,10 @@
 #'   once when interrupted. If you use the progressr package, it is told of each
 #'   cell as it finishes.
 #' * Under any `future::plan()` the cells go to its workers, which need
-#'   shortlag installed; this needs the future.apply package. On one machine,
-#'   `options(shortlag.threads =)` is the cheaper way to use more cores.
+#'   shortlag installed; this needs the future.apply package. Your own
+#'   estimators take the variables and packages that they use along. On one
+#'   machine, `options(shortlag.threads =)` is the cheaper way to use more
+#'   cores.
 #'
 #' `plot()` draws a line per method and a panel per combination of the other
 #' factors, at most 12. Use `subset()` to choose among more.

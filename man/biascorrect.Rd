@@ -59,9 +59,9 @@ series' variance that is not measurement noise.}
 \value{
 A list of class \code{"biascorrect"}. \code{phi.hat} and \code{phi.correct} are the
 original and corrected estimates (for AR(2), \code{phi.correct} is a 1-by-2
-matrix). \code{ci.hat} and \code{ci.correct} are the paper's intervals: a lower and
-an upper limit for each coefficient in turn. They hold their level only on
-average over the coefficients. For many cases, see \link{shortlag-cases}.
+matrix). \code{ci.hat} and \code{ci.correct} are the intervals of Sørbye et al.: a
+lower and an upper limit for each coefficient in turn. They cover too
+seldom near 1, so prefer \code{confint()}. For many cases, see \link{shortlag-cases}.
 }
 \description{
 Every common estimator of autoregressive coefficients is biased in short

@@ -36,16 +36,18 @@ position. Negative positions leave coefficients out.}
 \code{confint()} gives a matrix with a row per coefficient, and \code{coef()} a
 named vector. \code{as.data.frame()} has a row per coefficient: its \code{term}, the
 corrected \code{estimate}, the default interval \code{conf.low} and \code{conf.high} and
-its \code{type}, the \code{original} and \code{calibrated} estimates, the paper's
+its \code{type}, the \code{original} and \code{calibrated} estimates, the published
 \code{corrected.low} and \code{corrected.high}, and the flags \code{unit.root} and
 \code{boundary}. \code{fitted()} gives each value's prediction from those before it,
 under the corrected coefficients, and \code{residuals()} its error. Both are
 named by time, with \code{NA} in the gaps.
 }
 \description{
-The default interval holds its level at every true value. The paper's two, of
-which \code{"corrected"} is \code{ci.correct} and \code{"original"} is \code{ci.hat}, hold it at
-best on average, and fall short near the unit root.
+The default, \code{"calibrated"}, interval holds its level at every true value.
+The two of Sørbye et al. (2022) come from the sampling distribution at the
+estimate: \code{"corrected"} is \code{ci.correct}, and \code{"original"} is \code{ci.hat}. They
+cover too often at some true values and too seldom near 1, so are at best
+right averaged over them. \code{summary()} shows all three.
 }
 \details{
 For AR(1) the calibrated interval holds each \eqn{\phi} under which the

@@ -26,12 +26,16 @@ its_test(
 \link{shortlag-input}.}
 
 \item{phase}{A label for each point (text, factor, numbers or logicals), or
-one number or date: the time of the first point after the change. With
-\code{data}, the name of a column, bare or quoted.}
+the time of the first point after the change: a number, a date, or for a
+\code{ts} also \code{c(year, month)}. Several times, as a vector or a list, give
+several changes. With \code{data} it may be a column, bare or quoted. A column
+that is the same throughout each case, or a vector named by case, gives
+each its start.}
 
 \item{time}{Numbers or dates: the time of each value of a series \code{x}.}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means, or
+\code{"after"} for a flat baseline and a line in each later phase.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
@@ -43,36 +47,93 @@ stand before or after the formula, without a name.}
 \item{step}{What one step of time is: \code{"occasion"} (each row is the next
 one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
 a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+
+\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+
+\item{season}{\code{NULL} for none, \code{TRUE} to take the period from the times, or a
+number of at least 2: the period in steps.}
+
+\item{covariates}{A one-sided formula, such as \code{~ log(control) + holiday},
+whose terms are adjusted for. A control series is one.}
+
+\item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
+
+\item{exposure}{For counts, a positive number for each point, such as the
+population at risk. With \code{data} it may be a column.}
 }
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is
 the median-unbiased estimate of the errors' autocorrelation, with its
 interval. \code{autocorrelation} has the residuals' Pearson autocorrelations at
 lags 1 to 4, about the \code{total} line and about the \code{separate} lines.
+\code{doubts} is a character vector named by kind.
 
 \code{as.data.frame()} has a row per test and change: \code{test}, \code{change},
 \code{estimate}, \code{statistic}, \code{p.value}, \code{conf.low}, \code{conf.high}, \code{std.error},
-\code{df}, \code{critical}, \code{critical.corrected}, \code{p.corrected} and \code{note}. For
-\code{level} and \code{slope} the statistic is the estimate over its standard error,
-for description only. For many cases, see \link{shortlag-cases}.
+\code{df}, \code{critical}, \code{critical.corrected}, \code{p.corrected}, \code{note} and \code{term}.
+For \code{level} and \code{slope} the statistic is the estimate over its standard
+error, for description only. For counts the estimates are logs of ratios.
+For many cases, see \link{shortlag-cases}.
 }
 \description{
 Did the intervention change the series, although its errors are correlated?
 Fits a line in each phase and tests the change in level and in slope, with
 intervals and p-values that hold their level whatever the AR(1) coefficient
-of the errors. The classical tests that Sween and Campbell (1965) studied
-follow, with their correction.
+of the errors. For real data, use \code{errors = "robust"}. \code{\link[=its_effect]{its_effect()}} gives
+the average effect, and \code{\link[=pool_cases]{pool_cases()}} one answer for many cases.
 }
 \section{The model}{
 
-Each phase has its own line (or mean), and the errors are one stationary
-Gaussian AR(1) process, whose correlation decays with elapsed time across any
-gaps. Every change of label starts a phase, and the first in time is the
-baseline. Each change compares a phase with the one before it.
+Each phase has its own line or mean. Every change of label starts a phase,
+and the first in time is the baseline. Each change compares a phase with the
+one before it. A phase of one point has a level, and keeps the slope of the
+phase before.
 
 The change in level is measured midway between the last point before the
 change and the first point after it. Slopes are per time step. Neither
 depends on the origin or the unit of time.
+}
+
+\section{The errors}{
+
+With \code{errors = "ar1"} they are one stationary Gaussian AR(1) process, whose
+correlation decays with elapsed time across any gaps. A noisier short phase
+or measurement noise can then raise the false positives several times over.
+
+\code{"robust"} also allows for any white noise on top of that process, and for
+any ratio between the spreads of the phases, at some cost in power. Phases
+with the same label share a spread. With three or more labels the test is
+calibrated for one at a time departing from the spreads observed. A phase
+with no variation says nothing about the errors: it counts as its two end
+points, with a third of the others' spread.
+
+Allowing for errors that wander like a random walk costs the slope test most
+of its power. If you can bound the autocorrelation, \code{max_rho} gives it back.
+}
+
+\section{Seasons, covariates and counts}{
+
+A season gets a term for each period if the period is a whole number up to 24
+and there are at least three cycles' worth of points. Otherwise it gets a
+pair of harmonics for every 12 points, from one to four. \code{season = TRUE}
+takes the frequency of a \code{ts} or, from dates, a year for weekly and longer
+steps, a week for daily ones, and a day for shorter ones.
+
+With \code{family = "count"} the lines are in the log of the rate. The linearised
+response and weights of a Poisson regression are tested with robust errors,
+because counting is itself white noise on top of the process. A phase of
+zeros has no finite ratio, and is refused with that reason.
+}
+
+\section{Doubts}{
+
+The result's \code{doubts} say, with a remedy, if the phases differ in spread, a
+season shows, the residuals are not AR(1), a trend is left in, one point
+carries a change, or the autocorrelation seems to exceed \code{max_rho}. They are
+printed, not warned of. Each is a rough test, so about one sound series in
+ten gets one, and their absence proves little in a short series.
 }
 
 \section{The level and slope tests}{
@@ -90,17 +151,16 @@ and Watson (2015). The p-value is the largest tail probability at any
 that the test does not reject, so it excludes zero exactly when the test
 rejects.
 
-A design is calibrated when first met, from a fixed stream, and then cached.
-That takes a twentieth of a second for 20 points, and seconds for 1,000.
-
-The slope test has little power in short series, because a change of slope is
-hard to tell from the drift of strongly correlated errors.
+Robust errors extend the grid to the noise and the spreads. A design is
+calibrated when first met, from a fixed stream, and then cached: for 20 to 50
+points that takes milliseconds, or with robust errors a quarter of a second.
 }
 
 \section{The classical tests}{
 
-These assume independent errors, use the two phases around each change, and
-fit lines whatever \code{trend} is.\tabular{lll}{
+\code{summary()} adds the tests that Sween and Campbell (1965) studied, unless
+there are seasons, covariates or counts. They assume independent errors, use
+the two phases around each change, and fit lines whatever \code{trend} is.\tabular{lll}{
    \code{test} \tab Estimate \tab Statistic \cr
    \code{mood} \tab first new point less the old line's prediction \tab t \cr
    \code{walker_lev_1} \tab change in slope \tab F \cr
@@ -110,7 +170,8 @@ fit lines whatever \code{trend} is.\tabular{lll}{
 }
 
 
-With one point after the change, only Mood's test applies. \code{p.corrected} and
+With one point after the change, only Mood's test applies; under the default
+model a last phase of one point is left to it. \code{p.corrected} and
 \code{critical.corrected} compute what Sween and Campbell read off graphs: the
 null distribution of your design under the AR(1) coefficient whose mean
 lag-one residual autocorrelation, about the separate lines, is nearest the
@@ -134,6 +195,10 @@ These are percentages at four values of \eqn{\rho}, on simulated series, from
 nile <- its_test(window(Nile, 1885, 1912), phase = 1899)
 nile
 plot(nile)
+
+# Drivers killed each month, around Britain's seat belt law.
+killed <- window(Seatbelts[, "DriversKilled"], 1980)
+its_test(killed, c(1983, 2), family = "count", season = TRUE, trend = FALSE)
 }
 \references{
 Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally
@@ -145,5 +210,6 @@ when a nuisance parameter is present under the null hypothesis.
 \emph{Econometrica}, 83, 771-811.
 }
 \seealso{
-\code{\link[=study_its]{study_its()}}, \code{\link[=series_length]{series_length()}}
+\code{vignette("single-case")}, \code{vignette("health")}, \code{\link[=study_its]{study_its()}},
+\code{\link[=series_length]{series_length()}}
 }

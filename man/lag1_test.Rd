@@ -46,8 +46,8 @@ a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
 }
 \value{
 An \code{"htest"}, with the \code{estimate} and its \code{p.value}.
-\code{as.data.frame()} gives \code{method}, \code{null}, \code{alternative}, \code{n}, \code{estimate}
-and \code{p.value}. For many cases, see \link{shortlag-cases}.
+\code{as.data.frame()} gives \code{method}, \code{null}, \code{alternative}, \code{n}, \code{estimate},
+\code{p.value} and \code{term}. For many cases, see \link{shortlag-cases}.
 }
 \description{
 Is there any serial dependence at all? Compares any estimator of \code{\link[=lag1]{lag1()}}

@@ -30,12 +30,13 @@ pautocorr.test(
 
 \item{digits}{A whole number: decimal places to print.}
 
-\item{tables}{\code{TRUE} to print the full table of every test.}
+\item{tables}{\code{TRUE} to add the full table of every test, as \code{summary()}
+does.}
 
 \item{...}{Must be empty.}
 
 \item{lagmax}{A whole number: the last lag to test, at most the length of the
-series less 3.}
+series less 3. The default shrinks to fit a very short series or burst.}
 
 \item{method}{Character: one or more of \code{"asymptotic"}, \code{"bartlett"},
 \code{"surrogate"}, \code{"vmb"} and \code{"studentized"}. \code{"all"} means the first four.}
@@ -71,8 +72,9 @@ A list of class \code{"pautocorr"}. \code{acf.res} holds the matrices
 \code{Studentized} follows in \code{acf.res} when asked for.
 
 \code{as.data.frame()} has a row per test and lag: \code{type}, \code{lag}, \code{method},
-\code{estimate}, \code{lower}, \code{upper}, \code{p.value}, \code{p.adjusted} and \code{significant}.
-For many cases, see \link{shortlag-cases}.
+\code{estimate}, \code{lower}, \code{upper}, \code{p.value}, \code{p.adjusted}, \code{significant} and
+\code{term}, by which \code{coef()} names the estimates. For many cases, see
+\link{shortlag-cases}.
 
 With gaps, the autocorrelations may fit no process, which shows as a
 partial autocorrelation beyond \eqn{\pm 1}. That one and all later ones are
@@ -81,8 +83,8 @@ partial autocorrelation beyond \eqn{\pm 1}. That one and all later ones are
 \description{
 Which lags matter? Runs the six tests of the ACF and the five of the PACF
 that Ke and Zhang (2018) compared, with the call and the result of their
-pautocorr package. Rely on the surrogate test: it is the one that holds its
-level in short series.
+pautocorr package. Rely on the surrogate test, which shuffles the series: it
+is the one that holds its level in short series.
 }
 \section{Tests}{
 
@@ -98,10 +100,13 @@ a lag the series lacks are left out. It is conservative.
 of \eqn{T^{1/3}} pairs. A replicate with a partial autocorrelation beyond
 \eqn{\pm 1} is drawn again, up to 50 times. It rejects too often.
 \item \code{studentized} (ACF only): shuffles again, but divides each autocorrelation
-by a standard error that does not assume independence, after Romano and
-Tirlea (2022). Use it when the variance changes over time, which misleads
-the plain shuffle. The standard error is a Bartlett-weighted long-run one
-of the lagged products, over \eqn{T^{1/3}} terms.
+by a standard error that does not assume independence. Use it when the
+variance changes over time, which misleads the plain shuffle. It still
+rejects about twice too often at one lag when another is strongly
+correlated. The idea is Romano and Tirlea's (2022), but not the statistic:
+theirs centres the lagged products and weights them evenly, while this one
+leaves them uncentred and gives \eqn{T^{1/3}} terms Bartlett's weights.
+That holds the level under a step in variance, and has more power.
 }
 
 Surrogate and bootstrap tests come with percentile and with bias-corrected
@@ -120,6 +125,13 @@ mislead, and near \code{alpha} they can disagree with the band. \code{p.adjusted
 compares each lag with the most extreme lag of each shuffle, which holds the
 chance of any false finding in the ACF (or in the PACF) at \code{alpha}. The
 normal tests get Holm's adjustment; BCa and bootstrap rows have no p-value.
+
+With gaps or bursts, a partial autocorrelation made from the available pairs
+is far noisier than either band allows. From lag 2 to 24 the \code{p.value} of the
+PACF therefore compares AR models of that order and the one before by their
+exact likelihood, and \code{p.adjusted} is Sidak's; later lags get none. Estimates
+and bands stay as published, so \code{significant} then flags too much. With
+\code{detrend = "ma"} the shuffles are kept, since only they allow for the filter.
 }
 
 \section{Detrending}{

@@ -56,7 +56,7 @@ cases), the number of \code{cases}, and the spread's limits \code{between.low} a
 \description{
 Pools the changes of \code{\link[=its_test]{its_test()}}, or the coefficients of \code{\link[=biascorrect]{biascorrect()}},
 over the cases of a study. The usual multilevel models reject too often or
-cover too seldom at these lengths; \code{vignette("cases")} has examples, and
+cover too seldom at these lengths; \code{vignette("many-cases")} has examples, and
 \code{vignette("validation")} the figures.
 }
 \details{

@@ -48,8 +48,9 @@ published figure.
 
 A tolerance covers the paper's rounding and the Monte Carlo error on both
 sides, so it widens as \code{nsim} shrinks. Misprints keep their printed value
-and are flagged in \code{misprint} and \code{note}. \code{vignette("validation")} discusses
-each paper's results and tolerances.
+and are flagged in \code{misprint} and \code{note}, which also marks the figures of Ke
+and Zhang that are too small to tell from zero. \code{vignette("papers")}
+discusses each paper's results and tolerances.
 }
 \examples{
 set.seed(1)

@@ -45,7 +45,8 @@ series_length(
 to detect, in standard deviations of the innovations (per occasion, for the
 slope).}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means, or
+\code{"after"} for a flat baseline and a line in each later phase.}
 
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
@@ -57,7 +58,13 @@ counts, which are fitted one by one, the default is 1,000.}
 \item{test}{A string: \code{"level"}, \code{"slope"} or \code{"average"}, the test whose
 power is wanted. The default is that of the change given.}
 
+\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+
 \item{season}{\code{NULL}, or the period in steps of a season to fit.}
+
+\item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
 
 \item{noise, sd_ratio, mean_count, latent_sd}{One number each, as in
 \code{\link[=study_its]{study_its()}}.}

@@ -17,28 +17,69 @@ frame, with optional times in \code{time};
 are in time order, leave out \verb{| case} for one series, and write \verb{| a + b}
 for several grouping columns. The left side may be an expression such as
 \code{log(y)};
-\item an \code{scdf} object of the scan package, which supplies cases, times and
-phases.
+\item an \code{scdf} object of the scan package, nested or flattened too, which
+supplies cases, times and phases.
 }
 
-Integers, logicals, \code{difftime} and \code{integer64} count as numbers. Values that
-an SPSS file declares missing (see \code{haven::labelled_spss()}) are missing.
-Text and factors are refused, with the value at fault and the likely cause.
+The table may also come first, as in \code{table |> lag1(value ~ time)}, or
+second. Groups made by dplyr are not cases; a message says if the formula
+ignores them.
+
+Integers, logicals and classed numbers such as \code{difftime}, \code{integer64} and
+lubridate's periods count as numbers. Values that an SPSS file declares
+missing (see \code{haven::labelled_spss()}) are missing. Text and factors are
+refused, with the value at fault and the likely cause; among many cases, only
+the cases that hold such a value are.
+
+Labels of cases or phases that differ only in surrounding spaces or Unicode
+form are the same, and so are phase words that differ only in capitals. A
+message says what was merged. Single letters such as \code{A} and \code{a} stay apart.
 }
 
 \section{Times}{
 
-Times are numbers, \code{Date}, \code{POSIXct}, or year-first text such as
-\code{"2021-04-03"}. Rows are sorted by time, and the step is inferred from all
-the cases together: a number, a span of clock time, days, weeks, calendar
-months or years. A message says what was inferred. Lags and slopes count in
-steps.
+Rows are sorted by time. Times are numbers, \code{Date}, \code{POSIXct}, the classes of
+zoo and tsibble, or text or codes that have one reading:\tabular{ll}{
+   Kind \tab Examples \cr
+   Days \tab \code{2021-04-23}, \code{23/04/21}, \code{4/23/2021}, \code{23-Apr-21}, \code{20210423} \cr
+   Times of day \tab \verb{2021-04-23 14:30}, \verb{2:30 PM}, \verb{2021-04-23T14:30+0200} \cr
+   ISO weeks \tab \code{2021-W16}, \verb{Week 16 2021}, \code{202116} \cr
+   Months \tab \code{2021-04}, \verb{Apr 2021}, \verb{2021m4}, \code{202104}, \code{2021.04} \cr
+   Quarters \tab \verb{2021 Q2}, \verb{2Q21}, \verb{2021, 2}, \code{20212} \cr
+   Others \tab \code{2020/21}, \verb{Session 12} \cr
+}
 
-These are refused: a time repeated within a case; a value without a time or a
-case; dates whose order of day and month is ambiguous; and times that fit no
-grid, or only one on which most intervals are over 3 steps or their mean is
-over 20. To use such a sparse series, give it as a vector with \code{NA} in the
-gaps.
+
+Month names may be English, German, French, Spanish, Italian, Dutch,
+Portuguese or those of R's locale. The whole column settles whether the day
+or the month comes first: by a number above 12, or because only one order
+gives a series that is not mostly gaps. If it cannot, the error says how to
+convert it. Join a year and a month column as \code{paste(year, month)}.
+}
+
+\section{The step}{
+
+Lags and slopes count in steps, which all the cases share. Without \code{step} it
+is inferred, and a message says what was found. Exactly regular times come
+first. Then one value in each day, week, month, quarter or year is recognised
+although the hour or the day varies; a diary filled in just after midnight
+counts for the evening before. Failing that, whole numbers and dates are
+taken as they are, however sparse.
+
+\code{step} overrules this. \code{"occasion"} makes each row the next one, whatever
+time has passed; \code{"weekday"} makes Monday follow Friday; a number is in the
+times' own unit, which is days for dates and seconds for times of day.
+
+These are refused: two values in one step of a case; a value without a time
+or a case; and fractional times that fit no grid.
+}
+
+\section{Several readings a day}{
+
+Write \code{value ~ day / beep | case}. The beeps are then the steps, and each day
+is a burst: no pair and no dependence reaches from one into the next. If the
+beeps are irregular times of day, add \code{step = "occasion"}. \code{\link[=its_test]{its_test()}} does
+not take bursts.
 }
 
 \section{Gaps}{
@@ -46,7 +87,8 @@ gaps.
 A skipped occasion or an \code{NA} is a gap, and is never closed up. Those at
 either end are dropped. Every method takes gaps, except Burg and Yule-Walker
 in \code{\link[=biascorrect]{biascorrect()}}. All assume that being missing says nothing about the
-value.
+value. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} use every point however sparse; the
+others need pairs of consecutive values, and say so if there are too few.
 }
 
 \examples{
@@ -54,6 +96,7 @@ days <- as.Date("2021-03-01") + c(0:9, 12:21)
 diary <- data.frame(day = days, mood = lh[1:20])
 lag1(mood ~ day, data = diary)
 lag1(c(lh[1:10], NA, NA, lh[11:20]))
+diary |> lag1(mood ~ day, step = "occasion")
 }
 \seealso{
 \link{shortlag-cases} for the results of many cases.

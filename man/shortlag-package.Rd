@@ -12,11 +12,12 @@ points. \code{vignette("shortlag")} is the place to start.
 \details{
 \tabular{ll}{
    Question \tab Function \cr
-   How large is the lag-one autocorrelation? \tab \code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}} \cr
-   Which lags matter? \tab \code{\link[=pautocorr.test]{pautocorr.test()}} \cr
-   What are the AR(1) or AR(2) coefficients? \tab \code{\link[=biascorrect]{biascorrect()}} \cr
-   Did the intervention change the series? \tab \code{\link[=its_test]{its_test()}} \cr
-   How many points do I need? \tab \code{\link[=series_length]{series_length()}} \cr
+   Did the intervention change the series? \tab \code{\link[=its_test]{its_test()}}, \code{\link[=its_effect]{its_effect()}} \cr
+   How strongly does it carry over, or cycle? \tab \code{\link[=biascorrect]{biascorrect()}}, \code{\link[=lag1]{lag1()}} \cr
+   Is there any autocorrelation? \tab \code{\link[=lag1_test]{lag1_test()}}, \code{\link[=pautocorr.test]{pautocorr.test()}} \cr
+   What comes next? \tab \code{\link[=predict.biascorrect]{predict.biascorrect()}} \cr
+   What do all my cases say together? \tab \code{\link[=pool_cases]{pool_cases()}} \cr
+   How many points or cases do I need? \tab \code{\link[=series_length]{series_length()}}, \code{\link[=study_pool]{study_pool()}} \cr
    How do the methods behave at my length? \tab \link{shortlag-studies} \cr
    Do the papers' results hold? \tab \code{\link[=reproduce]{reproduce()}} \cr
 }
@@ -24,16 +25,18 @@ points. \code{vignette("shortlag")} is the place to start.
 \section{Options}{
 
 \itemize{
-\item \code{shortlag.threads}: a whole number, by default 2. A build without OpenMP
-and a forked child, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, use one.
+\item \code{shortlag.threads}: a whole number, by default the environment variable
+\code{OMP_NUM_THREADS} or else 2. A build without OpenMP and a forked child, as
+in \code{\link[parallel:mclapply]{parallel::mclapply()}}, use one.
 \item \code{shortlag.simd}: the widest vector code to use, \code{"avx512"} (the default),
 \code{"avx2"} or \code{"portable"}. The processor may allow only a narrower one.
 }
 
-\code{\link[=set.seed]{set.seed()}} fixes every result. The threads change nothing, and the vector
-code only the rounding. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} calibrate from fixed
-streams and leave R's generator alone; they keep the last 256 calibrations,
-within 64 MB, for the session.
+Both travel to the workers of a \code{future::plan()}. \code{\link[=set.seed]{set.seed()}} fixes every
+result. Threads and workers change nothing, and the vector code only the
+rounding. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} calibrate from fixed streams and
+leave R's generator alone; they keep their latest calibrations, within 64 MB,
+until R ends.
 }
 
 \section{Limits}{
@@ -41,14 +44,16 @@ within 64 MB, for the session.
 Input beyond these is refused at once.\tabular{ll}{
    What \tab Limit \cr
    Length for \code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}} and \code{\link[=simulate]{simulate()}} \tab 1,000,000 \cr
-   Length for \code{\link[=its_test]{its_test()}} and \code{\link[=study_its]{study_its()}} \tab 1,000, in 20 phases \cr
-   Length anywhere else \tab 10,000 \cr
+   Length anywhere else, gaps included \tab 10,000 \cr
+   Points for \code{\link[=its_test]{its_test()}} and its studies \tab 1,000, in 20 phases; 100 terms \cr
+   \code{n.ahead} \tab 1,000 \cr
    \code{lagmax} \tab 1,000; times the length, 1,000,000 \cr
    \code{B} \tab 10,000,000; times \code{lagmax}, 20,000,000 \cr
    \code{nsim} \tab 1,000,000,000 \cr
    \code{n} times \code{nsim} in \code{\link[=simulate]{simulate()}} and \code{\link[=ar_calibrate]{ar_calibrate()}} \tab 200,000,000 \cr
    \code{n} times \code{B} in \code{\link[=study_acf]{study_acf()}} \tab 200,000,000 \cr
    Cases \tab 1,000,000, with 20,000,000 occasions in all \cr
+   Cases in a pool of AR models \tab 500,000; for AR(2), 20,000 \cr
    Cells of a study \tab 100,000 \cr
 }
 }

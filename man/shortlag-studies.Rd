@@ -40,8 +40,10 @@ and \code{\link[=study_pool]{study_pool()}} return data frames, and have these p
 once when interrupted. If you use the progressr package, it is told of each
 cell as it finishes.
 \item Under any \code{future::plan()} the cells go to its workers, which need
-shortlag installed; this needs the future.apply package. On one machine,
-\code{options(shortlag.threads =)} is the cheaper way to use more cores.
+shortlag installed; this needs the future.apply package. Your own
+estimators take the variables and packages that they use along. On one
+machine, \code{options(shortlag.threads =)} is the cheaper way to use more
+cores.
 }
 
 \code{plot()} draws a line per method and a panel per combination of the other

@@ -35,7 +35,7 @@ or \code{NA} to leave that series out. It sees the same series as the others.}
 \item{nsim}{A whole number: how many series to simulate in each cell.}
 
 \item{lagmax}{A whole number: the last lag to test, at most the length of the
-series less 3.}
+series less 3. The default shrinks to fit a very short series or burst.}
 
 \item{alpha}{A number between 0 and 1: the significance level.}
 

@@ -52,17 +52,24 @@ ABAB design.}
 \item{model}{Errors of another kind, in place of \code{rho}: a model from
 \code{\link[=arma_model]{arma_model()}} or \code{\link[=proximal_model]{proximal_model()}}, or a list of them.}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means, or
+\code{"after"} for a flat baseline and a line in each later phase.}
 
 \item{alpha}{A number between 0 and 1: the significance level.}
 
 \item{time}{Increasing whole numbers: the occasion of each point, for a
 design with gaps.}
 
+\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+
 \item{season}{\code{NULL}, or the period in steps of a season to fit.}
 
 \item{covariates}{A one-sided formula whose variables have a value for each
 point. Their true effects do not matter, except to counts.}
+
+\item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
 
 \item{exposure}{For counts, a positive number for each point.}
 

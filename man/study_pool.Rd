@@ -58,6 +58,10 @@ spread evenly from the least to the greatest over the cases.}
 \item{spread}{Positive numbers, repeated over the cases: the standard
 deviation of each one's innovations.}
 
+\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+
 \item{noise, sd_ratio}{One number each, as in \code{\link[=study_its]{study_its()}}, for an
 intervention.}
 
