@@ -208,6 +208,7 @@ announce_clock <- function(clock, panel, label) {
     "time", "One step in ", label,
     if (!is.null(reading)) paste0(", read as ", reading, ","),
     " is ", clock$step %||% "1",
-    if (gaps > 0) paste0("; ", counted(gaps, "occasion"), " left as gaps"), "."
+    if (gaps == 1) "; 1 occasion left as a gap",
+    if (gaps > 1) paste0("; ", counted(gaps, "occasion"), " left as gaps"), "."
   )
 }

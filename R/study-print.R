@@ -40,15 +40,17 @@ print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
   fixed <- factors[!varies(x, factors) & nrow(x) > 0 &
     length(factors) < ncol(x)]
   nsim <- attr(x, "nsim")
+  unit <- if ("cases" %in% names(x)) "studies" else "series"
   say(
     "Simulation",
-    if (!is.null(nsim)) paste(" of", format_count(nsim), "series a cell"),
+    if (!is.null(nsim)) paste(" of", format_count(nsim), unit, "a cell"),
     if (length(fixed) > 0) paste0(
       ", with ", label_cells(x[1, fixed, drop = FALSE])
     ), "."
   )
   cat("\n")
-  varying <- stats::setNames(nm = setdiff(names(x), fixed))
+  empty <- Filter(function(column) nrow(x) > 0 && all(is.na(column)), x)
+  varying <- stats::setNames(nm = setdiff(names(x), c(fixed, names(empty))))
   columns <- lapply(varying, function(name) {
     column <- x[[name]][shown]
     if (name %in% factors) {
@@ -82,7 +84,7 @@ varies <- function(x, columns) {
 
 format_factor <- function(x) {
   if (is.numeric(x)) {
-    as.character(round(x, 10))
+    as.character(signif(round(x, 10), 6))
   } else {
     shorten(as.character(x), 24)
   }
@@ -91,8 +93,9 @@ format_factor <- function(x) {
 label_cells <- function(cells) {
   parts <- Map(function(name, values) {
     paste0(
-      if (is.numeric(values)) paste(name, "= "), format_factor(values),
-      if (name == "innovations") " innovations"
+      if (is.numeric(values) || name == "term") paste(name, "= "),
+      format_factor(values),
+      if (name %in% c("innovations", "scope", "test")) paste0(" ", name)
     )
   }, names(cells), cells)
   do.call(paste, c(unname(parts), sep = ", "))

@@ -1,7 +1,8 @@
-# Draws the picture in README.md.
-library(shortlag)
-dir.create("man/figures", showWarnings = FALSE)
+# Draws the picture in README.md, by running its example.
+readme <- readLines("README.md")
+start <- match("```r", readme)
+example <- readme[start + seq_len(match("```", readme[-seq_len(start)]) - 1)]
 png("man/figures/nile.png", 1200, 480, res = 150)
 par(mar = c(2.5, 4.2, 1.5, 1))
-plot(its_test(window(Nile, 1885, 1912), 1899, trend = FALSE), ylab = "Flow")
+eval(parse(text = example))
 invisible(dev.off())

@@ -169,3 +169,25 @@ parts$`its-doubts` <- function() {
   )
   data.frame(doubt = names(shown), percent = shown)
 }
+
+parts$`its-limits` <- function() {
+  faults <- list(
+    `half the variance is noise, rho 0.8, 24 + 24` =
+      list(c(24, 24), 0.8, noise = 0.5),
+    `the baseline has four times the sd, 5 + 15` =
+      list(c(5, 15), 0.3, sd_ratio = 1 / 4),
+    `an outlier of 6 sd starts the new phase, 10 + 10` =
+      list(c(10, 10), 0.3, pattern = 6 * (1:20 == 11)),
+    `exponential innovations, 10 + 10` =
+      list(c(10, 10), 0.3, innovations = "exponential")
+  )
+  stack(names(faults), function(fault) {
+    sizes <- lapply(c(ar1 = "ar1", robust = "robust"), function(errors) {
+      study <- do.call(
+        study_its, c(faults[[fault]], nsim = 20000, errors = errors)
+      )
+      in_percent(study$rate[study$test == "level"])
+    })
+    data.frame(fault, sizes)
+  })
+}
