@@ -75,18 +75,14 @@ biascorrect <- function(phi = NULL, n = NULL,
     return(eval(reordered))
   }
   check_dots(...)
-  # ARbiascorrect's default lists all four in another order, and meant "mle".
-  if (is.character(method) && setequal(method, ar_methods)) {
-    method <- ar_methods
-  }
   options <- list(
-    method = check_choice(method, ar_methods, "method"),
+    method = check_ar_method(method),
     level = check_level(level), trend = check_flag(trend, "trend"),
     calibration = calibration,
     reliability = check_number(reliability, "reliability", 0.2, 1)
   )
   given <- quote(x)
-  if (is.null(x) && (inherits(phi, "formula") || is_scdf(phi))) {
+  if (is.null(x) && any(inherits(phi, "formula"), is_scdf(phi))) {
     given <- quote(phi)
   }
   series <- series_argument(given)
@@ -110,6 +106,12 @@ biascorrect <- function(phi = NULL, n = NULL,
     )
   }
   with_data(correct_panel(panel, order, options), panel)
+}
+
+# ARbiascorrect's default lists all four in another order, and meant "mle".
+check_ar_method <- function(method) {
+  whole_list <- is.character(method) && setequal(method, ar_methods)
+  check_choice(if (whole_list) ar_methods else method, ar_methods, "method")
 }
 
 check_estimate_call <- function(phi, n, order, typed, table) {

@@ -8,7 +8,7 @@ call_with_data <- function(columns = character()) {
   frame <- parent.frame()
   analysis <- sys.function(-1)
   first <- frame[[names(formals(analysis))[1]]]
-  if (!is.data.frame(first) && !inherits(first, c("formula", "scdf")) &&
+  if (!inherits(first, c("data.frame", "formula", "scdf")) &&
     !inherits(frame$x, "formula")) {
     return(NULL)
   }
@@ -21,7 +21,8 @@ call_with_data <- function(columns = character()) {
     tryCatch(eval(name, frame), error = function(error) NULL)
   })
   is_table <- vapply(values, inherits, NA, c("data.frame", "scdf"))
-  if (!any(is_table) || !any(vapply(values, inherits, NA, "formula"))) {
+  is_formula <- vapply(values, inherits, NA, "formula")
+  if (!any(is_table & rev(is_formula))) {
     return(NULL)
   }
   names(given)[leading[is_table]] <- "data"

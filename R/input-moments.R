@@ -110,12 +110,7 @@ packed_codes <- list(
 # count up evenly are as good as plain, unless `step` names a period.
 spell_codes <- function(time, hint) {
   distinct <- unique(time[!is.na(time)])
-  whole <- all(distinct == round(distinct))
-  if (length(distinct) == 0 || min(distinct) < (if (whole) 18000 else 1800)) {
-    return(NULL)
-  }
-  known <- !is.null(hint$code) || isTRUE(hint$step %in% calendar_steps)
-  if (!known && !jumps_like_codes(round(diff(sort(distinct)), 6), whole)) {
+  if (!may_be_codes(distinct, hint)) {
     return(NULL)
   }
   exact <- vapply(0:2, \(k) all(abs(distinct - round(distinct, k)) < 1e-9), NA)
@@ -132,6 +127,15 @@ spell_codes <- function(time, hint) {
       return(list(text = text, pattern = pattern, decimals = decimals))
     }
   }
+}
+
+may_be_codes <- function(distinct, hint) {
+  whole <- all(distinct == round(distinct))
+  if (length(distinct) == 0 || min(distinct) < (if (whole) 18000 else 1800)) {
+    return(FALSE)
+  }
+  !is.null(hint$code) || isTRUE(hint$step %in% calendar_steps) ||
+    jumps_like_codes(round(diff(sort(distinct)), 6), whole)
 }
 
 # Fractions are codes only if they mostly rise by their last digit, as 2019.11

@@ -122,10 +122,10 @@ guess_period <- function(year, digits, original, label, step) {
   if (all(nchar(digits) == 3)) {
     return("day")
   }
-  if (identical(step, "week") || most > (if (years > 1) 13 else 12)) {
+  if (identical(step, "week") || most > 12 + (years > 1)) {
     return("week")
   }
-  if (most > 4 || identical(step, "month")) {
+  if (any(most > 4, identical(step, "month"))) {
     return("month")
   }
   few_periods(most, years, all(nchar(digits) == 2), original[1], label, step)
@@ -135,7 +135,7 @@ few_periods <- function(most, years, padded, text, label, step) {
   if (identical(step, "quarter") || (most == 4 && !padded)) {
     return("quarter")
   }
-  if (years == 1 || most == 1 || !is.null(step) || (padded && most < 4)) {
+  if (any(years == 1, most == 1, !is.null(step), padded && most < 4)) {
     return("month")
   }
   stop_shortlag(

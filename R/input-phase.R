@@ -67,28 +67,16 @@ value_labels <- function(x) {
 }
 
 label_by_changes <- function(phase, clock, columns, cases) {
-  if (length(phase) == 0 || length(phase) >= limits$phases ||
-    anyDuplicated(phase) > 0 && !is_year_and_period(phase, clock, columns)) {
+  if (is_year_and_period(phase, clock, columns)) {
+    phase <- list(phase)
+  }
+  if (!length(phase) %in% seq_len(limits$phases - 1) || anyDuplicated(phase)) {
     check_same_length(phase, "`phase`", columns)
   }
   if (!is.list(phase) || is.object(phase)) {
-    as_one <- is_year_and_period(phase, clock, columns)
-    phase <- if (as_one) {
-      list(phase)
-    } else {
-      lapply(seq_along(phase), \(i) phase[i])
-    }
+    phase <- lapply(seq_along(phase), \(i) phase[i])
   }
-  changes <- lapply(phase, function(one) {
-    if (is_year_and_period(one, clock, columns)) {
-      one <- one[1] + (one[2] - 1) / (columns$frequency %||% 12)
-    }
-    change <- if (length(one) == 1) read_changes(one, clock)
-    if (is.null(change) || is.na(change$at)) {
-      stop_phase(one, clock)
-    }
-    change
-  })
+  changes <- lapply(phase, read_one_change, clock, columns)
   count <- length(changes)
   if (count > 1 && count == cases$count) {
     inform_shortlag(
@@ -104,6 +92,17 @@ label_by_changes <- function(phase, clock, columns, cases) {
     labels = names[1 + passed],
     change = rep(changes[[1]]$shown, length(passed))
   )
+}
+
+read_one_change <- function(one, clock, columns) {
+  if (is_year_and_period(one, clock, columns)) {
+    one <- one[1] + (one[2] - 1) / (columns$frequency %||% 12)
+  }
+  change <- if (length(one) == 1) read_changes(one, clock)
+  if (is.null(change) || is.na(change$at)) {
+    stop_phase(one, clock)
+  }
+  change
 }
 
 # With several changes, one outside a case's times would be lost in silence.
@@ -132,8 +131,10 @@ is_year_and_period <- function(phase, clock, columns) {
     return(FALSE)
   }
   of_ts <- is.null(columns$time) && !is.null(columns$frequency)
-  (of_ts || are_years(phase[1])) && all(phase == round(phase)) &&
-    phase[2] >= 1 && phase[2] <= (columns$frequency %||% 12)
+  (of_ts || are_years(phase[1])) && all(
+    phase == round(phase), phase[2] >= 1,
+    phase[2] <= (columns$frequency %||% 12)
+  )
 }
 
 stop_phase <- function(phase, clock, name = "phase") {

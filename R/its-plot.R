@@ -55,7 +55,7 @@ plot.its_test <- function(x, ...) {
     "top",
     c("fitted", paste0("baseline projected, ", percent(fit$level), " band")),
     col = colours[c("blue", "orange")], lty = 1:2, lwd = 2, horiz = TRUE,
-    text.width = NA
+    text.width = NA, bty = "o", box.lty = 0, bg = "white"
   )
   invisible(x)
 }

@@ -48,9 +48,9 @@ change_format <- function(x) {
   if (x$model$family == "gaussian") {
     return(format_value)
   }
-  function(ratio, digits) sub(
-    "[.]$", "", sprintf("%#.*g", as.integer(digits), ratio)
-  )
+  function(ratio, digits) {
+    sub("[.]$", "", sprintf("%#.*g", as.integer(digits), ratio))
+  }
 }
 
 print_changes <- function(x, digits, most = 10) {

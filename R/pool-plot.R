@@ -62,9 +62,9 @@ plot_pooled_triangle <- function(x, k, cases, settings) {
   turns <- seq(0, 2, length.out = 100)
   radius <- sqrt(stats::qchisq(x$level, 2))
   psi <- Map(
-    function(own, scores) stats::approx(
-      pooled_scores, own$population, scores, rule = 2
-    )$y,
+    function(own, scores) {
+      stats::approx(pooled_scores, own$population, scores, rule = 2)$y
+    },
     x$pools[[k]]$psi, list(radius * cospi(turns), radius * sinpi(turns))
   )
   graphics::polygon(

@@ -55,9 +55,9 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
   tally <- if (design$model$family == "count") {
     count_tally(design, truth, signal, contrasts$vectors, alpha, seed)
   } else {
-    function(errors) gaussian_tally(
-      design, errors + signal, contrasts$vectors, alpha
-    )
+    function(errors) {
+      gaussian_tally(design, errors + signal, contrasts$vectors, alpha)
+    }
   }
   process <- its_process(design, truth)
   seen <- observed_cells(design)

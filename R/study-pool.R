@@ -126,9 +126,9 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
     process <- its_process(
       designs[[i]], c(plan$world, list(model = arma_model(cell$rho)))
     )
-    draw <- function(stream) draw_series(
-      process, cell$n, count, c(seed, stream)
-    )
+    draw <- function(stream) {
+      draw_series(process, cell$n, count, c(seed, stream))
+    }
     errors <- sqrt(1 - cell$correlation) * draw(i) +
       sqrt(cell$correlation) * draw(0)
     spread[i] * errors + outer(point_phases(designs[[i]]) - 1, effects[i, ])
@@ -170,9 +170,9 @@ simulate_pooled_ar <- function(cell, plan, count, seed) {
     phi <- to_phi(psi, order)
     cases <- lapply(seq_len(cell$cases), function(i) {
       process <- gaussian_process(phi[, i])
-      draw <- function(stream) c(
-        draw_series(process, cell$n, 1, c(seed, run, stream))
-      )
+      draw <- function(stream) {
+        c(draw_series(process, cell$n, 1, c(seed, run, stream)))
+      }
       x <- sqrt(1 - cell$correlation) * draw(i + 1)
       if (cell$correlation > 0) {
         x <- x + sqrt(cell$correlation) * draw(1)

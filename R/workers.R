@@ -62,8 +62,7 @@ note_global <- function(name, home, found) {
     found$packages <- union(found$packages, sub("package:", "", place))
     return(invisible())
   }
-  if (identical(home, emptyenv()) || identical(home, baseenv()) ||
-    isNamespace(home)) {
+  if (place %in% c("R_EmptyEnv", "base") || isNamespace(home)) {
     return(invisible())
   }
   value <- get(name, home)

@@ -2,12 +2,8 @@
 # vignette, written to inst/measured. It takes about an hour;
 # `make validation JOBS=its-size` runs one part.
 library(shortlag)
-internals <- asNamespace("shortlag")
+source("bench/helpers.R")
 parts <- list()
-
-in_percent <- function(x) round(100 * x, 1)
-span <- function(x) paste(sprintf("%.1f", 100 * range(x)), collapse = " to ")
-stack <- function(items, f) do.call(rbind, unname(lapply(items, f)))
 
 for (file in list.files("bench/validation", full.names = TRUE)) {
   source(file)

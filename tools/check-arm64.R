@@ -35,6 +35,5 @@ if (arguments[1] == "save") {
     "%d calls, %d numbers: %s differs from %s by at most %.1e.\n",
     length(gaps), sum(lengths(numbers)), kept$arch, R.version$arch, max(gaps)
   ))
-  # Searches for a maximum or a limit stop at about this precision.
-  stopifnot(all(lengths(numbers) > 0), max(gaps) < 1e-6)
+  stopifnot(all(lengths(numbers) > 0), max(gaps) < 1e-10)
 }

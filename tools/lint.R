@@ -1,9 +1,10 @@
 folders <- c("R", "tests", "tools", "bench", "data-raw", "vignettes")
 files <- list.files(folders, "[.](R|Rmd)$", recursive = TRUE, full.names = TRUE)
-# Test helpers are linted as if testthat had loaded them.
+# Tests and benchmarks are linted as if their helpers had been loaded.
 library(testthat)
 helpers <- new.env(parent = asNamespace("shortlag"))
 invisible(source_test_helpers("tests/testthat", env = helpers))
+sys.source("bench/helpers.R", helpers)
 attach(helpers)
 
 library(lintr)

@@ -71,9 +71,9 @@ for (order in 1:2) {
   )
 }
 
-ab <- function(n) data.frame(
-  y = rnorm(n), t = seq_len(n), after = seq_len(n) > n / 2
-)
+ab <- function(n) {
+  data.frame(y = rnorm(n), t = seq_len(n), after = seq_len(n) > n / 2)
+}
 first_test <- function(data, errors = "ar1", cold = TRUE) {
   force(data)
   force(errors)

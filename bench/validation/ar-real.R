@@ -1,6 +1,6 @@
 calibrated_coverage <- function(design, series, phi) {
   found <- internals$ar_estimates(series + design$gaps, design, 0.95, TRUE)
-  covers <- with(found$calibrated, lower <= phi & phi <= upper)
+  covers <- found$calibrated$lower <= phi & phi <= found$calibrated$upper
   rowMeans(matrix(covers, length(phi)))
 }
 

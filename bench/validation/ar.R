@@ -20,10 +20,6 @@ parts$`ar1-coverage` <- function() {
   )
 }
 
-ar2_grid <- function(side) {
-  t(internals$to_phi(t(expand.grid(side, side)), 2))
-}
-
 parts$`ar2-coverage` <- function() {
   coverage_table(rbind(
     study_ar(c(15, 20, 30, 50), ar2_grid((-6:6) * 0.15), nsim = 10000),

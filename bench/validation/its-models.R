@@ -70,7 +70,9 @@ parts$`its-max-rho` <- function() {
 # law, and the sd of its innovations.
 seatbelt_season <- function() {
   drivers <- window(log(Seatbelts[, "drivers"]), end = c(1982, 12))
-  fit <- lm(drivers ~ time(drivers) + factor(cycle(drivers)))
+  fit <- lm(y ~ time + month, list(
+    y = drivers, time = time(drivers), month = factor(cycle(drivers))
+  ))
   pattern <- c(0, coef(fit)[-(1:2)])
   list(
     pattern = pattern - mean(pattern),
@@ -107,7 +109,8 @@ parts$`its-counts` <- function() {
     )
     mean(apply(latent, 2, function(errors) {
       y <- rpois(48, mean * ratio^(time > 0) * exp(errors - 0.3^2 / 2))
-      fit <- coef(summary(glm(y ~ columns - 1, quasipoisson)))[3, ]
+      fit <- glm(y ~ x - 1, quasipoisson, list(y = y, x = columns))
+      fit <- coef(summary(fit))[3, ]
       abs(fit[1] - log(ratio)) < qt(0.975, 44) * fit[2]
     }))
   }

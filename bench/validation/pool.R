@@ -79,9 +79,8 @@ parts$`pool-ar` <- function() {
   sizes <- list(c(10, 20), c(30, 14), c(200, 7))
   stack(sizes, function(size) {
     population <- function(..., nsim = if (size[1] < 100) 2000 else 1000) {
-      subset(
-        study_pool(size[1], size[2], ..., nsim = nsim), scope == "population"
-      )
+      study <- study_pool(size[1], size[2], ..., nsim = nsim)
+      study[study$scope == "population", ]
     }
     study <- population(c(0, 0.3, 0.6), c(0, 0.25))
     second <- population(

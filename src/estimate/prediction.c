@@ -130,7 +130,7 @@ static error_sums run_filter(const prediction_plan *plan, const filter *f,
     }
     observe(f, errors, variance);
     s.yy += errors[0] * errors[0] / variance;
-    for (int i = 0; i < plan->terms; i++) {
+    for (ptrdiff_t i = 0; i < f->columns - 1; i++) {
       const double weighted = errors[1 + i] / variance;
       s.y[i] += weighted * errors[0];
       s.terms[i][0] += weighted * errors[1];
@@ -150,7 +150,7 @@ void predict_series(const prediction_plan *plan, const noisy_ar model,
                     const int kept, double *work, double *fit,
                     double *predictions, double *variances) {
   const ptrdiff_t order = plan->order;
-  filter f = {.order = order, .columns = 1 + plan->terms};
+  filter f = {.order = order, .columns = plan->terms > 1 ? 3 : 1 + plan->terms};
   f.ar = work;
   f.covariances = f.ar + order;
   f.row = f.covariances + order;

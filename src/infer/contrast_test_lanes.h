@@ -97,10 +97,10 @@ static vdouble interval_limit(const evidence *e, const vdouble reach,
 
 // The series in the lanes, from `first`, less the fit that was `removed`.
 typedef struct {
-  grid_fit fit;
-  vdouble *estimates, *precisions, *removed, *y;
   vdouble unit;
   vmask noisy;
+  grid_fit fit;
+  vdouble *estimates, *precisions, *removed, *y;
   int64_t first;
   int count;
 } lane_series;

@@ -52,9 +52,9 @@ test_that("our methods survive the loading of that package", {
   # A stand-in with the same name and a plot method, but none of its code.
   folder <- withr::local_tempdir()
   dir.create(file.path(folder, "pautocorr", "R"), recursive = TRUE)
-  write <- function(file, ...) writeLines(
-    c(...), file.path(folder, "pautocorr", file)
-  )
+  write <- function(file, ...) {
+    writeLines(c(...), file.path(folder, "pautocorr", file))
+  }
   write("DESCRIPTION", "Package: pautocorr", "Version: 0.0.1")
   write("NAMESPACE", "S3method(plot, pautocorr)", "export(plot.pautocorr)")
   write("R/plot.R", "plot.pautocorr <- function(x, ...) stop('not ours')")

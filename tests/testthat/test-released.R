@@ -20,6 +20,22 @@ calibration_slack <- function(name, old) {
 # With gaps the correction itself is calibrated, from fewer series.
 gap_slack <- list(estimate = 0.03, corrected.low = 0.05, corrected.high = 0.05)
 
+expect_column_kept <- function(name, column, old, new) {
+  slack <- c(
+    if (grepl("^(study_)?its|^ar", name)) calibration_slack(column, old),
+    if (grepl("^ar.*gaps", name)) gap_slack[[column]]
+  )
+  was <- old[[column]]
+  now <- new[[column]]
+  label <- paste(name, column)
+  if (is.null(slack) || all(is.na(was))) {
+    expect_equal(now, was, tolerance = 1e-6, label = label)
+  } else {
+    expect_equal(is.na(now), is.na(was), label = label)
+    expect_lte(max(abs(now - was) / slack, na.rm = TRUE), 1, label = label)
+  }
+}
+
 test_that("calls keep the numbers and the draws of release 0.1.0", {
   skip_on_cran()
   recorded <- readRDS(test_path("stored", "calls-0.1.0.rds"))
@@ -38,21 +54,7 @@ test_that("calls keep the numbers and the draws of release 0.1.0", {
       next
     }
     for (column in names(old$value)) {
-      slack <- c(
-        if (grepl("^(study_)?its|^ar", name)) {
-          calibration_slack(column, old$value)
-        },
-        if (grepl("^ar.*gaps", name)) gap_slack[[column]]
-      )
-      was <- old$value[[column]]
-      now <- new$value[[column]]
-      label <- paste(name, column)
-      if (is.null(slack) || all(is.na(was))) {
-        expect_equal(now, was, tolerance = 1e-6, label = label)
-      } else {
-        expect_equal(is.na(now), is.na(was), label = label)
-        expect_lte(max(abs(now - was) / slack, na.rm = TRUE), 1, label = label)
-      }
+      expect_column_kept(name, column, old$value, new$value)
     }
   }
 })

@@ -1,0 +1,72 @@
+# What the parts of validation.R and speed.R share.
+internals <- asNamespace("shortlag")
+
+in_percent <- function(x) round(100 * x, 1)
+span <- function(x) paste(sprintf("%.1f", 100 * range(x)), collapse = " to ")
+stack <- function(items, f) do.call(rbind, unname(lapply(items, f)))
+
+ar2_grid <- function(side) {
+  t(internals$to_phi(t(expand.grid(side, side)), 2))
+}
+
+seconds <- function(run, times = 1) {
+  start <- Sys.time()
+  for (i in seq_len(times)) run()
+  as.double(Sys.time() - start, units = "secs") / times
+}
+
+# A function that times `code`, averaged over `times` runs, per `units` of work.
+timer <- function(code, times = 1, threads = 2, units = 1) {
+  run <- as.function(list(substitute(code)), parent.frame())
+  function() {
+    options(shortlag.threads = threads)
+    seconds(run, times) / units
+  }
+}
+
+show_time <- function(x) {
+  scale <- findInterval(x, c(1e-6, 1e-3, 1, 120))
+  paste(
+    signif(x / c(1e-9, 1e-6, 1e-3, 1, 60)[scale + 1], 3),
+    c("ns", "us", "ms", "s", "min")[scale + 1]
+  )
+}
+
+timings <- new.env()
+
+record <- function(job, measured, baseline = "", ratio = NA) {
+  ratio <- if (is.na(ratio)) {
+    ""
+  } else {
+    format(signif(ratio, 3), scientific = FALSE)
+  }
+  timings$rows[[job]] <- data.frame(job, measured, baseline, ratio)
+}
+
+# Job and baseline take turns, so that a busy moment slows both. The ratio is
+# the job's time over the baseline's or, as a `gain`, the reverse.
+compare <- function(job, time_job, baseline, time_baseline, rounds = 9,
+                    gain = TRUE) {
+  time_job()
+  times <- replicate(rounds, c(time_job(), time_baseline()))
+  record(
+    job, show_time(median(times[1, ])),
+    paste0(baseline, ", ", show_time(median(times[2, ]))),
+    median(times[1, ] / times[2, ])^(if (gain) -1 else 1)
+  )
+}
+
+peak_megabytes <- function(code) {
+  before <- gc(reset = TRUE)["Vcells", 2]
+  force(code)
+  gc()["Vcells", "max used"] * 8 / 2^20 - before
+}
+
+compare_memory <- function(job, megabytes, baseline) {
+  record(
+    job, paste(round(megabytes, 1), "MB"), paste(round(baseline, 1), "MB"),
+    megabytes / baseline
+  )
+}
+
+forget <- function() assign("cache", NULL, internals$the)
