@@ -19,7 +19,7 @@
 #' the same answer, and R's random numbers are left alone.
 #'
 #' No correction can remove all the bias near \eqn{\phi = 1} in a very short
-#' series: at 0.95 and 12 points about -0.19 remains with a trend.
+#' series: at 0.95 and 12 points about -0.23 remains with a trend.
 #' `vignette("validation")` has more figures. The interval holds there too.
 #'
 #' A series without noise, such as `1:12`, has its estimate on the boundary of

@@ -94,10 +94,10 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' | False positives at 5%, nominal / corrected | 0 | 0.3 | 0.6 | 0.9 |
 #' |---|---|---|---|---|
 #' | `mood` | 5.0 / 5.0 | 6.2 / 5.0 | 8.2 / 5.7 | 10.8 / 6.8 |
-#' | `walker_lev_1` | 5.1 / 7.2 | 15.0 / 9.0 | 32.3 / 11.9 | 53.4 / 17.8 |
+#' | `walker_lev_1` | 5.1 / 7.1 | 15.0 / 8.9 | 32.3 / 11.8 | 53.4 / 17.7 |
 #' | `walker_lev_2` | 5.0 / 5.9 | 10.9 / 6.9 | 19.7 / 8.1 | 34.6 / 12.1 |
-#' | `walker_lev_3` | 5.0 / 6.3 | 11.0 / 7.4 | 19.0 / 8.9 | 24.0 / 9.4 |
-#' |`double_extrapolation`| 4.9 / 6.4 | 11.7 / 7.7 | 22.3 / 9.7 | 32.7 / 11.9 |
+#' | `walker_lev_3` | 5.0 / 6.2 | 11.0 / 7.4 | 19.0 / 8.8 | 24.0 / 9.4 |
+#' |`double_extrapolation`| 4.9 / 6.4 | 11.7 / 7.7 | 22.3 / 9.7 | 32.7 / 11.8 |
 #'
 #' These are percentages at four values of \eqn{\rho}, on simulated series, from
 #' `study_its(c(10, 10), c(0, 0.3, 0.6, 0.9), nsim = 1e5)` after `set.seed(1)`.

@@ -68,7 +68,7 @@ weigh_candidates <- function(likelihoods, values) {
     window <- near
   }
   # A flat prior on the spread would widen the intervals of few cases too much.
-  weight <- exp(logs) * (found$place[, 2] + 0.01)^-0.45
+  weight <- exp(logs) * (found$place[, 2] + 0.01)^-0.55
   c(found, list(
     logs = logs, weight = weight / sum(weight),
     sample_mean = sums$means / ncol(likelihoods),
@@ -123,15 +123,17 @@ profile_limits <- function(x, logs) {
 }
 
 # The quantiles of one psi's mean in the `population` and the `sample`, and of
-# its `variance` between cases. Shared shocks add an `extra` variance, estimated
-# on `df`.
+# its `variance` between cases. Shared shocks add `extra` times the variance
+# that independent cases leave in the sample's mean, and are estimated on `df`.
 psi_quantiles <- function(pooled, extra, df) {
   p <- stats::pnorm(pooled_scores)
   moments <- function(x) {
     mean <- sum(pooled$weight * x)
     c(mean, sum(pooled$weight * (x - mean)^2))
   }
-  shocks <- extra * stats::qt(p, df)^2
+  sample <- moments(pooled$sample_mean)
+  sd <- sqrt(sample[2] + sum(pooled$weight * pooled$sample_variance))
+  shocks <- extra * (sd * stats::qt(p, df))^2
   widen <- function(middle, reach) {
     pmin(pmax(middle + sign(pooled_scores) * sqrt(reach^2 + shocks), -1), 1)
   }
@@ -139,8 +141,6 @@ psi_quantiles <- function(pooled, extra, df) {
   # The edges at -1 and 1 pull the median inwards, but not the likelihood's
   # peak.
   peak <- stats::weighted.mean(pooled$mean, exp(4 * pooled$logs))
-  sample <- moments(pooled$sample_mean)
-  sd <- sqrt(sample[2] + sum(pooled$weight * pooled$sample_variance))
   list(
     population = widen(peak, quantiles - quantiles[pooled_scores == 0]),
     sample = widen(sample[1], sd * pooled_scores),
@@ -179,14 +179,11 @@ pool_ar <- function(cases, model) {
     correlation <- shared_correlation(lapply(shocks, `[[`, "errors"), slots)
     # Two cases' estimates correlate as the square of their innovations do.
     extra <- allowed_correlation(correlation)^2 * count_shared_pairs(slots) /
-      sum(lengths(slots))^2
+      sum(lengths(slots))
     df <- mean(lengths(slots)) - 1 - model$trend - model$order
   }
-  large_sample <- (1 - psi^2) * c((1 + psi[2]) / (1 - psi[2]), 1)
   list(
-    psi = lapply(seq_along(pooled), function(k) {
-      psi_quantiles(pooled[[k]], extra * large_sample[k], max(df, 3))
-    }),
+    psi = lapply(pooled, psi_quantiles, extra, max(df, 3)),
     shrunk = shrunken_cases(pooled, model$order), correlation = correlation
   )
 }

@@ -179,10 +179,10 @@ observed one. They resolve p-values down to 0.0002, and need consecutive
 occasions. The correction helps, but does not hold the level:\tabular{lllll}{
    False positives at 5\%, nominal / corrected \tab 0 \tab 0.3 \tab 0.6 \tab 0.9 \cr
    \code{mood} \tab 5.0 / 5.0 \tab 6.2 / 5.0 \tab 8.2 / 5.7 \tab 10.8 / 6.8 \cr
-   \code{walker_lev_1} \tab 5.1 / 7.2 \tab 15.0 / 9.0 \tab 32.3 / 11.9 \tab 53.4 / 17.8 \cr
+   \code{walker_lev_1} \tab 5.1 / 7.1 \tab 15.0 / 8.9 \tab 32.3 / 11.8 \tab 53.4 / 17.7 \cr
    \code{walker_lev_2} \tab 5.0 / 5.9 \tab 10.9 / 6.9 \tab 19.7 / 8.1 \tab 34.6 / 12.1 \cr
-   \code{walker_lev_3} \tab 5.0 / 6.3 \tab 11.0 / 7.4 \tab 19.0 / 8.9 \tab 24.0 / 9.4 \cr
-   \code{double_extrapolation} \tab 4.9 / 6.4 \tab 11.7 / 7.7 \tab 22.3 / 9.7 \tab 32.7 / 11.9 \cr
+   \code{walker_lev_3} \tab 5.0 / 6.2 \tab 11.0 / 7.4 \tab 19.0 / 8.8 \tab 24.0 / 9.4 \cr
+   \code{double_extrapolation} \tab 4.9 / 6.4 \tab 11.7 / 7.7 \tab 22.3 / 9.7 \tab 32.7 / 11.8 \cr
 }
 
 

@@ -244,3 +244,21 @@ test_that("the real studies pool", {
   expect_equal(vapply(pools, nobs, 0), c(80, 104, 19))
   expect_within(pools[[3]]$correlation, 0.61, 0.02)
 })
+
+test_that("shared shocks widen a mean of very short cases in full", {
+  withr::local_seed(1)
+  together <- expand.grid(time = 1:7, case = 1:100)
+  together$y <- rnorm(7) + rnorm(700)
+  apart <- transform(together, time = time + 7 * case)
+  pools <- lapply(list(together, apart), function(data) {
+    pool_cases(suppressWarnings(
+      biascorrect(y ~ time | case, data = data, order = 1)
+    ))
+  })
+  widths <- vapply(pools, function(pool) {
+    with(as.data.frame(pool)[2, ], conf.high - conf.low)
+  }, 0)
+  design_effect <- 1 + 99 * pools[[1]]$correlation^2
+  expect_gt(design_effect, 5)
+  expect_gt(widths[1] / widths[2], sqrt(design_effect))
+})
