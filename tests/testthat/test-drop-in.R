@@ -66,10 +66,9 @@ test_that("our methods survive the loading of that package", {
     ),
     stdout = FALSE, stderr = FALSE
   )
-  suppressMessages(
-    library("pautocorr", lib.loc = library, character.only = TRUE)
-  )
-  withr::defer(unloadNamespace("pautocorr"))
+  stand_in <- dir(library)
+  suppressMessages(library(stand_in, lib.loc = library, character.only = TRUE))
+  withr::defer(unloadNamespace(stand_in))
   result <- pautocorr.test(lh)
   expect_clean_plot(
     eval(quote(plot(result)), list(result = result), globalenv())
