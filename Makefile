@@ -59,7 +59,8 @@ check-arm64: install
 
 site: dependencies install
 	Rscript tools/dependencies.R Config/Needs/website
-	Rscript -e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
+	Rscript -e 'options(pkgdown.internet = FALSE)' \
+	  -e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
 
 coverage: | $(LIBRARY)
 	Rscript tools/dependencies.R Suggests Config/Needs/coverage

@@ -2,6 +2,9 @@ destination: .build/site
 
 template:
   bootstrap: 5
+  includes:
+    # Printouts are 80 columns wide, and must fit.
+    in_header: <style>pre code { font-size: 0.8rem }</style>
 
 reference:
   - title: Start here

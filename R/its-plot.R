@@ -50,12 +50,12 @@ plot.its_test <- function(x, ...) {
     time, rep_len(projected, length(time)),
     col = colours[["orange"]], lty = 2, lwd = 2
   )
-  draw_phases(fit, TRUE)
+  draw_phases(fit, TRUE, top = max(y, na.rm = TRUE))
   add_legend(
     "top",
     c("fitted", paste0("baseline projected, ", percent(fit$level), " band")),
     col = colours[c("blue", "orange")], lty = 1:2, lwd = 2, horiz = TRUE,
-    text.width = NA, bty = "o", box.lty = 0, bg = "white"
+    text.width = NA
   )
   invisible(x)
 }
@@ -66,13 +66,17 @@ widen_lone_time <- function(x, points) {
   time[points] + if (sum(points) == 1) c(-0.3, 0.3) * min(diff(time)) else 0
 }
 
-# The points, joined within each phase, with the phase lines and the fit.
-draw_phases <- function(x, labelled) {
+# The points, joined within each phase, with the fit, and phase lines up to
+# `top`.
+draw_phases <- function(x, labelled, top = graphics::grconvertY(1, "npc")) {
   phase <- point_phases(x)
   time <- as.double(x$time)
   last <- cumsum(x$sizes)
   edges <- (time[c(1, last)] + time[pmin(c(1, last + 1), x$n)]) / 2
-  graphics::abline(v = edges[-c(1, length(edges))], col = "grey35", lty = 3)
+  graphics::segments(
+    edges[-c(1, length(edges))], graphics::grconvertY(0, "npc"),
+    y1 = top, col = "grey35", lty = 3
+  )
   if (labelled) {
     room <- diff(graphics::grconvertX(edges, "user", "inches"))
     letters <- pmax(

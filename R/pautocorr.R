@@ -110,6 +110,7 @@ acf_rules <- list(
 #' result
 #' result$acf$Surrogate
 #' pautocorr.test(LakeHuron, method = "surrogate", detrend = "linear")
+#' @order 1
 #' @export
 pautocorr.test <- function(x, lagmax = 3, method = "all", alpha = 0.05, L = 30,
                            B = 2000, digits = 3, print = FALSE,

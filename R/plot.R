@@ -37,8 +37,8 @@ zero_line <- function(...) {
   graphics::abline(..., col = "grey70")
 }
 
-add_legend <- function(position, ..., cex = 0.85, bty = "n") {
-  graphics::legend(position, ..., bty = bty, cex = cex)
+add_legend <- function(position, ..., cex = 0.85) {
+  graphics::legend(position, ..., bty = "n", cex = cex)
 }
 
 # Stretches a range to leave room for a legend at `position`.

@@ -57,6 +57,7 @@
 #' pooled <- pool_cases(fits)
 #' pooled
 #' plot(pooled)
+#' @order 1
 #' @export
 pool_cases <- function(x, by = NULL, level = 0.95, ...) {
   check_given(missing(x), "x")

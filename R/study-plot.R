@@ -50,7 +50,7 @@ plot_lines <- function(points, panel, settings, nominal, ...) {
     entry <- max(graphics::strwidth(paste0(names, "mmmmm"), "inches"))
     fitting <- max(1, graphics::par("din")[1] %/% entry)
     rows <- if (length(names) > 1) ceiling(length(names) / fitting) else 0
-    graphics::par(oma = c(1.1 * rows, 0, 0, 0))
+    graphics::par(oma = c(1.1 * rows + 0.5 * (rows > 0), 0, 0, 0))
     for (title in levels(panel)) {
       open_panel(points$x, c(points$y, nominal), settings, main = title, ...)
       zero_line(h = nominal)
