@@ -4,7 +4,7 @@ template:
   bootstrap: 5
   includes:
     # Printouts are 80 columns wide, and must fit.
-    in_header: <style>pre code { font-size: 0.8rem }</style>
+    in_header: "<style>pre code { font-size: 0.8rem }</style>"
 
 reference:
   - title: Start here
