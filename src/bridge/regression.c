@@ -116,7 +116,8 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
       {"angle", found.angle, series, 0},
       {"coefficients", found.coefficients, (R_xlen_t)series * r.terms, 0},
       {by_node ? "likelihood" : NULL, found.likelihood, r.nodes, series},
-      {"node_estimates", found.node_estimates, r.nodes, (int)records},
+      {records > 0 ? "node_estimates" : NULL, found.node_estimates, r.nodes,
+       (int)records},
       {"node_errors", found.node_errors, r.nodes, (int)records},
       {0}}));
   static name_list names = {
