@@ -10,10 +10,13 @@
 #' mixed over a grid of partial autocorrelations, weighted by the restricted
 #' likelihood, which has little of the usual bias. The forecast is the median of
 #' the mixture, and its spread gets a small adjustment, found by simulation,
-#' that evens out the coverage between weak and strong autocorrelation. Gaps and
-#' `reliability` enter the likelihood exactly; with the latter, the forecast is
-#' of a measured value, noise included. In bursts, the forecast continues the
-#' last one.
+#' that evens out the coverage between weak and strong autocorrelation. It still
+#' errs on the wide side for a damped cycle: with AR(2) and 15 points, a 95%
+#' interval five steps ahead can cover 99%.
+#'
+#' Gaps and `reliability` enter the likelihood exactly; with the latter, the
+#' forecast is of a measured value, noise included. In bursts, the forecast
+#' continues the last one.
 #'
 #' @param object A result of [biascorrect()] for a series.
 #' @param n.ahead A whole number from 1 to 1,000: how many steps to forecast.

@@ -100,3 +100,12 @@ parts$`ar-forecasts` <- function() {
     data.frame(cells[i, 2:1], t(unlist(spans)))
   })
 }
+
+parts$`ar2-forecasts` <- function() {
+  stack(15, function(n) {
+    rates <- apply(ar2_grid(c(-0.75, -0.4, 0.4, 0.75)), 1, function(phi) {
+      forecast_coverage(n, phi, 300, forecasters$shortlag)
+    })
+    data.frame(n, one = span(rates[1, ]), five = span(rates[2, ]))
+  })
+}

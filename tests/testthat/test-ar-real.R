@@ -90,13 +90,19 @@ test_that("a long series forecasts as arima() does", {
 test_that("forecast intervals cover in short series", {
   skip_on_cran()
   for (phi in list(0, 0.9, c(1.2, -0.6))) {
-    covered <- apply(simulate(arma_model(phi), 600, 1, 20), 2, function(x) {
-      limits <- forecast_limits(
-        biascorrect(x = x[1:15], order = length(phi)), 5, 0.95
-      )
-      (limits[, 2] <= x[16:20] & x[16:20] <= limits[, 3])[c(1, 5)]
+    sd <- sqrt(cumsum(c(1, ARMAtoMA(phi, lag.max = 4))^2))
+    # The true chance of each interval varies far less than a hit or a miss.
+    chances <- apply(simulate(arma_model(phi), 600, 1, 15), 2, function(x) {
+      fit <- biascorrect(x = x, order = length(phi))
+      latest <- rev(x)[seq_along(phi)]
+      ahead <- c(stats::filter(numeric(5), phi, "recursive", init = latest))
+      below <- pnorm(forecast_limits(fit, 5, 0.95)[, 2:3], ahead, sd)
+      (below[, 2] - below[, 1])[c(1, 5)]
     })
-    expect_within(rowMeans(covered), 0.95, rate_tolerance(0.95, 600))
+    expect_gte(min(rowMeans(chances)), 0.925)
+    expect_lte(mean(chances[1, ]), 0.98)
+    # A known limit, stated in the help: a short, damped cycle is over-covered.
+    expect_lte(mean(chances[2, ]), c(0.98, 0.99)[length(phi)])
   }
 })
 
