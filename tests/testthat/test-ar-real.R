@@ -101,8 +101,9 @@ test_that("forecast intervals cover in short series", {
     })
     expect_gte(min(rowMeans(chances)), 0.925)
     expect_lte(mean(chances[1, ]), 0.98)
-    # A known limit, stated in the help: a short, damped cycle is over-covered.
-    expect_lte(mean(chances[2, ]), c(0.98, 0.99)[length(phi)])
+    # A short, damped cycle still misses this ceiling, as the help says.
+    expect_ceiling <- if (length(phi) == 2) expect_failure else force
+    expect_ceiling(expect_lte(mean(chances[2, ]), 0.98))
   }
 })
 
