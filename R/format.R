@@ -48,7 +48,7 @@ its_from_format_1 <- function(x) {
   terms <- fields(
     x$fit$terms, c("estimate", "std.error", "p.value", "conf.low", "conf.high")
   )
-  labels <- sub("#[0-9]+$", "", x$phases)
+  labels <- plain_labels(x)
   changes <- seq_along(x$sizes[-1])
   x$model <- list(
     errors = "ar1", max_rho = 1, family = "gaussian",

@@ -83,7 +83,7 @@ draw_phases <- function(x, labelled, top = graphics::grconvertY(1, "npc")) {
       4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16)
     )
     graphics::mtext(
-      mapply(shorten, sub("#[0-9]+$", "", x$phases), letters + 1), 3, 0.2,
+      mapply(shorten, plain_labels(x), letters + 1), 3, 0.2,
       at = (edges[-1] + edges[-length(edges)]) / 2,
       cex = 0.9 * graphics::par("cex")
     )

@@ -262,7 +262,7 @@ case_lines.its_test <- function(x, digits) {
     ifelse(rows$clear, "*", " ")
   )
   tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")
-  phases <- sub("#[0-9]+$", "", x$phases)
+  phases <- plain_labels(x)
   c(
     list(change = change_names(shorten_label(phases, 10))),
     lapply(stats::setNames(nm = tests), function(test) {

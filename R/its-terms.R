@@ -30,6 +30,11 @@ new_design <- function(x, sizes, phases, trend, model) {
   design
 }
 
+# Without the numbers that tell repeated labels apart.
+plain_labels <- function(design) {
+  sub("#[0-9]+$", "", design$phases)
+}
+
 observed_times <- function(design) {
   which(!is.na(design$x)) - 1
 }

@@ -10,10 +10,6 @@ usual_labels <- function(designs) {
   pairs[[which.max(tabulate(match(pairs, pairs)))]]
 }
 
-plain_labels <- function(design) {
-  sub("#[0-9]+$", "", design$phases)
-}
-
 # A case's contrast for each pooled term: the mean over its changes between the
 # two `labels`, each signed as the second less the first. A case that has no
 # such change takes its own first two labels. A term that it lacks is all zero.
