@@ -3,8 +3,7 @@
 # rewrite an older file.
 library(shortlag)
 source("tests/testthat/helper-released.R")
-file <- paste0(
-  "tests/testthat/stored/calls-", packageVersion("shortlag"), ".rds"
-)
-stopifnot(!file.exists(file))
-saveRDS(lapply(released_calls(), run_released), file, compress = "xz")
+version <- format(packageVersion("shortlag"))
+file <- paste0("tests/testthat/stored/calls-", version, ".rds")
+stopifnot(!file.exists(file), version %in% names(released_calls))
+saveRDS(lapply(released_calls[[version]], run_released), file, compress = "xz")

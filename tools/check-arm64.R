@@ -4,16 +4,8 @@ library(shortlag)
 source("tests/testthat/helper-released.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 
-killed <- window(Seatbelts[, "DriversKilled"], 1981)
-calls <- c(released_calls(), alist(
-  robust = its_test(window(Nile, 1885, 1912), 1899, errors = "robust"),
-  counts = its_test(killed, c(1983, 2), family = "count", season = TRUE),
-  reliability = biascorrect(x = lh, order = 1, reliability = 0.8),
-  forecast = predict(biascorrect(x = presidents[1:40], order = 2), 5),
-  pool_its = pool_cases(its_test(Wind ~ Day | Month, 16, data = airquality)),
-  pool_ar = pool_cases(
-    biascorrect(Wind ~ Day | Month, data = airquality, order = 2)
-  )
+calls <- c(do.call(c, unname(released_calls)), alist(
+  forecast_short = predict(biascorrect(x = presidents[1:18], order = 2), 5)
 ))
 numbers <- lapply(calls, function(call) {
   set.seed(1)

@@ -1,8 +1,7 @@
-# Calls whose results were recorded at release 0.1.0, by
-# data-raw/released-calls.R. The names of those that calibrate start with "its"
-# or "ar".
-released_calls <- function() {
-  alist(
+# For each release, calls to what it added. data-raw/released-calls.R recorded
+# their results. The names of those that calibrate start with "its" or "ar".
+released_calls <- list(
+  `0.1.0` = alist(
     lag1 = lag1(lh, "all"),
     lag1_gaps = lag1(presidents, "all"),
     lag1_dates = lag1(lh[1:20], time = as.Date("2021-03-01") + c(0:9, 12:21)),
@@ -45,8 +44,35 @@ released_calls <- function() {
     its_lone = its_test(c(lh[1:12], 5), rep(1:3, c(6, 6, 1))),
     its_cases = its_test(Wind ~ Day | Month, 16, data = airquality),
     study_its = study_its(c(8, 8), 0.3, 1.5, nsim = 4000)
+  ),
+  `0.2.0` = alist(
+    its_robust = its_test(window(Nile, 1885, 1912), 1899, errors = "robust"),
+    its_season = its_test(window(nottem, end = 1924), 1922, season = 12),
+    its_after = its_test(LakeHuron[1:30], 16, trend = "after"),
+    its_counts = its_test(discoveries[1:30], 16, family = "count"),
+    its_effect = its_effect(its_test(window(Nile, 1885, 1912), 1899)),
+    ar1_gaps_noisy = biascorrect(x = lh, order = 1, reliability = 0.8),
+    pool_changes = pool_cases(
+      its_test(Wind ~ Day | Month, 9, data = airquality)
+    ),
+    pool_ar = pool_cases(
+      biascorrect(Wind ~ Day | Month, data = airquality, order = 2)
+    ),
+    forecast_ar1 = predict(biascorrect(x = lh[1:15], order = 1), 6),
+    forecast_gaps = predict(
+      biascorrect(x = presidents[1:24], order = 1, trend = TRUE), 6, 0.8
+    ),
+    forecast_noisy = predict(
+      biascorrect(x = lh, order = 1, reliability = 0.7), 3
+    ),
+    forecast_ar2 = predict(biascorrect(x = log(lynx[1:30]), order = 2), 12),
+    forecast_step = predict(biascorrect(x = log(lynx[1:15]), order = 2)),
+    forecast_path = predict(
+      biascorrect(x = log(lynx[1:15]), order = 2), 12
+    )$estimate,
+    simulated_fit = c(simulate(biascorrect(x = lh[1:15], order = 2), 2))
   )
-}
+)
 
 # The call's numbers, and the next draw from R's generator.
 run_released <- function(call) {

@@ -36,25 +36,28 @@ expect_column_kept <- function(name, column, old, new) {
   }
 }
 
-test_that("calls keep the numbers and the draws of release 0.1.0", {
+expect_call_kept <- function(name, old, new) {
+  expect_identical(new$next_draw, old$next_draw, label = name)
+  expect_equal(new$fitted, old$fitted, label = name)
+  if (!is.null(old$rho)) {
+    expect_within(new$rho, old$rho, 0.08)
+  }
+  if (!is.list(old$value)) {
+    return(expect_equal(c(new$value), old$value, label = name))
+  }
+  for (column in names(old$value)) {
+    expect_column_kept(name, column, old$value, new$value)
+  }
+}
+
+test_that("calls keep the numbers and the draws of every release", {
   skip_on_cran()
-  recorded <- readRDS(test_path("stored", "calls-0.1.0.rds"))
-  calls <- released_calls()
-  expect_named(recorded, names(calls))
-  for (name in names(calls)) {
-    old <- recorded[[name]]
-    new <- run_released(calls[[name]])
-    expect_identical(new$next_draw, old$next_draw, label = name)
-    expect_equal(new$fitted, old$fitted, label = name)
-    if (!is.null(old$rho)) {
-      expect_within(new$rho, old$rho, 0.08)
-    }
-    if (!is.list(old$value)) {
-      expect_equal(c(new$value), old$value, label = name)
-      next
-    }
-    for (column in names(old$value)) {
-      expect_column_kept(name, column, old$value, new$value)
+  for (version in names(released_calls)) {
+    recorded <- readRDS(test_path("stored", paste0("calls-", version, ".rds")))
+    calls <- released_calls[[version]]
+    expect_named(recorded, names(calls))
+    for (name in names(calls)) {
+      expect_call_kept(name, recorded[[name]], run_released(calls[[name]]))
     }
   }
 })
