@@ -73,11 +73,11 @@ SEXP acf_tests(SEXP values, SEXP source, SEXP spec, SEXP seed, SEXP engine) {
   run_acf_tests(&run, &plan, x, source_x, as_seed(seed), &space);
 
   const R_xlen_t count = (R_xlen_t)plan.lags * 2 * ACF_TESTS * TEST_FIELDS;
-  SEXP out = PROTECT(
-      pack_list((part[]){{"acf", space.estimates, plan.lags, 0},
-                         {"pacf", space.estimates + plan.lags, plan.lags, 0},
-                         {"used", space.used + 1, plan.lags, 0},
-                         {0}}));
+  SEXP out = PROTECT(pack_list(
+      (part[]){{"acf", space.estimates, plan.lags, VECTOR},
+               {"pacf", space.estimates + plan.lags, plan.lags, VECTOR},
+               {"used", space.used + 1, plan.lags, VECTOR},
+               {0}}));
   const char *const *names[] = {CORRELOGRAM_NAMES, FIELD_NAMES, TEST_NAMES};
   out = with_element(
       out, "tests",

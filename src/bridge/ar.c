@@ -215,7 +215,8 @@ SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine) {
     memcpy(surfaces + k * terms, c.surfaces[k], (size_t)terms * sizeof(double));
   }
   const char *const *names[] = {SURFACE_NAMES[c.order - 1]};
-  SEXP out = PROTECT(pack_list((part[]){{"objective", &objective, 1, 0}, {0}}));
+  SEXP out =
+      PROTECT(pack_list((part[]){{"objective", &objective, 1, VECTOR}, {0}}));
   out = with_element(
       out, "surfaces",
       name_dimensions(pack_doubles(surfaces, terms * surface_count(c.order)),

@@ -7,7 +7,8 @@
 SEXP engine_in_use(SEXP engine) {
   const runner run = as_runner(engine);
   const double threads = run.threads;
-  SEXP out = PROTECT(pack_list((part[]){{"threads", &threads, 1, 0}, {0}}));
+  SEXP out =
+      PROTECT(pack_list((part[]){{"threads", &threads, 1, VECTOR}, {0}}));
   out = with_element(out, "simd", Rf_mkString(ISA_NAMES[run.isa]));
   UNPROTECT(1);
   return out;
@@ -15,8 +16,8 @@ SEXP engine_in_use(SEXP engine) {
 
 SEXP constants(void) {
   const double series_block = block_size(series_rounds(1));
-  return pack_list((part[]){{"tie_tolerance", &TIE_TOLERANCE, 1, 0},
-                            {"series_block", &series_block, 1, 0},
+  return pack_list((part[]){{"tie_tolerance", &TIE_TOLERANCE, 1, VECTOR},
+                            {"series_block", &series_block, 1, VECTOR},
                             {0}});
 }
 

@@ -47,9 +47,9 @@ SEXP pack_list(const part *parts) {
   SEXP out = PROTECT(named_list(names));
   for (int k = 0; names[k]; k++) {
     const part *p = parts + k;
-    const R_xlen_t length = p->rows * (p->columns > 0 ? p->columns : 1);
+    const R_xlen_t length = p->rows * (p->columns == VECTOR ? 1 : p->columns);
     SEXP x = SET_VECTOR_ELT(out, k, pack_doubles(p->values, length));
-    if (p->columns > 0) {
+    if (p->columns != VECTOR) {
       SEXP shape = PROTECT(Rf_allocVector(INTSXP, 2));
       INTEGER(shape)[0] = (int)p->rows;
       INTEGER(shape)[1] = p->columns;

@@ -8,7 +8,8 @@ SEXP pack_names(name_list names);
 
 SEXP pack_doubles(const double *values, R_xlen_t length);
 
-// One element of a result: a vector, or a matrix if it has `columns`.
+// One element of a result: a matrix, which may have no columns, or a VECTOR.
+enum { VECTOR = -1 };
 typedef struct {
   const char *name;
   const double *values;

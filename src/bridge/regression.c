@@ -78,11 +78,11 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
     Rf_error("shortlag: the job is too large to allocate");
   }
   R_ExecWithCleanup(run_tuning, &call, free, call.sample);
-  return pack_list(
-      (part[]){{"guards", tests.guards, (R_xlen_t)r.nodes * tests.count, 0},
-               {"log_p", tests.log_p, (R_xlen_t)TABLED_SCORES * tests.count, 0},
-               {"angles", angles.quantiles, tabled, r.nodes},
-               {0}});
+  return pack_list((part[]){
+      {"guards", tests.guards, (R_xlen_t)r.nodes * tests.count, VECTOR},
+      {"log_p", tests.log_p, (R_xlen_t)TABLED_SCORES * tests.count, VECTOR},
+      {"angles", angles.quantiles, tabled, r.nodes},
+      {0}});
 }
 
 SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
@@ -113,11 +113,10 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
                  as_doubles(values, r.points), series, &found);
 
   SEXP out = PROTECT(pack_list((part[]){
-      {"angle", found.angle, series, 0},
-      {"coefficients", found.coefficients, (R_xlen_t)series * r.terms, 0},
+      {"angle", found.angle, series, VECTOR},
+      {"coefficients", found.coefficients, (R_xlen_t)series * r.terms, VECTOR},
       {by_node ? "likelihood" : NULL, found.likelihood, r.nodes, series},
-      {records > 0 ? "node_estimates" : NULL, found.node_estimates, r.nodes,
-       (int)records},
+      {"node_estimates", found.node_estimates, r.nodes, (int)records},
       {"node_errors", found.node_errors, r.nodes, (int)records},
       {0}}));
   static name_list names = {
