@@ -124,10 +124,13 @@ explain_pairs <- function(series) {
   )
 }
 
-# For the methods that rest on pairs, when gaps leave enough to go on, but few.
+# For the methods that rest on pairs: gaps leave enough to go on, but few.
+has_few_pairs <- function(values) {
+  anyNA(values) && count_pairs(values) < max(3, sum(!is.na(values)) / 4)
+}
+
 warn_few_pairs <- function(series) {
-  gaps <- length(series$values) > series$n
-  if (gaps && count_pairs(series$values) < max(3, series$n / 4)) {
+  if (has_few_pairs(series$values)) {
     warn_shortlag("few_pairs", series$label, explain_pairs(series))
   }
 }

@@ -246,7 +246,7 @@ warn_missing_lags <- function(estimate, used, values, series) {
         }, "."
       )
     },
-    if (anyNA(values) && pairs[1] < max(3, sum(!is.na(values)) / 4)) {
+    if (has_few_pairs(values)) {
       paste0(series$label, explain_pairs(list(values = values, n = series$n)))
     } else if (any(pairs[few] > 0)) {
       paste0(
