@@ -121,8 +121,5 @@ stack_cases <- function(x, tabulate, which = seq_along(x$results),
   )
   case <- rep(which, vapply(tables, function(table) length(table[[1]]), 0L))
   columns <- c(stack_columns(tables), list(reason = reason[case]))
-  groups <- lapply(x$cases, `[`, case)
-  clash <- names(groups) %in% names(columns) | duplicated(names(groups))
-  names(groups)[clash] <- paste0("case.", names(groups)[clash])
-  c(groups, columns)
+  with_groups(columns, x$cases, case, "case.")
 }

@@ -88,7 +88,7 @@ pool_cases <- function(x, by = NULL, level = 0.95, ...) {
     list(
       groups = lapply(groups$table, `[`, as.integer(names(sets))),
       level = level,
-      model = model, name = sub("^.* of ", "", x$title),
+      model = model, name = sub("^.*? of ", "", x$title, perl = TRUE),
       cases = pooled_cases(pools, sets, labels, groups),
       correlation = vapply(pools, `[[`, 0, "correlation"),
       left.out = stats::setNames(reason, labels)[!is.na(reason)], pools = pools
@@ -208,11 +208,7 @@ stack_groups <- function(x, tables) {
   group <- rep(
     seq_along(tables), vapply(tables, \(table) length(table[[1]]), 0)
   )
-  columns <- stack_columns(tables)
-  groups <- lapply(x$groups, `[`, group)
-  clash <- names(groups) %in% names(columns)
-  names(groups)[clash] <- paste0("by.", names(groups)[clash])
-  c(groups, columns)
+  with_groups(stack_columns(tables), x$groups, group, "by.")
 }
 
 group_names <- function(x) {

@@ -230,3 +230,12 @@ stack_columns <- function(tables) {
     do.call(c, lapply(unname(tables), `[[`, name))
   })
 }
+
+# Puts some `rows` of the user's `groups` before the `columns`. A name that is
+# taken gets the `prefix`.
+with_groups <- function(columns, groups, rows, prefix) {
+  groups <- lapply(groups, `[`, rows)
+  clash <- names(groups) %in% names(columns) | duplicated(names(groups))
+  names(groups)[clash] <- paste0(prefix, names(groups)[clash])
+  c(groups, columns)
+}

@@ -262,3 +262,14 @@ test_that("shared shocks widen a mean of very short cases in full", {
   expect_gt(design_effect, 5)
   expect_gt(widths[1] / widths[2], sqrt(design_effect))
 })
+
+test_that("a pool keeps the whole name of its values", {
+  counts <- stats::setNames(airquality[3:6], c("speed of wind", 1, "m", "d"))
+  fits <- list(
+    its_test(`speed of wind` ~ d | m, 9, data = counts),
+    biascorrect(`speed of wind` ~ d | m, data = counts, order = 1)
+  )
+  for (fit in fits) {
+    expect_output(print(pool_cases(fit)), "(in|of) `?speed of wind`?, pooled")
+  }
+})
