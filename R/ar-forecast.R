@@ -116,44 +116,21 @@ forecast_mixture <- function(x, steps) {
   # The stretch never makes a later forecast surer than an earlier one.
   spread <- sqrt(c((squares + (centre - c(centre %*% weight))^2) %*% weight))
   stretch <- cummax(spread * forecast_stretch(x, growth - growth[1])) / spread
-  list(
-    weight = weight, df = x$n - 1 - x$trend, stretch = stretch,
-    centre = series$middle + series$unit * centre,
-    scale = series$unit * sqrt(squares)
-  )
+  each_step <- function(value) matrix(value, length(weight), steps)
+  list(stretch = stretch, mixture = list(
+    weight = each_step(weight), df = each_step(x$n - 1 - x$trend),
+    centre = series$middle + series$unit * t(centre),
+    scale = series$unit * sqrt(t(squares))
+  ))
 }
 
 # The median of each step, then the lower and upper limit at each of the
 # `levels`.
 forecast_limits <- function(x, steps, levels) {
-  mixture <- forecast_mixture(x, steps)
-  q <- mixture_quantiles(mixture, (1 + c(0, outer(c(-1, 1), levels))) / 2)
-  q[, 1] + mixture$stretch * (q - q[, 1])
-}
-
-# A row for each step and a column for each of the probabilities `p`, by
-# Newton's method, held within the components' own quantiles.
-mixture_quantiles <- function(mixture, p) {
-  rows <- rep(seq_len(nrow(mixture$centre)), length(p))
-  p <- rep(p, each = nrow(mixture$centre))
-  centre <- mixture$centre[rows, , drop = FALSE]
-  scale <- mixture$scale[rows, , drop = FALSE]
-  own <- centre + scale * stats::qt(p, mixture$df)
-  low <- apply(own, 1, min)
-  high <- apply(own, 1, max)
-  q <- c(own %*% mixture$weight)
-  for (round in 1:60) {
-    t <- (q - centre) / scale
-    excess <- c(stats::pt(t, mixture$df) %*% mixture$weight) - p
-    if (all(abs(excess) < 1e-9)) {
-      break
-    }
-    low <- ifelse(excess < 0, q, low)
-    high <- ifelse(excess > 0, q, high)
-    q <- q - excess / c((stats::dt(t, mixture$df) / scale) %*% mixture$weight)
-    q <- ifelse(q >= low & q <= high & is.finite(q), q, (low + high) / 2)
-  }
-  matrix(q, nrow(mixture$centre))
+  found <- forecast_mixture(x, steps)
+  p <- (1 + c(0, outer(c(-1, 1), levels))) / 2
+  q <- mixture_quantiles(found$mixture, p)
+  q[, 1] + found$stretch * (q - q[, 1])
 }
 
 #' @rdname predict.biascorrect

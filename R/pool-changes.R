@@ -212,23 +212,19 @@ population_test <- function(pooled) {
   )
 }
 
-# The chance that the mean of these very cases lies below `value`, for some
-# `columns`: Welch's t distribution at each point of the grid, mixed.
-sample_tail <- function(pooled, value, columns = seq_len(ncol(pooled$has))) {
+# What is known of the mean of these very cases: Welch's t distribution at each
+# point of the grid, mixed.
+sample_mixture <- function(pooled) {
   each <- function(x) rep(x, each = nrow(pooled$weights))
-  own <- lapply(
-    pooled[c("weights", "estimate", "variance", "doubt")],
-    function(x) x[, columns, drop = FALSE]
+  count <- each(colSums(pooled$has))
+  widened <- each(1 + pooled$covariance / colSums(pooled$variances))
+  list(
+    weight = pooled$weights, centre = pooled$estimate / count,
+    scale = sqrt(pooled$variance * widened) / count,
+    # The covariance rests on one series of shared shocks.
+    df = 2 / (pooled$doubt / pooled$variance^2 +
+      3 * (1 - 1 / widened)^2 / pooled$points)
   )
-  widened <- 1 + pooled$covariance / colSums(pooled$variances)
-  t <- (each(value * colSums(pooled$has)[columns]) - own$estimate) /
-    sqrt(own$variance * each(widened[columns]))
-  # The covariance rests on one series of shared shocks.
-  df <- 2 / (own$doubt / own$variance^2 +
-    each(3 * (1 - 1 / widened[columns])^2 / pooled$points))
-  heavy <- which(own$weights > 1e-12)
-  t[heavy] <- stats::pt(t[heavy], df[heavy])
-  colSums(own$weights * replace(t, own$weights <= 1e-12, 0.5))
 }
 
 two_sided <- function(tail) {
@@ -241,16 +237,8 @@ change_rows <- function(pooled, level) {
   terms <- which(test$count > 1)
   test <- lapply(test, `[`, terms)
   tails <- (1 + c(-1, 1) * level) / 2
-  sample <- vapply(seq_along(terms), function(k) {
-    reach <- sqrt(sum(pooled$variances[, terms[k]])) / test$count[k]
-    vapply(tails, function(tail) {
-      stats::uniroot(
-        \(z) sample_tail(pooled, test$estimate[k] + z * reach, terms[k]) - tail,
-        c(-3, 3),
-        extendInt = "upX", tol = 1e-9
-      )$root * reach
-    }, 0)
-  }, numeric(2))
+  sample <- pick_mixtures(sample_mixture(pooled), terms)
+  limits <- mixture_quantiles(sample, tails)
   between <- vapply(terms, function(term) {
     has <- pooled$has[, term]
     spread_limits(
@@ -263,11 +251,11 @@ change_rows <- function(pooled, level) {
     term = rep(pooled_terms[terms], 2),
     scope = rep(c("population", "sample"), each = length(terms)),
     estimate = both(test$estimate),
-    conf.low = pooled$unit * (test$estimate + c(-margin, sample[1, ])),
-    conf.high = pooled$unit * (test$estimate + c(margin, sample[2, ])),
+    conf.low = pooled$unit * c(test$estimate - margin, limits[, 1]),
+    conf.high = pooled$unit * c(test$estimate + margin, limits[, 2]),
     p.value = two_sided(c(
       stats::pt(test$estimate / pmax(test$se, 1e-300), test$df),
-      sample_tail(pooled, 0, terms)
+      mixture_below(sample, 0)
     )),
     between.sd = both(test$between), cases = rep(as.integer(test$count), 2),
     between.low = both(pmin(between[1, ], test$between)),

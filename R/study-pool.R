@@ -151,7 +151,7 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
       two_sided(stats::pt((test$estimate - value) / test$se, test$df))
     }),
     sums(colMeans(effects), function(value) {
-      two_sided(sample_tail(pooled, value))
+      two_sided(mixture_below(sample_mixture(pooled), value))
     })
   ))
 }
