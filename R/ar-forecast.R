@@ -10,9 +10,9 @@
 #' mixed over a grid of partial autocorrelations, weighted by the restricted
 #' likelihood, which has little of the usual bias. The forecast is the median of
 #' the mixture, and its spread gets a small adjustment, found by simulation,
-#' that evens out the coverage between weak and strong autocorrelation. It still
-#' errs on the wide side for a damped cycle: with AR(2) and 15 points, a 95%
-#' interval five steps ahead can cover 99%.
+#' that evens out the coverage between weak and strong autocorrelation. The
+#' further ahead, the less even it is: ten steps ahead, a 95% interval can cover
+#' 99%. `vignette("validation")` has the measurements.
 #'
 #' Gaps and `reliability` enter the likelihood exactly; with the latter, the
 #' forecast is of a measured value, noise included. In bursts, the forecast
@@ -44,7 +44,7 @@ predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
   need_series(x, "Forecasts")
   steps <- check_count(n.ahead, "n.ahead", 1, limits$lags)
   level <- check_level(level)
-  fan <- forecast_limits(x, steps, c(level, 0.5, 0.8))
+  fan <- forecast_limits(x, seq_len(steps), c(level, 0.5, 0.8))
   bursts <- !is.null(x[["burst"]])
   time <- if (bursts) {
     seq_len(steps)
@@ -61,76 +61,6 @@ predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
     values = x$x[observed_cells(x)]
   )
   new_result(forecast, c("shortlag_forecast", "data.frame"))
-}
-
-# The partial autocorrelations to mix over, a column each: evenly spaced
-# arcsines, closer together than the likelihood is wide.
-forecast_grid <- function(x) {
-  count <- ceiling(
-    c(40, 14)[x$order] + c(4, 2.5)[x$order] * sqrt(min(x$n, 900))
-  )
-  side <- sinpi((seq_len(count) - 0.5) / count - 0.5)
-  t(do.call(cross, rep(list(side), x$order)))
-}
-
-# Several steps ahead, the mixture alone covers too often for white noise and
-# too seldom near a unit root. This factor on its spread evens that out: it
-# rises with the `growth` of the log variance since the first step, and fades
-# with the length. Its constants were chosen by simulation at 15 and 30 points.
-forecast_stretch <- function(x, growth) {
-  slope <- c(6, 12)[x$order]
-  offset <- c(3.5, 8.3)[x$order] + 0.8 * x$trend
-  ahead <- pmin((seq_along(growth) - 1) / 4, 1)
-  growth <- pmin(growth, c(1.8, 0.95)[x$order])
-  exp((slope * growth - offset * ahead) / max(x$n, 15))
-}
-
-# The t distributions of the next values: a `centre` and a `scale` for each step
-# under each model that has any `weight`.
-forecast_mixture <- function(x, steps) {
-  series <- scale_series(x$x)
-  psi <- forecast_grid(x)
-  noise <- noise_variance(psi[1, ], x$reliability)
-  logs <- predict_ar(
-    list(series$values), psi, 1 + x$trend, 0, x[["burst"]], noise
-  )$fits$likelihood
-  likely <- which(logs > max(logs) - 12)
-  check_stored(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
-  values <- c(series$values, rep(NA, steps))
-  burst <- x[["burst"]]
-  if (!is.null(burst)) {
-    # Longer bursts, so that the last has room for the forecasts.
-    cells <- seq_along(values) - 1
-    before <- pmin(cells, length(x$x) - 1) %/% burst
-    values <- replace(numeric(), cells + before * steps + 1, values)
-    burst <- burst + steps
-  }
-  found <- predict_ar(
-    list(values), psi[, likely, drop = FALSE], 1 + x$trend, steps, burst,
-    noise[likely]
-  )
-  weight <- prop.table(exp(logs[likely] - max(logs)))
-  growth <- c(log(found$variances) %*% weight)
-  centre <- found$predictions
-  squares <- found$variances * rep(found$fits$variance, each = steps)
-  # The stretch never makes a later forecast surer than an earlier one.
-  spread <- sqrt(c((squares + (centre - c(centre %*% weight))^2) %*% weight))
-  stretch <- cummax(spread * forecast_stretch(x, growth - growth[1])) / spread
-  each_step <- function(value) matrix(value, length(weight), steps)
-  list(stretch = stretch, mixture = list(
-    weight = each_step(weight), df = each_step(x$n - 1 - x$trend),
-    centre = series$middle + series$unit * t(centre),
-    scale = series$unit * sqrt(t(squares))
-  ))
-}
-
-# The median of each step, then the lower and upper limit at each of the
-# `levels`.
-forecast_limits <- function(x, steps, levels) {
-  found <- forecast_mixture(x, steps)
-  p <- (1 + c(0, outer(c(-1, 1), levels))) / 2
-  q <- mixture_quantiles(found$mixture, p)
-  q[, 1] + found$stretch * (q - q[, 1])
 }
 
 #' @rdname predict.biascorrect

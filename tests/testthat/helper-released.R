@@ -71,6 +71,12 @@ released_calls <- list(
       biascorrect(x = log(lynx[1:15]), order = 2), 12
     )$estimate,
     simulated_fit = c(simulate(biascorrect(x = lh[1:15], order = 2), 2))
+  ),
+  `0.2.1` = alist(
+    forecast_cycle = predict(biascorrect(x = log(lynx[1:20]), order = 2), 12),
+    forecast_trend = predict(
+      biascorrect(x = LakeHuron[1:20], order = 2, trend = TRUE), 12
+    )
   )
 )
 

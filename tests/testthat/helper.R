@@ -99,3 +99,6 @@ all_orders <- function(x) {
     rbind(x[i], all_orders(x[-i]))
   }))
 }
+
+# A short real series, with a fifth of its values removed.
+with_gaps <- replace(c(lh)[1:31], c(4, 9, 10, 17, 22, 28), NA)

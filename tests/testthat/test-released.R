@@ -36,6 +36,9 @@ expect_column_kept <- function(name, column, old, new) {
   }
 }
 
+# Wrong results that a later release corrected; NEWS.md says why.
+corrected_columns <- list(forecast_ar2 = c("lower", "upper"))
+
 expect_call_kept <- function(name, old, new) {
   expect_identical(new$next_draw, old$next_draw, label = name)
   expect_equal(new$fitted, old$fitted, label = name)
@@ -45,7 +48,7 @@ expect_call_kept <- function(name, old, new) {
   if (!is.list(old$value)) {
     return(expect_equal(c(new$value), old$value, label = name))
   }
-  for (column in names(old$value)) {
+  for (column in setdiff(names(old$value), corrected_columns[[name]])) {
     expect_column_kept(name, column, old$value, new$value)
   }
 }

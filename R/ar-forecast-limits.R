@@ -1,0 +1,101 @@
+# The limits of a forecast: the quantiles of a mixture over AR models, stretched
+# about its median.
+
+# A row for each of the steps `ahead`: its median, then the lower and upper
+# limit at each of the `levels`.
+forecast_limits <- function(x, ahead, levels) {
+  steps <- max(ahead)
+  found <- forecast_mixture(x, steps)
+  p <- (1 + c(0, outer(c(-1, 1), levels))) / 2
+  q <- mixture_quantiles(pick_mixtures(found$mixture, ahead), p)
+  stretch <- if (x$order == 1) {
+    ar1_stretch(found$growth, x$n, x$trend)
+  } else {
+    c(ar2_stretch(found$psi, steps, x$n, ar2_stretch_weights[, 1 + x$trend]))
+  }
+  # The stretch never makes a later forecast surer than an earlier one.
+  stretch <- cummax(found$spread * stretch) / found$spread
+  q[, 1] + stretch[ahead] * (q - q[, 1])
+}
+
+# The partial autocorrelations to mix over, a column each: evenly spaced
+# arcsines, closer together than the likelihood is wide.
+forecast_grid <- function(x) {
+  count <- ceiling(
+    c(40, 14)[x$order] + c(4, 2.5)[x$order] * sqrt(min(x$n, 900))
+  )
+  side <- sinpi((seq_len(count) - 0.5) / count - 0.5)
+  t(do.call(cross, rep(list(side), x$order)))
+}
+
+# The `mixture` of each step over the likely models, and what the stretch needs:
+# its `spread`, and the models' mean `psi` and `growth` in log variance.
+forecast_mixture <- function(x, steps) {
+  series <- scale_series(x$x)
+  psi <- forecast_grid(x)
+  noise <- noise_variance(psi[1, ], x$reliability)
+  logs <- predict_ar(
+    list(series$values), psi, 1 + x$trend, 0, x[["burst"]], noise
+  )$fits$likelihood
+  likely <- which(logs > max(logs) - 12)
+  check_stored(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
+  values <- c(series$values, rep(NA, steps))
+  burst <- x[["burst"]]
+  if (!is.null(burst)) {
+    # Longer bursts, so that the last has room for the forecasts.
+    cells <- seq_along(values) - 1
+    before <- pmin(cells, length(x$x) - 1) %/% burst
+    values <- replace(numeric(), cells + before * steps + 1, values)
+    burst <- burst + steps
+  }
+  found <- predict_ar(
+    list(values), psi[, likely, drop = FALSE], 1 + x$trend, steps, burst,
+    noise[likely]
+  )
+  weight <- prop.table(exp(logs[likely] - max(logs)))
+  log_variance <- c(log(found$variances) %*% weight)
+  centre <- found$predictions
+  squares <- found$variances * rep(found$fits$variance, each = steps)
+  each_step <- function(value) matrix(value, length(weight), steps)
+  list(
+    mixture = list(
+      weight = each_step(weight), df = each_step(x$n - 1 - x$trend),
+      centre = series$middle + series$unit * t(centre),
+      scale = series$unit * sqrt(t(squares))
+    ),
+    spread = sqrt(c((squares + (centre - c(centre %*% weight))^2) %*% weight)),
+    psi = psi[, likely, drop = FALSE] %*% weight,
+    growth = log_variance - log_variance[1]
+  )
+}
+
+# Several steps ahead, the mixture alone covers too often for white noise and
+# too seldom near a unit root. A factor on its spread evens that out. It is 1 at
+# the first step, has its full size at the fifth, and fades with the length.
+stretch_onset <- function(steps) {
+  pmin((seq_len(steps) - 1) / 4, 1)
+}
+
+# The constants were chosen by simulation at 15 and 30 points.
+ar1_stretch <- function(growth, n, trend) {
+  offset <- (3.5 + 0.8 * trend) * stretch_onset(length(growth))
+  exp((6 * pmin(growth, 1.8) - offset) / max(n, 15))
+}
+
+# A damped cycle's variance grows as fast as a unit root's at first, so here the
+# factor follows the coefficients: its log is quadratic in each `psi`, with a
+# lift for the far steps. It has a row for each column of `psi`.
+ar2_stretch <- function(psi, steps, n, weights) {
+  powers <- function(k) outer(psi[k, ], 0:2, `^`)
+  surface <- rowSums(powers(1) %*% matrix(weights[1:9], 3) * powers(2))
+  lift <- weights[10] * pmax(1 - 5 / seq_len(steps), 0)
+  logs <- outer(pmin(surface, log(2)), stretch_onset(steps)) +
+    rep(lift, each = length(surface))
+  exp(logs * min(15 / n, 1)^2)
+}
+
+# Without and with a trend, from data-raw/forecast-stretch.R.
+ar2_stretch_weights <- cbind(
+  c(-0.3, 0.05, 0.65, 0.03, 0.21, 0.56, 0.48, 0.1, -0.17, 0.07),
+  c(-0.45, 0.26, 1.13, 0.21, 0.72, 0.77, 0.87, 0.35, -0.51, 0.21)
+)
