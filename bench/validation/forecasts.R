@@ -1,0 +1,84 @@
+# The coverage of `limits(x)`, a row for each of the steps `ahead`. Each series
+# gives the chance, under the true model, of falling within its limits, which
+# has far less Monte Carlo error than one future value would.
+forecast_coverage <- function(series, phi, ahead, limits) {
+  sd <- sqrt(cumsum(c(1, ARMAtoMA(phi, lag.max = max(ahead)))^2))[ahead]
+  rowMeans(na.rm = TRUE, apply(series, 2, function(x) {
+    mean <- stats::filter(
+      numeric(max(ahead)), phi, "recursive", init = rev(x)[seq_along(phi)]
+    )[ahead]
+    found <- limits(x)
+    pnorm(found[, 2], mean, sd) - pnorm(found[, 1], mean, sd)
+  }))
+}
+
+parts$`ar-forecasts` <- function() {
+  withr::local_options(shortlag.threads = 1)
+  ahead <- c(1, 2, 3, 5, 10)
+  side <- (-4:4) * 0.225
+  models <- list(cbind((-6:6) * 0.15), ar2_grid(side))
+  # Coverage varies most at the edge, which therefore gets more series.
+  edge <- outer(abs(side), abs(side), pmax) > 0.8
+  counts <- list(rep(2400, 13), ifelse(edge, 2400, 600))
+  cells <- expand.grid(
+    n = c(15, 30, 50), series = c("plain", "gaps", "trend"), order = 1:2
+  )
+  stack(seq_len(nrow(cells)), function(i) {
+    cell <- cells[i, ]
+    missing <- if (cell$series == "gaps") round(cell$n / 4) else 0
+    length <- cell$n + missing
+    gaps <- replace(numeric(length), 1 + sample(length - 2, missing), NA)
+    fit <- biascorrect(
+      x = rnorm(length) + gaps, order = cell$order,
+      trend = cell$series == "trend"
+    )
+    limits <- function(x) {
+      fit$x <- x + gaps
+      found <- internals$forecast_limits(fit, ahead, 0.95)[, 2:3]
+      stopifnot(is.finite(found))
+      found
+    }
+    nsim <- round(counts[[cell$order]] * 15 / cell$n)
+    seeds <- sample(1e9, length(nsim))
+    rates <- parallel::mcmapply(mc.cores = 2, function(k, nsim, seed) {
+      phi <- models[[cell$order]][k, ]
+      series <- simulate(arma_model(phi), nsim, seed, length)
+      forecast_coverage(series, phi, ahead, limits)
+    }, seq_along(nsim), nsim, seeds)
+    data.frame(cell[3:1], t(setNames(apply(rates, 1, span), ahead)))
+  })
+}
+
+rival_forecasters <- list(
+  arima = function(x, order) {
+    found <- predict(arima(x, c(order, 0, 0), method = "ML"), 5)
+    c(found$pred) + outer(c(found$se), qnorm(c(0.025, 0.975)))
+  },
+  BootPR = function(x, order) {
+    # It sets the seed itself.
+    withr::with_preserve_seed(
+      BootPR::BootAfterBootPI(x, order, 5, 200, c(0.025, 0.975), "const")$PI
+    )
+  }
+)
+
+parts$`ar-forecast-rivals` <- function() {
+  models <- list(cbind((-2:2) * 0.45), ar2_grid(c(-0.9, 0, 0.9)))
+  cells <- expand.grid(n = c(15, 30, 50), order = 1:2)
+  stack(seq_len(nrow(cells)), function(i) {
+    spans <- Map(function(forecaster, nsim) {
+      limits <- function(x) {
+        tryCatch(
+          suppressWarnings(forecaster(x, cells$order[i]))[c(1, 5), ],
+          error = function(error) matrix(NA, 2, 2)
+        )
+      }
+      rates <- apply(models[[cells$order[i]]], 1, function(phi) {
+        series <- simulate(arma_model(phi), nsim, n = cells$n[i])
+        forecast_coverage(series, phi, c(1, 5), limits)
+      })
+      c(`1` = span(rates[1, ]), `5` = span(rates[2, ]))
+    }, rival_forecasters, c(500, 60))
+    data.frame(cells[i, 2:1], t(unlist(spans)))
+  })
+}
