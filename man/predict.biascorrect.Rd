@@ -46,9 +46,10 @@ Given the coefficients, a future value has an exact t distribution. These are
 mixed over a grid of partial autocorrelations, weighted by the restricted
 likelihood, which has little of the usual bias. The forecast is the median of
 the mixture, and its spread gets a small adjustment, found by simulation,
-that evens out the coverage between weak and strong autocorrelation. The
-further ahead, the less even it is: ten steps ahead, a 95\% interval can cover
-99\%. \code{vignette("validation")} has the measurements.
+that evens out the coverage between weak and strong autocorrelation. It does
+so less well far ahead, where intervals can be too wide, and for AR(2) close
+to a unit root, where they can be too narrow. \code{vignette("validation")} has
+the measurements.
 
 Gaps and \code{reliability} enter the likelihood exactly; with the latter, the
 forecast is of a measured value, noise included. In bursts, the forecast

@@ -12,17 +12,11 @@ forecast_coverage <- function(series, phi, ahead, limits) {
   }))
 }
 
-parts$`ar-forecasts` <- function() {
+# For each of the `cells`, the span of coverage over its order's `models`, which
+# get `counts` series at 15 points.
+forecast_table <- function(cells, models, counts) {
   withr::local_options(shortlag.threads = 1)
   ahead <- c(1, 2, 3, 5, 10)
-  side <- (-4:4) * 0.225
-  models <- list(cbind((-6:6) * 0.15), ar2_grid(side))
-  # Coverage varies most at the edge, which therefore gets more series.
-  edge <- outer(abs(side), abs(side), pmax) > 0.8
-  counts <- list(rep(2400, 13), ifelse(edge, 2400, 600))
-  cells <- expand.grid(
-    n = c(15, 30, 50), series = c("plain", "gaps", "trend"), order = 1:2
-  )
   stack(seq_len(nrow(cells)), function(i) {
     cell <- cells[i, ]
     missing <- if (cell$series == "gaps") round(cell$n / 4) else 0
@@ -33,8 +27,8 @@ parts$`ar-forecasts` <- function() {
       trend = cell$series == "trend"
     )
     limits <- function(x) {
-      fit$x <- x + gaps
-      found <- internals$forecast_limits(fit, ahead, 0.95)[, 2:3]
+      refit <- replace(fit, "x", list(x + gaps))
+      found <- internals$forecast_limits(refit, ahead, 0.95)[, 2:3]
       stopifnot(is.finite(found))
       found
     }
@@ -47,6 +41,27 @@ parts$`ar-forecasts` <- function() {
     }, seq_along(nsim), nsim, seeds)
     data.frame(cell[3:1], t(setNames(apply(rates, 1, span), ahead)))
   })
+}
+
+parts$`ar-forecasts` <- function() {
+  side <- (-4:4) * 0.225
+  # Coverage varies most at the edge, which therefore gets more series.
+  edge <- outer(abs(side), abs(side), pmax) > 0.8
+  forecast_table(
+    expand.grid(
+      n = c(15, 30, 50), series = c("plain", "gaps", "trend"), order = 1:2
+    ),
+    list(cbind((-6:6) * 0.15), ar2_grid(side)),
+    list(rep(2400, 13), ifelse(edge, 2400, 600))
+  )
+}
+
+parts$`ar-forecast-edges` <- function() {
+  forecast_table(
+    expand.grid(n = c(15, 50), series = c("plain", "trend"), order = 1:2),
+    list(cbind(c(-0.98, 0.98)), ar2_grid(c(-0.98, 0, 0.98))[-5, ]),
+    list(rep(2400, 2), rep(2400, 8))
+  )
 }
 
 rival_forecasters <- list(
