@@ -11,6 +11,10 @@ WARNINGS := -Wall -Wextra -Wconversion -Werror -pedantic
   check-documented check-variants check-install check-arm64 coverage \
   validation originals bench site clean
 
+# Two test files run at once, so a thread that waits must give up its core.
+test check check-variants: export TESTTHAT_PARALLEL ?= true
+test check check-variants: export OMP_WAIT_POLICY ?= passive
+
 demo: install
 	Rscript tools/demo.R
 

@@ -17,8 +17,20 @@ build() {
     { cat "$folder/install.log" && return 1; }
 }
 
+# Usage: run_tests NAME [WRAPPER]
+# A worker that dies takes its stderr, and so a sanitizer's report, with it.
+# Tests that fail are therefore run again in one process, to show why.
+run_tests() {
+  local name=$1
+  shift
+  local command=("$@" env "R_LIBS=$PWD/.build/$name/library:${R_LIBS:-}" Rscript tools/test.R)
+  {
+    "${command[@]}" || { TESTTHAT_PARALLEL=false "${command[@]}"; false; }
+  } | sed "s/^/[$name] /"
+}
+
 # The sanitizer's runtime must be loaded first, at installation too.
-sanitized() {
+with_sanitizer() {
   LD_PRELOAD=$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
     UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 "$@"
 }
@@ -27,8 +39,8 @@ export NOT_CRAN=false
 
 build clang "CC = $(command -v clang || command -v clang-14)" \
   'CFLAGS = -O2 -Wall -Wextra -Wconversion -Werror' 'SHLIB_OPENMP_CFLAGS ='
-R_LIBS=$PWD/.build/clang/library:${R_LIBS:-} Rscript tools/test.R | sed 's/^/[clang] /'
+run_tests clang
 
 sanitizers='-fsanitize=address,undefined,float-cast-overflow'
 build sanitized "CFLAGS = -O1 -g1 -fno-omit-frame-pointer $sanitizers" "LDFLAGS = $sanitizers"
-R_LIBS=$PWD/.build/sanitized/library:${R_LIBS:-} sanitized Rscript tools/test.R | sed 's/^/[sanitized] /'
+run_tests sanitized with_sanitizer

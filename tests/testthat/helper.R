@@ -101,4 +101,4 @@ all_orders <- function(x) {
 }
 
 # A short real series, with a fifth of its values removed.
-with_gaps <- replace(c(lh)[1:31], c(4, 9, 10, 17, 22, 28), NA)
+with_gaps <- replace(c(datasets::lh)[1:31], c(4, 9, 10, 17, 22, 28), NA)
