@@ -9,6 +9,11 @@ ar2_grid <- function(side) {
   t(internals$to_phi(t(expand.grid(side, side)), 2))
 }
 
+# Removes `count` values at random, but never the first or the last.
+scatter_gaps <- function(x, count) {
+  replace(x, 1 + sample(length(x) - 2, count), NA)
+}
+
 seconds <- function(run, times = 1) {
   start <- Sys.time()
   for (i in seq_len(times)) run()

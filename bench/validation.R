@@ -3,6 +3,7 @@
 # `make validation JOBS=its-size` runs one part.
 library(shortlag)
 source("bench/helpers.R")
+source("tests/testthat/helper-plain.R")
 parts <- list()
 
 for (file in list.files("bench/validation", full.names = TRUE)) {

@@ -2,6 +2,7 @@
 # interval score (Gneiting and Raftery, 2007) that keeps every model's coverage
 # within a band. The validation measures them on other simulated series.
 library(shortlag)
+source("tests/testthat/helper-plain.R")
 options(shortlag.threads = 1)
 internals <- asNamespace("shortlag")
 ahead <- c(2, 3, 5, 10)
@@ -16,9 +17,8 @@ forecast_scores <- function(x, phi, trend) {
   limits <- internals$mixture_quantiles(
     internals$pick_mixtures(found$mixture, ahead), c(0.025, 0.5, 0.975)
   )
-  mean <- stats::filter(numeric(10), phi, "recursive", init = rev(x)[1:2])
-  sd <- sqrt(cumsum(c(1, ARMAtoMA(phi, lag.max = 9))^2))
-  scores <- (limits - mean[ahead]) / sd[ahead]
+  truth <- plain_forecast(x, phi, ahead)
+  scores <- (limits - truth$mean) / truth$sd
   c(found[c("psi", "spread")], list(
     lower = scores[, 1], middle = scores[, 2], upper = scores[, 3]
   ))

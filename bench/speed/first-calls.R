@@ -50,7 +50,7 @@ cost(
 
 with_gaps <- function(n, order) {
   x <- c(simulate(arma_model(c(0.5, -0.2)[seq_len(order)]), n = n))
-  replace(x, 1 + sample(n - 2, n %/% 5), NA)
+  scatter_gaps(x, n %/% 5)
 }
 first_fit <- function(x, order, times = 3) {
   force(x)

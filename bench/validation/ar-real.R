@@ -5,9 +5,7 @@ calibrated_coverage <- function(design, series, phi) {
 }
 
 parts$`ar-gaps` <- function() {
-  scattered <- function(n, share) {
-    replace(numeric(n), 1 + sample(n - 2, round(share * n)), NA)
-  }
+  scattered <- function(n, share) scatter_gaps(numeric(n), round(share * n))
   patterns <- list(
     `a fifth of 15` = scattered(15, 0.2), `a fifth of 31` = scattered(31, 0.2),
     `a fifth of 60` = scattered(60, 0.2), `half of 60` = scattered(60, 0.5),

@@ -42,7 +42,6 @@ parts$cycle <- function() {
 }
 
 parts$mle <- function() {
-  source("tests/testthat/helper-plain.R", local = TRUE)
   gain <- vapply(1:10000, function(run) {
     order <- run %% 2 + 1
     phi <- c(internals$to_phi(runif(2, -0.98, 0.98) * c(1, order - 1), order))

@@ -2,13 +2,10 @@
 # gives the chance, under the true model, of falling within its limits, which
 # has far less Monte Carlo error than one future value would.
 forecast_coverage <- function(series, phi, ahead, limits) {
-  sd <- sqrt(cumsum(c(1, ARMAtoMA(phi, lag.max = max(ahead)))^2))[ahead]
   rowMeans(na.rm = TRUE, apply(series, 2, function(x) {
-    mean <- stats::filter(
-      numeric(max(ahead)), phi, "recursive", init = rev(x)[seq_along(phi)]
-    )[ahead]
-    found <- limits(x)
-    pnorm(found[, 2], mean, sd) - pnorm(found[, 1], mean, sd)
+    truth <- plain_forecast(x, phi, ahead)
+    below <- pnorm(limits(x), truth$mean, truth$sd)
+    below[, 2] - below[, 1]
   }))
 }
 
@@ -21,7 +18,7 @@ forecast_table <- function(cells, models, counts) {
     cell <- cells[i, ]
     missing <- if (cell$series == "gaps") round(cell$n / 4) else 0
     length <- cell$n + missing
-    gaps <- replace(numeric(length), 1 + sample(length - 2, missing), NA)
+    gaps <- scatter_gaps(numeric(length), missing)
     fit <- biascorrect(
       x = rnorm(length) + gaps, order = cell$order,
       trend = cell$series == "trend"

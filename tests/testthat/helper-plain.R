@@ -88,3 +88,13 @@ plain_skew_normal <- function(x, mean, sd, xi) {
   z <- (x - mean) / sd * scale + shift
   2 / (xi + 1 / xi) * stats::dnorm(z / xi^sign(z)) * scale / sd
 }
+
+# The true distribution of the values `ahead` of `x`, an AR series with mean 0
+# and unit innovations.
+plain_forecast <- function(x, phi, ahead) {
+  steps <- max(ahead)
+  latest <- rev(x)[seq_along(phi)]
+  mean <- stats::filter(numeric(steps), phi, "recursive", init = latest)
+  sd <- sqrt(cumsum(c(1, stats::ARMAtoMA(phi, lag.max = steps))^2))
+  list(mean = mean[ahead], sd = sd[ahead])
+}

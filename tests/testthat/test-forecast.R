@@ -28,12 +28,11 @@ test_that("a long series forecasts as arima() does", {
 # The true chance of each series' interval, which varies far less than a hit or
 # a miss: a row for each of the steps `ahead`.
 forecast_chances <- function(phi, n, trend, ahead, nsim) {
-  sd <- sqrt(cumsum(c(1, ARMAtoMA(phi, lag.max = 4))^2))[ahead]
   apply(simulate(arma_model(phi), nsim, 1, n), 2, function(x) {
     fit <- biascorrect(x = x, order = length(phi), trend = trend)
-    latest <- rev(x)[seq_along(phi)]
-    mean <- stats::filter(numeric(5), phi, "recursive", init = latest)[ahead]
-    below <- pnorm(forecast_limits(fit, ahead, 0.95)[, 2:3], mean, sd)
+    limits <- forecast_limits(fit, ahead, 0.95)[, 2:3]
+    truth <- plain_forecast(x, phi, ahead)
+    below <- pnorm(limits, truth$mean, truth$sd)
     below[, 2] - below[, 1]
   })
 }
