@@ -50,7 +50,7 @@ predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
   time <- if (bursts) {
     seq_len(steps)
   } else {
-    time_at(x, length(x$x) + seq_len(steps))
+    time_of(calendar_of(x), length(x$x) + seq_len(steps))
   }
   forecast <- list2DF(list(
     time = time, estimate = fan[, 1], lower = fan[, 2], upper = fan[, 3]

@@ -288,7 +288,8 @@ fit_alike <- function(panel, cases, order, options) {
         phi[, k], found, k, correction$surfaces, design, options, boundary[k],
         list(
           x = values[, k], name = panel$name, time = panel$time[rows[, k]],
-          clock = panel$clock, rows = rows[, k], burst = panel$burst[cases[k]]
+          clock = clock_of(panel, rows[, k]), rows = rows[, k],
+          burst = panel$burst[cases[k]]
         )
       )
     }

@@ -7,6 +7,16 @@ read_clock <- function(columns, cases, present, step, rules) {
   label <- columns$time_label
   moments <- read_moments(columns$time, label, cases, present, step)
   day <- if (!is.null(columns$day)) read_days(columns, cases, present)
+  time <- displayed_times(moments)
+  if (!is.null(day)) {
+    time <- paste0(columns$day, "/", time_names(time))
+    moments <- read_clock_numbers(moments, step)
+  }
+  if (isTRUE(moments$of_day)) {
+    burst <- cases$index + cases$count * (day %||% 0)
+    moments$time <- pass_midnight(moments$time, burst, label)
+    time <- if (is.null(day)) moments$time else time
+  }
   elapsed <- as.double(unclass(moments$time))
   rows <- which(!is.na(elapsed) & !is.na(day %||% 0))
   rows <- rows[is_sound(cases, rows)]
@@ -28,10 +38,10 @@ read_clock <- function(columns, cases, present, step, rules) {
   } else {
     stated_grid(moments, rows, starts(rows), cases, step, label)
   }
-  time <- displayed_times(moments)
-  if (!is.null(day)) {
-    time <- paste0(columns$day, "/", time_names(time))
+  if (identical(step, "epiweek")) {
+    moments$reading$weeks <- "CDC"
   }
+  moments$reading$names <- moments$period
   c(grid, list(
     step = describe_step(grid), time = time, moments = moments,
     day = day[grid$rows]
@@ -68,29 +78,6 @@ read_moments <- function(column, label, cases, present, step = NULL) {
   })
   set_aside_missing(cases, moments$time, label, present)
   moments
-}
-
-# The number of each row's burst. Bursts keep their distances where these are
-# regular, for the sake of a trend; otherwise they follow one another.
-read_days <- function(columns, cases, present) {
-  day <- columns$day
-  if (is_text(day) && !any(grepl("[0-9]", valid_text(as.character(day))))) {
-    day <- as_labels(day, columns$day_label)
-    day <- if (is.factor(day)) {
-      as.integer(day)
-    } else {
-      match(day, unique(day), NA, NA)
-    }
-  }
-  moments <- read_moments(day, columns$day_label, cases, present)
-  elapsed <- as.double(unclass(moments$time))
-  rows <- which(!is.na(elapsed) & !is.na(cases$index))
-  rows <- rows[order(cases$index[rows], elapsed[rows], method = "radix")]
-  first <- starts_run(cases$index[rows])
-  new <- first | starts_run(elapsed[rows])
-  grid <- find_grid(moments, rows[new], first[new])
-  number <- if (isTRUE(grid$dense)) grid$position else seq_len(sum(new))
-  replace(elapsed + NA, rows, number[cumsum(new)])
 }
 
 explain_repeat <- function(label, time, row) {
@@ -172,8 +159,7 @@ check_step <- function(step) {
   if (is.numeric(step)) {
     return(check_number(step, "step", 0, open = TRUE))
   }
-  named <- c("occasion", "day", "weekday", "week", "month", "quarter", "year")
-  check_choice(step, named, "step")
+  check_choice(step, c("occasion", dated_steps), "step")
 }
 
 # The grid of a `step` that the user gave.
@@ -208,6 +194,7 @@ announce_clock <- function(clock, panel, label) {
     "time", "One step in ", label,
     if (!is.null(reading)) paste0(", read as ", reading, ","),
     " is ", clock$step %||% "1",
+    if (isTRUE(clock$moments$of_day) && clock$unit == "number") " seconds",
     if (gaps == 1) "; 1 occasion left as a gap",
     if (gaps > 1) paste0("; ", counted(gaps, "occasion"), " left as gaps"), "."
   )

@@ -120,7 +120,7 @@ stop_unknown_column <- function(unknown, known) {
   } else {
     paste0(
       "`data` has ", enumerate(backticked(shorten(known, 40))), ".",
-      if (any(tolower(unknown) %in% tolower(known))) {
+      if (any(fold_case(unknown) %in% fold_case(known))) {
         " Names are case-sensitive."
       } else if (length(known) == 1) {
         " A single column suggests a file read with the wrong `sep`."

@@ -75,7 +75,7 @@ as_labels <- function(x, label, words = FALSE) {
 merge_spellings <- function(distinct, index, label, words) {
   key <- decomposed(trim(distinct))
   if (words) {
-    key <- ifelse(grepl("\\p{L}{2}", key, perl = TRUE), tolower(key), key)
+    key <- ifelse(grepl("\\p{L}{2}", key, perl = TRUE), fold_case(key), key)
   }
   key[key == ""] <- NA
   uses <- tabulate(index, length(distinct))
@@ -97,7 +97,7 @@ merge_spellings <- function(distinct, index, label, words) {
 }
 
 warn_near_duplicates <- function(distinct, label) {
-  plain <- tolower(gsub("[\\h\\v]|(?<=\\w)[.]$", "", distinct, perl = TRUE))
+  plain <- fold_case(gsub("[\\h\\v]|(?<=\\w)[.]$", "", distinct, perl = TRUE))
   if (anyDuplicated(plain)) {
     alike <- distinct[plain == plain[anyDuplicated(plain)]]
     warn_shortlag(

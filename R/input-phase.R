@@ -1,44 +1,41 @@
 # A label for every row and, if the changes were given as times, each row's
 # first `change`.
-read_phase <- function(columns, clock, cases, present) {
+read_phase <- function(columns, calendar, cases, present) {
   phase <- columns$phase
-  if (is.null(phase)) {
-    return(NULL)
-  }
   if (is.data.frame(phase) || is.matrix(phase)) {
     phase <- as_column(phase, "`phase`")
   }
   if (!is.atomic(phase) && !is.list(phase)) {
-    stop_phase(phase, clock)
+    stop_times(calendar, phase, "phase")
   }
   if (inherits(phase, "POSIXlt")) {
     phase <- as.POSIXct(phase)
   }
-  starts <- case_starts(phase, cases, present, clock)
+  by_row <- length(phase) == length(present)
+  starts <- if (by_row) {
+    column_starts(phase, cases, present, calendar)
+  } else {
+    named_starts(phase, cases, columns$data)
+  }
   if (!is.null(starts)) {
-    change <- read_changes(starts, clock)
-    set_aside_missing(cases, change$at, "`phase`", present)
-    after <- change$times >= change$at
+    change <- read_times(calendar, starts, "phase")
+    set_aside_missing(cases, change$shown, "`phase`", present)
+    after <- is_reached(calendar, change)
     return(
       list(labels = c("before", "after")[1 + after], change = change$shown)
     )
   }
-  if (length(phase) == length(present)) {
+  if (by_row) {
     labels <- as_labels(value_labels(phase), "`phase`", words = TRUE)
     set_aside_missing(cases, labels, "`phase`", present)
     return(list(labels = as.character(labels)))
   }
-  label_by_changes(phase, clock, columns, cases)
+  label_by_changes(phase, calendar, columns, cases)
 }
 
-# Each row's start, if `phase` gives one for each case: as a column that is the
-# same throughout a case, or as a vector named by case.
-case_starts <- function(phase, cases, present, clock) {
-  names <- as.character(cases$table$case)
-  if (length(names) > 1 && length(phase) > 1 && all(names %in% names(phase))) {
-    return(unname(phase)[match(names, names(phase))[cases$index]])
-  }
-  if (length(phase) != length(present) || !could_be_times(phase, clock)) {
+# Each row's start, if the column `phase` is one time throughout each case.
+column_starts <- function(phase, cases, present, calendar) {
+  if (!could_be_times(phase, calendar)) {
     return(NULL)
   }
   rows <- which(present & !is.na(cases$index))
@@ -47,10 +44,73 @@ case_starts <- function(phase, cases, present, clock) {
   if (all(same[rows] == same[first[rows]])) phase[first]
 }
 
-could_be_times <- function(phase, clock) {
+# Each row's start, if `phase` is named by case or by one grouping column.
+named_starts <- function(phase, cases, data) {
+  given <- names(phase)
+  if (is.null(given)) {
+    return(NULL)
+  }
+  places <- lapply(cases$table, match_labels, given)
+  place <- places[which.max(vapply(places, \(own) sum(!is.na(own)), 0))]
+  place <- unlist(place, use.names = FALSE)
+  if (all(is.na(place))) {
+    return(remark_on_names(given, cases, data))
+  }
+  if (is.list(phase) && all(lengths(phase) == 1)) {
+    phase <- do.call(c, unname(phase))
+  }
+  if (is.list(phase) || anyDuplicated(given)) {
+    stop_shortlag(
+      "phase", "`phase` names several times for one case. Give each case one ",
+      "start, or use a column with a label for each point."
+    )
+  }
+  unnamed <- which(is.na(place[cases$index]))
+  set_aside(cases, unnamed, "phase", function(rows) {
+    "`phase` is named by case, but has no start under this name."
+  })
+  unname(phase)[place[cases$index]]
+}
+
+# Where each of the `labels` is among some `names`, however either is spelt.
+match_labels <- function(labels, names) {
+  key <- function(x) {
+    x <- fold_case(decomposed(trim(x)))
+    number <- suppressWarnings(as.double(x))
+    ifelse(is.na(number), x, sprintf("%.15g", number))
+  }
+  exact <- match(as.character(labels), names)
+  loose <- match(key(labels), replace(key(names), exact[!is.na(exact)], NA))
+  ifelse(is.na(exact), loose, exact)
+}
+
+# Names that are no case's may still have been meant as such.
+remark_on_names <- function(given, cases, data) {
+  if (length(given) < 2) {
+    return(NULL)
+  }
+  holding <- Filter(\(column) is_text(column) && any(given %in% column), data)
+  if (length(holding) > 0 && is.null(cases$table)) {
+    stop_shortlag(
+      "phase", "`phase` is named by ", backticked(names(holding)[1]), ", but ",
+      "the formula has no cases. End it with `| ", names(holding)[1], "`."
+    )
+  }
+  if (!is.null(cases$table)) {
+    warn_shortlag(
+      "phase", "The names in `phase`, ", enumerate(quoted(given)), ", are no ",
+      "case's, so its times are read as changes that every case has. If so, ",
+      "leave the names out."
+    )
+  }
+  NULL
+}
+
+could_be_times <- function(phase, calendar) {
   if (is_text(phase)) {
     text <- valid_text(as.character(phase[!is.na(phase)][1]))
-    return(is.object(clock$moments$time) && grepl("[0-9]{2}", text))
+    written <- is.object(calendar$time) || !is.null(calendar$reading$fiscal)
+    return(written && grepl("[0-9]{2}", text))
   }
   is.null(attr(phase, "labels")) && is.numeric(unclass(phase))
 }
@@ -66,26 +126,26 @@ value_labels <- function(x) {
   ifelse(is.na(known), as.character(codes), names(words)[known])
 }
 
-label_by_changes <- function(phase, clock, columns, cases) {
-  if (is_year_and_period(phase, clock, columns)) {
-    phase <- list(phase)
-  }
+label_by_changes <- function(phase, calendar, columns, cases) {
+  frequency <- if (is.null(columns$time)) columns$frequency
+  as_time <- function(one) year_and_period(calendar, one, frequency) %||% one
+  phase <- as_time(phase)
   if (!length(phase) %in% seq_len(limits$phases - 1) || anyDuplicated(phase)) {
     check_same_length(phase, "`phase`", columns)
   }
   if (!is.list(phase) || is.object(phase)) {
     phase <- lapply(seq_along(phase), \(i) phase[i])
   }
-  changes <- lapply(phase, read_one_change, clock, columns)
+  changes <- lapply(lapply(phase, as_time), read_one_change, calendar)
   count <- length(changes)
-  if (count > 1 && count == cases$count) {
+  if (count > 1 && count == cases$count && is.null(names(phase))) {
     inform_shortlag(
       "phase", "Every case has all ", count,
       " changes in `phase`. For a start ",
       "for each case, use a column, or name the times by case."
     )
   }
-  passed <- Reduce(`+`, lapply(changes, \(change) change$times >= change$at))
+  passed <- Reduce(`+`, lapply(changes, is_reached, calendar = calendar))
   names <- if (count == 1) c("before", "after") else paste("phase", 0:count + 1)
   set_aside_idle(changes, passed, cases)
   list(
@@ -94,13 +154,10 @@ label_by_changes <- function(phase, clock, columns, cases) {
   )
 }
 
-read_one_change <- function(one, clock, columns) {
-  if (is_year_and_period(one, clock, columns)) {
-    one <- one[1] + (one[2] - 1) / (columns$frequency %||% 12)
-  }
-  change <- if (length(one) == 1) read_changes(one, clock)
-  if (is.null(change) || is.na(change$at)) {
-    stop_phase(one, clock)
+read_one_change <- function(one, calendar) {
+  change <- if (length(one) == 1) read_times(calendar, one, "phase")
+  if (is.null(change) || is.na(change$shown)) {
+    stop_times(calendar, one, "phase")
   }
   change
 }
@@ -123,91 +180,4 @@ set_aside_idle <- function(changes, passed, cases) {
       )
     }
   )
-}
-
-# c(2020, 3), as window() takes a time.
-is_year_and_period <- function(phase, clock, columns) {
-  if (!is_plain_number(phase, TRUE) || length(phase) != 2) {
-    return(FALSE)
-  }
-  of_ts <- is.null(columns$time) && !is.null(columns$frequency)
-  (of_ts || are_years(phase[1])) && all(
-    phase == round(phase), phase[2] >= 1,
-    phase[2] <= (columns$frequency %||% 12)
-  )
-}
-
-stop_phase <- function(phase, clock, name = "phase") {
-  wanted <- paste0(
-    if (name == "phase") "a label for each point, a column, or ",
-    if (is.object(clock$moments$time)) "a date" else "a number",
-    " like the series' times"
-  )
-  stop_argument(name, wanted, phase)
-}
-
-# The series' `times` and the changes `at` on one scale, and the changes as they
-# are `shown`.
-read_changes <- function(phase, clock, name = "phase") {
-  series <- clock$moments
-  # Beside dates, a number such as 20210403 can only be one too.
-  if (is.null(series$reading$code) && is.object(series$time)) {
-    series$reading$step <- "day"
-  }
-  change <- as_moments(phase, backticked(name), series$reading %||% list())
-  shown <- change$time
-  if (is.object(series$time) != is.object(shown)) {
-    numbers <- if (is.object(shown)) series$time else shown
-    if (!are_years(numbers)) {
-      stop_phase(phase[1], clock, name)
-    }
-    change <- if (is.object(shown)) {
-      list(time = year_fraction(change$wall, clock$size))
-    } else {
-      as_moments(first_of_month(ceiling(12 * shown - 0.1)), "`phase`")
-    }
-  }
-  c(common_scale(series, change, clock$size), list(shown = shown))
-}
-
-common_scale <- function(series, change, size) {
-  if (!is.object(series$time)) {
-    at <- snap_to_times(change$time, series$time, size)
-    return(list(times = series$time, at = at - 1e-12 * abs(at)))
-  }
-  if (inherits(series$time, "Date") || inherits(change$time, "Date")) {
-    return(list(times = series$wall %/% 86400, at = change$wall %/% 86400))
-  }
-  if (isTRUE(series$floating) || isTRUE(change$floating)) {
-    return(list(times = series$wall, at = change$wall))
-  }
-  list(times = as.double(series$time), at = as.double(change$time))
-}
-
-# A date as a time of a ts whose steps are `size` of a year.
-year_fraction <- function(wall, size) {
-  local <- as.POSIXlt(.Date(wall %/% 86400))
-  frequency <- 1 / (size %||% 1)
-  within <- if (frequency < 13) {
-    (local$mon + (local$mday - 1) / 31) / 12
-  } else {
-    # A year of days has one step a day, and one of weeks a step in seven.
-    local$yday / round(365 / frequency) / frequency
-  }
-  1900 + local$year + within
-}
-
-# Times such as February's 2020.0833 get rounded, in the column or in the call.
-# A change is at such a time if it is the same but for that.
-snap_to_times <- function(change, times, size) {
-  times <- sort(unique(times))
-  if (length(times) < 2 || all(times == round(times))) {
-    return(change)
-  }
-  middles <- (times[-1] + times[-length(times)]) / 2
-  nearest <- times[findInterval(change, middles) + 1]
-  steps <- abs(nearest - change) / min(diff(times), size)
-  rounded <- outer(nearest, 2:4, round) - change
-  same <- steps < 0.01 | (steps < 0.1 & rowSums(abs(rounded) < 1e-9) > 0)
-  ifelse(same, nearest, change)
 }

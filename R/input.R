@@ -20,13 +20,21 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
     cases = cases$table, name = columns$name, label = columns$label,
     time = clock$time, step = clock$step,
     clock = list(
-      unit = clock$unit, size = clock$size, reading = clock$moments$reading
+      unit = clock$unit, size = clock$size, reading = clock$moments$reading,
+      floating = clock$moments$floating
     ),
+    wall = if (inherits(clock$time, "POSIXct")) clock$moments$wall,
     frequency = columns$frequency,
-    phase = read_phase(columns, clock, cases, present),
     data = columns$data,
     input = columns[c("value", "case")]
   ))
+  if (!is.null(columns$phase)) {
+    cell <- replace(rep(NA, length(value)), clock$rows, clock$position)
+    calendar <- new_calendar(
+      clock$moments$time, cell, panel$clock, clock$moments$wall, cases$index
+    )
+    panel$phase <- read_phase(columns, calendar, cases, present)
+  }
   if (!is.null(columns$time) && columns$announce) {
     announce_clock(clock, panel, columns$time_label)
   }
@@ -67,17 +75,6 @@ lay_on_grid <- function(clock, cases, present, limit, columns) {
   )
 }
 
-# Each day of a case gets the same number of occasions, its `burst`. The day
-# starts with its first value and its second half is empty, so that no lag
-# within a day can reach into the next.
-lay_bursts <- function(position, day, case, count) {
-  first <- starts_run(case) | starts_run(day)
-  within <- position - position[first][cumsum(first)]
-  burst <- numeric(count)
-  burst[case[order(within)]] <- 2 * (sort(within) + 1)
-  list(position = day * burst[case] + within, burst = burst)
-}
-
 explain_length <- function(rows, length, limit, clock, columns) {
   remedy <- if (length(rows) > limit || is.null(columns$time)) {
     "Analyse it in shorter stretches."
@@ -98,11 +95,6 @@ series_at <- function(panel, i) {
   )
 }
 
-# The number of days with a value, for a series in bursts.
-count_bursts <- function(values, burst) {
-  if (!is.null(burst)) sum(!is.na(values[seq(1, length(values), burst)]))
-}
-
 # "lh (48 points, 2 gaps)".
 describe_series <- function(name, n, length, bursts = NULL) {
   layout <- if (!is.null(bursts)) {
@@ -111,4 +103,13 @@ describe_series <- function(name, n, length, bursts = NULL) {
     paste0(", ", counted(length - n, "gap"))
   }
   paste0(name, " (", counted(n, "point"), layout, ")")
+}
+
+# What a result keeps, beside the times of its `rows`, for calendar_of(). Text
+# with offsets from UTC has a local clock that is `shift` ahead of those times.
+clock_of <- function(panel, rows) {
+  if (!isFALSE(panel$clock$floating) || is.null(panel$wall)) {
+    return(panel$clock)
+  }
+  c(panel$clock, list(shift = panel$wall[rows] - as.double(panel$time[rows])))
 }

@@ -74,23 +74,20 @@ effect_times <- function(x, at) {
   if (!is.atomic(at) || length(at) == 0 || length(at) > 100 || anyNA(at)) {
     stop_argument("at", "from 1 to 100 times", at)
   }
+  calendar <- calendar_of(x)
   # The grid reaches as far past the end as the series is long.
-  cells <- seq_len(2 * length(x$x))
-  grid <- time_at(x, cells)
-  moments <- list(time = grid, reading = x$clock$reading)
-  moments$wall <- if (is.object(grid)) wall_seconds(grid)
-  read <- read_changes(at, list(moments = moments, size = x$clock$size), "at")
-  times <- stats::approx(read$times, cells - 1, read$at, ties = min)$y
-  times <- round(times, 6)
+  last <- 2 * length(x$x)
+  when <- read_times(calendar, year_and_period(calendar, at) %||% at, "at")
+  times <- cell_of(calendar, when, last) - 1
   change <- findInterval(times, change_times(x)[seq_len(x$modelled - 1)])
   odd <- which(is.na(times) | change == 0)
   if (length(odd) > 0) {
     stop_shortlag(
       "argument", "`at` must lie after the first change, from ",
       format_time(x$time[x$sizes[1] + 1]), " to ",
-      format_time(grid[max(cells)]),
-      ", not at ", format_time(at[odd[1]]), "."
+      format_time(time_of(calendar, last)), ", not at ",
+      format_time(at[odd[1]]), "."
     )
   }
-  list(times = times, change = change, shown = read$shown)
+  list(times = times, change = change, shown = when$shown)
 }

@@ -208,8 +208,8 @@ test_interruption <- function(series, panel, trend, level, model) {
   x <- c(
     new_design(series$values, sizes, number_repeats(labels), trend, model),
     list(
-      time = time, step = panel$step, clock = panel$clock, rows = series$rows,
-      n = series$n, name = series$name
+      time = time, step = panel$step, clock = clock_of(panel, series$rows),
+      rows = series$rows, n = series$n, name = series$name
     )
   )
   problem <- its_problem(x)

@@ -135,7 +135,8 @@ by_occasion <- function(x, values) {
     return(stats::setNames(values, x$time))
   }
   values <- replace(x$x, observed_cells(x), values)
-  stats::setNames(values, time_names(time_at(x, seq_along(values))))
+  time <- time_of(calendar_of(x), seq_along(values))
+  stats::setNames(values, time_names(time))
 }
 
 fitted_result <- function(object, ...) {

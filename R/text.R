@@ -143,3 +143,8 @@ format_estimate <- function(table, format, digits) {
   interval <- format_interval(table$conf.low, table$conf.high, format, digits)
   sprintf("%s (%s)", format(table$estimate, digits), interval)
 }
+
+# Small letters, the same in every locale: Turkish has two kinds of i.
+fold_case <- function(x) {
+  tolower(gsub("[I\u0130\u0131]", "i", x, perl = TRUE))
+}

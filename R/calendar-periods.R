@@ -19,12 +19,14 @@ month_names <- strsplit(c(
 period_words <- list(
   quarter = c("q", "qtr", "quarter", "quartal", "t", "trim", "k"),
   week = c("w", "wk", "week", "kw", "cw", "woche"),
+  epiweek = c("ew", "epi", "epiweek", "mmwr", "cdc"),
   month = c("m", "month"), half = c("h", "s")
 )
 
 # The words that this session's locale prints for a `format`.
 local_words <- function(dates, format) {
-  tolower(gsub("[^\\p{L}]", "", valid_text(format(dates, format)), perl = TRUE))
+  words <- valid_text(format(dates, format))
+  fold_case(gsub("[^\\p{L}]", "", words, perl = TRUE))
 }
 
 month_of_word <- function(word) {
@@ -36,7 +38,8 @@ month_of_word <- function(word) {
   if (nchar(word) >= 3 && sum(starts) == 1) {
     return(which(starts))
   }
-  (match(word, local) - 1L) %% 12L + 1L
+  month <- unique((which(local == word) - 1L) %% 12L + 1L)
+  if (length(month) == 1) month else NA_integer_
 }
 
 # For each text: the `month` or the kind of `period` that it names, if any, and
@@ -77,7 +80,7 @@ read_periods <- function(digits, words, original, label, hint) {
   number <- ifelse(named, words$month, as.double(digits[, 2]))
   period <- ifelse(named, "month", words$period)
   bare <- is.na(period) & !is.na(year)
-  reading <- NULL
+  reading <- list()
   if (any(bare)) {
     guess <- hint$period %||%
       guess_period(
@@ -90,18 +93,45 @@ read_periods <- function(digits, words, original, label, hint) {
     are_days(digits[, 1], number)) {
     year[] <- NA
   }
-  months <- c(month = 1, quarter = 3, half = 6)[period]
-  date <- date_of(year, (number - 1) * months + 1, 1)
-  weekday <- match(digits[, 3], c("", 2:7, 1)) %% 8
-  others <- list(
-    week = monday_of_week(year, number) + pmax(weekday - 1, 0),
-    day = as.Date(paste(year, number), "%Y %j", optional = TRUE),
-    year = date_of(year, 1, 1)
-  )
-  for (kind in intersect(names(others), period)) {
-    date[period %in% kind] <- others[[kind]][period %in% kind]
+  number[period %in% "year"] <- 1
+  date <- date_of(year, (number - 1) * period_months[period] + 1, 1)
+  days <- which(period == "day")
+  date[days] <- as.Date(paste(year, number)[days], "%Y %j")
+  weeks <- which(endsWith(as.character(period), "week"))
+  if (length(weeks) > 0) {
+    system <- hint$weeks %||% if ("epiweek" %in% c(hint$step, period)) "CDC"
+    system <- system %||%
+      week_system(year[weeks], number[weeks], label, is.null(hint$step))
+    weekday <- pmax(match(digits[weeks, 3], c("", 2:7, 1)) %% 8 - 1, 0)
+    date[weeks] <- first_of_week(year[weeks], number[weeks], system) + weekday
+    period[weeks] <- ifelse(digits[weeks, 3] == "", "week", "day")
+    reading[c("weeks", "as")] <- list(system, paste(system, "weeks"))
   }
-  list(date = date, reading = reading)
+  list(
+    date = date, reading = if (length(reading) > 0) reading,
+    period = if (!all(is.na(period))) period[!is.na(period)][[1]]
+  )
+}
+
+# "ISO" or "CDC". They differ in which years have a week 53, which is all that
+# can tell them apart. With `remark`, a year that could be either is named.
+week_system <- function(year, week, label, remark) {
+  is_long <- function(year, system) !is.na(first_of_week(year, 53, system))
+  long <- unique(year[which(week == 53)])
+  fits <- c(ISO = all(is_long(long, "ISO")), CDC = all(is_long(long, "CDC")))
+  ended <- setdiff(intersect(year, year - 1), c(long, NA))
+  open <- ended[is_long(ended, "ISO") != is_long(ended, "CDC")][1]
+  if (all(fits) && !is.na(open) && remark) {
+    gap <- is_long(open, "ISO")
+    (if (gap) warn_shortlag else inform_shortlag)(
+      "weeks", label, " has no week 53 of ", open, ", which ",
+      if (gap) "ISO weeks have and CDC" else "CDC weeks have and ISO",
+      " weeks do not. They are read as ISO weeks, ",
+      if (gap) "with a gap" else "with no gap", " there. Use `step = ",
+      "\"epiweek\"` for CDC weeks, or `step = \"week\"` for ISO weeks."
+    )
+  }
+  if (fits[["CDC"]] && !fits[["ISO"]]) "CDC" else "ISO"
 }
 
 # "Jan 11", "Jan 12" and so on are days without a year, not months with one.
@@ -122,7 +152,7 @@ guess_period <- function(year, digits, original, label, step) {
   if (all(nchar(digits) == 3)) {
     return("day")
   }
-  if (identical(step, "week") || most > 12 + (years > 1)) {
+  if (any(step %in% c("week", "epiweek")) || most > 12 + (years > 1)) {
     return("week")
   }
   if (any(most > 4, identical(step, "month"))) {

@@ -5,7 +5,7 @@ moments_of_text <- function(text, label, hint) {
   at <- match(text, distinct)
   numbers <- numbers_in_text(distinct)
   if (mean(is.na(numbers)) <= 0.5 || length(distinct) == 0) {
-    moments <- as_moments(numbers[at], label, hint)
+    moments <- parse_moments(numbers[at], label, hint)
     unread <- which(!is.na(text) & is.na(numbers[at]))
     if (length(unread) > 0) {
       moments[c("unread", "fault", "explain")] <- list(
@@ -14,35 +14,61 @@ moments_of_text <- function(text, label, hint) {
     }
     return(moments)
   }
-  clock <- split_clock(tolower(distinct))
-  dates <- read_dates(clock$date, distinct, label, hint)
-  wall <- 86400 * as.double(dates$date) + clock$seconds
-  time <- if (any(clock$given)) {
-    .POSIXct(wall - clock$offset, "UTC")
-  } else {
-    dates$date
-  }
-  if (all(clock$date == "")) {
-    time <- clock$seconds
-  }
-  list(
-    time = time[at], wall = if (is.object(time)) wall[at],
-    reading = dates$reading, floating = if (any(clock$given)) !any(clock$zoned),
-    unread = which(!is.na(text) & is.na(time[at])),
+  moments <- fiscal_times(fold_case(distinct)) %||%
+    dates_and_clocks(distinct, label, hint)
+  moments$time <- moments$time[at]
+  moments$wall <- moments$wall[at]
+  c(moments, list(
+    unread = which(!is.na(text) & is.na(moments$time)),
     explain = function(row) {
       paste0(
         label, " holds the text ", quoted(text[row]), " (position ", row, "), ",
         "which is not a valid date",
-        if (!is.null(dates$reading$as)) paste(" among", dates$reading$as),
-        ". Correct it, or write the dates year-first, as \"2021-04-03\"."
+        if (!is.null(moments$reading$as)) paste(" among", moments$reading$as),
+        if (grepl("[0-9]", text[row])) {
+          ". Correct it, or write the dates year-first, as \"2021-04-03\"."
+        } else {
+          ". Correct it or, if words name the times, order them with ordered()."
+        }
       )
     }
+  ))
+}
+
+dates_and_clocks <- function(text, label, hint) {
+  clock <- split_clock(plain_dates(text))
+  offset <- clock$offset %||% zone_offsets(clock$zone, label)
+  if (all(clock$date == "")) {
+    return(list(time = clock$seconds, of_day = TRUE))
+  }
+  dates <- read_dates(clock$date, text, label, hint)
+  wall <- 86400 * as.double(dates$date) + clock$seconds
+  if (!any(clock$given)) {
+    return(c(list(time = dates$date, wall = wall), dates[-1]))
+  }
+  list(
+    time = .POSIXct(wall - (offset %||% 0), "UTC"), wall = wall,
+    floating = is.null(offset), reading = dates$reading
   )
+}
+
+# In small letters, and with English names for the months that Chinese,
+# Japanese, Korean and Vietnamese write as numbers.
+plain_dates <- function(text) {
+  text <- fold_case(text)
+  numbered <- "(?:([0-9]{1,2}) ?[\u6708\uc6d4]|th(?:g|\u00e1ng) ?([0-9]{1,2}))"
+  parts <- captures(numbered, text)
+  month <- month.abb[match(as.double(paste0(parts[, 1], parts[, 2])), 1:12)]
+  for (name in unique(month[!is.na(month)])) {
+    own <- month %in% name
+    text[own] <- sub(numbered, paste("", name, ""), text[own], perl = TRUE)
+  }
+  fold_case(gsub("[\u5e74\u65e5\ub144\uc77c]", " ", text))
 }
 
 # Numbers, bare or after one and the same word, as in "Session 12".
 numbers_in_text <- function(text) {
-  word <- unique(tolower(sub("[ ._#]*[0-9]{1,3}$", "", text)))
+  word <- unique(fold_case(sub("[ ._#]*[0-9]{1,3}$", "", text)))
   if (length(word) == 1 && grepl("^\\p{L}+$", word, perl = TRUE) &&
     is.na(month_of_word(word))) {
     text <- gsub("[^0-9]", "", text)
@@ -59,10 +85,10 @@ captures <- function(pattern, text) {
 }
 
 clock_pattern <- paste0(
-  "(?:^|[\\st,]\\s*)(?<hour>[0-9]{1,2}):(?<minute>[0-5][0-9])",
+  "(?:^|[\\st,]\\s*)(?<hour>[0-9]{1,2})",
+  "(?:[:h](?<minute>[0-5][0-9])|(?=\\s*[ap][.]?m\\b))",
   "(?::(?<second>[0-6][0-9](?:[.][0-9]+)?))?\\s*",
-  "(?:(?<half>[ap])[.]?m[.]?)?\\s*",
-  "(?:(?<utc>z|utc|gmt)|[a-z]{3,4})?\\s*",
+  "(?:(?<half>[ap])[.]?m[.]?)?\\s*(?<zone>z|[a-z]{3,5})?\\s*",
   "(?:(?<sign>[-+])(?<hours>[0-9]{2}):?(?<minutes>[0-9]{2})?)?$"
 )
 
@@ -76,18 +102,50 @@ split_clock <- function(text) {
   hour <- number("hour")
   halved <- parts[, "half"] != ""
   hour[halved] <- hour[halved] %% 12 + 12 * (parts[halved, "half"] == "p")
-  hour[hour > 24] <- NA
+  # The small hours of a late evening may be written as 24:30 or 25:10.
+  hour[hour > 29] <- NA
   list(
     date = sub(clock_pattern, "", text, perl = TRUE),
     given = parts[, "hour"] != "",
-    zoned = parts[, "utc"] != "" | parts[, "sign"] != "",
+    zone = parts[, "zone"],
     seconds = 3600 * hour + 60 * number("minute") + number("second"),
-    offset = ifelse(parts[, "sign"] == "-", -60, 60) *
-      (60 * number("hours") + number("minutes"))
+    offset = if (any(parts[, "sign"] != "")) {
+      ifelse(parts[, "sign"] == "-", -60, 60) *
+        (60 * number("hours") + number("minutes"))
+    }
   )
 }
 
-# The `date` of each text, and the `reading` that gave it.
+# Hours ahead of UTC. IST is Ireland's summer beside GMT, and Israel's winter
+# beside IDT.
+zone_hours <- c(
+  z = 0, utc = 0, gmt = 0, bst = 1, ist = 1, idt = 3, wet = 0, west = 1,
+  cet = 1, cest = 2, mez = 1, mesz = 2, eet = 2, eest = 3, msk = 3, msd = 4,
+  nst = -3.5, ndt = -2.5, ast = -4, adt = -3, est = -5, edt = -4, cst = -6,
+  cdt = -5, mst = -7, mdt = -6, pst = -8, pdt = -7, akst = -9, akdt = -8,
+  hst = -10, hdt = -9, awst = 8, acst = 9.5, acdt = 10.5, aest = 10, aedt = 11,
+  nzst = 12, nzdt = 13, jst = 9, kst = 9
+)
+
+# The seconds ahead of UTC. A name can mean several zones, so one that the whole
+# column shares is left as the local clock: NULL.
+zone_offsets <- function(zone, label) {
+  names <- setdiff(zone, "")
+  if (length(names) < 2) {
+    return(if (any(names %in% c("z", "utc", "gmt"))) 0)
+  }
+  hours <- replace(zone_hours, "ist", 1 + "idt" %in% names)
+  if (!all(zone %in% names(hours))) {
+    stop_shortlag(
+      "time", label, " mixes the time zones ",
+      enumerate(quoted(toupper(unique(zone)))), ", which are not all known. ",
+      "Convert it with as.POSIXct(x, tz = ), naming the place."
+    )
+  }
+  3600 * unname(hours[zone])
+}
+
+# The `date` of each text, the `reading` that gave it and the `period` it names.
 read_dates <- function(text, original, label, hint) {
   text <- sub("^([0-9]{4})([01][0-9])([0-3][0-9])$", "\\1-\\2-\\3", text)
   words <- read_date_words(text)
@@ -114,7 +172,7 @@ read_dates <- function(text, original, label, hint) {
     )
     date[periods] <- found$date
   }
-  list(date = date, reading = found$reading)
+  list(date = date, reading = found$reading, period = found$period %||% "day")
 }
 
 # Two-digit years fall in the shortest span that ends by 2068.
@@ -154,7 +212,7 @@ read_days_of_month <- function(digits, month, original, label, hint) {
   }
   readings <- readings[!duplicated(readings)]
   if (length(readings) > 1) {
-    spread <- vapply(readings, occasions_per_date, 0)
+    spread <- vapply(readings, occasions_per_time, 0)
     even <- spread <= 1.25
     clear <- sum(even) == 1 && all(spread[!even] >= 3)
     readings <- readings[if (clear) even else names(readings) != "year"]
@@ -171,15 +229,6 @@ read_days_of_month <- function(digits, month, original, label, hint) {
   )
 }
 
-occasions_per_date <- function(date) {
-  date <- sort(unique(date))
-  rows <- seq_along(date)
-  grid <- find_grid(
-    list(time = date, wall = wall_seconds(date)), rows, rows == 1
-  )
-  (max(grid$position, 0) + 1) / length(date)
-}
-
 stop_ambiguous_order <- function(text, label) {
   parts <- captures("^([^0-9]*)[0-9]+([^0-9]+)[0-9]+([^0-9]+)([0-9]+)", text)
   year <- if (nchar(parts[4]) == 4) "%Y" else "%y"
@@ -191,8 +240,8 @@ stop_ambiguous_order <- function(text, label) {
       return(paste0("as.Date(x, ", format(first, second), ")"))
     }
     clock <- paste0(
-      if (grepl("m[.]?$", tolower(text))) " %I:%M" else " %H:%M",
-      if (grepl(":.*:", text)) ":%S", if (grepl("m[.]?$", tolower(text))) " %p"
+      if (grepl("m[.]?$", fold_case(text))) " %I:%M" else " %H:%M",
+      if (grepl(":.*:", text)) ":%S", if (grepl("m[.]?$", fold_case(text))) " %p"
     )
     both <- sub("\"$", paste0(clock, "\""), format(first, second))
     paste0("as.POSIXct(x, format = ", both, ")")

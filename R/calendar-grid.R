@@ -44,20 +44,18 @@ exact_scales <- function(moments, rows, first) {
     ))
   }
   days <- wall %/% 86400
-  local <- as.POSIXlt(.Date(days))
-  months <- if (is_monthly(local, days, first)) {
-    list(list(at = 12 * local$year + local$mon, unit = "month"))
+  months <- if (is_monthly(days, first)) {
+    list(list(at = month_numbers(days), unit = "month"))
   }
   c(months, list(list(at = days, unit = "day")))
 }
 
 # Every date falls on its case's day of the month, or ends a shorter month.
-is_monthly <- function(local, days, first) {
+is_monthly <- function(days, first) {
   case <- cumsum(first)
-  by_day <- order(case, local$mday, method = "radix")
-  latest <- local$mday[by_day][c(first[-1], TRUE)][case]
-  ends_month <- as.POSIXlt(.Date(days + 1))$mday == 1
-  all(local$mday == latest | ends_month)
+  day <- day_of_month(days)
+  latest <- day[order(case, day, method = "radix")][c(first[-1], TRUE)][case]
+  all(day == latest | ends_month(days))
 }
 
 # The regular grid through `scale$at`, or NULL if there is none.
@@ -97,6 +95,9 @@ calendar_steps <- stats::setNames(
   nm = c("year", "quarter", "month", "week", "day")
 )
 
+# The steps that only dates have.
+dated_steps <- c("day", "weekday", "week", "epiweek", "month", "quarter", "year")
+
 grid_of_step <- function(moments, rows, first, step, label = NULL) {
   grid <- function(position, unit, size) {
     list(position = position, unit = unit, size = size)
@@ -109,7 +110,7 @@ grid_of_step <- function(moments, rows, first, step, label = NULL) {
     unit <- switch(class(time)[1], Date = "day", POSIXct = "second", "number")
     return(grid(bin_times(as.double(time), step, first), unit, step))
   }
-  months <- c(month = 1, quarter = 3, year = 12)[step]
+  months <- period_months[step]
   if (!is.object(time)) {
     if (!is.na(months) && are_years(time)) {
       return(grid_of_step(moments, rows, first, months[[1]] / 12))
@@ -121,28 +122,15 @@ grid_of_step <- function(moments, rows, first, step, label = NULL) {
   }
   days <- moments$wall[rows] / 86400
   if (!is.na(months)) {
-    local <- as.POSIXlt(.Date(floor(days)))
-    at <- 12 * local$year + local$mon + (local$mday - 1) / 31
+    at <- month_numbers(floor(days)) + (day_of_month(floor(days)) - 1) / 31
     return(grid(bin_times(at, months[[1]], first), "month", months[[1]]))
   }
   switch(step,
     day = grid(bin_times(days, 1, first), "day", 1),
-    # Weeks start on a Monday or on a Sunday.
-    week = grid(bin_times(days, 7, first, a_monday - 0:1), "day", 7),
+    week = grid(bin_times(days, 7, first, week_starts), "day", 7),
+    epiweek = grid((days - week_starts[["CDC"]]) %/% 7, "day", 7),
     weekday = grid(count_weekdays(floor(days)), "weekday", 1)
   )
-}
-
-are_years <- function(time) {
-  all(time >= 1000 & time < 3000, na.rm = TRUE)
-}
-
-a_monday <- as.double(as.Date("1970-01-05"))
-
-# NA on a weekend.
-count_weekdays <- function(days) {
-  weekday <- (days - a_monday) %% 7
-  ifelse(weekday < 5, 5 * ((days - a_monday) %/% 7) + weekday, NA)
 }
 
 # The period of length `size` in which each time falls. Periods begin at one of
@@ -193,4 +181,13 @@ describe_step <- function(grid) {
   )
   size <- sizes[max(1, which(grid$size %% sizes == 0))]
   counted(signif(grid$size / size[[1]], 4), names(size))
+}
+
+# How many occasions the grid through these times has for each of them.
+occasions_per_time <- function(time) {
+  time <- sort(unique(time))
+  rows <- seq_along(time)
+  moments <- list(time = time, wall = if (is.object(time)) wall_seconds(time))
+  grid <- find_grid(moments, rows, rows == 1)
+  if (is.null(grid)) Inf else (max(grid$position, 0) + 1) / length(time)
 }
