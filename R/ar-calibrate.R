@@ -46,7 +46,7 @@ ar_calibrate <- function(n, order, method = c("mle", "cmle", "burg", "yw"),
                          nsim = 10000, ..., trend = FALSE) {
   check_given(missing(n), "n")
   check_given(missing(order), "order")
-  check_dots(...)
+  begin(...)
   order <- check_order(order)
   n <- check_ar_length(n, order)
   method <- check_choice(method, ar_methods, "method")
@@ -182,6 +182,7 @@ describe_calibration <- function(x) {
 #' @rdname ar_calibrate
 #' @export
 print.ar_calibration <- function(x, ...) {
+  begin_method(...)
   check_format(x)
   say(
     "Bias correction for ", describe_calibration(x), ", from ",

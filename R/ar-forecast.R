@@ -22,6 +22,7 @@
 #' @param object A result of [biascorrect()] for a series.
 #' @param n.ahead A whole number from 1 to 1,000: how many steps to forecast.
 #' @param level A number between 0 and 0.9999: the confidence level.
+#' @param type A string: `"response"` or `"link"`, which here are one scale.
 #' @param x A forecast.
 #' @param nsim A whole number: how many series.
 #' @param seed `NULL` to draw from R's generator, or a whole number to use for
@@ -39,9 +40,10 @@
 #' matplot(simulate(fit, 3, seed = 1), type = "l")
 #' @export
 predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
-                                ...) {
+                                ..., type = c("response", "link")) {
   x <- check_format(object)
-  check_dots(...)
+  begin(...)
+  check_choice(type, fitted_types, "type")
   need_series(x, "Forecasts")
   steps <- check_count(n.ahead, "n.ahead", 1, limits$lags)
   level <- check_level(level)
@@ -52,7 +54,7 @@ predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
   } else {
     time_of(calendar_of(x), length(x$x) + seq_len(steps))
   }
-  forecast <- list2DF(list(
+  forecast <- new_table(list(
     time = time, estimate = fan[, 1], lower = fan[, 2], upper = fan[, 3]
   ))
   attr(forecast, "fan") <- list(
@@ -72,6 +74,7 @@ plot.shortlag_forecast <- function(x, ...) {
     !all(c("time", "estimate", "lower", "upper") %in% names(x))) {
     return(NextMethod())
   }
+  settings <- begin_plot(...)
   inner <- fan$inner[match(x$time, fan$ahead), , drop = FALSE]
   bands <- list(
     cbind(x$lower, x$upper), inner[, 3:4, drop = FALSE],
@@ -81,7 +84,7 @@ plot.shortlag_forecast <- function(x, ...) {
   shown <- which(levels < fan$level | seq_along(levels) == 1)
   open_panel(
     c(fan$time, x$time), leave_room(c(fan$values, bands[[1]]), "top", 0.12),
-    list(...),
+    settings,
     xlab = "Time", ylab = fan$name
   )
   last <- length(fan$values)
@@ -111,7 +114,7 @@ plot.shortlag_forecast <- function(x, ...) {
 #' @export
 simulate.biascorrect <- function(object, nsim = 1, seed = NULL, ...) {
   x <- check_format(object)
-  check_dots(...)
+  begin(...)
   need_series(x, "Simulated series")
   nsim <- check_count(nsim, "nsim", 1, limits$nsim)
   burst <- x[["burst"]] %||% length(x$x)

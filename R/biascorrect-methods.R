@@ -53,7 +53,7 @@ confint.biascorrect <- function(object, parm, level = object$level,
                                 type = c("calibrated", "corrected", "original"),
                                 ...) {
   object <- check_format(object)
-  check_dots(...)
+  begin(...)
   level <- check_level(level)
   if (missing(type) && !can_calibrate(object)) {
     warn_shortlag("interval", needs_series, " This one is approximate.")
@@ -102,7 +102,7 @@ coef.biascorrect <- function(object,
                              type = c("corrected", "original", "calibrated"),
                              ...) {
   object <- check_format(object)
-  check_dots(...)
+  begin(...)
   type <- check_choice(type, interval_types[c(2, 3, 1)], "type")
   estimate <- switch(type,
     corrected = object$phi.correct,
@@ -127,7 +127,8 @@ at_level.biascorrect <- function(x, level) {
 }
 
 # Under the corrected coefficients: the `mean` at each occasion, the
-# innovations' `sd`, and each occasion's one-step prediction.
+# innovations' `sd`, and each occasion's one-step prediction and its variance
+# in units of theirs.
 corrected_fit <- function(x) {
   psi <- stable_psi(x)
   series <- scale_series(x$x)
@@ -139,14 +140,25 @@ corrected_fit <- function(x) {
   list(
     mean = series$middle + series$unit * line,
     sd = series$unit * sqrt(found$fits$variance),
-    predictions = series$middle + series$unit * found$predictions
+    predictions = series$middle + series$unit * found$predictions,
+    variances = found$variances
   )
 }
 
 #' @export
-result_fitted.biascorrect <- function(x) {
+result_fitted.biascorrect <- function(x, type = "response") {
   need_series(x, "Fitted values and residuals")
   corrected_fit(x)$predictions[observed_cells(x)]
+}
+
+# The residuals are errors of prediction, so have no autocorrelation to lose.
+#' @export
+scale_residuals.biascorrect <- function(x, residuals, type) {
+  if (!type %in% c("pearson", "normalized")) {
+    return(residuals)
+  }
+  fit <- corrected_fit(x)
+  residuals / (fit$sd * sqrt(fit$variances[observed_cells(x)]))
 }
 
 stable_psi <- function(x) {

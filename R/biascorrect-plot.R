@@ -17,20 +17,21 @@
 #' plot(biascorrect(x = log(lynx[1:20]), order = 2))
 #' @export
 plot.biascorrect <- function(x, ...) {
+  settings <- begin_plot(...)
   fit <- check_format(x)
   if (fit$reliability < 1) {
-    plot_correction_curve(fit, list(...))
+    plot_correction_curve(fit, settings)
     return(invisible(x))
   }
   if (fit$order == 1) {
     with_panels(c(1, 2), {
-      plot_ar1_distributions(fit, list(...))
-      plot_correction_curve(fit, list(...))
+      plot_ar1_distributions(fit, settings)
+      plot_correction_curve(fit, settings)
     })
     return(invisible(x))
   }
   table <- result_table(fit)
-  plot_triangle(list(x), list(...))
+  plot_triangle(list(x), settings)
   graphics::segments(
     c(table$conf.low[1], table$estimate[1]),
     c(table$estimate[2], table$conf.low[2]),
@@ -119,6 +120,8 @@ plot_cases.biascorrect <- function(first, results, settings) {
   plot_forest(
     stats::setNames(rows$estimate, names(results)), settings,
     lower = rows$conf.low, upper = rows$conf.high,
-    xlab = paste0("Corrected phi, with ", percent(first$level), " interval")
+    xlab = paste(
+      "Corrected phi, with calibrated", percent(first$level), "interval"
+    )
   )
 }

@@ -7,6 +7,7 @@ ar_method_names <- c(
 #' @rdname confint.biascorrect
 #' @export
 print.biascorrect <- function(x, digits = 3, ...) {
+  begin_method(...)
   fit <- check_format(x)
   table <- result_table(fit)
   digits <- check_count(digits, "digits", 0, 15)
@@ -36,7 +37,23 @@ print.biascorrect <- function(x, digits = 3, ...) {
   )
   names(columns)[3] <- paste(percent(fit$level), "interval")
   print_fitting_columns(columns, left = "term")
+  cat("\n")
+  say(name_methods(fit))
   invisible(x)
+}
+
+name_methods <- function(x) {
+  paste0(
+    "The estimate is the published correction of ", ar_method_names[[x$method]],
+    if (can_calibrate(x)) {
+      paste(
+        ". The interval is from another method, calibrated by simulation, so",
+        "the estimate need not be its middle; summary() pairs each with its own."
+      )
+    } else {
+      ", and the interval the one published with it."
+    }
+  )
 }
 
 ar_notes <- function(x, table) {
@@ -125,5 +142,8 @@ case_lines.biascorrect <- function(x, digits) {
 
 #' @export
 case_notes.biascorrect <- function(first, results) {
-  paste0("In brackets: ", percent(first$level), " intervals.")
+  paste0(
+    "Estimates by the published correction. In brackets: ", percent(first$level),
+    " intervals from another method, calibrated by simulation."
+  )
 }

@@ -74,7 +74,7 @@ biascorrect <- function(phi = NULL, n = NULL,
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
-  check_dots(...)
+  begin(...)
   options <- list(
     method = check_ar_method(method),
     level = check_level(level), trend = check_flag(trend, "trend"),
@@ -85,7 +85,7 @@ biascorrect <- function(phi = NULL, n = NULL,
   if (is.null(x) && any(inherits(phi, "formula"), is_scdf(phi))) {
     given <- quote(phi)
   }
-  series <- series_argument(given)
+  series <- read_argument(given)
   if (is.null(series$value)) {
     table <- time %||% data %||% step
     check_estimate_call(phi, n, order, typed(substitute(phi)), table)

@@ -185,9 +185,6 @@ describe_step <- function(grid) {
 
 # How many occasions the grid through these times has for each of them.
 occasions_per_time <- function(time) {
-  time <- sort(unique(time))
-  rows <- seq_along(time)
-  moments <- list(time = time, wall = if (is.object(time)) wall_seconds(time))
-  grid <- find_grid(moments, rows, rows == 1)
-  if (is.null(grid)) Inf else (max(grid$position, 0) + 1) / length(time)
+  calendar <- regular_calendar(sort(unique(time)))
+  if (is.null(calendar$size)) Inf else max(calendar$cell) / length(calendar$cell)
 }

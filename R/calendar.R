@@ -199,3 +199,11 @@ time_names <- function(time) {
     names
   }
 }
+
+# The calendar of some increasing times, such as those of a ts.
+regular_calendar <- function(time) {
+  rows <- seq_along(time)
+  moments <- list(time = time, wall = if (is.object(time)) wall_seconds(time))
+  grid <- find_grid(moments, rows, rows == 1)
+  new_calendar(time, 1 + (grid$position %||% (rows - 1)), grid)
+}

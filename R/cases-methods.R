@@ -43,6 +43,7 @@
 #' @name shortlag-cases
 #' @export
 print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
+  begin_method(...)
   stored <- x
   x <- check_format(x)
   digits <- check_count(digits, "digits", 0, 15)
@@ -58,7 +59,7 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   say(x$title, ", in ", counted(count, "case"), ".")
   cat("\n")
   lines <- stack_cases(x, function(x) case_lines(x, digits), shown, FALSE)
-  case <- as.character(lines$case)
+  case <- as_text(lines$case)
   lines <- lines[seq(length(x$cases) + 1, length(lines) - 1)]
   lines <- lapply(lines, function(text) replace(text, is.na(text), "-"))
   room <- 79 - sum(vapply(utils::head(lines, 3), widest, 0) + 2)
@@ -157,8 +158,23 @@ at_level.shortlag_cases <- function(x, level) {
 # `f` of each case, by name, with NULL for those that failed.
 by_case <- function(x, f) {
   x <- check_format(x)
-  x$results[is.na(x$reason)] <- map_with_progress(analysed(x), f)
+  x$results[is.na(x$reason)] <- warning_once(map_with_progress(analysed(x), f))
   x$results
+}
+
+# Every case would warn of the same ignored argument.
+warning_once <- function(code) {
+  given <- character()
+  withCallingHandlers(code, shortlag_warning_argument = function(warning) {
+    if (conditionMessage(warning) %in% given) invokeRestart("muffleWarning")
+    given <<- c(given, conditionMessage(warning))
+  })
+}
+
+#' @export
+distinct_terms.shortlag_cases <- function(x, table) {
+  terms <- distinct_terms(first_result(x), table)
+  ifelse(is.na(terms), NA, paste0(as_text(table$case), ": ", terms))
 }
 
 #' @rdname shortlag-cases
@@ -178,6 +194,7 @@ coef.shortlag_cases <- function(object, ...) {
 #' @rdname shortlag-cases
 #' @export
 confint.shortlag_cases <- function(object, parm, level = NULL, ...) {
+  begin()
   x <- check_format(object)
   level <- check_level(level %||% first_result(x)$level %||% 0.95)
   arguments <- list(level = level, ...)
@@ -190,7 +207,7 @@ confint.shortlag_cases <- function(object, parm, level = NULL, ...) {
     )
   })
   names <- paste0(
-    rows$case, ifelse(is.na(rows$term), "", paste(":", rows$term))
+    as_text(rows$case), ifelse(is.na(rows$term), "", paste(":", rows$term))
   )
   limits_matrix(rows$low, rows$high, names, level)
 }
@@ -198,43 +215,51 @@ confint.shortlag_cases <- function(object, parm, level = NULL, ...) {
 #' @rdname shortlag-cases
 #' @export
 nobs.shortlag_cases <- function(object, ...) {
+  begin_method(..., .routine = "use.fallback")
   vapply(by_case(object, nobs), function(n) as.double(n %||% NA), 0)
 }
 
 #' @rdname shortlag-cases
 #' @export
 fitted.shortlag_cases <- function(object, ...) {
-  by_case(object, fitted)
+  by_case(object, function(x) fitted(x, ...))
 }
 
 #' @rdname shortlag-cases
 #' @export
 residuals.shortlag_cases <- function(object, ...) {
-  by_case(object, residuals)
+  by_case(object, function(x) residuals(x, ...))
 }
 
 #' @rdname shortlag-cases
 #' @export
 predict.shortlag_cases <- function(object, ...) {
+  begin()
   x <- check_format(object)
   if (!inherits(first_result(x), c("its_test", "biascorrect"))) {
     result_fitted(first_result(x))
   }
-  list2DF(stack_cases(x, function(x) c(predict(x, ...)), spread = FALSE))
+  new_table(stack_cases(x, function(x) c(predict(x, ...)), spread = FALSE))
 }
 
 #' @rdname shortlag-cases
 #' @export
 plot.shortlag_cases <- function(x, ..., type = c("series", "effects"),
                                 per_page = 6, page = NULL) {
+  settings <- begin_plot(...)
   results <- analysed(check_format(x))
   series <- inherits(results[[1]], "its_test") &&
     check_choice(type, c("series", "effects"), "type") == "series"
   if (series) {
     per_page <- check_count(per_page, "per_page", 1, 12)
-    plot_baselines(results, per_page, page, list(...))
+    plot_baselines(results, per_page, page, settings)
   } else {
-    plot_cases(results[[1]], results, list(...))
+    given <- c(
+      type = !missing(type) && !inherits(results[[1]], "its_test"),
+      per_page = !missing(per_page), page = !missing(page)
+    )
+    warn_ignored(names(which(given)))
+    plot_cases(results[[1]], results, settings)
   }
   invisible(x)
 }

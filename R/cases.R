@@ -35,7 +35,7 @@ try_each <- function(steps, f) {
 
 # A result without any case is an error, unless it is still `poolable`.
 new_cases <- function(panel, outcomes, title, poolable = FALSE) {
-  labels <- as.character(panel$cases$case)
+  labels <- as_text(panel$cases$case)
   results <- stats::setNames(vector("list", length(labels)), labels)
   results[outcomes$case] <- outcomes$values
   reason <- panel$problem
@@ -113,7 +113,7 @@ stack_cases <- function(x, tabulate, which = seq_along(x$results),
   reason[done[failed]] <- vapply(made[failed], conditionMessage, "")
   if (any(failed)) {
     lost <- replace(reason, !is.na(x$reason), NA)
-    report_cases(as.character(x$cases$case), lost, NA)
+    report_cases(names(x$results), lost, NA)
   }
   tables <- made[match(which, done)]
   tables[!is.na(reason[which])] <- list(

@@ -98,23 +98,6 @@ stop_choice <- function(x, choices, name) {
   stop_argument(name, paste("one of", enumerate(quoted(choices), "or", Inf)), x)
 }
 
-# A misspelt argument would otherwise be ignored in silence.
-check_dots <- function(...) {
-  if (...length() > 0) {
-    given <- names(substitute(list(...)))[-1]
-    named <- given[nzchar(given)]
-    what <- if (length(named)) {
-      enumerate(backticked(named))
-    } else {
-      "without a name"
-    }
-    stop_shortlag(
-      "argument", "Unknown argument ", what, ". Check the spelling against ",
-      "the help page."
-    )
-  }
-}
-
 check_given <- function(absent, name) {
   if (absent) {
     stop_shortlag("argument", "`", name, "` is missing, and has no default.")

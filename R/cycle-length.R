@@ -24,6 +24,7 @@
 #' cycle_length(biascorrect(x = log(lynx[1:40]), order = 2), interval = TRUE)
 #' @export
 cycle_length <- function(object, interval = FALSE, level = NULL) {
+  begin()
   check_given(missing(object), "object")
   interval <- check_flag(interval, "interval")
   if (inherits(object, "shortlag_pool")) {

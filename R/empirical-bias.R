@@ -62,6 +62,7 @@ conventional_bias <- function(n) {
 #' empirical_bias(rho = c(-0.6, 0, 0.6), n = 12)
 #' @export
 empirical_bias <- function(rho, n, nsim = 10000) {
+  begin()
   methods <- c(
     r1 = "conventional", r1_plus = "translated", r1_prime = "polynomial"
   )

@@ -23,10 +23,15 @@ read_days <- function(columns, cases, present) {
   replace(elapsed + NA, rows, number[cumsum(new)])
 }
 
-# Beeps such as 900, 1030 and 1200 are times of day, if that makes them more
-# regular than they are as numbers.
+# Beeps as the times of day that they may be: those that a spreadsheet put on
+# one date, or numbers such as 900, 1030 and 1200 if that makes them as regular.
 read_clock_numbers <- function(moments, step) {
   time <- moments$time
+  if (inherits(time, "POSIXct") && diff(range(moments$wall %/% 86400,
+    finite = TRUE
+  )) == 0) {
+    return(list(time = moments$wall %% 86400, of_day = TRUE))
+  }
   if (is.object(time) || isTRUE(moments$of_day) || is.numeric(step)) {
     return(moments)
   }
@@ -34,7 +39,7 @@ read_clock_numbers <- function(moments, step) {
   seconds <- 3600 * (digits %/% 100) + 60 * (digits %% 100)
   valid <- digits %% 1 == 0 & digits %% 100 < 60 & digits >= 0 & digits < 3000
   clock <- all(valid, na.rm = TRUE) && any(digits >= 500, na.rm = TRUE) &&
-    (!is.null(step) || occasions_per_time(seconds) < occasions_per_time(time))
+    (!is.null(step) || occasions_per_time(seconds) <= occasions_per_time(time))
   if (clock) {
     moments[c("time", "of_day")] <- list(seconds, TRUE)
     moments$reading$as <- if (is.null(step)) "times of day"
@@ -42,43 +47,45 @@ read_clock_numbers <- function(moments, step) {
   moments
 }
 
-# The longest wait, in seconds, between a late beep and one after midnight. A
-# longer one is more likely a night's sleep.
-longest_late_wait <- 6 * 3600
-
-# Adds a day to the times that follow midnight within a `burst`. Only the order
-# of the rows can tell them from times that precede the morning.
-pass_midnight <- function(seconds, burst, label) {
-  rows <- which(!is.na(seconds + burst))
-  rows <- rows[order(burst[rows])]
-  first <- starts_run(burst[rows])
-  time <- seconds[rows]
-  wait <- c(0, diff(time))
-  falls <- !first & wait < 0
-  passed <- cumsum(falls) - cumsum(falls)[first][cumsum(first)]
-  if (any(falls & wait + 86400 <= longest_late_wait) && max(passed) == 1 &&
-    max(time[passed == 1]) < min(time[first & burst[rows] %in%
-      burst[rows][falls]])) {
-    return(replace(seconds, rows, time + 86400 * passed))
+# How many of the beeps' units make a day, if they are times of day. Hours and
+# fractions of a day differ from a count of beeps in skipping the dawn.
+day_length <- function(moments) {
+  if (isTRUE(moments$of_day)) {
+    return(86400)
   }
-  time <- time[order(burst[rows], time)]
-  night <- time[first] + 86400 - time[c(first[-1], TRUE)]
-  late <- which(
-    night <= longest_late_wait & time[which(first) + 1] - time[first] > 2 * night
-  )
-  if (length(late) > 0) {
-    early <- time[first][late[1]]
-    warn_shortlag(
-      "midnight", label, " has times such as ", format_clock(early), ", which ",
-      "are taken as the first of their day. If they end it, put the rows in ",
-      "the order of time, or write them as ", format_clock(early + 86400), "."
-    )
-  }
-  seconds
+  time <- if (!is.object(moments$time)) moments$time[!is.na(moments$time)]
+  day <- if (all(time < 1)) 1 else 24
+  hours <- 24 * time / day
+  if (any(hours > 12) && all(hours >= 0 & hours < 24 & abs(hours - 5) > 1)) day
 }
 
-format_clock <- function(seconds) {
-  sprintf("%02.0f:%02.0f", seconds %/% 3600, seconds %% 3600 %/% 60)
+# Adds a `day` to the times that follow midnight within a `burst`. Only the
+# order of the rows can tell them from times that precede the morning.
+pass_midnight <- function(time, day, burst, label) {
+  rows <- which(!is.na(time + burst))
+  rows <- rows[order(burst[rows])]
+  first <- starts_run(burst[rows])
+  opening <- which(first)[cumsum(first)]
+  hour <- 24 * time[rows] / day
+  falls <- !first & c(0, diff(hour)) < 0
+  passed <- cumsum(falls) - cumsum(falls)[opening]
+  if (any(falls & hour < 6) && all(passed == 0 | hour < hour[opening]) &&
+    max(passed) == 1) {
+    return(replace(time, rows, time[rows] + day * passed))
+  }
+  # A time in the small hours, long before the rest of its day.
+  hour <- hour[order(burst[rows], hour)]
+  wait <- replace(c(diff(hour), NA), c(first[-1], TRUE), NA)
+  odd <- which(first & hour < 4 & wait > max(5, 1.5 * stats::median(wait, TRUE)))
+  if (length(odd) > 0) {
+    clock <- function(hour) sprintf("%02.0f:%02.0f", hour %/% 1, 60 * hour %% 1)
+    warn_shortlag(
+      "midnight", label, " has times such as ", clock(hour[odd[1]]), ", which ",
+      "are taken as the first of their day. If they end it, put the rows in ",
+      "the order of time, or write them as ", clock(hour[odd[1]] + 24), "."
+    )
+  }
+  time
 }
 
 # Each day of a case gets the same number of occasions, its `burst`. The day

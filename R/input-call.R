@@ -54,13 +54,13 @@ find_column <- function(name, data, frame) {
   expression <- do.call(substitute, list(name, frame))
   data <- as_table(data)
   if (!is.list(data)) {
-    return(eval(name, frame))
+    return(read_argument(name, frame)$value)
   }
   value <- if (any(all.vars(expression) %in% names(data))) {
     evaluate_column(expression, data, written_in(expression, frame))
   } else {
-    tryCatch(eval(name, frame), error = function(error) {
-      evaluate_column(expression, data, written_in(expression, frame))
+    tryCatch(read_argument(name, frame)$value, simpleError = function(error) {
+      stop_column(expression, data, written_in(expression, frame), error)
     })
   }
   is_name <- is.character(value) && length(value) == 1 && value %in% names(data)
@@ -80,33 +80,14 @@ written_in <- function(expression, frame) {
   do.call(parent.frame, list(), envir = frame)
 }
 
-# The series argument of the calling analysis, and what the user typed for it.
-# If that transforms a column with declared missing codes, R has already lost
-# the declaration, so it is computed again without them.
-series_argument <- function(name = quote(x), frame = parent.frame()) {
+# The value of an argument of the calling analysis, and what was typed for it.
+read_argument <- function(name = quote(x), frame = parent.frame()) {
   expression <- do.call(substitute, list(name, frame))
   value <- eval(name, frame)
   if (is.call(expression) && is.numeric(value)) {
-    env <- written_in(expression, frame)
-    cleaned <- without_codes(all.vars(expression), env)
-    if (length(cleaned) > 0) {
-      value <- eval(expression, cleaned, env)
-    }
+    value <- follow_codes(value, expression, written_in(expression, frame))
   }
   list(value = value, name = typed(expression))
-}
-
-# Those of the `variables` that declare missing codes, without the codes.
-without_codes <- function(variables, env) {
-  found <- lapply(stats::setNames(nm = variables), function(name) {
-    x <- tryCatch(get0(name, env), error = function(error) NULL)
-    if (is.data.frame(x) && any(vapply(x, has_missing_codes, NA))) {
-      list2DF(lapply(x, drop_missing_codes))
-    } else if (has_missing_codes(x)) {
-      drop_missing_codes(x)
-    }
-  })
-  found[lengths(found) > 0]
 }
 
 # What the user typed for an argument, for titles.

@@ -12,9 +12,10 @@ read_clock <- function(columns, cases, present, step, rules) {
     time <- paste0(columns$day, "/", time_names(time))
     moments <- read_clock_numbers(moments, step)
   }
-  if (isTRUE(moments$of_day)) {
+  whole_day <- if (!is.null(day) || isTRUE(moments$of_day)) day_length(moments)
+  if (!is.null(whole_day)) {
     burst <- cases$index + cases$count * (day %||% 0)
-    moments$time <- pass_midnight(moments$time, burst, label)
+    moments$time <- pass_midnight(moments$time, whole_day, burst, label)
     time <- if (is.null(day)) moments$time else time
   }
   elapsed <- as.double(unclass(moments$time))
@@ -190,11 +191,12 @@ announce_clock <- function(clock, panel, label) {
   if (is.null(reading) && plain && gaps == 0) {
     return(invisible())
   }
+  seconds <- isTRUE(clock$moments$of_day) && identical(clock$unit, "number")
+  step <- describe_step(if (seconds) replace(clock, "unit", "second") else clock)
   inform_shortlag(
     "time", "One step in ", label,
     if (!is.null(reading)) paste0(", read as ", reading, ","),
-    " is ", clock$step %||% "1",
-    if (isTRUE(clock$moments$of_day) && clock$unit == "number") " seconds",
+    " is ", step %||% "1",
     if (gaps == 1) "; 1 occasion left as a gap",
     if (gaps > 1) paste0("; ", counted(gaps, "occasion"), " left as gaps"), "."
   )

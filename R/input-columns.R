@@ -25,7 +25,8 @@ collect_columns <- function(series, rules, time, data, phase) {
         "times. Leave one out."
       )
     }
-    columns[c("time", "time_label", "announce")] <- list(time, "`time`", TRUE)
+    columns[c("time", "time_label", "announce", "dated")] <-
+      list(time, "`time`", TRUE, FALSE)
   }
   columns$value <- as_column(columns$value, columns$label)
   if (!is.null(columns$time)) {
@@ -45,10 +46,7 @@ collect_columns <- function(series, rules, time, data, phase) {
 
 check_same_length <- function(column, label, columns) {
   if (length(column) != length(columns$value)) {
-    stop_shortlag(
-      "argument", label, " has ", counted(length(column), "value"), " but ",
-      columns$label, " has ", length(columns$value), ". Give one for each."
-    )
+    stop_length(label, length(column), length(columns$value), columns$label)
   }
 }
 
@@ -91,7 +89,7 @@ series_columns <- function(x, name) {
     columns$value <- zoo::coredata(x)
     columns$time <- zoo::index(x)
     columns$time_label <- "the index of `x`"
-    columns$announce <- TRUE
+    columns$announce <- columns$dated <- TRUE
   } else if (inherits(x, "ts")) {
     span <- attr(x, "tsp")
     columns$value <- unclass(x)
@@ -99,7 +97,15 @@ series_columns <- function(x, name) {
       columns$value <- levels(x)[x]
     }
     columns$frequency <- span[3]
+    columns$dated <- TRUE
     columns$own_time <- span[1] + (seq_len(NROW(x)) - 1) / span[3]
   }
   columns
+}
+
+stop_length <- function(label, count, wanted, of = "the series") {
+  stop_shortlag(
+    "argument", label, " has ", counted(count, "value"), " but ", of, " has ",
+    wanted, ". Give one for each."
+  )
 }

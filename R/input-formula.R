@@ -13,12 +13,14 @@ formula_columns <- function(formula, data, bursts) {
     columns$time <- evaluate(terms$time)
     columns$time_label <- backticked(typed(terms$time))
     columns$announce <- TRUE
+    columns$dated <- FALSE
   }
   if (!is.null(terms$day)) {
     columns$day <- evaluate(terms$day)
     columns$day_label <- backticked(typed(terms$day))
   }
   columns$data <- data
+  columns$keys <- intersect(all.vars(formula), names(data))
   if (length(terms$case) > 0) {
     columns$case <- lapply(terms$case, evaluate)
     names(columns$case) <- make.unique(vapply(terms$case, typed, ""))
@@ -81,36 +83,37 @@ split_groups <- function(term) {
 # Declared missing codes go first, so that log(y) never sees a 99.
 evaluate_column <- function(term, data, env) {
   used <- intersect(all.vars(term), names(data))
-  scope <- lapply(stats::setNames(nm = used), function(name) data[[name]])
-  unknown <- setdiff(all.vars(term), used)
-  column <- tryCatch(
-    if (is.name(term)) {
-      eval(term, scope, env)
-    } else {
-      cleaned <- lapply(scope, drop_missing_codes)
-      eval(term, c(cleaned, without_codes(unknown, env)), env)
-    },
-    error = function(error) error
-  )
-  if (!inherits(column, "error") && !is.function(column) && !is.null(column)) {
+  scope <- lapply(stats::setNames(nm = used), \(name) blank_codes(data[[name]]))
+  column <- tryCatch(eval(term, scope, env), error = identity)
+  if (inherits(column, "error") || is.function(column) || is.null(column)) {
+    stop_column(term, data, env, column)
+  }
+  if (!is.call(term) || !is.numeric(column)) {
     return(column)
   }
+  follow_codes(column, term, list2env(scope, parent = env))
+}
+
+stop_column <- function(term, data, env, error) {
+  unknown <- setdiff(all.vars(term), names(data))
   unknown <- unknown[!vapply(unknown, is_variable, NA, env)]
   if (length(unknown) > 0) {
     stop_unknown_column(unknown, names(data))
   }
   # Arithmetic fails on numbers that were read as text; say that instead.
-  for (name in used[vapply(scope, is_text, NA)]) {
-    stop_shortlag("type", explain_text(scope[[name]], backticked(name)))
+  for (name in intersect(all.vars(term), names(data))) {
+    if (is_text(data[[name]])) {
+      stop_shortlag("type", explain_text(data[[name]], backticked(name)))
+    }
   }
   stop_shortlag(
     "column", "`", typed(term), "` could not be computed",
-    if (inherits(column, "error")) paste0(": ", conditionMessage(column)), "."
+    if (inherits(error, "error")) paste0(": ", conditionMessage(error)), "."
   )
 }
 
 is_variable <- function(name, env) {
-  found <- tryCatch(get0(name, env), error = function(error) NULL)
+  found <- look_up(name, env)
   !is.null(found) && !is.function(found)
 }
 

@@ -42,7 +42,8 @@ number_groups <- function(groups, value) {
   table <- if (length(table) == 1) {
     list(case = table[[1]])
   } else {
-    c(list(case = do.call(paste, c(unname(table), sep = ":"))), table)
+    joined <- do.call(paste, c(lapply(unname(table), as_text), sep = ":"))
+    c(list(case = joined), table)
   }
   list(index = index, count = count, table = table)
 }

@@ -28,7 +28,7 @@ read_phase <- function(columns, calendar, cases, present) {
   if (by_row) {
     labels <- as_labels(value_labels(phase), "`phase`", words = TRUE)
     set_aside_missing(cases, labels, "`phase`", present)
-    return(list(labels = as.character(labels)))
+    return(list(labels = as_text(labels)))
   }
   label_by_changes(phase, calendar, columns, cases)
 }

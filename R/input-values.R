@@ -45,29 +45,6 @@ as_values <- function(x, label) {
   value
 }
 
-has_missing_codes <- function(x) {
-  any(c("na_values", "na_range") %in% names(attributes(x)))
-}
-
-# SPSS files declare codes such as 99 to be missing, and haven keeps the codes.
-# 64-bit integers are stored in doubles, whose face value is meaningless.
-drop_missing_codes <- function(x) {
-  if (inherits(x, "integer64")) {
-    need_package("bit64", "Reading an integer64 column")
-    return(as.double(x))
-  }
-  if (!inherits(x, "haven_labelled") && !has_missing_codes(x)) {
-    return(x)
-  }
-  range <- attr(x, "na_range")
-  plain <- as.vector(unclass(x))
-  plain[plain %in% attr(x, "na_values")] <- NA
-  if (!is.null(range)) {
-    plain[which(plain >= range[1] & plain <= range[2])] <- NA
-  }
-  plain
-}
-
 # The likely reason that a cell was not read as a number, by what it matches.
 text_causes <- c(
   "^[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+([.][0-9]*)?$" = paste(

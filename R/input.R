@@ -2,12 +2,13 @@
 # each on a regular time grid with NA in its gaps, laid end to end in `values`.
 # A case that breaks the rules has its `problem` recorded; a lone series stops.
 #
-# `series` comes from series_argument(). `rules` holds the fewest `points`, the
+# `series` comes from read_argument(). `rules` holds the fewest `points`, the
 # greatest `length`, and what the analysis needs of the `pairs` of consecutive
 # values: "enough" of them, a "lag" of one to mean something, or "none".
 read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
                        phase = NULL) {
   step <- check_step(step)
+  time <- if (!is.null(time)) read_argument(quote(time), parent.frame())$value
   columns <- collect_columns(series, rules, time, data, phase)
   cases <- index_cases(columns$case, columns$value)
   value <- read_values(columns, cases)
@@ -24,8 +25,8 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
       floating = clock$moments$floating
     ),
     wall = if (inherits(clock$time, "POSIXct")) clock$moments$wall,
-    frequency = columns$frequency,
-    data = columns$data,
+    frequency = columns$frequency, dated = isTRUE(columns$dated),
+    data = columns$data, keys = columns$keys,
     input = columns[c("value", "case")]
   ))
   if (!is.null(columns$phase)) {

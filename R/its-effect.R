@@ -16,8 +16,9 @@
 #'
 #' @param fit A result of [its_test()], for one case or many.
 #' @param at `NULL`, or up to 100 times after the first change, written like the
-#'   series' own. Each is compared with the phase before the one it falls in;
-#'   times past the end extend the last phase.
+#'   series' own; a date stands for the day or month that holds it. Each is
+#'   compared with the phase before the one it falls in; times past the end
+#'   extend the last phase.
 #' @param level A number between 0 and 0.9999: the confidence level. The default
 #'   is the fit's.
 #' @return A data frame with `change`, `at` (`NA` for an average), `estimate`,
@@ -30,6 +31,7 @@
 #' its_effect(nile, at = c(1900, 1910))
 #' @export
 its_effect <- function(fit, at = NULL, level = fit$level) {
+  begin()
   check_given(missing(fit), "fit")
   example <- first_result(fit)
   if (!inherits(example, "its_test")) {
@@ -38,9 +40,9 @@ its_effect <- function(fit, at = NULL, level = fit$level) {
   level <- check_level(if (missing(level)) example$level else level)
   fit <- check_format(fit)
   if (inherits(fit, "its_test")) {
-    return(list2DF(effect_table(fit, at, level)))
+    return(new_table(effect_table(fit, at, level)))
   }
-  list2DF(
+  new_table(
     stack_cases(fit, function(x) effect_table(x, at, level), spread = TRUE)
   )
 }

@@ -30,110 +30,23 @@ season_period <- function(season, natural, length) {
   period
 }
 
-# The covariates' model frame, with a row for each of the input's.
-read_covariates <- function(formula, data, rows) {
-  if (is.null(formula)) {
+# The exposure of each row at the `times`, with any `offset` in its log.
+read_exposure <- function(exposure, offset, counts, times, dated = FALSE) {
+  if (is.null(exposure) && is.null(offset)) {
     return(NULL)
   }
-  one_sided <- inherits(formula, "formula") && length(formula) == 2
-  if (!one_sided || any(c(".", "offset") %in% all.names(formula))) {
-    stop_argument(
-      "covariates",
-      "a one-sided formula that names them, such as `~ log(control) + holiday`",
-      formula
-    )
-  }
-  terms <- stats::terms(formula)
-  attr(terms, "intercept") <- 1L
-  variables <- as.list(attr(terms, "variables"))[-1]
-  if (length(variables) == 0) {
-    return(NULL)
-  }
-  frame <- lapply(variables, function(variable) {
-    label <- backticked(typed(variable))
-    column <- evaluate_column(variable, data, environment(formula))
-    if (NROW(column) != rows) {
-      stop_shortlag(
-        "argument", label, " in `covariates` has ",
-        counted(NROW(column), "value"),
-        " but the series has ", rows, ". Give one for each."
-      )
-    }
-    as_covariate(column, label)
-  })
-  names(frame) <- vapply(variables, deparse1, "", backtick = TRUE)
-  list(frame = frame, terms = terms)
-}
-
-as_covariate <- function(column, label) {
-  if (is_text(column)) {
-    odd <- odd_cells(column)
-    if (is.character(column) && length(odd) < length(column) / 2) {
-      stop_shortlag("type", explain_text(column, label))
-    }
-    return(as_labels(column, label))
-  }
-  values <- if (inherits(column, c("Date", "POSIXct"))) {
-    as.double(column)
-  } else {
-    as_values(column, label)
-  }
-  if (NCOL(column) > 1) matrix(values, NROW(column)) else values
-}
-
-# The centred columns of one case's `rows`.
-covariate_columns <- function(covariates, rows) {
-  if (is.null(covariates)) {
-    return(NULL)
-  }
-  frame <- Map(function(column, name) {
-    column <- if (is.matrix(column)) {
-      column[rows, , drop = FALSE]
-    } else {
-      column[rows]
-    }
-    absent <- as.matrix(is.na(column) | is.infinite(unclass(column)))
-    if (any(absent)) {
-      stop_shortlag(
-        "missing", explain_missing(
-          paste(backticked(name), "in `covariates`"), rows[rowSums(absent) > 0]
-        )
-      )
-    }
-    if (!is_text(column)) {
-      return(column)
-    }
-    column <- factor(column)
-    if (nlevels(column) > 1) column else numeric(length(rows))
-  }, covariates$frame, names(covariates$frame))
-  frame <- structure(
-    frame,
-    class = "data.frame", row.names = seq_along(rows), terms = covariates$terms
-  )
-  names(frame) <- gsub("^`([^`]*)`$", "\\1", names(frame))
-  columns <- stats::model.matrix(covariates$terms, frame)[, -1, drop = FALSE]
-  rownames(columns) <- NULL
-  constant <- apply(columns, 2, is_constant)
-  sweep(columns, 2, colMeans(columns)) * rep(!constant, each = length(rows))
-}
-
-read_exposure <- function(exposure, family, rows) {
-  if (is.null(exposure)) {
-    return(NULL)
-  }
-  if (family != "count") {
+  if (!counts) {
     stop_shortlag(
-      "argument", "`exposure` is used only by `family = \"count\"`."
+      "argument", if (is.null(offset)) "`exposure`" else "offset()",
+      " is used only by `family = \"count\"`.",
+      if (!is.null(offset)) " Subtract it from the values instead."
     )
   }
-  exposure <- as_values(as_column(exposure, "`exposure`"), "`exposure`")
-  if (!length(exposure) %in% c(1, rows)) {
-    stop_shortlag(
-      "argument", "`exposure` has ", counted(length(exposure), "value"),
-      " but the series has ", rows, ". Give one for each."
-    )
+  if (length(exposure) > 1 || NROW(exposure) > 1) {
+    exposure <- align_column(exposure, times, dated, "`exposure`")
   }
-  rep_len(exposure, rows)
+  exposure <- as_values(as_column(exposure %||% 1, "`exposure`"), "`exposure`")
+  rep_len(exposure * exp(offset %||% 0), length(times))
 }
 
 check_counts <- function(series, exposure) {

@@ -12,6 +12,8 @@
 #' @param parm Character or numeric: the changes to report, by name or position.
 #'   Negative positions leave changes out.
 #' @param level A number between 0 and 0.9999: the confidence level.
+#' @param exponentiate `TRUE` to turn logs into ratios.
+#' @param type A string: `"response"`, or for counts `"link"` for their logs.
 #' @param digits A whole number: significant digits to print.
 #' @param ... For `plot()`, graphical parameters such as `ylab`.
 #' @return `coef()` gives the changes in level and slope, and `confint()` a
@@ -30,9 +32,10 @@
 #' tail(predict(nile), 3)
 #' @name its-methods
 #' @export
-coef.its_test <- function(object, ...) {
+coef.its_test <- function(object, ..., exponentiate = FALSE) {
+  begin_method(..., .routine = "complete")
   changes <- change_table(check_format(object))
-  stats::setNames(changes$estimate, changes$term)
+  stats::setNames(exponentiated(changes$estimate, exponentiate), changes$term)
 }
 
 # The changes in level and slope, as columns.
@@ -53,14 +56,15 @@ term_names <- function(x, test, change) {
 
 #' @rdname its-methods
 #' @export
-confint.its_test <- function(object, parm, level = object$level, ...) {
+confint.its_test <- function(object, parm, level = object$level, ...,
+                             exponentiate = FALSE) {
   object <- check_format(object)
-  check_dots(...)
+  begin(...)
   level <- check_level(level)
   changes <- change_table(at_level(object, level))
   limits_matrix(
     changes$conf.low, changes$conf.high, changes$term, level,
-    if (!missing(parm)) parm
+    if (!missing(parm)) parm, exponentiate
   )
 }
 
@@ -124,19 +128,48 @@ fitted_points <- function(x, phase = point_phases(x), shift = 0) {
 }
 
 #' @export
-result_fitted.its_test <- function(x) {
-  fitted_points(x)
+result_fitted.its_test <- function(x, type = "response") {
+  on_scale(x, fitted_points(x), type)
+}
+
+on_scale <- function(x, fitted, type) {
+  if (type == "link" && x$model$family == "count") log(fitted) else fitted
+}
+
+#' @export
+scale_residuals.its_test <- function(x, residuals, type) {
+  counts <- x$model$family == "count"
+  if (type == "normalized") {
+    problem <- its_problem(x)
+    white <- whiten_residuals(problem$response, problem$regression)
+    return(replace(0 * residuals, problem$points, white))
+  }
+  if (counts || type != "pearson") {
+    power <- counts * if (type == "pearson") 0.5 else 1
+    return(residuals / fitted_points(x)^power)
+  }
+  group <- if (x$model$errors == "ar1") 1 else x$model$labels[point_phases(x)]
+  variance <- stats::ave(residuals^2, rep_len(group, x$n)) *
+    x$n / (x$n - length(x$fit$coefficients))
+  ifelse(variance > 0, residuals / sqrt(variance), 0)
+}
+
+#' @export
+distinct_terms.its_test <- function(x, table) {
+  replace(table$term, table$test %in% classical_names, NA)
 }
 
 #' @rdname its-methods
 #' @importFrom stats predict
 #' @export
-predict.its_test <- function(object, ...) {
+predict.its_test <- function(object, ..., type = c("response", "link")) {
+  begin(...)
   x <- check_format(object)
-  check_dots(...)
+  type <- check_choice(type, fitted_types, "type")
   phase <- point_phases(x)
-  list2DF(list(
+  new_table(list(
     time = x$time, phase = x$phases[phase], observed = x$x[observed_cells(x)],
-    fitted = fitted_points(x), projected = fitted_points(x, pmax(phase - 1, 1))
+    fitted = result_fitted(x, type),
+    projected = on_scale(x, fitted_points(x, pmax(phase - 1, 1)), type)
   ))
 }

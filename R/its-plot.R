@@ -25,6 +25,7 @@ effect_band <- function(x) {
 #' @rdname its-methods
 #' @export
 plot.its_test <- function(x, ...) {
+  settings <- begin_plot(...)
   fit <- check_format(x)
   phase <- point_phases(fit)
   second <- phase == 2
@@ -37,7 +38,7 @@ plot.its_test <- function(x, ...) {
   reach <- leave_room(fit$x, "top bottom", 0.5)
   y <- c(fit$x, pmin(pmax(c(projected, unlist(band)), reach[1]), reach[2]))
   open_panel(
-    fit$time, leave_room(y, "top", 0.12), list(...),
+    fit$time, leave_room(y, "top", 0.12), settings,
     xlab = "Time", ylab = fit$name
   )
   time <- widen_lone_time(fit, second)

@@ -1,6 +1,7 @@
 #' @rdname its-methods
 #' @export
 print.its_test <- function(x, digits = 3, ...) {
+  begin_method(...)
   fit <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
   say("Interrupted series ", describe_series(fit$name, fit$n, length(fit$x)))

@@ -32,7 +32,10 @@ new_design <- function(x, sizes, phases, trend, model) {
 
 # Without the numbers that tell repeated labels apart.
 plain_labels <- function(design) {
-  sub("#[0-9]+$", "", design$phases)
+  numbers <- design[["model"]]$labels
+  repeated <- numbers %in% numbers[duplicated(numbers)]
+  plain <- sub("#[0-9]+$", "", design$phases)
+  if (is.null(numbers)) plain else ifelse(repeated, plain, design$phases)
 }
 
 observed_times <- function(design) {

@@ -104,8 +104,8 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #'
 #' @inheritParams lag1
 #' @param phase A label for each point (text, factor, numbers or logicals), or
-#'   the time of the first point after the change: a number, a date, or for a
-#'   `ts` also `c(year, month)`. Several times, as a vector or a list, give
+#'   the time of the first point after the change: a number, a date, or
+#'   `c(year, period)`. Several times, as a vector or a list, give
 #'   several changes. With `data` it may be a column, bare or quoted. A column
 #'   that is the same throughout each case, or a vector named by case, gives
 #'   each its start.
@@ -116,7 +116,9 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' @param season `NULL` for none, `TRUE` to take the period from the times, or a
 #'   number of at least 2: the period in steps.
 #' @param covariates A one-sided formula, such as `~ log(control) + holiday`,
-#'   whose terms are adjusted for. A control series is one.
+#'   whose terms are adjusted for, coded as by [model.matrix()]. One that is a
+#'   `ts` or `zoo` series is matched by its times. For counts, `offset()` is the
+#'   log of an exposure.
 #' @param family A string: `"gaussian"`, or `"count"` for rate ratios.
 #' @param exposure For counts, a positive number for each point, such as the
 #'   population at risk. With `data` it may be a column.
@@ -162,20 +164,22 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
-  check_dots(...)
+  begin(...)
   trend <- check_trend(trend)
   level <- check_level(level)
   model <- check_its_model(errors, max_rho, season, family)
   table <- as_table(if (is_scdf(x)) x else data)
   phase <- if (!missing(phase)) find_column(quote(phase), table, environment())
-  panel <- read_panel(series_argument(), its_rules, time, data, step, phase)
+  panel <- read_panel(read_argument(), its_rules, time, data, step, phase)
   check_given(is.null(panel$phase), "phase")
-  rows <- length(panel$time)
-  covariates <- read_covariates(covariates, table, rows)
+  covariates <- read_covariates(covariates, table, panel$time, panel$dated)
   exposure <- if (!missing(exposure)) {
     find_column(quote(exposure), table, environment())
   }
-  exposure <- read_exposure(exposure, model$family, rows)
+  exposure <- read_exposure(
+    exposure, covariates$offset, model$family == "count", panel$time,
+    panel$dated
+  )
   analyse <- function(series) {
     model$covariates <- covariate_columns(covariates, series$rows)
     model$exposure <- exposure[series$rows]

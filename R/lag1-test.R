@@ -52,7 +52,7 @@ lag1_test <- function(x, method = "conventional",
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
-  check_dots(...)
+  begin(...)
   options <- list(
     method = check_choice(method, lag1_methods, "method"),
     null = check_choice(null, lag1_nulls, "null"),
@@ -62,7 +62,7 @@ lag1_test <- function(x, method = "conventional",
     B = check_count(B, "B", 19, limits$replicates), delta = check_delta(delta)
   )
   rules <- lag1_rules_for(options$method)
-  panel <- read_panel(series_argument(), rules, time, data, step)
+  panel <- read_panel(read_argument(), rules, time, data, step)
   # The seeds are drawn here, in the cases' order, whichever worker uses them.
   seeds <- vector("list", length(panel$length))
   for (i in which(is.na(panel$problem))) {
@@ -176,6 +176,7 @@ moran_line <- function(method, n, spec) {
 
 #' @export
 print.lag1_test <- function(x, digits = 3, ...) {
+  begin_method(...)
   check_format(x)
   digits <- check_count(digits, "digits", 0, 15)
   kind <- c(two.sided = "", less = "negative ", greater = "positive ")
@@ -217,6 +218,7 @@ print_details.lag1_test <- function(x, digits) {
 
 #' @export
 coef.lag1_test <- function(object, ...) {
+  begin_method(...)
   check_format(object)$estimate
 }
 

@@ -52,8 +52,9 @@ lag1_rules <- list(
 #' @param data A data frame with the columns that the formula names. It may also
 #'   stand before or after the formula, without a name.
 #' @param step What one step of time is: `"occasion"` (each row is the next
-#'   one), `"day"`, `"weekday"`, `"week"`, `"month"`, `"quarter"`, `"year"`, or
-#'   a positive number. `NULL` infers it; see [shortlag-input].
+#'   one), `"day"`, `"weekday"`, `"week"`, `"epiweek"` (the CDC's), `"month"`,
+#'   `"quarter"`, `"year"`, or a positive number. `NULL` infers it; see
+#'   [shortlag-input].
 #' @return A numeric vector named by method; for many cases, see
 #'   [shortlag-cases].
 #' @references
@@ -73,11 +74,11 @@ lag1 <- function(x, method = "delta", ..., delta = NULL, time = NULL,
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
-  check_dots(...)
+  begin(...)
   rules <- lag1_rules_for(method)
   method <- check_methods(method, lag1_methods)
   delta <- check_delta(delta)
-  panel <- read_panel(series_argument(), rules, time, data, step)
+  panel <- read_panel(read_argument(), rules, time, data, step)
   analyse_panel(panel, title = "Lag-one autocorrelation of", function(series) {
     estimate <- estimate_lag1(series, lag1_spec(series$n, method, delta))
     warn_few_pairs(series)
@@ -165,11 +166,16 @@ tidy.double <- function(x, ...) {
 
 #' @exportS3Method generics::glance
 glance.double <- function(x, ...) {
-  if (is.null(as_lag1_result(x))) NextMethod() else list2DF(as.list(x))
+  if (is.null(as_lag1_result(x))) {
+    return(NextMethod())
+  }
+  begin_method(..., .routine = broom_arguments)
+  list2DF(as.list(x))
 }
 
 #' @export
 coef.shortlag_lag1 <- function(object, ...) {
+  begin_method(...)
   check_format(object)$estimate
 }
 
@@ -179,8 +185,10 @@ print_details.shortlag_lag1 <- function(x, digits) {
 }
 
 #' @export
-print.shortlag_lag1 <- function(x, ...) {
-  print(check_format(x)$estimate, ...)
+print.shortlag_lag1 <- function(x, digits = NULL, ...) {
+  digits <- digits %||% getOption("digits")
+  begin_method(...)
+  print(check_format(x)$estimate, digits = digits)
   invisible(x)
 }
 

@@ -64,6 +64,7 @@ arma_model <- function(ar = NULL, ma = NULL, innovations = "normal", sd = 1,
 #' @rdname arma_model
 #' @export
 proximal_model <- function(lag, sd = 1) {
+  begin()
   check_given(missing(lag), "lag")
   lag <- check_count(lag, "lag", 0, limits$order)
   model <- arma_model(ma = rep(1, lag), sd = sd)
@@ -153,7 +154,7 @@ sum_over_series <- function(process, n, nsim, seed, summarise) {
 #' @export
 simulate.shortlag_model <- function(object, nsim = 1, seed = NULL, n, ...) {
   check_format(object)
-  check_dots(...)
+  begin(...)
   check_given(missing(n), "n")
   n <- check_count(n, "n", 1, limits$length)
   nsim <- check_count(nsim, "nsim", 1, limits$nsim)
@@ -190,6 +191,7 @@ model_name <- function(model) {
 #' @rdname arma_model
 #' @export
 print.shortlag_model <- function(x, ...) {
+  begin_method(...)
   check_format(x)
   shape <- switch(x$innovations,
     gamma = paste0("gamma(", x$shape, ")"),

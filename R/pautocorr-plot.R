@@ -35,6 +35,7 @@ acf_test_marks <- c(
 plot.pautocorr <- function(x, alpha = x$alpha, layout.v = c(2, 2),
                            legendpos = list(A = "bottomright", B = "topleft"),
                            ...) {
+  settings <- begin_plot(...)
   fit <- check_format(x)
   alpha <- check_probability(if (missing(alpha)) fit$alpha else alpha, "alpha")
   table <- labelled_tests(fit, alpha)
@@ -50,9 +51,9 @@ plot.pautocorr <- function(x, alpha = x$alpha, layout.v = c(2, 2),
   }
   with_panels(shape, for (rows in panels) {
     if (rows$method[1] %in% null_band_tests) {
-      plot_null_bands(rows, positions$A, list(...))
+      plot_null_bands(rows, positions$A, settings)
     } else {
-      plot_intervals(rows, positions$B, list(...))
+      plot_intervals(rows, positions$B, settings)
     }
   })
   invisible(x)

@@ -63,6 +63,7 @@ result_row.pautocorr <- function(x) {
 #'   does.
 #' @export
 print.pautocorr <- function(x, digits = x$digits, tables = FALSE, ...) {
+  begin_method(...)
   fit <- check_format(x)
   table <- list2DF(result_table(fit))
   digits <- check_count(digits %||% 3, "digits", 0, 15)

@@ -63,6 +63,7 @@ result_table.pautocorr <- function(x) {
 
 #' @export
 coef.pautocorr <- function(object, ...) {
+  begin_method(...)
   estimate <- check_format(object)$estimate
   names <- paste0(c("acf", "pacf")[col(estimate)], row(estimate))
   stats::setNames(c(estimate), names)

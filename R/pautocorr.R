@@ -121,14 +121,14 @@ pautocorr.test <- function(x, lagmax = 3, method = "all", alpha = 0.05, L = 30,
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
-  check_dots(...)
+  begin(...)
   spec <- acf_spec(lagmax, method, alpha, L, B)
   spec$fit_lags <- missing(lagmax)
   digits <- check_count(digits, "digits", 0, 15)
   print <- check_flag(print, "print")
   detrend <- check_choice(detrend, detrend_kinds, "detrend")
   period <- check_period(period, detrend)
-  panel <- read_panel(series_argument(), acf_rules, time, data, step)
+  panel <- read_panel(read_argument(), acf_rules, time, data, step)
   seed <- if (spec$resamples) draw_seed() else 0
   result <- analyse_panel(panel, title = "ACF and PACF of", function(series) {
     test_correlogram(series, spec, detrend, period, seed, digits)

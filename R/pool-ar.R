@@ -245,7 +245,8 @@ ar_rows <- function(pooled, level) {
     p.value = two_sided(stats::pnorm(vapply(quantiles, score_of_zero, 0))),
     between.sd = rep(between[1, ], 2),
     cases = rep(nrow(pooled$shrunk$estimate), 2 * length(terms)),
-    between.low = rep(between[2, ], 2), between.high = rep(between[3, ], 2)
+    between.low = rep(between[2, ], 2), between.high = rep(between[3, ], 2),
+    std.error = vapply(quantiles, \(q) diff(q[abs(pooled_scores) == 1]) / 2, 0)
   )
 }
 

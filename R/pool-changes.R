@@ -4,25 +4,11 @@
 
 pooled_terms <- c("level", "slope", "average")
 
-# The first two labels that most of the cases have.
-usual_labels <- function(designs) {
-  pairs <- lapply(designs, function(design) plain_labels(design)[1:2])
-  pairs[[which.max(tabulate(match(pairs, pairs)))]]
-}
-
 # A case's contrast for each pooled term: the mean over its changes between the
-# two `labels`, each signed as the second less the first. A case that has no
-# such change takes its own first two labels. A term that it lacks is all zero.
+# two `labels`, each signed as the second less the first. A term that it lacks is
+# all zero.
 pooled_vectors <- function(design, labels) {
-  own <- plain_labels(design)[seq_len(design$modelled)]
-  signs <- function(labels) {
-    sign <- diff(match(own, labels))
-    replace(sign, is.na(sign), 0)
-  }
-  sign <- signs(labels)
-  if (all(sign == 0)) {
-    sign <- signs(own[1:2])
-  }
+  sign <- change_signs(design, labels)
   columns <- ncol(its_columns(design))
   changes <- change_contrasts(design, columns)
   mean_of <- function(vectors, sign) vectors %*% sign / max(sum(sign != 0), 1)
@@ -109,9 +95,9 @@ over_spreads <- function(fit, nodes, terms, df) {
 }
 
 # `responses` has a matrix for each design, with a row for each of its points.
-pool_changes <- function(designs, responses, slots) {
+pool_changes <- function(designs, responses, slots,
+                         labels = pooled_labels(designs)) {
   grid <- pooled_grid(designs)
-  labels <- usual_labels(designs)
   vectors <- lapply(designs, pooled_vectors, labels)
   # In this unit the squares of variances neither overflow nor vanish.
   counts <- designs[[1]]$model$family == "count"
@@ -259,7 +245,11 @@ change_rows <- function(pooled, level) {
     )),
     between.sd = both(test$between), cases = rep(as.integer(test$count), 2),
     between.low = both(pmin(between[1, ], test$between)),
-    between.high = both(pmax(between[2, ], test$between))
+    between.high = both(pmax(between[2, ], test$between)),
+    std.error = pooled$unit * c(test$se, sqrt(colSums(sample$weight * (
+      sample$scale^2 +
+        (sample$centre - rep(test$estimate, each = nrow(sample$centre)))^2
+    ))))
   )
 }
 

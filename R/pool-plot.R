@@ -3,13 +3,15 @@
 #'   the triangle of stationary models with the pooled region instead.
 #' @export
 plot.shortlag_pool <- function(x, term = NULL, ...) {
+  settings <- begin_plot(...)
   pool <- check_format(x)
+  pool <- at_level(pool, pool$level)
   triangle <- identical(pool$model$order, 2L) && is.null(term)
   term <- check_choice(
     term %||% leading_term(pool), unique(pool$cases$term), "term"
   )
   draw <- function(k) {
-    settings <- utils::modifyList(list(main = group_names(pool)[k]), list(...))
+    settings <- utils::modifyList(list(main = group_names(pool)[k]), settings)
     own <- pool$cases[pool$cases$group == k, ]
     if (triangle) {
       plot_pooled_triangle(pool, k, own, settings)
@@ -32,7 +34,6 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
 plot_pooled_forest <- function(x, k, cases, settings) {
   rows <- list2DF(pool_rows(x, k))
   rows <- rows[rows$term == cases$term[1], ]
-  margin <- stats::qnorm((1 + x$level) / 2) * cases$std.error
   what <- if (!is.null(x$model$order)) {
     paste(cases$term[1], "(cases shrunk)")
   } else {
@@ -43,7 +44,7 @@ plot_pooled_forest <- function(x, k, cases, settings) {
   }
   plot_forest(
     stats::setNames(cases$estimate, cases$case), settings,
-    lower = cases$estimate - margin, upper = cases$estimate + margin,
+    lower = cases$conf.low, upper = cases$conf.high,
     pooled = if (nrow(rows) > 0) rows,
     xlab = paste0(
       what, if (is_count_pool(x)) " (log ratio)", ", with ", percent(x$level),

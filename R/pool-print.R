@@ -2,6 +2,7 @@
 #' @param digits A whole number: significant digits to print.
 #' @export
 print.shortlag_pool <- function(x, digits = 3, ...) {
+  begin_method(...)
   pool <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
   order <- pool$model$order
@@ -29,6 +30,14 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
     "spread is the sd of the true values between cases. ",
     state_correlation(pool)
   )
+  unused <- unique(unlist(lapply(pool$pools, `[[`, "unused")))
+  if (length(unused) > 0) {
+    say(
+      "Not pooled: ", listing("phase", quoted(unused)), ". To include a phase, ",
+      "give it the label of one that means the same; or name another pair in ",
+      "`reference`."
+    )
+  }
   left <- pool$left.out
   if (length(left) > 0) {
     say(
@@ -86,9 +95,8 @@ state_pool <- function(x, rows, digits) {
     ))
   }
   row <- rows[rows$term == leading_term(x), ]
-  labels <- quoted(x$pools[[1]]$labels)
   paste0(
-    "In cases like these, from ", labels[1], " to ", labels[2], " ",
+    "In cases like these, ", name_change(x$pools[[1]]$labels), " ",
     if (row$term == "level") {
       "the level changes"
     } else {
@@ -103,11 +111,18 @@ state_pool <- function(x, rows, digits) {
 
 state_groups <- function(x, rows) {
   rows <- rows[rows$term == leading_term(x), ]
+  changes <- if (is.null(x$model$order)) {
+    unique(vapply(x$pools, \(pool) name_change(pool$labels), ""))
+  }
   paste0(
     "In cases like these, the mean ", leading_term(x), " differs clearly from ",
     if (is_count_pool(x)) "no change" else "zero", " in ", sum(rows$clear),
     " of the ",
-    nrow(rows), " groups."
+    nrow(rows), " groups.",
+    if (length(changes) == 1) paste0(" The change is ", changes, "."),
+    if (length(changes) > 1) {
+      paste0(" The changes are ", enumerate(changes), "; summary() says which.")
+    }
   )
 }
 
@@ -157,7 +172,11 @@ print_details.shortlag_pool <- function(x, digits) {
     rows <- rows[rows$scope == "population", ]
     cat("\n")
     say(
-      sprintf("%s. ", group_names(x)[k]), "Spread between cases: ",
+      sprintf("%s. ", group_names(x)[k]),
+      if (length(x$pools) > 1 && is.null(x$model$order)) {
+        paste0("Change ", name_change(x$pools[[k]]$labels), ". ")
+      },
+      "Spread between cases: ",
       toString(paste0(
         rows$term, " ", format(rows$between.sd, digits), " (",
         format_interval(rows$between.low, rows$between.high, format, digits),

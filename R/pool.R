@@ -11,11 +11,19 @@
 #'
 #' @section Interventions:
 #' The terms are the change in `level` and in `slope`, and the `average` effect
-#' of [its_effect()]. A case's value is its change from the first phase to the
-#' second or, if those two labels return as in ABAB, the mean over all changes
-#' between them. The cases may differ in design, variance and effect, but share
-#' one autocorrelation (and with robust errors one share of noise), which they
-#' estimate together.
+#' of [its_effect()]. A pool is of the change between two labels: those that
+#' most cases start with, unless `reference` says otherwise. A case's value is
+#' the mean over its changes between them, wherever they are and whichever way
+#' they go, each signed as the second less the first. A case that has none is
+#' left out and named, and so are the phases that no case contributes. If A1
+#' and A2 mean the same, give them one label.
+#'
+#' The cases may differ in design, variance and effect, but share one
+#' autocorrelation (and with robust errors one share of noise), which they
+#' estimate together. So a case's estimate and interval, in `cases` and in the
+#' forest plot, differ from those of that case alone: alone it must allow for
+#' every autocorrelation that its few points leave open, and its interval is
+#' usually wider.
 #'
 #' The population's interval is the t interval of the cases' estimates, which
 #' holds its level although their variances differ. The sample's mixes Welch's t
@@ -38,17 +46,20 @@
 #' @param by Character: grouping columns of the formula to keep apart, such as
 #'   `"measure"` for `| case + measure`.
 #' @param level A number between 0 and 0.9999: the confidence level.
+#' @param reference `NULL`, or the label of the phase to compare with. A second
+#'   label names the other phase.
 #' @param ... Must be empty; for `plot()`, graphical parameters.
 #' @return A list of class `"shortlag_pool"`. `cases` is a data frame of each
-#'   case's `estimate` and `std.error` by `term`, `correlation` that of the
-#'   cases in each group, and `left.out` the reason for each case that was not
-#'   pooled.
+#'   case's `estimate`, `std.error`, `conf.low` and `conf.high` by `term`,
+#'   `correlation` that of the cases in each group, and `left.out` the reason
+#'   for each case that was not pooled.
 #'
 #'   `as.data.frame()` has the `by` columns, then `term`, `scope`, `estimate`,
 #'   `conf.low`, `conf.high`, `p.value`, `between.sd` (the spread between
 #'   cases), the number of `cases`, and the spread's limits `between.low` and
-#'   `between.high`. `coef()` and `confint()` give the population's rows, and
-#'   `nobs()` the number of cases. For counts, all are logs of rate ratios.
+#'   `between.high`, and `std.error`. `coef()` and `confint()` give the
+#'   population's rows, and `nobs()` the number of cases. For counts, all are
+#'   logs of rate ratios.
 #' @seealso [study_pool()] to plan such a study; [cycle_length()].
 #' @examples
 #' # The simulated vole sites share one cycle.
@@ -59,9 +70,9 @@
 #' plot(pooled)
 #' @order 1
 #' @export
-pool_cases <- function(x, by = NULL, level = 0.95, ...) {
+pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
   check_given(missing(x), "x")
-  check_dots(...)
+  begin(...)
   level <- check_level(level)
   x <- check_poolable(x)
   members <- pool_members(x)
@@ -69,6 +80,16 @@ pool_cases <- function(x, by = NULL, level = 0.95, ...) {
   reason <- ifelse(lengths(members) > 0, NA, x$reason)
   reason[is.na(reason) & lengths(members) == 0] <-
     "one point after the change gives no line. Use `trend = FALSE`."
+  reference <- check_reference(reference, members)
+  sets <- split(which(is.na(reason)), groups$index[is.na(reason)])
+  pairs <- NULL
+  if (is.null(x[["model"]]) && inherits(first_result(x), "its_test")) {
+    pairs <- labels_of_sets(members, sets, reference)
+    for (k in seq_along(sets)) {
+      set <- sets[[k]]
+      reason[set] <- vapply(members[set], lacks_change, "", pairs[[k]])
+    }
+  }
   usable <- which(is.na(reason))
   alone <- usable[tabulate(groups$index[usable])[groups$index[usable]] < 2]
   reason[alone] <- "no other case is left in its group."
@@ -76,15 +97,18 @@ pool_cases <- function(x, by = NULL, level = 0.95, ...) {
   if (length(sets) == 0) {
     stop_shortlag(
       "pool", "`x` has fewer than two cases to pool",
-      if (!is.null(by)) " in each group of `by`", "."
+      if (!is.null(by)) " in each group of `by`", ".",
+      sprintf(" In %s, %s", quoted(names(x$results)), reason)[
+        setdiff(seq_along(reason), usable)[1]
+      ][length(usable) < length(reason)]
     )
   }
   model <- pooled_model(x, members[[sets[[1]][1]]])
-  pools <- map_on_workers(unname(sets), function(set) {
-    pool_set(members[set], model)
+  pools <- map_on_workers(names(sets), function(k) {
+    pool_set(members[sets[[k]]], model, pairs[[k]])
   })
-  labels <- as.character(x$cases$case)
-  new_result(
+  labels <- names(x$results)
+  pool <- new_result(
     list(
       groups = lapply(groups$table, `[`, as.integer(names(sets))),
       level = level,
@@ -95,6 +119,7 @@ pool_cases <- function(x, by = NULL, level = 0.95, ...) {
     ),
     "shortlag_pool"
   )
+  at_level(pool, level)
 }
 
 check_poolable <- function(x) {
@@ -164,12 +189,15 @@ pool_groups <- function(cases, by) {
   )
 }
 
-pool_set <- function(members, model) {
+pool_set <- function(members, model, labels) {
   if (!is.null(model$order)) {
     return(pool_ar(members, model))
   }
   responses <- lapply(members, function(x) cbind(x$x[observed_cells(x)]))
-  pool_changes(members, responses, time_slots(lapply(members, `[[`, "time")))
+  slots <- time_slots(lapply(members, `[[`, "time"))
+  pooled <- pool_changes(members, responses, slots, labels)
+  pooled$unused <- setdiff(unlist(lapply(members, plain_labels)), labels)
+  pooled
 }
 
 pooled_cases <- function(pools, sets, labels, groups) {
@@ -231,7 +259,17 @@ result_row.shortlag_pool <- function(x) {
 #' @export
 at_level.shortlag_pool <- function(x, level) {
   x$level <- level
+  margin <- stats::qnorm((1 + level) / 2) * x$cases$std.error
+  x$cases$conf.low <- x$cases$estimate - margin
+  x$cases$conf.high <- x$cases$estimate + margin
   x
+}
+
+#' @export
+distinct_terms.shortlag_pool <- function(x, table) {
+  groups <- lapply(unname(table[seq_along(x$groups)]), paste0, ": ")
+  scope <- ifelse(table$scope == "sample", " (sample)", "")
+  do.call(paste0, c(groups, list(table$term, scope)))
 }
 
 population_rows <- function(x) {
@@ -243,28 +281,33 @@ population_rows <- function(x) {
 }
 
 #' @rdname pool_cases
+#' @param exponentiate `TRUE` to turn logs into ratios.
 #' @param object A result of `pool_cases()`.
 #' @export
-coef.shortlag_pool <- function(object, ...) {
+coef.shortlag_pool <- function(object, ..., exponentiate = FALSE) {
+  begin_method(..., .routine = "complete")
   rows <- population_rows(check_format(object))
-  stats::setNames(rows$estimate, rows$term)
+  stats::setNames(exponentiated(rows$estimate, exponentiate), rows$term)
 }
 
 #' @rdname pool_cases
 #' @param parm Character or numeric: the terms to report, by name or position.
 #' @export
-confint.shortlag_pool <- function(object, parm, level = object$level, ...) {
-  check_dots(...)
+confint.shortlag_pool <- function(object, parm, level = object$level, ...,
+                                  exponentiate = FALSE) {
+  begin(...)
   level <- check_level(level)
   rows <- population_rows(at_level(check_format(object), level))
   limits_matrix(
-    rows$conf.low, rows$conf.high, rows$term, level, if (!missing(parm)) parm
+    rows$conf.low, rows$conf.high, rows$term, level, if (!missing(parm)) parm,
+    exponentiate
   )
 }
 
 #' @rdname pool_cases
 #' @export
 nobs.shortlag_pool <- function(object, ...) {
+  begin_method(...)
   sum(result_row(check_format(object))$cases)
 }
 

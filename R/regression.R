@@ -53,3 +53,12 @@ invert_angle <- function(angle, model, calibration, level) {
   )
   invert_estimates(angle, curves)
 }
+
+# One series' residuals under its likeliest node, as white noise of variance 1.
+whiten_residuals <- function(values, model) {
+  none <- matrix(0, ncol(model$columns), 0)
+  fit <- fit_regression(values, model, none, by_node = TRUE)
+  spec <- list(node = which.max(fit$likelihood))
+  white <- .Call(C_regression_residuals, values, model, spec, engine())
+  white / sqrt(sum(white^2) / -diff(dim(model$columns)))
+}

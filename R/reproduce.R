@@ -38,7 +38,7 @@
 #' @export
 reproduce <- function(paper, ..., nsim = NULL, B = 2000) {
   check_given(missing(paper), "paper")
-  check_dots(...)
+  begin(...)
   papers <- c("solanas2010", "arnau2002", "ke2018", "sorbye2022", "sween1965")
   paper <- check_choice(paper, papers, "paper")
   default <- c(3e5, 1e5, 1000, 10000, 1e5)[papers == paper]
@@ -85,6 +85,7 @@ matching_rows <- function(wanted, table, by) {
 #' @rdname reproduce
 #' @export
 print.shortlag_reproduction <- function(x, ...) {
+  begin_method(...)
   check_format(x)
   sound <- !x$misprint
   say(
@@ -119,9 +120,10 @@ print.shortlag_reproduction <- function(x, ...) {
 #' @rdname reproduce
 #' @export
 plot.shortlag_reproduction <- function(x, ...) {
+  settings <- begin_plot(...)
   check_format(x)
   if (attr(x, "paper") == "sween1965") {
-    plot_sween_figures(x, list(...))
+    plot_sween_figures(x, settings)
     return(invisible(x))
   }
   # Misprints lie far out; they are drawn at the edge.
@@ -129,7 +131,7 @@ plot.shortlag_reproduction <- function(x, ...) {
   table <- factor(x$table, unique(x$table))
   place <- stats::ave(gap, table, FUN = function(g) stats::ppoints(length(g)))
   open_panel(
-    c(0.5, nlevels(table) + 0.5), c(-3, 3.8), list(...),
+    c(0.5, nlevels(table) + 0.5), c(-3, 3.8), settings,
     xaxt = "n", xlab = "", ylab = "Reproduced less published, in tolerances",
     main = attr(x, "paper")
   )

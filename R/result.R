@@ -11,18 +11,6 @@ result_row <- function(x) {
   UseMethod("result_row")
 }
 
-# The fit at each observed point.
-result_fitted <- function(x) {
-  UseMethod("result_fitted")
-}
-
-#' @export
-result_fitted.default <- function(x) {
-  stop_no_meaning(
-    x, "fitted values or residuals", "biascorrect() or its_test()"
-  )
-}
-
 # The same result with its intervals at another level.
 at_level <- function(x, level) {
   UseMethod("at_level")
@@ -50,20 +38,33 @@ stop_no_meaning <- function(x, what, instead) {
 #' Every result has `as.data.frame()`, and every analysis `summary()` and
 #' `nobs()`. With the generics or the broom package, `tidy()` gives the same
 #' table, `glance()` a row that sums up each case, and `augment()` your own rows
-#' with the fit beside them.
+#' with the fit beside them. `knitr::kable()` prints that table, and
+#' `modelsummary::modelsummary()` its main rows.
 #'
 #' [lag1()] of one series returns a plain named vector, so that it can go into
 #' any calculation; `tidy()` and `glance()` know it by its names.
 #'
 #' @param x,object A result of any analysis, for one case or many.
 #' @param row.names `NULL`, or a character vector of row names.
-#' @param optional,... Ignored.
+#' @param optional Unused; the columns always have names.
+#' @param stringsAsFactors `TRUE` to make factors of the text columns.
+#' @param type A string: `"response"` for the scale of the data, or `"link"` for
+#'   that of the model, which for counts is the log. For `residuals()` also
+#'   `"pearson"`, over their standard deviation (for counts, Poisson's, as in
+#'   [glm()]), or `"normalized"`, with the autocorrelation taken out too, so
+#'   that they should look like white noise of variance 1.
+#' @param ... For `as.data.frame()`, the arguments of `tidy()`. Any method warns
+#'   of an argument that it has no use for.
 #' @section Arguments of `tidy()` and `augment()`:
 #' * `conf.level`: a number between 0 and 0.9999, by default the result's own.
 #'   The resampled bounds of [pautocorr.test()] exist only at its `alpha`.
 #' * `conf.int`: `FALSE` to leave out `conf.low` and `conf.high`.
-#' * `data`: the table to add to, by default the one that was analysed, which
-#'   the results of [biascorrect()] and [its_test()] keep.
+#' * `exponentiate`: `TRUE` to turn the estimates and limits from logs into
+#'   ratios.
+#' * `data`: the table to add to, by default the one that was analysed, of which
+#'   a fit keeps a copy. Its rows may be any of those, in any order; they are
+#'   matched by the formula's columns, and refused if they cannot be.
+#' * `type.predict`, `type.residuals`: the `type` of `.fitted` and `.resid`.
 #' @return `as.data.frame()` and `tidy()` give a data frame with a `term` column
 #'   and the others that the help page of each analysis lists. `augment()` adds
 #'   `.fitted` and `.resid`, which are `NA` in rows that were not used.
@@ -74,9 +75,16 @@ stop_no_meaning <- function(x, what, instead) {
 #' summary(biascorrect(x = lh, order = 1))
 #' @name shortlag-tables
 #' @aliases as.data.frame.its_test summary.its_test nobs.its_test
+#'   fitted.its_test residuals.its_test
 #' @importFrom stats coef confint fitted nobs residuals
 #' @usage
-#' \method{as.data.frame}{its_test}(x, row.names = NULL, optional = FALSE, ...)
+#' \method{as.data.frame}{its_test}(
+#'   x, row.names = NULL, optional = FALSE, ..., stringsAsFactors = FALSE
+#' )
+#'
+#' \method{fitted}{its_test}(object, type = "response", ...)
+#'
+#' \method{residuals}{its_test}(object, type = "response", ...)
 #'
 #' \method{summary}{its_test}(object, ...)
 #'
@@ -87,124 +95,103 @@ NULL
 NULL
 
 # nolint start: object_name_linter.
-as_data_frame_result <- function(x, row.names = NULL, optional = FALSE, ...) {
+as_data_frame_result <- function(x, row.names = NULL, optional = FALSE, ...,
+                                 stringsAsFactors = FALSE) {
   table <- tidy_result(x, ...)
   row.names(table) <- row.names
+  text <- vapply(table, is.character, NA)
+  if (check_flag(stringsAsFactors, "stringsAsFactors")) {
+    table[text] <- lapply(table[text], factor)
+  }
   table
 }
 # nolint end
 
+# What data.frame(), broom and modelsummary pass whatever the model.
+broom_arguments <- c(
+  "check.names", "fix.empty.names", "validRN", "conf.int", "conf.level",
+  "conf_level", "exponentiate", "effects", "quick", "verbose", "vcov",
+  "coef_rename", "gof_map", "metrics"
+)
+
 tidy_result <- function(x, conf.int = TRUE, conf.level = NULL, ...,
-                        level = NULL) {
+                        level = NULL, exponentiate = FALSE) {
+  begin_method(..., .routine = broom_arguments)
   x <- check_format(x)
   if (!is.null(conf.level %||% level)) {
     x <- at_level(x, check_level(conf.level %||% level, "conf.level"))
   }
   table <- result_table(x)
+  logs <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+  table[logs] <- lapply(table[logs], exponentiated, exponentiate)
   if (!check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- NULL
   }
-  list2DF(table)
+  new_table(table)
+}
+
+exponentiated <- function(x, exponentiate) {
+  if (check_flag(exponentiate, "exponentiate")) exp(x) else x
+}
+
+# data.table sorts and edits columns in place, so a result never shares one with
+# a table that the user holds.
+new_table <- function(columns) {
+  list2DF(lapply(columns, function(column) {
+    `attributes<-`(unclass(column)[seq_along(column)], attributes(column))
+  }))
+}
+
+# modelsummary asks the parameters package first, and needs each term once.
+parameters_result <- function(model, ci = NULL, ..., exponentiate = FALSE) {
+  begin_method(..., .routine = c(broom_arguments, "ci_random", "pretty_names"))
+  table <- tidy_result(model, conf.level = ci, exponentiate = exponentiate)
+  table$term <- distinct_terms(check_format(model), table)
+  names <- c(
+    term = "Parameter", estimate = "Coefficient", std.error = "SE",
+    conf.low = "CI_low", conf.high = "CI_high", p.value = "p"
+  )
+  known <- names(table) %in% names(names)
+  names(table)[known] <- names[names(table)[known]]
+  table[!is.na(table$Parameter), ]
+}
+
+# A name of its own for each row of a result's `table`; NA for a side issue.
+distinct_terms <- function(x, table) {
+  UseMethod("distinct_terms")
+}
+
+#' @export
+distinct_terms.default <- function(x, table) {
+  table$term
 }
 
 glance_result <- function(x, ...) {
-  list2DF(result_row(check_format(x)))
+  begin_method(..., .routine = broom_arguments)
+  row <- result_row(check_format(x))
+  row$nobs <- row[["n"]] %||% row[["cases"]]
+  new_table(row)
 }
 
 nobs_result <- function(object, ...) {
+  begin_method(..., .routine = "use.fallback")
   x <- check_format(object)
   x[["n"]] %||% x$parameter[["n"]]
 }
 
 summary_result <- function(object, ...) {
+  begin_method(...)
   x <- check_format(object)
   new_result(list(result = x, table = tidy_result(x)), "shortlag_summary")
 }
 
 #' @export
 print.shortlag_summary <- function(x, digits = 3, ...) {
+  begin_method()
   result <- check_format(check_format(x)$result)
   print(result, digits = digits, ...)
   print_details(result, digits)
   invisible(x)
-}
-
-# A value for each occasion, or in bursts for each point, named by its time.
-by_occasion <- function(x, values) {
-  if (!is.null(x[["burst"]])) {
-    return(stats::setNames(values, x$time))
-  }
-  values <- replace(x$x, observed_cells(x), values)
-  time <- time_of(calendar_of(x), seq_along(values))
-  stats::setNames(values, time_names(time))
-}
-
-fitted_result <- function(object, ...) {
-  x <- check_format(object)
-  fitted <- result_fitted(x)
-  by_occasion(x, fitted)
-}
-
-residuals_result <- function(object, ...) {
-  x <- check_format(object)
-  fitted <- result_fitted(x)
-  by_occasion(x, x$x[observed_cells(x)] - fitted)
-}
-
-# Keeps the user's rows with a result, as plain columns, for augment().
-with_data <- function(result, panel) {
-  rows <- length(panel$time)
-  columns <- Filter(
-    function(column) is.atomic(column) && length(column) == rows,
-    as.list(unclass(panel$data))
-  )
-  result$data <- list2DF(if (length(columns) > 0) {
-    columns
-  } else {
-    value <- stats::setNames(list(c(panel$input$value)), panel$name)
-    c(panel$input$case, list(time = panel$time), value)
-  })
-  result
-}
-
-augment_result <- function(x, data = NULL, ...) {
-  x <- check_format(x)
-  check_dots(...)
-  results <- if (inherits(x, "shortlag_cases")) analysed(x) else list(x)
-  parts <- stack_columns(lapply(results, function(x) {
-    fitted <- result_fitted(x)
-    observed <- x$x[observed_cells(x)]
-    list(
-      time = x$time, observed = observed, .fitted = fitted,
-      .resid = observed - fitted, rows = x[["rows"]] %||% (NA * fitted)
-    )
-  }))
-  added <- c(".fitted", ".resid")
-  if (is.null(x[["data"]])) {
-    # One case taken out of many, or a result stored without its rows.
-    check_no_data(data)
-    cases <- if (length(results) > 1) {
-      list(case = rep(names(results), vapply(results, `[[`, 0, "n")))
-    }
-    return(list2DF(c(cases, parts[c("time", "observed", added)])))
-  }
-  data <- data %||% x$data
-  if (!is.data.frame(data) || nrow(data) != nrow(x$data)) {
-    stop_argument("data", paste("the", nrow(x$data), "rows analysed"), data)
-  }
-  data[added] <- lapply(
-    parts[added], `[`, match(seq_len(nrow(data)), parts$rows)
-  )
-  data
-}
-
-check_no_data <- function(data) {
-  if (!is.null(data)) {
-    stop_shortlag(
-      "argument", "This result does not know its rows in `data`. Leave `data` ",
-      "out, or use the result for all the cases."
-    )
-  }
 }
 
 no_confint <- function(object, parm, level, ...) {
@@ -212,9 +199,10 @@ no_confint <- function(object, parm, level, ...) {
 }
 
 # What confint() returns, for the rows that `parm` picks.
-limits_matrix <- function(lower, upper, terms, level, parm = NULL) {
+limits_matrix <- function(lower, upper, terms, level, parm = NULL,
+                          exponentiate = FALSE) {
   tail <- 50 * (1 - level)
-  limits <- cbind(lower, upper)
+  limits <- exponentiated(cbind(lower, upper), exponentiate)
   dimnames(limits) <- list(terms, sprintf("%.7g %%", c(tail, 100 - tail)))
   if (is.numeric(parm)) {
     sign <- if (isTRUE(all(parm < 0))) -1 else 1

@@ -47,7 +47,7 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           noise = NULL, sd_ratio = NULL, mean_count = NULL,
                           latent_sd = 0.2) {
   check_given(missing(rho), "rho")
-  check_dots(...)
+  begin(...)
   rho <- check_correlation(rho, "rho")
   alpha <- check_probability(alpha, "alpha")
   power <- check_number(power, "power", alpha, 1, open = TRUE)

@@ -25,7 +25,8 @@
 #' result. Threads and workers change nothing, and the vector code only the
 #' rounding. [biascorrect()] and [its_test()] calibrate from fixed streams and
 #' leave R's generator alone; they keep their latest calibrations, within 64 MB,
-#' until R ends.
+#' until R ends. R's own options for printing numbers, and the locale, change no
+#' result.
 #'
 #' @section Limits:
 #' Input beyond these is refused at once.
@@ -99,8 +100,10 @@
 #'
 #' Integers, logicals and classed numbers such as `difftime`, `integer64` and
 #' lubridate's periods count as numbers. Values that an SPSS file declares
-#' missing (see `haven::labelled_spss()`) are missing. Text and factors are
-#' refused, with the value at fault and the likely cause; among many cases, only
+#' missing (see `haven::labelled_spss()`) are missing, also in a formula's terms
+#' and after a function of each value such as `log()`. Any other computation on
+#' such codes, as in `diff(file$y)`, is refused. Text and factors are refused
+#' too, with the value at fault and the likely cause; among many cases, only
 #' the cases that hold such a value are.
 #'
 #' Labels of cases or phases that differ only in surrounding spaces or Unicode
@@ -115,16 +118,28 @@
 #' |---|---|
 #' | Days | `2021-04-23`, `23/04/21`, `4/23/2021`, `23-Apr-21`, `20210423` |
 #' | Times of day | `2021-04-23 14:30`, `2:30 PM`, `2021-04-23T14:30+0200` |
-#' | ISO weeks | `2021-W16`, `Week 16 2021`, `202116` |
+#' | Weeks | `2021-W16`, `Week 16 2021`, `202116`, `2021 EW16` |
 #' | Months | `2021-04`, `Apr 2021`, `2021m4`, `202104`, `2021.04` |
 #' | Quarters | `2021 Q2`, `2Q21`, `2021, 2`, `20212` |
-#' | Others | `2020/21`, `Session 12` |
+#' | Fiscal quarters | `2020/21 Q2`, `Q2 FY21` |
+#' | Others | `2020/21`, `Session 12`, an ordered factor |
 #'
 #' Month names may be English, German, French, Spanish, Italian, Dutch,
 #' Portuguese or those of R's locale. The whole column settles whether the day
 #' or the month comes first: by a number above 12, or because only one order
 #' gives a series that is not mostly gaps. If it cannot, the error says how to
 #' convert it. Join a year and a month column as `paste(year, month)`.
+#'
+#' Weeks are ISO's, or the CDC's if `step = "epiweek"`, the text or a week 53
+#' says so; where a missing week 53 could be either, you are told. Fiscal
+#' quarters have no known dates, so they count as 2020.25 and the like. A
+#' spreadsheet's serial numbers are dates if they lie whole months apart, or if
+#' `step` names a period. Zone names such as `EST` and `EDT` are obeyed where a
+#' column has more than one.
+#'
+#' A day, week, month, quarter or year named in `phase` or in [its_effect()]
+#' finds the row that falls in it, whether the rows are dated by the start, the
+#' middle or the end of their period. Forecasts and gaps are dated likewise.
 #'
 #' @section The step:
 #' Lags and slopes count in steps, which all the cases share. Without `step` it
@@ -135,8 +150,9 @@
 #' taken as they are, however sparse.
 #'
 #' `step` overrules this. `"occasion"` makes each row the next one, whatever
-#' time has passed; `"weekday"` makes Monday follow Friday; a number is in the
-#' times' own unit, which is days for dates and seconds for times of day.
+#' time has passed, and takes any times that can be put in order;
+#' `"weekday"` makes Monday follow Friday; a number is in the times' own unit,
+#' which is days for dates and seconds for times of day.
 #'
 #' These are refused: two values in one step of a case; a value without a time
 #' or a case; and fractional times that fit no grid.
@@ -144,8 +160,10 @@
 #' @section Several readings a day:
 #' Write `value ~ day / beep | case`. The beeps are then the steps, and each day
 #' is a burst: no pair and no dependence reaches from one into the next. If the
-#' beeps are irregular times of day, add `step = "occasion"`. [its_test()] does
-#' not take bursts.
+#' beeps are irregular times of day, add `step = "occasion"`. Times of day may
+#' be written `9:30`, `9am` or `930`; one after midnight ends its day if the
+#' rows are in that order, or if it is written `24:30`. [its_test()] does not
+#' take bursts.
 #'
 #' @section Gaps:
 #' A skipped occasion or an `NA` is a gap, and is never closed up. Those at

@@ -28,7 +28,7 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
                       B = 2000, ..., L = 30,
                       detrend = c("none", "linear", "ma"), period = NULL) {
   check_given(missing(n), "n")
-  check_dots(...)
+  begin(...)
   models <- check_models(model)
   cells <- model_cells(models, innovations, n = check_lengths(n))
   nsim <- check_nsim(nsim)

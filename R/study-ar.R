@@ -33,7 +33,7 @@ study_ar <- function(n, phi, innovations = "normal", method = "mle",
                      intervals = TRUE) {
   check_given(missing(n), "n")
   check_given(missing(phi), "phi")
-  check_dots(...)
+  begin(...)
   phi <- check_true_coefficients(phi)
   order <- ncol(phi)
   cells <- cross(

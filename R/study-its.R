@@ -64,7 +64,7 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
                       pattern = NULL, mean_count = NULL, latent_sd = 0.2,
                       average = NULL) {
   check_given(missing(phases), "phases")
-  check_dots(...)
+  begin(...)
   analysis <- check_study_analysis(trend, errors, max_rho, season, family)
   alpha <- check_alpha(alpha)
   designs <- if (is.list(phases) && length(phases) > 0) phases else list(phases)
@@ -171,14 +171,16 @@ study_design <- function(sizes, time, analysis, covariates = NULL,
   model <- analysis$model
   model$labels <- rep_len(1:2, length(sizes))
   model$season <- season_period(model$season, NULL, span)
-  covariates <- read_covariates(covariates, NULL, points)
+  covariates <- read_covariates(covariates, NULL, seq_len(points))
   model$covariates <- covariate_columns(covariates, seq_len(points))
-  model$exposure <- read_exposure(exposure, model$family, points)
-  if (!is.null(exposure)) {
+  model$exposure <- read_exposure(
+    exposure, covariates$offset, model$family == "count", seq_len(points)
+  )
+  if (!is.null(model$exposure)) {
     check_number(model$exposure, "exposure", 0, open = TRUE, several = TRUE)
   }
   gaps <- replace(rep(NA_real_, span), time - time[1] + 1, 0)
-  new_design(gaps, sizes, seq_along(sizes), analysis$trend, model)
+  new_design(gaps, sizes, as_text(seq_along(sizes)), analysis$trend, model)
 }
 
 # For series_length(): the power of a two-phase design at any length.

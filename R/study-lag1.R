@@ -38,7 +38,7 @@
 study_lag1 <- function(n, rho, innovations = "normal", method = "all",
                        nsim = 10000, start = c("stationary", "zero"), ...,
                        delta = NULL) {
-  check_dots(...)
+  begin(...)
   cells <- lag1_cells(n, rho, innovations)
   estimators <- check_estimators(method, delta)
   nsim <- check_nsim(nsim)
@@ -150,7 +150,7 @@ call_estimator <- function(x, estimator) {
 study_power <- function(n, rho, innovations = "normal", method = "all",
                         nsim = 10000, start = c("stationary", "zero"), ...,
                         alpha = 0.05, delta = NULL) {
-  check_dots(...)
+  begin(...)
   cells <- lag1_cells(n, rho, innovations)
   estimators <- check_estimators(method, delta)
   alpha <- check_probability(alpha, "alpha", several = TRUE)

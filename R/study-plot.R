@@ -1,6 +1,7 @@
 #' @rdname shortlag-studies
 #' @export
 plot.shortlag_study <- function(x, y = NULL, against = NULL, ...) {
+  settings <- begin_plot(...)
   factors <- intersect(study_factors, names(x))
   numeric <- names(Filter(is.numeric, x))
   measures <- union(intersect(c("rate", "power", "mse"), numeric), numeric)
@@ -22,7 +23,7 @@ plot.shortlag_study <- function(x, y = NULL, against = NULL, ...) {
   }
   plot_lines(
     data.frame(x = x[[against]], y = x[[y]], line = group(lines)),
-    group(setdiff(others, lines)), list(...),
+    group(setdiff(others, lines)), settings,
     nominal = nominal_value(x, y), xlab = against, ylab = y
   )
   invisible(x)

@@ -48,7 +48,7 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
                        sd_ratio = NULL, phi2 = NULL) {
   check_given(missing(cases), "cases")
   check_given(missing(n), "n")
-  check_dots(...)
+  begin(...)
   changes <- !is.null(level_change)
   factors <- list(
     cases = check_count(cases, "cases", 2, 1e4, TRUE),

@@ -34,6 +34,7 @@
 #' @name shortlag-studies
 #' @export
 print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
+  begin_method(...)
   digits <- check_count(digits, "digits", 0, 15)
   shown <- seq_len(min(nrow(x), check_count(rows, "rows", 1, Inf)))
   factors <- intersect(names(x), study_factors)

@@ -1,5 +1,5 @@
 quoted <- function(x) {
-  encodeString(shorten(as.character(x), 40), quote = "\"")
+  encodeString(shorten(as_text(x), 40), quote = "\"")
 }
 
 backticked <- function(x) {
@@ -11,6 +11,14 @@ valid_text <- function(x) {
   invalid <- !validEnc(x)
   x[invalid] <- iconv(x[invalid], "UTF-8", "UTF-8", sub = "byte")
   x
+}
+
+# 100000 as it was typed, where as.character() gives "1e+05".
+as_text <- function(x) {
+  if (!is.double(x) || is.object(x)) {
+    return(as.character(x))
+  }
+  replace(sprintf("%.15g", x), is.na(x), NA)
 }
 
 trim <- function(x) {
@@ -26,7 +34,7 @@ shorten <- function(x, width) {
 
 # Case names often differ only at their ends.
 shorten_label <- function(x, width = 24) {
-  x <- valid_text(as.character(x))
+  x <- valid_text(as_text(x))
   long <- which(nchar(x, "width") > width)
   ends <- substring(x[long], nchar(x[long]) - width / 2 + 3)
   x[long] <- paste0(strtrim(x[long], width / 2 - 1), "...", ends)

@@ -28,8 +28,8 @@ has_future_plan <- function() {
 }
 
 with_our_options <- function(f) {
-  ours <- options()[c("shortlag.threads", "shortlag.simd")]
-  names(ours) <- c("shortlag.threads", "shortlag.simd")
+  names <- c("shortlag.threads", "shortlag.simd", "OutDec", "scipen", "digits")
+  ours <- lapply(stats::setNames(nm = names), getOption)
   force(f)
   function(step) {
     before <- options(ours)

@@ -50,8 +50,9 @@ shipped one.}
 stand before or after the formula, without a name.}
 
 \item{step}{What one step of time is: \code{"occasion"} (each row is the next
-one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
-a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's), \code{"month"},
+\code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
+\link{shortlag-input}.}
 
 \item{reliability}{A number from 0.2 to 1, for AR(1): the share of the
 series' variance that is not measurement noise.}

@@ -9,11 +9,11 @@
 \alias{print.its_test}
 \title{Work with an interrupted series fit}
 \usage{
-\method{coef}{its_test}(object, ...)
+\method{coef}{its_test}(object, ..., exponentiate = FALSE)
 
-\method{confint}{its_test}(object, parm, level = object$level, ...)
+\method{confint}{its_test}(object, parm, level = object$level, ..., exponentiate = FALSE)
 
-\method{predict}{its_test}(object, ...)
+\method{predict}{its_test}(object, ..., type = c("response", "link"))
 
 \method{plot}{its_test}(x, ...)
 
@@ -22,10 +22,14 @@
 \arguments{
 \item{...}{For \code{plot()}, graphical parameters such as \code{ylab}.}
 
+\item{exponentiate}{\code{TRUE} to turn logs into ratios.}
+
 \item{parm}{Character or numeric: the changes to report, by name or position.
 Negative positions leave changes out.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
+
+\item{type}{A string: \code{"response"}, or for counts \code{"link"} for their logs.}
 
 \item{x, object}{A result of \code{\link[=its_test]{its_test()}}.}
 

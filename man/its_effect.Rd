@@ -10,8 +10,9 @@ its_effect(fit, at = NULL, level = fit$level)
 \item{fit}{A result of \code{\link[=its_test]{its_test()}}, for one case or many.}
 
 \item{at}{\code{NULL}, or up to 100 times after the first change, written like the
-series' own. Each is compared with the phase before the one it falls in;
-times past the end extend the last phase.}
+series' own; a date stands for the day or month that holds it. Each is
+compared with the phase before the one it falls in; times past the end
+extend the last phase.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level. The default
 is the fit's.}

@@ -26,8 +26,8 @@ its_test(
 \link{shortlag-input}.}
 
 \item{phase}{A label for each point (text, factor, numbers or logicals), or
-the time of the first point after the change: a number, a date, or for a
-\code{ts} also \code{c(year, month)}. Several times, as a vector or a list, give
+the time of the first point after the change: a number, a date, or
+\code{c(year, period)}. Several times, as a vector or a list, give
 several changes. With \code{data} it may be a column, bare or quoted. A column
 that is the same throughout each case, or a vector named by case, gives
 each its start.}
@@ -45,8 +45,9 @@ each its start.}
 stand before or after the formula, without a name.}
 
 \item{step}{What one step of time is: \code{"occasion"} (each row is the next
-one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
-a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's), \code{"month"},
+\code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
+\link{shortlag-input}.}
 
 \item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
 
@@ -56,7 +57,9 @@ a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
 number of at least 2: the period in steps.}
 
 \item{covariates}{A one-sided formula, such as \code{~ log(control) + holiday},
-whose terms are adjusted for. A control series is one.}
+whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
+\code{ts} or \code{zoo} series is matched by its times. For counts, \code{offset()} is the
+log of an exposure.}
 
 \item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
 

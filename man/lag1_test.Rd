@@ -41,8 +41,9 @@ at 20, 1 from 50) and interpolates linearly.}
 stand before or after the formula, without a name.}
 
 \item{step}{What one step of time is: \code{"occasion"} (each row is the next
-one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
-a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's), \code{"month"},
+\code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
+\link{shortlag-input}.}
 }
 \value{
 An \code{"htest"}, with the \code{estimate} and its \code{p.value}.

@@ -59,8 +59,9 @@ The default is the frequency of a \code{ts}.}
 stand before or after the formula, without a name.}
 
 \item{step}{What one step of time is: \code{"occasion"} (each row is the next
-one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"month"}, \code{"quarter"}, \code{"year"}, or
-a positive number. \code{NULL} infers it; see \link{shortlag-input}.}
+one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's), \code{"month"},
+\code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
+\link{shortlag-input}.}
 
 \item{tables}{\code{TRUE} to add the full table of every test, as \code{summary()}
 does.}

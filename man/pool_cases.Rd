@@ -9,15 +9,15 @@
 \alias{nobs.shortlag_pool}
 \title{One answer for a study of many cases}
 \usage{
-pool_cases(x, by = NULL, level = 0.95, ...)
+pool_cases(x, by = NULL, level = 0.95, ..., reference = NULL)
 
 \method{plot}{shortlag_pool}(x, term = NULL, ...)
 
 \method{print}{shortlag_pool}(x, digits = 3, ...)
 
-\method{coef}{shortlag_pool}(object, ...)
+\method{coef}{shortlag_pool}(object, ..., exponentiate = FALSE)
 
-\method{confint}{shortlag_pool}(object, parm, level = object$level, ...)
+\method{confint}{shortlag_pool}(object, parm, level = object$level, ..., exponentiate = FALSE)
 
 \method{nobs}{shortlag_pool}(object, ...)
 }
@@ -32,6 +32,9 @@ methods, a result of \code{pool_cases()}.}
 
 \item{...}{Must be empty; for \code{plot()}, graphical parameters.}
 
+\item{reference}{\code{NULL}, or the label of the phase to compare with. A second
+label names the other phase.}
+
 \item{term}{A string: the term of the forest plot. For AR(2), the default is
 the triangle of stationary models with the pooled region instead.}
 
@@ -39,19 +42,22 @@ the triangle of stationary models with the pooled region instead.}
 
 \item{object}{A result of \code{pool_cases()}.}
 
+\item{exponentiate}{\code{TRUE} to turn logs into ratios.}
+
 \item{parm}{Character or numeric: the terms to report, by name or position.}
 }
 \value{
 A list of class \code{"shortlag_pool"}. \code{cases} is a data frame of each
-case's \code{estimate} and \code{std.error} by \code{term}, \code{correlation} that of the
-cases in each group, and \code{left.out} the reason for each case that was not
-pooled.
+case's \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high} by \code{term},
+\code{correlation} that of the cases in each group, and \code{left.out} the reason
+for each case that was not pooled.
 
 \code{as.data.frame()} has the \code{by} columns, then \code{term}, \code{scope}, \code{estimate},
 \code{conf.low}, \code{conf.high}, \code{p.value}, \code{between.sd} (the spread between
 cases), the number of \code{cases}, and the spread's limits \code{between.low} and
-\code{between.high}. \code{coef()} and \code{confint()} give the population's rows, and
-\code{nobs()} the number of cases. For counts, all are logs of rate ratios.
+\code{between.high}, and \code{std.error}. \code{coef()} and \code{confint()} give the
+population's rows, and \code{nobs()} the number of cases. For counts, all are
+logs of rate ratios.
 }
 \description{
 Pools the changes of \code{\link[=its_test]{its_test()}}, or the coefficients of \code{\link[=biascorrect]{biascorrect()}},
@@ -67,11 +73,19 @@ from which cases were chosen, and usually more power.
 \section{Interventions}{
 
 The terms are the change in \code{level} and in \code{slope}, and the \code{average} effect
-of \code{\link[=its_effect]{its_effect()}}. A case's value is its change from the first phase to the
-second or, if those two labels return as in ABAB, the mean over all changes
-between them. The cases may differ in design, variance and effect, but share
-one autocorrelation (and with robust errors one share of noise), which they
-estimate together.
+of \code{\link[=its_effect]{its_effect()}}. A pool is of the change between two labels: those that
+most cases start with, unless \code{reference} says otherwise. A case's value is
+the mean over its changes between them, wherever they are and whichever way
+they go, each signed as the second less the first. A case that has none is
+left out and named, and so are the phases that no case contributes. If A1
+and A2 mean the same, give them one label.
+
+The cases may differ in design, variance and effect, but share one
+autocorrelation (and with robust errors one share of noise), which they
+estimate together. So a case's estimate and interval, in \code{cases} and in the
+forest plot, differ from those of that case alone: alone it must allow for
+every autocorrelation that its few points leave open, and its interval is
+usually wider.
 
 The population's interval is the t interval of the cases' estimates, which
 holds its level although their variances differ. The sample's mixes Welch's t

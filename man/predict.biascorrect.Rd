@@ -6,7 +6,13 @@
 \alias{simulate.biascorrect}
 \title{Forecast from an AR fit}
 \usage{
-\method{predict}{biascorrect}(object, n.ahead = 1, level = object$level, ...)
+\method{predict}{biascorrect}(
+  object,
+  n.ahead = 1,
+  level = object$level,
+  ...,
+  type = c("response", "link")
+)
 
 \method{plot}{shortlag_forecast}(x, ...)
 
@@ -20,6 +26,8 @@
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
 \item{...}{Must be empty; for \code{plot()}, graphical parameters.}
+
+\item{type}{A string: \code{"response"} or \code{"link"}, which here are one scale.}
 
 \item{x}{A forecast.}
 

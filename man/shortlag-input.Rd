@@ -27,8 +27,10 @@ ignores them.
 
 Integers, logicals and classed numbers such as \code{difftime}, \code{integer64} and
 lubridate's periods count as numbers. Values that an SPSS file declares
-missing (see \code{haven::labelled_spss()}) are missing. Text and factors are
-refused, with the value at fault and the likely cause; among many cases, only
+missing (see \code{haven::labelled_spss()}) are missing, also in a formula's terms
+and after a function of each value such as \code{log()}. Any other computation on
+such codes, as in \code{diff(file$y)}, is refused. Text and factors are refused
+too, with the value at fault and the likely cause; among many cases, only
 the cases that hold such a value are.
 
 Labels of cases or phases that differ only in surrounding spaces or Unicode
@@ -43,10 +45,11 @@ zoo and tsibble, or text or codes that have one reading:\tabular{ll}{
    Kind \tab Examples \cr
    Days \tab \code{2021-04-23}, \code{23/04/21}, \code{4/23/2021}, \code{23-Apr-21}, \code{20210423} \cr
    Times of day \tab \verb{2021-04-23 14:30}, \verb{2:30 PM}, \verb{2021-04-23T14:30+0200} \cr
-   ISO weeks \tab \code{2021-W16}, \verb{Week 16 2021}, \code{202116} \cr
+   Weeks \tab \code{2021-W16}, \verb{Week 16 2021}, \code{202116}, \verb{2021 EW16} \cr
    Months \tab \code{2021-04}, \verb{Apr 2021}, \verb{2021m4}, \code{202104}, \code{2021.04} \cr
    Quarters \tab \verb{2021 Q2}, \verb{2Q21}, \verb{2021, 2}, \code{20212} \cr
-   Others \tab \code{2020/21}, \verb{Session 12} \cr
+   Fiscal quarters \tab \verb{2020/21 Q2}, \verb{Q2 FY21} \cr
+   Others \tab \code{2020/21}, \verb{Session 12}, an ordered factor \cr
 }
 
 
@@ -55,6 +58,17 @@ Portuguese or those of R's locale. The whole column settles whether the day
 or the month comes first: by a number above 12, or because only one order
 gives a series that is not mostly gaps. If it cannot, the error says how to
 convert it. Join a year and a month column as \code{paste(year, month)}.
+
+Weeks are ISO's, or the CDC's if \code{step = "epiweek"}, the text or a week 53
+says so; where a missing week 53 could be either, you are told. Fiscal
+quarters have no known dates, so they count as 2020.25 and the like. A
+spreadsheet's serial numbers are dates if they lie whole months apart, or if
+\code{step} names a period. Zone names such as \code{EST} and \code{EDT} are obeyed where a
+column has more than one.
+
+A day, week, month, quarter or year named in \code{phase} or in \code{\link[=its_effect]{its_effect()}}
+finds the row that falls in it, whether the rows are dated by the start, the
+middle or the end of their period. Forecasts and gaps are dated likewise.
 }
 
 \section{The step}{
@@ -67,8 +81,9 @@ counts for the evening before. Failing that, whole numbers and dates are
 taken as they are, however sparse.
 
 \code{step} overrules this. \code{"occasion"} makes each row the next one, whatever
-time has passed; \code{"weekday"} makes Monday follow Friday; a number is in the
-times' own unit, which is days for dates and seconds for times of day.
+time has passed, and takes any times that can be put in order;
+\code{"weekday"} makes Monday follow Friday; a number is in the times' own unit,
+which is days for dates and seconds for times of day.
 
 These are refused: two values in one step of a case; a value without a time
 or a case; and fractional times that fit no grid.
@@ -78,8 +93,10 @@ or a case; and fractional times that fit no grid.
 
 Write \code{value ~ day / beep | case}. The beeps are then the steps, and each day
 is a burst: no pair and no dependence reaches from one into the next. If the
-beeps are irregular times of day, add \code{step = "occasion"}. \code{\link[=its_test]{its_test()}} does
-not take bursts.
+beeps are irregular times of day, add \code{step = "occasion"}. Times of day may
+be written \code{9:30}, \verb{9am} or \code{930}; one after midnight ends its day if the
+rows are in that order, or if it is written \code{24:30}. \code{\link[=its_test]{its_test()}} does not
+take bursts.
 }
 
 \section{Gaps}{

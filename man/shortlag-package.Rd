@@ -36,7 +36,8 @@ Both travel to the workers of a \code{future::plan()}. \code{\link[=set.seed]{se
 result. Threads and workers change nothing, and the vector code only the
 rounding. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} calibrate from fixed streams and
 leave R's generator alone; they keep their latest calibrations, within 64 MB,
-until R ends.
+until R ends. R's own options for printing numbers, and the locale, change no
+result.
 }
 
 \section{Limits}{

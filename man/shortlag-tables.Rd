@@ -5,9 +5,17 @@
 \alias{as.data.frame.its_test}
 \alias{summary.its_test}
 \alias{nobs.its_test}
+\alias{fitted.its_test}
+\alias{residuals.its_test}
 \title{Tables and summaries of any result}
 \usage{
-\method{as.data.frame}{its_test}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{its_test}(
+  x, row.names = NULL, optional = FALSE, ..., stringsAsFactors = FALSE
+)
+
+\method{fitted}{its_test}(object, type = "response", ...)
+
+\method{residuals}{its_test}(object, type = "response", ...)
 
 \method{summary}{its_test}(object, ...)
 
@@ -18,7 +26,18 @@
 
 \item{row.names}{\code{NULL}, or a character vector of row names.}
 
-\item{optional, ...}{Ignored.}
+\item{optional}{Unused; the columns always have names.}
+
+\item{stringsAsFactors}{\code{TRUE} to make factors of the text columns.}
+
+\item{type}{A string: \code{"response"} for the scale of the data, or \code{"link"} for
+that of the model, which for counts is the log. For \code{residuals()} also
+\code{"pearson"}, over their standard deviation (for counts, Poisson's, as in
+\code{\link[=glm]{glm()}}), or \code{"normalized"}, with the autocorrelation taken out too, so
+that they should look like white noise of variance 1.}
+
+\item{...}{For \code{as.data.frame()}, the arguments of \code{tidy()}. Any method warns
+of an argument that it has no use for.}
 }
 \value{
 \code{as.data.frame()} and \code{tidy()} give a data frame with a \code{term} column
@@ -31,7 +50,8 @@ diagnostics after the answer, and has the \code{result} and its \code{table}.
 Every result has \code{as.data.frame()}, and every analysis \code{summary()} and
 \code{nobs()}. With the generics or the broom package, \code{tidy()} gives the same
 table, \code{glance()} a row that sums up each case, and \code{augment()} your own rows
-with the fit beside them.
+with the fit beside them. \code{knitr::kable()} prints that table, and
+\code{modelsummary::modelsummary()} its main rows.
 }
 \details{
 \code{\link[=lag1]{lag1()}} of one series returns a plain named vector, so that it can go into
@@ -43,8 +63,12 @@ any calculation; \code{tidy()} and \code{glance()} know it by its names.
 \item \code{conf.level}: a number between 0 and 0.9999, by default the result's own.
 The resampled bounds of \code{\link[=pautocorr.test]{pautocorr.test()}} exist only at its \code{alpha}.
 \item \code{conf.int}: \code{FALSE} to leave out \code{conf.low} and \code{conf.high}.
-\item \code{data}: the table to add to, by default the one that was analysed, which
-the results of \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} keep.
+\item \code{exponentiate}: \code{TRUE} to turn the estimates and limits from logs into
+ratios.
+\item \code{data}: the table to add to, by default the one that was analysed, of which
+a fit keeps a copy. Its rows may be any of those, in any order; they are
+matched by the formula's columns, and refused if they cannot be.
+\item \code{type.predict}, \code{type.residuals}: the \code{type} of \code{.fitted} and \code{.resid}.
 }
 }
 

@@ -29,6 +29,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(ar_calibration, 4),
     ROUTINE(regression_calibration, 5),
     ROUTINE(regression_fit, 5),
+    ROUTINE(regression_residuals, 4),
     ROUTINE(classical_tests, 3),
     ROUTINE(classical_replicates, 5),
     ROUTINE(classical_mean_r1, 5),

@@ -16,6 +16,10 @@ register_shared_methods <- function() {
     methods("generics::tidy", analyses, "tidy_result"),
     methods("generics::glance", analyses, "glance_result"),
     methods("generics::augment", by_row, "augment_result"),
+    methods(
+      "parameters::model_parameters",
+      c(fits, "shortlag_cases", "shortlag_pool"), "parameters_result"
+    ),
     methods("summary", analyses, "summary_result"),
     methods("nobs", c(tests, fits), "nobs_result"),
     methods("fitted", c(tests, fits), "fitted_result"),

@@ -128,3 +128,12 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
   UNPROTECT(1);
   return out;
 }
+
+SEXP regression_residuals(SEXP values, SEXP model, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  const regression r = as_regression(&run, model);
+  double *residuals = new_doubles(&run, r.points);
+  whiten_residuals(&r, int_field(spec, "node", 1, r.nodes) - 1,
+                   as_doubles(values, r.points), residuals);
+  return pack_doubles(residuals, r.points);
+}

@@ -38,6 +38,7 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
                             SEXP engine);
 SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
                     SEXP engine);
+SEXP regression_residuals(SEXP values, SEXP model, SEXP spec, SEXP engine);
 
 // classical.c
 SEXP classical_tests(SEXP values, SEXP design, SEXP engine);

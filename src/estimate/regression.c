@@ -119,16 +119,33 @@ static double orthonormalise(const regression *r, const node_basis *b,
   return norm;
 }
 
+static void whiten(const regression *r, const node_basis *b, const double *x,
+                   double *white) {
+  double state = 0;
+  for (int i = 0; i < r->points; i++) {
+    WHITEN_POINT(*b, i, x[i], state, white[i]);
+  }
+}
+
+void whiten_residuals(const regression *r, const ptrdiff_t node,
+                      const double *y, double *residuals) {
+  const node_basis b = basis_at(r, node);
+  whiten(r, &b, y, residuals);
+  for (ptrdiff_t term = 0; term < r->terms; term++) {
+    const double *q = b.q + term * r->points;
+    const double overlap = inner(residuals, q, r->points);
+    for (int i = 0; i < r->points; i++) {
+      residuals[i] -= overlap * q[i];
+    }
+  }
+}
+
 static void fill_basis(const void *data, const task current) {
   const regression *r = data;
   const node_basis b = basis_at(r, current.index);
   double log_constant = fill_filter(r, (int)current.index, &b);
   for (ptrdiff_t term = 0; term < r->terms; term++) {
-    const double *column = r->columns + term * r->points;
-    double state = 0;
-    for (int i = 0; i < r->points; i++) {
-      WHITEN_POINT(b, i, column[i], state, b.q[term * r->points + i]);
-    }
+    whiten(r, &b, r->columns + term * r->points, b.q + term * r->points);
     log_constant -= log(orthonormalise(r, &b, term));
   }
   *b.constant = exp(log_constant / residual_df(r));

@@ -79,6 +79,10 @@ static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
   (white) = (b).scale[i] * ((value) - (b).carry[i] * (state));                 \
   (state) = (b).carry[i] * (1 - (b).gain[i]) * (state) + (b).gain[i] * (value)
 
+// Writes the whitened residuals[points] of y[points] at a node.
+void whiten_residuals(const regression *r, ptrdiff_t node, const double *y,
+                      double *residuals);
+
 // A linear combination of the coefficients.
 typedef struct {
   const double *vector; // [terms]

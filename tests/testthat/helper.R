@@ -102,3 +102,15 @@ all_orders <- function(x) {
 
 # A short real series, with a fifth of its values removed.
 with_gaps <- replace(c(datasets::lh)[1:31], c(4, 9, 10, 17, 22, 28), NA)
+
+# Dates, capitals and sorting as in a `locale`, until the test ends.
+local_language <- function(locale, env = parent.frame()) {
+  installed <- suppressWarnings(withr::with_locale(
+    c(LC_TIME = locale), Sys.getlocale("LC_TIME") == locale
+  ))
+  skip_if_not(installed, paste("the locale", locale, "is not installed"))
+  withr::local_locale(
+    c(LC_TIME = locale, LC_CTYPE = locale, LC_COLLATE = locale),
+    .local_envir = env
+  )
+}

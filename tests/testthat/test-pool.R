@@ -273,3 +273,36 @@ test_that("a pool keeps the whole name of its values", {
     expect_output(print(pool_cases(fit)), "(in|of) `?speed of wind`?, pooled")
   }
 })
+
+# B is 5 above A, and C 5 below.
+pool_of <- function(..., reference = NULL) {
+  labels <- strsplit(c(...), " ")
+  table <- data.frame(
+    id = rep(seq_along(labels), 6 * lengths(labels)),
+    p = rep(unlist(labels), each = 6)
+  )
+  table$y <- c(A = 0, B = 5, C = -5)[substr(table$p, 1, 1)] +
+    withr::with_seed(1, rnorm(nrow(table), sd = 0.3))
+  fits <- its_test(y ~ 1 | id, "p", data = table, trend = FALSE)
+  pool_cases(fits, reference = reference)
+}
+
+test_that("a pool holds only the change that it names", {
+  pooled <- pool_of("A B C", "A B C", "A C B", "B C", "C A B", "C B A")
+  expect_within(subset(pooled$cases, term == "level")$estimate, 5, 0.6)
+  expect_named(pooled$left.out, c("3", "4"))
+  expect_output(print(pooled), "Not pooled: phase \"C\".*Left out, 2 cases")
+  expect_output(print(pool_of(rep("A1 B1 A2 B2", 3))), "\"A2\" and \"B2\"")
+  expect_refusal(pool_of("A B", "B C"), "pool", "no change between")
+})
+
+test_that("`reference` fixes the direction and the pair", {
+  arms <- c("B A", "B A", "A B")
+  expect_message(pooled <- pool_of(arms), "`reference`")
+  expect_within(coef(pooled)[1], -5, 0.5)
+  expect_equal(coef(pool_of(arms, reference = "A")), -coef(pooled))
+  expect_within(
+    coef(pool_of("A B C", "A B C", reference = c("B", "C")))[1], -10, 0.5
+  )
+  expect_refusal(pool_of(arms, reference = "D"), "argument", "\"B\" and \"A\"")
+})

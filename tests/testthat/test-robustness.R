@@ -254,6 +254,7 @@ test_that("every registered routine survives gctorture()", {
     ar_calibration = list(ar, spec, 1, engine()),
     regression_calibration = list(model, diag(2), spec, 1, engine()),
     regression_fit = list(x, model, diag(2), spec, run),
+    regression_residuals = list(x, model, list(node = 2), run),
     classical_tests = list(x, layout, run),
     classical_replicates = list(layout, process, spec, 1, run),
     classical_mean_r1 = list(layout, model, spec, 1, run),

@@ -1,0 +1,70 @@
+# How every exported function and method begins.
+
+# A misspelt argument is an error.
+begin <- function(...) {
+  use_plain_numbers(parent.frame())
+  if (...length() > 0) {
+    stop_shortlag(
+      "argument", "Unknown argument ", name_arguments(dots_names(...)),
+      ". Check the spelling against the help page."
+    )
+  }
+}
+
+# Callers of a generic pass what other methods take, so here it is a warning,
+# and none for what they pass as a matter of course: `.routine`.
+begin_method <- function(..., .routine = NULL) {
+  use_plain_numbers(parent.frame())
+  if (...length() > 0) {
+    warn_ignored(setdiff(dots_names(...), .routine))
+  }
+}
+
+# Returns the graphical parameters that apply to the frame of a plot. The data
+# are drawn in the package's own colours and symbols.
+begin_plot <- function(...) {
+  use_plain_numbers(parent.frame())
+  names <- dots_names(...)
+  known <- grepl(frame_parameters, names)
+  warn_ignored(names[!known])
+  list(...)[known]
+}
+
+frame_parameters <- paste0(
+  "^([xy](lim|lab|axp|axs|axt|gap[.]axis)|(cex|col|font)[.](axis|lab|main|sub)",
+  "|main|sub|log|ann|axes|asp|frame[.]plot|panel[.](first|last)|adj|bty|family",
+  "|fg|lab|las|mgp|tck|tcl|xpd)$"
+)
+
+dots_names <- function(...) {
+  names(substitute(list(...)))[-1] %||% character(...length())
+}
+
+name_arguments <- function(names) {
+  enumerate(unique(ifelse(names == "", "without a name", backticked(names))))
+}
+
+warn_ignored <- function(names) {
+  if (length(names) > 0) {
+    warn_shortlag(
+      "argument", "The argument ", name_arguments(names), " has no use here, ",
+      "and is ignored."
+    )
+  }
+}
+
+# A method's `type`. One that it lacks is ignored, as any other argument is.
+check_type <- function(type, types) {
+  tryCatch(check_choice(type, types, "type"), shortlag_error = function(error) {
+    warn_shortlag("argument", conditionMessage(error), " It is ignored.")
+    types[1]
+  })
+}
+
+# Labels, times and messages are made from numbers, and must come out the same
+# under any of the user's options. These hold until `frame` returns.
+use_plain_numbers <- function(frame) {
+  before <- options(OutDec = ".", scipen = 0, digits = 7, digits.secs = NULL)
+  restore <- as.call(list(options, before))
+  do.call(on.exit, list(restore, TRUE, FALSE), envir = frame)
+}

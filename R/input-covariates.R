@@ -1,0 +1,148 @@
+# Covariates, read as model.matrix() reads them.
+
+# For the rows at the `times`: the `columns` and the `term` of each, where each
+# variable is `absent`, and any `offset`. `dated` says whether the times are a
+# ts's own.
+read_covariates <- function(formula, data, times, dated = FALSE) {
+  if (is.null(formula)) {
+    return(NULL)
+  }
+  one_sided <- inherits(formula, "formula") && length(formula) == 2
+  if (!one_sided || "." %in% all.vars(formula)) {
+    stop_argument(
+      "covariates",
+      "a one-sided formula that names them, such as `~ log(price) + holiday`",
+      formula
+    )
+  }
+  terms <- stats::terms(formula)
+  attr(terms, "intercept") <- 1L
+  variables <- as.list(attr(terms, "variables"))[-1]
+  if (length(variables) == 0) {
+    return(NULL)
+  }
+  values <- lapply(variables, function(variable) {
+    label <- paste(backticked(typed(variable)), "in `covariates`")
+    column <- evaluate_column(variable, data, environment(formula))
+    lagged <- "lag" %in% setdiff(all.names(variable), all.vars(variable))
+    column <- align_column(column, times, dated, label, lagged)
+    digits <- is.character(column) && length(odd_cells(column)) == 0
+    structure(as_covariate(column, label), digits = if (digits) TRUE)
+  })
+  # The names show that digits in text were read as categories.
+  for (k in which(lengths(lapply(values, attr, "digits")) > 0)) {
+    name <- rownames(attr(terms, "factors"))[k]
+    rownames(attr(terms, "factors"))[k] <- paste0("factor(", name, ")")
+  }
+  absent <- lapply(values, function(column) {
+    rowSums(as.matrix(is.na(column) | is.infinite(unclass(column)))) > 0
+  })
+  names(absent) <- vapply(variables, typed, "")
+  # The frame takes these values, and evaluates nothing again.
+  attr(terms, "predvars") <- as.call(c(list, values))
+  frame <- stats::model.frame(terms, list(), na.action = NULL)
+  columns <- stats::model.matrix(terms, frame)
+  list(
+    columns = `rownames<-`(columns[, -1, drop = FALSE], NULL),
+    term = attr(columns, "assign")[-1], absent = absent,
+    offset = stats::model.offset(frame)
+  )
+}
+
+# A column with a value for each of the series' `times`. One that has times of
+# its own is matched by them, where the series' can be compared with those.
+align_column <- function(column, times, dated, label, lagged = FALSE) {
+  own <- if (inherits(column, "zoo")) {
+    as_plain_times(zoo::index(column), label)
+  } else if (!is.null(attr(column, "tsp"))) {
+    as.vector(stats::time(column))
+  }
+  on_calendar <- function(x) is.object(x) || (is.numeric(x) && are_years(x))
+  if (!is.null(own) && (dated || (on_calendar(own) && on_calendar(times)))) {
+    rows <- match_times(times, own)
+    if (all(is.na(rows))) {
+      stop_shortlag(
+        "time", label, " runs from ", format_time(own[1]), " to ",
+        format_time(max(own)), ", and shares no time with the series. If its ",
+        "values are in the series' order, wrap it in as.vector()."
+      )
+    }
+    values <- as.matrix(unclass(column))[rows, , drop = NCOL(column) == 1]
+    return(if (is.null(levels(column))) values else levels(column)[values])
+  }
+  if (!is.null(own) && lagged) {
+    stop_shortlag(
+      "time", label, " moves no value, because R's lag() only renames the ",
+      "times. For the value one row before, use `c(NA, head(x, -1))`, and ",
+      "drop the first row."
+    )
+  }
+  if (NROW(column) != length(times)) {
+    stop_length(label, NROW(column), length(times))
+  }
+  column
+}
+
+# Where each of the `times` is among some others, `own`, or NA.
+match_times <- function(times, own) {
+  calendar <- regular_calendar(own)
+  if (is.object(own) && !is.object(times) && !are_years(times) ||
+    is.object(times) && !is.object(own) && !are_years(own)) {
+    return(NA)
+  }
+  when <- read_times(calendar, times, "time")
+  match(round(cell_of(calendar, when, max(calendar$cell) + 1), 2), calendar$cell)
+}
+
+as_covariate <- function(column, label) {
+  if (is.logical(column) && NCOL(column) == 1) {
+    return(as.vector(column))
+  }
+  if (!is_text(column)) {
+    dates <- inherits(column, c("Date", "POSIXct"))
+    values <- if (dates) as.double(column) else as_values(column, label)
+    return(if (NCOL(column) == 1) values else {
+      matrix(values, NROW(column), dimnames = list(NULL, colnames(column)))
+    })
+  }
+  if (is.character(column)) {
+    check_categories(column, label)
+  }
+  if (is.null(attr(column, "contrasts"))) {
+    column <- factor(as_labels(column, label))
+  }
+  if (nlevels(column) > 1) column else 0 * as.integer(column)
+}
+
+# Text is a factor, unless it looks like numbers that were not read as such.
+check_categories <- function(text, label) {
+  odd <- odd_cells(text)
+  few <- length(unique(text)) <= length(text) / 2
+  if (length(odd) < length(text) / 2 && (length(odd) > 0 || !few)) {
+    stop_shortlag(
+      "type", explain_text(text, label), " For categories, wrap it in factor()."
+    )
+  }
+}
+
+# The centred columns of one case's `rows`. Levels that the case lacks leave a
+# term with columns to spare, and those go.
+covariate_columns <- function(covariates, rows) {
+  for (name in names(covariates$absent)) {
+    absent <- rows[covariates$absent[[name]][rows]]
+    if (length(absent) > 0) {
+      label <- paste(backticked(name), "in `covariates`")
+      stop_shortlag("missing", explain_missing(label, absent))
+    }
+  }
+  if (length(covariates$term) == 0) {
+    return(NULL)
+  }
+  columns <- covariates$columns[rows, , drop = FALSE]
+  constant <- apply(columns, 2, is_constant)
+  columns <- sweep(columns, 2, colMeans(columns)) *
+    rep(!constant, each = length(rows))
+  fit <- qr(columns)
+  needed <- seq_along(constant) %in% fit$pivot[seq_len(fit$rank)]
+  columns[, needed | !covariates$term %in% covariates$term[needed], drop = FALSE]
+}
