@@ -63,14 +63,6 @@ ar_replicates <- function(design, process, statistic, nsim, seed, keep,
   .Call(C_ar_replicates, design, process, spec, keep, seed, engine())
 }
 
-# as_process() for a Gaussian autoregression that is known to be valid.
-gaussian_process <- function(ar, reliability = 1) {
-  process <- cached("gaussian process", as_process(arma_model()))
-  process$ar <- c(ar)
-  process$noise <- sqrt(noise_variance(ar[1], reliability))
-  process
-}
-
 # Fits each model, a column of `psi`, to each of a list of `series` about a mean
 # with so many `terms`, and predicts their last `kept` occasions one step ahead.
 # See src/estimate/prediction.h.
@@ -90,9 +82,6 @@ scale_series <- function(x) {
   list(values = (x - middle) / unit, middle = middle, unit = unit)
 }
 
-# The variance of the measurement noise that an AR(1) with unit innovations has
-# at this `reliability`. Past 0.95 it is held: the variance of the process grows
-# without bound there, while a short series shows ever less of it.
-noise_variance <- function(phi, reliability) {
-  (1 / reliability - 1) / (1 - pmin(phi^2, 0.95^2))
+ar_terms <- function(order) {
+  if (order == 1) "phi" else c("phi1", "phi2")
 }

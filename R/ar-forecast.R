@@ -1,140 +1,96 @@
-#' Forecast from an AR fit
-#'
-#' `predict()` gives forecasts whose intervals allow for the uncertainty and the
-#' bias of the coefficients, the mean or trend, and the variance. Those of
-#' [arima()] take the estimates as true, and cover too seldom in short series.
-#' Its `plot()` is a fan chart. `simulate()` draws new series like the observed
-#' one.
-#'
-#' Given the coefficients, a future value has an exact t distribution. These are
-#' mixed over a grid of partial autocorrelations, weighted by the restricted
-#' likelihood, which has little of the usual bias. The forecast is the median of
-#' the mixture, and its spread gets a small adjustment, found by simulation,
-#' that evens out the coverage between weak and strong autocorrelation. It does
-#' so less well far ahead, where intervals can be too wide, and for AR(2) close
-#' to a unit root, where they can be too narrow. `vignette("validation")` has
-#' the measurements.
-#'
-#' Gaps and `reliability` enter the likelihood exactly; with the latter, the
-#' forecast is of a measured value, noise included. In bursts, the forecast
-#' continues the last one.
-#'
-#' @param object A result of [biascorrect()] for a series.
-#' @param n.ahead A whole number from 1 to 1,000: how many steps to forecast.
-#' @param level A number between 0 and 0.9999: the confidence level.
-#' @param type A string: `"response"` or `"link"`, which here are one scale.
-#' @param x A forecast.
-#' @param nsim A whole number: how many series.
-#' @param seed `NULL` to draw from R's generator, or a whole number to use for
-#'   this call alone.
-#' @param ... Must be empty; for `plot()`, graphical parameters.
-#' @return `predict()` gives a data frame of `time`, `estimate`, `lower` and
-#'   `upper`. `simulate()` gives a data frame with a column for each series and
-#'   a row for each value of [fitted()]: Gaussian series from the corrected
-#'   coefficients, with the fitted mean and variance and the same gaps.
-#' @examples
-#' fit <- biascorrect(x = log(window(lynx, end = 1860)), order = 2)
-#' forecast <- predict(fit, n.ahead = 12)
-#' head(forecast, 3)
-#' plot(forecast)
-#' matplot(simulate(fit, 3, seed = 1), type = "l")
-#' @export
-predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
-                                ..., type = c("response", "link")) {
-  x <- check_format(object)
-  begin(...)
-  check_choice(type, fitted_types, "type")
-  need_series(x, "Forecasts")
-  steps <- check_count(n.ahead, "n.ahead", 1, limits$lags)
-  level <- check_level(level)
-  fan <- forecast_limits(x, seq_len(steps), c(level, 0.5, 0.8))
-  bursts <- !is.null(x[["burst"]])
-  time <- if (bursts) {
-    seq_len(steps)
+# The limits of a forecast: the quantiles of a mixture over AR models, stretched
+# about its median.
+
+# A row for each of the steps `ahead`: its median, then the lower and upper
+# limit at each of the `levels`.
+forecast_limits <- function(x, ahead, levels) {
+  steps <- max(ahead)
+  found <- forecast_mixture(x, ahead, (1 + c(0, outer(c(-1, 1), levels))) / 2)
+  q <- found$quantiles
+  stretch <- if (x$order == 1) {
+    ar1_stretch(found$growth, x$n, x$trend)
   } else {
-    time_of(calendar_of(x), length(x$x) + seq_len(steps))
+    c(ar2_stretch(found$psi, steps, x$n, ar2_stretch_weights[, 1 + x$trend]))
   }
-  forecast <- new_table(list(
-    time = time, estimate = fan[, 1], lower = fan[, 2], upper = fan[, 3]
-  ))
-  attr(forecast, "fan") <- list(
-    ahead = time, inner = fan[, 4:7, drop = FALSE], level = level,
-    name = x$name,
-    time = if (bursts) observed_cells(x) - length(x$x) else x$time,
-    values = x$x[observed_cells(x)]
-  )
-  new_result(forecast, c("shortlag_forecast", "data.frame"))
+  # The stretch never makes a later forecast surer than an earlier one.
+  stretch <- cummax(found$spread * stretch) / found$spread
+  q[, 1] + stretch[ahead] * (q - q[, 1])
 }
 
-#' @rdname predict.biascorrect
-#' @export
-plot.shortlag_forecast <- function(x, ...) {
-  fan <- attr(x, "fan")
-  if (is.null(fan) ||
-    !all(c("time", "estimate", "lower", "upper") %in% names(x))) {
-    return(NextMethod())
-  }
-  settings <- begin_plot(...)
-  inner <- fan$inner[match(x$time, fan$ahead), , drop = FALSE]
-  bands <- list(
-    cbind(x$lower, x$upper), inner[, 3:4, drop = FALSE],
-    inner[, 1:2, drop = FALSE]
+# The partial autocorrelations to mix over, a column each: evenly spaced
+# arcsines, closer together than the likelihood is wide.
+forecast_grid <- function(x) {
+  count <- ceiling(
+    c(40, 14)[x$order] + c(4, 2.5)[x$order] * sqrt(min(x$n, 900))
   )
-  levels <- c(fan$level, 0.8, 0.5)
-  shown <- which(levels < fan$level | seq_along(levels) == 1)
-  open_panel(
-    c(fan$time, x$time), leave_room(c(fan$values, bands[[1]]), "top", 0.12),
-    settings,
-    xlab = "Time", ylab = fan$name
-  )
-  last <- length(fan$values)
-  time <- as.double(c(fan$time[last], x$time))
-  for (band in bands[shown]) {
-    band <- rbind(fan$values[last], band)
-    graphics::polygon(
-      c(time, rev(time)), c(band[, 1], rev(band[, 2])),
-      col = faded(colours[["blue"]]), border = NA
-    )
-  }
-  graphics::lines(
-    time, c(fan$values[last], x$estimate), col = colours[["blue"]], lwd = 2
-  )
-  graphics::lines(fan$time, fan$values, col = "grey60")
-  graphics::points(fan$time, fan$values, pch = 20)
-  add_legend(
-    "topleft", percent(levels[shown]), horiz = TRUE, border = NA,
-    fill = vapply(
-      1 - 0.8^seq_along(shown), faded, "", colour = colours[["blue"]]
-    )
-  )
-  invisible(x)
+  side <- sinpi((seq_len(count) - 0.5) / count - 0.5)
+  t(do.call(cross, rep(list(side), x$order)))
 }
 
-#' @rdname predict.biascorrect
-#' @export
-simulate.biascorrect <- function(object, nsim = 1, seed = NULL, ...) {
-  x <- check_format(object)
-  begin(...)
-  need_series(x, "Simulated series")
-  nsim <- check_count(nsim, "nsim", 1, limits$nsim)
-  burst <- x[["burst"]] %||% length(x$x)
-  bursts <- ceiling(length(x$x) / burst)
-  check_stored(
-    burst * bursts * nsim, "The length times `nsim`", 10 * limits$stored
+# Models this far below the best log-likelihood add nothing but time.
+unlikely_logs <- 12
+
+# The `quantiles` at `p` of the steps `ahead`, and what the stretch needs: the
+# likely models' mean `psi`, and the rest of src/infer/forecast.h.
+forecast_mixture <- function(x, ahead, p) {
+  steps <- max(ahead)
+  series <- scale_series(x$x)
+  psi <- forecast_grid(x)
+  noise <- noise_variance(psi[1, ], x$reliability)
+  logs <- predict_ar(
+    list(series$values), psi, 1 + x$trend, 0, x[["burst"]], noise
+  )$fits$likelihood
+  likely <- which(logs > max(logs) - unlikely_logs)
+  check_stored(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
+  values <- c(series$values, rep(NA, steps))
+  burst <- x[["burst"]]
+  if (!is.null(burst)) {
+    # Longer bursts, so that the last has room for the forecasts.
+    cells <- seq_along(values) - 1
+    before <- pmin(cells, length(x$x) - 1) %/% burst
+    values <- replace(numeric(), cells + before * steps + 1, values)
+    burst <- burst + steps
+  }
+  found <- predict_ar(
+    list(values), psi[, likely, drop = FALSE], 1 + x$trend, steps, burst,
+    noise[likely]
   )
-  line <- corrected_fit(x)
-  process <- gaussian_process(to_phi(stable_psi(x), x$order), x$reliability)
-  simulating(seed, {
-    errors <- matrix(
-      draw_series(process, burst, bursts * nsim, draw_seed()), ncol = nsim
-    )
-    series <- line$mean + line$sd * errors[seq_along(x$x), , drop = FALSE] +
-      0 * x$x
-    names <- names(by_occasion(x, observed_cells(x)))
-    kept <- if (is.null(x[["burst"]])) seq_along(x$x) else observed_cells(x)
-    series <- as.data.frame(
-      series[kept, , drop = FALSE], row.names = make.unique(names)
-    )
-    stats::setNames(series, paste0("sim_", seq_len(nsim)))
-  })
+  spec <- list(
+    likelihood = logs[likely], df = x$n - 1 - x$trend, ahead = as.double(ahead),
+    probabilities = p
+  )
+  mixed <- .Call(C_forecast_mixture, found, spec, engine())
+  mixed$quantiles <- series$middle + series$unit * mixed$quantiles
+  c(mixed, list(psi = psi[, likely, drop = FALSE] %*% mixed$weight))
 }
+
+# Several steps ahead, the mixture alone covers too often for white noise and
+# too seldom near a unit root. A factor on its spread evens that out. It is 1 at
+# the first step, has its full size at the fifth, and fades with the length.
+stretch_onset <- function(steps) {
+  pmin((seq_len(steps) - 1) / 4, 1)
+}
+
+# The constants were chosen by simulation at 15 and 30 points.
+ar1_stretch <- function(growth, n, trend) {
+  offset <- (3.5 + 0.8 * trend) * stretch_onset(length(growth))
+  exp((6 * pmin(growth, 1.8) - offset) / max(n, 15))
+}
+
+# A damped cycle's variance grows as fast as a unit root's at first, so here the
+# factor follows the coefficients: its log is quadratic in each `psi`, with a
+# lift for the far steps. It has a row for each column of `psi`.
+ar2_stretch <- function(psi, steps, n, weights) {
+  powers <- function(k) outer(psi[k, ], 0:2, `^`)
+  surface <- rowSums(powers(1) %*% matrix(weights[1:9], 3) * powers(2))
+  lift <- weights[10] * pmax(1 - 5 / seq_len(steps), 0)
+  logs <- outer(pmin(surface, log(2)), stretch_onset(steps)) +
+    rep(lift, each = length(surface))
+  exp(logs * min(15 / n, 1)^2)
+}
+
+# Without and with a trend, from data-raw/forecast-stretch.R.
+ar2_stretch_weights <- cbind(
+  c(-0.3, 0.05, 0.65, 0.03, 0.21, 0.56, 0.48, 0.1, -0.17, 0.07),
+  c(-0.45, 0.26, 1.13, 0.21, 0.72, 0.77, 0.87, 0.35, -0.51, 0.21)
+)

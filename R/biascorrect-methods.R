@@ -208,3 +208,20 @@ result_row.biascorrect <- function(x) {
 ar_distribution <- function(x, tail) {
   .Call(C_ar_distribution, to_psi(x$phi.hat), x$surfaces, tail, engine())
 }
+
+#' @export
+migrate.biascorrect <- function(x, from) {
+  if (from == 1) {
+    x$reliability <- 1
+    x$time <- if (!is.null(x[["x"]])) observed_cells(x)
+  }
+  x
+}
+
+#' @export
+pool_member.biascorrect <- function(x) {
+  list(
+    x = x$x, time = x$time, burst = x[["burst"]],
+    model = x[c("order", "trend", "reliability")]
+  )
+}

@@ -112,7 +112,8 @@ plot_triangle <- function(results, settings) {
 }
 
 #' @export
-plot_cases.biascorrect <- function(first, results, settings) {
+plot_cases.biascorrect <- function(first, results, settings, ...) {
+  begin_method(...)
   if (first$order == 2) {
     return(plot_triangle(results, settings))
   }

@@ -16,6 +16,10 @@ observed_cells <- function(x) {
   which(!is.na(x$x))
 }
 
+observed_values <- function(x) {
+  x$x[!is.na(x$x)]
+}
+
 calendar_of <- function(result) {
   new_calendar(result$time, observed_cells(result), result$clock)
 }

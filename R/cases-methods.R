@@ -48,15 +48,14 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   x <- check_format(x)
   digits <- check_count(digits, "digits", 0, 15)
   count <- length(x$results)
+  say(x$title, ", in ", counted(count, "case"), ".")
   if (!anyNA(x$reason)) {
-    say(x$title, ", in ", counted(count, "case"), ".")
-    say("No case is long enough for a result of its own. Use pool_cases().")
+    say(only_poolable)
     return(invisible(stored))
   }
   first <- first_result(x)
-  cases <- cases %||% min(12, max(1, 18 %/% case_line_count(first)))
+  cases <- cases %||% min(12, max(1, 18 %/% lengths(case_lines(first, 1))[1]))
   shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
-  say(x$title, ", in ", counted(count, "case"), ".")
   cat("\n")
   lines <- stack_cases(x, function(x) case_lines(x, digits), shown, FALSE)
   case <- as_text(lines$case)
@@ -99,10 +98,6 @@ case_lines <- function(x, digits) {
 case_lines.default <- function(x, digits) {
   row <- result_row(x)
   Map(format_column, row, names(row), digits)
-}
-
-case_line_count <- function(x) {
-  if (inherits(x, "its_test")) length(x$sizes) - 1 else 1
 }
 
 # What to say below the lines of all the `results`.
@@ -248,23 +243,14 @@ plot.shortlag_cases <- function(x, ..., type = c("series", "effects"),
                                 per_page = 6, page = NULL) {
   settings <- begin_plot(...)
   results <- analysed(check_format(x))
-  series <- inherits(results[[1]], "its_test") &&
-    check_choice(type, c("series", "effects"), "type") == "series"
-  if (series) {
-    per_page <- check_count(per_page, "per_page", 1, 12)
-    plot_baselines(results, per_page, page, settings)
-  } else {
-    given <- c(
-      type = !missing(type) && !inherits(results[[1]], "its_test"),
-      per_page = !missing(per_page), page = !missing(page)
-    )
-    warn_ignored(names(which(given)))
-    plot_cases(results[[1]], results, settings)
-  }
+  given <- c(!missing(type), !missing(per_page), !missing(page))
+  options <- list(type = type, per_page = per_page, page = page)[given]
+  draw <- function(...) plot_cases(results[[1]], results, settings, ...)
+  do.call(draw, options)
   invisible(x)
 }
 
 # Draws all the `results`, in the way that suits the kind of the `first`.
-plot_cases <- function(first, results, settings) {
+plot_cases <- function(first, results, settings, ...) {
   UseMethod("plot_cases")
 }

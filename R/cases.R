@@ -74,21 +74,6 @@ report_cases <- function(labels, reason, warning, kind = NULL,
   }
 }
 
-analysed <- function(x) {
-  if (!anyNA(x$reason)) {
-    stop_shortlag(
-      "cases",
-      "No case is long enough for a result of its own. Use pool_cases()."
-    )
-  }
-  x$results[is.na(x$reason)]
-}
-
-# One result that shows what kind of analysis `x` is.
-first_result <- function(x) {
-  if (inherits(x, "shortlag_cases")) analysed(x)[[1]] else x
-}
-
 # The cases' tables, stacked, with one row of NA for a case that failed. Tables
 # that calibrate are worth a `spread` over the workers.
 stack_cases <- function(x, tabulate, which = seq_along(x$results),
@@ -122,4 +107,34 @@ stack_cases <- function(x, tabulate, which = seq_along(x$results),
   case <- rep(which, vapply(tables, function(table) length(table[[1]]), 0L))
   columns <- c(stack_columns(tables), list(reason = reason[case]))
   with_groups(columns, x$cases, case, "case.")
+}
+
+#' @export
+analysed.shortlag_cases <- function(x) {
+  if (!anyNA(x$reason)) {
+    stop_shortlag("cases", only_poolable)
+  }
+  x$results[is.na(x$reason)]
+}
+
+only_poolable <-
+  "No case is long enough for a result of its own. Use pool_cases()."
+
+# What a case gives to a pool: its `model` and `time`, and for a regression its
+# `design` and `values`, or for an AR model its series `x` and `burst`. NULL if
+# its kind of result cannot be pooled.
+pool_member <- function(x) {
+  UseMethod("pool_member")
+}
+
+#' @export
+pool_member.default <- function(x) {
+  NULL
+}
+
+#' @export
+migrate.shortlag_cases <- function(x, from) {
+  done <- lengths(x$results) > 0
+  x$results[done] <- lapply(x$results[done], check_format)
+  x
 }

@@ -3,22 +3,6 @@ the <- new.env(parent = emptyenv())
 
 instruction_sets <- c("portable", "avx2", "avx512")
 
-.onLoad <- function(libname, pkgname) {
-  # C notices a fork after loading. A fork before it is as dangerous, because
-  # another package may have started OpenMP's threads in the parent.
-  is_child <- if (isNamespaceLoaded("parallel")) {
-    get0("isChild", asNamespace("parallel"))
-  }
-  the$forked <- is.function(is_child) && isTRUE(is_child())
-  setHook(packageEvent("pautocorr", "onLoad"), reclaim_methods)
-}
-
-.onUnload <- function(libpath) {
-  event <- packageEvent("pautocorr", "onLoad")
-  others <- Filter(Negate(\(f) identical(f, reclaim_methods)), getHook(event))
-  setHook(event, others, "replace")
-}
-
 # How C is to run a job.
 engine <- function() {
   threads <- getOption("shortlag.threads")
@@ -80,4 +64,39 @@ with_seed <- function(seed, code, kinds = NULL) {
   })
   suppressWarnings(set.seed(seed, kinds[1], kinds[2], kinds[3]))
   code
+}
+
+# Calibrations are deterministic, so keeping them changes nothing but the time.
+cache_limits <- list(entries = 4096, bytes = 2^26)
+
+# The value kept under `key`, which is any R object, or else `value`, which is
+# then kept. The cache has two halves: when the newer is full, the older goes.
+cached <- function(key, value) {
+  if (is.null(the$cache)) {
+    the$cache <- list(newer = utils::hashtab(), older = NULL, bytes = 0)
+  }
+  hit <- utils::gethash(the$cache$newer, key)
+  if (is.null(hit) && !is.null(the$cache$older)) {
+    hit <- utils::gethash(the$cache$older, key)
+  }
+  if (!is.null(hit)) {
+    return(hit)
+  }
+  bytes <- unclass(utils::object.size(list(key, value)))
+  full <- the$cache$bytes + bytes > cache_limits$bytes / 2 ||
+    utils::numhash(the$cache$newer) >= cache_limits$entries / 2
+  if (full) {
+    the$cache <- list(
+      newer = utils::hashtab(), older = the$cache$newer, bytes = 0
+    )
+  }
+  the$cache$bytes <- the$cache$bytes + bytes
+  utils::sethash(the$cache$newer, key, value)
+  value
+}
+
+# Calibrations draw from fixed streams, never from R's generator.
+internal_seed <- function(purpose) {
+  purposes <- c("polynomial", "correction", "interval", "its")
+  c(0, match(purpose, purposes))
 }

@@ -89,14 +89,3 @@ read_argument <- function(name = quote(x), frame = parent.frame()) {
   }
   list(value = value, name = typed(expression))
 }
-
-# What the user typed for an argument, for titles.
-typed <- function(expression) {
-  if (is.name(expression)) {
-    return(as.character(expression))
-  }
-  if (!is.call(expression)) {
-    return("x")
-  }
-  shorten(deparse(expression, 60, nlines = 1), 40)
-}

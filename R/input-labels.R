@@ -48,10 +48,6 @@ number_groups <- function(groups, value) {
   list(index = index, count = count, table = table)
 }
 
-starts_run <- function(x) {
-  c(TRUE, x[-1] != x[-length(x)])[seq_along(x)]
-}
-
 # A column of case or phase labels. Blank ones become NA. `words` are the same
 # whatever their capitals.
 as_labels <- function(x, label, words = FALSE) {

@@ -134,3 +134,9 @@ warn_few_pairs <- function(series) {
     warn_shortlag("few_pairs", series$label, explain_pairs(series))
   }
 }
+
+explain_no_residuals <- function(label, remedy) {
+  paste0(
+    label, " has no variation left once its trend is removed. Use ", remedy, "."
+  )
+}

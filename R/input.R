@@ -114,3 +114,25 @@ clock_of <- function(panel, rows) {
   }
   c(panel$clock, list(shift = panel$wall[rows] - as.double(panel$time[rows])))
 }
+
+read_values <- function(columns, cases) {
+  value <- columns$value
+  label <- columns$label
+  if (is_text(value) && cases$count > 1) {
+    # One cell that is no number has made text of the other cases' numbers.
+    odd <- odd_cells(value)
+    set_aside(cases, odd, "type", \(rows) explain_text(value, label, rows[1]))
+    if (length(odd) > 0) {
+      value <- suppressWarnings(as.double(valid_text(as.character(value))))
+    }
+  }
+  value <- as_values(value, label)
+  invalid <- is.infinite(value) | (isTRUE(columns$transformed) & is.nan(value))
+  set_aside(cases, which(invalid), "infinite", function(rows) {
+    paste0(
+      label, " is infinite or undefined at ", listing("position", rows),
+      ". If you took the log of counts with zeros, try log(y + 1) or sqrt(y)."
+    )
+  })
+  value
+}

@@ -6,7 +6,8 @@ classical_names <- c(
 
 # All that their null distributions depend on.
 classical_layout <- function(design) {
-  list(gaps = 0 * design$x, sizes = as.double(design$sizes))
+  gaps <- rep(NA_real_, max(design$times) + 1)
+  list(gaps = replace(gaps, design$times + 1, 0), sizes = as.double(design$sizes))
 }
 
 # `tests` has each test of each change of each column of `values`; `total` and

@@ -29,7 +29,7 @@ find_doubts <- function(x, problem, period) {
   residuals <- residuals / max(abs(residuals))
   plain <- model$errors == "ar1"
   rho <- min(max(x$rho[["estimate"]], -0.95), 0.95)
-  phase <- point_phases(x)[problem$points]
+  phase <- x$design$phase[problem$points]
   found <- c(
     spread = plain && spreads_differ(
       x, residuals, regression$times, phase, rho
@@ -48,7 +48,7 @@ spreads_differ <- function(x, residuals, times, phase, rho) {
   carry <- c(0, rho^diff(times))
   squares <- (residuals - carry * c(0, residuals[-length(residuals)]))^2 /
     (1 - carry^2)
-  spare <- (x$sizes - tabulate(phase_terms(x)$phase, length(x$sizes))) / x$sizes
+  spare <- (x$sizes - tabulate(x$design$lines$phase, length(x$sizes))) / x$sizes
   # The innovation at a change belongs to neither phase.
   within <- !starts_run(phase)
   sums <- rowsum(
@@ -125,7 +125,7 @@ trend_remains <- function(x, y, regression, phase) {
 # A clear change in level that loses a third of its size, and its clarity,
 # without one outlying point beside it.
 one_point_carries <- function(x, y, regression, phase) {
-  terms <- phase_terms(x)
+  terms <- x$design$lines
   tested <- which(terms$phase > 1)
   tests <- x$fit$tests
   clear <- which(!terms$slope[tested] & tests$p.value <= 1 - x$level)

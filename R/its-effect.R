@@ -54,19 +54,19 @@ effect_table <- function(x, at = NULL, level = x$level) {
       "Fit with `trend = FALSE`, or see Mood's test in summary()."
     )
   }
-  columns <- length(x$fit$coefficients)
-  names <- change_names(x$phases)[seq_len(x$modelled - 1)]
+  design <- x$design
   if (is.null(at)) {
-    vectors <- average_vectors(x, columns)
-    change <- c(names, if (alternates(x)) "overall")
-    at <- x$time[rep(NA_integer_, length(change))]
+    found <- pick_contrasts(design$contrasts, design$contrasts$test == "average")
+    at <- x$time[NA * found$change]
   } else {
     found <- effect_times(x, at)
-    vectors <- effect_vectors(x, found$change, found$times, columns)
-    change <- names[found$change]
+    found$vectors <- effect_vectors(
+      design$lines, found$change, found$times, ncol(design$columns)
+    )
     at <- found$shown
   }
-  tests <- test_contrasts(its_problem(x), vectors, level)$tests
+  change <- c("overall", change_names(x$phases))[found$change + 1]
+  tests <- test_contrasts(problem_of(x), found$vectors, level)$tests
   shown <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
   c(list(change = change, at = at), tests[shown])
 }
@@ -81,7 +81,7 @@ effect_times <- function(x, at) {
   last <- 2 * length(x$x)
   when <- read_times(calendar, year_and_period(calendar, at) %||% at, "at")
   times <- cell_of(calendar, when, last) - 1
-  change <- findInterval(times, change_times(x)[seq_len(x$modelled - 1)])
+  change <- findInterval(times, unique(x$design$lines$origin)[-1])
   odd <- which(is.na(times) | change == 0)
   if (length(odd) > 0) {
     stop_shortlag(

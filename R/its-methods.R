@@ -40,7 +40,7 @@ coef.its_test <- function(object, ..., exponentiate = FALSE) {
 
 # The changes in level and slope, as columns.
 change_table <- function(x) {
-  contrasts <- change_contrasts(x, length(x$fit$coefficients))
+  contrasts <- change_contrasts(x$design)
   c(
     contrasts[c("test", "change")], x$fit$tests,
     list(term = term_names(x, contrasts$test, contrasts$change))
@@ -118,13 +118,16 @@ result_row.its_test <- function(x) {
 
 # The fit at the observed points, on the lines of `phase` and the data's scale,
 # after adding `shift` on the model's.
-fitted_points <- function(x, phase = point_phases(x), shift = 0) {
-  fit <- c(its_columns(x, phase) %*% x$fit$coefficients) + shift
+fitted_points <- function(x, phase = x$design$phase, shift = 0) {
+  columns <- x$design$columns
+  lines <- line_columns(x$design$lines, x$design$times, phase)
+  columns[, seq_len(ncol(lines))] <- lines
+  fit <- c(columns %*% x$fit$coefficients) + shift
   if (x$model$family == "count") {
     return(exp(fit) * (x$model$exposure %||% 1))
   }
   # A last point that is left to Mood's test is its own line.
-  ifelse(phase > x$modelled, x$x[observed_cells(x)], fit)
+  ifelse(phase > x$modelled, observed_values(x), fit)
 }
 
 #' @export
@@ -140,7 +143,7 @@ on_scale <- function(x, fitted, type) {
 scale_residuals.its_test <- function(x, residuals, type) {
   counts <- x$model$family == "count"
   if (type == "normalized") {
-    problem <- its_problem(x)
+    problem <- problem_of(x)
     white <- whiten_residuals(problem$response, problem$regression)
     return(replace(0 * residuals, problem$points, white))
   }
@@ -148,7 +151,7 @@ scale_residuals.its_test <- function(x, residuals, type) {
     power <- counts * if (type == "pearson") 0.5 else 1
     return(residuals / fitted_points(x)^power)
   }
-  group <- if (x$model$errors == "ar1") 1 else x$model$labels[point_phases(x)]
+  group <- if (x$model$errors == "ar1") 1 else x$model$labels[x$design$phase]
   variance <- stats::ave(residuals^2, rep_len(group, x$n)) *
     x$n / (x$n - length(x$fit$coefficients))
   ifelse(variance > 0, residuals / sqrt(variance), 0)
@@ -166,10 +169,18 @@ predict.its_test <- function(object, ..., type = c("response", "link")) {
   begin(...)
   x <- check_format(object)
   type <- check_choice(type, fitted_types, "type")
-  phase <- point_phases(x)
+  phase <- x$design$phase
   new_table(list(
-    time = x$time, phase = x$phases[phase], observed = x$x[observed_cells(x)],
+    time = x$time, phase = x$phases[phase], observed = observed_values(x),
     fitted = result_fitted(x, type),
     projected = on_scale(x, fitted_points(x, pmax(phase - 1, 1)), type)
   ))
+}
+
+#' @export
+pool_member.its_test <- function(x) {
+  list(
+    design = x$design, values = cbind(observed_values(x)), time = x$time,
+    model = x$model[c("errors", "max_rho", "family", "trend")]
+  )
 }

@@ -1,17 +1,17 @@
 # The interval of the first change's effect at each point of its phase. It is
 # calibrated at a few times, between which its squared margins run smoothly.
 effect_band <- function(x) {
-  times <- observed_times(x)[point_phases(x) == 2]
+  times <- x$design$times[x$design$phase == 2]
   if (x$modelled == 1) {
     mood <- result_table(x)
     return(list(low = mood$conf.low[1], high = mood$conf.high[1]))
   }
   columns <- length(x$fit$coefficients)
-  effect <- c(x$fit$coefficients %*% effect_vectors(x, 1, times, columns))
+  vectors <- function(times) effect_vectors(x$design$lines, 1, times, columns)
+  effect <- c(x$fit$coefficients %*% vectors(times))
   sloped <- !isFALSE(x$trend) && length(times) > 1
   knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
-  vectors <- effect_vectors(x, 1, knots, columns)
-  tests <- test_contrasts(its_problem(x), vectors, x$level)$tests
+  tests <- test_contrasts(problem_of(x), vectors(knots), x$level)$tests
   margin <- function(limit) {
     squares <- (limit - tests$estimate)^2
     sqrt(pmax(stats::spline(knots, squares, xout = times)$y, min(squares) / 4))
@@ -27,7 +27,7 @@ effect_band <- function(x) {
 plot.its_test <- function(x, ...) {
   settings <- begin_plot(...)
   fit <- check_format(x)
-  phase <- point_phases(fit)
+  phase <- fit$design$phase
   second <- phase == 2
   band <- lapply(effect_band(fit), function(limit) {
     shift <- replace(0 * phase, second, -limit)
@@ -70,7 +70,7 @@ widen_lone_time <- function(x, points) {
 # The points, joined within each phase, with the fit, and phase lines up to
 # `top`.
 draw_phases <- function(x, labelled, top = graphics::grconvertY(1, "npc")) {
-  phase <- point_phases(x)
+  phase <- x$design$phase
   time <- as.double(x$time)
   last <- cumsum(x$sizes)
   edges <- (time[c(1, last)] + time[pmin(c(1, last + 1), x$n)]) / 2
@@ -84,12 +84,12 @@ draw_phases <- function(x, labelled, top = graphics::grconvertY(1, "npc")) {
       4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16)
     )
     graphics::mtext(
-      mapply(shorten, plain_labels(x), letters + 1), 3, 0.2,
+      mapply(shorten, x$design$labels, letters + 1), 3, 0.2,
       at = (edges[-1] + edges[-length(edges)]) / 2,
       cex = 0.9 * graphics::par("cex")
     )
   }
-  observed <- x$x[observed_cells(x)]
+  observed <- observed_values(x)
   fitted <- fitted_points(x)
   for (k in seq_along(x$sizes)) {
     own <- phase == k
@@ -104,7 +104,8 @@ draw_phases <- function(x, labelled, top = graphics::grconvertY(1, "npc")) {
 }
 
 # The multiple-baseline graph: the cases one above another, on one time axis.
-plot_baselines <- function(results, per_page, page, settings) {
+plot_baselines <- function(results, settings, per_page = 6, page = NULL) {
+  per_page <- check_count(per_page, "per_page", 1, 12)
   count <- ceiling(length(results) / per_page)
   page <- check_count(
     page %||% seq_len(count), "page", 1, count, several = TRUE
@@ -152,7 +153,12 @@ draw_baseline_page <- function(results, time, settings) {
 }
 
 #' @export
-plot_cases.its_test <- function(first, results, settings) {
+plot_cases.its_test <- function(first, results, settings, type = "series",
+                                ...) {
+  if (check_choice(type, c("series", "effects"), "type") == "series") {
+    return(plot_baselines(results, settings, ...))
+  }
+  begin_method(...)
   tests <- lapply(results, function(x) lapply(result_table(x), `[`, 1))
   column <- function(name) vapply(tests, `[[`, 0, name)
   plot_forest(

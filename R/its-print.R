@@ -24,12 +24,13 @@ print.its_test <- function(x, digits = 3, ...) {
 
 # The changes in level and slope and the average effects, as they are shown: in
 # the order of the changes, and for counts as ratios.
-shown_changes <- function(x, averages = !isFALSE(x$trend) || alternates(x)) {
+shown_changes <- function(x, averages = TRUE) {
   fields <- c("change", "test", "estimate", "conf.low", "conf.high", "p.value")
   table <- change_table(x)
   table$change <- change_names(x$phases)[table$change]
   rows <- list2DF(table[fields])
-  if (averages && x$modelled > 1) {
+  overall <- 0 %in% x$design$contrasts$change
+  if (averages && x$modelled > 1 && (overall || !isFALSE(x$trend))) {
     effects <- list2DF(effect_table(x))
     effects$test <- "average"
     rows <- rbind(
@@ -42,16 +43,6 @@ shown_changes <- function(x, averages = !isFALSE(x$trend) || alternates(x)) {
     rows[fields[3:5]] <- exp(rows[fields[3:5]])
   }
   rows
-}
-
-# Ratios lie near 1, so they keep their trailing zeros.
-change_format <- function(x) {
-  if (x$model$family == "gaussian") {
-    return(format_value)
-  }
-  function(ratio, digits) {
-    sub("[.]$", "", sprintf("%#.*g", as.integer(digits), ratio))
-  }
 }
 
 print_changes <- function(x, digits, most = 10) {
@@ -263,7 +254,7 @@ case_lines.its_test <- function(x, digits) {
     ifelse(rows$clear, "*", " ")
   )
   tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")
-  phases <- plain_labels(x)
+  phases <- x$design$labels
   c(
     list(change = change_names(shorten_label(phases, 10))),
     lapply(stats::setNames(nm = tests), function(test) {

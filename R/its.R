@@ -165,9 +165,8 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
     return(eval(reordered))
   }
   begin(...)
-  trend <- check_trend(trend)
   level <- check_level(level)
-  model <- check_its_model(errors, max_rho, season, family)
+  model <- check_its_model(trend, errors, max_rho, season, family)
   table <- as_table(if (is_scdf(x)) x else data)
   phase <- if (!missing(phase)) find_column(quote(phase), table, environment())
   panel <- read_panel(read_argument(), its_rules, time, data, step, phase)
@@ -183,12 +182,12 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   analyse <- function(series) {
     model$covariates <- covariate_columns(covariates, series$rows)
     model$exposure <- exposure[series$rows]
-    test_interruption(series, panel, trend, level, model)
+    test_interruption(series, panel, level, model)
   }
   with_data(analyse_panel(panel, analyse, "Interrupted series of"), panel)
 }
 
-test_interruption <- function(series, panel, trend, level, model) {
+test_interruption <- function(series, panel, level, model) {
   if (series$n > limits$its_length) {
     stop_limit(
       paste("The number of points in", series$label), series$n,
@@ -209,14 +208,14 @@ test_interruption <- function(series, panel, trend, level, model) {
     check_counts(series, model$exposure)
   }
   sizes <- c(first[-1], series$n + 1) - first
-  x <- c(
-    new_design(series$values, sizes, number_repeats(labels), trend, model),
-    list(
-      time = time, step = panel$step, clock = clock_of(panel, series$rows),
-      rows = series$rows, n = series$n, name = series$name
-    )
+  design <- its_design(which(!is.na(series$values)) - 1, sizes, labels, model)
+  x <- list(
+    x = series$values, sizes = sizes, phases = number_repeats(labels),
+    modelled = design$modelled, trend = model$trend, model = model, time = time,
+    step = panel$step, clock = clock_of(panel, series$rows), rows = series$rows,
+    n = series$n, name = series$name, design = design
   )
-  problem <- its_problem(x)
+  problem <- problem_of(x)
   x <- fit_interruption(x, level, problem)
   if (is.na(x$rho[[1]])) {
     stop_exact_fit(x, series$label)
@@ -225,10 +224,9 @@ test_interruption <- function(series, panel, trend, level, model) {
   new_result(x, "its_test")
 }
 
-# Adds all that depends on the `level` to a design, or replaces it in a result.
-fit_interruption <- function(x, level, problem = its_problem(x)) {
-  contrasts <- change_contrasts(x, ncol(problem$regression$columns))
-  fit <- test_contrasts(problem, contrasts$vectors, level)
+# Adds all that depends on the `level` to a result, or replaces it.
+fit_interruption <- function(x, level, problem = problem_of(x)) {
+  fit <- test_contrasts(problem, change_contrasts(x$design)$vectors, level)
   x$level <- level
   x$rho <- unlist(
     invert_angle(fit$angle, problem$tuned, fit$calibration, level)
@@ -239,12 +237,12 @@ fit_interruption <- function(x, level, problem = its_problem(x)) {
   # The lines' residuals are taken after any season and covariates.
   values <- x$x
   if (!is_plain(x$model)) {
-    lines <- seq_along(phase_terms(x)$phase)
+    lines <- seq_along(x$design$lines$phase)
     others <- problem$regression$columns[, -lines, drop = FALSE]
     values[!is.na(values)] <- problem$response -
       others %*% fit$coefficients[-lines]
   }
-  layout <- classical_layout(x)
+  layout <- classical_layout(x$design)
   classical <- classical_tests(values, layout)
   x$autocorrelation <- array(
     c(classical$total, classical$separate), c(4, 2), autocorrelation_names
@@ -261,15 +259,6 @@ at_level.its_test <- function(x, level) {
 }
 
 autocorrelation_names <- list(paste0("Lag", 1:4), c("total", "separate"))
-
-# A B A B becomes A#1, B#1, A#2, B#2.
-number_repeats <- function(labels) {
-  if (!anyDuplicated(labels)) {
-    return(labels)
-  }
-  turn <- stats::ave(seq_along(labels), labels, FUN = seq_along)
-  ifelse(labels %in% labels[turn > 1], paste0(labels, "#", turn), labels)
-}
 
 stop_one_phase <- function(label, time, change) {
   if (is.null(change)) {

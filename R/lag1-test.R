@@ -243,7 +243,8 @@ result_row.lag1_test <- function(x) {
 }
 
 #' @export
-plot_cases.lag1_test <- function(first, results, settings) {
+plot_cases.lag1_test <- function(first, results, settings, ...) {
+  begin_method(...)
   plot_forest(
     vapply(results, function(result) result$estimate[[1]], 0), settings,
     filled = vapply(results, `[[`, 0, "p.value") <= 0.05,

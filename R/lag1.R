@@ -193,9 +193,21 @@ print.shortlag_lag1 <- function(x, digits = NULL, ...) {
 }
 
 #' @export
-plot_cases.shortlag_lag1 <- function(first, results, settings) {
+plot_cases.shortlag_lag1 <- function(first, results, settings, ...) {
+  begin_method(...)
   plot_forest(
     vapply(results, function(result) result$estimate[[1]], 0), settings,
     xlab = paste0("Lag-one autocorrelation (", names(first$estimate)[1], ")")
+  )
+}
+
+# Built-in estimators on replicates of `values`: reordered, or drawn from a
+# `process` with the same gaps.
+lag1_replicates <- function(values, process, spec, nsim, seed, ...,
+                            enumerate = FALSE) {
+  .Call(
+    C_lag1_replicates, values, process,
+    c(spec, list(nsim = nsim, enumerate = enumerate)),
+    keeping(spec$method, ...), seed, engine()
   )
 }

@@ -204,3 +204,29 @@ print.shortlag_model <- function(x, ...) {
   )
   invisible(x)
 }
+
+# What C is to keep of the columns of a study; see src/simulate/study.h.
+keeping <- function(columns, centres = NULL, thresholds = NULL, store = FALSE) {
+  list(
+    columns = columns, centres = centres, thresholds = thresholds, store = store
+  )
+}
+
+ar1_process <- function(rho, innovations = "normal", start = "stationary") {
+  as_process(arma_model(rho, innovations = innovations, start = start))
+}
+
+# as_process() for a Gaussian autoregression that is known to be valid.
+gaussian_process <- function(ar, reliability = 1) {
+  process <- cached("gaussian process", as_process(arma_model()))
+  process$ar <- c(ar)
+  process$noise <- sqrt(noise_variance(ar[1], reliability))
+  process
+}
+
+# The variance of the measurement noise that an AR(1) with unit innovations has
+# at this `reliability`. Past 0.95 it is held: the variance of the process grows
+# without bound there, while a short series shows ever less of it.
+noise_variance <- function(phi, reliability) {
+  (1 / reliability - 1) / (1 - pmin(phi^2, 0.95^2))
+}

@@ -8,7 +8,11 @@ reclaim_methods <- function(...) {
 }
 
 # One of its results, which has only the matrices, as one of ours.
-adopt_pautocorr <- function(x) {
+#' @export
+migrate.pautocorr <- function(x, from) {
+  if (from > 0) {
+    return(x)
+  }
   matrices <- list(acf = x[["acf.res"]], pacf = x[["pacf.res"]])
   made <- Filter(is.matrix, unlist(unname(matrices), recursive = FALSE))
   if (length(made) == 0) {

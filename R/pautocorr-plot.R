@@ -152,7 +152,8 @@ plot_intervals <- function(rows, position, settings) {
 }
 
 #' @export
-plot_cases.pautocorr <- function(first, results, settings) {
+plot_cases.pautocorr <- function(first, results, settings, ...) {
+  begin_method(...)
   lags <- seq_len(max(vapply(results, function(x) nrow(x$estimate), 0)))
   with_panels(c(1, 2), for (type in 1:2) {
     r <- do.call(cbind, lapply(results, function(x) x$estimate[, type][lags]))

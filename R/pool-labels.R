@@ -1,10 +1,10 @@
 # Which change a pool of interrupted series is about.
 
-check_reference <- function(reference, members) {
+check_reference <- function(reference, designs) {
   if (is.null(reference)) {
     return(NULL)
   }
-  labels <- unique(unlist(lapply(members, modelled_labels)))
+  labels <- unique(unlist(lapply(designs, modelled_labels)))
   if (is.null(labels)) {
     stop_shortlag("argument", "`reference` has no use for AR models.")
   }
@@ -18,7 +18,7 @@ check_reference <- function(reference, members) {
 }
 
 modelled_labels <- function(design) {
-  if (!is.null(design$phases)) plain_labels(design)[seq_len(design$modelled)]
+  utils::head(design$labels, design$modelled %||% 0)
 }
 
 # +1 for each change from the first of two `labels` to the second, -1 for one
@@ -53,9 +53,9 @@ pooled_labels <- function(designs, reference = NULL) {
 
 # The labels of each of the `sets` of cases. Sets that compare the same two do
 # so in the same direction.
-labels_of_sets <- function(members, sets, reference) {
-  labels <- lapply(sets, \(set) pooled_labels(members[set], reference))
-  starts <- lapply(members[unlist(sets)], \(x) modelled_labels(x)[1:2])
+labels_of_sets <- function(designs, sets, reference) {
+  labels <- lapply(sets, \(set) pooled_labels(designs[set], reference))
+  starts <- lapply(designs[unlist(sets)], \(x) modelled_labels(x)[1:2])
   for (k in seq_along(labels)[is.null(reference)]) {
     alike <- Filter(\(pair) setequal(pair, labels[[k]]), starts)
     labels[[k]] <- commonest(alike)
@@ -84,6 +84,6 @@ lacks_change <- function(design, labels) {
   }
   paste0(
     "there is no change between ", enumerate(quoted(labels)), ": its phases ",
-    "are ", enumerate(quoted(plain_labels(design))), "."
+    "are ", enumerate(quoted(design$labels)), "."
   )
 }

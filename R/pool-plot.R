@@ -5,7 +5,6 @@
 plot.shortlag_pool <- function(x, term = NULL, ...) {
   settings <- begin_plot(...)
   pool <- check_format(x)
-  pool <- at_level(pool, pool$level)
   triangle <- identical(pool$model$order, 2L) && is.null(term)
   term <- check_choice(
     term %||% leading_term(pool), unique(pool$cases$term), "term"
@@ -32,7 +31,7 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
 }
 
 plot_pooled_forest <- function(x, k, cases, settings) {
-  rows <- list2DF(pool_rows(x, k))
+  rows <- list2DF(x$pools[[k]]$rows)
   rows <- rows[rows$term == cases$term[1], ]
   what <- if (!is.null(x$model$order)) {
     paste(cases$term[1], "(cases shrunk)")

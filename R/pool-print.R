@@ -60,7 +60,7 @@ pool_format <- function(x) {
 # The rows to show, for counts as ratios.
 shown_pool <- function(x) {
   rows <- do.call(rbind, lapply(seq_along(x$pools), function(k) {
-    cbind(group = k, list2DF(pool_rows(x, k)))
+    cbind(group = k, list2DF(x$pools[[k]]$rows))
   }))
   rows <- rows[rows$term != "average" | !isFALSE(x$model$trend), ]
   rows$clear <- rows$conf.low > 0 | rows$conf.high < 0
@@ -168,7 +168,7 @@ state_correlation <- function(x) {
 print_details.shortlag_pool <- function(x, digits) {
   format <- if (is.null(x$model$order)) format_value else format_fixed
   for (k in seq_along(x$pools)) {
-    rows <- list2DF(pool_rows(x, k))
+    rows <- list2DF(x$pools[[k]]$rows)
     rows <- rows[rows$scope == "population", ]
     cat("\n")
     say(

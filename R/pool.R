@@ -74,89 +74,114 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
   check_given(missing(x), "x")
   begin(...)
   level <- check_level(level)
-  x <- check_poolable(x)
   members <- pool_members(x)
+  designs <- lapply(members, `[[`, "design")
   groups <- pool_groups(x$cases, by)
   reason <- ifelse(lengths(members) > 0, NA, x$reason)
-  reason[is.na(reason) & lengths(members) == 0] <-
+  sets <- function() split(which(is.na(reason)), groups$index[is.na(reason)])
+  reason[vapply(designs, \(design) identical(design$modelled, 1L), NA)] <-
     "one point after the change gives no line. Use `trend = FALSE`."
-  reference <- check_reference(reference, members)
-  sets <- split(which(is.na(reason)), groups$index[is.na(reason)])
-  pairs <- NULL
-  if (is.null(x[["model"]]) && inherits(first_result(x), "its_test")) {
-    pairs <- labels_of_sets(members, sets, reference)
-    for (k in seq_along(sets)) {
-      set <- sets[[k]]
-      reason[set] <- vapply(members[set], lacks_change, "", pairs[[k]])
+  reference <- check_reference(reference, designs)
+  model <- x[["model"]] %||% members[lengths(members) > 0][[1]]$model
+  labels <- NULL
+  if (is.null(model$order)) {
+    labels <- labels_of_sets(designs, sets(), reference)
+    for (i in which(is.na(reason))) {
+      reason[i] <- lacks_change(designs[[i]], labels[[paste(groups$index[i])]])
     }
   }
-  usable <- which(is.na(reason))
-  alone <- usable[tabulate(groups$index[usable])[groups$index[usable]] < 2]
-  reason[alone] <- "no other case is left in its group."
-  sets <- split(which(is.na(reason)), groups$index[is.na(reason)])
+  first_reason <- sprintf(" In %s, %s", quoted(names(x$results)), reason)[
+    !is.na(reason)
+  ]
+  reason[unlist(sets()[lengths(sets()) < 2])] <-
+    "no other case is left in its group."
+  sets <- sets()
   if (length(sets) == 0) {
     stop_shortlag(
       "pool", "`x` has fewer than two cases to pool",
       if (!is.null(by)) " in each group of `by`", ".",
-      sprintf(" In %s, %s", quoted(names(x$results)), reason)[
-        setdiff(seq_along(reason), usable)[1]
-      ][length(usable) < length(reason)]
+      utils::head(first_reason, 1)
     )
   }
-  model <- pooled_model(x, members[[sets[[1]][1]]])
   pools <- map_on_workers(names(sets), function(k) {
-    pool_set(members[sets[[k]]], model, pairs[[k]])
+    own <- members[sets[[k]]]
+    if (is.null(labels)) pool_ar(own, model) else pool_changes(own, labels[[k]])
   })
-  labels <- names(x$results)
-  pool <- new_result(
-    list(
-      groups = lapply(groups$table, `[`, as.integer(names(sets))),
-      level = level,
-      model = model, name = sub("^.*? of ", "", x$title, perl = TRUE),
-      cases = pooled_cases(pools, sets, labels, groups),
-      correlation = vapply(pools, `[[`, 0, "correlation"),
-      left.out = stats::setNames(reason, labels)[!is.na(reason)], pools = pools
-    ),
-    "shortlag_pool"
+  pool <- list(
+    groups = lapply(groups$table, `[`, as.integer(names(sets))), level = level,
+    model = model, name = sub("^.*? of ", "", x$title, perl = TRUE),
+    cases = pooled_cases(pools, sets, names(x$results)),
+    correlation = vapply(pools, `[[`, 0, "correlation"),
+    left.out = stats::setNames(reason, names(x$results))[!is.na(reason)],
+    pools = pools
   )
-  at_level(pool, level)
-}
-
-check_poolable <- function(x) {
-  if (inherits(x, c("its_test", "biascorrect"))) {
-    stop_shortlag(
-      "pool",
-      "`x` has one case, and pooling needs at least two. Name the cases ",
-      "in the formula, as in `value ~ time | case`."
-    )
-  }
-  fits <- inherits(x, "shortlag_cases") && (!is.null(x[["model"]]) ||
-    inherits(first_result(x), c("its_test", "biascorrect")))
-  if (!fits) {
-    stop_shortlag(
-      c("pool", "argument"), "`x` must be a result of its_test() or ",
-      "biascorrect() with `| case`, not ",
-      if (inherits(x, "shortlag_cases")) "of another analysis" else describe(x),
-      "."
-    )
-  }
-  check_format(x)
+  with_rows(new_result(pool, "shortlag_pool"), level)
 }
 
 # What each case brings, or NULL.
 pool_members <- function(x) {
-  members <- unname(x$results)
-  for (case in x[["uncorrected"]]) {
+  if (!inherits(x, "shortlag_cases") && !is.null(pool_member(x))) {
+    stop_shortlag(
+      "pool", "`x` has one case, and pooling needs at least two. Name the ",
+      "cases in the formula, as in `value ~ time | case`."
+    )
+  }
+  members <- if (inherits(x, "shortlag_cases")) {
+    lapply(unname(check_format(x)$results), pool_member)
+  }
+  for (case in if (!is.null(members)) x[["uncorrected"]]) {
     members[[case$case]] <- case
   }
-  lapply(members, function(member) if (!identical(member$modelled, 1L)) member)
+  if (all(lengths(members) == 0)) {
+    stop_shortlag(
+      c("pool", "argument"), "`x` must be a result of its_test() or ",
+      "biascorrect() with `| case`, not ",
+      if (is.null(members)) describe(x) else "of another analysis", "."
+    )
+  }
+  members
 }
 
-pooled_model <- function(x, first) {
-  if (inherits(first, "its_test")) {
-    return(c(first$model[c("errors", "max_rho", "family")], first["trend"]))
-  }
-  x[["model"]] %||% first[c("order", "trend", "reliability")]
+# Numbers the distinct times of all the members, and gives each one's numbers.
+time_slots <- function(members) {
+  times <- lapply(members, function(member) unclass(member$time))
+  all <- unlist(times, use.names = FALSE)
+  slots <- as.double(match(all, unique(all)))
+  unname(split(slots, rep(seq_along(times), lengths(times))))
+}
+
+pooled_scopes <- c("population", "sample")
+
+scoped_terms <- function(terms) {
+  list(term = rep(terms, 2), scope = rep(pooled_scopes, each = length(terms)))
+}
+
+pooled_cases <- function(pools, sets, labels) {
+  list2DF(stack_columns(lapply(seq_along(pools), function(k) {
+    pool <- pools[[k]]
+    own <- pool$shrunk %||% list(
+      estimate = pool$unit * ifelse(pool$variances > 0, pool$estimates, NA),
+      sd = pool$unit * sqrt(pool$variances)
+    )
+    terms <- if (is.null(pool$shrunk)) pooled_terms else ar_terms(ncol(own$sd))
+    kept <- which(!is.na(own$estimate))
+    list(
+      case = labels[sets[[k]][row(own$sd)[kept]]], group = rep(k, length(kept)),
+      term = terms[col(own$sd)[kept]], estimate = own$estimate[kept],
+      std.error = own$sd[kept]
+    )
+  })))
+}
+
+# Adds all that depends on the `level`, or replaces it.
+with_rows <- function(x, level) {
+  x$level <- level
+  rows <- if (is.null(x$model$order)) change_rows else ar_rows
+  x$pools <- lapply(x$pools, \(pool) replace(pool, "rows", list(rows(pool, level))))
+  margin <- stats::qnorm((1 + level) / 2) * x$cases$std.error
+  x$cases$conf.low <- x$cases$estimate - margin
+  x$cases$conf.high <- x$cases$estimate + margin
+  x
 }
 
 pool_groups <- function(cases, by) {
@@ -186,139 +211,5 @@ pool_groups <- function(cases, by) {
   list(
     index = groups$index,
     table = stats::setNames(utils::tail(groups$table, length(by)), by)
-  )
-}
-
-pool_set <- function(members, model, labels) {
-  if (!is.null(model$order)) {
-    return(pool_ar(members, model))
-  }
-  responses <- lapply(members, function(x) cbind(x$x[observed_cells(x)]))
-  slots <- time_slots(lapply(members, `[[`, "time"))
-  pooled <- pool_changes(members, responses, slots, labels)
-  pooled$unused <- setdiff(unlist(lapply(members, plain_labels)), labels)
-  pooled
-}
-
-pooled_cases <- function(pools, sets, labels, groups) {
-  tables <- Map(function(pool, set) {
-    own <- pool$shrunk %||% list(
-      estimate = pool$unit * ifelse(pool$has, pool$estimates, NA),
-      sd = pool$unit * sqrt(pool$variances)
-    )
-    terms <- if (is.null(pool$shrunk)) pooled_terms else ar_terms(ncol(own$sd))
-    kept <- which(!is.na(own$estimate))
-    case <- set[row(own$estimate)[kept]]
-    c(
-      list(
-        case = labels[case],
-        group = match(groups$index[case], as.integer(names(sets)))
-      ),
-      list(
-        term = terms[col(own$estimate)[kept]], estimate = own$estimate[kept],
-        std.error = own$sd[kept]
-      )
-    )
-  }, pools, sets)
-  list2DF(stack_columns(tables))
-}
-
-pool_rows <- function(x, k) {
-  (if (is.null(x$model$order)) change_rows else ar_rows)(x$pools[[k]], x$level)
-}
-
-#' @export
-result_table.shortlag_pool <- function(x) {
-  stack_groups(x, lapply(seq_along(x$pools), pool_rows, x = x))
-}
-
-stack_groups <- function(x, tables) {
-  group <- rep(
-    seq_along(tables), vapply(tables, \(table) length(table[[1]]), 0)
-  )
-  with_groups(stack_columns(tables), x$groups, group, "by.")
-}
-
-group_names <- function(x) {
-  if (length(x$groups) > 0) do.call(paste, c(unname(x$groups), sep = ":"))
-}
-
-#' @export
-result_row.shortlag_pool <- function(x) {
-  stack_groups(x, lapply(seq_along(x$pools), function(k) {
-    c(
-      list(
-        cases = length(unique(x$cases$case[x$cases$group == k])),
-        correlation = x$correlation[k]
-      ),
-      x$pools[[k]][intersect("rho", names(x$pools[[k]]))]
-    )
-  }))
-}
-
-#' @export
-at_level.shortlag_pool <- function(x, level) {
-  x$level <- level
-  margin <- stats::qnorm((1 + level) / 2) * x$cases$std.error
-  x$cases$conf.low <- x$cases$estimate - margin
-  x$cases$conf.high <- x$cases$estimate + margin
-  x
-}
-
-#' @export
-distinct_terms.shortlag_pool <- function(x, table) {
-  groups <- lapply(unname(table[seq_along(x$groups)]), paste0, ": ")
-  scope <- ifelse(table$scope == "sample", " (sample)", "")
-  do.call(paste0, c(groups, list(table$term, scope)))
-}
-
-population_rows <- function(x) {
-  stack_columns(lapply(seq_along(x$pools), function(k) {
-    rows <- pool_rows(x, k)
-    rows$term <- paste0(sprintf("%s: ", group_names(x)[k]), rows$term)
-    lapply(rows, `[`, rows$scope == "population")
-  }))
-}
-
-#' @rdname pool_cases
-#' @param exponentiate `TRUE` to turn logs into ratios.
-#' @param object A result of `pool_cases()`.
-#' @export
-coef.shortlag_pool <- function(object, ..., exponentiate = FALSE) {
-  begin_method(..., .routine = "complete")
-  rows <- population_rows(check_format(object))
-  stats::setNames(exponentiated(rows$estimate, exponentiate), rows$term)
-}
-
-#' @rdname pool_cases
-#' @param parm Character or numeric: the terms to report, by name or position.
-#' @export
-confint.shortlag_pool <- function(object, parm, level = object$level, ...,
-                                  exponentiate = FALSE) {
-  begin(...)
-  level <- check_level(level)
-  rows <- population_rows(at_level(check_format(object), level))
-  limits_matrix(
-    rows$conf.low, rows$conf.high, rows$term, level, if (!missing(parm)) parm,
-    exponentiate
-  )
-}
-
-#' @rdname pool_cases
-#' @export
-nobs.shortlag_pool <- function(object, ...) {
-  begin_method(...)
-  sum(result_row(check_format(object))$cases)
-}
-
-# The two mean coefficients of an AR(2) pool over all pairs of their quantiles.
-pooled_phi <- function(pool) {
-  psi <- cross(
-    first = pool$psi[[1]]$population, second = pool$psi[[2]]$population
-  )
-  phi <- to_phi(rbind(psi$first, psi$second), 2)
-  list(
-    phi1 = phi[1, ], phi2 = phi[2, ],
-    weight = c(outer(score_weights(), score_weights()))
   )
 }

@@ -1,13 +1,14 @@
 # The regression engine: any columns and contrasts, with errors from a set of
 # nodes. See src/estimate/regression.h and src/infer/contrast_test.h.
 
-# `nodes` comes from R/error-nodes.R, and `group` says which of its spreads each
-# point has.
-new_regression <- function(times, columns, nodes, group = 1, weights = 1) {
+# `nodes` comes from R/regression-nodes.R, and `group` says which of its spreads
+# each point has. The last `varying` columns come in each of the `shapes`.
+new_regression <- function(times, columns, nodes, group = 1, weights = 1,
+                           shapes = 1, varying = 0) {
   list(
     times = as.double(times), columns = unname(columns), nodes = nodes,
     group = rep_len(as.double(group), length(times)),
-    weights = rep_len(weights, length(times))
+    weights = rep_len(weights, length(times)), shapes = shapes, varying = varying
   )
 }
 
@@ -58,7 +59,7 @@ invert_angle <- function(angle, model, calibration, level) {
 whiten_residuals <- function(values, model) {
   none <- matrix(0, ncol(model$columns), 0)
   fit <- fit_regression(values, model, none, by_node = TRUE)
-  spec <- list(node = which.max(fit$likelihood))
+  spec <- list(fit = which.max(fit$likelihood))
   white <- .Call(C_regression_residuals, values, model, spec, engine())
   white / sqrt(sum(white^2) / -diff(dim(model$columns)))
 }

@@ -58,11 +58,6 @@ reproduce <- function(paper, ..., nsim = NULL, B = 2000) {
   new_result(rows, c("shortlag_reproduction", "data.frame"))
 }
 
-published_figures <- function(name) {
-  file <- system.file("published", paste0(name, ".csv"), package = "shortlag")
-  utils::read.csv(file)
-}
-
 compare_figures <- function(table, figure, published, reproduced, tolerance,
                             note = "", misprint = FALSE) {
   data.frame(

@@ -22,7 +22,7 @@ scale_residuals <- function(x, residuals, type) {
 
 result_residuals <- function(x, type) {
   fitted <- result_fitted(x)
-  residuals <- x$x[observed_cells(x)] - fitted
+  residuals <- observed_values(x) - fitted
   if (type == "response") residuals else scale_residuals(x, residuals, type)
 }
 
@@ -74,11 +74,11 @@ augment_result <- function(x, data = NULL, ..., type.predict = "response",
   x <- check_format(x)
   scale <- check_choice(type.predict, fitted_types, "type.predict")
   type <- check_choice(type.residuals, residual_types, "type.residuals")
-  results <- if (inherits(x, "shortlag_cases")) analysed(x) else list(x)
+  results <- analysed(x)
   parts <- stack_columns(lapply(results, function(x) {
     fitted <- result_fitted(x, scale)
     list(
-      time = x$time, observed = x$x[observed_cells(x)], .fitted = fitted,
+      time = x$time, observed = observed_values(x), .fitted = fitted,
       .resid = result_residuals(x, type), rows = x[["rows"]] %||% (NA * fitted)
     )
   }))

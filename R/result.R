@@ -11,6 +11,21 @@ result_row <- function(x) {
   UseMethod("result_row")
 }
 
+# The result of each case that has one.
+analysed <- function(x) {
+  UseMethod("analysed")
+}
+
+#' @export
+analysed.default <- function(x) {
+  list(x)
+}
+
+# One result that shows what kind of analysis `x` is.
+first_result <- function(x) {
+  analysed(x)[[1]]
+}
+
 # The same result with its intervals at another level.
 at_level <- function(x, level) {
   UseMethod("at_level")
@@ -134,14 +149,6 @@ exponentiated <- function(x, exponentiate) {
   if (check_flag(exponentiate, "exponentiate")) exp(x) else x
 }
 
-# data.table sorts and edits columns in place, so a result never shares one with
-# a table that the user holds.
-new_table <- function(columns) {
-  list2DF(lapply(columns, function(column) {
-    `attributes<-`(unclass(column)[seq_along(column)], attributes(column))
-  }))
-}
-
 # modelsummary asks the parameters package first, and needs each term once.
 parameters_result <- function(model, ci = NULL, ..., exponentiate = FALSE) {
   begin_method(..., .routine = c(broom_arguments, "ci_random", "pretty_names"))
@@ -211,20 +218,4 @@ limits_matrix <- function(lower, upper, terms, level, parm = NULL,
     parm <- check_choices(parm, terms, "parm")
   }
   limits[parm %||% seq_along(terms), , drop = FALSE]
-}
-
-# Stacks lists of like columns, far faster than rbind().
-stack_columns <- function(tables) {
-  lapply(stats::setNames(nm = names(tables[[1]])), function(name) {
-    do.call(c, lapply(unname(tables), `[[`, name))
-  })
-}
-
-# Puts some `rows` of the user's `groups` before the `columns`. A name that is
-# taken gets the `prefix`.
-with_groups <- function(columns, groups, rows, prefix) {
-  groups <- lapply(groups, `[`, rows)
-  clash <- names(groups) %in% names(columns) | duplicated(names(groups))
-  names(groups)[clash] <- paste0(prefix, names(groups)[clash])
-  c(groups, columns)
 }

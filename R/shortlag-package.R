@@ -181,3 +181,19 @@
 #' diary |> lag1(mood ~ day, step = "occasion")
 #' @name shortlag-input
 NULL
+
+.onLoad <- function(libname, pkgname) {
+  # C notices a fork after loading. A fork before it is as dangerous, because
+  # another package may have started OpenMP's threads in the parent.
+  is_child <- if (isNamespaceLoaded("parallel")) {
+    get0("isChild", asNamespace("parallel"))
+  }
+  the$forked <- is.function(is_child) && isTRUE(is_child())
+  setHook(packageEvent("pautocorr", "onLoad"), reclaim_methods)
+}
+
+.onUnload <- function(libpath) {
+  event <- packageEvent("pautocorr", "onLoad")
+  others <- Filter(Negate(\(f) identical(f, reclaim_methods)), getHook(event))
+  setHook(event, others, "replace")
+}

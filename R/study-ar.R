@@ -77,10 +77,6 @@ check_true_coefficients <- function(phi) {
   phi
 }
 
-ar_terms <- function(order) {
-  if (order == 1) "phi" else c("phi1", "phi2")
-}
-
 # `sums` has a column for each term within each estimator.
 summarise_ar_errors <- function(sums, order) {
   errors <- error_summary(sums)

@@ -9,7 +9,9 @@ its_process <- function(design, truth) {
   share <- truth[["noise"]] %||% 0
   process$noise <- sqrt(process$noise^2 + variance * share / (1 - share))
   if (!is.null(truth$sd_ratio)) {
-    phase <- findInterval(seq_along(design$x) - 1, change_times(design))
+    phase <- findInterval(
+      0:max(design$times), change_times(design$times, design$sizes)
+    )
     process$scales <- ifelse(phase %% 2 == 1, truth$sd_ratio, 1)
   }
   if (design$model$family == "count") {
@@ -28,10 +30,11 @@ arma_variance <- function(model) {
 
 # The true series without its errors, at the observed points.
 its_signal <- function(design, truth) {
-  times <- observed_times(design)
+  times <- design$times
   signal <- 0
-  for (k in seq_along(change_times(design))) {
-    since <- times - change_times(design)[k]
+  changes <- change_times(times, design$sizes)
+  for (k in seq_along(changes)) {
+    since <- times - changes[k]
     signal <- signal -
       (-1)^k * (since > 0) * (truth$level_change + truth$slope_change * since)
   }
@@ -39,18 +42,8 @@ its_signal <- function(design, truth) {
 }
 
 its_rejections <- function(design, truth, average, alpha, nsim, seed) {
-  columns <- its_columns(design)
-  contrasts <- change_contrasts(design, ncol(columns))
-  if (average && design$modelled > 1) {
-    changes <- seq_len(design$modelled - 1)
-    contrasts <- list(
-      test = c(contrasts$test, rep("average", length(changes))),
-      change = c(contrasts$change, changes),
-      vectors = cbind(
-        contrasts$vectors, average_vectors(design, ncol(columns))[, changes]
-      )
-    )
-  }
+  contrasts <- pick_contrasts(design$contrasts, design$contrasts$change > 0 &
+    (average | design$contrasts$test != "average"))
   signal <- its_signal(design, truth)
   tally <- if (design$model$family == "count") {
     count_tally(design, truth, signal, contrasts$vectors, alpha, seed)
@@ -60,14 +53,13 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
     }
   }
   process <- its_process(design, truth)
-  seen <- observed_cells(design)
-  rates <- sum_over_series(process, length(design$x), nsim, seed, function(e) {
+  seen <- design$times + 1
+  rates <- sum_over_series(process, max(seen), nsim, seed, function(e) {
     tally(e[seen, , drop = FALSE])
   }) / nsim
-  tests <- if (is_released(design)) {
-    classical_tests(
-      replace(design$x, seen, seen %% 3), classical_layout(design)
-    )$tests
+  tests <- if (has_classical(design$model)) {
+    layout <- classical_layout(design)
+    classical_tests(replace(layout$gaps, seen, seen %% 3), layout)$tests
   }
   counts <- design$model$family == "count"
   corrected <- if (counts) NA * rates[, 2] else rates[, 2]
@@ -92,12 +84,12 @@ gaussian_tally <- function(design, y, vectors, alpha) {
     rejected <- rejected + rejections(p, length(alike$series))
   }
   counts <- cbind(rejected, NA * rejected)
-  if (!is_released(design)) {
+  if (!has_classical(design$model)) {
     return(counts)
   }
-  values <- matrix(design$x, length(design$x), ncol(y))
-  values[observed_cells(design), ] <- y
   layout <- classical_layout(design)
+  values <- matrix(layout$gaps, length(layout$gaps), ncol(y))
+  values[design$times + 1, ] <- y
   tests <- correct_classical(classical_tests(values, layout), layout, 1 - alpha)
   critical <- stats::qt(
     1 - alpha / 2, tests$df[seq_len(length(tests$df) / ncol(y))]
@@ -121,7 +113,7 @@ count_tally <- function(design, truth, signal, vectors, alpha, seed) {
       "and these take the counts past a trillion."
     )
   }
-  true <- qr.fitted(qr(its_columns(design)), signal)
+  true <- qr.fitted(qr(design$columns), signal)
   chunk <- 0
   function(errors) {
     chunk <<- chunk + 1
@@ -134,7 +126,7 @@ count_tally <- function(design, truth, signal, vectors, alpha, seed) {
     outcomes <- map_with_progress(seq_len(ncol(counts)), function(i) {
       tryCatch(
         {
-          problem <- its_problem(design, as.double(counts[, i]))
+          problem <- new_problem(design, as.double(counts[, i]))
           # An interval covers the truth if the test of the truth accepts.
           problem$response <- problem$response - cbind(0, true[problem$points])
           p <- matrix(test_contrasts(problem, vectors)$tests$p.value, ncol = 2)

@@ -93,7 +93,7 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   ), quote = TRUE)
   nsim <- check_nsim(nsim)
   average <- check_flag(
-    average %||% (!isFALSE(analysis$trend) && !is_released(analysis)), "average"
+    average %||% (!isFALSE(analysis$trend) && !has_classical(analysis)), "average"
   )
   simulate_cell <- function(cell, seed) {
     truth <- c(cell, world$fixed)
@@ -116,17 +116,13 @@ check_study_analysis <- function(trend, errors, max_rho, season, family) {
   if (isTRUE(season)) {
     stop_argument("season", "a period in steps, such as 12", season)
   }
-  list(
-    trend = check_trend(trend),
-    model = check_its_model(errors, max_rho, season, family)
-  )
+  check_its_model(trend, errors, max_rho, season, family)
 }
 
-# The analysis whose studies have the classical tests.
-is_released <- function(design) {
-  model <- design$model
+# The model whose studies have the classical tests.
+has_classical <- function(model) {
   is_plain(model) && model$errors == "ar1" && model$max_rho == 1 &&
-    is.logical(design$trend)
+    is.logical(model$trend)
 }
 
 # What the simulated series are like beyond their model: the `factors` to cross,
@@ -136,7 +132,7 @@ check_world <- function(analysis, noise, sd_ratio, mean_count, pattern,
   given <- function(x, name, lower, upper) {
     if (!is.null(x)) check_number(x, name, lower, upper, several = several)
   }
-  counts <- analysis$model$family == "count"
+  counts <- analysis$family == "count"
   if (counts == is.null(mean_count)) {
     stop_shortlag(
       "argument", "`mean_count` and `family = \"count\"` need each other."
@@ -168,8 +164,7 @@ study_design <- function(sizes, time, analysis, covariates = NULL,
     stop_argument("time", paste(points, "increasing numbers"), time)
   }
   span <- check_count(diff(range(time)) + 1, "time", 1, limits$resampled_length)
-  model <- analysis$model
-  model$labels <- rep_len(1:2, length(sizes))
+  model <- analysis
   model$season <- season_period(model$season, NULL, span)
   covariates <- read_covariates(covariates, NULL, seq_len(points))
   model$covariates <- covariate_columns(covariates, seq_len(points))
@@ -179,38 +174,5 @@ study_design <- function(sizes, time, analysis, covariates = NULL,
   if (!is.null(model$exposure)) {
     check_number(model$exposure, "exposure", 0, open = TRUE, several = TRUE)
   }
-  gaps <- replace(rep(NA_real_, span), time - time[1] + 1, 0)
-  new_design(gaps, sizes, as_text(seq_along(sizes)), analysis$trend, model)
-}
-
-# For series_length(): the power of a two-phase design at any length.
-plan_intervention <- function(change, test, analysis, world, baseline,
-                              innovations, alpha, nsim) {
-  baseline <- check_probability(baseline, "baseline")
-  alpha <- check_alpha(alpha)
-  given <- c("level", "slope")[unlist(change) != 0]
-  sloped <- "slope" %in% c(given, test)
-  if (length(given) == 0 || length(test %||% given) != 1 ||
-    (isFALSE(analysis$trend) && sloped)) {
-    stop_shortlag(
-      "argument", "Give a non-zero value for one of `level_change` and ",
-      "`slope_change`, or for both and name the `test`; a slope needs `trend`."
-    )
-  }
-  test <- check_choice(test %||% given, c("level", "slope", "average"), "test")
-  power <- function(n, rho, seed) {
-    before <- min(max(round(n * baseline), 3), n - 3)
-    design <- study_design(c(before, n - before), NULL, analysis)
-    model <- arma_model(rho, innovations = innovations)
-    truth <- c(change, world$factors, world$fixed, list(model = model))
-    found <- its_rejections(design, truth, test == "average", alpha, nsim, seed)
-    row <- match(test, found$test)
-    list(
-      before = before, after = n - before, power = found$rate[row],
-      power_se = found$rate_se[row]
-    )
-  }
-  season <- analysis$model$season
-  shortest <- if (is.null(season)) 6 else max(8, floor(season) + 1)
-  list(power = power, shortest = shortest, longest = limits$its_length)
+  its_design(time - time[1], sizes, rep_len(c("1", "2"), length(sizes)), model)
 }

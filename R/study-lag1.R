@@ -60,10 +60,6 @@ lag1_cells <- function(n, rho, innovations) {
   )
 }
 
-ar1_process <- function(rho, innovations = "normal", start = "stationary") {
-  as_process(arma_model(rho, innovations = innovations, start = start))
-}
-
 check_estimators <- function(method, delta = NULL) {
   if (is.function(method)) {
     method <- list(method)
@@ -79,17 +75,6 @@ check_estimators <- function(method, delta = NULL) {
     builtin = builtin, functions = functions, delta = check_delta(delta),
     generator = c("Mersenne-Twister", RNGkind()[-1]),
     names = make.unique(c(builtin, ifelse(given == "", "custom", given)))
-  )
-}
-
-# Built-in estimators on replicates of `values`: reordered, or drawn from a
-# `process` with the same gaps.
-lag1_replicates <- function(values, process, spec, nsim, seed, ...,
-                            enumerate = FALSE) {
-  .Call(
-    C_lag1_replicates, values, process,
-    c(spec, list(nsim = nsim, enumerate = enumerate)),
-    keeping(spec$method, ...), seed, engine()
   )
 }
 
@@ -222,4 +207,44 @@ power_against <- function(cutoffs, estimators, process, n, alpha, nsim, seed) {
       rate_se(power, defined)^2 + slopes * rate_se(level / 2, nsim)^2
     )
   )
+}
+
+#' Empirical bias of three lag-one estimators
+#'
+#' The Bias program of Arnau and Bono (2002), at any length: the bias of the
+#' conventional estimator \eqn{r_1}, of the translated \eqn{r_1^+ = r_1 + 1/n},
+#' and of their own \eqn{r_1' = r_1 - (b_0 + b_1 r_1 + b_2 r_1^2)}, on simulated
+#' Gaussian AR(1) series with a stationary start.
+#'
+#' The polynomial is the least-squares fit of the bias of \eqn{r_1} on
+#' \eqn{\rho = -0.9, -0.8, \dots, 0.9}. At 6, 10, 20 and 30 points it is the
+#' published one. At any other length it is fitted when first needed, from a
+#' fixed stream and with all three terms; past 1,000 points it shrinks as
+#' \eqn{1 / n}. The paper's text adds the polynomial's absolute value, but its
+#' program subtracts the polynomial, and so does shortlag.
+#'
+#' @inheritParams study_lag1
+#' @return A data frame with a row for each `n` and `rho`: `r1_bias`,
+#'   `r1_plus_bias` and `r1_prime_bias`, as the program names them, and the
+#'   Monte Carlo standard error of each, ending in `_se`.
+#' @inherit lag1 references
+#' @examples
+#' set.seed(1)
+#' empirical_bias(rho = c(-0.6, 0, 0.6), n = 12)
+#' @export
+empirical_bias <- function(rho, n, nsim = 10000) {
+  begin()
+  methods <- c(
+    r1 = "conventional", r1_plus = "translated", r1_prime = "polynomial"
+  )
+  study <- study_lag1(n, rho, method = methods, nsim = nsim)
+  wide <- function(measure) {
+    columns <- split(study[[measure]], factor(study$method, methods))
+    stats::setNames(columns, paste0(names(methods), "_", measure))
+  }
+  cell <- study$method == "conventional"
+  list2DF(c(
+    list(rho = study$rho[cell], n = study$n[cell]), wide("bias"),
+    wide("bias_se")
+  ))
 }

@@ -122,7 +122,7 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
   effects <- cell$level_change +
     cell$between_sd * draw_normals(cell$cases, count, c(seed, 0, 0))
   spread <- rep_len(plan$spread, cell$cases)
-  responses <- lapply(seq_along(designs), function(i) {
+  members <- lapply(seq_along(designs), function(i) {
     process <- its_process(
       designs[[i]], c(plan$world, list(model = arma_model(cell$rho)))
     )
@@ -131,29 +131,24 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
     }
     errors <- sqrt(1 - cell$correlation) * draw(i) +
       sqrt(cell$correlation) * draw(0)
-    spread[i] * errors + outer(point_phases(designs[[i]]) - 1, effects[i, ])
+    values <- spread[i] * errors + outer(designs[[i]]$phase - 1, effects[i, ])
+    list(design = designs[[i]], values = values, time = seq_len(cell$n))
   })
-  pooled <- pool_changes(
-    designs, responses, rep(list(seq_len(cell$n)), cell$cases)
-  )
-  test <- population_test(pooled)
-  sums <- function(true, p_of) {
-    true <- c(outer(pooled_terms != "slope", true))
-    error <- pooled$unit * test$estimate - true
-    alpha <- 1 - plan$level
-    outcomes <- cbind(
-      error, error^2, p_of(true / pooled$unit) > alpha, p_of(0) <= alpha
-    )
-    rowsum(outcomes, rep(seq_along(pooled_terms), count))
-  }
-  list(term = pooled_terms, sums = rbind(
-    sums(rep(cell$level_change, count), function(value) {
-      two_sided(stats::pt((test$estimate - value) / test$se, test$df))
-    }),
-    sums(colMeans(effects), function(value) {
-      two_sided(mixture_below(sample_mixture(pooled), value))
-    })
+  pooled <- pool_changes(members, c("1", "2"))
+  true <- c(outer(
+    pooled_terms != "slope", c(rep(cell$level_change, count), colMeans(effects))
   ))
+  found <- test_pooled(pooled, null = true)
+  error <- found$estimate - true
+  alpha <- 1 - plan$level
+  outcomes <- cbind(
+    error, error^2, found$p.value > alpha, test_pooled(pooled)$p.value <= alpha
+  )
+  rows <- matrix(seq_len(2 * length(pooled_terms)), ncol = 2)
+  list(
+    term = pooled_terms,
+    sums = rowsum(outcomes, c(rows[, rep(1:2, each = count)]))
+  )
 }
 
 simulate_pooled_ar <- function(cell, plan, count, seed) {

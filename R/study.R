@@ -13,19 +13,6 @@ check_innovations <- function(innovations) {
   check_choices(innovations, innovation_kinds, "innovations")
 }
 
-# Every combination, with the last argument varying fastest.
-cross <- function(...) {
-  factors <- list(...)
-  count <- prod(lengths(factors))
-  if (count > limits$cells) {
-    stop_limit("The number of cells", count, limits$cells, "Use fewer values.")
-  }
-  rev(expand.grid(
-    rev(factors),
-    KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE
-  ))
-}
-
 # One model or a list of them, as a named list.
 check_models <- function(model) {
   models <- if (is.list(model) && !is.object(model)) model else list(model)
@@ -109,13 +96,6 @@ power_sums <- function(errors) {
 
 rate_se <- function(rate, count) {
   sqrt(rate * (1 - rate) / count)
-}
-
-# What C is to keep of the columns of a study; see src/simulate/study.h.
-keeping <- function(columns, centres = NULL, thresholds = NULL, store = FALSE) {
-  list(
-    columns = columns, centres = centres, thresholds = thresholds, store = store
-  )
 }
 
 interval_sums <- function(lower, upper, true) {

@@ -156,3 +156,24 @@ format_estimate <- function(table, format, digits) {
 fold_case <- function(x) {
   tolower(gsub("[I\u0130\u0131]", "i", x, perl = TRUE))
 }
+
+# What the user typed for an argument, for titles.
+typed <- function(expression) {
+  if (is.name(expression)) {
+    return(as.character(expression))
+  }
+  if (!is.call(expression)) {
+    return("x")
+  }
+  shorten(deparse(expression, 60, nlines = 1), 40)
+}
+
+# Ratios lie near 1, so they keep their trailing zeros.
+format_ratio <- function(ratio, digits) {
+  sub("[.]$", "", sprintf("%#.*g", as.integer(digits), ratio))
+}
+
+# How to show the changes of a result, or of a pool.
+change_format <- function(x) {
+  if (x$model$family == "gaussian") format_value else format_ratio
+}

@@ -12,13 +12,11 @@ grid <- as.matrix(expand.grid((-4:4) * 0.225, (-4:4) * 0.225))
 # One series' unstretched limits, as scores of the true distribution ahead.
 forecast_scores <- function(x, phi, trend) {
   found <- internals$forecast_mixture(
-    list(x = x, n = length(x), order = 2, trend = trend, reliability = 1), 10
-  )
-  limits <- internals$mixture_quantiles(
-    internals$pick_mixtures(found$mixture, ahead), c(0.025, 0.5, 0.975)
+    list(x = x, n = length(x), order = 2, trend = trend, reliability = 1),
+    ahead, c(0.025, 0.5, 0.975)
   )
   truth <- plain_forecast(x, phi, ahead)
-  scores <- (limits - truth$mean) / truth$sd
+  scores <- (found$quantiles - truth$mean) / truth$sd
   c(found[c("psi", "spread")], list(
     lower = scores[, 1], middle = scores[, 2], upper = scores[, 3]
   ))

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Fails if a folder of src/ includes one above it, or if any but the bridge sees
 # R's objects. isa/ compiles the kernels of all those below the bridge.
+# Then the same for the floors of R/.
 set -euo pipefail
 above=bridge
 status=0
@@ -11,4 +12,5 @@ for folder in isa infer simulate resample estimate base; do
   fi
   above="$above|$folder"
 done
+Rscript tools/check-layers.R || status=1
 exit $status

@@ -84,6 +84,12 @@ runner nested_runner(const runner *run) {
   return (runner){.isa = run->isa, .threads = 1};
 }
 
+runner serial_runner(const runner *run) {
+  runner serial = *run;
+  serial.threads = 1;
+  return serial;
+}
+
 static void *new_zeros(const runner *run, const size_t count,
                        const size_t size) {
   return memset(run->allocate(count, size), 0, count * size);

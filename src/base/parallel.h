@@ -44,6 +44,9 @@ void run_loop(const runner *run, const loop *work);
 // A runner for loops inside a task: one thread, no pauses and no allocation.
 runner nested_runner(const runner *run);
 
+// A runner for tasks that call R's own functions: one thread, R's.
+runner serial_runner(const runner *run);
+
 // Rounds up to whole vectors.
 static inline int padded(const int count) {
   return (count + MAX_LANES - 1) / MAX_LANES * MAX_LANES;

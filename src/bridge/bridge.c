@@ -109,6 +109,19 @@ bool flag_field(SEXP list, const char *name) {
   return int_field(list, name, 0, 1) == 1;
 }
 
+int *indices_field(const runner *run, SEXP list, const char *name,
+                   const int length, const int limit) {
+  const double *numbers = doubles_field(list, name, length);
+  int *indices = new_ints(run, length);
+  for (int i = 0; i < length; i++) {
+    if (!(numbers[i] >= 1 && numbers[i] <= limit)) {
+      Rf_error("shortlag: the field `%s` is out of range", name);
+    }
+    indices[i] = (int)numbers[i] - 1;
+  }
+  return indices;
+}
+
 int64_t count_field(SEXP list, const char *name) {
   return int_field(list, name, 0, INT_MAX);
 }

@@ -30,6 +30,10 @@ double double_field(SEXP list, const char *name);
 int int_field(SEXP list, const char *name, int lowest, int highest);
 bool flag_field(SEXP list, const char *name);
 
+// `length` positions from 1 to `limit`, counted from 0.
+int *indices_field(const runner *run, SEXP list, const char *name, int length,
+                   int limit);
+
 // A whole number of replicates.
 int64_t count_field(SEXP list, const char *name);
 

@@ -1,6 +1,6 @@
 #include "estimate/prediction.h"
 #include "bridge/routines.h"
-#include "infer/population.h"
+#include "infer/forecast.h"
 
 #include <limits.h>
 
@@ -85,28 +85,27 @@ SEXP ar_predictions(SEXP series, SEXP psi, SEXP spec, SEXP engine) {
   return out;
 }
 
-// `likelihoods` has a column for each case, and `populations` one for each of
-// the `values`.
-SEXP weigh_populations(SEXP likelihoods, SEXP populations, SEXP values,
-                       SEXP engine) {
+// `found` is from ar_predictions(), with the steps ahead kept.
+SEXP forecast_mixture(SEXP found, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
-  population_plan plan = {.values = length_of(values),
-                          .cases = Rf_ncols(likelihoods),
-                          .populations = Rf_nrows(populations),
-                          .value = as_doubles(values, 1)};
-  plan.likelihoods =
-      as_doubles(likelihoods, (R_xlen_t)plan.values * plan.cases);
-  plan.shares =
-      as_doubles(populations, (R_xlen_t)plan.values * plan.populations);
-  if (plan.populations % MAX_LANES != 0) {
-    Rf_error("shortlag: the populations must fill whole vectors");
-  }
-  double *sums =
-      new_doubles(&run, (ptrdiff_t)plan.populations * POPULATION_FIELDS);
-  sum_over_cases(&run, &plan, sums);
-  static name_list names = {[POPULATION_LIKELIHOOD] = "likelihood",
-                            [POPULATION_MEANS] = "means",
-                            [POPULATION_VARIANCES] = "variances",
-                            [POPULATION_FIELDS] = NULL};
-  return pack_columns(sums, plan.populations, plan.populations, names);
+  forecast_plan plan = {.models = length_of(field(spec, "likelihood")),
+                        .steps = Rf_nrows(field(found, "predictions")),
+                        .df = double_field(spec, "df"),
+                        .likelihood = doubles_field(spec, "likelihood", 1),
+                        .wanted = length_of(field(spec, "ahead")),
+                        .levels = length_of(field(spec, "probabilities")),
+                        .probabilities =
+                            doubles_field(spec, "probabilities", 1)};
+  const R_xlen_t cells = (R_xlen_t)plan.models * plan.steps;
+  plan.variance = doubles_field(field(found, "fits"), "variance", plan.models);
+  plan.predictions = doubles_field(found, "predictions", cells);
+  plan.variances = doubles_field(found, "variances", cells);
+  plan.ahead = indices_field(&run, spec, "ahead", plan.wanted, plan.steps);
+  const forecast f = mix_forecasts(&run, &plan);
+  return pack_list(
+      (part[]){{"weight", f.weight, plan.models, VECTOR},
+               {"quantiles", f.quantiles, plan.wanted, plan.levels},
+               {"spread", f.spread, plan.steps, VECTOR},
+               {"growth", f.growth, plan.steps, VECTOR},
+               {0}});
 }

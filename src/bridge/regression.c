@@ -7,40 +7,48 @@
 
 regression as_regression(const runner *run, SEXP model) {
   SEXP nodes = field(model, "nodes");
+  const int columns = Rf_ncols(field(model, "columns"));
   regression r = {.points = length_of(field(model, "times")),
-                  .terms = Rf_ncols(field(model, "columns")),
                   .nodes = length_of(field(nodes, "rho")),
-                  .groups = Rf_ncols(field(nodes, "spread"))};
+                  .groups = Rf_ncols(field(nodes, "spread")),
+                  .shapes = length_of(field(model, "shapes")),
+                  .prior = doubles_field(model, "shapes", 1)};
+  r.varying = int_field(model, "varying", 0, columns / r.shapes);
+  r.terms = columns - (r.shapes - 1) * r.varying;
   r.times = doubles_field(model, "times", r.terms + 1);
-  r.columns = doubles_field(model, "columns", (R_xlen_t)r.points * r.terms);
+  r.columns = doubles_field(model, "columns", (R_xlen_t)r.points * columns);
   r.weights = doubles_field(model, "weights", r.points);
   r.rho = doubles_field(nodes, "rho", 1);
   r.noise = doubles_field(nodes, "noise", r.nodes);
   r.spread = doubles_field(nodes, "spread", (R_xlen_t)r.nodes * r.groups);
-  const double *numbers = doubles_field(model, "group", r.points);
-  int *group = new_ints(run, r.points);
-  for (int i = 0; i < r.points; i++) {
-    if (!(numbers[i] >= 1 && numbers[i] <= r.groups)) {
-      Rf_error("shortlag: the field `group` is out of range");
-    }
-    group[i] = (int)numbers[i] - 1;
-  }
-  r.group = group;
+  r.group = indices_field(run, model, "group", r.points, r.groups);
   prepare_regression(run, &r);
   return r;
 }
 
-static contrast_tests as_tests(const runner *run, const regression *r,
-                               SEXP model, SEXP contrasts) {
+// A value for each node, repeated for each of its shapes.
+static double *for_each_fit(const runner *run, const regression *r,
+                            const double *values, const ptrdiff_t rows) {
+  double *repeated = new_doubles(run, rows * fit_count(r));
+  for (ptrdiff_t k = 0; k < rows * fit_count(r); k++) {
+    repeated[k] = values[k / r->shapes];
+  }
+  return repeated;
+}
+
+contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
+                        SEXP contrasts) {
   SEXP nodes = field(model, "nodes");
   const int count = Rf_ncols(contrasts);
   const double *vectors = as_doubles(contrasts, (R_xlen_t)count * r->terms);
-  return (contrast_tests){.model = r,
-                          .angles = doubles_field(nodes, "angle", r->nodes),
-                          .interest =
-                              doubles_field(nodes, "interest", r->nodes),
-                          .count = count,
-                          .contrasts = new_contrasts(run, r, vectors, count)};
+  return (contrast_tests){
+      .model = r,
+      .angles =
+          for_each_fit(run, r, doubles_field(nodes, "angle", r->nodes), 1),
+      .interest =
+          for_each_fit(run, r, doubles_field(nodes, "interest", r->nodes), 1),
+      .count = count,
+      .contrasts = new_contrasts(run, r, vectors, count)};
 }
 
 // The sample is large. Freed at once, its pages serve the next design, where R
@@ -90,34 +98,28 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
   const runner run = as_runner(engine);
   const regression r = as_regression(&run, model);
   contrast_tests tests = as_tests(&run, &r, model, contrasts);
-  const R_xlen_t cells = (R_xlen_t)tests.count * r.nodes;
+  const R_xlen_t cells = (R_xlen_t)tests.count * fit_count(&r);
   SEXP tuned = field(spec, "calibration");
   if (!Rf_isNull(tuned)) {
-    tests.guards = doubles_field(tuned, "guards", cells);
+    tests.guards =
+        for_each_fit(&run, &r, doubles_field(tuned, "guards", cells / r.shapes),
+                     tests.count);
     tests.log_p =
         doubles_field(tuned, "log_p", (R_xlen_t)tests.count * TABLED_SCORES);
   }
   const int series = length_of(values) / r.points;
   const R_xlen_t records = (R_xlen_t)series * tests.count;
-  regression_results found = {
-      .angle = new_doubles(&run, series),
-      .coefficients = new_doubles(&run, (ptrdiff_t)series * r.terms),
-      .contrasts = new_doubles(&run, records * CONTRAST_FIELDS)};
   const bool by_node = flag_field(spec, "by_node");
-  if (by_node) {
-    found.likelihood = new_doubles(&run, (ptrdiff_t)series * r.nodes);
-    found.node_estimates = new_doubles(&run, series * cells);
-    found.node_errors = new_doubles(&run, series * cells);
-  }
+  const regression_results found = new_results(&run, &tests, series, by_node);
   test_contrasts(&run, &tests, double_field(spec, "level"),
                  as_doubles(values, r.points), series, &found);
 
   SEXP out = PROTECT(pack_list((part[]){
       {"angle", found.angle, series, VECTOR},
       {"coefficients", found.coefficients, (R_xlen_t)series * r.terms, VECTOR},
-      {by_node ? "likelihood" : NULL, found.likelihood, r.nodes, series},
-      {"node_estimates", found.node_estimates, r.nodes, (int)records},
-      {"node_errors", found.node_errors, r.nodes, (int)records},
+      {by_node ? "likelihood" : NULL, found.likelihood, fit_count(&r), series},
+      {"node_estimates", found.node_estimates, fit_count(&r), (int)records},
+      {"node_errors", found.node_errors, fit_count(&r), (int)records},
       {0}}));
   static name_list names = {
       [CONTRAST_ESTIMATE] = "estimate", [CONTRAST_SE] = "std.error",
@@ -133,7 +135,7 @@ SEXP regression_residuals(SEXP values, SEXP model, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
   const regression r = as_regression(&run, model);
   double *residuals = new_doubles(&run, r.points);
-  whiten_residuals(&r, int_field(spec, "node", 1, r.nodes) - 1,
+  whiten_residuals(&r, int_field(spec, "fit", 1, fit_count(&r)) - 1,
                    as_doubles(values, r.points), residuals);
   return pack_doubles(residuals, r.points);
 }

@@ -2,9 +2,11 @@
 #define SHORTLAG_BRIDGE_REGRESSION_H
 
 #include "bridge/bridge.h"
-#include "estimate/regression.h"
+#include "infer/contrast_test.h"
 
 // Reads and prepares a model from new_regression().
 regression as_regression(const runner *run, SEXP model);
+contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
+                        SEXP contrasts);
 
 #endif

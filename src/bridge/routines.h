@@ -30,8 +30,15 @@ SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine);
 
 // prediction.c
 SEXP ar_predictions(SEXP series, SEXP psi, SEXP spec, SEXP engine);
-SEXP weigh_populations(SEXP likelihoods, SEXP populations, SEXP values,
-                       SEXP engine);
+SEXP forecast_mixture(SEXP found, SEXP spec, SEXP engine);
+
+// pool.c
+SEXP case_evidence(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
+                   SEXP engine);
+SEXP change_pool(SEXP cases, SEXP spec, SEXP engine);
+SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine);
+SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine);
+SEXP quantiles_by_weight(SEXP x, SEXP weights, SEXP p, SEXP engine);
 
 // regression.c
 SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,

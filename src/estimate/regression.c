@@ -1,13 +1,14 @@
 #include "estimate/regression.h"
 
 #include <math.h>
+#include <string.h>
 
 static double interval_before(const regression *r, const int i) {
   return i > 0 ? r->times[i] - r->times[i - 1] : INFINITY;
 }
 
 static bool is_plain_ar1(const regression *r) {
-  bool plain = r->groups == 1;
+  bool plain = r->groups == 1 && r->shapes == 1;
   for (int node = 0; node < r->nodes; node++) {
     plain &= r->noise[node] == 0;
   }
@@ -77,21 +78,29 @@ static double inner(const double *x, const double *y, const int n) {
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-// Takes the earlier columns out of column `term`, and returns the sum of
-// squares that is left.
+// Takes the column `q` out of `x`, and returns how much of it there was.
+static double take_out(const double *restrict q, const int n,
+                       double *restrict x) {
+  const double overlap = inner(x, q, n);
+  for (int i = 0; i < n; i++) {
+    x[i] -= overlap * q[i];
+  }
+  return overlap;
+}
+
+// Takes the earlier columns of a shape out of column `term`, and returns the
+// sum of squares that is left.
 static double orthogonalise(const regression *r, const node_basis *b,
-                            const ptrdiff_t term) {
+                            const ptrdiff_t shape, const ptrdiff_t term) {
   const int points = r->points;
   const ptrdiff_t terms = r->terms;
-  double *restrict q = b->q + term * points;
+  double *solve = b->solve + shape * terms * terms;
+  double *q = b->q + column_of(r, shape, term) * points;
   for (ptrdiff_t other = 0; other < term; other++) {
-    const double *restrict earlier = b->q + other * points;
-    const double overlap = inner(q, earlier, points);
-    for (int i = 0; i < points; i++) {
-      q[i] -= overlap * earlier[i];
-    }
+    const double overlap =
+        take_out(b->q + column_of(r, shape, other) * points, points, q);
     for (ptrdiff_t row = 0; row <= other; row++) {
-      b->solve[row * terms + term] -= overlap * b->solve[row * terms + other];
+      solve[row * terms + term] -= overlap * solve[row * terms + other];
     }
   }
   return inner(q, q, points);
@@ -101,20 +110,21 @@ static double orthogonalise(const regression *r, const node_basis *b,
 // applied to the identity give the inverse of the triangular factor. Returns
 // the column's norm.
 static double orthonormalise(const regression *r, const node_basis *b,
-                             const ptrdiff_t term) {
+                             const ptrdiff_t shape, const ptrdiff_t term) {
   const int points = r->points;
   const ptrdiff_t terms = r->terms;
-  double *q = b->q + term * points;
-  b->solve[term * terms + term] = 1;
+  double *solve = b->solve + shape * terms * terms;
+  double *q = b->q + column_of(r, shape, term) * points;
+  solve[term * terms + term] = 1;
   const double whole = inner(q, q, points);
-  const double left = orthogonalise(r, b, term);
+  const double left = orthogonalise(r, b, shape, term);
   const double norm =
-      sqrt(left < 1e-3 * whole ? orthogonalise(r, b, term) : left);
+      sqrt(left < 1e-3 * whole ? orthogonalise(r, b, shape, term) : left);
   for (int i = 0; i < points; i++) {
     q[i] *= 1 / norm;
   }
   for (ptrdiff_t row = 0; row <= term; row++) {
-    b->solve[row * terms + term] /= norm;
+    solve[row * terms + term] /= norm;
   }
   return norm;
 }
@@ -127,28 +137,43 @@ static void whiten(const regression *r, const node_basis *b, const double *x,
   }
 }
 
-void whiten_residuals(const regression *r, const ptrdiff_t node,
-                      const double *y, double *residuals) {
-  const node_basis b = basis_at(r, node);
+void whiten_residuals(const regression *r, const ptrdiff_t fit, const double *y,
+                      double *residuals) {
+  const node_basis b = basis_at(r, fit / r->shapes);
   whiten(r, &b, y, residuals);
   for (ptrdiff_t term = 0; term < r->terms; term++) {
-    const double *q = b.q + term * r->points;
-    const double overlap = inner(residuals, q, r->points);
-    for (int i = 0; i < r->points; i++) {
-      residuals[i] -= overlap * q[i];
-    }
+    take_out(b.q + column_of(r, fit % r->shapes, term) * r->points, r->points,
+             residuals);
   }
+}
+
+// Adds the terms `from` to `to` - 1 of a shape to the basis, and returns the
+// log of the product of their norms.
+static double add_terms(const regression *r, const node_basis *b,
+                        const ptrdiff_t shape, const int from, const int to) {
+  double log_norms = 0;
+  for (ptrdiff_t term = from; term < to; term++) {
+    const ptrdiff_t start = column_of(r, shape, term) * r->points;
+    whiten(r, b, r->columns + start, b->q + start);
+    log_norms += log(orthonormalise(r, b, shape, term));
+  }
+  return log_norms;
 }
 
 static void fill_basis(const void *data, const task current) {
   const regression *r = data;
   const node_basis b = basis_at(r, current.index);
-  double log_constant = fill_filter(r, (int)current.index, &b);
-  for (ptrdiff_t term = 0; term < r->terms; term++) {
-    whiten(r, &b, r->columns + term * r->points, b.q + term * r->points);
-    log_constant -= log(orthonormalise(r, &b, term));
+  const ptrdiff_t size = (ptrdiff_t)r->terms * r->terms;
+  double log_fixed = fill_filter(r, (int)current.index, &b);
+  log_fixed -= add_terms(r, &b, 0, 0, fixed_terms(r));
+  for (ptrdiff_t shape = 1; shape < r->shapes; shape++) {
+    memcpy(b.solve + shape * size, b.solve, (size_t)size * sizeof(double));
   }
-  *b.constant = exp(log_constant / residual_df(r));
+  for (ptrdiff_t shape = 0; shape < r->shapes; shape++) {
+    const double log_norms = add_terms(r, &b, shape, fixed_terms(r), r->terms);
+    b.constant[shape] =
+        exp((log_fixed - log_norms + log(r->prior[shape])) / residual_df(r));
+  }
   for (ptrdiff_t k = 0; k < r->classes.count; k++) {
     const int i = r->classes.members[r->classes.start[k]];
     double *sums = b.sums + k * CLASS_SUMS;
@@ -166,7 +191,8 @@ void prepare_regression(const runner *run, regression *r) {
            &(loop){.run_task = fill_basis,
                    .job = r,
                    .count = r->nodes,
-                   .nanoseconds = r->points * (10.0 + r->terms * r->terms)});
+                   .nanoseconds = r->points *
+                                  (10.0 + r->terms * (double)column_count(r))});
 }
 
 contrast *new_contrasts(const runner *run, const regression *r,
@@ -174,17 +200,18 @@ contrast *new_contrasts(const runner *run, const regression *r,
   const ptrdiff_t terms = r->terms;
   contrast *made = run->allocate((size_t)count + 1, sizeof *made);
   for (int k = 0; k < count; k++) {
-    const contrast c = {vectors + k * terms, new_doubles(run, r->nodes * terms),
-                        new_doubles(run, r->nodes)};
-    for (int node = 0; node < r->nodes; node++) {
-      const double *solve = basis_at(r, node).solve;
-      double *loadings = c.loadings + node * terms;
+    const contrast c = {vectors + k * terms,
+                        new_doubles(run, fit_count(r) * terms),
+                        new_doubles(run, fit_count(r))};
+    for (int fit = 0; fit < fit_count(r); fit++) {
+      const double *solve = solve_at(r, fit);
+      double *loadings = c.loadings + fit * terms;
       for (ptrdiff_t row = 0; row < terms; row++) {
         for (ptrdiff_t term = row; term < terms; term++) {
           loadings[term] += c.vector[row] * solve[row * terms + term];
         }
       }
-      c.se[node] = sqrt(inner(loadings, loadings, r->terms));
+      c.se[fit] = sqrt(inner(loadings, loadings, r->terms));
     }
     made[k] = c;
   }

@@ -4,6 +4,9 @@
 // A node's errors are an AR(1) process with unit innovations, plus white noise.
 // The correlation decays with the time between two points. The points fall into
 // groups, and a node scales each group's innovations and noise by its `spread`.
+//
+// The last `varying` columns may come in several shapes, as the onset of an
+// effect does. There is then a fit for each shape at each node, in that order.
 #ifndef SHORTLAG_REGRESSION_H
 #define SHORTLAG_REGRESSION_H
 
@@ -18,9 +21,10 @@ typedef struct {
 } interval_classes;
 
 typedef struct {
-  int points, terms, nodes, groups;
+  int points, terms, nodes, groups, shapes, varying;
   const double *times;   // [points]: whole numbers, increasing
-  const double *columns; // [terms][points], of full rank
+  const double *columns; // [column_count()][points], of full rank in each shape
+  const double *prior;   // [shapes]: each multiplies its fits' likelihood
   const double *weights; // [points]: each divides the variance of its noise
   const int *group;      // [points]
   const double *rho;     // [nodes]
@@ -39,26 +43,45 @@ static inline int residual_df(const regression *r) {
   return r->points - r->terms;
 }
 
+static inline int fit_count(const regression *r) {
+  return r->nodes * r->shapes;
+}
+
+// The fixed columns come first, and then those of each shape.
+static inline int fixed_terms(const regression *r) {
+  return r->terms - r->varying;
+}
+
+static inline ptrdiff_t column_count(const regression *r) {
+  return fixed_terms(r) + (ptrdiff_t)r->shapes * r->varying;
+}
+
+static inline ptrdiff_t column_of(const regression *r, const ptrdiff_t shape,
+                                  const ptrdiff_t term) {
+  return term < fixed_terms(r) ? term : term + shape * r->varying;
+}
+
 // The products that a class sums: of its points, of each with the point before,
 // and of the points before.
 enum { OWN_PRODUCTS, MIXED_PRODUCTS, EARLIER_PRODUCTS, CLASS_SUMS };
 
-// What a fit at one node needs, none of which depends on the values.
+// What the fits at one node need, none of which depends on the values.
 typedef struct {
   // [points] each, of the Kalman filter: the prediction is `carry` times the
   // state, which moves by `gain` times the error; `scale` whitens the error.
   double *carry, *gain, *scale;
-  double *q;     // [terms][points]: the whitened columns, orthonormalised
-  double *solve; // [terms][terms]: coefficients from projections on q
+  double
+      *q; // [column_count()][points]: whitened, and orthonormal in each shape
+  double *solve; // [shapes][terms][terms]: coefficients from projections on q
   double *sums;  // [classes][CLASS_SUMS]: the weight of each in a cross-product
-  // The restricted likelihood is (*constant / sigma)^residual_df().
+  // [shapes]: the restricted likelihood is (constant / sigma)^residual_df().
   double *constant;
 } node_basis;
 
 static inline ptrdiff_t basis_length(const regression *r) {
   const ptrdiff_t terms = r->terms;
-  return (3 + terms) * r->points + terms * terms +
-         (ptrdiff_t)r->classes.count * CLASS_SUMS + 1;
+  return (3 + column_count(r)) * r->points + r->shapes * (terms * terms + 1) +
+         (ptrdiff_t)r->classes.count * CLASS_SUMS;
 }
 
 static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
@@ -67,10 +90,15 @@ static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
   b.gain = b.carry + r->points;
   b.scale = b.gain + r->points;
   b.q = b.scale + r->points;
-  b.solve = b.q + terms * r->points;
-  b.sums = b.solve + terms * terms;
+  b.solve = b.q + column_count(r) * r->points;
+  b.sums = b.solve + r->shapes * terms * terms;
   b.constant = b.sums + (ptrdiff_t)r->classes.count * CLASS_SUMS;
   return b;
+}
+
+static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
+  return basis_at(r, fit / r->shapes).solve +
+         fit % r->shapes * r->terms * r->terms;
 }
 
 // One step of the filter, for doubles or vectors: sets `white` to the whitened
@@ -79,15 +107,15 @@ static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
   (white) = (b).scale[i] * ((value) - (b).carry[i] * (state));                 \
   (state) = (b).carry[i] * (1 - (b).gain[i]) * (state) + (b).gain[i] * (value)
 
-// Writes the whitened residuals[points] of y[points] at a node.
-void whiten_residuals(const regression *r, ptrdiff_t node, const double *y,
+// Writes the whitened residuals[points] of y[points] in one fit.
+void whiten_residuals(const regression *r, ptrdiff_t fit, const double *y,
                       double *residuals);
 
 // A linear combination of the coefficients.
 typedef struct {
   const double *vector; // [terms]
-  double *loadings;     // [nodes][terms]: its estimate from the projections
-  double *se;           // [nodes], for unit innovations
+  double *loadings;     // [fits][terms]: its estimate from the projections
+  double *se;           // [fits], for unit innovations
 } contrast;
 
 // `count` contrasts, from vectors[count][terms].
@@ -96,7 +124,7 @@ contrast *new_contrasts(const runner *run, const regression *r,
 
 static inline ptrdiff_t grid_fit_vectors(const regression *r) {
   const ptrdiff_t terms = r->terms;
-  return r->nodes * (2 + terms) + r->points + terms +
+  return fit_count(r) * (2 + terms) + r->points + terms +
          (terms + 1) * r->classes.count * CLASS_SUMS;
 }
 

@@ -7,17 +7,17 @@
 
 // The fits at all the nodes.
 typedef struct {
-  vdouble *weight;      // [nodes]: the restricted likelihood, summing to 1
-  vdouble *sigma;       // [nodes]: the sd of the innovations
-  vdouble *projections; // [nodes][terms]
+  vdouble *weight;      // [fits]: the restricted likelihood, summing to 1
+  vdouble *sigma;       // [fits]: the sd of the innovations
+  vdouble *projections; // [fits][terms]
   vdouble *white, *moments, *class_sums; // work space
 } grid_fit;
 
 // Takes [grid_fit_vectors()] vectors from `work`.
 static grid_fit place_grid_fit(const regression *r, vdouble *work) {
-  grid_fit fit = {.weight = work, .sigma = work + r->nodes};
-  fit.projections = fit.sigma + r->nodes;
-  fit.white = fit.projections + (ptrdiff_t)r->nodes * r->terms;
+  grid_fit fit = {.weight = work, .sigma = work + fit_count(r)};
+  fit.projections = fit.sigma + fit_count(r);
+  fit.white = fit.projections + (ptrdiff_t)fit_count(r) * r->terms;
   fit.moments = fit.white + r->points;
   fit.class_sums = fit.moments + r->terms;
   return fit;
@@ -105,8 +105,14 @@ static vdouble project_series(const regression *r, const node_basis *b,
     fit->white[i] = white;
     squares += white * white;
   }
-  for (ptrdiff_t term = 0; term < r->terms; term++) {
-    projections[term] = weighted_sum(b->q + term * points, fit->white, points);
+  for (ptrdiff_t shape = 0; shape < r->shapes; shape++) {
+    for (ptrdiff_t term = 0; term < r->terms; term++) {
+      const double *q = b->q + column_of(r, shape, term) * points;
+      projections[shape * r->terms + term] =
+          shape > 0 && term < fixed_terms(r)
+              ? projections[term]
+              : weighted_sum(q, fit->white, points);
+    }
   }
   return squares;
 }
@@ -121,49 +127,57 @@ static void fit_grid(const regression *r, const vdouble *y,
   }
   for (ptrdiff_t node = 0; node < r->nodes; node++) {
     const node_basis b = basis_at(r, node);
-    vdouble *projections = fit->projections + node * r->terms;
+    const ptrdiff_t first = node * r->shapes;
+    vdouble *projections = fit->projections + first * r->terms;
     const vdouble total = r->classes.count > 0
                               ? project_sums(r, &b, fit, projections)
                               : project_series(r, &b, y, fit, projections);
-    fit->sigma[node] = vmax(total - dot(projections, projections, r->terms),
-                            1e-15 * vabs(total) + 1e-290);
+    for (int shape = 0; shape < r->shapes; shape++, projections += r->terms) {
+      fit->sigma[first + shape] =
+          vmax(total - dot(projections, projections, r->terms),
+               1e-15 * vabs(total) + 1e-290);
+      fit->weight[first + shape] = splat(b.constant[shape]);
+    }
   }
+  const int fits = fit_count(r);
   vdouble highest = {0};
-  for (int node = 0; node < r->nodes; node++) {
-    fit->sigma[node] = vsqrt(fit->sigma[node] * (1.0 / df));
-    fit->weight[node] = *basis_at(r, node).constant / fit->sigma[node];
-    highest = vmax(highest, fit->weight[node]);
+  for (int k = 0; k < fits; k++) {
+    fit->sigma[k] = vsqrt(fit->sigma[k] * (1.0 / df));
+    fit->weight[k] /= fit->sigma[k];
+    highest = vmax(highest, fit->weight[k]);
   }
   const vdouble unit = 1 / highest;
   vdouble total = {0};
-  for (int node = 0; node < r->nodes; node++) {
-    fit->weight[node] = raise_to(fit->weight[node] * unit, r->likelihood);
-    total += fit->weight[node];
+  for (int k = 0; k < fits; k++) {
+    fit->weight[k] = raise_to(fit->weight[k] * unit, r->likelihood);
+    total += fit->weight[k];
   }
   const vdouble inverse = 1 / total;
-  for (int node = 0; node < r->nodes; node++) {
-    fit->weight[node] *= inverse;
+  for (int k = 0; k < fits; k++) {
+    fit->weight[k] *= inverse;
   }
 }
 
-INLINE vdouble node_coefficient(const regression *r, const ptrdiff_t node,
-                                const vdouble *projections, const int term) {
-  return weighted_sum(basis_at(r, node).solve + (ptrdiff_t)term * r->terms +
-                          term,
-                      projections + term, r->terms - term);
+// In the fit of the first `terms` columns.
+INLINE vdouble fit_coefficient(const regression *r, const ptrdiff_t fit,
+                               const vdouble *projections, const int term,
+                               const int terms) {
+  return weighted_sum(solve_at(r, fit) + (ptrdiff_t)term * r->terms + term,
+                      projections + term, terms - term);
 }
 
-// Subtracts one node's fit from y, and adds its coefficients to `removed`.
-// Every node's fit moves by the same amount, and what is left has the size of
-// the errors.
+// Subtracts one node's fit of the fixed columns from y, and adds its
+// coefficients to `removed`. Every node's fit moves by the same amount, and
+// what is left has the size of the errors.
 static void remove_fit(const regression *r, const grid_fit *fit, vdouble *y,
                        vdouble *removed) {
   const int middle = r->nodes / 2;
   const node_basis b = basis_at(r, middle);
   project_series(r, &b, y, fit, fit->projections);
-  for (int term = 0; term < r->terms; term++) {
+  for (int term = 0; term < fixed_terms(r); term++) {
     const vdouble coefficient =
-        node_coefficient(r, middle, fit->projections, term);
+        fit_coefficient(r, (ptrdiff_t)middle * r->shapes, fit->projections,
+                        term, fixed_terms(r));
     removed[term] += coefficient;
     for (int i = 0; i < r->points; i++) {
       y[i] -= coefficient * r->columns[term * r->points + i];

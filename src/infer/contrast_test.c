@@ -51,6 +51,19 @@ static void test_task(const void *data, const task current) {
   }
 }
 
+regression_results new_results(const runner *run, const contrast_tests *tests,
+                               const int series, const bool by_fit) {
+  const ptrdiff_t records = (ptrdiff_t)series * tests->count;
+  const ptrdiff_t fits = fit_count(tests->model);
+  return (regression_results){
+      new_doubles(run, series),
+      new_doubles(run, (ptrdiff_t)series * tests->model->terms),
+      new_doubles(run, records * CONTRAST_FIELDS),
+      by_fit ? new_doubles(run, series * fits) : NULL,
+      by_fit ? new_doubles(run, records * fits) : NULL,
+      by_fit ? new_doubles(run, records * fits) : NULL};
+}
+
 void test_contrasts(const runner *run, const contrast_tests *tests,
                     const double level, const double *values, const int series,
                     const regression_results *out) {
@@ -72,5 +85,5 @@ void test_contrasts(const runner *run, const contrast_tests *tests,
                         .job = &job,
                         .count = block_count(series, 1),
                         .nanoseconds = MAX_LANES * grid_fit_nanoseconds(r) +
-                                       200.0 * r->nodes * tests->count});
+                                       200.0 * fit_count(r) * tests->count});
 }

@@ -25,12 +25,12 @@ static inline double tabled_score(const int i) {
 
 typedef struct {
   const regression *model;
-  const double *angles;   // [nodes]: their mean is the statistic for rho
-  const double *interest; // [nodes]: the weights for power
+  const double *angles;   // [fits]: their mean is the statistic for rho
+  const double *interest; // [fits]: the weights for power
   int count;
   const contrast *contrasts; // [count]
   // From calibrate_tests(); NULL for estimates without tests.
-  double *guards; // [count][nodes]
+  double *guards; // [count][fits]
   double *log_p;  // [count][TABLED_SCORES]: -log(p) at each score, increasing
 } contrast_tests;
 
@@ -50,10 +50,13 @@ typedef struct {
   double *coefficients; // [terms]
   double *contrasts;    // [count][CONTRAST_FIELDS]
   // These three are all given, or all NULL.
-  double *likelihood;     // [nodes], summing to 1
-  double *node_estimates; // [count][nodes]
-  double *node_errors;    // [count][nodes]
+  double *likelihood;     // [fits], summing to 1
+  double *node_estimates; // [count][fits]
+  double *node_errors;    // [count][fits]
 } regression_results;
+
+regression_results new_results(const runner *run, const contrast_tests *tests,
+                               int series, bool by_fit);
 
 // Analyses values[series][points]. A `level` of NaN leaves out the intervals.
 void test_contrasts(const runner *run, const contrast_tests *tests,
@@ -61,7 +64,7 @@ void test_contrasts(const runner *run, const contrast_tests *tests,
                     const regression_results *out);
 
 static inline ptrdiff_t contrast_test_vectors(const regression *r) {
-  return grid_fit_vectors(r) + 2 * (ptrdiff_t)r->nodes + r->points + 2 +
+  return grid_fit_vectors(r) + 2 * (ptrdiff_t)fit_count(r) + r->points + 2 +
          r->terms;
 }
 
@@ -76,7 +79,7 @@ DECLARE_KERNEL(void, score_contrasts, const contrast_tests *tests,
 static inline double grid_fit_nanoseconds(const regression *r) {
   const int each =
       r->classes.count > 0 ? r->classes.count * CLASS_SUMS : r->points;
-  return r->nodes * (2 + each * (3 + r->terms) / 30.0);
+  return fit_count(r) * (2 + each * (3 + r->terms) / 30.0);
 }
 
 #endif

@@ -43,10 +43,10 @@ INLINE vdouble contrast_score(const vdouble guarded, const vdouble tails,
 
 // One contrast of the series in the lanes.
 typedef struct {
-  int nodes;
+  int fits;
   student t;
   const double *guards;
-  const vdouble *weight, *estimates, *precisions; // [nodes]
+  const vdouble *weight, *estimates, *precisions; // [fits]
   vdouble mean, guarded, interest;
 } evidence;
 
@@ -56,7 +56,7 @@ typedef struct {
 static vdouble score_at(const evidence *e, const vdouble value) {
   const vdouble side = choose(e->mean < value, splat(-1), splat(1));
   vdouble tails = {0};
-  for (int k = 0; k < e->nodes; k++) {
+  for (int k = 0; k < e->fits; k++) {
     const vdouble t = side * (e->estimates[k] - value) * e->precisions[k];
     tails += e->guards[k] * e->weight[k] * t_at(&e->t, vclamp(t, 1e100)).tail;
   }
@@ -108,8 +108,8 @@ typedef struct {
 static lane_series place_series(const regression *r, double *work) {
   lane_series s = {.fit = place_grid_fit(r, (vdouble *)work)};
   s.estimates = (vdouble *)work + grid_fit_vectors(r);
-  s.precisions = s.estimates + r->nodes;
-  s.removed = s.precisions + r->nodes;
+  s.precisions = s.estimates + fit_count(r);
+  s.removed = s.precisions + fit_count(r);
   s.y = s.removed + r->terms;
   return s;
 }
@@ -124,7 +124,7 @@ static pooled_estimate estimate_contrast(const regression *r, const contrast *c,
   const ptrdiff_t terms = r->terms;
   vdouble mean = {0};
   vdouble squares = {0};
-  for (int k = 0; k < r->nodes; k++) {
+  for (int k = 0; k < fit_count(r); k++) {
     const vdouble estimate = weighted_sum(
         c->loadings + k * terms, s->fit.projections + k * terms, r->terms);
     const vdouble se = c->se[k] * s->fit.sigma[k];
@@ -172,9 +172,9 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
   const vdouble *weight = s->fit.weight;
   const vdouble removed = weighted_sum(c->vector, s->removed, r->terms);
   const pooled_estimate pooled = estimate_contrast(r, c, s);
-  for (int k = 0; out->likelihood && k < r->nodes; k++) {
-    const ptrdiff_t width = (ptrdiff_t)tests->count * r->nodes;
-    const ptrdiff_t at = which * r->nodes + k;
+  for (int k = 0; out->likelihood && k < fit_count(r); k++) {
+    const ptrdiff_t width = (ptrdiff_t)tests->count * fit_count(r);
+    const ptrdiff_t at = which * fit_count(r) + k;
     store_lanes(s, out->node_estimates, width, at,
                 s->unit * (removed + s->estimates[k]));
     store_lanes(s, out->node_errors, width, at, s->unit / s->precisions[k]);
@@ -182,17 +182,17 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
   vdouble fields[CONTRAST_FIELDS] = {removed + pooled.mean, pooled.se,
                                      splat(NAN), splat(NAN), splat(NAN)};
   if (tests->guards) {
-    const double *guards = tests->guards + which * r->nodes;
-    const evidence e = {.nodes = r->nodes,
-                        .t = new_student(residual_df(r)),
-                        .guards = guards,
-                        .weight = weight,
-                        .estimates = s->estimates,
-                        .precisions = s->precisions,
-                        .mean = pooled.mean,
-                        .guarded = weighted_sum(guards, weight, r->nodes),
-                        .interest =
-                            weighted_sum(tests->interest, weight, r->nodes)};
+    const double *guards = tests->guards + which * fit_count(r);
+    const evidence e = {
+        .fits = fit_count(r),
+        .t = new_student(residual_df(r)),
+        .guards = guards,
+        .weight = weight,
+        .estimates = s->estimates,
+        .precisions = s->precisions,
+        .mean = pooled.mean,
+        .guarded = weighted_sum(guards, weight, fit_count(r)),
+        .interest = weighted_sum(tests->interest, weight, fit_count(r))};
     fields[CONTRAST_P] = score_at(&e, -removed);
     for (int side = 0; side < 2 && !isnan(critical); side++) {
       const vdouble reach = (2.0 * side - 1) * fields[CONTRAST_SE];
@@ -214,18 +214,19 @@ static void store_fit(const contrast_tests *tests, const lane_series *s,
   const vdouble *weight = s->fit.weight;
   store_lanes(
       s, out->angle, 1, 0,
-      nan_unless(s->noisy, weighted_sum(tests->angles, weight, r->nodes)));
+      nan_unless(s->noisy, weighted_sum(tests->angles, weight, fit_count(r))));
   for (int term = 0; term < r->terms; term++) {
     vdouble mean = {0};
-    for (ptrdiff_t k = 0; k < r->nodes; k++) {
-      mean += weight[k] *
-              node_coefficient(r, k, s->fit.projections + k * r->terms, term);
+    for (ptrdiff_t k = 0; k < fit_count(r); k++) {
+      mean +=
+          weight[k] * fit_coefficient(r, k, s->fit.projections + k * r->terms,
+                                      term, r->terms);
     }
     store_lanes(s, out->coefficients, r->terms, term,
                 s->unit * (s->removed[term] + mean));
   }
-  for (int k = 0; out->likelihood && k < r->nodes; k++) {
-    store_lanes(s, out->likelihood, r->nodes, k, weight[k]);
+  for (int k = 0; out->likelihood && k < fit_count(r); k++) {
+    store_lanes(s, out->likelihood, fit_count(r), k, weight[k]);
   }
 }
 

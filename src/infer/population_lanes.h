@@ -5,9 +5,9 @@
 #include "infer/population.h"
 
 // The lanes run along the populations.
-void KERNEL(add_cases)(const population_plan *plan, const int from,
-                       const int to, double *sums) {
-  const ptrdiff_t count = plan->populations;
+void KERNEL(add_cases)(const population_plan *plan, const double *shares,
+                       const int from, const int to, double *sums) {
+  const ptrdiff_t count = POPULATIONS;
   for (ptrdiff_t first = 0; first < count; first += LANES) {
     vdouble totals[POPULATION_FIELDS] = {{0}};
     for (ptrdiff_t i = from; i < to; i++) {
@@ -17,7 +17,7 @@ void KERNEL(add_cases)(const population_plan *plan, const int from,
       vdouble squares = {0};
       for (int k = 0; k < plan->values; k++) {
         const vdouble weight =
-            likelihood[k] * vload(plan->shares + k * count + first);
+            likelihood[k] * vload(shares + k * count + first);
         const vdouble weighted = weight * plan->value[k];
         mass += weight;
         sum += weighted;

@@ -125,7 +125,7 @@ test_that("the correction shrinks the classical tests' excess", {
 
 test_that("the corrected critical value is that of the matched rho", {
   result <- its_test(Nile[41:64], 13)
-  curve <- mean_r1_curve(classical_layout(result))
+  curve <- mean_r1_curve(classical_layout(result$design))
   rho <- sin(approx(curve$r1, curve$angles, result$autocorrelation[1, 2])$y)
   errors <- simulate(arma_model(rho), 20000, seed = 1, n = 24)
   time <- 1:24 - 12.5
@@ -149,7 +149,7 @@ test_that("the corrected critical value is that of the matched rho", {
 test_that("the interval for the autocorrelation covers it", {
   for (rho in c(-0.5, 0.3, 0.9)) {
     series <- simulate(arma_model(rho), 5000, 1, 30)
-    problem <- its_problem(its_test(series[, 1], 16), series)
+    problem <- new_problem(its_test(series[, 1], 16)$design, series)
     fit <- test_contrasts(problem, diag(4)[, 3:4])
     found <- invert_angle(fit$angle, problem$tuned, fit$calibration, 0.9)
     covered <- mean(found$lower <= rho & rho <= found$upper)
@@ -159,7 +159,7 @@ test_that("the interval for the autocorrelation covers it", {
 
 test_that("an interval excludes zero exactly when the test rejects", {
   series <- simulate(arma_model(0.4), 3000, 1, 14) + 2 * (1:14 > 6)
-  problem <- its_problem(its_test(series[, 1], 7), series)
+  problem <- new_problem(its_test(series[, 1], 7)$design, series)
   for (level in c(0.5, 0.95, 0.999)) {
     rows <- test_contrasts(problem, diag(4)[, 3:4], level)$tests
     expect_equal(

@@ -12,7 +12,8 @@ test_that("every method speaks of an argument that it has no use for", {
     reproduce("arnau2002", nsim = 100)
   )
   classes <- vapply(examples, function(x) c(oldClass(x), "double")[1], "")
-  methods <- getNamespaceInfo("shortlag", "S3methods")
+  methods <- getNamespaceInfo("shortlag", "S3methods")[, 1:3]
+  methods <- matrix(as.character(methods), ncol = 3)
   internal <- vapply(methods[, 1], exists, NA, asNamespace("shortlag"),
     inherits = FALSE
   )

@@ -7,35 +7,14 @@ study <- function(cases = 4, n = 16, seed = 1) {
 pupils <- study()
 fits <- its_test(y ~ t | id, p, data = pupils, trend = FALSE)
 
-test_that("the kernels equal their formulas", {
+test_that("a case's likelihood is the restricted one", {
   x <- replace(c(lh)[1:15], c(4, 9, 10), NA)
-  cases <- list(list(x = x))
+  psi <- rbind(c(-0.7, -0.2, 0.5, 0.9), c(0.3, -0.8, 0.6, 0))
   for (order in 1:2) {
-    found <- log(
-      case_likelihoods(
-        cases, list(order = order, trend = TRUE, reliability = 1)
-      )
-    )
-    psi <- t(expand.grid(psi_grid(order), if (order == 1) 0 else psi_grid(2)))
-    picked <- c(15, 40, 77, ncol(psi) %/% 2 + 20)
-    plain <- apply(
-      to_phi(psi[, picked], order), 2, plain_deviance, x = x, TRUE, TRUE
-    )
-    expect_equal(diff(found[picked]), diff(-plain / 2))
-  }
-  likelihoods <- matrix(abs(sin(1:350)), 5)
-  shares <- matrix(abs(cos(1:40)), 8)
-  mass <- shares %*% likelihoods
-  means <- shares %*% (1:5 * likelihoods) / mass
-  expected <- list(
-    likelihood = rowSums(log(mass)), means = rowSums(means),
-    variances = rowSums(shares %*% ((1:5)^2 * likelihoods) / mass - means^2)
-  )
-  sums <- across_engines(
-    .Call(C_weigh_populations, likelihoods, shares, 1:5 + 0, engine())
-  )
-  for (found in sums) {
-    expect_equal(found, expected)
+    found <- predict_ar(list(x), psi[seq_len(order), , drop = FALSE], 2)
+    phi <- to_phi(psi * c(1, order - 1), order)
+    plain <- apply(phi, 2, plain_deviance, x = x, TRUE, TRUE)
+    expect_equal(diff(found$fits$likelihood), diff(-plain / 2))
   }
 })
 

@@ -58,6 +58,29 @@ test_that("the engine equals GLS at every node, on any design", {
   }
 })
 
+test_that("a column in several shapes gives each shape's own fits", {
+  withr::local_seed(1)
+  nodes <- robust_nodes(robust_grid(1:15, 1, FALSE), rbind(c(0, 0.4)))
+  fixed <- cbind(1, rnorm(15))
+  shapes <- replicate(3, matrix(rnorm(30), 15), FALSE)
+  prior <- c(0.5, 0.3, 0.2)
+  y <- 100 + rnorm(15)
+  contrast <- rnorm(4)
+  model <- function(columns, ...) {
+    new_regression(1:15, cbind(fixed, columns), nodes, 1 + 1:15 %/% 9, 1, ...)
+  }
+  plain <- sapply(shapes, \(x) plain_fits(y, model(x), contrast), simplify = "array")
+  weights <- prop.table(prior * exp(t(plain["log", , ])))
+  shaped <- model(do.call(cbind, shapes), prior, 2)
+  for (found in across_engines(
+    fit_regression(y, shaped, cbind(contrast), by_node = TRUE)
+  )) {
+    expect_equal(c(found$likelihood), c(weights))
+    expect_equal(c(found$node_estimates), c(t(plain["estimate", , ])))
+    expect_equal(c(found$node_errors), c(t(plain["se", , ])))
+  }
+})
+
 test_that("with one node, the calibrated test is the t test of gls()", {
   skip_if_not_installed("nlme")
   data <- data.frame(y = c(lh)[1:20], t = 1:20)

@@ -234,6 +234,16 @@ test_that("every registered routine survives gctorture()", {
   ))
   run <- engine()
   run$report <- function(fraction) fraction
+  pool <- list(
+    likelihood = 0, df = 9, ahead = 2, probabilities = 0.9, grid = 3,
+    prior = rep(1, 3), angle = c(-1, 0, 1), contrasts = 2, studies = 1,
+    slots = 12, level = 0.9, null = numeric(4), order = 1, trend = FALSE,
+    psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1)
+  )
+  case <- c(model, list(
+    vectors = diag(2), values = x, slot = 1:12 + 0,
+    evidence = .Call(C_case_evidence, x, model, diag(2), pool, run)
+  ))
   arguments <- list(
     engine_in_use = list(run), column_quantiles = list(x, 0.5, run),
     detrend_series = list(x, spec, run), acf_tests = list(x, x, spec, 1, run),
@@ -247,14 +257,19 @@ test_that("every registered routine survives gctorture()", {
       0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),
     constants = list(), ar_predictions = list(list(x), cbind(0.5), spec, run),
-    weigh_populations = list(diag(2), matrix(0.5, 8, 2), c(0, 1), run),
+    forecast_mixture = list(predict_ar(list(x), 0.5, 1, 2), pool, run),
+    case_evidence = list(x, model, diag(2), pool, run),
+    change_pool = list(list(case, case), pool, run),
+    pooled_tests = list(.Call(C_change_pool, list(case, case), pool, run), pool, run),
+    ar_pool = list(list(case, case), replace(pool, "likelihood", list(x)), engine()),
+    quantiles_by_weight = list(x, x / sum(x), 0.5, run),
     ar_correct = list(c(0, 0), surfaces, 0.9, run),
     ar_distribution = list(c(0, 0), surfaces, 0.1, run),
     ar_replicates = list(ar, process, spec, keeping("phi1"), 1, run),
     ar_calibration = list(ar, spec, 1, engine()),
     regression_calibration = list(model, diag(2), spec, 1, engine()),
     regression_fit = list(x, model, diag(2), spec, run),
-    regression_residuals = list(x, model, list(node = 2), run),
+    regression_residuals = list(x, model, list(fit = 2), run),
     classical_tests = list(x, layout, run),
     classical_replicates = list(layout, process, spec, 1, run),
     classical_mean_r1 = list(layout, model, spec, 1, run),

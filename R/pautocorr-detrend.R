@@ -37,12 +37,6 @@ detrend_series <- function(series, detrend, period) {
   list(values = values, source = source, spec = spec)
 }
 
-explain_no_residuals <- function(label, remedy) {
-  paste0(
-    label, " has no variation left once its trend is removed. Use ", remedy, "."
-  )
-}
-
 check_period <- function(period, detrend) {
   if (is.null(period)) {
     return(NULL)

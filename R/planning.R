@@ -64,7 +64,7 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
     world <- check_world(
       analysis, noise, sd_ratio, mean_count, NULL, latent_sd, several = FALSE
     )
-    if (missing(nsim) && analysis$model$family == "count") {
+    if (missing(nsim) && analysis$family == "count") {
       nsim <- max(1000, ceiling(2 / alpha))
     }
     plan_intervention(
@@ -117,4 +117,36 @@ shortest_enough <- function(at, power, shortest, longest) {
     if (trial$power >= power) best <- trial else too_short <- trial$n
   }
   best
+}
+
+# For series_length(): the power of a two-phase design at any length.
+plan_intervention <- function(change, test, analysis, world, baseline,
+                              innovations, alpha, nsim) {
+  baseline <- check_probability(baseline, "baseline")
+  alpha <- check_alpha(alpha)
+  given <- c("level", "slope")[unlist(change) != 0]
+  sloped <- "slope" %in% c(given, test)
+  if (length(given) == 0 || length(test %||% given) != 1 ||
+    (isFALSE(analysis$trend) && sloped)) {
+    stop_shortlag(
+      "argument", "Give a non-zero value for one of `level_change` and ",
+      "`slope_change`, or for both and name the `test`; a slope needs `trend`."
+    )
+  }
+  test <- check_choice(test %||% given, c("level", "slope", "average"), "test")
+  power <- function(n, rho, seed) {
+    before <- min(max(round(n * baseline), 3), n - 3)
+    design <- study_design(c(before, n - before), NULL, analysis)
+    model <- arma_model(rho, innovations = innovations)
+    truth <- c(change, world$factors, world$fixed, list(model = model))
+    found <- its_rejections(design, truth, test == "average", alpha, nsim, seed)
+    row <- match(test, found$test)
+    list(
+      before = before, after = n - before, power = found$rate[row],
+      power_se = found$rate_se[row]
+    )
+  }
+  season <- analysis$season
+  shortest <- if (is.null(season)) 6 else max(8, floor(season) + 1)
+  list(power = power, shortest = shortest, longest = limits$its_length)
 }

@@ -6,28 +6,6 @@ is_number_like <- function(x) {
   is.numeric(x) || is.logical(x) || inherits(x, "difftime")
 }
 
-read_values <- function(columns, cases) {
-  value <- columns$value
-  label <- columns$label
-  if (is_text(value) && cases$count > 1) {
-    # One cell that is no number has made text of the other cases' numbers.
-    odd <- odd_cells(value)
-    set_aside(cases, odd, "type", \(rows) explain_text(value, label, rows[1]))
-    if (length(odd) > 0) {
-      value <- suppressWarnings(as.double(valid_text(as.character(value))))
-    }
-  }
-  value <- as_values(value, label)
-  invalid <- is.infinite(value) | (isTRUE(columns$transformed) & is.nan(value))
-  set_aside(cases, which(invalid), "infinite", function(rows) {
-    paste0(
-      label, " is infinite or undefined at ", listing("position", rows),
-      ". If you took the log of counts with zeros, try log(y + 1) or sqrt(y)."
-    )
-  })
-  value
-}
-
 # A class may store its numbers in any way, so it is asked for them.
 as_values <- function(x, label) {
   x <- drop_missing_codes(x)

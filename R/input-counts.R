@@ -1,34 +1,4 @@
-# What its_test() reads beyond the series: seasons, covariates and exposures.
-
-# The number of steps in a year, or for short steps in a week or a day.
-natural_period <- function(frequency, clock, time) {
-  size <- clock$size
-  period <- frequency %||% switch(clock$unit %||% "occasion",
-    month = 12 / size,
-    day = if (size == 1) 7 else 365.25 / size,
-    weekday = 5,
-    second = 86400 / size,
-    number = if (size < 1 && are_years(time)) round(1 / size, 1)
-  )
-  if (isTRUE(period >= 2)) period
-}
-
-season_period <- function(season, natural, length) {
-  period <- if (isTRUE(season)) natural else season
-  if (isTRUE(season) && is.null(period)) {
-    stop_shortlag(
-      "season", "`season = TRUE` needs a ts with a frequency, or dates with ",
-      "several steps a year. Give the period in steps, as in `season = 12`."
-    )
-  }
-  if (isTRUE(period >= length)) {
-    stop_shortlag(
-      "season", "`season` has a period of ", signif(period, 4), " steps, but ",
-      "the series spans only ", length, ": it must cover more than one cycle."
-    )
-  }
-  period
-}
+# Counts, and what they are out of.
 
 # The exposure of each row at the `times`, with any `offset` in its log.
 read_exposure <- function(exposure, offset, counts, times, dated = FALSE) {

@@ -25,12 +25,22 @@ rho_interest <- function(rho) {
   stats::dnorm(rho, 0.25, 0.4) + 0.02
 }
 
+# Three or so noisy nodes together count as one without noise.
+noise_interest <- function(noise) {
+  ifelse(noise > 0, 0.3, 1)
+}
+
+# The null series of a calibration, over all the nodes. More cost time in
+# proportion; these hold a size to about 0.2 points.
+ar1_series <- 32768
+robust_series <- 28000
+
 ar1_nodes <- function(angles) {
   count <- length(angles)
   list(
     angle = angles, rho = sin(angles), noise = numeric(count),
     spread = matrix(1, count), interest = rho_interest(sin(angles)),
-    nsim = min(768, 32768 %/% count)
+    nsim = min(768, ar1_series %/% count)
   )
 }
 
@@ -64,16 +74,21 @@ robust_nodes <- function(grid, spreads) {
   list(
     angle = angle, rho = sin(angle), noise = noise,
     spread = exp(spreads[pattern, , drop = FALSE]),
-    interest = rho_interest(sin(angle)) * ifelse(noise > 0, 0.3, 1) *
+    interest = rho_interest(sin(angle)) * noise_interest(noise) *
       (stats::dnorm(unequal, 0, 0.6) + 0.02),
-    nsim = max(32, 28000 %/% length(node))
+    nsim = max(32, robust_series %/% length(node))
   )
 }
 
-# The step, in logs, between the spreads that groups with `df` can tell apart.
+# The step, in logs, between the spreads that groups with `df` can tell apart:
+# so many standard errors of their log ratio, and no more than the widest. Closer
+# nodes cost time, and between wider ones the size would rise above its level.
+spread_errors <- 2.2
+widest_spread_step <- 0.55
+
 spread_step <- function(df) {
   se <- sqrt(sum(0.5 / sort(df, decreasing = TRUE)[1:2]))
-  min(0.55, 2.2 * se)
+  min(widest_spread_step, spread_errors * se)
 }
 
 # Patterns about the log spreads `centre`, in which one group at a time differs.

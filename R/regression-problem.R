@@ -1,35 +1,15 @@
-# From the design of an interrupted series to a problem for the regression
-# engine. A design's `model` has `errors`, `max_rho` and `family`; the
-# `season`'s period; the `covariates` and `exposure` of each point; and a number
-# for the label of each phase, `labels`.
-
-check_its_model <- function(errors, max_rho, season, family) {
-  family <- check_choice(family, c("gaussian", "count"), "family")
-  errors <- check_choice(errors, c("ar1", "robust"), "errors")
-  if (!is.null(season) && !isTRUE(season) && !isFALSE(season)) {
-    season <- check_number(season, "season", 2, limits$resampled_length)
-  }
-  list(
-    errors = if (family == "count") "robust" else errors,
-    max_rho = check_number(max_rho, "max_rho", 0, 1), family = family,
-    season = if (!isFALSE(season)) season
-  )
-}
+# From a design and its values to a problem for the regression engine.
 
 # The `response` to fit at the `points` used, and the `regression` to fit it
 # with. `tuned` is the regression to calibrate, which for counts leaves out the
 # part of the weights that depends on the values. `y` may have a column for each
 # of several series, if they agree in their spread_centres(), the `centre`. A
 # `grid` of angles and noises replaces the design's own.
-its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL,
-                        grid = NULL) {
+new_problem <- function(design, y, centre = NULL, grid = NULL) {
   model <- design$model
-  times <- observed_times(design)
-  columns <- its_columns(design)
-  if (!is_plain(model)) {
-    check_columns(design, columns)
-  }
-  points <- which(point_phases(design) <= design$modelled)
+  times <- design$times
+  columns <- design$columns
+  points <- which(design$phase <= design$modelled)
   if (model$errors == "ar1") {
     nodes <- ar1_nodes(grid$angle %||% rho_angles(times, model$max_rho))
     tuned <- new_regression(
@@ -71,29 +51,26 @@ its_problem <- function(design, y = design$x[!is.na(design$x)], centre = NULL,
   )
 }
 
+# The problem of a result.
+problem_of <- function(x) {
+  new_problem(x$design, observed_values(x))
+}
+
 # The columns of `y` in sets that share a problem: for each its `series`, and
-# the `problem`, which is NULL for counts that have none.
+# the `problem`.
 alike_problems <- function(design, y, grid = NULL) {
-  if (design$model$family == "count" || ncol(y) == 1) {
-    return(lapply(seq_len(ncol(y)), function(i) {
-      problem <- tryCatch(
-        its_problem(design, y[, i], grid = grid),
-        shortlag_error_zero_counts = function(error) NULL
-      )
-      list(series = i, problem = problem)
-    }))
-  }
-  centres <- matrix(0, ncol(y))
-  if (design$model$errors == "robust") {
+  centres <- NULL
+  if (design$model$errors == "robust" && ncol(y) > 1) {
     groups <- spread_groups(design, logical(length(design$sizes)))
-    centres <- spread_centres(groups, y, its_columns(design))
+    centres <- spread_centres(groups, y, design$columns)
   }
   # A study has at most two groups, so the last centre tells the sets apart.
-  lapply(split(seq_len(ncol(y)), centres[, ncol(centres)]), function(series) {
+  sets <- split(seq_len(ncol(y)), centres[, ncol(centres)] %||% 0)
+  lapply(sets, function(series) {
     own <- y[, series, drop = FALSE]
     list(
       series = series,
-      problem = its_problem(design, own, centres[series[1], ], grid)
+      problem = new_problem(design, own, centres[series[1], ], grid)
     )
   })
 }
@@ -111,7 +88,7 @@ flat_phases <- function(design, y) {
   if (!is_plain(design$model) || NCOL(y) > 1) {
     return(logical(length(design$sizes)))
   }
-  flat <- vapply(split(c(y), point_phases(design)), is_constant, NA)
+  flat <- vapply(split(c(y), design$phase), is_constant, NA)
   flat & design$sizes > 2 & !all(flat | design$sizes <= 2)
 }
 
@@ -119,9 +96,9 @@ flat_phases <- function(design, y) {
 # the nearest that has some. A flat phase says nothing of the errors, so it is
 # `kept` only at its two ends, in a last group of its own.
 spread_groups <- function(design, flat) {
-  phase <- point_phases(design)
-  df <- (design$sizes - tabulate(phase_terms(design)$phase)) * !flat
-  label <- design$model$labels
+  phase <- design$phase
+  df <- (design$sizes - tabulate(design$lines$phase)) * !flat
+  label <- match(design$labels, unique(design$labels))
   own <- which(rowsum(df, label)[label] > 0)
   nearest <- own[pmax(findInterval(seq_along(label), own), 1)]
   group <- match(label[nearest], unique(label[nearest]))
@@ -160,9 +137,10 @@ spread_centres <- function(groups, response, columns) {
 # The linearised response of a Poisson regression, and its weights.
 working_counts <- function(design, y, columns) {
   y <- c(y)
-  empty <- which(rowsum(y, point_phases(design)) == 0)
+  empty <- which(rowsum(y, design$phase) == 0)
   if (length(empty) > 0) {
-    stop_no_counts(paste("phase", quoted(design$phases[empty[1]])))
+    phases <- number_repeats(design$labels)
+    stop_no_counts(paste("phase", quoted(phases[empty[1]])))
   }
   offset <- log(design$model$exposure %||% rep(1, length(y)))
   fit <- suppressWarnings(

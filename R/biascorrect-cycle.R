@@ -1,0 +1,78 @@
+#' The length of an AR(2) cycle
+#'
+#' An AR(2) process with \eqn{\phi_1^2 + 4 \phi_2 < 0} cycles, with an average
+#' length of \deqn{2 \pi / \arccos(\phi_1 / (2 \sqrt{-\phi_2}))} time steps.
+#'
+#' The interval comes from the sampling distribution of the corrected
+#' coefficients, like `ci.correct`, so its level is approximate. Models
+#' that do not cycle count as infinitely long when \eqn{\phi_1 > 0}, and as of
+#' length 2 when they alternate. An upper limit of `Inf` therefore means that
+#' there may be no cycle.
+#'
+#' @param object An AR(2) result of [biascorrect()], for one case or many, whose
+#'   corrected coefficients are used; a result of [pool_cases()] on
+#'   those, for the cycle of the mean coefficients; or the two numbers `c(phi1,
+#'   phi2)`.
+#' @param interval `TRUE` to add confidence limits, which needs a result.
+#' @param level A number between 0 and 0.9999, or `NULL` for the result's level.
+#' @return One number, `NA` if the model does not cycle; with `interval`, the
+#'   vector of `estimate`, `lower` and `upper`. For many cases, a vector named
+#'   by case, or a matrix with a row for each.
+#' @inherit biascorrect references
+#' @examples
+#' cycle_length(c(1.4, -0.75))
+#' cycle_length(biascorrect(x = log(lynx[1:40]), order = 2), interval = TRUE)
+#' @export
+cycle_length <- function(object, interval = FALSE, level = NULL) {
+  begin()
+  check_given(missing(object), "object")
+  if (!is.null(attr(object, "format_version"))) {
+    object <- check_format(object)
+  }
+  cycles(object, check_flag(interval, "interval"), level)
+}
+
+cycles <- function(x, interval, level) {
+  UseMethod("cycles")
+}
+
+#' @export
+cycles.default <- function(x, interval, level) {
+  if (interval || !is_plain_number(x, TRUE) || length(x) != 2) {
+    wanted <- "an AR(2) result of biascorrect()"
+    stop_argument("object", paste0(wanted, if (!interval) " or c(phi1, phi2)"), x)
+  }
+  cyclic <- x[[1]]^2 + 4 * x[[2]] < 0
+  if (cyclic) 2 * pi / cycle_angle(x[[1]], x[[2]]) else NA_real_
+}
+
+#' @export
+cycles.biascorrect <- function(x, interval, level) {
+  if (x$order != 2) {
+    return(NextMethod())
+  }
+  estimate <- cycles(c(x$phi.correct), FALSE)
+  if (!interval) {
+    return(estimate)
+  }
+  tail <- (1 - check_level(level %||% x$level)) / 2
+  points <- ar_distribution(x, tail / 4)
+  angles <- column_quantiles(
+    cycle_angle(points$corrected1, points$corrected2), c(1 - tail, tail)
+  )
+  c(estimate = estimate, lower = 2 * pi / angles[1], upper = 2 * pi / angles[2])
+}
+
+#' @export
+cycles.shortlag_cases <- function(x, interval, level) {
+  none <- if (interval) c(estimate = NA, lower = NA, upper = NA) + 0 else NA + 0
+  lengths <- vapply(x$results, function(result) {
+    if (is.null(result)) none else cycles(result, interval, level)
+  }, none)
+  if (interval) t(lengths) else lengths
+}
+
+# The angle of the dominant root: 0 or pi if it is real.
+cycle_angle <- function(phi1, phi2) {
+  atan2(sqrt(pmax(-phi1^2 - 4 * phi2, 0)), phi1)
+}

@@ -1,0 +1,117 @@
+# The design of an interrupted series: its columns, and the contrasts among them.
+
+check_its_model <- function(trend, errors, max_rho, season, family) {
+  if (!isTRUE(trend) && !isFALSE(trend) && !identical(trend, "after")) {
+    stop_argument("trend", "TRUE, FALSE or \"after\"", trend)
+  }
+  family <- check_choice(family, c("gaussian", "count"), "family")
+  errors <- check_choice(errors, c("ar1", "robust"), "errors")
+  if (!is.null(season) && !isTRUE(season) && !isFALSE(season)) {
+    season <- check_number(season, "season", 2, limits$resampled_length)
+  }
+  list(
+    errors = if (family == "count") "robust" else errors,
+    max_rho = check_number(max_rho, "max_rho", 0, 1), family = family,
+    season = if (!isFALSE(season)) season, trend = as.vector(trend)
+  )
+}
+
+its_design <- function(times, sizes, labels, model) {
+  check_phase_sizes(sizes, labels, model$trend)
+  count <- length(sizes)
+  # One point after the last change gives no line, and is left to Mood's test.
+  lone <- isTRUE(model$trend) && sizes[count] == 1 && model$errors == "ar1" &&
+    is_plain(model)
+  lines <- phase_lines(times, sizes, count - lone, model$trend)
+  phase <- rep.int(seq_len(count), sizes)
+  columns <- cbind(
+    line_columns(lines, times, phase), season_columns(times, model$season),
+    model$covariates
+  )
+  middles <- diff(c(0, cumsum(times)[cumsum(sizes)])) / sizes
+  contrasts <- its_contrasts(lines, middles, labels, ncol(columns))
+  design <- new_design(
+    times, sizes, labels, columns, lines, contrasts, model, count - lone
+  )
+  if (design$modelled > 1) {
+    check_spare_points(design, length(times) - lone - length(lines$phase))
+  }
+  if (!is_plain(model)) {
+    check_columns(design, columns)
+  }
+  design
+}
+
+# Each phase has a term for its change in level and, if it has a line, one for
+# its change in slope. A phase of one point keeps the slope of the one before.
+# A change lies midway between the two points around it.
+phase_lines <- function(times, sizes, modelled, trend) {
+  phase <- seq_len(modelled)
+  sloped <- !isFALSE(trend) & sizes[phase] > 1 & (phase > 1 | isTRUE(trend))
+  phase <- rep.int(phase, 1 + sloped)
+  origins <- c(0, change_times(times, sizes))
+  list(phase = phase, slope = !starts_run(phase), origin = origins[phase])
+}
+
+change_times <- function(times, sizes) {
+  last <- cumsum(sizes)[-length(sizes)]
+  (times[last] + times[last + 1]) / 2
+}
+
+# The `lines` at any `times`, as they are in `phase`.
+line_columns <- function(lines, times, phase) {
+  each <- function(x) rep(x, each = length(times))
+  values <- (phase >= each(lines$phase)) *
+    (times - each(lines$origin))^each(lines$slope)
+  matrix(values, length(times), length(lines$phase))
+}
+
+# The effect of each `change` at each of the `times`: its phase's line less that
+# of the phase before.
+effect_vectors <- function(lines, change, times, columns) {
+  effects <- line_columns(lines, times, change + 1) -
+    line_columns(lines, times, change)
+  rbind(t(effects), matrix(0, columns - ncol(effects), length(times)))
+}
+
+# The changes in level and slope, and the mean effect over each later phase. If
+# two labels alternate, that of the second over all the changes is change 0.
+its_contrasts <- function(lines, middles, labels, columns) {
+  tested <- which(lines$phase > 1)
+  changes <- seq_len(max(lines$phase) - 1)
+  averages <- effect_vectors(lines, changes, middles[changes + 1], columns)
+  if (length(changes) > 1 && all(labels[changes + 1] %in% labels[1:2])) {
+    averages <- cbind(averages, averages %*% (-(-1)^changes / length(changes)))
+    changes <- c(changes, 0L)
+  }
+  list(
+    test = c(c("level", "slope")[1 + lines$slope[tested]], rep(
+      "average", length(changes)
+    )),
+    change = c(lines$phase[tested] - 1L, changes),
+    vectors = cbind(diag(columns)[, tested, drop = FALSE], averages)
+  )
+}
+
+change_contrasts <- function(design) {
+  pick_contrasts(design$contrasts, design$contrasts$test != "average")
+}
+
+check_phase_sizes <- function(sizes, labels, trend) {
+  if (length(sizes) > limits$phases) {
+    stop_limit(
+      "The number of phases in `phase`", length(sizes), limits$phases,
+      "Every change of label starts a phase."
+    )
+  }
+  sloped <- isTRUE(trend)
+  if (sizes[1] < 2 + sloped) {
+    stop_shortlag(
+      "phase", "Phase ", quoted(number_repeats(labels)[1]), " has ",
+      counted(sizes[1], "point"), ", too few to estimate its ",
+      if (sloped) "line" else "mean", " and the errors about it: it needs ",
+      2 + sloped, ".",
+      if (sloped && sizes[1] == 2) " Use `trend = FALSE` to compare means."
+    )
+  }
+}

@@ -1,0 +1,55 @@
+# The period of a season, and its columns.
+
+# The number of steps in a year, or for short steps in a week or a day.
+natural_period <- function(frequency, clock, time) {
+  size <- clock$size
+  period <- frequency %||% switch(clock$unit %||% "occasion",
+    month = 12 / size,
+    day = if (size == 1) 7 else 365.25 / size,
+    weekday = 5,
+    second = 86400 / size,
+    number = if (size < 1 && are_years(time)) round(1 / size, 1)
+  )
+  if (isTRUE(period >= 2)) period
+}
+
+season_period <- function(season, natural, length) {
+  period <- if (isTRUE(season)) natural else season
+  if (isTRUE(season) && is.null(period)) {
+    stop_shortlag(
+      "season", "`season = TRUE` needs a ts with a frequency, or dates with ",
+      "several steps a year. Give the period in steps, as in `season = 12`."
+    )
+  }
+  if (isTRUE(period >= length)) {
+    stop_shortlag(
+      "season", "`season` has a period of ", signif(period, 4), " steps, but ",
+      "the series spans only ", length, ": it must cover more than one cycle."
+    )
+  }
+  period
+}
+
+# With a point in each period of at least three cycles, each period gets a term
+# of its own. Otherwise there is a harmonic for every 12 points, from 1 to 4.
+season_columns <- function(times, period) {
+  if (is.null(period)) {
+    return(NULL)
+  }
+  if (period == round(period) && period <= 24 && length(times) >= 3 * period) {
+    periods <- sort(unique(times %% period))
+    columns <- outer(times %% period, periods[-1], "==") - 1 / length(periods)
+  } else {
+    columns <- harmonics(times, period, min(max(length(times) %/% 12, 1), 4))
+  }
+  colnames(columns) <- rep("season", ncol(columns))
+  columns
+}
+
+# At most `count` pairs, less any that coincide at the times observed.
+harmonics <- function(times, period, count) {
+  turns <- outer(2 * times / period, seq_len(min(count, period %/% 2)))
+  waves <- cbind(cospi(turns), sinpi(turns))
+  fit <- qr(cbind(1, waves))
+  waves[, fit$pivot[seq_len(fit$rank)][-1] - 1, drop = FALSE]
+}

@@ -1,0 +1,84 @@
+#' @export
+result_table.shortlag_pool <- function(x) {
+  stack_groups(x, lapply(x$pools, `[[`, "rows"))
+}
+
+stack_groups <- function(x, tables) {
+  group <- rep(
+    seq_along(tables), vapply(tables, \(table) length(table[[1]]), 0)
+  )
+  with_groups(stack_columns(tables), x$groups, group, "by.")
+}
+
+group_names <- function(x) {
+  if (length(x$groups) > 0) do.call(paste, c(unname(x$groups), sep = ":"))
+}
+
+#' @export
+result_row.shortlag_pool <- function(x) {
+  stack_groups(x, lapply(seq_along(x$pools), function(k) {
+    c(
+      list(
+        cases = length(unique(x$cases$case[x$cases$group == k])),
+        correlation = x$correlation[k]
+      ),
+      x$pools[[k]][intersect("rho", names(x$pools[[k]]))]
+    )
+  }))
+}
+
+#' @export
+at_level.shortlag_pool <- function(x, level) {
+  if (level == x$level) x else with_rows(x, level)
+}
+
+#' @export
+migrate.shortlag_pool <- function(x, from) {
+  with_rows(x, x$level)
+}
+
+#' @export
+distinct_terms.shortlag_pool <- function(x, table) {
+  groups <- lapply(unname(table[seq_along(x$groups)]), paste0, ": ")
+  scope <- ifelse(table$scope == "sample", " (sample)", "")
+  do.call(paste0, c(groups, list(table$term, scope)))
+}
+
+population_rows <- function(x) {
+  stack_columns(lapply(seq_along(x$pools), function(k) {
+    rows <- x$pools[[k]]$rows
+    rows$term <- paste0(sprintf("%s: ", group_names(x)[k]), rows$term)
+    lapply(rows, `[`, rows$scope == "population")
+  }))
+}
+
+#' @rdname pool_cases
+#' @param exponentiate `TRUE` to turn logs into ratios.
+#' @param object A result of `pool_cases()`.
+#' @export
+coef.shortlag_pool <- function(object, ..., exponentiate = FALSE) {
+  begin_method(..., .routine = "complete")
+  rows <- population_rows(check_format(object))
+  stats::setNames(exponentiated(rows$estimate, exponentiate), rows$term)
+}
+
+#' @rdname pool_cases
+#' @param parm Character or numeric: the terms to report, by name or position.
+#' @export
+confint.shortlag_pool <- function(object, parm, level = object$level, ...,
+                                  exponentiate = FALSE) {
+  begin(...)
+  level <- check_level(level)
+  rows <- population_rows(at_level(check_format(object), level))
+  limits_matrix(
+    rows$conf.low, rows$conf.high, rows$term, level, if (!missing(parm)) parm,
+    exponentiate
+  )
+}
+
+#' @rdname pool_cases
+#' @export
+nobs.shortlag_pool <- function(object, ...) {
+  begin_method(...)
+  sum(result_row(check_format(object))$cases)
+}

@@ -1,0 +1,47 @@
+# Vectors, and tables as lists of columns.
+
+starts_run <- function(x) {
+  c(TRUE, x[-1] != x[-length(x)])[seq_along(x)]
+}
+
+# Every combination, with the last argument varying fastest.
+cross <- function(...) {
+  factors <- list(...)
+  count <- prod(lengths(factors))
+  if (count > limits$cells) {
+    stop_limit("The number of cells", count, limits$cells, "Use fewer values.")
+  }
+  rev(expand.grid(
+    rev(factors),
+    KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE
+  ))
+}
+
+# Stacks lists of like columns, far faster than rbind().
+stack_columns <- function(tables) {
+  lapply(stats::setNames(nm = names(tables[[1]])), function(name) {
+    do.call(c, lapply(unname(tables), `[[`, name))
+  })
+}
+
+# Puts some `rows` of the user's `groups` before the `columns`. A name that is
+# taken gets the `prefix`.
+with_groups <- function(columns, groups, rows, prefix) {
+  groups <- lapply(groups, `[`, rows)
+  clash <- names(groups) %in% names(columns) | duplicated(names(groups))
+  names(groups)[clash] <- paste0(prefix, names(groups)[clash])
+  c(groups, columns)
+}
+
+# data.table sorts and edits columns in place, so a result never shares one with
+# a table that the user holds.
+new_table <- function(columns) {
+  list2DF(lapply(columns, function(column) {
+    `attributes<-`(unclass(column)[seq_along(column)], attributes(column))
+  }))
+}
+
+published_figures <- function(name) {
+  file <- system.file("published", paste0(name, ".csv"), package = "shortlag")
+  utils::read.csv(file)
+}

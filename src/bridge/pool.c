@@ -1,0 +1,165 @@
+#include "base/weights.h"
+#include "bridge/regression.h"
+#include "bridge/routines.h"
+#include "infer/pool_ar.h"
+#include "infer/pool_tests.h"
+
+#include <limits.h>
+#include <math.h>
+
+static int count_cases(SEXP cases) {
+  if (TYPEOF(cases) != VECSXP || length_of(cases) == 0) {
+    Rf_error("shortlag: the cases must be a list");
+  }
+  return length_of(cases);
+}
+
+SEXP case_evidence(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
+                   SEXP engine) {
+  const runner run = as_runner(engine);
+  const regression r = as_regression(&run, model);
+  const contrast_tests tests = as_tests(&run, &r, model, contrasts);
+  const int studies = length_of(values) / r.points;
+  const int grid = int_field(spec, "grid", 1, r.nodes);
+  const ptrdiff_t length = evidence_length(grid, tests.count);
+  double *evidence = new_doubles(&run, studies * length);
+  find_evidence(&run, &tests, grid, doubles_field(spec, "prior", r.nodes),
+                as_doubles(values, r.points), studies, evidence);
+  return pack_doubles(evidence, studies * length);
+}
+
+static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
+                                  SEXP x) {
+  regression model = {.points = length_of(field(x, "times")),
+                      .terms = Rf_ncols(field(x, "columns"))};
+  model.times = doubles_field(x, "times", model.terms + 1);
+  model.columns =
+      doubles_field(x, "columns", (R_xlen_t)model.points * model.terms);
+  const int points = (int)fmax(length_of(field(x, "slot")), model.points);
+  return (pooled_case){
+      model,
+      doubles_field(x, "vectors", (R_xlen_t)model.terms * plan->contrasts),
+      doubles_field(x, "values", (R_xlen_t)model.points * plan->studies),
+      doubles_field(x, "evidence",
+                    plan->studies *
+                        evidence_length(plan->grid, plan->contrasts)),
+      points,
+      indices_field(run, x, "slot", points, plan->slots)};
+}
+
+SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  change_plan plan = {.cases = count_cases(cases),
+                      .contrasts = int_field(spec, "contrasts", 1, INT_MAX),
+                      .studies = int_field(spec, "studies", 1, INT_MAX),
+                      .slots = int_field(spec, "slots", 1, INT_MAX),
+                      .grid = length_of(field(spec, "angle")),
+                      .angle = doubles_field(spec, "angle", 1)};
+  plan.prior = doubles_field(spec, "prior", plan.grid);
+  pooled_case *each = run.allocate((size_t)plan.cases, sizeof *each);
+  for (int i = 0; i < plan.cases; i++) {
+    each[i] = as_pooled_case(&run, &plan, VECTOR_ELT(cases, i));
+  }
+  plan.each = each;
+  const pooled_changes p = pool_changes(&run, &plan);
+  return pack_list(
+      (part[]){{"weights", p.weights, p.grid, p.columns},
+               {"estimate", p.estimate, p.grid, p.columns},
+               {"variance", p.variance, p.grid, p.columns},
+               {"doubt", p.doubt, p.grid, p.columns},
+               {"estimates", p.estimates, p.cases, p.columns},
+               {"variances", p.variances, p.cases, p.columns},
+               {"covariance", p.covariance, p.columns, VECTOR},
+               {"rho", p.rho, plan.studies, VECTOR},
+               {"correlation", p.correlation, plan.studies, VECTOR},
+               {"points", &p.points, 1, VECTOR},
+               {0}});
+}
+
+// `pooled` is from change_pool().
+SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  pooled_changes p = {.cases = Rf_nrows(field(pooled, "estimates")),
+                      .grid = Rf_nrows(field(pooled, "weights")),
+                      .columns = Rf_ncols(field(pooled, "weights")),
+                      .points = double_field(pooled, "points")};
+  const R_xlen_t columns = p.columns;
+  p.weights = doubles_field(pooled, "weights", columns * p.grid);
+  p.estimate = doubles_field(pooled, "estimate", columns * p.grid);
+  p.variance = doubles_field(pooled, "variance", columns * p.grid);
+  p.doubt = doubles_field(pooled, "doubt", columns * p.grid);
+  p.estimates = doubles_field(pooled, "estimates", columns * p.cases);
+  p.variances = doubles_field(pooled, "variances", columns * p.cases);
+  p.covariance = doubles_field(pooled, "covariance", columns);
+  double *rows = new_doubles(&run, SCOPES * columns * POOLED_FIELDS);
+  test_pooled(&run, &p, double_field(spec, "level"),
+              doubles_field(spec, "null", SCOPES * columns), rows);
+  static name_list names = {[POOLED_ESTIMATE] = "estimate",
+                            [POOLED_LOWER] = "conf.low",
+                            [POOLED_UPPER] = "conf.high",
+                            [POOLED_P] = "p.value",
+                            [POOLED_SPREAD] = "between.sd",
+                            [POOLED_CASES] = "cases",
+                            [POOLED_SPREAD_LOWER] = "between.low",
+                            [POOLED_SPREAD_UPPER] = "between.high",
+                            [POOLED_SE] = "std.error",
+                            [POOLED_FIELDS] = NULL};
+  return pack_records(rows, SCOPES * columns, names);
+}
+
+static ar_case as_ar_case(const runner *run, SEXP x, const int slots) {
+  ar_case c = {length_of(field(x, "values")), doubles_field(x, "values", 1),
+               NULL};
+  int seen = 0;
+  for (int t = 0; t < c.length; t++) {
+    seen += !isnan(c.values[t]);
+  }
+  c.slot = indices_field(run, x, "slot", seen, slots);
+  return c;
+}
+
+SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  ar_pool_plan plan = {.order = int_field(spec, "order", 1, 2),
+                       .cases = count_cases(cases),
+                       .values = length_of(field(spec, "psi")),
+                       .slots = int_field(spec, "slots", 1, INT_MAX),
+                       .scores = length_of(field(spec, "scores")),
+                       .trend = flag_field(spec, "trend"),
+                       .value = doubles_field(spec, "psi", 2),
+                       .score = doubles_field(spec, "scores", 1)};
+  plan.likelihood = doubles_field(
+      spec, "likelihood", plan.cases * (R_xlen_t)pow(plan.values, plan.order));
+  ar_case *each = run.allocate((size_t)plan.cases, sizeof *each);
+  for (int i = 0; i < plan.cases; i++) {
+    each[i] = as_ar_case(&run, VECTOR_ELT(cases, i), plan.slots);
+  }
+  plan.each = each;
+  const pooled_ar p = pool_ar(&run, &plan);
+  static name_list names = {[PSI_POPULATION] = "population",
+                            [PSI_SAMPLE] = "sample",
+                            [PSI_VARIANCE] = "variance",
+                            [PSI_FIELDS] = NULL};
+  SEXP psi = PROTECT(Rf_allocVector(VECSXP, plan.order));
+  for (ptrdiff_t which = 0; which < plan.order; which++) {
+    SET_VECTOR_ELT(psi, which,
+                   pack_columns(p.quantiles + which * PSI_FIELDS * plan.scores,
+                                plan.scores, plan.scores, names));
+  }
+  SEXP out = PROTECT(
+      pack_list((part[]){{"estimate", p.estimate, plan.cases, plan.order},
+                         {"sd", p.sd, plan.cases, plan.order},
+                         {"correlation", &p.correlation, 1, VECTOR},
+                         {0}}));
+  out = with_element(out, "psi", psi);
+  UNPROTECT(2);
+  return out;
+}
+
+SEXP quantiles_by_weight(SEXP x, SEXP weights, SEXP p, SEXP engine) {
+  const runner run = as_runner(engine);
+  double *quantiles = new_doubles(&run, length_of(p));
+  weighted_quantiles(&run, as_doubles(x, 2), as_doubles(weights, length_of(x)),
+                     length_of(x), as_doubles(p, 1), length_of(p), quantiles);
+  return pack_doubles(quantiles, length_of(p));
+}

@@ -1,0 +1,74 @@
+# A forecast mixes any t distributions that share their df.
+mix <- function(weight, centre, scale, df, p) {
+  found <- list(
+    predictions = rbind(centre), variances = rbind(scale^2),
+    fits = list(variance = 1 + 0 * centre)
+  )
+  spec <- list(likelihood = log(weight), df = df, ahead = 1, probabilities = p)
+  .Call(C_forecast_mixture, found, spec, engine())
+}
+
+test_that("one component is a t distribution", {
+  # The tabled 97.5% point on 5 degrees of freedom.
+  expect_within(mix(1, 3, 2, 5, 0.975)$quantiles, 3 + 2 * 2.5706, 1e-4)
+})
+
+test_that("quantiles invert mixtures with far and unequal components", {
+  withr::local_seed(1)
+  p <- c(5e-5, 0.025, 0.5, 0.9, 1 - 5e-5)
+  for (count in rep(c(2, 3, 40), 30)) {
+    weight <- prop.table(rexp(count)^8)
+    centre <- rnorm(count, sd = 10^runif(1, -1, 3))
+    scale <- exp(rnorm(count, sd = 2))
+    df <- 1 / runif(1, 0, 0.5)
+    found <- mix(weight, centre, scale, df, p)
+    below <- sapply(found$quantiles, plain_mixture, weight, centre, scale, df)
+    expect_within(below, p, 2e-9)
+    apart <- centre - sum(weight * centre)
+    expect_equal(found$spread, sqrt(sum(weight * (scale^2 + apart^2))))
+  }
+})
+
+test_that("weighted quantiles equal their formula, and median() if even", {
+  withr::local_seed(1)
+  p <- c(0.001, 0.3, 0.5, 0.99)
+  for (count in c(2, 9, 300)) {
+    x <- rnorm(count)
+    weights <- prop.table(rexp(count)^30)
+    expect_equal(weighted_quantiles(x, weights, p), plain_quantiles(x, weights, p))
+    expect_equal(weighted_quantiles(x, rep(1 / count, count), 0.5), median(x))
+  }
+})
+
+test_that("pooled changes equal their formulas, with shared shocks", {
+  withr::local_seed(1)
+  table <- expand.grid(t = 1:14, id = 1:4)
+  table$after <- table$t > 4 + table$id
+  table$y <- 2 * rnorm(14) + table$id * rnorm(56) / 2 + table$after
+  fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
+  designs <- lapply(fits$results, `[[`, "design")
+  plain <- plain_pool_changes(
+    matrix(table$y, 14), lapply(designs, `[[`, "columns"),
+    pooled_grid(designs[[1]])
+  )
+  expect_gt(plain$correlation, 0.2)
+  for (pooled in across_engines(pool_cases(fits))) {
+    expect_equal(pooled$cases$estimate[1:4], plain$estimates)
+    expect_equal(pooled$correlation, plain$correlation)
+    expect_equal(subset(tidy_result(pooled), term == "level")$p.value, plain$p)
+  }
+})
+
+test_that("pooled AR coefficients equal their formulas", {
+  y <- simulate(arma_model(0.4), 8, 1, 15)
+  y[4, 2] <- NA
+  plain <- plain_pool_ar(y)
+  # Cases at different times share no shocks.
+  table <- data.frame(y = c(y), t = seq_along(y), id = c(col(y)))
+  fits <- suppressMessages(biascorrect(y ~ t | id, data = table, order = 1))
+  for (pooled in across_engines(pool_cases(fits))) {
+    sample <- tidy_result(pooled)[2, ]
+    expect_equal(c(sample$estimate, sample$std.error), c(plain$mean, plain$sd))
+    expect_equal(pooled$cases$estimate, plain$shrunk)
+  }
+})

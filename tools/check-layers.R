@@ -1,0 +1,53 @@
+# Fails if a topic of R/ uses one above it. A file's prefix names its topic.
+# These are the floors from the top, and within a floor from the left.
+floors <- list(
+  c("shortlag", "data"),
+  c("reproduce", "planning", "study"),
+  "pool",
+  c("condition", "its", "biascorrect", "pautocorr", "lag1"),
+  c("regression", "ar", "model"),
+  c("cases", "result", "plot"),
+  c("input", "calendar"),
+  c("format", "engine", "table", "check", "conditions", "text")
+)
+topics <- unlist(floors)
+
+# The `name`, `file` and height of everything that the files define, and what
+# each one `uses`.
+definitions <- function(files) {
+  unlist(recursive = FALSE, lapply(names(files), function(file) {
+    height <- -match(sub("[-.].*", "", file), topics)
+    if (is.na(height)) stop(file, " belongs to no floor.", call. = FALSE)
+    assignments <- Filter(\(x) is.call(x) && x[[1]] == "<-", files[[file]])
+    lapply(assignments, function(x) {
+      list(
+        name = as.character(x[[2]]), file = file, height = height,
+        uses = codetools::findGlobals(as.function(list(x[[3]])))
+      )
+    })
+  }))
+}
+
+upward_uses <- function(files) {
+  all <- definitions(files)
+  names(all) <- vapply(all, `[[`, "", "name")
+  unlist(lapply(unname(all), function(user) {
+    used <- all[intersect(user$uses, names(all))]
+    above <- Filter(\(x) x$height > user$height, used)
+    sprintf(
+      "R/%s: %s uses %s, from R/%s above it.", user$file, user$name,
+      names(above), vapply(above, `[[`, "", "file")
+    )
+  }))
+}
+
+paths <- list.files("R", "[.]R$", full.names = TRUE)
+files <- stats::setNames(lapply(paths, parse), basename(paths))
+found <- upward_uses(files)
+writeLines(found)
+
+planted <- list(`text-planted.R` = expression(planted <- \() its_test()))
+if (length(upward_uses(c(files, planted))) != length(found) + 1) {
+  stop("The check missed a call upwards that was planted.", call. = FALSE)
+}
+quit(status = as.integer(length(found) > 0))
