@@ -64,7 +64,11 @@ check_type <- function(type, types) {
 # Labels, times and messages are made from numbers, and must come out the same
 # under any of the user's options. These hold until `frame` returns.
 use_plain_numbers <- function(frame) {
-  before <- options(OutDec = ".", scipen = 0, digits = 7, digits.secs = NULL)
-  restore <- as.call(list(options, before))
-  do.call(on.exit, list(restore, TRUE, FALSE), envir = frame)
+  plain <- getOption("OutDec") == "." && getOption("scipen", 0) == 0 &&
+    getOption("digits") == 7 && is.null(getOption("digits.secs"))
+  if (!plain) {
+    before <- options(OutDec = ".", scipen = 0, digits = 7, digits.secs = NULL)
+    restore <- as.call(list(options, before))
+    do.call(on.exit, list(restore, TRUE, FALSE), envir = frame)
+  }
 }

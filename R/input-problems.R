@@ -3,7 +3,7 @@
 # Records a problem for each case that has any of these `rows`, and no problem
 # yet. `explain` takes one case's rows. A lone series stops instead.
 set_aside <- function(cases, rows, kind, explain) {
-  rows <- rows[is_sound(cases, rows)]
+  rows <- if (length(rows) > 0) rows[is_sound(cases, rows)]
   if (length(rows) == 0) {
     return(invisible())
   }

@@ -51,11 +51,8 @@ spreads_differ <- function(x, residuals, times, phase, rho) {
   spare <- (x$sizes - tabulate(x$design$lines$phase, length(x$sizes))) / x$sizes
   # The innovation at a change belongs to neither phase.
   within <- !starts_run(phase)
-  sums <- rowsum(
-    cbind(squares, spare[phase], 1)[within, , drop = FALSE],
-    x$model$labels[phase[within]],
-    reorder = FALSE
-  )
+  members <- diag(max(x$model$labels))[x$model$labels[phase], , drop = FALSE]
+  sums <- crossprod(members * within, cbind(squares, spare[phase], 1))
   sums <- sums[sums[, 2] >= 1, , drop = FALSE]
   df <- sums[, 2] * (1 + 1 / sums[, 3])
   variance <- pmax(sums[, 1] / sums[, 2], 1e-12)

@@ -208,7 +208,10 @@ test_interruption <- function(series, panel, level, model) {
     check_counts(series, model$exposure)
   }
   sizes <- c(first[-1], series$n + 1) - first
-  design <- its_design(which(!is.na(series$values)) - 1, sizes, labels, model)
+  times <- which(!is.na(series$values)) - 1
+  design <- cached(
+    list(times, sizes, labels, model), its_design(times, sizes, labels, model)
+  )
   x <- list(
     x = series$values, sizes = sizes, phases = number_repeats(labels),
     modelled = design$modelled, trend = model$trend, model = model, time = time,
@@ -228,10 +231,7 @@ test_interruption <- function(series, panel, level, model) {
 fit_interruption <- function(x, level, problem = problem_of(x)) {
   fit <- test_contrasts(problem, change_contrasts(x$design)$vectors, level)
   x$level <- level
-  x$rho <- unlist(
-    invert_angle(fit$angle, problem$tuned, fit$calibration, level)
-  )
-  x$rho <- pmin(x$rho, x$model$max_rho)
+  x$rho <- pmin(unlist(fit$rho), x$model$max_rho)
   x$fit <- fit[c("coefficients", "tests")]
 
   # The lines' residuals are taken after any season and covariates.

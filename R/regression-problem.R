@@ -11,7 +11,9 @@ new_problem <- function(design, y, centre = NULL, grid = NULL) {
   columns <- design$columns
   points <- which(design$phase <= design$modelled)
   if (model$errors == "ar1") {
-    nodes <- ar1_nodes(grid$angle %||% rho_angles(times, model$max_rho))
+    nodes <- cached(list(times, model$max_rho, grid$angle), {
+      ar1_nodes(grid$angle %||% rho_angles(times, model$max_rho))
+    })
     tuned <- new_regression(
       times[points], columns[points, , drop = FALSE], nodes
     )
@@ -75,12 +77,18 @@ alike_problems <- function(design, y, grid = NULL) {
   })
 }
 
+# The fit, with its tests and, given a `level`, the limits of those and of `rho`.
 test_contrasts <- function(problem, vectors, level = NA) {
-  calibration <- calibrate_contrasts(problem$tuned, vectors)
+  tuned <- cached(list(problem$tuned, vectors, level), {
+    calibration <- calibrate_contrasts(problem$tuned, vectors)
+    curves <- if (!is.na(level)) angle_curves(problem$tuned, calibration, level)
+    list(calibration = calibration[c("guards", "log_p")], curves = curves)
+  })
   fit <- fit_regression(
-    problem$response, problem$regression, vectors, calibration, level
+    problem$response, problem$regression, vectors, tuned$calibration, level
   )
-  c(fit, list(calibration = calibration))
+  fit$rho <- if (!is.na(level)) invert_estimates(fit$angle, tuned$curves)
+  fit
 }
 
 # Phases in which nothing varies, such as behaviour that has fallen to zero.

@@ -35,24 +35,20 @@ fit_regression <- function(values, model, contrasts, calibration = NULL,
   .Call(C_regression_fit, values, model, contrasts, spec, engine())
 }
 
-# The median-unbiased estimate of rho and its limits, from a fit's mean `angle`.
-# Where nodes share a value of rho, the limits hold at each of them.
-invert_angle <- function(angle, model, calibration, level) {
-  nodes <- model$nodes
+# The curves that turn a fit's mean angle into the median-unbiased estimate of
+# rho and its limits. Where nodes share a value of rho, the limits hold at each.
+angle_curves <- function(model, calibration, level) {
+  angle <- model$nodes$angle
   z <- min(stats::qnorm((1 + level) / 2), max(tabled_scores))
   curve <- function(z, extreme) {
     near <- pmax(1 - abs(tabled_scores - z) / diff(tabled_scores[1:2]), 0)
     quantiles <- c(near %*% calibration$angles)
-    if (!anyDuplicated(nodes$angle)) {
-      return(quantiles)
-    }
-    vapply(split(quantiles, match(nodes$angle, nodes$angle)), extreme, 0)
+    vapply(split(quantiles, match(angle, angle)), extreme, 0)
   }
-  curves <- quantile_curves(
-    length(model$times), unique(nodes$angle), curve(-z, min),
-    curve(0, stats::median), curve(z, max)
+  quantile_curves(
+    length(model$times), unique(angle), curve(-z, min), curve(0, stats::median),
+    curve(z, max)
   )
-  invert_estimates(angle, curves)
 }
 
 # One series' residuals under its likeliest node, as white noise of variance 1.

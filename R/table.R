@@ -36,9 +36,13 @@ with_groups <- function(columns, groups, rows, prefix) {
 # data.table sorts and edits columns in place, so a result never shares one with
 # a table that the user holds.
 new_table <- function(columns) {
-  list2DF(lapply(columns, function(column) {
+  copies <- lapply(columns, function(column) {
     `attributes<-`(unclass(column)[seq_along(column)], attributes(column))
-  }))
+  })
+  rows <- .set_row_names(max(lengths(copies), 0L))
+  `attributes<-`(
+    copies, list(names = names(copies), class = "data.frame", row.names = rows)
+  )
 }
 
 published_figures <- function(name) {

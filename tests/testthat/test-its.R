@@ -150,8 +150,7 @@ test_that("the interval for the autocorrelation covers it", {
   for (rho in c(-0.5, 0.3, 0.9)) {
     series <- simulate(arma_model(rho), 5000, 1, 30)
     problem <- new_problem(its_test(series[, 1], 16)$design, series)
-    fit <- test_contrasts(problem, diag(4)[, 3:4])
-    found <- invert_angle(fit$angle, problem$tuned, fit$calibration, 0.9)
+    found <- test_contrasts(problem, diag(4)[, 3:4], 0.9)$rho
     covered <- mean(found$lower <= rho & rho <= found$upper)
     expect_within(covered, 0.9, rate_tolerance(0.9, 2200))
   }
