@@ -160,7 +160,7 @@ exceeds_bound <- function(x, y, regression) {
   regression$nodes <- list(
     angle = angle, rho = sin(angle), noise = nodes$noise[taken],
     spread = nodes$spread[taken, , drop = FALSE],
-    interest = nodes$interest[taken]
+    interest = nodes$interest[taken], leaning = nodes$leaning[taken]
   )
   none <- matrix(0, ncol(regression$columns), 0)
   likelihood <- fit_regression(y, regression, none, by_node = TRUE)$likelihood

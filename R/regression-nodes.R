@@ -40,7 +40,7 @@ ar1_nodes <- function(angles) {
   list(
     angle = angles, rho = sin(angles), noise = numeric(count),
     spread = matrix(1, count), interest = rho_interest(sin(angles)),
-    nsim = min(768, ar1_series %/% count)
+    leaning = rep(1, count), nsim = min(768, ar1_series %/% count)
   )
 }
 
@@ -76,7 +76,7 @@ robust_nodes <- function(grid, spreads) {
     spread = exp(spreads[pattern, , drop = FALSE]),
     interest = rho_interest(sin(angle)) * noise_interest(noise) *
       (stats::dnorm(unequal, 0, 0.6) + 0.02),
-    nsim = max(32, robust_series %/% length(node))
+    leaning = rep(1, length(node)), nsim = max(32, robust_series %/% length(node))
   )
 }
 

@@ -15,12 +15,18 @@ new_regression <- function(times, columns, nodes, group = 1, weights = 1,
 # Simulated distributions are tabled at these normal scores.
 tabled_scores <- seq(-3.5, 3.5, 0.25)
 
+# A null series is fitted only at the nodes to which any of a first 16 from its
+# own node give this share of their weight. A larger share saves time, and
+# moves the limits; this one moves them by less than the simulation's error.
+negligible_share <- 2e-3
+
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.
 calibrate_contrasts <- function(model, contrasts) {
   contrasts <- unname(contrasts)
   cached(list(model, contrasts), {
     spec <- list(
-      nsim = model$nodes$nsim, probabilities = stats::pnorm(tabled_scores)
+      nsim = model$nodes$nsim, negligible = negligible_share,
+      probabilities = stats::pnorm(tabled_scores[length(model$shapes) == 1])
     )
     seed <- c(internal_seed("its"), 1)
     .Call(C_regression_calibration, model, contrasts, spec, seed, engine())

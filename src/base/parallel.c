@@ -65,7 +65,8 @@ void run_loop(const runner *run, const loop *work) {
     }
     done += count;
     if (run->pause) {
-      run->pause(run->context, (double)done / tasks);
+      const double share = 1 - run->before - run->after;
+      run->pause(run->context, run->before + share * (double)done / tasks);
     }
   }
 }
@@ -88,6 +89,13 @@ runner serial_runner(const runner *run) {
   runner serial = *run;
   serial.threads = 1;
   return serial;
+}
+
+runner part_of_run(const runner *run, const double start, const double share) {
+  runner part = *run;
+  part.before = start;
+  part.after = 1 - start - share;
+  return part;
 }
 
 static void *new_zeros(const runner *run, const size_t count,

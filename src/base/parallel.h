@@ -16,6 +16,8 @@ typedef struct {
   // the user interrupts. May be NULL.
   void (*pause)(void *context, double fraction_done);
   void *context;
+  // The shares of the whole job that lie before and after this part of it.
+  double before, after;
 } runner;
 
 typedef struct {
@@ -46,6 +48,10 @@ runner nested_runner(const runner *run);
 
 // A runner for tasks that call R's own functions: one thread, R's.
 runner serial_runner(const runner *run);
+
+// A runner whose loops report their progress as the `share` of a job that
+// begins at `start`.
+runner part_of_run(const runner *run, double start, double share);
 
 // Rounds up to whole vectors.
 static inline int padded(const int count) {

@@ -47,6 +47,8 @@ contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
           for_each_fit(run, r, doubles_field(nodes, "angle", r->nodes), 1),
       .interest =
           for_each_fit(run, r, doubles_field(nodes, "interest", r->nodes), 1),
+      .leaning =
+          for_each_fit(run, r, doubles_field(nodes, "leaning", r->nodes), 1),
       .count = count,
       .contrasts = new_contrasts(run, r, vectors, count)};
 }
@@ -55,41 +57,47 @@ contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
 // would hold on to them until a collection and ask the system for new ones.
 typedef struct {
   const runner *run;
-  const contrast_tests *tests;
-  int rounds;
-  uint64_t seed;
-  brief *sample;
-  const angle_table *angles;
+  null_sample sample;
+  double *guards, *log_p;
+  angle_table angles;
 } tuning_call;
 
 static SEXP run_tuning(void *data) {
   const tuning_call *c = data;
-  calibrate_tests(c->run, c->tests, c->rounds, c->seed, c->sample, c->angles);
+  calibrate_tests(c->run, &c->sample, c->guards, c->log_p, &c->angles);
   return R_NilValue;
 }
 
 SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
                             SEXP engine) {
   const runner run = as_runner(engine);
-  const regression r = as_regression(&run, model);
-  contrast_tests tests = as_tests(&run, &r, model, contrasts);
-  tests.guards = new_doubles(&run, (ptrdiff_t)tests.count * r.nodes);
-  tests.log_p = new_doubles(&run, (ptrdiff_t)tests.count * TABLED_SCORES);
+  const runner planning = part_of_run(&run, 0, 0);
+  const regression r = as_regression(&planning, model);
+  const contrast_tests tests = as_tests(&run, &r, model, contrasts);
+  if (r.shapes > 1 && (r.varying != 1 || tests.count != 1)) {
+    Rf_error("shortlag: only one column in several shapes can be tuned");
+  }
   const int tabled = length_of(field(spec, "probabilities"));
-  const angle_table angles = {tabled, doubles_field(spec, "probabilities", 1),
-                              new_doubles(&run, (ptrdiff_t)tabled * r.nodes)};
   const int series = int_field(spec, "nsim", 1, INT_MAX / r.nodes / 2);
-  tuning_call call = {&run,          &tests, padded(series) / MAX_LANES,
-                      as_seed(seed), NULL,   &angles};
-  call.sample = malloc(sample_size(&tests, call.rounds) * sizeof(brief));
-  if (!call.sample) {
+  tuning_call call = {
+      &run,
+      plan_null_sample(&planning, &tests, (series + BUNDLE - 1) / BUNDLE,
+                       as_seed(seed), double_field(spec, "negligible")),
+      new_doubles(&run, (ptrdiff_t)tests.count * r.nodes),
+      new_doubles(&run, (ptrdiff_t)tests.count * TABLED_SCORES),
+      {tabled, doubles_field(spec, "probabilities", 0),
+       new_doubles(&run, (ptrdiff_t)tabled * r.nodes)}};
+  call.sample.values = malloc(sample_size(&call.sample) * sizeof(brief));
+  if (!call.sample.values) {
     Rf_error("shortlag: the job is too large to allocate");
   }
-  R_ExecWithCleanup(run_tuning, &call, free, call.sample);
+  R_ExecWithCleanup(run_tuning, &call, free, call.sample.values);
+  const double kept = (double)call.sample.before[r.nodes] / r.nodes / r.nodes;
   return pack_list((part[]){
-      {"guards", tests.guards, (R_xlen_t)r.nodes * tests.count, VECTOR},
-      {"log_p", tests.log_p, (R_xlen_t)TABLED_SCORES * tests.count, VECTOR},
-      {"angles", angles.quantiles, tabled, r.nodes},
+      {"guards", call.guards, (R_xlen_t)r.nodes * tests.count, VECTOR},
+      {"log_p", call.log_p, (R_xlen_t)TABLED_SCORES * tests.count, VECTOR},
+      {"angles", call.angles.quantiles, tabled, r.nodes},
+      {"neighbours", &kept, 1, VECTOR},
       {0}});
 }
 
@@ -116,7 +124,8 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
 
   SEXP out = PROTECT(pack_list((part[]){
       {"angle", found.angle, series, VECTOR},
-      {"coefficients", found.coefficients, (R_xlen_t)series * r.terms, VECTOR},
+      {"coefficients", found.coefficients, series * column_count(&r), VECTOR},
+      {"shapes", found.shapes, (R_xlen_t)series * r.shapes, VECTOR},
       {by_node ? "likelihood" : NULL, found.likelihood, fit_count(&r), series},
       {"node_estimates", found.node_estimates, fit_count(&r), (int)records},
       {"node_errors", found.node_errors, fit_count(&r), (int)records},

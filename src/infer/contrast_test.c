@@ -57,7 +57,8 @@ regression_results new_results(const runner *run, const contrast_tests *tests,
   const ptrdiff_t fits = fit_count(tests->model);
   return (regression_results){
       new_doubles(run, series),
-      new_doubles(run, (ptrdiff_t)series * tests->model->terms),
+      new_doubles(run, (ptrdiff_t)series * column_count(tests->model)),
+      new_doubles(run, (ptrdiff_t)series * tests->model->shapes),
       new_doubles(run, records * CONTRAST_FIELDS),
       by_fit ? new_doubles(run, series * fits) : NULL,
       by_fit ? new_doubles(run, records * fits) : NULL,

@@ -27,6 +27,7 @@ typedef struct {
   const regression *model;
   const double *angles;   // [fits]: their mean is the statistic for rho
   const double *interest; // [fits]: the weights for power
+  const double *leaning; // [fits]: times the likelihood, the estimates' weights
   int count;
   const contrast *contrasts; // [count]
   // From calibrate_tests(); NULL for estimates without tests.
@@ -47,7 +48,8 @@ enum {
 // coefficients and estimates; the rest is NaN.
 typedef struct {
   double *angle;        // [1]
-  double *coefficients; // [terms]
+  double *coefficients; // [column_count()], each times its shape's weight
+  double *shapes;       // [shapes]: those weights
   double *contrasts;    // [count][CONTRAST_FIELDS]
   // These three are all given, or all NULL.
   double *likelihood;     // [fits], summing to 1
@@ -64,7 +66,7 @@ void test_contrasts(const runner *run, const contrast_tests *tests,
                     const regression_results *out);
 
 static inline ptrdiff_t contrast_test_vectors(const regression *r) {
-  return grid_fit_vectors(r) + 2 * (ptrdiff_t)fit_count(r) + r->points + 2 +
+  return grid_fit_vectors(r) + 3 * (ptrdiff_t)fit_count(r) + r->points + 2 +
          r->terms;
 }
 

@@ -1,33 +1,29 @@
 #ifndef SHORTLAG_CONTRAST_TEST_LANES_H
 #define SHORTLAG_CONTRAST_TEST_LANES_H
 
-#include "base/normal.h"
 #include "estimate/regression_lanes.h"
 #include "infer/contrast_test.h"
 
 typedef struct {
-  double inverse_df, peak;
+  double inverse_df;
   bounded_power decay;
 } student;
 
 INLINE student new_student(const int df) {
-  return (student){1.0 / df, student_density(0, df), new_power(df - 1, 400)};
+  return (student){1.0 / df, new_power(df - 1, 400)};
 }
 
-// Student's density over its peak, and its upper tail to within about a tenth,
+static const double MILLS_ROOT = 1.5957691216057308; // sqrt(8 / pi)
+
+// Student's upper tail to within about a tenth,
 // from a bound on Mills' ratio. The test is calibrated as it stands, so smooth
 // and monotone is all that the tail needs.
-typedef struct {
-  vdouble density, tail;
-} t_point;
-
-INLINE t_point t_at(const student *s, const vdouble t) {
-  const double root = 1.5957691216057308; // sqrt(8 / pi)
-  const vdouble inverse = 1 / (1 + t * t * s->inverse_df);
-  const vdouble decay = raise_to(vsqrt(inverse), s->decay);
-  const vdouble beyond =
-      (0.5 * root) * decay / (vabs(t) + vsqrt(t * t + root * root));
-  return (t_point){decay * inverse, choose(t > 0, beyond, 1 - beyond)};
+INLINE vdouble t_tail(const student *s, const vdouble t) {
+  const vdouble decay =
+      raise_to(vsqrt(1 / (1 + t * t * s->inverse_df)), s->decay);
+  const vdouble beyond = (0.5 * MILLS_ROOT) * decay /
+                         (vabs(t) + vsqrt(t * t + MILLS_ROOT * MILLS_ROOT));
+  return choose(t > 0, beyond, 1 - beyond);
 }
 
 // The three sums over the nodes: of the guarded weights, the same times the
@@ -58,7 +54,7 @@ static vdouble score_at(const evidence *e, const vdouble value) {
   vdouble tails = {0};
   for (int k = 0; k < e->fits; k++) {
     const vdouble t = side * (e->estimates[k] - value) * e->precisions[k];
-    tails += e->guards[k] * e->weight[k] * t_at(&e->t, vclamp(t, 1e100)).tail;
+    tails += e->guards[k] * e->weight[k] * t_tail(&e->t, vclamp(t, 1e100));
   }
   return contrast_score(e->guarded, tails, e->interest);
 }
@@ -100,7 +96,8 @@ typedef struct {
   vdouble unit;
   vmask noisy;
   grid_fit fit;
-  vdouble *estimates, *precisions, *removed, *y;
+  vdouble *leaning, *estimates, *precisions; // [fits]
+  vdouble *removed, *y;
   int64_t first;
   int count;
 } lane_series;
@@ -109,7 +106,8 @@ static lane_series place_series(const regression *r, double *work) {
   lane_series s = {.fit = place_grid_fit(r, (vdouble *)work)};
   s.estimates = (vdouble *)work + grid_fit_vectors(r);
   s.precisions = s.estimates + fit_count(r);
-  s.removed = s.precisions + fit_count(r);
+  s.leaning = s.precisions + fit_count(r);
+  s.removed = s.leaning + fit_count(r);
   s.y = s.removed + r->terms;
   return s;
 }
@@ -130,8 +128,8 @@ static pooled_estimate estimate_contrast(const regression *r, const contrast *c,
     const vdouble se = c->se[k] * s->fit.sigma[k];
     s->estimates[k] = estimate;
     s->precisions[k] = 1 / se;
-    mean += s->fit.weight[k] * estimate;
-    squares += s->fit.weight[k] * (se * se + estimate * estimate);
+    mean += s->leaning[k] * estimate;
+    squares += s->leaning[k] * (se * se + estimate * estimate);
   }
   return (pooled_estimate){mean, vsqrt(squares - mean * mean)};
 }
@@ -215,15 +213,24 @@ static void store_fit(const contrast_tests *tests, const lane_series *s,
   store_lanes(
       s, out->angle, 1, 0,
       nan_unless(s->noisy, weighted_sum(tests->angles, weight, fit_count(r))));
-  for (int term = 0; term < r->terms; term++) {
-    vdouble mean = {0};
-    for (ptrdiff_t k = 0; k < fit_count(r); k++) {
-      mean +=
-          weight[k] * fit_coefficient(r, k, s->fit.projections + k * r->terms,
-                                      term, r->terms);
+  for (ptrdiff_t column = 0; column < column_count(r); column++) {
+    const bool fixed = column < fixed_terms(r);
+    const ptrdiff_t shape = fixed ? 0 : (column - fixed_terms(r)) / r->varying;
+    const int term = (int)(column - shape * r->varying);
+    vdouble mean = s->removed[term];
+    for (ptrdiff_t k = shape; k < fit_count(r); k += fixed ? 1 : r->shapes) {
+      mean += s->leaning[k] * fit_coefficient(r, k,
+                                              s->fit.projections + k * r->terms,
+                                              term, r->terms);
     }
-    store_lanes(s, out->coefficients, r->terms, term,
-                s->unit * (s->removed[term] + mean));
+    store_lanes(s, out->coefficients, column_count(r), column, s->unit * mean);
+  }
+  for (int shape = 0; shape < r->shapes; shape++) {
+    vdouble total = {0};
+    for (int k = shape; k < fit_count(r); k += r->shapes) {
+      total += s->leaning[k];
+    }
+    store_lanes(s, out->shapes, r->shapes, shape, total);
   }
   for (int k = 0; out->likelihood && k < fit_count(r); k++) {
     store_lanes(s, out->likelihood, fit_count(r), k, weight[k]);
@@ -241,6 +248,11 @@ void KERNEL(score_contrasts)(const contrast_tests *tests,
     s.count = count - done < LANES ? count - done : LANES;
     load_residuals(r, values, &s);
     fit_grid(r, s.y, &s.fit);
+    const vdouble inverse =
+        1 / weighted_sum(tests->leaning, s.fit.weight, fit_count(r));
+    for (int k = 0; k < fit_count(r); k++) {
+      s.leaning[k] = tests->leaning[k] * s.fit.weight[k] * inverse;
+    }
     store_fit(tests, &s, out);
     for (int k = 0; k < tests->count; k++) {
       infer_contrast(tests, k, critical[k], &s, out);
