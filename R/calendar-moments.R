@@ -143,7 +143,7 @@ check_fiscal <- function(series, given, times, name) {
 
 stop_times <- function(calendar, times, name) {
   wanted <- paste0(
-    if (name == "phase") "a label for each point, a column, or ",
+    if (name %in% c("phase", "condition")) "a label for each point, a column, or ",
     if (is.object(calendar$time)) "a date" else "a number",
     " like the series' times"
   )

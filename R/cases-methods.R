@@ -6,8 +6,8 @@
 #' analysed, that is an error. Under a `future::plan()` the cases go to its
 #' workers, with the same results.
 #'
-#' For interrupted series, `plot()` draws the multiple-baseline graph: a panel
-#' for each case on one time axis, with its phase lines and its fit.
+#' For [its_test()] and [condition_test()], `plot()` draws the multiple-baseline
+#' graph: a panel for each case on one time axis, with its phases and its fit.
 #'
 #' @param x,object A result for many cases: a list with `results` (the
 #'   single-series result of each case, by name, or `NULL`), `cases` (a data
@@ -15,10 +15,11 @@
 #' @param cases A whole number: how many cases to print. The default fills half
 #'   a screen.
 #' @param digits A whole number: digits to print.
-#' @param type A string, for interrupted series: `"series"` for the
-#'   multiple-baseline graph, or `"effects"` for a forest plot of each case's
+#' @param type A string, for those two: `"series"` for the multiple-baseline
+#'   graph, or `"effects"` for a forest plot of each case's effects, or of its
 #'   first change in level.
-#' @param per_page A whole number from 1 to 12: the most panels on a page.
+#' @param per_page A whole number from 1 to 12: the most panels on a page. The
+#'   default is 6, or for [condition_test()] 8.
 #' @param page Whole numbers: the pages to draw. The default is all, with a
 #'   prompt between them on a screen.
 #' @param parm,level As for one case: the terms to report, and the confidence
@@ -66,7 +67,7 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
     starts_run(case), shorten_label(case, min(24, max(12, room))), ""
   )
   dropped <- print_fitting_columns(
-    c(list(case = case), lines), c("case", "change")
+    c(list(case = case), lines), c("case", "change", "condition", "onset")
   )
   if (count > length(shown) || length(dropped) > 0) {
     say("... as.data.frame() has all the cases and columns.")
@@ -231,7 +232,8 @@ residuals.shortlag_cases <- function(object, ...) {
 predict.shortlag_cases <- function(object, ...) {
   begin()
   x <- check_format(object)
-  if (!inherits(first_result(x), c("its_test", "biascorrect"))) {
+  fits <- c("condition_test", "its_test", "biascorrect")
+  if (!inherits(first_result(x), fits)) {
     result_fitted(first_result(x))
   }
   new_table(stack_cases(x, function(x) c(predict(x, ...)), spread = FALSE))
@@ -240,10 +242,10 @@ predict.shortlag_cases <- function(object, ...) {
 #' @rdname shortlag-cases
 #' @export
 plot.shortlag_cases <- function(x, ..., type = c("series", "effects"),
-                                per_page = 6, page = NULL) {
+                                per_page = NULL, page = NULL) {
   settings <- begin_plot(...)
   results <- analysed(check_format(x))
-  given <- c(!missing(type), !missing(per_page), !missing(page))
+  given <- c(!missing(type), !is.null(per_page), !is.null(page))
   options <- list(type = type, per_page = per_page, page = page)[given]
   draw <- function(...) plot_cases(results[[1]], results, settings, ...)
   do.call(draw, options)

@@ -138,3 +138,9 @@ migrate.shortlag_cases <- function(x, from) {
   x$results[done] <- lapply(x$results[done], check_format)
   x
 }
+
+# The table that `tabulate` makes of one result, or those of many, stacked.
+tabulate_cases <- function(x, tabulate) {
+  many <- inherits(x, "shortlag_cases")
+  new_table(if (many) stack_cases(x, tabulate, spread = TRUE) else tabulate(x))
+}

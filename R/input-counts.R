@@ -1,14 +1,15 @@
 # Counts, and what they are out of.
 
 # The exposure of each row at the `times`, with any `offset` in its log.
-read_exposure <- function(exposure, offset, counts, times, dated = FALSE) {
+read_exposure <- function(exposure, offset, counts, times, dated = FALSE,
+                          needs = "`family = \"count\"`") {
   if (is.null(exposure) && is.null(offset)) {
     return(NULL)
   }
   if (!counts) {
     stop_shortlag(
       "argument", if (is.null(offset)) "`exposure`" else "offset()",
-      " is used only by `family = \"count\"`.",
+      " is used only by ", needs, ".",
       if (!is.null(offset)) " Subtract it from the values instead."
     )
   }
@@ -19,21 +20,21 @@ read_exposure <- function(exposure, offset, counts, times, dated = FALSE) {
   rep_len(exposure * exp(offset %||% 0), length(times))
 }
 
-check_counts <- function(series, exposure) {
+# `needs` is the argument that asks for ratios.
+check_counts <- function(series, exposure, needs = "`family = \"count\"`") {
   y <- series$values[!is.na(series$values)]
-  odd <- which(y < 0 | abs(y - round(y)) > 1e-8 | y > 1e15)
+  odd <- which(y < 0 | y > 1e15)
   if (length(odd) > 0) {
     stop_shortlag(
-      "counts", "`family = \"count\"` needs whole numbers of at least 0, but ",
-      series$label, " is ", format_value(y[odd[1]], 7), " at position ",
-      series$rows[odd[1]], ". For a rate, give the count and its `exposure`."
+      "counts", needs, " needs values from 0 to 1e15, but ", series$label,
+      " is ", format_value(y[odd[1]], 7), " at position ", series$rows[odd[1]],
+      "."
     )
   }
   odd <- which(!is.finite(exposure) | exposure <= 0)
   if (length(odd) > 0) {
     stop_shortlag(
-      "counts",
-      "`exposure` must be positive wherever there is a count, but is ",
+      "counts", "`exposure` must be positive wherever there is a value, but is ",
       exposure[odd[1]], " at position ", series$rows[odd[1]], "."
     )
   }

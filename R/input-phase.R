@@ -1,12 +1,15 @@
 # A label for every row and, if the changes were given as times, each row's
-# first `change`.
-read_phase <- function(columns, calendar, cases, present) {
+# first `change`. A column may have a `natural` first label. The `rules` may give
+# the argument another name, and allow `washouts`, which have no label.
+read_phase <- function(columns, calendar, cases, present, rules) {
+  cases$argument <- rules[["phase"]] %||% "phase"
+  label <- backticked(cases$argument)
   phase <- columns$phase
   if (is.data.frame(phase) || is.matrix(phase)) {
-    phase <- as_column(phase, "`phase`")
+    phase <- as_column(phase, label)
   }
   if (!is.atomic(phase) && !is.list(phase)) {
-    stop_times(calendar, phase, "phase")
+    stop_times(calendar, phase, cases$argument)
   }
   if (inherits(phase, "POSIXlt")) {
     phase <- as.POSIXct(phase)
@@ -18,17 +21,17 @@ read_phase <- function(columns, calendar, cases, present) {
     named_starts(phase, cases, columns$data)
   }
   if (!is.null(starts)) {
-    change <- read_times(calendar, starts, "phase")
-    set_aside_missing(cases, change$shown, "`phase`", present)
+    change <- read_times(calendar, starts, cases$argument)
+    set_aside_missing(cases, change$shown, label, present)
     after <- is_reached(calendar, change)
     return(
       list(labels = c("before", "after")[1 + after], change = change$shown)
     )
   }
   if (by_row) {
-    labels <- as_labels(value_labels(phase), "`phase`", words = TRUE)
-    set_aside_missing(cases, labels, "`phase`", present)
-    return(list(labels = as_text(labels)))
+    labels <- as_labels(value_labels(phase), label, words = TRUE)
+    set_aside_missing(cases, labels, label, present & is.null(rules$washouts))
+    return(list(labels = as_text(labels), natural = natural_label(phase, labels)))
   }
   label_by_changes(phase, calendar, columns, cases)
 }
@@ -61,13 +64,13 @@ named_starts <- function(phase, cases, data) {
   }
   if (is.list(phase) || anyDuplicated(given)) {
     stop_shortlag(
-      "phase", "`phase` names several times for one case. Give each case one ",
-      "start, or use a column with a label for each point."
+      "phase", backticked(cases$argument), " names several times for one case. ",
+      "Give each one start, or use a column with a label for each point."
     )
   }
   unnamed <- which(is.na(place[cases$index]))
   set_aside(cases, unnamed, "phase", function(rows) {
-    "`phase` is named by case, but has no start under this name."
+    paste0("`", cases$argument, "` is named by case, but has no start for it.")
   })
   unname(phase)[place[cases$index]]
 }
@@ -92,15 +95,15 @@ remark_on_names <- function(given, cases, data) {
   holding <- Filter(\(column) is_text(column) && any(given %in% column), data)
   if (length(holding) > 0 && is.null(cases$table)) {
     stop_shortlag(
-      "phase", "`phase` is named by ", backticked(names(holding)[1]), ", but ",
-      "the formula has no cases. End it with `| ", names(holding)[1], "`."
+      "phase", "`", cases$argument, "` is named by `", names(holding)[1], "`, ",
+      "but the formula has no cases. End it with `| ", names(holding)[1], "`."
     )
   }
   if (!is.null(cases$table)) {
     warn_shortlag(
-      "phase", "The names in `phase`, ", enumerate(quoted(given)), ", are no ",
-      "case's, so its times are read as changes that every case has. If so, ",
-      "leave the names out."
+      "phase", "The names in `", cases$argument, "`, ", enumerate(quoted(given)),
+      ", are no case's, so its times are read as changes that every case has. ",
+      "If so, leave the names out."
     )
   }
   NULL
@@ -115,6 +118,16 @@ could_be_times <- function(phase, calendar) {
   is.null(attr(phase, "labels")) && is.numeric(unclass(phase))
 }
 
+# That of FALSE or 0, or a factor's first level.
+natural_label <- function(phase, labels) {
+  first <- if (is.factor(labels)) {
+    levels(droplevels(labels))[1]
+  } else if (is_number_like(phase)) {
+    as_text(labels[match(0, drop_missing_codes(phase))])
+  }
+  first[!is.na(first)]
+}
+
 # haven keeps the words that an SPSS or Stata file has for its codes.
 value_labels <- function(x) {
   words <- attr(x, "labels", exact = TRUE)
@@ -127,21 +140,22 @@ value_labels <- function(x) {
 }
 
 label_by_changes <- function(phase, calendar, columns, cases) {
+  label <- backticked(cases$argument)
   frequency <- if (is.null(columns$time)) columns$frequency
   as_time <- function(one) year_and_period(calendar, one, frequency) %||% one
   phase <- as_time(phase)
   if (!length(phase) %in% seq_len(limits$phases - 1) || anyDuplicated(phase)) {
-    check_same_length(phase, "`phase`", columns)
+    check_same_length(phase, label, columns)
   }
   if (!is.list(phase) || is.object(phase)) {
     phase <- lapply(seq_along(phase), \(i) phase[i])
   }
-  changes <- lapply(lapply(phase, as_time), read_one_change, calendar)
+  changes <- lapply(lapply(phase, as_time), read_one_change, calendar, cases)
   count <- length(changes)
   if (count > 1 && count == cases$count && is.null(names(phase))) {
     inform_shortlag(
       "phase", "Every case has all ", count,
-      " changes in `phase`. For a start ",
+      " changes in ", label, ". For a start ",
       "for each case, use a column, or name the times by case."
     )
   }
@@ -154,10 +168,10 @@ label_by_changes <- function(phase, calendar, columns, cases) {
   )
 }
 
-read_one_change <- function(one, calendar) {
-  change <- if (length(one) == 1) read_times(calendar, one, "phase")
+read_one_change <- function(one, calendar, cases) {
+  change <- if (length(one) == 1) read_times(calendar, one, cases$argument)
   if (is.null(change) || is.na(change$shown)) {
-    stop_times(calendar, one, "phase")
+    stop_times(calendar, one, cases$argument)
   }
   change
 }
@@ -175,8 +189,8 @@ set_aside_idle <- function(changes, passed, cases) {
     function(rows) {
       shown <- vapply(changes, function(change) format_time(change$shown), "")
       paste0(
-        "The changes in `phase`, ", enumerate(shown), ", leave a phase ",
-        "without any point. Give the time of the first point after each."
+        "The changes in `", cases$argument, "`, ", enumerate(shown), ", leave ",
+        "a phase without any point. Give the time of the first point after each."
       )
     }
   )

@@ -34,7 +34,7 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
     calendar <- new_calendar(
       clock$moments$time, cell, panel$clock, clock$moments$wall, cases$index
     )
-    panel$phase <- read_phase(columns, calendar, cases, present)
+    panel$phase <- read_phase(columns, calendar, cases, present, rules)
   }
   if (!is.null(columns$time) && columns$announce) {
     announce_clock(clock, panel, columns$time_label)

@@ -97,11 +97,19 @@ change_contrasts <- function(design) {
   pick_contrasts(design$contrasts, design$contrasts$test != "average")
 }
 
+# Those and then the averages, but for any that are just a change in level.
+shown_contrasts <- function(design) {
+  contrasts <- design$contrasts
+  repeated <- contrasts$test == "average" & contrasts$change > 0 &
+    isFALSE(design$model$trend)
+  pick_contrasts(contrasts, !repeated)
+}
+
 check_phase_sizes <- function(sizes, labels, trend) {
   if (length(sizes) > limits$phases) {
     stop_limit(
       "The number of phases in `phase`", length(sizes), limits$phases,
-      "Every change of label starts a phase."
+      "Every change of label starts a phase; condition_test() takes any number."
     )
   }
   sloped <- isTRUE(trend)
@@ -111,7 +119,8 @@ check_phase_sizes <- function(sizes, labels, trend) {
       counted(sizes[1], "point"), ", too few to estimate its ",
       if (sloped) "line" else "mean", " and the errors about it: it needs ",
       2 + sloped, ".",
-      if (sloped && sizes[1] == 2) " Use `trend = FALSE` to compare means."
+      if (sloped && sizes[1] == 2) " Use `trend = FALSE` to compare means.",
+      if (anyDuplicated(labels)) " condition_test() joins phases with one label."
     )
   }
 }

@@ -13,6 +13,10 @@ doubt_texts <- c(
     "One point next to a change carries the change in level. Check it, and see",
     "whether its_effect() or `trend = FALSE` agrees."
   ),
+  fit = paste(
+    "The fit lies far from the data of a phase, as happens when an effect takes",
+    "time. condition_test() allows for that."
+  ),
   max_rho = "The data suggest more autocorrelation than `max_rho`. Raise it."
 )
 
@@ -26,7 +30,8 @@ find_doubts <- function(x, problem, period) {
     return(doubt_texts[0])
   }
   residuals <- c(y - regression$columns %*% x$fit$coefficients)
-  residuals <- residuals / max(abs(residuals))
+  size <- max(abs(residuals))
+  residuals <- residuals / size
   plain <- model$errors == "ar1"
   rho <- min(max(x$rho[["estimate"]], -0.95), 0.95)
   phase <- x$design$phase[problem$points]
@@ -38,9 +43,25 @@ find_doubts <- function(x, problem, period) {
     errors = plain && second_lag_matters(residuals, regression, rho),
     trend = !isTRUE(x$trend) && trend_remains(x, y, regression, phase),
     outlier = one_point_carries(x, y, regression, phase),
+    fit = misses_phase(residuals, y / size, phase),
     max_rho = model$max_rho < 1 && exceeds_bound(x, y, regression)
   )
   doubt_texts[names(found)[found]]
+}
+
+# A phase's fit is far from its data if it misses their mean by these shares of
+# the sd within the phases and of the range of the phases' means. Chosen by
+# simulation, to doubt about 2% of sound series with an autocorrelation of 0.5.
+far_in_sds <- 0.6
+far_in_range <- 0.2
+
+misses_phase <- function(residuals, y, phase) {
+  sizes <- tabulate(phase)
+  means <- function(x) diff(c(0, cumsum(x)[cumsum(sizes)])) / sizes
+  missed <- means(residuals)
+  within <- sqrt(mean((residuals - missed[phase])^2))
+  max(abs(missed[sizes > 2]), 0) >
+    max(far_in_sds * within, far_in_range * diff(range(means(y))))
 }
 
 # Bartlett's test on the innovations, by label.
@@ -162,8 +183,7 @@ exceeds_bound <- function(x, y, regression) {
     spread = nodes$spread[taken, , drop = FALSE],
     interest = nodes$interest[taken], leaning = nodes$leaning[taken]
   )
-  none <- matrix(0, ncol(regression$columns), 0)
-  likelihood <- fit_regression(y, regression, none, by_node = TRUE)$likelihood
+  likelihood <- node_likelihoods(y, regression)
   inside <- seq_along(nodes$rho)
   2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)
 }

@@ -38,13 +38,7 @@ its_effect <- function(fit, at = NULL, level = fit$level) {
     stop_argument("fit", "a result of its_test()", fit)
   }
   level <- check_level(if (missing(level)) example$level else level)
-  fit <- check_format(fit)
-  if (inherits(fit, "its_test")) {
-    return(new_table(effect_table(fit, at, level)))
-  }
-  new_table(
-    stack_cases(fit, function(x) effect_table(x, at, level), spread = TRUE)
-  )
+  tabulate_cases(check_format(fit), function(x) effect_table(x, at, level))
 }
 
 effect_table <- function(x, at = NULL, level = x$level) {

@@ -51,7 +51,8 @@ term_names <- function(x, test, change) {
   if (length(x$sizes) == 2) {
     return(test)
   }
-  make.unique(sprintf("%s: %s", test, change_names(x$phases)[change]))
+  changes <- c("overall", change_names(x$phases))[change + 1]
+  make.unique(sprintf("%s: %s", test, changes))
 }
 
 #' @rdname its-methods
@@ -135,26 +136,16 @@ result_fitted.its_test <- function(x, type = "response") {
   on_scale(x, fitted_points(x), type)
 }
 
-on_scale <- function(x, fitted, type) {
-  if (type == "link" && x$model$family == "count") log(fitted) else fitted
+#' @export
+scale_residuals.its_test <- function(x, residuals, type) {
+  regression_residuals(x, residuals, type)
 }
 
 #' @export
-scale_residuals.its_test <- function(x, residuals, type) {
-  counts <- x$model$family == "count"
-  if (type == "normalized") {
-    problem <- problem_of(x)
-    white <- whiten_residuals(problem$response, problem$regression)
-    return(replace(0 * residuals, problem$points, white))
-  }
-  if (counts || type != "pearson") {
-    power <- counts * if (type == "pearson") 0.5 else 1
-    return(residuals / fitted_points(x)^power)
-  }
-  group <- if (x$model$errors == "ar1") 1 else x$model$labels[x$design$phase]
-  variance <- stats::ave(residuals^2, rep_len(group, x$n)) *
-    x$n / (x$n - length(x$fit$coefficients))
-  ifelse(variance > 0, residuals / sqrt(variance), 0)
+retest.its_test <- function(x) {
+  contrasts <- shown_contrasts(x$design)
+  tests <- test_contrasts(problem_of(x), contrasts$vectors, x$level)$tests
+  c(tests, list(term = term_names(x, contrasts$test, contrasts$change)))
 }
 
 #' @export

@@ -15,34 +15,26 @@ print.its_test <- function(x, digits = 3, ...) {
     cat("\n")
     say(state_lone_point(fit, digits))
   }
-  if (length(fit$doubts) > 0) {
-    cat("\n")
-    print_key(stats::setNames(fit$doubts, rep("Doubt", length(fit$doubts))))
-  }
+  shown <- shown_contrasts(fit$design)
+  print_remarks(fit, paste("the", term_names(fit, shown$test, shown$change)))
   invisible(x)
 }
 
 # The changes in level and slope and the average effects, as they are shown: in
 # the order of the changes, and for counts as ratios.
-shown_changes <- function(x, averages = TRUE) {
-  fields <- c("change", "test", "estimate", "conf.low", "conf.high", "p.value")
-  table <- change_table(x)
-  table$change <- change_names(x$phases)[table$change]
-  rows <- list2DF(table[fields])
-  overall <- 0 %in% x$design$contrasts$change
-  if (averages && x$modelled > 1 && (overall || !isFALSE(x$trend))) {
-    effects <- list2DF(effect_table(x))
-    effects$test <- "average"
-    rows <- rbind(
-      rows, effects[!isFALSE(x$trend) | effects$change == "overall", fields]
-    )
+shown_changes <- function(x) {
+  contrasts <- shown_contrasts(x$design)
+  # Results stored before format 3 did not keep their averages.
+  tests <- if (is.null(x$fit$averages)) {
+    retest(x)
+  } else {
+    stack_columns(x$fit[c("tests", "averages")])
   }
-  rows <- rows[order(match(rows$change, rows$change)), ]
-  rows$clear <- rows$conf.low > 0 | rows$conf.high < 0
-  if (x$model$family == "count") {
-    rows[fields[3:5]] <- exp(rows[fields[3:5]])
-  }
-  rows
+  rows <- list2DF(c(tests[names(x$fit$tests)], list(
+    test = contrasts$test,
+    change = c("overall", change_names(x$phases))[contrasts$change + 1]
+  )))
+  as_shown(rows[order(match(rows$change, rows$change)), ], x)
 }
 
 print_changes <- function(x, digits, most = 10) {
@@ -51,18 +43,8 @@ print_changes <- function(x, digits, most = 10) {
   say(state_changes(x, rows, digits))
   cat("\n")
   shown <- utils::head(rows, most)
-  format <- change_format(x)
-  columns <- list(
-    change = ifelse(starts_run(shown$change), shorten(shown$change, 28), ""),
-    test = shown$test, estimate = format(shown$estimate, digits),
-    interval = format_interval(shown$conf.low, shown$conf.high, format, digits),
-    p = format_p(shown$p.value)
-  )
-  names(columns)[3:4] <- c(
-    if (x$model$family == "count") "ratio" else "estimate",
-    paste(percent(x$level), "interval")
-  )
-  print_fitting_columns(columns, left = c("change", "test"))
+  change <- ifelse(starts_run(shown$change), shorten(shown$change, 28), "")
+  print_effects(list(change = change, test = shown$test), shown, x, digits)
   if (nrow(rows) > most) {
     say("... as.data.frame() and its_effect() have all ", nrow(rows), " rows.")
   }
@@ -81,20 +63,11 @@ state_assumptions <- function(x) {
   } else {
     "any autocorrelation"
   }
-  adjusted <- c(
-    if (!is.null(model$season)) {
-      paste("a season of", signif(model$season, 4), "steps")
-    },
-    backticked(shorten(as.character(colnames(model$covariates)), 24))[
-      seq_along(colnames(model$covariates))
-    ],
-    if (!is.null(model$exposure)) "the exposure"
-  )
   paste0(
     if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
-    if (length(adjusted) > 0) {
-      paste0("Adjusted for ", enumerate(adjusted), ". ")
-    },
+    state_adjustments(model, if (!is.null(model$season)) {
+      paste("a season of", signif(model$season, 4), "steps")
+    }),
     "The tests assume ", if (model$family == "count") "counts with ",
     "AR(1) errors", if (model$errors == "ar1") {
       paste(" with one spread and no measurement noise, and allow", strength)
@@ -247,12 +220,9 @@ print_details.its_test <- function(x, digits) {
 #' @export
 case_lines.its_test <- function(x, digits) {
   after <- identical(x$trend, "after")
-  rows <- shown_changes(x, averages = after)
+  rows <- shown_changes(x)
   changes <- change_names(x$phases)
-  text <- paste0(
-    format_estimate(rows, change_format(x), max(digits, 1)),
-    ifelse(rows$clear, "*", " ")
-  )
+  text <- mark_clear(rows, x, digits)
   tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")
   phases <- x$design$labels
   c(
@@ -265,16 +235,12 @@ case_lines.its_test <- function(x, digits) {
 
 #' @export
 case_notes.its_test <- function(first, results) {
-  doubts <- unlist(lapply(unname(results), `[[`, "doubts"))
-  counts <- sort(table(names(doubts)), decreasing = TRUE)
   c(
     paste0(
       if (first$model$family == "count") "Rate ratios. ", "In brackets: ",
       percent(first$level), " intervals; * marks a clear change. ",
       state_assumptions(first)
     ),
-    sprintf(
-      "Doubt in %s: %s", counted(c(counts), "case"), doubts[names(counts)]
-    )[seq_len(min(2, length(counts)))]
+    count_doubts(results)
   )
 }

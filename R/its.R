@@ -6,7 +6,9 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' Fits a line in each phase and tests the change in level and in slope, with
 #' intervals and p-values that hold their level whatever the AR(1) coefficient
 #' of the errors. For real data, use `errors = "robust"`. [its_effect()] gives
-#' the average effect, and [pool_cases()] one answer for many cases.
+#' the average effect, and [pool_cases()] one answer for many cases. To compare
+#' the conditions of an experiment, whose effect may take time, use
+#' [condition_test()].
 #'
 #' @section The model:
 #' Each phase has its own line or mean. Every change of label starts a phase,
@@ -43,12 +45,14 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' With `family = "count"` the lines are in the log of the rate. The linearised
 #' response and weights of a Poisson regression are tested with robust errors,
 #' because counting is itself white noise on top of the process. A phase of
-#' zeros has no finite ratio, and is refused with that reason.
+#' zeros has no finite ratio, and is refused with that reason. The values need
+#' not be whole numbers.
 #'
 #' @section Doubts:
 #' The result's `doubts` say, with a remedy, if the phases differ in spread, a
 #' season shows, the residuals are not AR(1), a trend is left in, one point
-#' carries a change, or the autocorrelation seems to exceed `max_rho`. They are
+#' carries a change, the fit lies far from a phase's data, or the
+#' autocorrelation seems to exceed `max_rho`. They are
 #' printed, not warned of. Each is a rough test, so about one sound series in
 #' ten gets one, and their absence proves little in a short series.
 #'
@@ -188,12 +192,7 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
 }
 
 test_interruption <- function(series, panel, level, model) {
-  if (series$n > limits$its_length) {
-    stop_limit(
-      paste("The number of points in", series$label), series$n,
-      limits$its_length, "Analyse it in shorter stretches."
-    )
-  }
+  check_its_length(series)
   time <- panel$time[series$rows]
   labels <- panel$phase$labels[series$rows]
   first <- which(starts_run(labels))
@@ -229,10 +228,16 @@ test_interruption <- function(series, panel, level, model) {
 
 # Adds all that depends on the `level` to a result, or replaces it.
 fit_interruption <- function(x, level, problem = problem_of(x)) {
-  fit <- test_contrasts(problem, change_contrasts(x$design)$vectors, level)
+  contrasts <- shown_contrasts(x$design)
+  fit <- test_contrasts(problem, contrasts$vectors, level)
   x$level <- level
   x$rho <- pmin(unlist(fit$rho), x$model$max_rho)
-  x$fit <- fit[c("coefficients", "tests")]
+  averages <- contrasts$test == "average"
+  x$fit <- list(
+    coefficients = fit$coefficients, tests = lapply(fit$tests, `[`, !averages),
+    averages = lapply(fit$tests, `[`, averages)
+  )
+  x$bounds <- clearing_bounds(x, contrasts$vectors, fit$tests$p.value)
 
   # The lines' residuals are taken after any season and covariates.
   values <- x$x

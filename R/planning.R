@@ -2,7 +2,8 @@
 #'
 #' Searches, by simulation, for the shortest series that gives the wanted power:
 #' to detect a lag-one autocorrelation, or, if you give `level_change` or
-#' `slope_change`, to detect an intervention with [its_test()].
+#' `slope_change`, to detect an intervention with [its_test()] or
+#' [condition_test()].
 #'
 #' The autocorrelation is tested as in [study_power()], two-sided. The
 #' intervention study has two phases, and `rho` is then the autocorrelation of
@@ -23,9 +24,12 @@
 #' @param noise,sd_ratio,mean_count,latent_sd One number each, as in
 #'   [study_its()].
 #' @inheritParams study_its
+#' @param shape `NULL`, or one true onset as in [study_condition()], to plan for
+#'   [condition_test()]. `level_change` is then the full effect, and there is a
+#'   trend only if you ask for one.
 #' @param baseline A number between 0 and 1: the baseline's share of the points.
 #' @param nsim A whole number: how many series to simulate at each length. For
-#'   counts, which are fitted one by one, the default is 1,000.
+#'   counts and with a `shape`, which take longer, the default is 1,000.
 #' @param max_n A whole number: the longest series to try.
 #' @return A data frame with a row per `rho`: the length `n`, and the `power`
 #'   there with its Monte Carlo standard error `power_se`. An intervention study
@@ -45,7 +49,7 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           errors = c("ar1", "robust"), max_rho = 1,
                           season = NULL, family = c("gaussian", "count"),
                           noise = NULL, sd_ratio = NULL, mean_count = NULL,
-                          latent_sd = 0.2) {
+                          latent_sd = 0.2, shape = NULL) {
   check_given(missing(rho), "rho")
   begin(...)
   rho <- check_correlation(rho, "rho")
@@ -61,10 +65,16 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
       slope_change = check_change(slope_change %||% 0, "slope_change")
     )
     analysis <- check_study_analysis(trend, errors, max_rho, season, family)
+    if (!is.null(shape)) {
+      scale <- if (analysis$family == "count") "ratio" else "difference"
+      trend <- !missing(trend) && check_flag(trend, "trend")
+      analysis <- check_condition_model(scale, "any", trend, max_rho)
+      change$share <- one_shape(shape)
+    }
     world <- check_world(
       analysis, noise, sd_ratio, mean_count, NULL, latent_sd, several = FALSE
     )
-    if (missing(nsim) && analysis$family == "count") {
+    if (missing(nsim) && (analysis$family == "count" || !is.null(shape))) {
       nsim <- max(1000, ceiling(2 / alpha))
     }
     plan_intervention(
@@ -124,10 +134,10 @@ plan_intervention <- function(change, test, analysis, world, baseline,
                               innovations, alpha, nsim) {
   baseline <- check_probability(baseline, "baseline")
   alpha <- check_alpha(alpha)
-  given <- c("level", "slope")[unlist(change) != 0]
+  given <- c("level", "slope")[unlist(change[1:2]) != 0]
   sloped <- "slope" %in% c(given, test)
   if (length(given) == 0 || length(test %||% given) != 1 ||
-    (isFALSE(analysis$trend) && sloped)) {
+    (sloped && (isFALSE(analysis$trend) || !is.null(change$share)))) {
     stop_shortlag(
       "argument", "Give a non-zero value for one of `level_change` and ",
       "`slope_change`, or for both and name the `test`; a slope needs `trend`."
@@ -135,14 +145,19 @@ plan_intervention <- function(change, test, analysis, world, baseline,
   }
   test <- check_choice(test %||% given, c("level", "slope", "average"), "test")
   power <- function(n, rho, seed) {
-    before <- min(max(round(n * baseline), 3), n - 3)
-    design <- study_design(c(before, n - before), NULL, analysis)
-    model <- arma_model(rho, innovations = innovations)
-    truth <- c(change, world$factors, world$fixed, list(model = model))
-    found <- its_rejections(design, truth, test == "average", alpha, nsim, seed)
-    row <- match(test, found$test)
+    design <- two_phases(n, baseline, analysis)
+    truth <- c(change, world$factors, world$fixed, list(
+      model = arma_model(rho, innovations = innovations),
+      effect = change$level_change
+    ))
+    found <- if (is.null(change$share)) {
+      its_rejections(design, truth, test == "average", alpha, nsim, seed)
+    } else {
+      condition_outcomes(design, truth, alpha, nsim, seed)
+    }
+    row <- match(test, found$test %||% test)
     list(
-      before = before, after = n - before, power = found$rate[row],
+      before = design$sizes[1], after = design$sizes[2], power = found$rate[row],
       power_se = found$rate_se[row]
     )
   }

@@ -74,6 +74,10 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
     graphics::axis(2, at, labels, las = 1, cex.axis = 0.8, gap.axis = -1)
   }
   zero_line(v = 0)
+  # A limit or an estimate without end runs to the edge.
+  edges <- graphics::par("usr")[1:2]
+  lower <- pmax(lower, edges[1])
+  upper <- pmin(upper, edges[2])
   graphics::segments(lower, row, upper, row, col = colours[["sky"]])
   graphics::points(
     estimate, row,

@@ -3,13 +3,18 @@
 
 pooled_terms <- c("level", "slope", "average")
 
-# A case's contrast for each pooled term: the mean over its changes between the
-# two `labels`. A term that it lacks is all zero.
-pooled_vectors <- function(design, labels) {
-  contrasts <- design$contrasts
-  signs <- c(0, change_signs(design, labels))[contrasts$change + 1] *
-    outer(contrasts$test, pooled_terms, "==")
-  contrasts$vectors %*% t(t(signs) / pmax(colSums(signs != 0), 1))
+# A case's value of each term is the mean over its changes between two `labels`.
+pool_changes <- function(members, labels) {
+  designs <- lapply(members, `[[`, "design")
+  weights <- lapply(designs, function(design) {
+    signs <- c(0, change_signs(design, labels))[design$contrasts$change + 1] *
+      outer(design$contrasts$test, pooled_terms, "==")
+    t(t(signs) / pmax(colSums(signs != 0), 1))
+  })
+  c(pool_contrasts(members, weights, pooled_terms), list(
+    labels = labels,
+    unused = setdiff(unlist(lapply(designs, `[[`, "labels")), labels)
+  ))
 }
 
 # The prior of rho is even over its arcsine, times (1 - rho) to minus this
@@ -20,11 +25,12 @@ unit_root_lift <- 0.55
 # Many cases pin rho down, so the grid is finer than one case needs.
 pooled_grid <- function(design) {
   model <- design$model
+  weighted <- model$family == "count" && design$varying == 0
   grid <- if (model$errors == "ar1") {
     angles <- rho_angles(design$times, model$max_rho, 30)
     list(angle = angles, noise = 0 * angles)
   } else {
-    robust_grid(design$times, model$max_rho, model$family == "count", 12)
+    robust_grid(design$times, model$max_rho, weighted, 12)
   }
   widths <- diff(c(-pi / 2, unique(grid$angle), pi / 2), 2)
   grid$prior <- widths[match(grid$angle, unique(grid$angle))] *
@@ -32,62 +38,72 @@ pooled_grid <- function(design) {
   grid
 }
 
+# The sd of the prior on how far a case's log spreads differ. With a flat one, a
+# phase of three points could have any variance, and would swamp the other cases.
+# A narrower one would understate a short phase that really is noisier.
+spread_prior_sd <- 1
+
 # A member as C pools it, with what it says at each point of the `grid`.
-pooled_case <- function(design, values, vectors, grid) {
+pooled_case <- function(member, weights, grid, unit) {
+  design <- member$design
+  values <- member$values / unit
   fitted <- design$phase <= design$modelled
   evidence <- vector("list", ncol(values))
   for (alike in alike_problems(design, values, grid[c("angle", "noise")])) {
     problem <- alike$problem
-    nodes <- problem$regression$nodes
-    spec <- list(grid = length(grid$angle), prior = 1 + 0 * nodes$rho)
-    found <- .Call(
-      C_case_evidence, problem$response, problem$regression, vectors, spec,
-      engine()
+    model <- problem$regression
+    vectors <- scale_contrasts(problem, design$contrasts$vectors) %*% weights
+    model$offsets <- c(rep_len(c(model$offsets, 0), nrow(weights)) %*% weights)
+    unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
+    spec <- list(
+      grid = length(grid$angle), prior = stats::dnorm(unequal, 0, spread_prior_sd)
     )
+    found <- .Call(C_case_evidence, problem$response, model, vectors, spec, engine())
     evidence[alike$series] <- asplit(matrix(found, ncol = length(alike$series)), 2)
     values[problem$points, alike$series] <- problem$response
   }
+  shape <- min(member$shape %||% 1, length(design$shapes))
   list(
     times = design$times[fitted], vectors = vectors, evidence = unlist(evidence),
-    columns = design$columns[fitted, , drop = FALSE], values = values[fitted, ]
+    columns = shape_columns(design, shape)[fitted, , drop = FALSE],
+    values = values[fitted, ]
   )
 }
 
-pool_changes <- function(members, labels) {
-  designs <- lapply(members, `[[`, "design")
-  grid <- pooled_grid(designs[[which.max(lengths(lapply(designs, `[[`, "times")))]])
+# `weights` has a matrix for each member, which makes the `terms` of its
+# contrasts. If `nested`, the population's interval holds the sample's.
+pool_contrasts <- function(members, weights, terms, nested = FALSE) {
+  longest <- which.max(lengths(lapply(members, `[[`, "time")))
+  design <- members[[longest]]$design
+  grid <- pooled_grid(design)
   slots <- time_slots(members)
   # In this unit the squares of variances neither overflow nor vanish.
-  unit <- if (designs[[1]]$model$family == "count") 1 else {
-    max(vapply(members, \(x) max(abs(x$values - x$values[1])), 0))
-  }
+  sizes <- vapply(members, \(x) max(abs(x$values - x$values[1])), 0)
+  unit <- if (design$model$family == "count") 1 else max(sizes)
   cases <- map_with_progress(seq_along(members), function(i) {
-    vectors <- pooled_vectors(designs[[i]], labels)
-    case <- pooled_case(designs[[i]], members[[i]]$values / unit, vectors, grid)
-    c(case, list(slot = slots[[i]]))
+    c(pooled_case(members[[i]], weights[[i]], grid, unit), list(slot = slots[[i]]))
   })
   spec <- c(grid, list(
-    contrasts = length(pooled_terms), studies = ncol(members[[1]]$values),
+    contrasts = length(terms), studies = ncol(members[[1]]$values),
     slots = max(unlist(slots))
   ))
-  c(.Call(C_change_pool, cases, spec, engine()), list(
-    unit = unit, labels = labels,
-    unused = setdiff(unlist(lapply(designs, `[[`, "labels")), labels)
-  ))
+  pooled <- .Call(C_change_pool, cases, spec, engine())
+  c(pooled, list(unit = unit, terms = terms, nested = nested))
 }
 
 # A row for each term of each study, in the population and then in the sample.
 # The p-values are of the means `null`.
 test_pooled <- function(pooled, level = NA, null = 0) {
   null <- rep_len(null / pooled$unit, 2 * ncol(pooled$weights))
-  rows <- .Call(C_pooled_tests, pooled, list(level = level, null = null), engine())
+  spec <- list(level = level, null = null, nested = pooled$nested)
+  rows <- .Call(C_pooled_tests, pooled, spec, engine())
   scaled <- setdiff(names(rows), c("p.value", "cases"))
   rows[scaled] <- lapply(rows[scaled], `*`, pooled$unit)
   rows
 }
 
 change_rows <- function(pooled, level) {
-  rows <- c(scoped_terms(pooled_terms), test_pooled(pooled, level))
+  rows <- c(scoped_terms(pooled$terms), test_pooled(pooled, level))
   rows$cases <- as.integer(rows$cases)
   lapply(rows, `[`, !is.na(rows$cases))
 }

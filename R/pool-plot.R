@@ -35,6 +35,8 @@ plot_pooled_forest <- function(x, k, cases, settings) {
   rows <- rows[rows$term == cases$term[1], ]
   what <- if (!is.null(x$model$order)) {
     paste(cases$term[1], "(cases shrunk)")
+  } else if (!is.null(x$model$reference)) {
+    paste(cases$term[1], "against", x$model$reference)
   } else {
     c(
       level = "Change in level", slope = "Change in slope",
@@ -45,10 +47,7 @@ plot_pooled_forest <- function(x, k, cases, settings) {
     stats::setNames(cases$estimate, cases$case), settings,
     lower = cases$conf.low, upper = cases$conf.high,
     pooled = if (nrow(rows) > 0) rows,
-    xlab = paste0(
-      what, if (is_count_pool(x)) " (log ratio)", ", with ", percent(x$level),
-      " intervals"
-    )
+    xlab = name_axis(what, x)
   )
 }
 

@@ -6,10 +6,12 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   pool <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
   order <- pool$model$order
+  by_condition <- !is.null(pool$model$reference)
   grouped <- length(pool$pools) > 1
   rows <- shown_pool(pool)
   say(
-    if (is.null(order)) "Change in " else paste0("AR(", order, ") model of "),
+    if (!is.null(order)) paste0("AR(", order, ") model of "),
+    if (is.null(order)) if (by_condition) "Effects on " else "Change in ",
     pool$name, ", pooled over ", counted(nobs(pool), "case"),
     if (grouped) paste(" in", counted(length(pool$pools), "group"))
   )
@@ -62,21 +64,13 @@ shown_pool <- function(x) {
   rows <- do.call(rbind, lapply(seq_along(x$pools), function(k) {
     cbind(group = k, list2DF(x$pools[[k]]$rows))
   }))
-  rows <- rows[rows$term != "average" | !isFALSE(x$model$trend), ]
-  rows$clear <- rows$conf.low > 0 | rows$conf.high < 0
-  if (is_count_pool(x)) {
-    logs <- c("estimate", "conf.low", "conf.high")
-    rows[logs] <- exp(rows[logs])
-  }
-  rows
+  repeated <- isFALSE(x$model$trend) && is.null(x$model$reference)
+  as_shown(rows[rows$term != "average" | !repeated, ], x)
 }
 
 # The term that answers the usual question.
 leading_term <- function(x) {
-  if (!is.null(x$model$order)) {
-    return(ar_terms(x$model$order)[1])
-  }
-  if (identical(x$model$trend, "after")) "average" else "level"
+  if (identical(x$model$trend, "after")) "average" else x$pools[[1]]$rows$term[1]
 }
 
 state_pool <- function(x, rows, digits) {
@@ -92,6 +86,18 @@ state_pool <- function(x, rows, digits) {
         paste0("This allows for a reliability of ", x$model$reliability, ".")
       },
       if (x$model$order == 2) state_cycle(cycle_length(x, interval = TRUE))
+    ))
+  }
+  if (!is.null(x$model$reference)) {
+    findings <- paste0(
+      "to ", quoted(rows$term), " by ", if (is_count_pool(x)) "a factor of ",
+      format_estimate(rows, format, digits), ", which is ",
+      ifelse(rows$clear, "", "not "), "clear"
+    )
+    return(paste0(
+      "In cases like these, the mean changes from ", quoted(x$model$reference),
+      " ", paste(findings, collapse = "; "), " at the ", percent(1 - x$level),
+      " level."
     ))
   }
   row <- rows[rows$term == leading_term(x), ]
@@ -112,10 +118,14 @@ state_pool <- function(x, rows, digits) {
 state_groups <- function(x, rows) {
   rows <- rows[rows$term == leading_term(x), ]
   changes <- if (is.null(x$model$order)) {
-    unique(vapply(x$pools, \(pool) name_change(pool$labels), ""))
+    unique(vapply(x$pools, function(pool) {
+      name_change(pool[["labels"]] %||% c(x$model$reference, leading_term(x)))
+    }, ""))
   }
   paste0(
-    "In cases like these, the mean ", leading_term(x), " differs clearly from ",
+    "In cases like these, the mean ",
+    if (is.null(x$model$reference)) leading_term(x) else "effect",
+    " differs clearly from ",
     if (is_count_pool(x)) "no change" else "zero", " in ", sum(rows$clear),
     " of the ",
     nrow(rows), " groups.",
@@ -135,17 +145,10 @@ print_pool_rows <- function(x, rows, digits) {
     rows["scope"]
   }
   first[[1]][!starts_run(first[[1]])] <- ""
-  columns <- c(first, list(
-    term = rows$term, estimate = format(rows$estimate, digits),
-    format_interval(rows$conf.low, rows$conf.high, format, digits),
-    p = format_p(rows$p.value),
-    spread = ifelse(rows$scope == "sample", "", spread(rows$between.sd, digits))
-  ))
-  names(columns)[4] <- paste(percent(x$level), "interval")
-  if (is_count_pool(x)) {
-    names(columns)[c(3, 6)] <- c("ratio", "log spread")
-  }
-  print_fitting_columns(columns, c("group", "scope", "term"))
+  last <- list(ifelse(rows$scope == "sample", "", spread(rows$between.sd, digits)))
+  names(last) <- if (is_count_pool(x)) "log spread" else "spread"
+  first$term <- shorten_label(rows$term, 18)
+  print_effects(as.list(first), rows, x, digits, format, last)
 }
 
 state_correlation <- function(x) {
@@ -173,7 +176,7 @@ print_details.shortlag_pool <- function(x, digits) {
     cat("\n")
     say(
       sprintf("%s. ", group_names(x)[k]),
-      if (length(x$pools) > 1 && is.null(x$model$order)) {
+      if (length(x$pools) > 1 && !is.null(x$pools[[k]][["labels"]])) {
         paste0("Change ", name_change(x$pools[[k]]$labels), ". ")
       },
       "Spread between cases: ",

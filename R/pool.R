@@ -1,13 +1,18 @@
 #' One answer for a study of many cases
 #'
-#' Pools the changes of [its_test()], or the coefficients of [biascorrect()],
-#' over the cases of a study. The usual multilevel models reject too often or
-#' cover too seldom at these lengths; `vignette("many-cases")` has examples, and
-#' `vignette("validation")` the figures.
+#' Pools the effects of [condition_test()], the changes of [its_test()], or the
+#' coefficients of [biascorrect()], over the cases of a study. The usual
+#' multilevel models reject too often or cover too seldom at these lengths;
+#' `vignette("many-cases")` has examples, and `vignette("methods")` the formulas.
 #'
 #' Each mean comes in two scopes. The `population` is cases like these: use it
 #' to generalise. The `sample` is these very cases, so it has no uncertainty
 #' from which cases were chosen, and usually more power.
+#'
+#' @section Conditions:
+#' Each condition is a term, pooled over the cases that have it, against the
+#' analysis' reference or another `reference`. The population's interval always
+#' holds the sample's. [effect_sizes()] gives the standardised difference.
 #'
 #' @section Interventions:
 #' The terms are the change in `level` and in `slope`, and the `average` effect
@@ -18,6 +23,7 @@
 #' left out and named, and so are the phases that no case contributes. If A1
 #' and A2 mean the same, give them one label.
 #'
+#' @section What the cases share:
 #' The cases may differ in design, variance and effect, but share one
 #' autocorrelation (and with robust errors one share of noise), which they
 #' estimate together. So a case's estimate and interval, in `cases` and in the
@@ -25,24 +31,17 @@
 #' every autocorrelation that its few points leave open, and its interval is
 #' usually wider.
 #'
-#' The population's interval is the t interval of the cases' estimates, which
-#' holds its level although their variances differ. The sample's mixes Welch's t
-#' distribution over the autocorrelation, weighted by its restricted likelihood
-#' and by a prior chosen to hold the level near 1.
-#'
 #' @section AR coefficients:
-#' Each case keeps its own mean, trend and variance, and gives its exact
-#' restricted likelihood, so no correction for bias is needed and cases count
-#' from 4 points. The partial autocorrelations vary normally between cases, and
-#' the centre and spread of that normal are integrated out. Each case's estimate
-#' is shrunk towards the mean, the more so the less it says itself.
+#' Each case keeps its own mean, trend and variance. No correction for bias is
+#' needed, so cases count from 4 points. Each case's estimate is shrunk towards
+#' the mean, the more so the less it says itself.
 #'
 #' @section Cases that move together:
 #' Where cases have values at the same times, the mean correlation of their
 #' innovations is estimated, and a positive one widens the intervals.
 #'
-#' @param x A result of [its_test()] or [biascorrect()] with `| case`. For the
-#'   methods, a result of `pool_cases()`.
+#' @param x A result of [condition_test()], [its_test()] or [biascorrect()] with
+#'   `| case`. For the methods, a result of `pool_cases()`.
 #' @param by Character: grouping columns of the formula to keep apart, such as
 #'   `"measure"` for `| case + measure`.
 #' @param level A number between 0 and 0.9999: the confidence level.
@@ -75,47 +74,72 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
   begin(...)
   level <- check_level(level)
   members <- pool_members(x)
-  designs <- lapply(members, `[[`, "design")
   groups <- pool_groups(x$cases, by)
-  reason <- ifelse(lengths(members) > 0, NA, x$reason)
+  plan <- plan_pool(x, members, groups$index, reference)
+  reason <- plan$reason
   sets <- function() split(which(is.na(reason)), groups$index[is.na(reason)])
-  reason[vapply(designs, \(design) identical(design$modelled, 1L), NA)] <-
-    "one point after the change gives no line. Use `trend = FALSE`."
-  reference <- check_reference(reference, designs)
-  model <- x[["model"]] %||% members[lengths(members) > 0][[1]]$model
-  labels <- NULL
-  if (is.null(model$order)) {
-    labels <- labels_of_sets(designs, sets(), reference)
-    for (i in which(is.na(reason))) {
-      reason[i] <- lacks_change(designs[[i]], labels[[paste(groups$index[i])]])
-    }
-  }
-  first_reason <- sprintf(" In %s, %s", quoted(names(x$results)), reason)[
-    !is.na(reason)
-  ]
+  example <- sprintf(" In %s, %s", quoted(names(x$results)), reason)
+  example <- utils::head(example[!is.na(reason)], 1)
   reason[unlist(sets()[lengths(sets()) < 2])] <-
     "no other case is left in its group."
   sets <- sets()
   if (length(sets) == 0) {
     stop_shortlag(
       "pool", "`x` has fewer than two cases to pool",
-      if (!is.null(by)) " in each group of `by`", ".",
-      utils::head(first_reason, 1)
+      if (!is.null(by)) " in each group of `by`", ".", example
     )
   }
-  pools <- map_on_workers(names(sets), function(k) {
-    own <- members[sets[[k]]]
-    if (is.null(labels)) pool_ar(own, model) else pool_changes(own, labels[[k]])
-  })
+  pools <- map_on_workers(names(sets), function(k) plan$pool(sets[[k]], k))
+  if (any(lengths(lapply(pools, \(pool) pool_terms(pool, 2))) == 0)) {
+    stop_shortlag(
+      "pool", "No two cases in `x` share a condition besides the reference",
+      if (!is.null(by)) ", in one group of `by`", "."
+    )
+  }
   pool <- list(
     groups = lapply(groups$table, `[`, as.integer(names(sets))), level = level,
-    model = model, name = sub("^.*? of ", "", x$title, perl = TRUE),
+    model = plan$model, name = sub("^.*? of ", "", x$title, perl = TRUE),
     cases = pooled_cases(pools, sets, names(x$results)),
     correlation = vapply(pools, `[[`, 0, "correlation"),
     left.out = stats::setNames(reason, names(x$results))[!is.na(reason)],
     pools = pools
   )
   with_rows(new_result(pool, "shortlag_pool"), level)
+}
+
+# The `model` of a pool, each case's `reason` to be left out, and a function to
+# `pool` a set of the cases, which is one `group`.
+plan_pool <- function(x, members, group, reference) {
+  designs <- lapply(members, `[[`, "design")
+  reference <- check_reference(reference, designs)
+  model <- x[["model"]] %||% members[lengths(members) > 0][[1]]$model
+  reason <- ifelse(lengths(members) > 0, NA, x$reason)
+  pool <- function(set, k) pool_ar(members[set], model)
+  if (!is.null(model$reference)) {
+    model$reference <- reference %||% model$reference
+    members <- against_reference(members, model$reference)
+    lost <- lapply(members, `[[`, "reason")
+    reason[lengths(lost) > 0] <- unlist(lost)
+    pool <- function(set, k) pool_conditions(members[set])
+  } else if (is.null(model$order)) {
+    reason[vapply(designs, \(design) identical(design$modelled, 1L), NA)] <-
+      "one point after the change gives no line. Use `trend = FALSE`."
+    usable <- which(is.na(reason))
+    labels <- labels_of_sets(designs, split(usable, group[usable]), reference)
+    for (i in usable) {
+      reason[i] <- lacks_change(designs[[i]], labels[[paste(group[i])]])
+    }
+    pool <- function(set, k) pool_changes(members[set], labels[[k]])
+  }
+  list(model = model, reason = reason, pool = pool)
+}
+
+# The terms that at least so many cases have.
+pool_terms <- function(pool, cases = 0) {
+  if (!is.null(pool$shrunk)) {
+    return(ar_terms(length(pool$psi)))
+  }
+  pool$terms[colSums(pool$variances > 0) >= cases]
 }
 
 # What each case brings, or NULL.
@@ -134,8 +158,8 @@ pool_members <- function(x) {
   }
   if (all(lengths(members) == 0)) {
     stop_shortlag(
-      c("pool", "argument"), "`x` must be a result of its_test() or ",
-      "biascorrect() with `| case`, not ",
+      c("pool", "argument"), "`x` must be a result of condition_test(), ",
+      "its_test() or biascorrect() with `| case`, not ",
       if (is.null(members)) describe(x) else "of another analysis", "."
     )
   }
@@ -163,7 +187,7 @@ pooled_cases <- function(pools, sets, labels) {
       estimate = pool$unit * ifelse(pool$variances > 0, pool$estimates, NA),
       sd = pool$unit * sqrt(pool$variances)
     )
-    terms <- if (is.null(pool$shrunk)) pooled_terms else ar_terms(ncol(own$sd))
+    terms <- pool_terms(pool)
     kept <- which(!is.na(own$estimate))
     list(
       case = labels[sets[[k]][row(own$sd)[kept]]], group = rep(k, length(kept)),

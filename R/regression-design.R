@@ -56,7 +56,10 @@ check_spare_points <- function(design, spare, others = NULL) {
       },
       "the errors' variance and autocorrelation: they need ", 2 - spare,
       " more.",
-      if (!isFALSE(design$model$trend)) " Use `trend = FALSE` to compare means."
+      if (!isFALSE(design$model$trend)) " Use `trend = FALSE` to compare means.",
+      if (anyDuplicated(design$labels) && design$varying == 0) {
+        " condition_test() joins phases with one label."
+      }
     )
   }
 }
@@ -80,4 +83,26 @@ check_columns <- function(design, columns) {
       "it, so its effect cannot be told from theirs. Leave it out."
     )
   }
+}
+
+check_its_length <- function(series) {
+  if (series$n > limits$its_length) {
+    stop_limit(
+      paste("The number of points in", series$label), series$n,
+      limits$its_length, "Analyse it in shorter stretches."
+    )
+  }
+}
+
+# The label of each point.
+point_labels <- function(design) {
+  design$labels[design$phase]
+}
+
+# The columns of one shape.
+shape_columns <- function(design, shape) {
+  terms <- count_terms(design)
+  fixed <- seq_len(terms - design$varying)
+  own <- terms + design$varying * (shape - 2) + seq_len(design$varying)
+  design$columns[, c(fixed, own), drop = FALSE]
 }

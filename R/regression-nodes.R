@@ -1,8 +1,8 @@
 # The sets of error models, or nodes, over which the regression engine holds a
 # test's level. Each node has an AR(1) coefficient `rho` and its arcsine
 # `angle`, a variance of white `noise`, a row of `spread` with the scale of each
-# group of points, and the `interest` in power there. `nsim` series are drawn at
-# each.
+# group of points, and the `interest` in power there. Estimates weigh it by its
+# likelihood times its `leaning`. `nsim` series are drawn at each.
 
 # Evenly spaced arcsines, closer together than the likelihood is wide.
 rho_angles <- function(times, max_rho = 1,
@@ -23,6 +23,11 @@ rho_angles <- function(times, max_rho = 1,
 # Power is wanted most where errors usually are: moderately correlated.
 rho_interest <- function(rho) {
   stats::dnorm(rho, 0.25, 0.4) + 0.02
+}
+
+# And where the phases' log spreads differ by little.
+spread_interest <- function(unequal) {
+  stats::dnorm(unequal, 0, 0.6) + 0.02
 }
 
 # Three or so noisy nodes together count as one without noise.
@@ -72,10 +77,10 @@ robust_nodes <- function(grid, spreads) {
   angle <- grid$angle[node]
   noise <- grid$noise[node]
   list(
-    angle = angle, rho = sin(angle), noise = noise,
+    angle = angle, rho = sin(angle), noise = noise, unequal = unequal,
     spread = exp(spreads[pattern, , drop = FALSE]),
     interest = rho_interest(sin(angle)) * noise_interest(noise) *
-      (stats::dnorm(unequal, 0, 0.6) + 0.02),
+      spread_interest(unequal),
     leaning = rep(1, length(node)), nsim = max(32, robust_series %/% length(node))
   )
 }

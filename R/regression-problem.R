@@ -3,9 +3,15 @@
 # The `response` to fit at the `points` used, and the `regression` to fit it
 # with. `tuned` is the regression to calibrate, which for counts leaves out the
 # part of the weights that depends on the values. `y` may have a column for each
-# of several series, if they agree in their spread_centres(), the `centre`. A
-# `grid` of angles and noises replaces the design's own.
+# of several series, if they agree in their design_centres(), the `centre`. A
+# `grid` of angles and noises replaces the design's own. A problem may also
+# `scale` its contrasts.
 new_problem <- function(design, y, centre = NULL, grid = NULL) {
+  UseMethod("new_problem")
+}
+
+#' @export
+new_problem.default <- function(design, y, centre = NULL, grid = NULL) {
   model <- design$model
   times <- design$times
   columns <- design$columns
@@ -60,15 +66,24 @@ problem_of <- function(x) {
 
 # The columns of `y` in sets that share a problem: for each its `series`, and
 # the `problem`.
-alike_problems <- function(design, y, grid = NULL) {
-  centres <- NULL
-  if (design$model$errors == "robust" && ncol(y) > 1) {
+design_centres <- function(design, y) {
+  UseMethod("design_centres")
+}
+
+#' @export
+design_centres.default <- function(design, y) {
+  if (design$model$errors == "robust") {
     groups <- spread_groups(design, logical(length(design$sizes)))
-    centres <- spread_centres(groups, y, design$columns)
+    spread_centres(groups, y, design$columns)
   }
-  # A study has at most two groups, so the last centre tells the sets apart.
-  sets <- split(seq_len(ncol(y)), centres[, ncol(centres)] %||% 0)
-  lapply(sets, function(series) {
+}
+
+# The columns of `y` in sets that share a problem: for each its `series`, and
+# the `problem`.
+alike_problems <- function(design, y, grid = NULL) {
+  centres <- if (ncol(y) > 1) design_centres(design, y)
+  keys <- if (!is.null(centres)) do.call(paste, asplit(centres, 2))
+  lapply(split(seq_len(ncol(y)), keys %||% 0), function(series) {
     own <- y[, series, drop = FALSE]
     list(
       series = series,
@@ -79,16 +94,22 @@ alike_problems <- function(design, y, grid = NULL) {
 
 # The fit, with its tests and, given a `level`, the limits of those and of `rho`.
 test_contrasts <- function(problem, vectors, level = NA) {
+  bounds_rho <- !is.na(level) && problem$tuned$varying == 0
   tuned <- cached(list(problem$tuned, vectors, level), {
     calibration <- calibrate_contrasts(problem$tuned, vectors)
-    curves <- if (!is.na(level)) angle_curves(problem$tuned, calibration, level)
+    curves <- if (bounds_rho) angle_curves(problem$tuned, calibration, level)
     list(calibration = calibration[c("guards", "log_p")], curves = curves)
   })
   fit <- fit_regression(
-    problem$response, problem$regression, vectors, tuned$calibration, level
+    problem$response, problem$regression, scale_contrasts(problem, vectors),
+    tuned$calibration, level
   )
-  fit$rho <- if (!is.na(level)) invert_estimates(fit$angle, tuned$curves)
+  fit$rho <- if (bounds_rho) invert_estimates(fit$angle, tuned$curves)
   fit
+}
+
+scale_contrasts <- function(problem, vectors) {
+  vectors * rep(problem$scale %||% 1, each = nrow(vectors))
 }
 
 # Phases in which nothing varies, such as behaviour that has fallen to zero.
@@ -105,7 +126,7 @@ flat_phases <- function(design, y) {
 # `kept` only at its two ends, in a last group of its own.
 spread_groups <- function(design, flat) {
   phase <- design$phase
-  df <- (design$sizes - tabulate(design$lines$phase)) * !flat
+  df <- (design$sizes - tabulate(design$lines$phase, length(flat))) * !flat
   label <- match(design$labels, unique(design$labels))
   own <- which(rowsum(df, label)[label] > 0)
   nearest <- own[pmax(findInterval(seq_along(label), own), 1)]
@@ -122,22 +143,22 @@ spread_groups <- function(design, flat) {
 # The log spread of each group over the first's, in a row for each series, cut
 # down to a coarse lattice. The nodes lie about it, so they cover any ratio.
 spread_centres <- function(groups, response, columns) {
-  count <- length(groups$df)
-  centres <- matrix(0, ncol(response), count)
-  within <- which(diff(groups$phase) == 0 & groups$group[-1] <= count)
-  if (count == 1) {
+  within <- which(diff(groups$phase) == 0 & groups$group[-1] <= length(groups$df))
+  residuals <- qr.resid(qr(columns), response / max(abs(response)))
+  lattice_centres(groups, residuals, within, within + 1)
+}
+
+# The same, from the changes in the `residuals` between some pairs of points.
+lattice_centres <- function(groups, residuals, from, to) {
+  centres <- matrix(0, ncol(residuals), length(groups$df))
+  if (ncol(centres) == 1) {
     return(centres)
   }
-  residuals <- qr.resid(qr(columns), response / max(abs(response)))
-  group <- groups$group[within]
-  squares <- rowsum(diff(residuals)[within, , drop = FALSE]^2, group)
-  logs <- t(
-    log(
-      pmax(
-        squares / tabulate(group), 1e-8 * colSums(squares)[col(squares)], 1e-300
-      )
-    )
-  )
+  group <- groups$group[from]
+  changes <- residuals[to, , drop = FALSE] - residuals[from, , drop = FALSE]
+  squares <- rowsum(changes^2, group)
+  least <- pmax(1e-8 * colSums(squares)[col(squares)], 1e-300)
+  logs <- t(log(pmax(squares / tabulate(group), least)))
   lattice <- 3 * groups$step
   centres + lattice * trunc((logs - logs[, 1]) / 2 / lattice)
 }
@@ -151,27 +172,30 @@ working_counts <- function(design, y, columns) {
     stop_no_counts(paste("phase", quoted(phases[empty[1]])))
   }
   offset <- log(design$model$exposure %||% rep(1, length(y)))
+  mean <- poisson_fit(columns, y, offset)$fitted.values
+  list(response = log(mean) - offset + y / mean - 1, weights = mean)
+}
+
+poisson_fit <- function(columns, y, offset) {
+  # Values that are not counts may be in any unit, however small.
+  unit <- if (all(y == round(y))) 1 else mean(y)
+  family <- cached("poisson family", stats::quasipoisson())
   fit <- suppressWarnings(
-    stats::glm.fit(columns, y, offset = offset, family = poisson_family())
+    stats::glm.fit(columns, y / unit, offset = offset, family = family)
   )
-  mean <- fit$fitted.values
-  if (!fit$converged || min(mean) < 1e-7) {
+  if (!fit$converged || min(fit$fitted.values) < 1e-7) {
     stop_no_counts(
       "one end of a phase, or in one season or level of a covariate"
     )
   }
-  list(response = log(mean) - offset + y / mean - 1, weights = mean)
-}
-
-poisson_family <- function() {
-  cached("poisson family", stats::quasipoisson())
+  fit$fitted.values <- unit * fit$fitted.values
+  fit
 }
 
 stop_no_counts <- function(where) {
   stop_shortlag(
-    "zero_counts", "Every count in ", where,
-    " is zero, so a rate ratio is 0 or ",
-    "infinite and has no interval. Use `family = \"gaussian\"` with `errors = ",
-    "\"robust\"` to test the difference instead."
+    "zero_counts", "Every count in ", where, " is zero, so a rate ratio is 0 ",
+    "or infinite. Test the difference instead; or, for a phase of zeros, ",
+    "condition_test() with `scale = \"ratio\"` gives a one-sided limit."
   )
 }

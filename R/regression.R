@@ -3,12 +3,14 @@
 
 # `nodes` comes from R/regression-nodes.R, and `group` says which of its spreads
 # each point has. The last `varying` columns come in each of the `shapes`.
+# Any `offsets` are added to the contrasts.
 new_regression <- function(times, columns, nodes, group = 1, weights = 1,
                            shapes = 1, varying = 0) {
   list(
     times = as.double(times), columns = unname(columns), nodes = nodes,
     group = rep_len(as.double(group), length(times)),
-    weights = rep_len(weights, length(times)), shapes = shapes, varying = varying
+    weights = rep_len(weights, length(times)), shapes = shapes,
+    varying = varying, offsets = numeric()
   )
 }
 
@@ -23,6 +25,9 @@ negligible_share <- 2e-3
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.
 calibrate_contrasts <- function(model, contrasts) {
   contrasts <- unname(contrasts)
+  if (length(model$shapes) > 1 && model$varying > 1) {
+    return(calibrate_each_column(model))
+  }
   cached(list(model, contrasts), {
     spec <- list(
       nsim = model$nodes$nsim, negligible = negligible_share,
@@ -31,6 +36,18 @@ calibrate_contrasts <- function(model, contrasts) {
     seed <- c(internal_seed("its"), 1)
     .Call(C_regression_calibration, model, contrasts, spec, seed, engine())
   })
+}
+
+# Of several columns in shapes, each is tuned with the others in their first.
+calibrate_each_column <- function(model) {
+  count <- model$varying
+  terms <- count_terms(model)
+  stack_columns(map_with_progress(terms - count + seq_len(count), function(k) {
+    own <- k + count * (seq_along(model$shapes) - 1)
+    model$columns <- model$columns[, c(seq_len(terms)[-k], own)]
+    model$varying <- 1
+    calibrate_contrasts(model, diag(terms)[, terms, drop = FALSE])
+  }))
 }
 
 # Fits each column of `values`. The `tests` have p-values only with a
@@ -59,9 +76,16 @@ angle_curves <- function(model, calibration, level) {
 
 # One series' residuals under its likeliest node, as white noise of variance 1.
 whiten_residuals <- function(values, model) {
-  none <- matrix(0, ncol(model$columns), 0)
-  fit <- fit_regression(values, model, none, by_node = TRUE)
-  spec <- list(fit = which.max(fit$likelihood))
+  spec <- list(fit = which.max(node_likelihoods(values, model)))
   white <- .Call(C_regression_residuals, values, model, spec, engine())
-  white / sqrt(sum(white^2) / -diff(dim(model$columns)))
+  white / sqrt(sum(white^2) / (length(white) - count_terms(model)))
+}
+
+node_likelihoods <- function(values, model) {
+  fit_regression(values, model, matrix(0, 0, 0), by_node = TRUE)$likelihood
+}
+
+# In one shape, of a regression or a design.
+count_terms <- function(model) {
+  ncol(model$columns) - model$varying * (length(model$shapes) - 1)
 }

@@ -12,7 +12,8 @@ its_process <- function(design, truth) {
     phase <- findInterval(
       0:max(design$times), change_times(design$times, design$sizes)
     )
-    process$scales <- ifelse(phase %% 2 == 1, truth$sd_ratio, 1)
+    second <- design$labels[phase + 1] == unique(design$labels)[2]
+    process$scales <- ifelse(second, truth$sd_ratio, 1)
   }
   if (design$model$family == "count") {
     process$scale <- truth$latent_sd * sqrt((1 - share) / variance)
@@ -106,23 +107,10 @@ gaussian_tally <- function(design, y, vectors, alpha) {
 count_tally <- function(design, truth, signal, vectors, alpha, seed) {
   exposure <- design$model$exposure %||% 1
   mean <- truth$mean_count * exposure / mean(exposure) * exp(signal)
-  if (max(mean) > 1e12) {
-    stop_shortlag(
-      "argument",
-      "`level_change` and `slope_change` are in the log of the rate, ",
-      "and these take the counts past a trillion."
-    )
-  }
+  draw <- count_drawer(mean, truth, seed)
   true <- qr.fitted(qr(design$columns), signal)
-  chunk <- 0
   function(errors) {
-    chunk <<- chunk + 1
-    counts <- with_seed(
-      (sum(seed) + 1e6 * chunk) %% 2^31,
-      stats::rpois(length(errors), mean * exp(errors - truth$latent_sd^2 / 2)),
-      c("Mersenne-Twister", "Inversion", "Rejection")
-    )
-    dim(counts) <- dim(errors)
+    counts <- draw(errors)
     outcomes <- map_with_progress(seq_len(ncol(counts)), function(i) {
       tryCatch(
         {
@@ -136,5 +124,25 @@ count_tally <- function(design, truth, signal, vectors, alpha, seed) {
       )
     })
     Reduce(`+`, outcomes, 0)
+  }
+}
+
+# A function of the latent errors that draws Poisson counts about their `mean`.
+count_drawer <- function(mean, truth, seed) {
+  if (!all(mean >= 0 & mean <= 1e12)) {
+    stop_shortlag(
+      "argument", "The changes are in the log of the rate, and these take the ",
+      "counts past a trillion, or below zero."
+    )
+  }
+  chunk <- 0
+  function(errors) {
+    chunk <<- chunk + 1
+    errors[] <- with_seed(
+      (sum(seed) + 1e6 * chunk) %% 2^31,
+      stats::rpois(length(errors), mean * exp(errors - truth$latent_sd^2 / 2)),
+      c("Mersenne-Twister", "Inversion", "Rejection")
+    )
+    errors
   }
 }

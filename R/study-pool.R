@@ -28,6 +28,9 @@
 #'   to both partial autocorrelations.
 #' @param noise,sd_ratio One number each, as in [study_its()], for an
 #'   intervention.
+#' @param shape `NULL` to pool [its_test()], or one true onset as in
+#'   [study_condition()], to pool [condition_test()]. `level_change` is then the
+#'   full effect.
 #' @param trend `TRUE` or `FALSE`, or for an intervention `"after"`: as in the
 #'   analysis.
 #' @inheritParams its_test
@@ -45,7 +48,7 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
                        nsim = 1000, ..., correlation = 0, trend = FALSE,
                        level = 0.95, baseline = c(0.3, 0.6), spread = 1,
                        errors = c("ar1", "robust"), max_rho = 1, noise = NULL,
-                       sd_ratio = NULL, phi2 = NULL) {
+                       sd_ratio = NULL, phi2 = NULL, shape = NULL) {
   check_given(missing(cases), "cases")
   check_given(missing(n), "n")
   begin(...)
@@ -75,6 +78,11 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
   )$factors
   if (!changes) {
     check_flag(trend, "trend")
+  }
+  if (!is.null(shape)) {
+    check_given(!changes, "level_change")
+    plan$analysis <- check_condition_model("difference", "any", trend, max_rho)
+    plan$share <- one_shape(shape)
   }
   simulate_cell <- function(cell, seed) {
     simulate <- if (changes) simulate_pooled_changes else simulate_pooled_ar
@@ -114,41 +122,54 @@ draw_normals <- function(rows, columns, seed) {
 
 simulate_pooled_changes <- function(cell, plan, count, seed) {
   shares <- seq(plan$baseline[1], plan$baseline[2], length.out = cell$cases)
-  designs <- lapply(pmin(
-    pmax(round(cell$n * shares), 3), cell$n - 3
-  ), function(before) {
-    study_design(c(before, cell$n - before), NULL, plan$analysis)
-  })
   effects <- cell$level_change +
     cell$between_sd * draw_normals(cell$cases, count, c(seed, 0, 0))
   spread <- rep_len(plan$spread, cell$cases)
-  members <- lapply(seq_along(designs), function(i) {
-    process <- its_process(
-      designs[[i]], c(plan$world, list(model = arma_model(cell$rho)))
-    )
-    draw <- function(stream) {
-      draw_series(process, cell$n, count, c(seed, stream))
-    }
+  members <- lapply(seq_len(cell$cases), function(i) {
+    design <- two_phases(cell$n, shares[i], plan$analysis)
+    process <- its_process(design, c(plan$world, list(model = arma_model(cell$rho))))
+    draw <- function(stream) draw_series(process, cell$n, count, c(seed, stream))
     errors <- sqrt(1 - cell$correlation) * draw(i) +
       sqrt(cell$correlation) * draw(0)
-    values <- spread[i] * errors + outer(designs[[i]]$phase - 1, effects[i, ])
-    list(design = designs[[i]], values = values, time = seq_len(cell$n))
+    onset <- design$phase - 1
+    if (!is.null(plan$share)) {
+      onset <- onset_signal(design, plan$share)
+    }
+    list(
+      design = design, values = spread[i] * errors + outer(onset, effects[i, ]),
+      time = seq_len(cell$n), shown = mean(onset[design$phase == 2])
+    )
   })
-  pooled <- pool_changes(members, c("1", "2"))
-  true <- c(outer(
-    pooled_terms != "slope", c(rep(cell$level_change, count), colMeans(effects))
-  ))
+  pooled <- if (is.null(plan$share)) {
+    pool_changes(members, c("1", "2"))
+  } else {
+    pool_conditions(members)
+  }
+  shown <- vapply(members, `[[`, 0, "shown")
+  true <- c(outer(pooled$terms != "slope", c(
+    rep(cell$level_change * mean(shown), count), colMeans(effects * shown)
+  )))
   found <- test_pooled(pooled, null = true)
   error <- found$estimate - true
   alpha <- 1 - plan$level
   outcomes <- cbind(
     error, error^2, found$p.value > alpha, test_pooled(pooled)$p.value <= alpha
   )
-  rows <- matrix(seq_len(2 * length(pooled_terms)), ncol = 2)
+  rows <- matrix(seq_len(2 * length(pooled$terms)), ncol = 2)
   list(
-    term = pooled_terms,
+    term = pooled$terms,
     sums = rowsum(outcomes, c(rows[, rep(1:2, each = count)]))
   )
+}
+
+# `n` points, of which a `share` and at least 3 are in each phase.
+two_phases <- function(n, share, model) {
+  before <- min(max(round(n * share), 3), n - 3)
+  if (is.null(model$onset)) {
+    study_design(c(before, n - before), NULL, model)
+  } else {
+    study_experiment(c(before, n - before), model)
+  }
 }
 
 simulate_pooled_ar <- function(cell, plan, count, seed) {

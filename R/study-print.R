@@ -1,7 +1,8 @@
 #' Running, printing and plotting studies
 #'
-#' [study_lag1()], [study_power()], [study_acf()], [study_ar()], [study_its()]
-#' and [study_pool()] return data frames, and have these points in common.
+#' [study_lag1()], [study_power()], [study_acf()], [study_ar()], [study_its()],
+#' [study_condition()] and [study_pool()] return data frames, and have these
+#' points in common.
 #'
 #' * [set.seed()] fixes the result, whatever the number of threads or workers.
 #' * They stream: memory does not grow with `nsim`.
@@ -73,10 +74,10 @@ print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
 
 # Columns that describe a cell, in the order of preference for the x axis.
 study_factors <- c(
-  "rho", "phi", "phi1", "phi2", "level_change", "slope_change", "cases", "n",
-  "lag", "between_sd", "correlation",
+  "rho", "phi", "phi1", "phi2", "level_change", "slope_change", "effect",
+  "cases", "n", "lag", "between_sd", "correlation",
   "noise", "sd_ratio", "mean_count", "alpha", "model", "design", "innovations",
-  "type", "change", "term", "scope", "method", "estimator", "test"
+  "shape", "type", "change", "term", "scope", "method", "estimator", "test"
 )
 
 varies <- function(x, columns) {

@@ -85,7 +85,9 @@ Did the intervention change the series, although its errors are correlated?
 Fits a line in each phase and tests the change in level and in slope, with
 intervals and p-values that hold their level whatever the AR(1) coefficient
 of the errors. For real data, use \code{errors = "robust"}. \code{\link[=its_effect]{its_effect()}} gives
-the average effect, and \code{\link[=pool_cases]{pool_cases()}} one answer for many cases.
+the average effect, and \code{\link[=pool_cases]{pool_cases()}} one answer for many cases. To compare
+the conditions of an experiment, whose effect may take time, use
+\code{\link[=condition_test]{condition_test()}}.
 }
 \section{The model}{
 
@@ -127,14 +129,16 @@ steps, a week for daily ones, and a day for shorter ones.
 With \code{family = "count"} the lines are in the log of the rate. The linearised
 response and weights of a Poisson regression are tested with robust errors,
 because counting is itself white noise on top of the process. A phase of
-zeros has no finite ratio, and is refused with that reason.
+zeros has no finite ratio, and is refused with that reason. The values need
+not be whole numbers.
 }
 
 \section{Doubts}{
 
 The result's \code{doubts} say, with a remedy, if the phases differ in spread, a
 season shows, the residuals are not AR(1), a trend is left in, one point
-carries a change, or the autocorrelation seems to exceed \code{max_rho}. They are
+carries a change, the fit lies far from a phase's data, or the
+autocorrelation seems to exceed \code{max_rho}. They are
 printed, not warned of. Each is a rough test, so about one sound series in
 ten gets one, and their absence proves little in a short series.
 }

@@ -23,8 +23,8 @@ pool_cases(x, by = NULL, level = 0.95, ..., reference = NULL)
 \method{print}{shortlag_pool}(x, digits = 3, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=its_test]{its_test()}} or \code{\link[=biascorrect]{biascorrect()}} with \verb{| case}. For the
-methods, a result of \code{pool_cases()}.}
+\item{x}{A result of \code{\link[=condition_test]{condition_test()}}, \code{\link[=its_test]{its_test()}} or \code{\link[=biascorrect]{biascorrect()}} with
+\verb{| case}. For the methods, a result of \code{pool_cases()}.}
 
 \item{by}{Character: grouping columns of the formula to keep apart, such as
 \code{"measure"} for \verb{| case + measure}.}
@@ -61,16 +61,23 @@ population's rows, and \code{nobs()} the number of cases. For counts, all are
 logs of rate ratios.
 }
 \description{
-Pools the changes of \code{\link[=its_test]{its_test()}}, or the coefficients of \code{\link[=biascorrect]{biascorrect()}},
-over the cases of a study. The usual multilevel models reject too often or
-cover too seldom at these lengths; \code{vignette("many-cases")} has examples, and
-\code{vignette("validation")} the figures.
+Pools the effects of \code{\link[=condition_test]{condition_test()}}, the changes of \code{\link[=its_test]{its_test()}}, or the
+coefficients of \code{\link[=biascorrect]{biascorrect()}}, over the cases of a study. The usual
+multilevel models reject too often or cover too seldom at these lengths;
+\code{vignette("many-cases")} has examples, and \code{vignette("methods")} the formulas.
 }
 \details{
 Each mean comes in two scopes. The \code{population} is cases like these: use it
 to generalise. The \code{sample} is these very cases, so it has no uncertainty
 from which cases were chosen, and usually more power.
 }
+\section{Conditions}{
+
+Each condition is a term, pooled over the cases that have it, against the
+analysis' reference or another \code{reference}. The population's interval always
+holds the sample's. \code{\link[=effect_sizes]{effect_sizes()}} gives the standardised difference.
+}
+
 \section{Interventions}{
 
 The terms are the change in \code{level} and in \code{slope}, and the \code{average} effect
@@ -80,6 +87,9 @@ the mean over its changes between them, wherever they are and whichever way
 they go, each signed as the second less the first. A case that has none is
 left out and named, and so are the phases that no case contributes. If A1
 and A2 mean the same, give them one label.
+}
+
+\section{What the cases share}{
 
 The cases may differ in design, variance and effect, but share one
 autocorrelation (and with robust errors one share of noise), which they
@@ -87,20 +97,13 @@ estimate together. So a case's estimate and interval, in \code{cases} and in the
 forest plot, differ from those of that case alone: alone it must allow for
 every autocorrelation that its few points leave open, and its interval is
 usually wider.
-
-The population's interval is the t interval of the cases' estimates, which
-holds its level although their variances differ. The sample's mixes Welch's t
-distribution over the autocorrelation, weighted by its restricted likelihood
-and by a prior chosen to hold the level near 1.
 }
 
 \section{AR coefficients}{
 
-Each case keeps its own mean, trend and variance, and gives its exact
-restricted likelihood, so no correction for bias is needed and cases count
-from 4 points. The partial autocorrelations vary normally between cases, and
-the centre and spread of that normal are integrated out. Each case's estimate
-is shrunk towards the mean, the more so the less it says itself.
+Each case keeps its own mean, trend and variance. No correction for bias is
+needed, so cases count from 4 points. Each case's estimate is shrunk towards
+the mean, the more so the less it says itself.
 }
 
 \section{Cases that move together}{

@@ -25,7 +25,8 @@ series_length(
   noise = NULL,
   sd_ratio = NULL,
   mean_count = NULL,
-  latent_sd = 0.2
+  latent_sd = 0.2,
+  shape = NULL
 )
 }
 \arguments{
@@ -51,7 +52,7 @@ slope).}
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
 \item{nsim}{A whole number: how many series to simulate at each length. For
-counts, which are fitted one by one, the default is 1,000.}
+counts and with a \code{shape}, which take longer, the default is 1,000.}
 
 \item{max_n}{A whole number: the longest series to try.}
 
@@ -68,6 +69,10 @@ power is wanted. The default is that of the change given.}
 
 \item{noise, sd_ratio, mean_count, latent_sd}{One number each, as in
 \code{\link[=study_its]{study_its()}}.}
+
+\item{shape}{\code{NULL}, or one true onset as in \code{\link[=study_condition]{study_condition()}}, to plan for
+\code{\link[=condition_test]{condition_test()}}. \code{level_change} is then the full effect, and there is a
+trend only if you ask for one.}
 }
 \value{
 A data frame with a row per \code{rho}: the length \code{n}, and the \code{power}
@@ -78,7 +83,8 @@ enough, \code{n} is \code{NA}, with a warning.
 \description{
 Searches, by simulation, for the shortest series that gives the wanted power:
 to detect a lag-one autocorrelation, or, if you give \code{level_change} or
-\code{slope_change}, to detect an intervention with \code{\link[=its_test]{its_test()}}.
+\code{slope_change}, to detect an intervention with \code{\link[=its_test]{its_test()}} or
+\code{\link[=condition_test]{condition_test()}}.
 }
 \details{
 The autocorrelation is tested as in \code{\link[=study_power]{study_power()}}, two-sided. The

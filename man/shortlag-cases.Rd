@@ -26,7 +26,7 @@
 
 \method{predict}{shortlag_cases}(object, ...)
 
-\method{plot}{shortlag_cases}(x, ..., type = c("series", "effects"), per_page = 6, page = NULL)
+\method{plot}{shortlag_cases}(x, ..., type = c("series", "effects"), per_page = NULL, page = NULL)
 }
 \arguments{
 \item{x, object}{A result for many cases: a list with \code{results} (the
@@ -44,11 +44,12 @@ passed to the method for one case.}
 \item{parm, level}{As for one case: the terms to report, and the confidence
 level.}
 
-\item{type}{A string, for interrupted series: \code{"series"} for the
-multiple-baseline graph, or \code{"effects"} for a forest plot of each case's
+\item{type}{A string, for those two: \code{"series"} for the multiple-baseline
+graph, or \code{"effects"} for a forest plot of each case's effects, or of its
 first change in level.}
 
-\item{per_page}{A whole number from 1 to 12: the most panels on a page.}
+\item{per_page}{A whole number from 1 to 12: the most panels on a page. The
+default is 6, or for \code{\link[=condition_test]{condition_test()}} 8.}
 
 \item{page}{Whole numbers: the pages to draw. The default is all, with a
 prompt between them on a screen.}
@@ -72,8 +73,8 @@ analysed, that is an error. Under a \code{future::plan()} the cases go to its
 workers, with the same results.
 }
 \details{
-For interrupted series, \code{plot()} draws the multiple-baseline graph: a panel
-for each case on one time axis, with its phase lines and its fit.
+For \code{\link[=its_test]{its_test()}} and \code{\link[=condition_test]{condition_test()}}, \code{plot()} draws the multiple-baseline
+graph: a panel for each case on one time axis, with its phases and its fit.
 }
 \examples{
 chicks <- lag1(weight ~ 1 | Chick, data = ChickWeight[1:120, ])

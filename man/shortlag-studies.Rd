@@ -29,8 +29,9 @@ the first numeric factor that varies.}
 \code{x}, invisibly.
 }
 \description{
-\code{\link[=study_lag1]{study_lag1()}}, \code{\link[=study_power]{study_power()}}, \code{\link[=study_acf]{study_acf()}}, \code{\link[=study_ar]{study_ar()}}, \code{\link[=study_its]{study_its()}}
-and \code{\link[=study_pool]{study_pool()}} return data frames, and have these points in common.
+\code{\link[=study_lag1]{study_lag1()}}, \code{\link[=study_power]{study_power()}}, \code{\link[=study_acf]{study_acf()}}, \code{\link[=study_ar]{study_ar()}}, \code{\link[=study_its]{study_its()}},
+\code{\link[=study_condition]{study_condition()}} and \code{\link[=study_pool]{study_pool()}} return data frames, and have these
+points in common.
 }
 \details{
 \itemize{

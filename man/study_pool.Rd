@@ -21,7 +21,8 @@ study_pool(
   max_rho = 1,
   noise = NULL,
   sd_ratio = NULL,
-  phi2 = NULL
+  phi2 = NULL,
+  shape = NULL
 )
 }
 \arguments{
@@ -68,6 +69,10 @@ intervention.}
 \item{phi2}{\code{NULL}, or a number for an AR(2) study: the mean second
 coefficient. The first is then \code{rho * (1 - phi2)}, and \code{between_sd} applies
 to both partial autocorrelations.}
+
+\item{shape}{\code{NULL} to pool \code{\link[=its_test]{its_test()}}, or one true onset as in
+\code{\link[=study_condition]{study_condition()}}, to pool \code{\link[=condition_test]{condition_test()}}. \code{level_change} is then the
+full effect.}
 }
 \value{
 A data frame with a row for each cell, \code{term} and \code{scope}: the

@@ -3,7 +3,7 @@
 # The methods that R/result.R writes once, and the classes that have each.
 register_shared_methods <- function() {
   tests <- c("shortlag_lag1", "lag1_test", "pautocorr")
-  fits <- c("biascorrect", "its_test")
+  fits <- c("biascorrect", "condition_test", "its_test")
   by_row <- c(tests, fits, "shortlag_cases")
   analyses <- c(by_row, "shortlag_pool")
   methods <- function(generic, classes, method) {

@@ -92,7 +92,7 @@ SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine) {
   p.variances = doubles_field(pooled, "variances", columns * p.cases);
   p.covariance = doubles_field(pooled, "covariance", columns);
   double *rows = new_doubles(&run, SCOPES * columns * POOLED_FIELDS);
-  test_pooled(&run, &p, double_field(spec, "level"),
+  test_pooled(&run, &p, double_field(spec, "level"), flag_field(spec, "nested"),
               doubles_field(spec, "null", SCOPES * columns), rows);
   static name_list names = {[POOLED_ESTIMATE] = "estimate",
                             [POOLED_LOWER] = "conf.low",

@@ -41,6 +41,11 @@ contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
   SEXP nodes = field(model, "nodes");
   const int count = Rf_ncols(contrasts);
   const double *vectors = as_doubles(contrasts, (R_xlen_t)count * r->terms);
+  contrast *made = new_contrasts(run, r, vectors, count);
+  SEXP offsets = field(model, "offsets");
+  for (int k = 0; k < count && k < length_of(offsets); k++) {
+    made[k].offset = as_doubles(offsets, k + 1)[k];
+  }
   return (contrast_tests){
       .model = r,
       .angles =
@@ -50,7 +55,7 @@ contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
       .leaning =
           for_each_fit(run, r, doubles_field(nodes, "leaning", r->nodes), 1),
       .count = count,
-      .contrasts = new_contrasts(run, r, vectors, count)};
+      .contrasts = made};
 }
 
 // The sample is large. Freed at once, its pages serve the next design, where R

@@ -202,7 +202,7 @@ contrast *new_contrasts(const runner *run, const regression *r,
   for (int k = 0; k < count; k++) {
     const contrast c = {vectors + k * terms,
                         new_doubles(run, fit_count(r) * terms),
-                        new_doubles(run, fit_count(r))};
+                        new_doubles(run, fit_count(r)), 0};
     for (int fit = 0; fit < fit_count(r); fit++) {
       const double *solve = solve_at(r, fit);
       double *loadings = c.loadings + fit * terms;

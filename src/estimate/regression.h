@@ -116,6 +116,7 @@ typedef struct {
   const double *vector; // [terms]
   double *loadings;     // [fits][terms]: its estimate from the projections
   double *se;           // [fits], for unit innovations
+  double offset;        // added to the estimate; 0 unless the caller sets it
 } contrast;
 
 // `count` contrasts, from vectors[count][terms].

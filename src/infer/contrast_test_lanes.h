@@ -168,7 +168,8 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
   const regression *r = tests->model;
   const contrast *c = tests->contrasts + which;
   const vdouble *weight = s->fit.weight;
-  const vdouble removed = weighted_sum(c->vector, s->removed, r->terms);
+  const vdouble removed =
+      weighted_sum(c->vector, s->removed, r->terms) + c->offset / s->unit;
   const pooled_estimate pooled = estimate_contrast(r, c, s);
   for (int k = 0; out->likelihood && k < fit_count(r); k++) {
     const ptrdiff_t width = (ptrdiff_t)tests->count * fit_count(r);

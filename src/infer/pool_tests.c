@@ -57,10 +57,14 @@ static double spread_limit(const column_cases *c, const double p) {
   return high;
 }
 
+static double two_sided(const t_mixture *m, const double null) {
+  const double below = mixture_below(m, null);
+  return 2 * fmin(below, 1 - below);
+}
+
 static void test_mean(const t_mixture *m, const double level, const double null,
                       double *row) {
-  const double below = mixture_below(m, null);
-  row[POOLED_P] = 2 * fmin(below, 1 - below);
+  row[POOLED_P] = two_sided(m, null);
   row[POOLED_SE] = mixture_spread(m, row[POOLED_ESTIMATE]);
   if (!isnan(level)) {
     row[POOLED_LOWER] = mixture_quantile(m, (1 - level) / 2);
@@ -109,7 +113,8 @@ static t_mixture sample_mixture(const pooled_changes *p, const ptrdiff_t column,
 }
 
 void test_pooled(const runner *run, const pooled_changes *pooled,
-                 const double level, const double *null, double *rows) {
+                 const double level, const bool nested, const double *null,
+                 double *rows) {
   const ptrdiff_t columns = pooled->columns;
   double *work = new_doubles(run, 3 * (ptrdiff_t)pooled->grid);
   for (ptrdiff_t k = 0; k < SCOPES * columns * POOLED_FIELDS; k++) {
@@ -125,6 +130,14 @@ void test_pooled(const runner *run, const pooled_changes *pooled,
       memcpy(sample, population, POOLED_FIELDS * sizeof(double));
       const t_mixture m = sample_mixture(pooled, column, &c, work);
       test_mean(&m, level, null[columns + column], sample);
+      if (nested) {
+        population[POOLED_P] =
+            fmax(population[POOLED_P], two_sided(&m, null[column]));
+        population[POOLED_LOWER] =
+            fmin(population[POOLED_LOWER], sample[POOLED_LOWER]);
+        population[POOLED_UPPER] =
+            fmax(population[POOLED_UPPER], sample[POOLED_UPPER]);
+      }
     }
   }
 }

@@ -10,7 +10,7 @@
 enum { PASS_TASKS = 4 };
 
 // The first steps are long, and need only a quarter of the sample.
-enum { ROUGH_STEPS = 6, TUNING_STEPS = 15 };
+enum { ROUGH_STEPS = 6 };
 
 // A step in a log guard is this times the log of its node's size over the
 // level, at most the longest, plus a share of the step before. These settle
@@ -20,6 +20,22 @@ static const double STEP_GAIN = 1.8;
 static const double LONGEST_STEP = 2;
 static const double MOMENTUM = 0.3;
 static const double GUARD_FLOOR = 0.07;
+
+// Where an effect's column may mimic the errors, some guards must travel far
+// and others swing. There are then more steps, and each node's gain grows while
+// its size stays on one side of the level, and shrinks when it crosses. Six
+// times as many steps gained under a point of power.
+typedef struct {
+  int steps;
+  double growth, shrinkage, most_gain;
+} schedule;
+
+static const schedule PLAIN = {15, 1, 1, INFINITY};
+static const schedule PATIENT = {24, 1.3, 0.6, 8};
+
+typedef struct {
+  double step, gain, excess;
+} guard_pace;
 
 // The sample resolves no smaller p-value; beyond it the table extrapolates.
 static const double SMALLEST_P = 1e-5;
@@ -79,16 +95,17 @@ static double *run_pass(const runner *run, tuning *job,
 // A node that rejects too often gets more weight, which widens the interval for
 // series that resemble it.
 static void tune_guards(const runner *run, tuning *job, double *guards,
-                        double *pace) {
+                        guard_pace *pace) {
   const null_sample *sample = job->pass.sample;
   const double *interest = sample->tests.interest;
   const ptrdiff_t shapes = sample->tests.model->shapes;
   for (ptrdiff_t k = 0; k < job->nodes; k++) {
     guards[k] = interest[k * shapes];
-    pace[k] = 0;
+    pace[k] = (guard_pace){.gain = STEP_GAIN};
   }
   job->pass.guards = guards;
-  for (int step = 0; step < TUNING_STEPS; step++) {
+  const schedule plan = sample->tests.model->varying > 0 ? PATIENT : PLAIN;
+  for (int step = 0; step < plan.steps; step++) {
     const int bundles =
         step < ROUGH_STEPS ? (sample->bundles + 3) / 4 : sample->bundles;
     const double *sums =
@@ -96,9 +113,17 @@ static void tune_guards(const runner *run, tuning *job, double *guards,
     for (ptrdiff_t k = 0; k < job->nodes; k++) {
       const double size = sums[k] / (job->weights[k] * bundles);
       const double excess = log((size + 0.002) / (TUNED_LEVEL + 0.002));
-      pace[k] = MOMENTUM * pace[k] + fmin(STEP_GAIN * excess, LONGEST_STEP);
+      guard_pace *own = pace + k;
+      if (step > 0) {
+        own->gain =
+            fmin(own->gain *
+                     (excess * own->excess > 0 ? plan.growth : plan.shrinkage),
+                 plan.most_gain);
+      }
+      own->excess = excess;
+      own->step = MOMENTUM * own->step + fmin(own->gain * excess, LONGEST_STEP);
       guards[k] =
-          fmax(guards[k] * exp(pace[k]), GUARD_FLOOR * interest[k * shapes]);
+          fmax(guards[k] * exp(own->step), GUARD_FLOOR * interest[k * shapes]);
     }
   }
 }
@@ -203,7 +228,7 @@ void calibrate_tests(const runner *run, const null_sample *sample,
                     run->allocate(most_sums * 2 * PASS_TASKS, sizeof(float)),
                 .sums = run->allocate(most_sums, sizeof(double)),
                 .weights = new_doubles(run, nodes)};
-  double *pace = new_doubles(run, nodes);
+  guard_pace *pace = run->allocate((size_t)nodes, sizeof *pace);
   int done = 0;
   do {
     batch = batch_from(sample, done);

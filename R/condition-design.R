@@ -1,0 +1,115 @@
+# The design of an experiment: a column for each condition but the reference, in
+# each of the shapes that its onset may have.
+
+# A shape is the share of the effect that has come by the kth session after a
+# switch. A switch back takes it away in the same way, which is the carry-over.
+exponential_onset <- function(pace) \(k) 1 - pace^k
+late_onset <- function(wait) \(k) k > wait
+ramp_onset <- function(length) \(k) pmin(k, length) / length
+
+# More shapes cost time, and each takes power from the abrupt one. These and
+# their prior weights were chosen on simulated onsets, some of other shapes.
+onset_shapes <- list(
+  list(kind = "abrupt", prior = 0.5, share = late_onset(0)),
+  list(kind = "gradual", prior = 0.15, share = exponential_onset(0.4)),
+  list(kind = "gradual", prior = 0.1, share = exponential_onset(0.7)),
+  list(kind = "gradual", prior = 0.04, share = exponential_onset(0.87)),
+  list(kind = "gradual", prior = 0.08, share = ramp_onset(3)),
+  list(kind = "gradual", prior = 0.05, share = ramp_onset(6)),
+  list(kind = "gradual", prior = 0.03, share = identity),
+  list(kind = "late", prior = 0.025, share = late_onset(1)),
+  list(kind = "late", prior = 0.02, share = late_onset(2)),
+  list(kind = "late", prior = 0.005, share = late_onset(3))
+)
+
+# A shape is left out if a condition's mean would show less than this share of
+# its full effect, as when conditions alternate faster than it builds up.
+least_shown <- 0.25
+
+# A column for each of the `conditions`. A gap inside a phase counts as its
+# sessions, and one between two phases as a washout.
+onset_columns <- function(times, labels, conditions, share) {
+  spacing <- diff(times)
+  session <- cumsum(c(1, pmax(round(spacing / stats::median(spacing)), 1)))
+  first <- starts_run(labels)
+  last <- c(first[-1], TRUE)
+  since <- function(switches) {
+    k <- outer(session, switches, "-") + 1
+    rowSums((k > 0) * share(pmax(k, 0)))
+  }
+  vapply(conditions, function(condition) {
+    own <- labels == condition
+    since(session[own & first]) - since(session[own & last] + 1)
+  }, session)
+}
+
+# Each column's mean in each condition, less its mean in the first of `levels`.
+mean_differences <- function(columns, labels, levels) {
+  index <- match(labels, levels)
+  means <- rowsum(columns, index) / tabulate(index)
+  t(t(means[-1, , drop = FALSE]) - means[1, ])
+}
+
+# `sessions` has the `times` and `labels` of all the points, with NA for a
+# washout, and which of them are `kept` in the fit. Every shape is scaled so that
+# its coefficients are the conditions' average effects.
+condition_design <- function(sessions, model) {
+  labelled <- !is.na(sessions$labels)
+  labels <- sessions$labels[sessions$kept]
+  times <- sessions$times[sessions$kept]
+  times <- times - times[1]
+  levels <- check_conditions(labels, model$reference)
+  fixed <- cbind(
+    1 + 0 * times, trend = if (model$trend) times - mean(times), model$covariates
+  )
+  shapes <- onset_shapes[if (model$onset == "abrupt") 1 else TRUE]
+  columns <- lapply(shapes, function(shape) {
+    # A washout's own label keeps it from joining the phases around it.
+    raw <- onset_columns(
+      sessions$times, ifelse(labelled, sessions$labels, ""), levels[-1],
+      shape$share
+    )[sessions$kept, , drop = FALSE]
+    shown <- mean_differences(raw, labels, levels)
+    usable <- all(diag(shown) >= least_shown * max(raw, 1e-9)) &&
+      rcond(shown) > least_shown / length(levels)
+    if (usable) `colnames<-`(raw %*% solve(shown), levels[-1])
+  })
+  first <- which(starts_run(labels))
+  terms <- ncol(fixed) + length(levels) - 1
+  design <- new_design(
+    times, diff(c(first, length(labels) + 1)), labels[first],
+    cbind(fixed, columns[[1]]), list(phase = match(levels, labels[first])),
+    list(test = levels[-1], vectors = diag(terms)[, -seq_len(ncol(fixed)), drop = FALSE]),
+    model, varying = length(levels) - 1
+  )
+  check_columns(design, cbind(`colnames<-`(columns[[1]], NULL), fixed))
+  usable <- vapply(columns, \(x) !is.null(x) && qr(cbind(fixed, x))$rank == terms, NA)
+  design$columns <- do.call(cbind, c(list(fixed), columns[usable]))
+  design$shapes <- vapply(shapes[usable], `[[`, 0, "prior")
+  names(design$shapes) <- vapply(shapes[usable], `[[`, "", "kind")
+  structure(design, class = "condition_design")
+}
+
+# The conditions, with the reference first.
+check_conditions <- function(labels, reference) {
+  if (!reference %in% labels) {
+    stop_shortlag(
+      "phase", "There is no point in the reference condition, ",
+      quoted(reference), "."
+    )
+  }
+  levels <- union(reference, labels)
+  if (length(levels) == 1) {
+    stop_shortlag(
+      "phase", "`condition` is ", quoted(reference), " at every point, so ",
+      "there is nothing to compare."
+    )
+  }
+  if (length(levels) > limits$conditions) {
+    stop_limit(
+      "The number of labels in `condition`", length(levels), limits$conditions,
+      "Give phases that mean the same one label."
+    )
+  }
+  levels
+}

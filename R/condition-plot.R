@@ -1,0 +1,71 @@
+#' @rdname condition-methods
+#' @export
+plot.condition_test <- function(x, ...) {
+  settings <- begin_plot(...)
+  fit <- check_format(x)
+  y <- range(fit$sessions$values, fit$fitted)
+  open_panel(
+    fit$sessions$time, leave_room(y, "top", 0.12 * alternates(fit)), settings,
+    xlab = "Time", ylab = fit$name
+  )
+  draw_conditions(fit, TRUE, unique(c(fit$reference, fit$design$labels)))
+  invisible(x)
+}
+
+# Too many phases, or too short, to draw and label one by one.
+alternates <- function(x) {
+  sizes <- x$design$sizes
+  length(sizes) > 8 || (length(sizes) > 3 && mean(sizes) < 3)
+}
+
+# `levels` gives each condition its colour and symbol.
+draw_conditions <- function(x, labelled, levels) {
+  left <- !x$sessions$kept
+  graphics::points(x$sessions$time[left], x$sessions$values[left], col = "grey55")
+  if (!alternates(x)) {
+    return(draw_phases(x, x$fitted, labelled))
+  }
+  colour <- rep_len(colours, length(levels))
+  symbol <- rep_len(c(16, 17, 15, 18, 3, 4, 8), length(levels))
+  for (k in seq_along(levels)) {
+    own <- point_labels(x$design) == levels[k]
+    y <- observed_values(x)[own]
+    graphics::lines(x$time[own], y, col = faded(colour[k], 0.45))
+    graphics::lines(x$time[own], x$fitted[own], col = colour[k], lwd = 2.5, lty = k)
+    graphics::points(x$time[own], y, col = colour[k], pch = symbol[k], cex = 0.9)
+  }
+  if (labelled) {
+    add_legend(
+      "top", shorten(levels, 16), col = colour, pch = symbol,
+      lty = seq_along(levels), lwd = 2, ncol = min(length(levels), 4),
+      text.width = NA
+    )
+  }
+}
+
+#' @export
+plot_cases.condition_test <- function(first, results, settings, type = "series",
+                                      per_page = 8, ...) {
+  if (check_choice(type, c("series", "effects"), "type") == "effects") {
+    begin_method(...)
+    tables <- lapply(results, function(x) {
+      table <- result_table(x)
+      table$term <- if (length(table$term) > 1) paste(":", table$term) else ""
+      table
+    })
+    rows <- stack_columns(tables)
+    case <- rep(names(results), lengths(lapply(tables, `[[`, "term")))
+    return(plot_forest(
+      stats::setNames(rows$estimate, paste0(case, rows$term)), settings,
+      lower = rows$conf.low, upper = rows$conf.high,
+      xlab = name_axis(paste("Effect against", first$reference), first)
+    ))
+  }
+  levels <- unique(c(first$reference, unlist(lapply(results, \(x) x$design$labels))))
+  y <- range(lapply(results, function(x) range(x$sessions$values, x$fitted)))
+  y <- leave_room(y, "top", 0.2 * alternates(first))
+  plot_baselines(
+    results, settings, function(x) y,
+    function(x, labelled) draw_conditions(x, labelled, levels), per_page, ...
+  )
+}

@@ -1,0 +1,138 @@
+#' @rdname condition-methods
+#' @export
+print.condition_test <- function(x, digits = 3, ...) {
+  begin_method(...)
+  fit <- check_format(x)
+  digits <- check_count(digits, "digits", 1, 15)
+  design <- fit$design
+  counts <- table(point_labels(design))[c(fit$reference, design$contrasts$test)]
+  left <- sum(!fit$sessions$kept)
+  say(
+    "Conditions of ", describe_series(fit$name, fit$n, length(fit$x)), ": ",
+    enumerate(paste0(shorten(names(counts), 20), " (", counts, ")")), ", in ",
+    counted(length(design$sizes), "phase"),
+    if (left > 0) paste0("; ", counted(left, "more point"), " left out")
+  )
+  rows <- as_shown(list2DF(result_table(fit)), fit)
+  cat("\n")
+  say(state_conditions(fit, rows, digits))
+  cat("\n")
+  print_effects(
+    lapply(list(condition = rows$condition, against = rows$reference), shorten, 18),
+    rows, fit, digits
+  )
+  cat("\n")
+  say(state_allowances(fit), state_steady(fit))
+  print_remarks(fit, rows$term)
+  invisible(x)
+}
+
+# The weight of the gradual or the late onsets, above which a printout names it.
+likely_onset <- 0.8
+
+state_conditions <- function(x, rows, digits) {
+  ratios <- x$model$family == "count"
+  size <- format_value(if (ratios) rows$estimate else abs(rows$estimate), digits)
+  findings <- paste0(
+    shorten(rows$condition, 20), " averaged ", size,
+    if (ratios) " times " else ifelse(rows$estimate > 0, " above ", " below "),
+    shorten(x$reference, 20)
+  )
+  zeros <- which(is.na(rows$std.error))
+  findings[zeros] <- paste(
+    shorten(rows$condition, 20), ifelse(rows$estimate > 1, "was above", "was below"),
+    shorten(x$reference, 20)
+  )[zeros]
+  findings <- paste0(findings, " (", vapply(rows$p.value, state_p, ""), ")")
+  unclear <- shorten(rows$condition[!rows$clear], 20)
+  slow <- 1 - x$onset[["abrupt"]] > likely_onset && any(rows$clear)
+  paste0(
+    "At the ", percent(1 - x$level), " level, ",
+    paste(collapse = "; ", c(findings[rows$clear], if (length(unclear) > 0) {
+      paste(
+        "there is no clear difference between", shorten(x$reference, 20), "and",
+        enumerate(unclear, "or")
+      )
+    })), ".",
+    if (slow && x$onset[["late"]] > likely_onset) {
+      " The effect seems to start late."
+    } else if (slow) {
+      " The effect seems to build up over the sessions."
+    }
+  )
+}
+
+state_allowances <- function(x) {
+  model <- x$model
+  paste0(
+    state_adjustments(model, if (model$trend) "a trend"),
+    "The test allows for ", enumerate(c(
+      paste0("autocorrelation", if (model$max_rho < 1) paste(" up to", model$max_rho)),
+      "measurement noise", "unequal spreads",
+      if (length(x$design$shapes) > 1) "an effect that takes time"
+    )), "."
+  )
+}
+
+state_steady <- function(x) {
+  design <- x$design
+  y <- observed_values(x)
+  labels <- point_labels(design)
+  zeros <- names(which(tapply(y == 0, labels, all)))
+  if (x$model$family == "count" && length(zeros) > 0) {
+    paste0(" Every value in ", enumerate(quoted(zeros)), " is zero, so a ratio has one limit.")
+  } else if (x$max_rho < x$model$max_rho) {
+    paste0(
+      " Nothing varies in one condition, so the autocorrelation is taken to be ",
+      "at most ", format_fixed(x$max_rho, 2), "."
+    )
+  }
+}
+
+#' @export
+print_details.condition_test <- function(x, digits) {
+  labels <- point_labels(x$design)
+  labels <- factor(labels, c(x$reference, x$design$contrasts$test))
+  each <- function(values, f) format_value(tapply(values, labels, f), digits)
+  cat("\n")
+  print_columns(left = "condition", list(
+    condition = shorten(levels(labels), 20), points = c(table(labels)),
+    mean = each(observed_values(x), mean), sd = each(observed_values(x), stats::sd),
+    `fitted mean` = each(x$fitted, mean)
+  ))
+  cat("\n")
+  say(
+    "Weights of the onsets: ", toString(paste(names(x$onset), format_fixed(x$onset, 2))),
+    ". The autocorrelation is roughly ", format_fixed(x$rho, 2),
+    ". effect_sizes() has the usual indices."
+  )
+}
+
+#' @export
+case_lines.condition_test <- function(x, digits) {
+  rows <- as_shown(list2DF(result_table(x)), x)
+  slow <- x$onset[["abrupt"]] < 1 - likely_onset
+  list(
+    condition = shorten_label(rows$condition, 14),
+    effect = mark_clear(rows, x, digits), p = format_p(rows$p.value),
+    onset = ifelse(slow & rows$clear, names(which.max(x$onset)), "")
+  )
+}
+
+#' @export
+case_notes.condition_test <- function(first, results) {
+  bounds <- vapply(results, function(x) min(x$bounds, Inf, na.rm = TRUE), 0)
+  bounded <- any(vapply(results, \(x) x$max_rho < x$model$max_rho, NA))
+  c(
+    paste0(
+      if (first$model$family == "count") "Ratios to " else "Differences from ",
+      quoted(first$reference), ". In brackets: ", percent(first$level),
+      " intervals; * marks a clear one. ", state_allowances(first),
+      if (bounded) " A condition that never varies bounds the autocorrelation."
+    ),
+    state_bounds(
+      paste("an effect in", quoted(names(results))), replace(bounds, bounds > 1, NA)
+    ),
+    count_doubts(results)
+  )
+}

@@ -1,0 +1,278 @@
+condition_rules <- list(
+  points = 4, length = limits$resampled_length, pairs = "none",
+  phase = "condition", washouts = TRUE
+)
+
+#' Compare the conditions of an experiment
+#'
+#' How much higher or lower were the values under each condition than under the
+#' reference? The conditions may come in any order: AB, ABAB, ABC, alternating
+#' or randomised days, or crossover blocks with washouts. The effect may set in
+#' at once, build up or come late, and the errors may be autocorrelated, noisy
+#' and of unequal spread. For a change in a trend, as after a policy, use
+#' [its_test()].
+#'
+#' The estimate is the fitted mean over a condition's points less that over the
+#' reference's, after any trend and covariates. It is close to the difference in
+#' means. Its interval and p-value hold their level even if the errors wander
+#' like a random walk; [rho_sensitivity()] shows what that costs. With more than
+#' two conditions each comparison holds its own level, and they share one shape
+#' of onset. `vignette("methods")` has the formulas.
+#'
+#' @section Steady conditions:
+#' Errors that wander like a random walk are allowed for while the conditions'
+#' spreads differ by up to four times. Beyond that, the autocorrelation is taken
+#' to be at most 0.6. A condition whose n values are all the same, as when
+#' a behaviour never occurs, counts with all its points and bounds the
+#' autocorrelation at 3 / n.
+#'
+#' @section Ratios:
+#' `scale = "ratio"` takes any values that are not negative, such as counts,
+#' rates or percentages, and gives the log of the ratio of the means. A trend
+#' and covariates then multiply. A condition of zeros has an infinite estimate
+#' and a one-sided limit, found by giving it half an event; in [pool_cases()] it
+#' counts with that half.
+#'
+#' @inheritParams its_test
+#' @param condition A label for each point, or the time at which the second
+#'   condition starts, in any form that `phase` has in [its_test()]. A point
+#'   whose label is `NA` is a washout: it keeps its time, and is left out.
+#' @param reference The label to compare with. The default is `FALSE` or 0, a
+#'   factor's first level, or else the label that every case starts with.
+#' @param scale A string: `"difference"` or `"ratio"`.
+#' @param onset A string: `"any"`, or `"abrupt"` if the effect must come and go
+#'   at once, which gains a little power when that is so.
+#' @param trend `TRUE` to add one line through the whole series.
+#' @param exposure For ratios, a positive number for each point, such as the
+#'   minutes observed. With `data` it may be a column.
+#' @param transition A whole number: how many steps after each switch to leave
+#'   out of the fit. Or one for each switch.
+#' @return A list of class `"condition_test"`; see [condition-methods] for more.
+#'   `onset` has the weights that the data give to an `abrupt`, a `gradual` and
+#'   a `late` onset, `rho` a rough estimate of the autocorrelation, and `doubts`
+#'   any doubts about the model, by kind.
+#'
+#'   `as.data.frame()` has a row for each condition but the reference:
+#'   `condition`, `reference`, `estimate`, `std.error`, `conf.low`, `conf.high`,
+#'   `p.value` and `term`. The standard error is for description only. For many
+#'   cases, see [shortlag-cases].
+#' @references
+#' Swan, D. M. and Pustejovsky, J. E. (2018). A gradual effects model for
+#' single-case designs. *Multivariate Behavioral Research*, 53, 574-593.
+#' @seealso `vignette("single-case")`, [effect_sizes()], [pool_cases()],
+#'   [study_condition()]
+#' @examples
+#' # A simulated pupil, who takes a few sessions to respond.
+#' pupil <- data.frame(
+#'   phase = rep(c("baseline", "tutoring"), c(6, 9)),
+#'   words = c(4, 6, 5, 3, 6, 5, 8, 12, 15, 18, 17, 19, 16, 20, 18)
+#' )
+#' fit <- condition_test(words ~ 1, phase, data = pupil)
+#' fit
+#' plot(fit)
+#' condition_test(words ~ 1, phase, data = pupil, scale = "ratio")
+#' @export
+condition_test <- function(x, condition, time = NULL, reference = NULL,
+                           level = 0.95, ..., data = NULL, step = NULL,
+                           scale = c("difference", "ratio"),
+                           onset = c("any", "abrupt"), trend = FALSE,
+                           max_rho = 1, covariates = NULL, exposure = NULL,
+                           transition = 0) {
+  check_given(missing(x), "x")
+  reordered <- if (missing(data)) call_with_data(c("condition", "exposure"))
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
+  begin(...)
+  level <- check_level(level)
+  model <- check_condition_model(scale, onset, trend, max_rho)
+  transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
+  table <- as_table(if (is_scdf(x)) x else data)
+  condition <- if (!missing(condition)) {
+    find_column(quote(condition), table, environment())
+  }
+  panel <- read_panel(
+    read_argument(), condition_rules, time, data, step, condition
+  )
+  check_given(is.null(panel$phase), "condition")
+  model$reference <- find_reference(reference, panel)
+  covariates <- read_covariates(covariates, table, panel$time, panel$dated)
+  exposure <- if (!missing(exposure)) {
+    find_column(quote(exposure), table, environment())
+  }
+  exposure <- read_exposure(
+    exposure, covariates$offset, model$family == "count", panel$time,
+    panel$dated, "`scale = \"ratio\"`"
+  )
+  analyse <- function(series) {
+    sessions <- read_sessions(series, panel, transition)
+    series <- keep_points(series, sessions$kept)
+    model$covariates <- covariate_columns(covariates, series$rows)
+    model$exposure <- exposure[series$rows]
+    compare_conditions(series, sessions, panel, model, level)
+  }
+  with_data(analyse_panel(panel, analyse, "Conditions of"), panel)
+}
+
+check_condition_model <- function(scale, onset, trend, max_rho) {
+  scale <- check_choice(scale, c("difference", "ratio"), "scale")
+  list(
+    errors = "robust", max_rho = check_number(max_rho, "max_rho", 0, 1),
+    family = if (scale == "ratio") "count" else "gaussian",
+    onset = check_choice(onset, c("any", "abrupt"), "onset"),
+    trend = check_flag(trend, "trend")
+  )
+}
+
+find_reference <- function(reference, panel) {
+  labels <- panel$phase$labels
+  known <- unique(labels[!is.na(labels)])
+  if (!is.null(reference)) {
+    named <- if (is.atomic(reference) && length(reference) == 1) {
+      known[match_labels(reference, known)]
+    }
+    if (length(named) == 0 || is.na(named)) {
+      wanted <- paste("one of", enumerate(quoted(known), "or"))
+      stop_argument("reference", wanted, reference)
+    }
+    return(named)
+  }
+  case <- rep(seq_along(panel$length), panel$length)
+  labelled <- which(!is.na(labels[panel$row]) & is.na(panel$problem[case]))
+  starts <- unique(labels[panel$row[labelled]][starts_run(case[labelled])])
+  first <- c(panel$phase$natural, if (length(starts) < 2) c(starts, known, ""))
+  if (length(first) == 0) {
+    stop_shortlag(
+      "argument", "The cases start in different conditions, ",
+      enumerate(quoted(starts)), ". Name the one to compare with, as in ",
+      "`reference = ", quoted(starts[1]), "`."
+    )
+  }
+  first[1]
+}
+
+# Every point of a series, and whether it is `kept` in the fit.
+read_sessions <- function(series, panel, transition) {
+  check_its_length(series)
+  times <- which(!is.na(series$values)) - 1
+  labels <- valid_text(panel$phase$labels[series$rows])
+  own <- which(!is.na(labels))
+  first <- starts_run(labels[own])
+  phase <- cumsum(first)
+  if (!length(transition) %in% c(1, sum(first) - 1)) {
+    wanted <- paste("one number, or one for each of the", sum(first) - 1)
+    stop_argument("transition", paste(wanted, "switches"), transition)
+  }
+  waited <- times[own] - times[own][first][phase]
+  settled <- waited >= c(0, rep_len(transition, sum(first)))[phase]
+  list(
+    times = times, labels = labels, kept = seq_along(times) %in% own[settled],
+    time = panel$time[series$rows], values = series$values[times + 1]
+  )
+}
+
+# The series with only its `kept` points.
+keep_points <- function(series, kept) {
+  cells <- which(!is.na(series$values))
+  series$values[cells[!kept]] <- NA
+  series$values <- series$values[if (any(kept)) min(cells[kept]):max(cells[kept])]
+  series$rows <- series$rows[kept]
+  series$n <- sum(kept)
+  series
+}
+
+compare_conditions <- function(series, sessions, panel, model, level) {
+  if (model$family == "count") {
+    check_counts(series, model$exposure, "`scale = \"ratio\"`")
+  }
+  x <- list(
+    x = series$values, time = panel$time[series$rows], step = panel$step,
+    clock = clock_of(panel, series$rows), rows = series$rows, n = series$n,
+    name = series$name, reference = model$reference, model = model,
+    sessions = sessions, design = condition_design(sessions, model)
+  )
+  check_noise(x, series$label)
+  x <- fit_conditions(x, level)
+  x$doubts <- condition_doubts(x)
+  new_result(x, "condition_test")
+}
+
+has_noise <- function(design, y) {
+  !is_constant(y) &&
+    max(abs(onset_residuals(design, cbind(y)))) > 1e-7 * diff(range(y))
+}
+
+check_noise <- function(x, label) {
+  if (!has_noise(x$design, observed_values(x))) {
+    labels <- point_labels(x$design)
+    means <- tapply(observed_values(x), factor(labels, unique(labels)), mean)
+    stop_shortlag(
+      "exact_fit", "The conditions fit ", label, " exactly, with means of ",
+      enumerate(format_value(means)), ". With no noise there is nothing to ",
+      "test their difference against."
+    )
+  }
+}
+
+# Adds all that depends on the `level` to a result, or replaces it.
+fit_conditions <- function(x, level) {
+  design <- x$design
+  problem <- problem_of(x)
+  fit <- test_contrasts(problem, design$contrasts$vectors, level)
+  x$level <- level
+  x$tests <- one_sided(fit$tests, problem$ratios$empty)
+  x$fitted <- fitted_conditions(x, fit, problem$ratios)
+  kinds <- c("abrupt", "gradual", "late")
+  x$onset <- vapply(kinds, \(kind) sum(fit$shapes[names(design$shapes) == kind]), 0)
+  x$shape <- which.max(fit$shapes)
+  x$rho <- sin(fit$angle)
+  x$max_rho <- problem$max_rho
+  x$bounds <- clearing_bounds(x, design$contrasts$vectors, x$tests$p.value)
+  x
+}
+
+# A ratio with zeros on one side is 0 or infinite, and with both is unknown.
+one_sided <- function(tests, empty) {
+  falls <- which(empty[-1] %in% TRUE)
+  rises <- seq_along(tests$estimate)[isTRUE(empty[1])]
+  tests$conf.low[falls] <- tests$estimate[falls] <- -Inf
+  tests$conf.high[rises] <- tests$estimate[rises] <- Inf
+  tests$std.error[c(falls, rises)] <- NA
+  tests$estimate[intersect(falls, rises)] <- NA
+  tests$p.value[intersect(falls, rises)] <- 1
+  tests
+}
+
+# Errors that wander leave the overall level open, so the fit takes the data's.
+fitted_conditions <- function(x, fit, ratios) {
+  y <- ratios$rates %||% observed_values(x)
+  fitted <- c(x$design$columns %*% fit$coefficients)
+  fitted <- fitted + mean(y - fitted)
+  if (is.null(ratios)) {
+    return(fitted)
+  }
+  means <- ratios$means[1] * exp(c(0, fit$tests$estimate))
+  index <- ratios$index
+  fitted <- pmax(fitted, 1e-3 * means[index])
+  fitted <- fitted * (means * !ratios$empty)[index] / stats::ave(fitted, index) *
+    ratios$weights
+  fitted * sum(observed_values(x)) / sum(fitted)
+}
+
+# A first phase that was already heading the way of a clear effect, by a rough
+# test at about 2%.
+condition_doubts <- function(x) {
+  first <- which(x$design$phase == 1)
+  clear <- x$tests$p.value <= 1 - x$level
+  if (x$model$trend || length(first) < 5 || length(x$design$sizes) > 2 ||
+    !any(clear)) {
+    return(character())
+  }
+  y <- observed_values(x)
+  r <- suppressWarnings(stats::cor(x$design$times[first], y[first]))
+  t <- r * sqrt((length(first) - 2) / (1 - r^2)) * sign(mean(y[-first]) - mean(y[first]))
+  c(trend = paste(
+    "The first phase was already moving that way. See whether `trend = TRUE`",
+    "agrees."
+  ))[isTRUE(stats::pt(t, length(first) - 2) > 0.99)]
+}

@@ -1,0 +1,96 @@
+# Series in phases.
+
+# The times of some `points` on the axis. One alone gets a width, to be seen.
+widen_lone_time <- function(x, points) {
+  time <- as.double(x$time)
+  time[points] + if (sum(points) == 1) c(-0.3, 0.3) * min(diff(time)) else 0
+}
+
+# The points, joined within each phase, with the fit, and phase lines up to
+# `top`.
+draw_phases <- function(x, fitted, labelled,
+                        top = graphics::grconvertY(1, "npc")) {
+  phase <- x$design$phase
+  time <- as.double(x$time)
+  last <- cumsum(x$design$sizes)
+  edges <- (time[c(1, last)] + time[pmin(c(1, last + 1), x$n)]) / 2
+  graphics::segments(
+    edges[-c(1, length(edges))], graphics::grconvertY(0, "npc"),
+    y1 = top, col = "grey35", lty = 3
+  )
+  if (labelled) {
+    room <- diff(graphics::grconvertX(edges, "user", "inches"))
+    letters <- pmax(
+      4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16)
+    )
+    graphics::mtext(
+      mapply(shorten, x$design$labels, letters + 1), 3, 0.2,
+      at = (edges[-1] + edges[-length(edges)]) / 2,
+      cex = 0.9 * graphics::par("cex")
+    )
+  }
+  observed <- observed_values(x)
+  for (k in seq_along(x$design$sizes)) {
+    own <- phase == k
+    graphics::lines(time[own], observed[own], col = "grey60")
+    span <- widen_lone_time(x, own)
+    graphics::lines(
+      span, rep_len(fitted[own], length(span)), col = colours[["blue"]],
+      lwd = 2.5
+    )
+  }
+  graphics::points(time, observed, pch = 20)
+}
+
+# The multiple-baseline graph: the cases one above another, on one time axis.
+# `extent(x)` gives the values that a case's panel must hold, and
+# `draw(x, labelled)` fills it.
+plot_baselines <- function(results, settings, extent, draw, per_page = 6,
+                           page = NULL) {
+  per_page <- check_count(per_page, "per_page", 1, 12)
+  count <- ceiling(length(results) / per_page)
+  page <- check_count(
+    page %||% seq_len(count), "page", 1, count, several = TRUE
+  )
+  per_page <- ceiling(length(results) / count)
+  # As in the journals, the case that changes first is on top.
+  starts <- vapply(results, \(x) as.double(x$time[x$design$sizes[1] + 1]), 0)
+  pages <- split(results[order(starts)], (seq_along(results) - 1) %/% per_page)
+  time <- range(do.call(c, lapply(unname(results), function(x) range(x$time))))
+  titles <- utils::modifyList(
+    list(main = "", xlab = "Time", ylab = results[[1]]$name), settings
+  )
+  settings[c("main", "xlab", "ylab")] <- NULL
+  with_page_prompt(length(page) > 1, for (k in page) {
+    with_panels(c(per_page, 1), {
+      graphics::par(
+        mar = c(0.5, 3.4, 1.4, 1), oma = c(3.2, 1.4, 1.6, 0), cex = 0.8
+      )
+      draw_baseline_page(pages[[k]], time, settings, extent, draw)
+      graphics::title(xlab = titles$xlab, line = 1.8, outer = TRUE)
+      graphics::title(ylab = titles$ylab, line = 0.2, outer = TRUE)
+      numbered <- count > 1 && identical(titles$main, "")
+      graphics::title(
+        if (numbered) paste("Page", k, "of", count) else titles$main,
+        outer = TRUE, font.main = 1
+      )
+    })
+  })
+}
+
+draw_baseline_page <- function(results, time, settings, extent, draw) {
+  for (i in seq_along(results)) {
+    x <- results[[i]]
+    y <- leave_room(extent(x), "top bottom", 0.05)
+    open_panel(
+      time, y, settings, xlab = "", ylab = "", xaxt = "n", lab = c(5, 3, 7)
+    )
+    graphics::Axis(time, side = 1, labels = i == length(results))
+    before <- results[[max(i - 1, 1)]]$design$labels
+    draw(x, i == 1 || (!identical(x$design$labels, before) && length(before) < 9))
+    graphics::mtext(
+      shorten_label(names(results)[i]), 3, -0.9 * (i == 1),
+      adj = 1, font = 2, cex = 0.9 * graphics::par("cex")
+    )
+  }
+}

@@ -1,0 +1,129 @@
+#' What the verdict owes to allowing for a random walk
+#'
+#' By default a test holds its level even if the errors wander like a random
+#' walk, and that costs much power. `rho_sensitivity()` repeats it under several
+#' bounds on the autocorrelation, so that a reader can see what the verdict rests
+#' on.
+#'
+#' A bound that is picked after looking at this table is no test. Fix `max_rho`
+#' beforehand, from other series of the same kind, or else report the unbounded
+#' result with the table beside it. Real series often exceed a bound that looks
+#' generous: `vignette("validation")` shows how often.
+#'
+#' @param x A result of [condition_test()] or [its_test()], for one case or many.
+#'   For `plot()`, the result of `rho_sensitivity()`.
+#' @param max_rho Up to 20 numbers from 0 to 1: the bounds.
+#' @param ... Graphical parameters for each panel.
+#' @return A data frame of `term`, `max_rho`, `estimate`, `conf.low`,
+#'   `conf.high` and `p.value`, after a column `case` for many cases. Ratios are
+#'   in logs. `plot()` draws a panel for each term of each case, at most 12.
+#' @examples
+#' nile <- its_test(window(Nile, 1889, 1908), phase = 1899, trend = FALSE)
+#' bounds <- rho_sensitivity(nile)
+#' bounds
+#' plot(bounds)
+#' @export
+rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
+  check_given(missing(x), "x")
+  begin()
+  if (!inherits(first_result(x), c("condition_test", "its_test"))) {
+    stop_argument("x", "a result of condition_test() or its_test()", x)
+  }
+  max_rho <- check_number(max_rho, "max_rho", 0, 1, several = TRUE)
+  check_stored(length(max_rho), "The number of bounds in `max_rho`", 20)
+  table <- tabulate_cases(check_format(x), function(x) {
+    rows <- stack_columns(map_with_progress(max_rho, function(bound) {
+      x$design$model$max_rho <- bound
+      tests <- retest(x)
+      c(
+        list(term = tests$term, max_rho = rep(bound, length(tests$term))),
+        tests[c("estimate", "conf.low", "conf.high", "p.value")]
+      )
+    }))
+    lapply(rows, `[`, order(match(rows$term, rows$term)))
+  })
+  attr(table, "ratios") <- first_result(x)$model$family == "count"
+  new_result(table, c("shortlag_sensitivity", "data.frame"))
+}
+
+# A result's tests and their `term`s anew, from its design.
+retest <- function(x) {
+  UseMethod("retest")
+}
+
+#' @rdname rho_sensitivity
+#' @export
+plot.shortlag_sensitivity <- function(x, ...) {
+  settings <- begin_plot(...)
+  rows <- as.data.frame(x)[!is.na(x$term), ]
+  title <- paste0(sprintf("%s: ", shorten_label(rows$case)), rows$term)
+  panels <- split(rows, factor(title, unique(title)))
+  check_stored(length(panels), "The number of panels", 12)
+  ratios <- isTRUE(attr(x, "ratios"))
+  shown <- if (ratios) exp else identity
+  with_panels(rev(grDevices::n2mfrow(length(panels))), for (k in names(panels)) {
+    own <- panels[[k]]
+    limits <- c(own$conf.low, own$conf.high)
+    open_panel(
+      own$max_rho, shown(c(limits[is.finite(limits)], 0)), settings, main = k,
+      xlab = "Bound on the autocorrelation", log = if (ratios) "y" else "",
+      ylab = paste(if (ratios) "Ratio" else "Estimate", "(filled: clear)")
+    )
+    zero_line(h = shown(0))
+    edges <- graphics::grconvertY(0:1, "npc")
+    graphics::segments(
+      own$max_rho, pmax(shown(own$conf.low), edges[1]),
+      y1 = pmin(shown(own$conf.high), edges[2]), col = colours[["sky"]], lwd = 2
+    )
+    graphics::points(
+      own$max_rho, shown(own$estimate), col = colours[["blue"]], bg = "white",
+      pch = ifelse(own$conf.low > 0 | own$conf.high < 0, 19, 21)
+    )
+  })
+  invisible(x)
+}
+
+# The bounds that a printout may name. Lower ones are seldom true of real series.
+named_bounds <- c(0.6, 0.8, 0.9)
+
+# An estimate within this many standard errors is clear under no calibration,
+# which spares most of them.
+hopeless_errors <- 1.7
+
+# For each of a result's contrasts `vectors`, whose p-values are `p`: if it is
+# not clear, the highest of those bounds under which it is. Otherwise NA.
+clearing_bounds <- function(x, vectors, p) {
+  found <- NA * p
+  open <- which(p > 1 - x$level & p < 0.5)
+  for (bound in named_bounds[named_bounds < x$model$max_rho]) {
+    if (length(open) == 0) {
+      break
+    }
+    x$design$model$max_rho <- bound
+    problem <- problem_of(x)
+    rough <- fit_regression(
+      problem$response, problem$regression, scale_contrasts(problem, vectors)
+    )$tests
+    open <- open[abs(rough$estimate / rough$std.error)[open] > hopeless_errors]
+    if (length(open) > 0) {
+      # A contrast in shapes is tuned with its companions in place.
+      tested <- if (x$design$varying > 0) seq_along(p) else open
+      tests <- test_contrasts(problem, vectors[, tested, drop = FALSE])$tests
+      open <- intersect(open, tested[tests$p.value <= 1 - x$level])
+      found[open] <- bound
+    }
+  }
+  found
+}
+
+# One sentence on the `terms` that are clear only under their `bounds`.
+state_bounds <- function(terms, bounds) {
+  known <- !is.na(bounds)
+  if (any(known)) {
+    paste0(
+      "If the autocorrelation were known to be at most ", min(bounds[known]),
+      ", ", enumerate(terms[known], most = 3), " would be clear; see ",
+      "rho_sensitivity()."
+    )
+  }
+}
