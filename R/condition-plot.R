@@ -15,7 +15,7 @@ plot.condition_test <- function(x, ...) {
 # Too many phases, or too short, to draw and label one by one.
 alternates <- function(x) {
   sizes <- x$design$sizes
-  length(sizes) > 8 || (length(sizes) > 3 && mean(sizes) < 3)
+  length(sizes) > 12 || (length(sizes) > 3 && mean(sizes) < 3)
 }
 
 # `levels` gives each condition its colour and symbol.
@@ -36,7 +36,7 @@ draw_conditions <- function(x, labelled, levels) {
   }
   if (labelled) {
     add_legend(
-      "top", shorten(levels, 16), col = colour, pch = symbol,
+      "top", paste0(shorten(levels, 16), "   "), col = colour, pch = symbol,
       lty = seq_along(levels), lwd = 2, ncol = min(length(levels), 4),
       text.width = NA
     )

@@ -24,8 +24,8 @@
 #' if the reference does not vary, and `log_ratio` if a value is negative.
 #'
 #' `between_smd` is comparable with the standardised difference of a group
-#' study. Its unit is the sd of single values under the reference, across cases
-#' and times. It needs a pool of differences.
+#' study. Its unit is the sd of single values across cases and times, pooled
+#' over the two conditions. It needs a pool of differences.
 #'
 #' @param x A result of [condition_test()], for one case or many, or of
 #'   [pool_cases()] on one.

@@ -23,11 +23,14 @@ pool_conditions <- function(members) {
   terms <- unique(unlist(tests))
   weights <- lapply(tests, function(own) 1 * outer(own, terms, "=="))
   pooled <- pool_contrasts(members, weights, terms, nested = TRUE)
-  pooled$baselines <- t(vapply(members, function(member) {
-    design <- member$design
-    y <- member$values[point_labels(design) == design$model$reference, 1]
-    c(n = length(y), mean = mean(y), squares = mean((y - mean(y))^2))
-  }, numeric(3)))
+  pooled$moments <- list2DF(stack_columns(Map(function(member, case) {
+    values <- split(member$values[, 1], point_labels(member$design))
+    list(
+      case = rep(case, length(values)), label = names(values),
+      n = unname(lengths(values)), mean = unname(vapply(values, mean, 0)),
+      square = unname(vapply(values, \(y) mean((y - mean(y))^2), 0))
+    )
+  }, members, seq_along(members))))
   pooled
 }
 
@@ -42,23 +45,25 @@ size_table.shortlag_pool <- function(x, sign) {
   stack_groups(x, lapply(x$pools, function(pool) {
     rows <- lapply(pool$rows, `[`, pool$rows$scope == "population")
     sizes <- vapply(seq_along(rows$term), function(k) {
-      has <- pool$variances[, match(rows$term[k], pool$terms)] > 0
-      difference <- c(rows$estimate[k], rows$conf.low[k], rows$conf.high[k])
-      between_smd(difference, pool$baselines[has, ], x$level)
+      b <- pool$moments[pool$moments$label == rows$term[k], ]
+      a <- pool$moments[pool$moments$label == x$model$reference, ]
+      limits <- c(rows$conf.low[k], rows$conf.high[k])
+      between_smd(a[a$case %in% b$case, ], b, limits, x$level)
     }, numeric(3))
     size_rows(rows$term, "between_smd", t(sizes), sign)
   }))
 }
 
-# The variance of single values across cases is that of the cases' means plus
-# the mean square about them, whatever the autocorrelation. For that the second
+# From the cases' moments under the reference, `a`, and a condition, `b`. The
+# variance of single values across cases is that of the cases' means plus the
+# mean square about them, whatever the autocorrelation. For that, the second
 # part counts as half its points.
-between_smd <- function(difference, baselines, level) {
-  parts <- c(stats::var(baselines[, "mean"]), mean(baselines[, "squares"]))
-  df <- pmax(c(nrow(baselines) - 1, sum(baselines[, "n"] - 1) / 2), 1)
+between_smd <- function(a, b, limits, level) {
+  parts <- c(stats::var(a$mean) + stats::var(b$mean), mean(a$square + b$square)) / 2
+  df <- pmax(c(nrow(a) - 1, sum(a$n + b$n - 2) / 2), 1)
   reach <- function(p) sqrt(sum((parts * (df / stats::qchisq(p, df) - 1))^2))
   tail <- (1 - level) / 2
   spread <- sqrt(sum(parts) + c(0, -reach(1 - tail), reach(tail)))
-  found <- standardise(difference, if (spread[1] > 0) spread else NA * spread)
+  found <- standardise(c(mean(b$mean - a$mean), limits), spread)
   holding(found * c(hedges_factor(sum(parts)^2 / sum(parts^2 / df)), 1, 1))
 }
