@@ -11,9 +11,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Werror -pedantic
   check-documented check-variants check-install check-arm64 coverage \
   validation originals bench site clean
 
-# Two test files run at once, so a thread that waits must give up its core.
 test check check-variants: export TESTTHAT_PARALLEL ?= true
-test check check-variants: export OMP_WAIT_POLICY ?= passive
 
 demo: install
 	Rscript tools/demo.R
@@ -41,9 +39,9 @@ lint: install
 	Rscript tools/lint.R
 	clang-format --dry-run --Werror $(C_FILES) $(C_HEADERS)
 	printf '%s\n' $(C_FILES) | xargs -P 2 -I {} \
-	  clang-tidy --quiet {} -- $(C_FLAGS) -fopenmp
+	  clang-tidy --quiet {} -- $(C_FLAGS)
 	printf '%s\n' $(C_FILES) | xargs -P 2 -I {} \
-	  $(CC) $(C_FLAGS) $(WARNINGS) -O2 -fopenmp -c {} -o /dev/null
+	  $(CC) $(C_FLAGS) $(WARNINGS) -O2 -c {} -o /dev/null
 
 check-documented:
 	bash tools/check-documented.sh

@@ -2,7 +2,7 @@
 
 # A misspelt argument is an error.
 begin <- function(...) {
-  use_plain_numbers(parent.frame())
+  enter(parent.frame())
   if (...length() > 0) {
     stop_shortlag(
       "argument", "Unknown argument ", name_arguments(dots_names(...)),
@@ -14,7 +14,7 @@ begin <- function(...) {
 # Callers of a generic pass what other methods take, so here it is a warning,
 # and none for what they pass as a matter of course: `.routine`.
 begin_method <- function(..., .routine = NULL) {
-  use_plain_numbers(parent.frame())
+  enter(parent.frame())
   if (...length() > 0) {
     warn_ignored(setdiff(dots_names(...), .routine))
   }
@@ -23,7 +23,7 @@ begin_method <- function(..., .routine = NULL) {
 # Returns the graphical parameters that apply to the frame of a plot. The data
 # are drawn in the package's own colours and symbols.
 begin_plot <- function(...) {
-  use_plain_numbers(parent.frame())
+  enter(parent.frame())
   names <- dots_names(...)
   known <- grepl(frame_parameters, names)
   warn_ignored(names[!known])
@@ -59,6 +59,11 @@ check_type <- function(type, types) {
     warn_shortlag("argument", conditionMessage(error), " It is ignored.")
     types[1]
   })
+}
+
+enter <- function(frame) {
+  the$called <- if (interactive()) proc.time()[[3]]
+  use_plain_numbers(frame)
 }
 
 # Labels, times and messages are made from numbers, and must come out the same

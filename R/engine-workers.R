@@ -1,10 +1,11 @@
 # A function to call with the fraction done, or NULL when nobody is watching.
-# It stays silent for jobs shorter than `patience` seconds.
+# It stays silent until the user's call has taken `patience` seconds, in however
+# many steps.
 progress_reporter <- function(watched = interactive(), patience = 2) {
   if (!watched) {
     return(NULL)
   }
-  started <- proc.time()[[3]]
+  started <- the$called %||% proc.time()[[3]]
   shown <- ""
   function(fraction) {
     if (proc.time()[[3]] - started < patience) {

@@ -18,16 +18,21 @@ engine <- function() {
     check_choice(isa, instruction_sets, "options(shortlag.simd)")
   }
   list(
-    simd = isa, threads = if (the$forked) 1 else threads,
+    simd = isa, threads = min(threads, the$thread_limit),
     report = the$report %||% progress_reporter()
   )
 }
 
-# OMP_NUM_THREADS may list a count for each level of nesting.
 default_threads <- function() {
-  asked <- Sys.getenv("OMP_NUM_THREADS")
+  min(threads_named("OMP_NUM_THREADS") %||% 2, 256)
+}
+
+# Clusters and R CMD check share out cores by OpenMP's variables, which may list
+# a count for each level of nesting.
+threads_named <- function(variable) {
+  asked <- Sys.getenv(variable)
   count <- if (nzchar(asked)) strtoi(trimws(sub(",.*", "", asked)), 10)
-  if (isTRUE(count >= 1)) min(count, 256) else 2
+  if (isTRUE(count >= 1)) count
 }
 
 engine_in_use <- function() {

@@ -51,8 +51,9 @@ find_doubts <- function(x, problem, period) {
 
 # A phase's fit is far from its data if it misses their mean by these shares of
 # the sd within the phases and of the range of the phases' means. Chosen by
-# simulation, to doubt about 2% of sound series with an autocorrelation of 0.5.
-far_in_sds <- 0.6
+# simulation: 2% of sound series of 20 points with an autocorrelation of 0.5 are
+# doubted, and 85% of those with a ramp of 10 sd.
+far_in_sds <- 1.2
 far_in_range <- 0.2
 
 misses_phase <- function(residuals, y, phase) {

@@ -16,8 +16,8 @@
 #'
 #' @section Options:
 #' * `shortlag.threads`: a whole number, by default the environment variable
-#'   `OMP_NUM_THREADS` or else 2. A build without OpenMP and a forked child, as
-#'   in [parallel::mclapply()], use one.
+#'   `OMP_NUM_THREADS` or else 2, and never more than `OMP_THREAD_LIMIT`. A
+#'   forked child, as in [parallel::mclapply()], uses one.
 #' * `shortlag.simd`: the widest vector code to use, `"avx512"` (the default),
 #'   `"avx2"` or `"portable"`. The processor may allow only a narrower one.
 #'
@@ -183,12 +183,12 @@
 NULL
 
 .onLoad <- function(libname, pkgname) {
-  # C notices a fork after loading. A fork before it is as dangerous, because
-  # another package may have started OpenMP's threads in the parent.
+  # Forked children share the cores. C notices a fork that comes after loading.
   is_child <- if (isNamespaceLoaded("parallel")) {
     get0("isChild", asNamespace("parallel"))
   }
-  the$forked <- is.function(is_child) && isTRUE(is_child())
+  forked <- is.function(is_child) && isTRUE(is_child())
+  the$thread_limit <- if (forked) 1 else threads_named("OMP_THREAD_LIMIT")
   setHook(packageEvent("pautocorr", "onLoad"), reclaim_methods)
 }
 

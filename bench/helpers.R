@@ -61,6 +61,8 @@ compare <- function(job, time_job, baseline, time_baseline, rounds = 9,
   )
 }
 
+cost <- function(..., rounds = 9) compare(..., rounds = rounds, gain = FALSE)
+
 peak_megabytes <- function(code) {
   before <- gc(reset = TRUE)["Vcells", 2]
   force(code)
@@ -75,3 +77,28 @@ compare_memory <- function(job, megabytes, baseline) {
 }
 
 forget <- function() assign("cache", NULL, internals$the)
+
+quietly <- function(code) suppressMessages(suppressWarnings(code))
+
+real <- function(file) {
+  folder <- Sys.getenv("SHORTLAG_DATA")
+  if (folder == "") stop("Set SHORTLAG_DATA to the folder of the real data.")
+  read.csv(file.path(folder, file))
+}
+
+# The published single-case series, with each phase's number as its `run`.
+real_series <- function() {
+  corpus <- na.omit(real("single-case.csv"))
+  series <- split(corpus, ~ study + case + measure, drop = TRUE)
+  lapply(series, function(rows) {
+    rows <- rows[order(rows$time), ]
+    cbind(rows, run = cumsum(internals$starts_run(rows$phase)))
+  })
+}
+
+gls_by_phase <- function(rows) {
+  nlme::gls(
+    value ~ factor(run), rows, nlme::corAR1(0.1, ~time),
+    nlme::varIdent(form = ~ 1 | run)
+  )
+}

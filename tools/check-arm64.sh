@@ -28,7 +28,7 @@ done
 # Only the compiled code of an installed package depends on the processor.
 mkdir "$work/library"
 cp -r .build/library/shortlag "$work/library"
-aarch64-linux-gnu-gcc -std=gnu11 -O2 -fopenmp -fpic -shared -Isrc \
+aarch64-linux-gnu-gcc -std=gnu11 -O2 -pthread -fpic -shared -Isrc \
   -I"$root/usr/share/R/include" src/*.c src/*/*.c -lm \
   -o "$work/library/shortlag/libs/shortlag.so"
 

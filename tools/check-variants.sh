@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the tests on two other builds: clang without OpenMP, and GCC with
+# Runs the tests on two other builds: clang, and GCC with
 # AddressSanitizer and UBSan. The long statistical tests are left to `make test`.
 set -euo pipefail
 export MAKEFLAGS=-j2
@@ -38,7 +38,7 @@ with_sanitizer() {
 export NOT_CRAN=false
 
 build clang "CC = $(command -v clang || command -v clang-14)" \
-  'CFLAGS = -O2 -Wall -Wextra -Wconversion -Werror' 'SHLIB_OPENMP_CFLAGS ='
+  'CFLAGS = -O2 -Wall -Wextra -Wconversion -Werror'
 run_tests clang
 
 sanitizers='-fsanitize=address,undefined,float-cast-overflow'

@@ -1,17 +1,9 @@
 # Every real series is a new design, so each job starts from an empty cache.
-cost <- function(..., rounds = 9) compare(..., rounds = rounds, gain = FALSE)
-quietly <- function(code) suppressMessages(suppressWarnings(code))
-real <- function(file) {
-  folder <- Sys.getenv("SHORTLAG_DATA")
-  if (folder == "") stop("Set SHORTLAG_DATA to the folder of the real data.")
-  read.csv(file.path(folder, file))
-}
 
 corpus <- real("single-case.csv")
 studies <- split(corpus, corpus$study)
-series <- split(na.omit(corpus), ~ study + case + measure, drop = TRUE)
-series <- lapply(series, function(rows) {
-  rows$run <- factor(cumsum(internals$starts_run(rows$phase)))
+series <- lapply(real_series(), function(rows) {
+  rows$run <- factor(rows$run)
   # gls() takes no slope for a phase of one point.
   terms <- if (nlevels(rows$run) > 1) {
     model.matrix(~ time * run, rows)

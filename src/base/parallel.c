@@ -1,36 +1,56 @@
 #include "base/parallel.h"
 
 #include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
 #include <string.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
+// Longer waves answer an interrupt later; shorter ones start more threads.
 static const double WAVE_NANOSECONDS = 5e7;
-static const double NANOSECONDS_WORTH_A_THREAD = 5e4;
 static const double MAX_WAVE_TASKS = 1024;
 
-static void run_task(const loop *work, const int64_t first, const int i,
-                     const int thread, double *sums) {
-  const ptrdiff_t stride = padded(work->sum_count);
-  work->run_task(work->job,
-                 (task){first + i, thread, sums ? sums + i * stride : NULL});
+// A few times what it takes to start a thread and wait for its end.
+static const double NANOSECONDS_WORTH_A_THREAD = 2e5;
+
+// Some systems give a new thread only half a megabyte.
+static const size_t STACK_BYTES = (size_t)4 << 20;
+
+typedef struct {
+  const loop *work;
+  int64_t first;
+  int count;
+  double *sums;
+  atomic_int next_task, next_thread;
+} wave;
+
+static void *take_tasks(void *shared) {
+  wave *w = shared;
+  const ptrdiff_t stride = padded(w->work->sum_count);
+  const int thread = w->next_thread++;
+  for (int i = w->next_task++; i < w->count; i = w->next_task++) {
+    double *sums = w->sums ? w->sums + i * stride : NULL;
+    w->work->run_task(w->work->job, (task){w->first + i, thread, sums});
+  }
+  return NULL;
 }
 
-static void run_wave(const loop *work, const int64_t first, const int count,
-                     const int threads, double *sums) {
-#ifdef _OPENMP
-  if (threads > 1) {
-#pragma omp parallel for num_threads(threads) schedule(dynamic)
-    for (int i = 0; i < count; i++) {
-      run_task(work, first, i, omp_get_thread_num(), sums);
+// Threads last for one wave, so none spins while R works or another process
+// needs the core. If one cannot start, the others do its tasks.
+static void run_wave(wave *w, const int threads) {
+  pthread_t helpers[MAX_THREADS];
+  pthread_attr_t attributes;
+  int started = 0;
+  if (threads > 1 && pthread_attr_init(&attributes) == 0) {
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    for (int i = 1; i < threads && i < w->count; i++) {
+      started +=
+          pthread_create(helpers + started, &attributes, take_tasks, w) == 0;
     }
-    return;
+    pthread_attr_destroy(&attributes);
   }
-#endif
-  (void)threads;
-  for (int i = 0; i < count; i++) {
-    run_task(work, first, i, 0, sums);
+  take_tasks(w);
+  for (int i = 0; i < started; i++) {
+    pthread_join(helpers[i], NULL);
   }
 }
 
@@ -51,15 +71,15 @@ void run_loop(const runner *run, const loop *work) {
       tasks > 1 && tasks * work->nanoseconds > NANOSECONDS_WORTH_A_THREAD;
   const int threads = shared ? run->threads : 1;
   const double per_thread = ceil(WAVE_NANOSECONDS / work->nanoseconds);
-  const int wave = (int)fmin(tasks, threads * fmin(per_thread, MAX_WAVE_TASKS));
+  const int most = (int)fmin(tasks, threads * fmin(per_thread, MAX_WAVE_TASKS));
   double *sums = NULL;
   if (work->sum_count > 0) {
-    sums = new_doubles(run, (ptrdiff_t)wave * padded(work->sum_count));
+    sums = new_doubles(run, (ptrdiff_t)most * padded(work->sum_count));
   }
   for (int64_t done = 0; done < work->count;) {
     const int64_t left = work->count - done;
-    const int count = left < wave ? (int)left : wave;
-    run_wave(work, done, count, threads, sums);
+    const int count = left < most ? (int)left : most;
+    run_wave(&(wave){work, done, count, sums, 0, 0}, threads);
     if (sums) {
       collect_sums(work, count, sums);
     }
@@ -69,16 +89,6 @@ void run_loop(const runner *run, const loop *work) {
       run->pause(run->context, run->before + share * (double)done / tasks);
     }
   }
-}
-
-int usable_threads(const int wanted) {
-#ifdef _OPENMP
-  const int allowed = omp_get_thread_limit();
-  return wanted < allowed ? wanted : allowed;
-#else
-  (void)wanted;
-  return 1;
-#endif
 }
 
 runner nested_runner(const runner *run) {

@@ -7,9 +7,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum { MAX_THREADS = 256 };
+
 typedef struct {
   instruction_set isa;
-  int threads;
+  int threads; // at most MAX_THREADS
   // Vector-aligned memory, not cleared, that the caller owns and releases.
   void *(*allocate)(size_t count, size_t size);
   // Called between waves of tasks, on the main thread. It does not return if
@@ -36,9 +38,6 @@ typedef struct {
   int sum_count;
   double *totals; // [sum_count]; the tasks' sums are added here, in task order
 } loop;
-
-// At most `wanted`: 1 without OpenMP, and never more than it allows.
-int usable_threads(int wanted);
 
 // Allocates only if the loop has sums.
 void run_loop(const runner *run, const loop *work);

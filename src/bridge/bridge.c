@@ -44,13 +44,13 @@ runner as_runner(SEXP engine) {
   while (!isa_supported((instruction_set)isa)) {
     isa--;
   }
-  int threads = int_field(engine, "threads", 1, INT_MAX);
-  // OpenMP's thread pool does not survive a fork, and waiting for it hangs.
+  int threads = int_field(engine, "threads", 1, MAX_THREADS);
+  // Forked children already share the cores among them.
   if (getpid() != loading_process) {
     threads = 1;
   }
   return (runner){.isa = (instruction_set)isa,
-                  .threads = usable_threads(threads),
+                  .threads = threads,
                   .allocate = allocate,
                   .pause = pause_for_r,
                   .context = field(engine, "report")};

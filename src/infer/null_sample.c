@@ -65,14 +65,15 @@ static double bundle_nanoseconds(const null_sample *s) {
 }
 
 null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
-                             const int bundles, const uint64_t seed,
+                             const int series, const uint64_t seed,
                              const double negligible) {
   const regression *r = tests->model;
   const ptrdiff_t nodes = r->nodes;
   const size_t points = (size_t)(nodes * r->points);
   const null_sample s = {
       .tests = *tests,
-      .bundles = bundles,
+      .series = series,
+      .bundles = (series + BUNDLE - 1) / BUNDLE,
       .seed = seed,
       .filters = run->allocate(points, sizeof(point_filter)),
       .q = run->allocate(points * (size_t)column_count(r), sizeof(float)),

@@ -33,7 +33,7 @@ typedef struct {
 
 typedef struct {
   contrast_tests tests;
-  int bundles; // at each node
+  int series, bundles; // at each node: those asked for, and what holds them
   uint64_t seed;
   point_filter *filters; // [nodes][points]
   float *q;              // [nodes][column_count()][points]
@@ -72,7 +72,7 @@ static inline ptrdiff_t sample_offset(const null_sample *s,
 // product with the interest, exceeds `negligible` for any of a first bundle.
 // It leaves the `values` to the caller.
 null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
-                             int bundles, uint64_t seed, double negligible);
+                             int series, uint64_t seed, double negligible);
 
 void draw_null_sample(const runner *run, const null_sample *sample);
 

@@ -46,7 +46,7 @@ static neighbourhood draw_series_at(const null_sample *s, const int node,
   n.shaped = n.z + n.count;
   n.tails[0] = n.shaped + n.count;
   n.tails[1] = n.tails[0] + n.count;
-  const block b = {s->seed, (int64_t)node * s->bundles * BUNDLE, 2 * bundles,
+  const block b = {s->seed, (int64_t)node * s->series, 2 * bundles,
                    bundles * BUNDLE};
   for (cursor c = open_cursor(&b); c.at < b.count; advance_cursor(&c, &b)) {
     fill_normal(&c.rng, r->points, y);
@@ -312,7 +312,7 @@ void KERNEL(find_shares)(const null_sample *sample, const int node,
   for (int lane = 0; lane < BUNDLE; lane += SINGLE_LANES) {
     fit_neighbours(&n, n.series + lane);
     if (shapes > 1) {
-      weigh_tails(&n, 0, (int64_t)node * sample->bundles * BUNDLE + lane, NULL);
+      weigh_tails(&n, 0, (int64_t)node * sample->series + lane, NULL);
     }
     const vsingle *weight = shapes > 1 ? n.shaped : n.weight;
     const vsingle inverse = 1 / sum_neighbours(&n, interest, weight);
@@ -341,7 +341,7 @@ void KERNEL(draw_bundles)(const null_sample *sample, const int node,
     fit_neighbours(&n, n.series + before * n.r->points + at % BUNDLE);
     for (int which = 0; which < tests->count; which++) {
       brief *tails = out + tails_row(n.count, which) * BUNDLE;
-      const vword positive = weigh_tails(&n, which, (int64_t)node * series + at,
+      const vword positive = weigh_tails(&n, which, (int64_t)node * sample->series + at,
                                          tails + (ptrdiff_t)n.count * BUNDLE);
       for (ptrdiff_t k = 0; k < n.count; k++) {
         store_briefs(tails + k * BUNDLE,

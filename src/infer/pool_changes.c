@@ -6,10 +6,11 @@
 #include <math.h>
 
 // Averages one contrast over the fits at each point of the grid. `shares` sum
-// to 1 at each point.
+// to 1 at each point. A contrast in shapes keeps the case's own estimate,
+// `kept`, at every point; its distance from the fits there adds to the variance.
 static void mix_fits(const regression *r, const int grid, const double *shares,
                      const double *estimates, const double *errors,
-                     double *out) {
+                     const double kept, double *out) {
   double *estimate = out + (ptrdiff_t)EVIDENCE_ESTIMATE * grid;
   double *variance = out + (ptrdiff_t)EVIDENCE_VARIANCE * grid;
   double *doubt = out + (ptrdiff_t)EVIDENCE_DOUBT * grid;
@@ -22,6 +23,9 @@ static void mix_fits(const regression *r, const int grid, const double *shares,
   }
   for (int k = 0; k < grid; k++) {
     doubt[k] -= variance[k] * variance[k];
+    if (r->varying > 0 && variance[k] > 0) {
+      estimate[k] = kept;
+    }
   }
   for (int fit = 0; fit < fit_count(r); fit++) {
     const int k = fit / r->shapes % grid;
@@ -48,9 +52,10 @@ void find_evidence(const runner *run, const contrast_tests *tests,
       shares[fit] /= likelihood[fit / r->shapes % grid];
     }
     for (int which = 0; which < tests->count; which++) {
-      const ptrdiff_t at = (study * tests->count + which) * fits;
-      mix_fits(r, grid, shares, found.node_estimates + at,
-               found.node_errors + at,
+      const ptrdiff_t row = study * tests->count + which;
+      mix_fits(r, grid, shares, found.node_estimates + row * fits,
+               found.node_errors + row * fits,
+               found.contrasts[row * CONTRAST_FIELDS + CONTRAST_ESTIMATE],
                likelihood + evidence_length(grid, which));
     }
   }

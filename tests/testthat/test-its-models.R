@@ -289,7 +289,6 @@ test_that("bad models are named", {
     its_test(y, 11, covariates = ~unknown)
     its_test(y, 11, covariates = y ~ t)
     its_test(y, 11, exposure = t)
-    its_test(y, 11, family = "count")
     its_test(-counts, 11, family = "count")
     its_test(counts, 11, family = "count", exposure = t - 1)
     its_test(counts * (t < 11), 11, family = "count")

@@ -62,6 +62,18 @@ valid_calls <- function() {
       x = round(10 * x), phase = 8, trend = FALSE, family = "count",
       exposure = NULL
     ),
+    condition_test = c(series, list(
+      condition = 8, reference = NULL, level = 0.9, scale = "ratio",
+      onset = "any", trend = FALSE, max_rho = 1, covariates = NULL,
+      exposure = NULL, transition = 0
+    )),
+    rho_sensitivity = list(x = condition_test(x, 8), max_rho = 0.5),
+    effect_sizes = list(x = condition_test(x, 8), better = "higher"),
+    study_condition = c(study[-1], list(
+      conditions = c(5, 5), rho = 0, effect = 1, shape = "abrupt",
+      onset = "any", trend = FALSE, max_rho = 1, alpha = 0.1, noise = NULL,
+      sd_ratio = NULL, mean_count = NULL, latent_sd = 0.2
+    )),
     its_effect = list(fit = its_test(x, 8), at = 10, level = 0.9),
     arma_model = list(
       ar = 0.5, ma = 0.5, innovations = "t", sd = 1, start = "zero", shape = 1,
