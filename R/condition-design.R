@@ -11,12 +11,14 @@ ramp_onset <- function(length) \(k) pmin(k, length) / length
 # their prior weights were chosen on simulated onsets, some of other shapes.
 onset_shapes <- list(
   list(kind = "abrupt", prior = 0.5, share = late_onset(0)),
-  list(kind = "gradual", prior = 0.15, share = exponential_onset(0.4)),
+  list(kind = "gradual", prior = 0.13, share = exponential_onset(0.4)),
   list(kind = "gradual", prior = 0.1, share = exponential_onset(0.7)),
   list(kind = "gradual", prior = 0.04, share = exponential_onset(0.87)),
   list(kind = "gradual", prior = 0.08, share = ramp_onset(3)),
   list(kind = "gradual", prior = 0.05, share = ramp_onset(6)),
   list(kind = "gradual", prior = 0.03, share = identity),
+  list(kind = "gradual", prior = 0.01, share = \(k) k^2),
+  list(kind = "late", prior = 0.01, share = \(k) ramp_onset(4)(pmax(k - 2, 0))),
   list(kind = "late", prior = 0.025, share = late_onset(1)),
   list(kind = "late", prior = 0.02, share = late_onset(2)),
   list(kind = "late", prior = 0.005, share = late_onset(3))

@@ -118,8 +118,8 @@ condition_outcomes <- function(design, truth, alpha, nsim, seed) {
   labels <- point_labels(design)
   onset <- onset_signal(design, truth$share)
   signal <- if (counts) 1 + expm1(truth$effect) * onset else truth$effect * onset
-  means <- tapply(signal, factor(labels, unique(labels)), mean)
-  true <- unname(if (counts) log(means[-1] / means[1]) else means[-1] - means[1])
+  means <- as.vector(tapply(signal, factor(labels, unique(labels)), mean))
+  true <- if (counts) log(means[-1] / means[1]) else means[-1] - means[1]
   tally <- function(y) {
     tests <- condition_tests(design, y, 1 - alpha)
     error <- ifelse(is.finite(tests$estimate), tests$estimate - true, NA)
@@ -136,7 +136,7 @@ condition_outcomes <- function(design, truth, alpha, nsim, seed) {
   rates <- sums[, 1:2, drop = FALSE] / nsim
   bias <- sums[, 4] / sums[, 3]
   list(
-    term = design$contrasts$test, true = c(true), rate = rates[, 1],
+    term = design$contrasts$test, true = true, rate = rates[, 1],
     coverage = rates[, 2], bias = bias, rate_se = rate_se(rates[, 1], nsim),
     coverage_se = rate_se(rates[, 2], nsim),
     bias_se = sqrt(pmax(sums[, 5] / sums[, 3] - bias^2, 0) / (sums[, 3] - 1)),

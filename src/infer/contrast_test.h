@@ -8,6 +8,10 @@
 // than it must be (after Elliott, Muller and Watson, 2015). The score that this
 // gives is then mapped to the largest tail probability that it has at any node,
 // so the p-value is valid at every level, not only at 5%.
+//
+// The truth may have none of a column's shapes, but the plain difference in
+// means is unbiased under any. So where there are several, a value is rejected
+// only if it also is when the estimate is moved to that difference.
 #ifndef SHORTLAG_CONTRAST_TEST_H
 #define SHORTLAG_CONTRAST_TEST_H
 

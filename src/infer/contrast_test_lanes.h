@@ -162,6 +162,32 @@ static void load_residuals(const regression *r, const double *values,
   s->noisy = dot(s->y, s->y, r->points) > rounding;
 }
 
+// How far a contrast of the plain means lies from that of the fit, whose
+// residuals are in `y`. In its first shape a column marks its own points.
+static vdouble misfit(const regression *r, const contrast *c,
+                      const vdouble *y) {
+  const double *marks = r->columns + (ptrdiff_t)fixed_terms(r) * r->points;
+  vdouble total = {0};
+  for (ptrdiff_t own = 0; r->shapes > 1 && own < r->varying; own++) {
+    vdouble sums[2] = {0};
+    double counts[2] = {0};
+    for (ptrdiff_t i = 0; i < r->points; i++) {
+      double marked = 0;
+      for (ptrdiff_t k = 0; k < r->varying; k++) {
+        marked += marks[k * r->points + i];
+      }
+      const bool mine = marks[own * r->points + i] > 0.5;
+      if (mine || marked < 0.5) {
+        sums[mine] += y[i];
+        counts[mine]++;
+      }
+    }
+    total += c->vector[fixed_terms(r) + own] *
+             (sums[1] / counts[1] - sums[0] / counts[0]);
+  }
+  return total;
+}
+
 static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
                            const double critical, const lane_series *s,
                            const regression_results *out) {
@@ -192,11 +218,14 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
         .mean = pooled.mean,
         .guarded = weighted_sum(guards, weight, fit_count(r)),
         .interest = weighted_sum(tests->interest, weight, fit_count(r))};
-    fields[CONTRAST_P] = score_at(&e, -removed);
+    const vdouble apart = misfit(r, c, s->y);
+    const vdouble moved[2] = {vmin(apart, splat(0)), vmax(apart, splat(0))};
+    fields[CONTRAST_P] = score_at(
+        &e, vmin(vmax(pooled.mean, -removed - moved[1]), -removed - moved[0]));
     for (int side = 0; side < 2 && !isnan(critical); side++) {
       const vdouble reach = (2.0 * side - 1) * fields[CONTRAST_SE];
       fields[CONTRAST_LOWER + side] =
-          removed + interval_limit(&e, reach, critical);
+          removed + moved[side] + interval_limit(&e, reach, critical);
     }
   }
   for (int k = 0; k < CONTRAST_FIELDS; k++) {
@@ -207,6 +236,7 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
   }
 }
 
+// Also leaves the residuals of that fit in `y`.
 static void store_fit(const contrast_tests *tests, const lane_series *s,
                       const regression_results *out) {
   const regression *r = tests->model;
@@ -225,6 +255,9 @@ static void store_fit(const contrast_tests *tests, const lane_series *s,
                                               term, r->terms);
     }
     store_lanes(s, out->coefficients, column_count(r), column, s->unit * mean);
+    for (ptrdiff_t i = 0; r->shapes > 1 && i < r->points; i++) {
+      s->y[i] -= (mean - s->removed[term]) * r->columns[column * r->points + i];
+    }
   }
   for (int shape = 0; shape < r->shapes; shape++) {
     vdouble total = {0};
