@@ -7,8 +7,9 @@ print.condition_test <- function(x, digits = 3, ...) {
   design <- fit$design
   counts <- table(point_labels(design))[c(fit$reference, design$contrasts$test)]
   left <- sum(!fit$sessions$kept)
+  gaps <- sum(diff(fit$sessions$times) - 1)
   say(
-    "Conditions of ", describe_series(fit$name, fit$n, length(fit$x)), ": ",
+    "Conditions of ", describe_series(fit$name, fit$n, fit$n + gaps), ": ",
     enumerate(paste0(shorten(names(counts), 20), " (", counts, ")")), ", in ",
     counted(length(design$sizes), "phase"),
     if (left > 0) paste0("; ", counted(left, "more point"), " left out")

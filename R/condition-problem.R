@@ -21,19 +21,21 @@ new_problem.condition_design <- function(design, y, centre = NULL, grid = NULL) 
   residuals <- if (is.null(centre) || !is.null(ratios)) onset_residuals(design, y)
   centre <- centre %||% condition_centres(design, groups, residuals)
   spreads <- spread_patterns(c(centre), groups$step)
-  unequal <- apply(spreads, 1, function(logs) diff(range(logs)))
+  wandering <- wandering_spreads(c(centre), groups$step)
   max_rho <- model$max_rho
   points <- seq_along(design$times)
   if (any(flat)) {
     steady <- thin_flat(design, flat)
     points <- steady$points
     # The points that are kept stand for them all, at the others' spread.
-    spreads <- cbind(spreads, apply(spreads, 1, min) + log(steady$share) / 2)
+    widen <- function(x) cbind(x, apply(x, 1, min) + log(steady$share) / 2)
+    spreads <- widen(spreads)
+    wandering <- widen(wandering)
     max_rho <- min(max_rho, steady_points / steady$count)
   }
   check_spare_points(design, length(points) - count_terms(design))
   nodes <- cached(list("conditions", design$times, max_rho, spreads, grid), {
-    condition_nodes(design$times, max_rho, spreads, unequal, grid)
+    condition_nodes(design$times, max_rho, spreads, wandering, grid)
   })
   weights <- ratios$weights %||% (1 + 0 * design$times)
   weights <- weights / exp(stats::ave(log(weights), groups$group))
@@ -49,18 +51,29 @@ new_problem.condition_design <- function(design, y, centre = NULL, grid = NULL) 
   )
 }
 
+# The patterns of log spreads under which errors may wander. Of three or more
+# groups, the `centre` is too often wrong in one to be the only starting point.
+wandering_spreads <- function(centre, step) {
+  spreads <- if (length(centre) > 2) {
+    rbind(centre, spread_patterns(0 * centre, step), deparse.level = 0)
+  } else {
+    spread_patterns(centre, step)
+  }
+  unequal <- apply(spreads, 1, function(logs) diff(range(logs)))
+  unique(round(spreads * pmin(log(widest_wandering) / unequal, 1), 9))
+}
+
 # A pool's `grid` is kept whole, since all its cases must share it.
-condition_nodes <- function(times, max_rho, spreads, unequal, grid) {
+condition_nodes <- function(times, max_rho, spreads, wandering, grid) {
   nodes <- robust_nodes(
     grid %||% robust_grid(times, min(max_rho, steady_rho), FALSE), spreads
   )
   if (is.null(grid) && max_rho > steady_rho) {
     grid <- robust_grid(times, max_rho, FALSE)
     higher <- grid$angle > min(asin(steady_rho) + 0.1, max(grid$angle) - 1e-9)
-    held <- spreads * pmin(log(widest_wandering) / unequal, 1)
     nodes <- Map(
       \(a, b) if (is.matrix(a)) rbind(a, b) else c(a, b), nodes,
-      robust_nodes(lapply(grid, `[`, higher), unique(round(held, 9)))
+      robust_nodes(lapply(grid, `[`, higher), wandering)
     )
   }
   nodes$interest <- nodes$leaning <- condition_interest(nodes)

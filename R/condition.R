@@ -160,8 +160,8 @@ read_sessions <- function(series, panel, transition) {
   first <- starts_run(labels[own])
   phase <- cumsum(first)
   if (!length(transition) %in% c(1, sum(first) - 1)) {
-    wanted <- paste("one number, or one for each of the", sum(first) - 1)
-    stop_argument("transition", paste(wanted, "switches"), transition)
+    wanted <- paste0("one number, or one for each switch (", sum(first) - 1, ")")
+    stop_argument("transition", wanted, transition)
   }
   waited <- times[own] - times[own][first][phase]
   settled <- waited >= c(0, rep_len(transition, sum(first)))[phase]

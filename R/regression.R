@@ -26,8 +26,13 @@ negligible_share <- 2e-3
 calibrate_contrasts <- function(model, contrasts) {
   contrasts <- unname(contrasts)
   if (length(model$shapes) > 1 && model$varying > 1) {
-    return(calibrate_each_column(model))
+    calibrate_each_column(model)
+  } else {
+    tune_contrasts(model, contrasts)
   }
+}
+
+tune_contrasts <- function(model, contrasts) {
   cached(list(model, contrasts), {
     spec <- list(
       nsim = model$nodes$nsim, negligible = negligible_share,
@@ -38,15 +43,15 @@ calibrate_contrasts <- function(model, contrasts) {
   })
 }
 
-# Of several columns in shapes, each is tuned with the others in their first.
+# Of several columns in shapes, each is tuned in the last place.
 calibrate_each_column <- function(model) {
   count <- model$varying
   terms <- count_terms(model)
-  stack_columns(map_with_progress(terms - count + seq_len(count), function(k) {
-    own <- k + count * (seq_along(model$shapes) - 1)
-    model$columns <- model$columns[, c(seq_len(terms)[-k], own)]
-    model$varying <- 1
-    calibrate_contrasts(model, diag(terms)[, terms, drop = FALSE])
+  fixed <- seq_len(terms - count)
+  shaped <- matrix(seq_len(ncol(model$columns))[-fixed], count)
+  stack_columns(map_with_progress(seq_len(count), function(k) {
+    model$columns <- model$columns[, c(fixed, rbind(shaped[-k, ], shaped[k, ]))]
+    tune_contrasts(model, diag(terms)[, terms, drop = FALSE])
   }))
 }
 

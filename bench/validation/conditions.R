@@ -122,7 +122,8 @@ parts$`condition-between` <- function() {
         rnorm(cases)[data$case] + data$after * rnorm(cases, 2, 0.7)[data$case]
       fits <- condition_test(y ~ time | case, after, data = data)
       rival <- try(silent = TRUE, scdhlm::CI_g(scdhlm::g_mlm(
-        nlme::lme(y ~ after, data, ~ 1 | case, nlme::corAR1()), 0:1, c(1, 0, 1)
+        nlme::lme(y ~ after, data, ~ 1 | case, nlme::corAR1(0.1, ~time)),
+        p_const = c(0, 1), r_const = c(1, 0, 1)
       )))
       c(
         ours = covers(effect_sizes(pool_cases(fits)), true),

@@ -80,8 +80,8 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
   const runner planning = part_of_run(&run, 0, 0);
   const regression r = as_regression(&planning, model);
   const contrast_tests tests = as_tests(&run, &r, model, contrasts);
-  if (r.shapes > 1 && (r.varying != 1 || tests.count != 1)) {
-    Rf_error("shortlag: only one column in several shapes can be tuned");
+  if (r.shapes > 1 && tests.count != 1) {
+    Rf_error("shortlag: columns in several shapes are tuned one at a time");
   }
   const int tabled = length_of(field(spec, "probabilities"));
   const int series = int_field(spec, "nsim", 1, INT_MAX / r.nodes / 2);

@@ -31,8 +31,12 @@ static void copy_task(const void *data, const task current) {
         residual_df(r) * log2(b.constant[shape] / b.constant[0]);
     s->fits[current.index * r->shapes + shape] = (fit_terms){
         (float)pow(b.constant[0] / basis_at(r, 0).constant[0], -2),
-        (float)exp2(log_prior), (float)log_prior,
-        (float)weighted_total(first, first + shape * r->points, r->points)};
+        (float)exp2(log_prior), (float)log_prior};
+  }
+  const ptrdiff_t shaped = (ptrdiff_t)r->shapes * r->varying;
+  for (ptrdiff_t k = 0; k < shaped; k++) {
+    s->cosines[current.index * shaped + k] = (float)weighted_total(
+        first, b.q + (fixed_terms(r) + k) * r->points, r->points);
   }
 }
 
@@ -78,6 +82,7 @@ null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
       .filters = run->allocate(points, sizeof(point_filter)),
       .q = run->allocate(points * (size_t)column_count(r), sizeof(float)),
       .fits = run->allocate((size_t)fit_count(r), sizeof(fit_terms)),
+      .cosines = run->allocate((size_t)fit_count(r) * (size_t)r->varying, sizeof(float)),
       .neighbours = run->allocate((size_t)(nodes * nodes), sizeof(int)),
       .counts = new_ints(run, nodes),
       .mass = run->allocate((size_t)(nodes * nodes), sizeof(double)),

@@ -5,8 +5,8 @@
 // near the boundary of its test, and importance weights let a series count for
 // every node under which it is likely: the neighbours of its own.
 //
-// If the last column comes in several shapes it must be the one contrast, and
-// the estimate is placed along its first shape.
+// If columns come in several shapes, the last must be the one contrast, and the
+// estimate is placed along its first shape. The others have no effect.
 #ifndef SHORTLAG_NULL_SAMPLE_H
 #define SHORTLAG_NULL_SAMPLE_H
 
@@ -28,7 +28,6 @@ typedef struct {
 // spread is that of the node's first shape, times the prior.
 typedef struct {
   float spread, prior, log_prior; // the log is to base 2
-  float cosine; // of the last column with that of the first shape, whitened
 } fit_terms;
 
 typedef struct {
@@ -38,6 +37,7 @@ typedef struct {
   point_filter *filters; // [nodes][points]
   float *q;              // [nodes][column_count()][points]
   fit_terms *fits;       // [fits]
+  float *cosines; // [fits][varying]: of each q with the first shape's last
   int *neighbours;       // [nodes][nodes]: the first counts[node] of each row
   int *counts;           // [nodes]
   double *mass;          // [nodes][nodes]: each neighbour's sum of likelihoods

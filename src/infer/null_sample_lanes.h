@@ -226,15 +226,21 @@ static vsingle place_estimates(const neighbourhood *n, const contrast *c,
 // The likelihood and the tails of t_tail() in each shape of neighbour k,
 // summed. With S its sum of squares without the contrast, the likelihood times
 // the smaller tail is S^(-(df - 1) / 2) over a simple function of z. `common`
-// is that power, and the mean estimate is added to `lean`.
+// is that power, which shapes share unless other columns vary with them. The
+// mean estimate is added to `lean`.
 INLINE void add_shapes(const neighbourhood *n, const contrast *c, const int k,
                        const vsingle common, vsingle *lean) {
   const regression *r = n->r;
   const ptrdiff_t first = (ptrdiff_t)n->node[k] * r->shapes;
   const float df = (float)residual_df(r);
   const float root = (float)MILLS_ROOT / sqrtf(df);
-  const vsingle *own = n->projections + k * column_count(r) + r->terms - 1;
-  const vsingle whole = n->squares[k] + n->z[k] * n->z[k];
+  const ptrdiff_t last = r->varying - 1;
+  const vsingle *own = n->projections + k * column_count(r) + fixed_terms(r);
+  const float *cosines = n->sample->cosines + first * r->varying;
+  vsingle whole = n->squares[k] + n->z[k] * n->z[k];
+  for (ptrdiff_t other = 0; other < last; other++) {
+    whole += own[other] * own[other];
+  }
   const vsingle inverse = 1 / n->squares[k];
   vsingle sum = {0};
   vsingle above = {0};
@@ -246,14 +252,26 @@ INLINE void add_shapes(const neighbourhood *n, const contrast *c, const int k,
     vsingle squares = n->squares[k];
     vsingle weight = n->weight[k];
     if (shape > 0) {
-      z = own[shape] + terms.cosine * (z - own[0]);
-      squares = max_single(whole - z * z, 1e-6F * whole);
+      const ptrdiff_t at = (ptrdiff_t)shape * r->varying;
+      squares = whole;
+      for (ptrdiff_t column = at; column <= at + last; column++) {
+        z = own[column] + cosines[column] * (n->z[k] - own[last]);
+        squares -= z * z;
+      }
+      squares = max_single(squares, 1e-6F * whole);
       const vsingle log = n->log_weight[k] + terms.log_prior -
                           0.5F * df * log2_single(squares * inverse);
       weight = exp2_single(clamp_single(log, -LOG_RANGE, LOG_RANGE));
     }
+    vsingle power = terms.prior * common;
+    if (shape > 0 && last > 0) {
+      const vsingle share = squares / (squares + z * z);
+      power = weight * sqrt_single(squares) *
+              exp2_single(max_single(0.5F * (df - 1) * log2_single(share),
+                                     splat_single(-0.5F * LOG_RANGE)));
+    }
     const vsingle beyond =
-        (0.5F * root * terms.prior) * common /
+        (0.5F * root) * power /
         (abs_single(z) + sqrt_single(z * z + root * root * squares));
     const vsingle within = max_single(weight - beyond, beyond);
     sum += weight;
