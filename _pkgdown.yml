@@ -9,7 +9,9 @@ template:
 reference:
   - title: Start here
     contents: [shortlag-package, shortlag-input, shortlag-cases, shortlag-tables]
-  - title: Did the intervention change the series?
+  - title: Did the treatment work?
+    contents: [condition_test, condition-methods, effect_sizes, rho_sensitivity]
+  - title: Did a policy change the level or the trend?
     contents: [its_test, its_effect, its-methods]
   - title: How strongly does it carry over or cycle, and what comes next?
     contents:
@@ -28,6 +30,7 @@ reference:
     contents:
       - series_length
       - study_pool
+      - study_condition
       - study_its
       - study_lag1
       - study_acf
@@ -45,4 +48,4 @@ articles:
     contents: [shortlag, single-case, health, diaries, populations, many-cases]
   - title: Planning and evidence
     navbar: Planning and evidence
-    contents: [planning, validation, papers]
+    contents: [planning, methods, validation, papers]

@@ -5,7 +5,8 @@
 #'
 #' | Question | Function |
 #' |---|---|
-#' | Did the intervention change the series? | [its_test()], [its_effect()] |
+#' | Did the treatment work? | [condition_test()], [effect_sizes()] |
+#' | Did a policy change the level or the trend? | [its_test()], [its_effect()] |
 #' | How strongly does it carry over, or cycle? | [biascorrect()], [lag1()] |
 #' | Is there any autocorrelation? | [lag1_test()], [pautocorr.test()] |
 #' | What comes next? | [predict.biascorrect()] |
@@ -23,10 +24,10 @@
 #'
 #' Both travel to the workers of a `future::plan()`. [set.seed()] fixes every
 #' result. Threads and workers change nothing, and the vector code only the
-#' rounding. [biascorrect()] and [its_test()] calibrate from fixed streams and
-#' leave R's generator alone; they keep their latest calibrations, within 64 MB,
-#' until R ends. R's own options for printing numbers, and the locale, change no
-#' result.
+#' rounding. [biascorrect()], [its_test()] and [condition_test()] calibrate from
+#' fixed streams and leave R's generator alone; they keep their latest
+#' calibrations, within 64 MB, until R ends. R's own options for printing
+#' numbers, and the locale, change no result.
 #'
 #' @section Limits:
 #' Input beyond these is refused at once.
@@ -36,6 +37,7 @@
 #' | Length for [lag1()], [lag1_test()] and [simulate()] | 1,000,000 |
 #' | Length anywhere else, gaps included | 10,000 |
 #' | Points for [its_test()] and its studies | 1,000, in 20 phases; 100 terms |
+#' | Points for [condition_test()] | 1,000, in 12 conditions; 100 terms |
 #' | `n.ahead` | 1,000 |
 #' | `lagmax` | 1,000; times the length, 1,000,000 |
 #' | `B` | 10,000,000; times `lagmax`, 20,000,000 |
@@ -79,8 +81,8 @@
 
 #' Series, times and cases
 #'
-#' [lag1()], [lag1_test()], [pautocorr.test()], [biascorrect()] and [its_test()]
-#' all take their data in the same ways.
+#' [lag1()], [lag1_test()], [pautocorr.test()], [biascorrect()], [its_test()]
+#' and [condition_test()] all take their data in the same ways.
 #'
 #' @section The series:
 #' `x` is one of:

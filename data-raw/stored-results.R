@@ -21,6 +21,11 @@ results <- list(
   pooled_ar = pool_cases(
     biascorrect(density ~ year | site, data = sites, order = 2)
   ),
+  conditions = condition_test(x, rep(c("A", "B", "C", "A"), each = 5)),
+  pooled_ratios = pool_cases(
+    condition_test(Wind ~ Day | Month, 9, data = airquality, scale = "ratio")
+  ),
+  bounds = rho_sensitivity(condition_test(x, 11)),
   forecast = predict(biascorrect(x = x, order = 1), 3),
   cases = lag1(density ~ year | site, data = sites),
   study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),

@@ -5,6 +5,7 @@ demo <- expression(
   pautocorr.test(lh, lagmax = 5), round(lag1(lh, "all"), 3),
   biascorrect(x = lh, order = 1),
   its_test(window(Nile, 1885, 1912), 1899, trend = FALSE, errors = "robust"),
+  condition_test(window(Nile, 1885, 1912), 1899),
   pool_cases(biascorrect(Wind ~ Day | Month, data = airquality, order = 1))
 )
 for (call in demo) {

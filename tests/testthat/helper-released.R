@@ -77,6 +77,16 @@ released_calls <- list(
     forecast_trend = predict(
       biascorrect(x = LakeHuron[1:20], order = 2, trend = TRUE), 12
     )
+  ),
+  `0.2.2` = alist(
+    condition = condition_test(window(Nile, 1885, 1912), 1899),
+    condition_ratios = condition_test(
+      discoveries[1:30], rep(c("A", "B", "C"), 2, each = 5), scale = "ratio"
+    ),
+    sizes = effect_sizes(condition_test(lh[1:20], 11))$estimate,
+    pool_conditions = pool_cases(
+      condition_test(Wind ~ Day | Month, 9, data = airquality)
+    )
   )
 )
 

@@ -22,7 +22,7 @@ gap_slack <- list(estimate = 0.03, corrected.low = 0.05, corrected.high = 0.05)
 
 expect_column_kept <- function(name, column, old, new) {
   slack <- c(
-    if (grepl("^(study_)?its|^ar", name)) calibration_slack(column, old),
+    if (grepl("^(study_)?its|^ar|^condition", name)) calibration_slack(column, old),
     if (grepl("^ar.*gaps", name)) gap_slack[[column]]
   )
   was <- old[[column]]
