@@ -6,7 +6,8 @@
 #'
 #' The estimator is simulated `nsim` times at each node of the paper's grid: 199
 #' values of \eqn{\phi} for AR(1), and \eqn{77^2} pairs of partial
-#' autocorrelations \eqn{\psi} for AR(2). `vignette("methods")` has the formulas.
+#' autocorrelations \eqn{\psi} for AR(2). `vignette("methods")` has the
+#' formulas.
 #'
 #' @param n A whole number: the length of the series, from 8 (AR(2): 10).
 #' @param order A whole number: 1 or 2.

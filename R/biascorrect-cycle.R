@@ -40,7 +40,9 @@ cycles <- function(x, interval, level) {
 cycles.default <- function(x, interval, level) {
   if (interval || !is_plain_number(x, TRUE) || length(x) != 2) {
     wanted <- "an AR(2) result of biascorrect()"
-    stop_argument("object", paste0(wanted, if (!interval) " or c(phi1, phi2)"), x)
+    stop_argument(
+      "object", paste0(wanted, if (!interval) " or c(phi1, phi2)"), x
+    )
   }
   cyclic <- x[[1]]^2 + 4 * x[[2]] < 0
   if (cyclic) 2 * pi / cycle_angle(x[[1]], x[[2]]) else NA_real_

@@ -8,11 +8,11 @@ interval_types <- c("calibrated", "corrected", "original")
 #' cover too often at some true values and too seldom near 1, so are at best
 #' right averaged over them. `summary()` shows all three.
 #'
-#' The calibrated interval inverts a simulated test; see `vignette("methods")`. A
-#' limit of \eqn{\pm 1} means that a unit root cannot be ruled out. Its estimate
-#' is median-unbiased for AR(1) (Andrews, 1993), and the restricted maximum for
-#' AR(2). There it needs the series, so given only `phi` and `n` the default
-#' falls back on `"corrected"`, with a warning.
+#' The calibrated interval inverts a simulated test; see `vignette("methods")`.
+#' A limit of \eqn{\pm 1} means that a unit root cannot be ruled out. Its
+#' estimate is median-unbiased for AR(1) (Andrews, 1993), and the restricted
+#' maximum for AR(2). There it needs the series, so given only `phi` and `n` the
+#' default falls back on `"corrected"`, with a warning.
 #'
 #' Both assume Gaussian errors; `vignette("validation")` shows how they fare
 #' under others. Each design and level is simulated once, from a fixed stream,

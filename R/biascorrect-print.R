@@ -48,7 +48,8 @@ name_methods <- function(x) {
     if (can_calibrate(x)) {
       paste(
         ". The interval is from another method, calibrated by simulation, so",
-        "the estimate need not be its middle; summary() pairs each with its own."
+        "the estimate need not be its middle; summary() pairs each with its ",
+        "own."
       )
     } else {
       ", and the interval the one published with it."
@@ -143,7 +144,8 @@ case_lines.biascorrect <- function(x, digits) {
 #' @export
 case_notes.biascorrect <- function(first, results) {
   paste0(
-    "Estimates by the published correction. In brackets: ", percent(first$level),
+    "Estimates by the published correction. In brackets: ",
+    percent(first$level),
     " intervals from another method, calibrated by simulation."
   )
 }

@@ -96,7 +96,9 @@ calendar_steps <- stats::setNames(
 )
 
 # The steps that only dates have.
-dated_steps <- c("day", "weekday", "week", "epiweek", "month", "quarter", "year")
+dated_steps <- c(
+  "day", "weekday", "week", "epiweek", "month", "quarter", "year"
+)
 
 grid_of_step <- function(moments, rows, first, step, label = NULL) {
   grid <- function(position, unit, size) {
@@ -186,5 +188,6 @@ describe_step <- function(grid) {
 # How many occasions the grid through these times has for each of them.
 occasions_per_time <- function(time) {
   calendar <- regular_calendar(sort(unique(time)))
-  if (is.null(calendar$size)) Inf else max(calendar$cell) / length(calendar$cell)
+  cell <- calendar$cell
+  if (is.null(calendar$size)) Inf else max(cell) / length(cell)
 }

@@ -35,7 +35,8 @@ parse_moments <- function(time, label, hint) {
   time <- as_plain_times(time, label)
   infinite <- which(is.infinite(unclass(time)))
   time[infinite] <- NA
-  moments <- if (!is.object(time) && !of_day) moments_of_codes(time, label, hint)
+  coded <- !is.object(time) && !of_day
+  moments <- if (coded) moments_of_codes(time, label, hint)
   if (!is.null(moments) && length(infinite) == 0) {
     return(moments)
   }
@@ -143,7 +144,9 @@ check_fiscal <- function(series, given, times, name) {
 
 stop_times <- function(calendar, times, name) {
   wanted <- paste0(
-    if (name %in% c("phase", "condition")) "a label for each point, a column, or ",
+    if (name %in% c("phase", "condition")) {
+      "a label for each point, a column, or "
+    },
     if (is.object(calendar$time)) "a date" else "a number",
     " like the series' times"
   )

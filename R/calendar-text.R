@@ -241,7 +241,8 @@ stop_ambiguous_order <- function(text, label) {
     }
     clock <- paste0(
       if (grepl("m[.]?$", fold_case(text))) " %I:%M" else " %H:%M",
-      if (grepl(":.*:", text)) ":%S", if (grepl("m[.]?$", fold_case(text))) " %p"
+      if (grepl(":.*:", text)) ":%S",
+      if (grepl("m[.]?$", fold_case(text))) " %p"
     )
     both <- sub("\"$", paste0(clock, "\""), format(first, second))
     paste0("as.POSIXct(x, format = ", both, ")")

@@ -56,7 +56,8 @@ counts_elapsed_time <- function(calendar) {
     all(abs(diff(at) - calendar$size * diff(calendar$cell)) < 1)
   }
   elapsed <- regular(as.double(calendar$time))
-  if (elapsed == regular(calendar$wall)) calendar$size %% 86400 != 0 else elapsed
+  tied <- elapsed == regular(calendar$wall)
+  if (tied) calendar$size %% 86400 != 0 else elapsed
 }
 
 # The seconds on the local clock from each `wall` time to `steps` later.
@@ -151,7 +152,8 @@ is_step <- function(calendar, period) {
   isTRUE(sizes[period] == calendar$size)
 }
 
-# A function that numbers the periods of wall times. Weeks begin as `start` does.
+# A function that numbers the periods of wall times. Weeks begin as `start`
+# does.
 period_counter <- function(period, start) {
   if (period %in% names(period_months)) {
     return(\(wall) month_numbers(wall %/% 86400) %/% period_months[[period]])

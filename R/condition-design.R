@@ -53,8 +53,8 @@ mean_differences <- function(columns, labels, levels) {
 }
 
 # `sessions` has the `times` and `labels` of all the points, with NA for a
-# washout, and which of them are `kept` in the fit. Every shape is scaled so that
-# its coefficients are the conditions' average effects.
+# washout, and which of them are `kept` in the fit. Every shape is scaled so
+# that its coefficients are the conditions' average effects.
 condition_design <- function(sessions, model) {
   labelled <- !is.na(sessions$labels)
   labels <- sessions$labels[sessions$kept]
@@ -62,7 +62,8 @@ condition_design <- function(sessions, model) {
   times <- times - times[1]
   levels <- check_conditions(labels, model$reference)
   fixed <- cbind(
-    1 + 0 * times, trend = if (model$trend) times - mean(times), model$covariates
+    1 + 0 * times, trend = if (model$trend) times - mean(times),
+    model$covariates
   )
   shapes <- onset_shapes[if (model$onset == "abrupt") 1 else TRUE]
   columns <- lapply(shapes, function(shape) {
@@ -81,11 +82,16 @@ condition_design <- function(sessions, model) {
   design <- new_design(
     times, diff(c(first, length(labels) + 1)), labels[first],
     cbind(fixed, columns[[1]]), list(phase = match(levels, labels[first])),
-    list(test = levels[-1], vectors = diag(terms)[, -seq_len(ncol(fixed)), drop = FALSE]),
+    list(
+      test = levels[-1],
+      vectors = diag(terms)[, -seq_len(ncol(fixed)), drop = FALSE]
+    ),
     model, varying = length(levels) - 1
   )
   check_columns(design, cbind(`colnames<-`(columns[[1]], NULL), fixed))
-  usable <- vapply(columns, \(x) !is.null(x) && qr(cbind(fixed, x))$rank == terms, NA)
+  usable <- vapply(
+    columns, \(x) !is.null(x) && qr(cbind(fixed, x))$rank == terms, NA
+  )
   design$columns <- do.call(cbind, c(list(fixed), columns[usable]))
   design$shapes <- vapply(shapes[usable], `[[`, 0, "prior")
   names(design$shapes) <- vapply(shapes[usable], `[[`, "", "kind")

@@ -17,7 +17,8 @@
 #'   their limits; for ratios both are logs. `predict()` gives a data frame with
 #'   a row for each point: its `time` and `condition`, and the `observed` and
 #'   `fitted` values. `print()` and `plot()` return `x`, invisibly.
-#' @seealso [shortlag-tables] for `summary()`, `tidy()`, `fitted()` and the like.
+#' @seealso [shortlag-tables] for `summary()`, `tidy()`, `fitted()` and the
+#'   like.
 #' @examples
 #' # Simulated: a tablet or a placebo, drawn at random in each pair of days.
 #' set.seed(1)

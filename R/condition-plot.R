@@ -21,7 +21,9 @@ alternates <- function(x) {
 # `levels` gives each condition its colour and symbol.
 draw_conditions <- function(x, labelled, levels) {
   left <- !x$sessions$kept
-  graphics::points(x$sessions$time[left], x$sessions$values[left], col = "grey55")
+  graphics::points(
+    x$sessions$time[left], x$sessions$values[left], col = "grey55"
+  )
   if (!alternates(x)) {
     return(draw_phases(x, x$fitted, labelled))
   }
@@ -31,8 +33,12 @@ draw_conditions <- function(x, labelled, levels) {
     own <- point_labels(x$design) == levels[k]
     y <- observed_values(x)[own]
     graphics::lines(x$time[own], y, col = faded(colour[k], 0.45))
-    graphics::lines(x$time[own], x$fitted[own], col = colour[k], lwd = 2.5, lty = k)
-    graphics::points(x$time[own], y, col = colour[k], pch = symbol[k], cex = 0.9)
+    graphics::lines(
+      x$time[own], x$fitted[own], col = colour[k], lwd = 2.5, lty = k
+    )
+    graphics::points(
+      x$time[own], y, col = colour[k], pch = symbol[k], cex = 0.9
+    )
   }
   if (labelled) {
     add_legend(
@@ -61,7 +67,9 @@ plot_cases.condition_test <- function(first, results, settings, type = "series",
       xlab = name_axis(paste("Effect against", first$reference), first)
     ))
   }
-  levels <- unique(c(first$reference, unlist(lapply(results, \(x) x$design$labels))))
+  levels <- unique(
+    c(first$reference, unlist(lapply(results, \(x) x$design$labels)))
+  )
   y <- range(lapply(results, function(x) range(x$sessions$values, x$fitted)))
   y <- leave_room(y, "top", 0.2 * alternates(first))
   plot_baselines(

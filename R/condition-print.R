@@ -19,7 +19,9 @@ print.condition_test <- function(x, digits = 3, ...) {
   say(state_conditions(fit, rows, digits))
   cat("\n")
   print_effects(
-    lapply(list(condition = rows$condition, against = rows$reference), shorten, 18),
+    lapply(
+      list(condition = rows$condition, against = rows$reference), shorten, 18
+    ),
     rows, fit, digits
   )
   cat("\n")
@@ -33,7 +35,9 @@ likely_onset <- 0.8
 
 state_conditions <- function(x, rows, digits) {
   ratios <- x$model$family == "count"
-  size <- format_value(if (ratios) rows$estimate else abs(rows$estimate), digits)
+  size <- format_value(
+    if (ratios) rows$estimate else abs(rows$estimate), digits
+  )
   findings <- paste0(
     shorten(rows$condition, 20), " averaged ", size,
     if (ratios) " times " else ifelse(rows$estimate > 0, " above ", " below "),
@@ -41,7 +45,8 @@ state_conditions <- function(x, rows, digits) {
   )
   zeros <- which(is.na(rows$std.error))
   findings[zeros] <- paste(
-    shorten(rows$condition, 20), ifelse(rows$estimate > 1, "was above", "was below"),
+    shorten(rows$condition, 20),
+    ifelse(rows$estimate > 1, "was above", "was below"),
     shorten(x$reference, 20)
   )[zeros]
   findings <- paste0(findings, " (", vapply(rows$p.value, state_p, ""), ")")
@@ -68,7 +73,9 @@ state_allowances <- function(x) {
   paste0(
     state_adjustments(model, if (model$trend) "a trend"),
     "The test allows for ", enumerate(c(
-      paste0("autocorrelation", if (model$max_rho < 1) paste(" up to", model$max_rho)),
+      paste0(
+        "autocorrelation", if (model$max_rho < 1) paste(" up to", model$max_rho)
+      ),
       "measurement noise", "unequal spreads",
       if (length(x$design$shapes) > 1) "an effect that takes time"
     )), "."
@@ -81,11 +88,14 @@ state_steady <- function(x) {
   labels <- point_labels(design)
   zeros <- names(which(tapply(y == 0, labels, all)))
   if (x$model$family == "count" && length(zeros) > 0) {
-    paste0(" Every value in ", enumerate(quoted(zeros)), " is zero, so a ratio has one limit.")
+    paste0(
+      " Every value in ", enumerate(quoted(zeros)),
+      " is zero, so a ratio has one limit."
+    )
   } else if (x$max_rho < x$model$max_rho) {
     paste0(
-      " Nothing varies in one condition, so the autocorrelation is taken to be ",
-      "at most ", format_fixed(x$max_rho, 2), "."
+      " Nothing varies in one condition, so the autocorrelation is taken to ",
+      "be at most ", format_fixed(x$max_rho, 2), "."
     )
   }
 }
@@ -98,12 +108,14 @@ print_details.condition_test <- function(x, digits) {
   cat("\n")
   print_columns(left = "condition", list(
     condition = shorten(levels(labels), 20), points = c(table(labels)),
-    mean = each(observed_values(x), mean), sd = each(observed_values(x), stats::sd),
+    mean = each(observed_values(x), mean),
+    sd = each(observed_values(x), stats::sd),
     `fitted mean` = each(x$fitted, mean)
   ))
   cat("\n")
   say(
-    "Weights of the onsets: ", toString(paste(names(x$onset), format_fixed(x$onset, 2))),
+    "Weights of the onsets: ",
+    toString(paste(names(x$onset), format_fixed(x$onset, 2))),
     ". The autocorrelation is roughly ", format_fixed(x$rho, 2),
     ". effect_sizes() has the usual indices."
   )
@@ -132,7 +144,8 @@ case_notes.condition_test <- function(first, results) {
       if (bounded) " A condition that never varies bounds the autocorrelation."
     ),
     state_bounds(
-      paste("an effect in", quoted(names(results))), replace(bounds, bounds > 1, NA)
+      paste("an effect in", quoted(names(results))),
+      replace(bounds, bounds > 1, NA)
     ),
     count_doubts(results)
   )

@@ -12,13 +12,14 @@ steady_rho <- 0.6
 steady_points <- 3
 
 #' @export
-new_problem.condition_design <- function(design, y, centre = NULL, grid = NULL) {
+new_problem.condition_design <- function(design, y, centre = NULL,
+                                         grid = NULL) {
   model <- design$model
   ratios <- if (model$family == "count") as_rates(design, c(y))
   y <- as.matrix(ratios$rates %||% y)
   flat <- flat_conditions(design, y)
   groups <- spread_groups(design, flat)
-  residuals <- if (is.null(centre) || !is.null(ratios)) onset_residuals(design, y)
+  residuals <- onset_residuals(design, y)
   centre <- centre %||% condition_centres(design, groups, residuals)
   spreads <- spread_patterns(c(centre), groups$step)
   wandering <- wandering_spreads(c(centre), groups$step)
@@ -82,7 +83,8 @@ condition_nodes <- function(times, max_rho, spreads, wandering, grid) {
 }
 
 # Power is wanted, and the estimate leans, where the errors are only slightly
-# correlated once the onset is allowed for. Chosen on simulated scores and counts.
+# correlated once the onset is allowed for. Chosen on simulated scores and
+# counts.
 condition_interest <- function(nodes) {
   (stats::dnorm(nodes$rho, 0.1, 0.25) + 0.02) * noise_interest(nodes$noise) *
     (stats::dnorm(nodes$unequal, 0, 1) + 0.02)
@@ -109,9 +111,10 @@ onset_residuals <- function(design, y) {
   best <- y
   least <- rep(Inf, ncol(y))
   for (shape in seq_along(design$shapes)) {
-    residuals <- stats::.lm.fit(shape_columns(design, shape), (y - y[1]) / unit)$residuals
-    squares <- colSums(as.matrix(residuals)^2)
-    best[, squares < least] <- as.matrix(residuals)[, squares < least]
+    fit <- stats::.lm.fit(shape_columns(design, shape), (y - y[1]) / unit)
+    residuals <- as.matrix(fit$residuals)
+    squares <- colSums(residuals^2)
+    best[, squares < least] <- residuals[, squares < least]
     least <- pmin(least, squares)
   }
   unit * best
@@ -135,7 +138,9 @@ thin_flat <- function(design, flat) {
   steady <- flat[design$phase]
   own <- split(which(steady), point_labels(design)[steady])
   few <- 1 + count_terms(design) - design$varying
-  kept <- lapply(own, \(x) unique(x[round(seq(1, length(x), length.out = few))]))
+  kept <- lapply(
+    own, \(x) unique(x[round(seq(1, length(x), length.out = few))])
+  )
   count <- min(lengths(own))
   list(
     points = sort(c(which(!steady), unlist(kept, use.names = FALSE))),
@@ -151,7 +156,8 @@ as_rates <- function(design, y) {
   levels <- c(design$model$reference, design$contrasts$test)
   index <- match(labels, levels)
   empty <- c(rowsum(y, index)) == 0
-  # Half an event gives a condition of zeros a finite limit, and a place in a pool.
+  # Half an event gives a condition of zeros a finite limit, and a place in a
+  # pool.
   for (k in which(empty)) {
     own <- which(index == k)
     y[own[ceiling(length(own) / 2)]] <- event_size(y, index, empty) / 2
@@ -175,8 +181,9 @@ as_rates <- function(design, y) {
 event_size <- function(y, index, empty) {
   y <- y[!empty[index]]
   changes <- diff(y)[diff(index[!empty[index]]) == 0]
-  size <- if (length(changes) > 0) mean(changes^2) / 2 / mean(y) else stats::var(y) / mean(y)
-  max(size, if (all(y == round(y))) 1 else 1e-3 * mean(y), na.rm = TRUE)
+  variance <- if (length(changes) > 0) mean(changes^2) / 2 else stats::var(y)
+  least <- if (all(y == round(y))) 1 else 1e-3 * mean(y)
+  max(variance / mean(y), least, na.rm = TRUE)
 }
 
 # The line that turns a difference into the log of a ratio. It passes through
@@ -185,9 +192,13 @@ ratio_map <- function(design, ratios, residuals) {
   count <- tabulate(ratios$index)
   squares <- c(rowsum(residuals^2, ratios$index))
   pooled <- sum(squares) / sum(count - 1)
-  variance <- pmax(ifelse(count > 1, squares / (count - 1), pooled), 1e-12 * pooled) / count
+  own <- ifelse(count > 1, squares / (count - 1), pooled)
+  variance <- pmax(own, 1e-12 * pooled) / count
   means <- ratios$means
   relative <- variance / means^2
   scale <- sqrt((relative[-1] + relative[1]) / (variance[-1] + variance[1]))
-  list(scale = scale, offset = log(means[-1] / means[1]) - scale * (means[-1] - means[1]))
+  list(
+    scale = scale,
+    offset = log(means[-1] / means[1]) - scale * (means[-1] - means[1])
+  )
 }

@@ -5,11 +5,11 @@
 #'
 #' | `index` | What it is |
 #' |---|---|
-#' | `nap` | the share of all pairs in which the condition is better; ties count half |
+#' | `nap` | the share of pairs in which the condition is better; ties half |
 #' | `tau` | the share in which it is better less that in which it is worse |
 #' | `tau_u` | the same, less the pairs within the reference that improve |
 #' | `pnd` | the share of its points that are better than all the reference's |
-#' | `smd` | the difference in means over the reference's sd, with Hedges' factor |
+#' | `smd` | the difference in means over the reference's sd, as Hedges' g |
 #' | `log_ratio` | the log of the ratio of the means |
 #' | `between_smd` | for a pool: the mean difference over the sd across cases |
 #'
@@ -89,7 +89,9 @@ size_table.condition_test <- function(x, sign) {
       size_rows(rep(condition, 4), "", c(described, rep(NA, 8)), 1) |>
         replace("index", list(names(described))),
       size_rows(condition, "smd", holding(smd), sign),
-      size_rows(condition, "log_ratio", holding(c(log_ratio %||% NA, ratios[k, ])), sign)
+      size_rows(
+        condition, "log_ratio", holding(c(log_ratio %||% NA, ratios[k, ])), sign
+      )
     ))
   })
   stack_columns(rows)
@@ -98,7 +100,8 @@ size_table.condition_test <- function(x, sign) {
 # The limits of each condition's effect in a `family`, where it is that of the
 # plain means.
 limits_on <- function(x, family) {
-  plain <- count_terms(x$design) == x$design$varying + 1 && is.null(x$model$exposure)
+  plain <- count_terms(x$design) == x$design$varying + 1 &&
+    is.null(x$model$exposure)
   if (is.null(family) || !plain) {
     return(matrix(NA_real_, x$design$varying, 2))
   }

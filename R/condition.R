@@ -160,7 +160,9 @@ read_sessions <- function(series, panel, transition) {
   first <- starts_run(labels[own])
   phase <- cumsum(first)
   if (!length(transition) %in% c(1, sum(first) - 1)) {
-    wanted <- paste0("one number, or one for each switch (", sum(first) - 1, ")")
+    wanted <- paste0(
+      "one number, or one for each switch (", sum(first) - 1, ")"
+    )
     stop_argument("transition", wanted, transition)
   }
   waited <- times[own] - times[own][first][phase]
@@ -175,7 +177,8 @@ read_sessions <- function(series, panel, transition) {
 keep_points <- function(series, kept) {
   cells <- which(!is.na(series$values))
   series$values[cells[!kept]] <- NA
-  series$values <- series$values[if (any(kept)) min(cells[kept]):max(cells[kept])]
+  span <- if (any(kept)) min(cells[kept]):max(cells[kept])
+  series$values <- series$values[span]
   series$rows <- series$rows[kept]
   series$n <- sum(kept)
   series
@@ -223,7 +226,9 @@ fit_conditions <- function(x, level) {
   x$tests <- one_sided(fit$tests, problem$ratios$empty)
   x$fitted <- fitted_conditions(x, fit, problem$ratios)
   kinds <- c("abrupt", "gradual", "late")
-  x$onset <- vapply(kinds, \(kind) sum(fit$shapes[names(design$shapes) == kind]), 0)
+  x$onset <- vapply(
+    kinds, \(kind) sum(fit$shapes[names(design$shapes) == kind]), 0
+  )
   x$shape <- which.max(fit$shapes)
   x$rho <- sin(fit$angle)
   x$max_rho <- problem$max_rho
@@ -254,8 +259,8 @@ fitted_conditions <- function(x, fit, ratios) {
   means <- ratios$means[1] * exp(c(0, fit$tests$estimate))
   index <- ratios$index
   fitted <- pmax(fitted, 1e-3 * means[index])
-  fitted <- fitted * (means * !ratios$empty)[index] / stats::ave(fitted, index) *
-    ratios$weights
+  fitted <- fitted / stats::ave(fitted, index) *
+    (means * !ratios$empty)[index] * ratios$weights
   fitted * sum(observed_values(x)) / sum(fitted)
 }
 
@@ -270,7 +275,8 @@ condition_doubts <- function(x) {
   }
   y <- observed_values(x)
   r <- suppressWarnings(stats::cor(x$design$times[first], y[first]))
-  t <- r * sqrt((length(first) - 2) / (1 - r^2)) * sign(mean(y[-first]) - mean(y[first]))
+  direction <- sign(mean(y[-first]) - mean(y[first]))
+  t <- direction * r * sqrt((length(first) - 2) / (1 - r^2))
   c(trend = paste(
     "The first phase was already moving that way. See whether `trend = TRUE`",
     "agrees."

@@ -76,7 +76,9 @@ pass_midnight <- function(time, day, burst, label) {
   # A time in the small hours, long before the rest of its day.
   hour <- hour[order(burst[rows], hour)]
   wait <- replace(c(diff(hour), NA), c(first[-1], TRUE), NA)
-  odd <- which(first & hour < 4 & wait > max(5, 1.5 * stats::median(wait, TRUE)))
+  odd <- which(
+    first & hour < 4 & wait > max(5, 1.5 * stats::median(wait, TRUE))
+  )
   if (length(odd) > 0) {
     clock <- function(hour) sprintf("%02.0f:%02.0f", hour %/% 1, 60 * hour %% 1)
     warn_shortlag(

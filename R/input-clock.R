@@ -192,7 +192,9 @@ announce_clock <- function(clock, panel, label) {
     return(invisible())
   }
   seconds <- isTRUE(clock$moments$of_day) && identical(clock$unit, "number")
-  step <- describe_step(if (seconds) replace(clock, "unit", "second") else clock)
+  step <- describe_step(
+    if (seconds) replace(clock, "unit", "second") else clock
+  )
   inform_shortlag(
     "time", "One step in ", label,
     if (!is.null(reading)) paste0(", read as ", reading, ","),

@@ -34,7 +34,8 @@ check_counts <- function(series, exposure, needs = "`family = \"count\"`") {
   odd <- which(!is.finite(exposure) | exposure <= 0)
   if (length(odd) > 0) {
     stop_shortlag(
-      "counts", "`exposure` must be positive wherever there is a value, but is ",
+      "counts",
+      "`exposure` must be positive wherever there is a value, but is ",
       exposure[odd[1]], " at position ", series$rows[odd[1]], "."
     )
   }

@@ -91,7 +91,9 @@ match_times <- function(times, own) {
     return(NA)
   }
   when <- read_times(calendar, times, "time")
-  match(round(cell_of(calendar, when, max(calendar$cell) + 1), 2), calendar$cell)
+  match(
+    round(cell_of(calendar, when, max(calendar$cell) + 1), 2), calendar$cell
+  )
 }
 
 as_covariate <- function(column, label) {
@@ -144,5 +146,6 @@ covariate_columns <- function(covariates, rows) {
     rep(!constant, each = length(rows))
   fit <- qr(columns)
   needed <- seq_along(constant) %in% fit$pivot[seq_len(fit$rank)]
-  columns[, needed | !covariates$term %in% covariates$term[needed], drop = FALSE]
+  kept <- needed | !covariates$term %in% covariates$term[needed]
+  columns[, kept, drop = FALSE]
 }

@@ -1,6 +1,6 @@
 # A label for every row and, if the changes were given as times, each row's
-# first `change`. A column may have a `natural` first label. The `rules` may give
-# the argument another name, and allow `washouts`, which have no label.
+# first `change`. A column may have a `natural` first label. The `rules` may
+# give the argument another name, and allow `washouts`, which have no label.
 read_phase <- function(columns, calendar, cases, present, rules) {
   cases$argument <- rules[["phase"]] %||% "phase"
   label <- backticked(cases$argument)
@@ -31,7 +31,9 @@ read_phase <- function(columns, calendar, cases, present, rules) {
   if (by_row) {
     labels <- as_labels(value_labels(phase), label, words = TRUE)
     set_aside_missing(cases, labels, label, present & is.null(rules$washouts))
-    return(list(labels = as_text(labels), natural = natural_label(phase, labels)))
+    return(
+      list(labels = as_text(labels), natural = natural_label(phase, labels))
+    )
   }
   label_by_changes(phase, calendar, columns, cases)
 }
@@ -64,7 +66,8 @@ named_starts <- function(phase, cases, data) {
   }
   if (is.list(phase) || anyDuplicated(given)) {
     stop_shortlag(
-      "phase", backticked(cases$argument), " names several times for one case. ",
+      "phase", backticked(cases$argument),
+      " names several times for one case. ",
       "Give each one start, or use a column with a label for each point."
     )
   }
@@ -101,7 +104,8 @@ remark_on_names <- function(given, cases, data) {
   }
   if (!is.null(cases$table)) {
     warn_shortlag(
-      "phase", "The names in `", cases$argument, "`, ", enumerate(quoted(given)),
+      "phase", "The names in `", cases$argument, "`, ",
+      enumerate(quoted(given)),
       ", are no case's, so its times are read as changes that every case has. ",
       "If so, leave the names out."
     )
@@ -190,7 +194,8 @@ set_aside_idle <- function(changes, passed, cases) {
       shown <- vapply(changes, function(change) format_time(change$shown), "")
       paste0(
         "The changes in `", cases$argument, "`, ", enumerate(shown), ", leave ",
-        "a phase without any point. Give the time of the first point after each."
+        "a phase without any point. Give the time of the first point after ",
+        "each."
       )
     }
   )

@@ -7,7 +7,9 @@ classical_names <- c(
 # All that their null distributions depend on.
 classical_layout <- function(design) {
   gaps <- rep(NA_real_, max(design$times) + 1)
-  list(gaps = replace(gaps, design$times + 1, 0), sizes = as.double(design$sizes))
+  list(
+    gaps = replace(gaps, design$times + 1, 0), sizes = as.double(design$sizes)
+  )
 }
 
 # `tests` has each test of each change of each column of `values`; `total` and

@@ -1,4 +1,5 @@
-# The design of an interrupted series: its columns, and the contrasts among them.
+# The design of an interrupted series: its columns, and the contrasts among
+# them.
 
 check_its_model <- function(trend, errors, max_rho, season, family) {
   if (!isTRUE(trend) && !isFALSE(trend) && !identical(trend, "after")) {
@@ -120,7 +121,9 @@ check_phase_sizes <- function(sizes, labels, trend) {
       if (sloped) "line" else "mean", " and the errors about it: it needs ",
       2 + sloped, ".",
       if (sloped && sizes[1] == 2) " Use `trend = FALSE` to compare means.",
-      if (anyDuplicated(labels)) " condition_test() joins phases with one label."
+      if (anyDuplicated(labels)) {
+        " condition_test() joins phases with one label."
+      }
     )
   }
 }

@@ -14,8 +14,8 @@ doubt_texts <- c(
     "whether its_effect() or `trend = FALSE` agrees."
   ),
   fit = paste(
-    "The fit lies far from the data of a phase, as happens when an effect takes",
-    "time. condition_test() allows for that."
+    "The fit lies far from the data of a phase, as happens when an effect",
+    "takes time. condition_test() allows for that."
   ),
   max_rho = "The data suggest more autocorrelation than `max_rho`. Raise it."
 )

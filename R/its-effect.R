@@ -50,7 +50,9 @@ effect_table <- function(x, at = NULL, level = x$level) {
   }
   design <- x$design
   if (is.null(at)) {
-    found <- pick_contrasts(design$contrasts, design$contrasts$test == "average")
+    found <- pick_contrasts(
+      design$contrasts, design$contrasts$test == "average"
+    )
     at <- x$time[NA * found$change]
   } else {
     found <- effect_times(x, at)

@@ -157,7 +157,8 @@ plan_intervention <- function(change, test, analysis, world, baseline,
     }
     row <- match(test, found$test %||% test)
     list(
-      before = design$sizes[1], after = design$sizes[2], power = found$rate[row],
+      before = design$sizes[1], after = design$sizes[2],
+      power = found$rate[row],
       power_se = found$rate_se[row]
     )
   }

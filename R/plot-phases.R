@@ -87,7 +87,8 @@ draw_baseline_page <- function(results, time, settings, extent, draw) {
     )
     graphics::Axis(time, side = 1, labels = i == length(results))
     before <- results[[max(i - 1, 1)]]$design$labels
-    draw(x, i == 1 || (!identical(x$design$labels, before) && length(before) < 9))
+    differs <- !identical(x$design$labels, before) && length(before) < 9
+    draw(x, i == 1 || differs)
     graphics::mtext(
       shorten_label(names(results)[i]), 3, -0.9 * (i == 1),
       adj = 1, font = 2, cex = 0.9 * graphics::par("cex")

@@ -65,7 +65,9 @@ quantiles_at <- function(quantiles, level) {
 
 ar_rows <- function(pooled, level) {
   terms <- ar_terms(length(pooled$psi))
-  quantiles <- do.call(c, lapply(pooled_scopes, phi_quantiles, psi = pooled$psi))
+  quantiles <- do.call(
+    c, lapply(pooled_scopes, phi_quantiles, psi = pooled$psi)
+  )
   limits <- vapply(quantiles, quantiles_at, numeric(3), level)
   between <- vapply(
     phi_quantiles(pooled$psi, "between"), quantiles_at, numeric(3), level

@@ -39,8 +39,8 @@ pooled_grid <- function(design) {
 }
 
 # The sd of the prior on how far a case's log spreads differ. With a flat one, a
-# phase of three points could have any variance, and would swamp the other cases.
-# A narrower one would understate a short phase that really is noisier.
+# phase of three points could have any variance, and would swamp the other
+# cases. A narrower one would understate a short phase that really is noisier.
 spread_prior_sd <- 1
 
 # A member as C pools it, with what it says at each point of the `grid`.
@@ -56,15 +56,20 @@ pooled_case <- function(member, weights, grid, unit) {
     model$offsets <- c(rep_len(c(model$offsets, 0), nrow(weights)) %*% weights)
     unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
     spec <- list(
-      grid = length(grid$angle), prior = stats::dnorm(unequal, 0, spread_prior_sd)
+      grid = length(grid$angle),
+      prior = stats::dnorm(unequal, 0, spread_prior_sd)
     )
-    found <- .Call(C_case_evidence, problem$response, model, vectors, spec, engine())
-    evidence[alike$series] <- asplit(matrix(found, ncol = length(alike$series)), 2)
+    found <- .Call(
+      C_case_evidence, problem$response, model, vectors, spec, engine()
+    )
+    found <- matrix(found, ncol = length(alike$series))
+    evidence[alike$series] <- asplit(found, 2)
     values[problem$points, alike$series] <- problem$response
   }
   shape <- min(member$shape %||% 1, length(design$shapes))
   list(
-    times = design$times[fitted], vectors = vectors, evidence = unlist(evidence),
+    times = design$times[fitted], vectors = vectors,
+    evidence = unlist(evidence),
     columns = shape_columns(design, shape)[fitted, , drop = FALSE],
     values = values[fitted, ]
   )
@@ -81,7 +86,10 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
   sizes <- vapply(members, \(x) max(abs(x$values - x$values[1])), 0)
   unit <- if (design$model$family == "count") 1 else max(sizes)
   cases <- map_with_progress(seq_along(members), function(i) {
-    c(pooled_case(members[[i]], weights[[i]], grid, unit), list(slot = slots[[i]]))
+    c(
+      pooled_case(members[[i]], weights[[i]], grid, unit),
+      list(slot = slots[[i]])
+    )
   })
   spec <- c(grid, list(
     contrasts = length(terms), studies = ncol(members[[1]]$values),

@@ -59,7 +59,8 @@ size_table.shortlag_pool <- function(x, sign) {
 # mean square about them, whatever the autocorrelation. For that, the second
 # part counts as half its points.
 between_smd <- function(a, b, limits, level) {
-  parts <- c(stats::var(a$mean) + stats::var(b$mean), mean(a$square + b$square)) / 2
+  between <- stats::var(a$mean) + stats::var(b$mean)
+  parts <- c(between, mean(a$square + b$square)) / 2
   df <- pmax(c(nrow(a) - 1, sum(a$n + b$n - 2) / 2), 1)
   reach <- function(p) sqrt(sum((parts * (df / stats::qchisq(p, df) - 1))^2))
   tail <- (1 - level) / 2

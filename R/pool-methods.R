@@ -34,7 +34,9 @@ at_level.shortlag_pool <- function(x, level) {
 
 #' @export
 migrate.shortlag_pool <- function(x, from) {
-  added <- if (is.null(x$model$order)) list(terms = pooled_terms, nested = FALSE)
+  added <- if (is.null(x$model$order)) {
+    list(terms = pooled_terms, nested = FALSE)
+  }
   x$pools <- lapply(x$pools, c, added)
   with_rows(x, x$level)
 }

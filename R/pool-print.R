@@ -35,7 +35,8 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   unused <- unique(unlist(lapply(pool$pools, `[[`, "unused")))
   if (length(unused) > 0) {
     say(
-      "Not pooled: ", listing("phase", quoted(unused)), ". To include a phase, ",
+      "Not pooled: ", listing("phase", quoted(unused)),
+      ". To include a phase, ",
       "give it the label of one that means the same; or name another pair in ",
       "`reference`."
     )
@@ -70,7 +71,8 @@ shown_pool <- function(x) {
 
 # The term that answers the usual question.
 leading_term <- function(x) {
-  if (identical(x$model$trend, "after")) "average" else x$pools[[1]]$rows$term[1]
+  first <- x$pools[[1]]$rows$term[1]
+  if (identical(x$model$trend, "after")) "average" else first
 }
 
 state_pool <- function(x, rows, digits) {
@@ -145,7 +147,9 @@ print_pool_rows <- function(x, rows, digits) {
     rows["scope"]
   }
   first[[1]][!starts_run(first[[1]])] <- ""
-  last <- list(ifelse(rows$scope == "sample", "", spread(rows$between.sd, digits)))
+  last <- list(
+    ifelse(rows$scope == "sample", "", spread(rows$between.sd, digits))
+  )
   names(last) <- if (is_count_pool(x)) "log spread" else "spread"
   first$term <- shorten_label(rows$term, 18)
   print_effects(as.list(first), rows, x, digits, format, last)

@@ -3,7 +3,8 @@
 #' Pools the effects of [condition_test()], the changes of [its_test()], or the
 #' coefficients of [biascorrect()], over the cases of a study. The usual
 #' multilevel models reject too often or cover too seldom at these lengths;
-#' `vignette("many-cases")` has examples, and `vignette("methods")` the formulas.
+#' `vignette("many-cases")` has examples, and `vignette("methods")` the
+#' formulas.
 #'
 #' Each mean comes in two scopes. The `population` is cases like these: use it
 #' to generalise. The `sample` is these very cases, so it has no uncertainty
@@ -201,7 +202,9 @@ pooled_cases <- function(pools, sets, labels) {
 with_rows <- function(x, level) {
   x$level <- level
   rows <- if (is.null(x$model$order)) change_rows else ar_rows
-  x$pools <- lapply(x$pools, \(pool) replace(pool, "rows", list(rows(pool, level))))
+  x$pools <- lapply(
+    x$pools, \(pool) replace(pool, "rows", list(rows(pool, level)))
+  )
   margin <- stats::qnorm((1 + level) / 2) * x$cases$std.error
   x$cases$conf.low <- x$cases$estimate - margin
   x$cases$conf.high <- x$cases$estimate + margin

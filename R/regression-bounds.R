@@ -2,16 +2,16 @@
 #'
 #' By default a test holds its level even if the errors wander like a random
 #' walk, and that costs much power. `rho_sensitivity()` repeats it under several
-#' bounds on the autocorrelation, so that a reader can see what the verdict rests
-#' on.
+#' bounds on the autocorrelation, so that a reader can see what the verdict
+#' rests on.
 #'
 #' A bound that is picked after looking at this table is no test. Fix `max_rho`
 #' beforehand, from other series of the same kind, or else report the unbounded
 #' result with the table beside it. Real series often exceed a bound that looks
 #' generous: `vignette("validation")` shows how often.
 #'
-#' @param x A result of [condition_test()] or [its_test()], for one case or many.
-#'   For `plot()`, the result of `rho_sensitivity()`.
+#' @param x A result of [condition_test()] or [its_test()], for one case or
+#'   many. For `plot()`, the result of `rho_sensitivity()`.
 #' @param max_rho Up to 20 numbers from 0 to 1: the bounds.
 #' @param ... Graphical parameters for each panel.
 #' @return A data frame of `term`, `max_rho`, `estimate`, `conf.low`,
@@ -61,7 +61,8 @@ plot.shortlag_sensitivity <- function(x, ...) {
   check_stored(length(panels), "The number of panels", 12)
   ratios <- isTRUE(attr(x, "ratios"))
   shown <- if (ratios) exp else identity
-  with_panels(rev(grDevices::n2mfrow(length(panels))), for (k in names(panels)) {
+  layout <- rev(grDevices::n2mfrow(length(panels)))
+  with_panels(layout, for (k in names(panels)) {
     own <- panels[[k]]
     limits <- c(own$conf.low, own$conf.high)
     open_panel(
@@ -83,7 +84,8 @@ plot.shortlag_sensitivity <- function(x, ...) {
   invisible(x)
 }
 
-# The bounds that a printout may name. Lower ones are seldom true of real series.
+# The bounds that a printout may name. Lower ones are seldom true of real
+# series.
 named_bounds <- c(0.6, 0.8, 0.9)
 
 # An estimate within this many standard errors is clear under no calibration,

@@ -56,7 +56,9 @@ check_spare_points <- function(design, spare, others = NULL) {
       },
       "the errors' variance and autocorrelation: they need ", 2 - spare,
       " more.",
-      if (!isFALSE(design$model$trend)) " Use `trend = FALSE` to compare means.",
+      if (!isFALSE(design$model$trend)) {
+        " Use `trend = FALSE` to compare means."
+      },
       if (anyDuplicated(design$labels) && design$varying == 0) {
         " condition_test() joins phases with one label."
       }

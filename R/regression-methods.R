@@ -57,13 +57,17 @@ mark_clear <- function(rows, x, digits) {
 # "Adjusted for ... ", or NULL.
 state_adjustments <- function(model, first = NULL) {
   adjusted <- c(
-    first, sprintf("`%s`", shorten(as.character(colnames(model$covariates)), 24)),
+    first,
+    sprintf("`%s`", shorten(as.character(colnames(model$covariates)), 24)),
     if (!is.null(model$exposure)) "the exposure"
   )
-  if (length(adjusted) > 0) paste0("Adjusted for ", enumerate(unique(adjusted)), ". ")
+  if (length(adjusted) > 0) {
+    paste0("Adjusted for ", enumerate(unique(adjusted)), ". ")
+  }
 }
 
-# What ends a printout: the bound that would make some `terms` clear, and doubts.
+# What ends a printout: the bound that would make some `terms` clear, and
+# doubts.
 print_remarks <- function(x, terms) {
   remark <- state_bounds(terms, x[["bounds"]])
   if (!is.null(remark)) {

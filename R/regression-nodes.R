@@ -81,13 +81,15 @@ robust_nodes <- function(grid, spreads) {
     spread = exp(spreads[pattern, , drop = FALSE]),
     interest = rho_interest(sin(angle)) * noise_interest(noise) *
       spread_interest(unequal),
-    leaning = rep(1, length(node)), nsim = max(32, robust_series %/% length(node))
+    leaning = rep(1, length(node)),
+    nsim = max(32, robust_series %/% length(node))
   )
 }
 
 # The step, in logs, between the spreads that groups with `df` can tell apart:
-# so many standard errors of their log ratio, and no more than the widest. Closer
-# nodes cost time, and between wider ones the size would rise above its level.
+# so many standard errors of their log ratio, and no more than the widest.
+# Closer nodes cost time, and between wider ones the size would rise above its
+# level.
 spread_errors <- 2.2
 widest_spread_step <- 0.55
 

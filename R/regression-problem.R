@@ -92,7 +92,8 @@ alike_problems <- function(design, y, grid = NULL) {
   })
 }
 
-# The fit, with its tests and, given a `level`, the limits of those and of `rho`.
+# The fit, with its tests and, given a `level`, the limits of those and of
+# `rho`.
 test_contrasts <- function(problem, vectors, level = NA) {
   bounds_rho <- !is.na(level) && problem$tuned$varying == 0
   tuned <- cached(list(problem$tuned, vectors, level), {
@@ -143,7 +144,9 @@ spread_groups <- function(design, flat) {
 # The log spread of each group over the first's, in a row for each series, cut
 # down to a coarse lattice. The nodes lie about it, so they cover any ratio.
 spread_centres <- function(groups, response, columns) {
-  within <- which(diff(groups$phase) == 0 & groups$group[-1] <= length(groups$df))
+  within <- which(
+    diff(groups$phase) == 0 & groups$group[-1] <= length(groups$df)
+  )
   residuals <- qr.resid(qr(columns), response / max(abs(response)))
   lattice_centres(groups, residuals, within, within + 1)
 }

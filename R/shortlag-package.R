@@ -6,7 +6,7 @@
 #' | Question | Function |
 #' |---|---|
 #' | Did the treatment work? | [condition_test()], [effect_sizes()] |
-#' | Did a policy change the level or the trend? | [its_test()], [its_effect()] |
+#' | Did a policy change the series? | [its_test()], [its_effect()] |
 #' | How strongly does it carry over, or cycle? | [biascorrect()], [lag1()] |
 #' | Is there any autocorrelation? | [lag1_test()], [pautocorr.test()] |
 #' | What comes next? | [predict.biascorrect()] |

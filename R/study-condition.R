@@ -117,7 +117,8 @@ condition_outcomes <- function(design, truth, alpha, nsim, seed) {
   counts <- design$model$family == "count"
   labels <- point_labels(design)
   onset <- onset_signal(design, truth$share)
-  signal <- if (counts) 1 + expm1(truth$effect) * onset else truth$effect * onset
+  effect <- truth$effect
+  signal <- if (counts) 1 + expm1(effect) * onset else effect * onset
   means <- as.vector(tapply(signal, factor(labels, unique(labels)), mean))
   true <- if (counts) log(means[-1] / means[1]) else means[-1] - means[1]
   tally <- function(y) {
@@ -130,7 +131,7 @@ condition_outcomes <- function(design, truth, alpha, nsim, seed) {
   }
   draw <- if (counts) count_drawer(truth$mean_count * signal, truth, seed)
   process <- its_process(design, truth)
-  sums <- unname(sum_over_series(process, length(labels), nsim, seed, function(e) {
+  sums <- unname(sum_over_series(process, length(labels), nsim, seed, \(e) {
     tally(if (counts) draw(e) else e + signal)
   }))
   rates <- sums[, 1:2, drop = FALSE] / nsim
@@ -158,7 +159,7 @@ condition_tests <- function(design, y, level) {
   stack_columns(c(
     list(lapply(none, rep, ncol(vectors))),
     map_with_progress(noisy, function(y) {
-      retest(structure(list(x = c(y), design = design, level = level), class = "condition_test"))
+      retest.condition_test(list(x = c(y), design = design, level = level))
     })
   ))
 }

@@ -93,7 +93,8 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   ), quote = TRUE)
   nsim <- check_nsim(nsim)
   average <- check_flag(
-    average %||% (!isFALSE(analysis$trend) && !has_classical(analysis)), "average"
+    average %||% (!isFALSE(analysis$trend) && !has_classical(analysis)),
+    "average"
   )
   simulate_cell <- function(cell, seed) {
     truth <- c(cell, world$fixed)

@@ -127,8 +127,10 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
   spread <- rep_len(plan$spread, cell$cases)
   members <- lapply(seq_len(cell$cases), function(i) {
     design <- two_phases(cell$n, shares[i], plan$analysis)
-    process <- its_process(design, c(plan$world, list(model = arma_model(cell$rho))))
-    draw <- function(stream) draw_series(process, cell$n, count, c(seed, stream))
+    process <- its_process(
+      design, c(plan$world, list(model = arma_model(cell$rho)))
+    )
+    draw <- \(stream) draw_series(process, cell$n, count, c(seed, stream))
     errors <- sqrt(1 - cell$correlation) * draw(i) +
       sqrt(cell$correlation) * draw(0)
     onset <- design$phase - 1

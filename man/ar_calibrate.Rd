@@ -47,23 +47,9 @@ only to check them or to see the coefficients.
 }
 \details{
 The estimator is simulated \code{nsim} times at each node of the paper's grid: 199
-values of \eqn{\phi} for AR(1), of which the 191 within \eqn{\pm 0.95} fit
-the correction, and \eqn{77^2} pairs of partial autocorrelations \eqn{\psi}
-for AR(2). With \eqn{g(\psi) = \log((1 + \psi) / (1 - \psi))}, the correction
-is
-\deqn{f(\hat\psi) = g^{-1}(\sum_{k+q \le 3} \beta_{kq} h_k(g(\hat\psi_1))
-h_q(g(\hat\psi_2))),}
-where \eqn{h_k} is the Hermite polynomial over \eqn{\sqrt{k!}}. \eqn{\beta}
-minimises the squared bias of \eqn{f} summed over the nodes, each divided by
-the estimator's variance there. A Fernández-Steel skew-normal is fitted to
-\eqn{g(\hat\psi)} at each node, and its mean, sd and log skewness, with the
-logit of the two estimates' correlation, are regressed on the same terms of
-the true value.
-
-Three safeguards go beyond the paper. The AR(1) correction is held monotone.
-Past \eqn{\pm 0.99} the cubics give way to lines. And where no correction can
-remove the bias (below 10 points for AR(1) or 15 for AR(2), with a trend, or
-with gaps) a light ridge penalty keeps the fit from becoming a step.
+values of \eqn{\phi} for AR(1), and \eqn{77^2} pairs of partial
+autocorrelations \eqn{\psi} for AR(2). \code{vignette("methods")} has the
+formulas.
 }
 \examples{
 set.seed(1)

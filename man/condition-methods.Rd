@@ -61,5 +61,6 @@ confint(fit)
 plot(fit, ylab = "Pain")
 }
 \seealso{
-\link{shortlag-tables} for \code{summary()}, \code{tidy()}, \code{fitted()} and the like.
+\link{shortlag-tables} for \code{summary()}, \code{tidy()}, \code{fitted()} and the
+like.
 }

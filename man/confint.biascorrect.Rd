@@ -50,17 +50,11 @@ cover too often at some true values and too seldom near 1, so are at best
 right averaged over them. \code{summary()} shows all three.
 }
 \details{
-For AR(1) the calibrated interval holds each \eqn{\phi} under which the
-estimate lies between the \eqn{\alpha / 2} and \eqn{1 - \alpha / 2} quantiles
-of its simulated distribution, and the \eqn{\phi} under which it is the
-median is a median-unbiased estimate (Andrews, 1993). A limit of \eqn{\pm 1}
-means that a unit root cannot be ruled out. So that it is never empty, an
-interval at the unit root always keeps the \eqn{1 / (4 n)} next to it.
-
-For AR(2) it holds each value of a coefficient whose profile deviance, from
-the restricted likelihood, is below a cut-off simulated at that value. Its
-estimate is the restricted maximum. It needs the series, so given only \code{phi}
-and \code{n} the default falls back on \code{"corrected"}, with a warning.
+The calibrated interval inverts a simulated test; see \code{vignette("methods")}.
+A limit of \eqn{\pm 1} means that a unit root cannot be ruled out. Its
+estimate is median-unbiased for AR(1) (Andrews, 1993), and the restricted
+maximum for AR(2). There it needs the series, so given only \code{phi} and \code{n} the
+default falls back on \code{"corrected"}, with a warning.
 
 Both assume Gaussian errors; \code{vignette("validation")} shows how they fare
 under others. Each design and level is simulated once, from a fixed stream,

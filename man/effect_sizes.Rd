@@ -24,11 +24,11 @@ reference. Each takes all the points of the two, in however many phases.
 \details{
 \tabular{ll}{
    \code{index} \tab What it is \cr
-   \code{nap} \tab the share of all pairs in which the condition is better; ties count half \cr
+   \code{nap} \tab the share of pairs in which the condition is better; ties half \cr
    \code{tau} \tab the share in which it is better less that in which it is worse \cr
    \code{tau_u} \tab the same, less the pairs within the reference that improve \cr
    \code{pnd} \tab the share of its points that are better than all the reference's \cr
-   \code{smd} \tab the difference in means over the reference's sd, with Hedges' factor \cr
+   \code{smd} \tab the difference in means over the reference's sd, as Hedges' g \cr
    \code{log_ratio} \tab the log of the ratio of the means \cr
    \code{between_smd} \tab for a pool: the mean difference over the sd across cases \cr
 }
@@ -45,8 +45,8 @@ covariates or an exposure make the test's question another one. \code{smd} is \c
 if the reference does not vary, and \code{log_ratio} if a value is negative.
 
 \code{between_smd} is comparable with the standardised difference of a group
-study. Its unit is the sd of single values under the reference, across cases
-and times. It needs a pool of differences.
+study. Its unit is the sd of single values across cases and times, pooled
+over the two conditions. It needs a pool of differences.
 }
 \examples{
 # A simulated pupil's disruptions.

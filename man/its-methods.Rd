@@ -64,10 +64,6 @@ tail(predict(nile), 3)
 Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally
 autocorrelated error on tests of significance for the interrupted time series
 quasi-experimental design}. Northwestern University; ERIC ED067401.
-
-Elliott, G., Müller, U. K. and Watson, M. W. (2015). Nearly optimal tests
-when a nuisance parameter is present under the null hypothesis.
-\emph{Econometrica}, 83, 771-811.
 }
 \seealso{
 \link{shortlag-tables} for \code{summary()}, \code{tidy()} and \code{augment()}.

@@ -145,22 +145,12 @@ ten gets one, and their absence proves little in a short series.
 
 \section{The level and slope tests}{
 
-If \eqn{\rho} were known, the generalised least-squares t test would be
-exact. The estimate averages its coefficient over a grid of \eqn{\rho},
-weighted by the restricted likelihood \eqn{L}. The test averages its tail
-probability \eqn{P}, and at 5\% rejects when
-\deqn{2 \sum \lambda_\rho L_\rho P_\rho < 0.05 \sum \pi_\rho L_\rho.}
-The weights \eqn{\pi} favour moderate positive \eqn{\rho}, where power is
-most wanted. The weights \eqn{\lambda} are tuned by simulating your design
-until no \eqn{\rho} rejects more than 5\% of the time, after Elliott, Müller
-and Watson (2015). The p-value is the largest tail probability at any
-\eqn{\rho}; below 0.0001 it is approximate. The interval holds the changes
-that the test does not reject, so it excludes zero exactly when the test
-rejects.
-
-Robust errors extend the grid to the noise and the spreads. A design is
-calibrated when first met, from a fixed stream, and then cached: for 20 to 50
-points that takes milliseconds, or with robust errors a quarter of a second.
+The tests average the generalised least-squares t test over the errors that
+the data allow, and are calibrated for your design so that none of those
+errors rejects too often; \code{vignette("methods")} has the formulas. An interval
+excludes zero exactly when its test rejects. P-values below 0.0001 are
+approximate. A design is calibrated when first met, from a fixed stream, and
+then cached.
 }
 
 \section{The classical tests}{
@@ -211,10 +201,6 @@ its_test(killed, c(1983, 2), family = "count", season = TRUE, trend = FALSE)
 Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally
 autocorrelated error on tests of significance for the interrupted time series
 quasi-experimental design}. Northwestern University; ERIC ED067401.
-
-Elliott, G., Müller, U. K. and Watson, M. W. (2015). Nearly optimal tests
-when a nuisance parameter is present under the null hypothesis.
-\emph{Econometrica}, 83, 771-811.
 }
 \seealso{
 \code{vignette("single-case")}, \code{vignette("health")}, \code{\link[=study_its]{study_its()}},

@@ -64,7 +64,8 @@ logs of rate ratios.
 Pools the effects of \code{\link[=condition_test]{condition_test()}}, the changes of \code{\link[=its_test]{its_test()}}, or the
 coefficients of \code{\link[=biascorrect]{biascorrect()}}, over the cases of a study. The usual
 multilevel models reject too often or cover too seldom at these lengths;
-\code{vignette("many-cases")} has examples, and \code{vignette("methods")} the formulas.
+\code{vignette("many-cases")} has examples, and \code{vignette("methods")} the
+formulas.
 }
 \details{
 Each mean comes in two scopes. The \code{population} is cases like these: use it

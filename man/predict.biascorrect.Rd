@@ -50,14 +50,9 @@ Its \code{plot()} is a fan chart. \code{simulate()} draws new series like the ob
 one.
 }
 \details{
-Given the coefficients, a future value has an exact t distribution. These are
-mixed over a grid of partial autocorrelations, weighted by the restricted
-likelihood, which has little of the usual bias. The forecast is the median of
-the mixture, and its spread gets a small adjustment, found by simulation,
-that evens out the coverage between weak and strong autocorrelation. It does
-so less well far ahead, where intervals can be too wide, and for AR(2) close
-to a unit root, where they can be too narrow. \code{vignette("validation")} has
-the measurements.
+The forecast mixes those of all the likely models; see \code{vignette("methods")}.
+Far ahead its intervals can be too wide, and for AR(2) close to a unit root
+too narrow. \code{vignette("validation")} has the measurements.
 
 Gaps and \code{reliability} enter the likelihood exactly; with the latter, the
 forecast is of a measured value, noise included. In bursts, the forecast

@@ -10,8 +10,8 @@ rho_sensitivity(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1))
 \method{plot}{shortlag_sensitivity}(x, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=condition_test]{condition_test()}} or \code{\link[=its_test]{its_test()}}, for one case or many.
-For \code{plot()}, the result of \code{rho_sensitivity()}.}
+\item{x}{A result of \code{\link[=condition_test]{condition_test()}} or \code{\link[=its_test]{its_test()}}, for one case or
+many. For \code{plot()}, the result of \code{rho_sensitivity()}.}
 
 \item{max_rho}{Up to 20 numbers from 0 to 1: the bounds.}
 
@@ -25,8 +25,8 @@ in logs. \code{plot()} draws a panel for each term of each case, at most 12.
 \description{
 By default a test holds its level even if the errors wander like a random
 walk, and that costs much power. \code{rho_sensitivity()} repeats it under several
-bounds on the autocorrelation, so that a reader can see what the verdict rests
-on.
+bounds on the autocorrelation, so that a reader can see what the verdict
+rests on.
 }
 \details{
 A bound that is picked after looking at this table is no test. Fix \code{max_rho}

@@ -4,8 +4,8 @@
 \alias{shortlag-input}
 \title{Series, times and cases}
 \description{
-\code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}}, \code{\link[=pautocorr.test]{pautocorr.test()}}, \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}}
-all take their data in the same ways.
+\code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}}, \code{\link[=pautocorr.test]{pautocorr.test()}}, \code{\link[=biascorrect]{biascorrect()}}, \code{\link[=its_test]{its_test()}}
+and \code{\link[=condition_test]{condition_test()}} all take their data in the same ways.
 }
 \section{The series}{
 

@@ -12,7 +12,8 @@ points. \code{vignette("shortlag")} is the place to start.
 \details{
 \tabular{ll}{
    Question \tab Function \cr
-   Did the intervention change the series? \tab \code{\link[=its_test]{its_test()}}, \code{\link[=its_effect]{its_effect()}} \cr
+   Did the treatment work? \tab \code{\link[=condition_test]{condition_test()}}, \code{\link[=effect_sizes]{effect_sizes()}} \cr
+   Did a policy change the series? \tab \code{\link[=its_test]{its_test()}}, \code{\link[=its_effect]{its_effect()}} \cr
    How strongly does it carry over, or cycle? \tab \code{\link[=biascorrect]{biascorrect()}}, \code{\link[=lag1]{lag1()}} \cr
    Is there any autocorrelation? \tab \code{\link[=lag1_test]{lag1_test()}}, \code{\link[=pautocorr.test]{pautocorr.test()}} \cr
    What comes next? \tab \code{\link[=predict.biascorrect]{predict.biascorrect()}} \cr
@@ -26,18 +27,18 @@ points. \code{vignette("shortlag")} is the place to start.
 
 \itemize{
 \item \code{shortlag.threads}: a whole number, by default the environment variable
-\code{OMP_NUM_THREADS} or else 2. A build without OpenMP and a forked child, as
-in \code{\link[parallel:mclapply]{parallel::mclapply()}}, use one.
+\code{OMP_NUM_THREADS} or else 2, and never more than \code{OMP_THREAD_LIMIT}. A
+forked child, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one.
 \item \code{shortlag.simd}: the widest vector code to use, \code{"avx512"} (the default),
 \code{"avx2"} or \code{"portable"}. The processor may allow only a narrower one.
 }
 
 Both travel to the workers of a \code{future::plan()}. \code{\link[=set.seed]{set.seed()}} fixes every
 result. Threads and workers change nothing, and the vector code only the
-rounding. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} calibrate from fixed streams and
-leave R's generator alone; they keep their latest calibrations, within 64 MB,
-until R ends. R's own options for printing numbers, and the locale, change no
-result.
+rounding. \code{\link[=biascorrect]{biascorrect()}}, \code{\link[=its_test]{its_test()}} and \code{\link[=condition_test]{condition_test()}} calibrate from
+fixed streams and leave R's generator alone; they keep their latest
+calibrations, within 64 MB, until R ends. R's own options for printing
+numbers, and the locale, change no result.
 }
 
 \section{Limits}{
@@ -47,6 +48,7 @@ Input beyond these is refused at once.\tabular{ll}{
    Length for \code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}} and \code{\link[=simulate]{simulate()}} \tab 1,000,000 \cr
    Length anywhere else, gaps included \tab 10,000 \cr
    Points for \code{\link[=its_test]{its_test()}} and its studies \tab 1,000, in 20 phases; 100 terms \cr
+   Points for \code{\link[=condition_test]{condition_test()}} \tab 1,000, in 12 conditions; 100 terms \cr
    \code{n.ahead} \tab 1,000 \cr
    \code{lagmax} \tab 1,000; times the length, 1,000,000 \cr
    \code{B} \tab 10,000,000; times \code{lagmax}, 20,000,000 \cr

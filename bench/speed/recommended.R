@@ -30,8 +30,8 @@ florida$month <- seq_len(nrow(florida))
 grDevices::pdf(NULL)
 report <- function() {
   fit <- quietly(its_test(
-    fl_homicides ~ month, Effective, data = florida, family = "count",
-    exposure = fl_stdpop, season = 12
+    florida ~ month, law, data = florida, family = "count",
+    exposure = florida_pop, season = 12
   ))
   utils::capture.output(print(fit))
   plot(fit)
@@ -39,7 +39,7 @@ report <- function() {
 cost(
   "real monthly counts with a season: fit, print() and plot()", cold(report()),
   "gls()", timer(times = 5, nlme::gls(
-    log(fl_homicides / fl_stdpop) ~ month * Effective + factor(month %% 12),
+    log(florida / florida_pop) ~ month * law + factor(month %% 12),
     florida, nlme::corAR1()
   )), rounds = 5
 )

@@ -46,7 +46,7 @@ parts$`condition-real` <- function() {
   placebos <- real_placebos(series)
   each <- function(f) vapply(pairs, \(rows) f(split(rows$value, rows$run)), 0)
   tau <- abs(each(\(y) mean(sign(outer(y[[1]], y[[2]], "-")))))
-  clear <- (tau + 1) / 2 >= 0.93
+  clear <- round((tau + 1) / 2, 9) >= 0.93
   apart <- tau == 1 & each(\(y) min(lengths(y))) >= 5
   difference <- each(\(y) mean(y[[2]]) - mean(y[[1]]))
   rivals <- real_rivals()

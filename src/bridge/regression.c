@@ -85,14 +85,14 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
   }
   const int tabled = length_of(field(spec, "probabilities"));
   const int series = int_field(spec, "nsim", 1, INT_MAX / r.nodes / 2);
-  tuning_call call = {
-      &run,
-      plan_null_sample(&planning, &tests, padded(series),
-                       as_seed(seed), double_field(spec, "negligible")),
-      new_doubles(&run, (ptrdiff_t)tests.count * r.nodes),
-      new_doubles(&run, (ptrdiff_t)tests.count * TABLED_SCORES),
-      {tabled, doubles_field(spec, "probabilities", 0),
-       new_doubles(&run, (ptrdiff_t)tabled * r.nodes)}};
+  tuning_call call = {&run,
+                      plan_null_sample(&planning, &tests, padded(series),
+                                       as_seed(seed),
+                                       double_field(spec, "negligible")),
+                      new_doubles(&run, (ptrdiff_t)tests.count * r.nodes),
+                      new_doubles(&run, (ptrdiff_t)tests.count * TABLED_SCORES),
+                      {tabled, doubles_field(spec, "probabilities", 0),
+                       new_doubles(&run, (ptrdiff_t)tabled * r.nodes)}};
   call.sample.values = large_block(sample_size(&call.sample) * sizeof(brief));
   if (!call.sample.values) {
     Rf_error("shortlag: the job is too large to allocate");

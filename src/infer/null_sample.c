@@ -29,9 +29,9 @@ static void copy_task(const void *data, const task current) {
   for (ptrdiff_t shape = 0; shape < r->shapes; shape++) {
     const double log_prior =
         residual_df(r) * log2(b.constant[shape] / b.constant[0]);
-    s->fits[current.index * r->shapes + shape] = (fit_terms){
-        (float)pow(b.constant[0] / basis_at(r, 0).constant[0], -2),
-        (float)exp2(log_prior), (float)log_prior};
+    s->fits[current.index * r->shapes + shape] =
+        (fit_terms){(float)pow(b.constant[0] / basis_at(r, 0).constant[0], -2),
+                    (float)exp2(log_prior), (float)log_prior};
   }
   const ptrdiff_t shaped = (ptrdiff_t)r->shapes * r->varying;
   for (ptrdiff_t k = 0; k < shaped; k++) {
@@ -82,7 +82,8 @@ null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
       .filters = run->allocate(points, sizeof(point_filter)),
       .q = run->allocate(points * (size_t)column_count(r), sizeof(float)),
       .fits = run->allocate((size_t)fit_count(r), sizeof(fit_terms)),
-      .cosines = run->allocate((size_t)fit_count(r) * (size_t)r->varying, sizeof(float)),
+      .cosines = run->allocate((size_t)fit_count(r) * (size_t)r->varying,
+                               sizeof(float)),
       .neighbours = run->allocate((size_t)(nodes * nodes), sizeof(int)),
       .counts = new_ints(run, nodes),
       .mass = run->allocate((size_t)(nodes * nodes), sizeof(double)),

@@ -37,11 +37,11 @@ typedef struct {
   point_filter *filters; // [nodes][points]
   float *q;              // [nodes][column_count()][points]
   fit_terms *fits;       // [fits]
-  float *cosines; // [fits][varying]: of each q with the first shape's last
-  int *neighbours;       // [nodes][nodes]: the first counts[node] of each row
-  int *counts;           // [nodes]
-  double *mass;          // [nodes][nodes]: each neighbour's sum of likelihoods
-  ptrdiff_t *before;     // [nodes + 1]: the neighbours of all earlier nodes
+  float *cosines;    // [fits][varying]: of each q with the first shape's last
+  int *neighbours;   // [nodes][nodes]: the first counts[node] of each row
+  int *counts;       // [nodes]
+  double *mass;      // [nodes][nodes]: each neighbour's sum of likelihoods
+  ptrdiff_t *before; // [nodes + 1]: the neighbours of all earlier nodes
   // For each node, [bundles][bundle_rows()][BUNDLE].
   brief *values;
 } null_sample;

@@ -359,8 +359,9 @@ void KERNEL(draw_bundles)(const null_sample *sample, const int node,
     fit_neighbours(&n, n.series + before * n.r->points + at % BUNDLE);
     for (int which = 0; which < tests->count; which++) {
       brief *tails = out + tails_row(n.count, which) * BUNDLE;
-      const vword positive = weigh_tails(&n, which, (int64_t)node * sample->series + at,
-                                         tails + (ptrdiff_t)n.count * BUNDLE);
+      const vword positive =
+          weigh_tails(&n, which, (int64_t)node * sample->series + at,
+                      tails + (ptrdiff_t)n.count * BUNDLE);
       for (ptrdiff_t k = 0; k < n.count; k++) {
         store_briefs(tails + k * BUNDLE,
                      choose_single(positive, n.tails[0][k], n.tails[1][k]));

@@ -7,7 +7,8 @@
 
 // Averages one contrast over the fits at each point of the grid. `shares` sum
 // to 1 at each point. A contrast in shapes keeps the case's own estimate,
-// `kept`, at every point; its distance from the fits there adds to the variance.
+// `kept`, at every point; its distance from the fits there adds to the
+// variance.
 static void mix_fits(const regression *r, const int grid, const double *shares,
                      const double *estimates, const double *errors,
                      const double kept, double *out) {

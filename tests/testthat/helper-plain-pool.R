@@ -40,10 +40,12 @@ plain_pool_changes <- function(y, columns, grid) {
     )
   }
   on_grid <- function(field) {
-    outer(sin(grid$angle), seq_len(count), Vectorize(\(r, i) fit(i, r)[[field]]))
+    outer(
+      sin(grid$angle), seq_len(count), Vectorize(\(r, i) fit(i, r)[[field]])
+    )
   }
   logs <- rowSums(on_grid("log"))
-  weigh <- function(power) prop.table(grid$prior * exp(power * (logs - max(logs))))
+  weigh <- \(power) prop.table(grid$prior * exp(power * (logs - max(logs))))
   rho <- round(sin(sum(weigh(1) * grid$angle)), 1)
   at_rho <- function(field) sapply(seq_len(count), \(i) fit(i, rho)[[field]])
   shared <- max(plain_correlation(at_rho("innovations")), 0)
@@ -61,7 +63,8 @@ plain_pool_changes <- function(y, columns, grid) {
   below <- c(
     stats::pt(-mean(means) / se, count - 1),
     plain_mixture(
-      0, weight, rowMeans(estimate), sqrt(rowSums(variance) * widened) / count, df
+      0, weight, rowMeans(estimate), sqrt(rowSums(variance) * widened) / count,
+      df
     )
   )
   list(estimates = means, correlation = shared, p = 2 * pmin(below, 1 - below))
@@ -86,7 +89,9 @@ plain_pool_ar <- function(y) {
     logs <- rowSums(log(mass))
     likely <- apply(cbind(centre, spread)[logs > max(logs) - 11, ], 2, range)
     window <- likely + outer(c(-0.07, 0.07), widths)
-    window <- rbind(pmax(window[1, ], whole[1, ]), pmin(window[2, ], whole[2, ]))
+    window <- rbind(
+      pmax(window[1, ], whole[1, ]), pmin(window[2, ], whole[2, ])
+    )
     if (prod(window[2, ] - window[1, ]) > 0.6 * prod(widths)) break
   }
   weight <- prop.table(exp(logs) * (spread + 0.01)^-0.55)

@@ -69,7 +69,8 @@ test_that("a result shares no column with a data.table", {
   table <- data.table::data.table(t = 1:24 + 0, z = z + 0)
   fit <- its_test(z ~ t, 13, data = table)
   before <- unserialize(serialize(fit, NULL))
-  for (held in list(table, augment_result(fit), predict(fit), tidy_result(fit))) {
+  tables <- list(table, augment_result(fit), predict(fit), tidy_result(fit))
+  for (held in tables) {
     data.table::setorderv(held, names(held)[1], -1)
   }
   expect_identical(fit, before)

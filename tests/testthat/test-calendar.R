@@ -36,7 +36,9 @@ test_that("cells and times map to each other, and a name finds its row", {
   calendars <- expand.grid(
     step = c("day", "week", "month", "quarter", "year"),
     anchor = c("start", "middle", "end"),
-    zone = c(NA, "UTC", "Europe/Berlin", "America/New_York", "Australia/Sydney"),
+    zone = c(
+      NA, "UTC", "Europe/Berlin", "America/New_York", "Australia/Sydney"
+    ),
     stringsAsFactors = FALSE
   )
   for (i in seq_len(nrow(calendars))) {
@@ -71,7 +73,8 @@ test_that("hours pass through a clock change, and days keep their hour", {
     c("23 02:30", "24 02:30", "25 02:30", "26 03:30", "27 02:30", "28 02:30")
   )
   twice <- as.POSIXct(
-    paste(as.Date("2023-03-16") + rep(0:14, each = 2), c("09:00", "21:00")), zone
+    paste(as.Date("2023-03-16") + rep(0:14, each = 2), c("09:00", "21:00")),
+    zone
   )
   expect_equal(ahead(twice[1:24]), twice[25:30])
 })
@@ -136,7 +139,9 @@ test_that("fiscal quarters follow one another, and never pass for dates", {
     expect_regular(time)
     fit <- quietly(its_test(z, time[11], time, season = TRUE))
     expect_equal(c(fit$sizes, fit$model$season), c(10, 14, 4))
-    expect_refusal(quietly(its_test(z, "2011-07-01", time)), "argument", "fiscal")
+    expect_refusal(
+      quietly(its_test(z, "2011-07-01", time)), "argument", "fiscal"
+    )
   }
 })
 

@@ -1,6 +1,7 @@
 table <- data.frame(
   y = c(lh)[1:36], t = 1:36, x = cos(1:36), l = c(TRUE, FALSE, FALSE, TRUE),
-  f = factor(rep(1:3, 12)), text = rep(c("01", "02", "02", "03", "01", "03"), 6),
+  f = factor(rep(1:3, 12)),
+  text = rep(c("01", "02", "02", "03", "01", "03"), 6),
   `a b` = sin(1:36), offset = sqrt(1:36 %% 7), `if` = 1:36 %% 5,
   check.names = FALSE
 )

@@ -67,7 +67,9 @@ test_that("residuals come in the types of glm() and gls()", {
   fit <- its_test(data$y, 41, trend = FALSE)
   outside <- nlme::gls(y ~ after, data, nlme::corAR1())
   # Ours are at the likeliest value of a grid, theirs at the maximum.
-  expect_within(residuals(fit, "normalized"), resid(outside, "normalized"), 0.15)
+  expect_within(
+    residuals(fit, "normalized"), resid(outside, "normalized"), 0.15
+  )
   expect_equal(sum(residuals(fit, "pearson")^2), 96)
   ar <- biascorrect(x = LakeHuron, order = 2)
   expect_within(sd(residuals(ar, "normalized")), 1, 0.03)

@@ -35,7 +35,9 @@ test_that("weighted quantiles equal their formula, and median() if even", {
   for (count in c(2, 9, 300)) {
     x <- rnorm(count)
     weights <- prop.table(rexp(count)^30)
-    expect_equal(weighted_quantiles(x, weights, p), plain_quantiles(x, weights, p))
+    expect_equal(
+      weighted_quantiles(x, weights, p), plain_quantiles(x, weights, p)
+    )
     expect_equal(weighted_quantiles(x, rep(1 / count, count), 0.5), median(x))
   }
 })

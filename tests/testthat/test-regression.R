@@ -69,7 +69,9 @@ test_that("a column in several shapes gives each shape's own fits", {
   model <- function(columns, ...) {
     new_regression(1:15, cbind(fixed, columns), nodes, 1 + 1:15 %/% 9, 1, ...)
   }
-  plain <- sapply(shapes, \(x) plain_fits(y, model(x), contrast), simplify = "array")
+  plain <- sapply(
+    shapes, \(x) plain_fits(y, model(x), contrast), simplify = "array"
+  )
   weights <- prop.table(prior * exp(t(plain["log", , ])))
   shaped <- model(do.call(cbind, shapes), prior, 2)
   for (found in across_engines(

@@ -21,8 +21,9 @@ calibration_slack <- function(name, old) {
 gap_slack <- list(estimate = 0.03, corrected.low = 0.05, corrected.high = 0.05)
 
 expect_column_kept <- function(name, column, old, new) {
+  calibrated <- grepl("^(study_)?its|^ar|^condition", name)
   slack <- c(
-    if (grepl("^(study_)?its|^ar|^condition", name)) calibration_slack(column, old),
+    if (calibrated) calibration_slack(column, old),
     if (grepl("^ar.*gaps", name)) gap_slack[[column]]
   )
   was <- old[[column]]

@@ -250,7 +250,8 @@ test_that("every registered routine survives gctorture()", {
   pool <- list(
     likelihood = 0, df = 9, ahead = 2, probabilities = 0.9, grid = 3,
     prior = rep(1, 3), angle = c(-1, 0, 1), contrasts = 2, studies = 1,
-    slots = 12, level = 0.9, null = numeric(4), nested = TRUE, order = 1, trend = FALSE,
+    slots = 12, level = 0.9, null = numeric(4), nested = TRUE, order = 1,
+    trend = FALSE,
     psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1)
   )
   case <- c(model, list(
@@ -273,8 +274,12 @@ test_that("every registered routine survives gctorture()", {
     forecast_mixture = list(predict_ar(list(x), 0.5, 1, 2), pool, run),
     case_evidence = list(x, model, diag(2), pool, run),
     change_pool = list(list(case, case), pool, run),
-    pooled_tests = list(.Call(C_change_pool, list(case, case), pool, run), pool, run),
-    ar_pool = list(list(case, case), replace(pool, "likelihood", list(x)), engine()),
+    pooled_tests = list(
+      .Call(C_change_pool, list(case, case), pool, run), pool, run
+    ),
+    ar_pool = list(
+      list(case, case), replace(pool, "likelihood", list(x)), engine()
+    ),
     quantiles_by_weight = list(x, x / sum(x), 0.5, run),
     ar_correct = list(c(0, 0), surfaces, 0.9, run),
     ar_distribution = list(c(0, 0), surfaces, 0.1, run),
