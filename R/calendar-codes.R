@@ -69,23 +69,28 @@ jumps_like_codes <- function(intervals, whole) {
 # The day from which a spreadsheet counts, and that from which R does.
 serial_origins <- c(`spreadsheet dates` = -25569, `days since 1970` = 0)
 
-# Numbers as the days that they count, or NULL. They are taken so if that puts
-# them whole months apart, or if `step` needs dates.
-moments_of_serials <- function(time, hint) {
-  days <- sort(unique(time))
+# The day from which some numbers count, or NA. They are taken as `days` if that
+# puts them whole months apart, or if `step` needs dates.
+serial_origin <- function(days, hint) {
   if (length(days) == 0 || days[1] < 1e4 || max(days) > 8e4) {
-    return(NULL)
+    return(NA)
   }
-  uneven <- length(days) > 3 && min(diff(days)) >= 28 &&
-    all(days == round(days)) && length(unique(diff(days))) > 1
+  uneven <- length(days) > 3 &&
+    all(diff(days) >= 28, days == round(days), any(diff(diff(days)) != 0))
   monthly <- if (uneven) {
     Filter(\(origin) is_monthly(days + origin, days == days[1]), serial_origins)
   }
   stated <- if (isTRUE(hint$step %in% dated_steps)) {
     serial_origins[1 + (days[1] + serial_origins[[1]] < 0)]
   }
-  origin <- c(hint$origin, monthly, stated)[1]
-  if (length(origin) == 0 || is.na(origin)) {
+  c(hint$origin, monthly, stated, NA)[1]
+}
+
+# Numbers as the days that they count, or NULL.
+moments_of_serials <- function(time, hint) {
+  days <- sort(unique(time))
+  origin <- serial_origin(days, hint)
+  if (is.na(origin)) {
     return(NULL)
   }
   wall <- round(86400 * (time + origin[[1]]))

@@ -156,15 +156,13 @@ stop_times <- function(calendar, times, name) {
 # c(2020, 3) as the time that it is to window(), or NULL if `pair` is no such
 # thing. `frequency` is that of a ts.
 year_and_period <- function(calendar, pair, frequency = NULL) {
-  if (!is_plain_number(pair, TRUE) || length(pair) != 2 ||
-    any(pair != round(pair), pair[2] < 1)) {
-    return(NULL)
-  }
-  if (is.null(frequency) && !are_years(pair[1])) {
+  counts <- is_plain_number(pair, TRUE) && length(pair) == 2 &&
+    all(pair == round(pair), pair[2] >= 1)
+  if (!counts || all(is.null(frequency), !are_years(pair[1]))) {
     return(NULL)
   }
   frequency <- frequency %||% periods_in_year(calendar, pair)
-  if (frequency == 53 && pair[2] <= 53 && is.object(calendar$time)) {
+  if (all(frequency == 53, pair[2] <= 53, is.object(calendar$time))) {
     return(sprintf("%.0f-W%02.0f", pair[1], pair[2]))
   }
   if (pair[2] <= frequency) pair[1] + (pair[2] - 1) / frequency
@@ -179,7 +177,7 @@ periods_in_year <- function(calendar, pair) {
   if (!isTRUE(own > 1 && pair[2] <= own)) {
     return(12)
   }
-  if (own < 12 && pair[2] > 1 && identical(calendar$reading$names, "day")) {
+  if (all(own < 12, pair[2] > 1, identical(calendar$reading$names, "day"))) {
     warn_shortlag(
       "time", "c(", toString(pair), ") is read as period ", pair[2], " of the ",
       own, " in that year, not as a month. To be sure, write it as ",

@@ -61,13 +61,17 @@ text_fields <- function(text) {
     return(NULL)
   }
   fields <- matrix(as.double(unlist(numbers)), length(text), count, TRUE)
-  if (!named || count == 2 || (count == 1 && are_years(fields))) {
+  if (any(!named, count == 2, count == 1 && are_years(fields))) {
     return(cbind(if (named) month, fields))
   }
-  # Without a year, the series starts after its longest run of unused months.
+  cbind(100 * months_since_start(month) + rowSums(fields))
+}
+
+# Without a year, a series starts after its longest run of unused months.
+months_since_start <- function(month) {
   used <- sort(unique(month))
   start <- if (length(used) < 12) {
     used[which.max(diff(c(max(used) - 12, used)))]
   }
-  cbind(100 * ((month - (start %||% month[1])) %% 12) + rowSums(fields))
+  (month - (start %||% month[1])) %% 12
 }

@@ -100,8 +100,8 @@ picked_columns <- function(columns, term, env) {
     variable <- is.name(part) && called(term) != "$"
     if (variable) look_up(as.character(part), env) else part
   })
-  if (called(term) == "[[" && is.name(term[[2]]) && !is.call(pick[[1]]) &&
-    is.numeric(keys[[1]])) {
+  single <- all(called(term) == "[[", is.name(term[[2]]), !is.call(pick[[1]]))
+  if (single && is.numeric(keys[[1]])) {
     return(columns[keys[[1]]])
   }
   named <- names(columns) %in% c(bare, unlist(Filter(is.character, keys)))

@@ -91,7 +91,7 @@ condition_interest <- function(nodes) {
 }
 
 #' @export
-design_centres.condition_design <- function(design, y) {
+find_centres.condition_design <- function(design, y) {
   groups <- spread_groups(design, logical(length(design$sizes)))
   condition_centres(design, groups, onset_residuals(design, y))
 }

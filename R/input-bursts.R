@@ -27,12 +27,11 @@ read_days <- function(columns, cases, present) {
 # one date, or numbers such as 900, 1030 and 1200 if that makes them as regular.
 read_clock_numbers <- function(moments, step) {
   time <- moments$time
-  if (inherits(time, "POSIXct") && diff(range(moments$wall %/% 86400,
-    finite = TRUE
-  )) == 0) {
+  if (inherits(time, "POSIXct") &&
+    diff(range(moments$wall %/% 86400, finite = TRUE)) == 0) {
     return(list(time = moments$wall %% 86400, of_day = TRUE))
   }
-  if (is.object(time) || isTRUE(moments$of_day) || is.numeric(step)) {
+  if (any(is.object(time), isTRUE(moments$of_day), is.numeric(step))) {
     return(moments)
   }
   digits <- round(time * if (any(time %% 1 != 0, na.rm = TRUE)) 100 else 1, 6)

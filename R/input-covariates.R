@@ -52,13 +52,8 @@ read_covariates <- function(formula, data, times, dated = FALSE) {
 # A column with a value for each of the series' `times`. One that has times of
 # its own is matched by them, where the series' can be compared with those.
 align_column <- function(column, times, dated, label, lagged = FALSE) {
-  own <- if (inherits(column, "zoo")) {
-    as_plain_times(zoo::index(column), label)
-  } else if (!is.null(attr(column, "tsp"))) {
-    as.vector(stats::time(column))
-  }
-  on_calendar <- function(x) is.object(x) || (is.numeric(x) && are_years(x))
-  if (!is.null(own) && (dated || (on_calendar(own) && on_calendar(times)))) {
+  own <- own_times(column, label)
+  if (!is.null(own) && (dated || all(on_calendar(own), on_calendar(times)))) {
     rows <- match_times(times, own)
     if (all(is.na(rows))) {
       stop_shortlag(
@@ -83,11 +78,23 @@ align_column <- function(column, times, dated, label, lagged = FALSE) {
   column
 }
 
+own_times <- function(column, label) {
+  if (inherits(column, "zoo")) {
+    as_plain_times(zoo::index(column), label)
+  } else if (!is.null(attr(column, "tsp"))) {
+    as.vector(stats::time(column))
+  }
+}
+
+on_calendar <- function(times) {
+  is.object(times) || (is.numeric(times) && are_years(times))
+}
+
 # Where each of the `times` is among some others, `own`, or NA.
 match_times <- function(times, own) {
   calendar <- regular_calendar(own)
-  if (is.object(own) && !is.object(times) && !are_years(times) ||
-    is.object(times) && !is.object(own) && !are_years(own)) {
+  if (is.object(own) != is.object(times) &&
+    !all(on_calendar(own), on_calendar(times))) {
     return(NA)
   }
   when <- read_times(calendar, times, "time")
@@ -103,9 +110,12 @@ as_covariate <- function(column, label) {
   if (!is_text(column)) {
     dates <- inherits(column, c("Date", "POSIXct"))
     values <- if (dates) as.double(column) else as_values(column, label)
-    return(if (NCOL(column) == 1) values else {
+    if (NCOL(column) == 1) {
+      return(values)
+    }
+    return(
       matrix(values, NROW(column), dimnames = list(NULL, colnames(column)))
-    })
+    )
   }
   if (is.character(column)) {
     check_categories(column, label)

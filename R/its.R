@@ -54,7 +54,8 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' carries a change, the fit lies far from a phase's data, or the
 #' autocorrelation seems to exceed `max_rho`. They are
 #' printed, not warned of. Each is a rough test, so about one sound series in
-#' ten gets one, and their absence proves little in a short series.
+#' ten gets one, or more under strong autocorrelation. Their absence proves
+#' little in a short series.
 #'
 #' @section The level and slope tests:
 #' The tests average the generalised least-squares t test over the errors that

@@ -10,12 +10,12 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
     term %||% leading_term(pool), unique(pool$cases$term), "term"
   )
   draw <- function(k) {
-    settings <- utils::modifyList(list(main = group_names(pool)[k]), settings)
+    frame <- utils::modifyList(list(main = group_names(pool)[k]), settings)
     own <- pool$cases[pool$cases$group == k, ]
     if (triangle) {
-      plot_pooled_triangle(pool, k, own, settings)
+      plot_pooled_triangle(pool, k, own, frame)
     } else {
-      plot_pooled_forest(pool, k, own[own$term == term, ], settings)
+      plot_pooled_forest(pool, k, own[own$term == term, ], frame)
     }
   }
   groups <- unique(pool$cases$group[pool$cases$term == term])

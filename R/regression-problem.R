@@ -3,7 +3,7 @@
 # The `response` to fit at the `points` used, and the `regression` to fit it
 # with. `tuned` is the regression to calibrate, which for counts leaves out the
 # part of the weights that depends on the values. `y` may have a column for each
-# of several series, if they agree in their design_centres(), the `centre`. A
+# of several series, if they agree in their find_centres(), the `centre`. A
 # `grid` of angles and noises replaces the design's own. A problem may also
 # `scale` its contrasts.
 new_problem <- function(design, y, centre = NULL, grid = NULL) {
@@ -66,12 +66,12 @@ problem_of <- function(x) {
 
 # The columns of `y` in sets that share a problem: for each its `series`, and
 # the `problem`.
-design_centres <- function(design, y) {
-  UseMethod("design_centres")
+find_centres <- function(design, y) {
+  UseMethod("find_centres")
 }
 
 #' @export
-design_centres.default <- function(design, y) {
+find_centres.default <- function(design, y) {
   if (design$model$errors == "robust") {
     groups <- spread_groups(design, logical(length(design$sizes)))
     spread_centres(groups, y, design$columns)
@@ -81,7 +81,7 @@ design_centres.default <- function(design, y) {
 # The columns of `y` in sets that share a problem: for each its `series`, and
 # the `problem`.
 alike_problems <- function(design, y, grid = NULL) {
-  centres <- if (ncol(y) > 1) design_centres(design, y)
+  centres <- if (ncol(y) > 1) find_centres(design, y)
   keys <- if (!is.null(centres)) do.call(paste, asplit(centres, 2))
   lapply(split(seq_len(ncol(y)), keys %||% 0), function(series) {
     own <- y[, series, drop = FALSE]

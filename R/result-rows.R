@@ -124,7 +124,7 @@ match_rows <- function(data, x) {
     return(seq_along(old))
   }
   rows <- match(new, old)
-  if (length(known) == 0 || anyNA(rows) || any(new %in% old[duplicated(old)])) {
+  if (any(length(known) == 0, is.na(rows), new %in% old[duplicated(old)])) {
     stop_shortlag(
       c("rows", "argument"), "`data` must hold the ", nrow(x$data), " rows ",
       "analysed, or some of them, and its rows cannot be matched to those",

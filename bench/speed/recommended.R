@@ -30,8 +30,8 @@ florida$month <- seq_len(nrow(florida))
 grDevices::pdf(NULL)
 report <- function() {
   fit <- quietly(its_test(
-    florida ~ month, law, data = florida, family = "count",
-    exposure = florida_pop, season = 12
+    florida ~ month, "law", data = florida, family = "count",
+    exposure = "florida_pop", season = 12
   ))
   utils::capture.output(print(fit))
   plot(fit)

@@ -11,7 +11,8 @@ real_pairs <- function(series) {
 real_placebos <- function(series) {
   first <- lapply(series, function(rows) rows[rows$run == 1, ])
   lapply(Filter(\(x) nrow(x) >= 8 && sd(x$value) > 0, first), function(rows) {
-    transform(rows, run = 1 + (seq_along(run) > length(run) / 2))
+    rows$run <- 1 + (seq_len(nrow(rows)) > nrow(rows) / 2)
+    rows
   })
 }
 

@@ -120,7 +120,7 @@ parts$`condition-between` <- function() {
     covered <- replicate(300, {
       data$y <- c(simulate(arma_model(0.3, sd = sqrt(0.91)), cases, n = 20)) +
         rnorm(cases)[data$case] + data$after * rnorm(cases, 2, 0.7)[data$case]
-      fits <- condition_test(y ~ time | case, after, data = data)
+      fits <- condition_test(y ~ time | case, "after", data = data)
       rival <- try(silent = TRUE, scdhlm::CI_g(scdhlm::g_mlm(
         nlme::lme(y ~ after, data, ~ 1 | case, nlme::corAR1(0.1, ~time)),
         p_const = c(0, 1), r_const = c(1, 0, 1)
@@ -148,7 +148,7 @@ parts$`condition-pools` <- function() {
     rare <- replicate(100, {
       data$y <- rpois(nrow(data), ifelse(data$after, 0.1, 1))
       pool <- suppressMessages(pool_cases(
-        condition_test(y ~ time | case, after, data = data, scale = "ratio")
+        condition_test(y ~ time | case, "after", data = data, scale = "ratio")
       ))
       rows <- as.data.frame(pool)[1, ]
       c(rows$estimate, covers(rows, log(0.1)))

@@ -145,12 +145,16 @@ parts$`its-doubts` <- function() {
     rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE)
   )
   season <- seatbelt_season()
+  sound <- mapply(function(rho, n, trend) {
+    rate(\(n) ar1(rho)(n) + 2 * (1:n > n / 2), NA, trend = trend, n = n)
+  }, clean$rho, clean$n, clean$trend)
   shown <- c(
-    `any, on sound series (the highest)` = max(mapply(function(rho, n, trend) {
-      rate(
-        function(n) ar1(rho)(n) + 2 * (1:n > n / 2), NA, trend = trend, n = n
-      )
-    }, clean$rho, clean$n, clean$trend)),
+    `any, on sound series, rho up to 0.5` = max(sound[clean$rho < 0.9]),
+    `any, on sound series, rho 0.9` = max(sound[clean$rho == 0.9]),
+    `fit: a ramp of 4 points to 10 sd, 10 + 10` = rate(
+      \(n) ar1(0.2)(n) + 10 * pmin(pmax(1:n - 10, 0) / 4, 1), "fit", n = 20,
+      trend = FALSE
+    ),
     `spread: 5 + 15, sd ratio 4` = rate(
       function(n) rnorm(n, sd = rep(c(4, 1), c(5, 15))), "spread", n = 20,
       before = 5
