@@ -194,27 +194,22 @@ compare_conditions <- function(series, sessions, panel, model, level) {
     name = series$name, reference = model$reference, model = model,
     sessions = sessions, design = condition_design(sessions, model)
   )
-  check_noise(x, series$label)
+  y <- observed_values(x)
+  noisy <- if (!is_constant(y)) with_noise(x$design, y)
+  x$design <- noisy %||% stop_no_noise(x$design, y, series$label)
   x <- fit_conditions(x, level)
   x$doubts <- condition_doubts(x)
   new_result(x, "condition_test")
 }
 
-has_noise <- function(design, y) {
-  !is_constant(y) &&
-    max(abs(onset_residuals(design, cbind(y)))) > 1e-7 * diff(range(y))
-}
-
-check_noise <- function(x, label) {
-  if (!has_noise(x$design, observed_values(x))) {
-    labels <- point_labels(x$design)
-    means <- tapply(observed_values(x), factor(labels, unique(labels)), mean)
-    stop_shortlag(
-      "exact_fit", "The conditions fit ", label, " exactly, with means of ",
-      enumerate(format_value(means)), ". With no noise there is nothing to ",
-      "test their difference against."
-    )
-  }
+stop_no_noise <- function(design, y, label) {
+  labels <- point_labels(design)
+  means <- tapply(y, factor(labels, unique(labels)), mean)
+  stop_shortlag(
+    "exact_fit", "The conditions fit ", label, " exactly, with means of ",
+    enumerate(format_value(means)), ". With no noise there is nothing to ",
+    "test their difference against."
+  )
 }
 
 # Adds all that depends on the `level` to a result, or replaces it.

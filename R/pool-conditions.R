@@ -12,7 +12,9 @@ against_reference <- function(members, reference) {
     }
     model <- replace(member$design$model, "reference", reference)
     tryCatch(
-      replace(member, "design", list(condition_design(member$sessions, model))),
+      replace(member, "design", list(
+        with_noise(condition_design(member$sessions, model), c(member$values))
+      )),
       shortlag_error = function(error) list(reason = conditionMessage(error))
     )
   })

@@ -154,12 +154,13 @@ condition_tests <- function(design, y, level) {
       test_contrasts(alike$problem, vectors, level)$tests
     })))
   }
-  noisy <- Filter(function(y) has_noise(design, y), asplit(y + 0, 2))
   none <- list(estimate = NA, conf.low = NA, conf.high = NA, p.value = NA)
-  stack_columns(c(
-    list(lapply(none, rep, ncol(vectors))),
-    map_with_progress(noisy, function(y) {
-      retest.condition_test(list(x = c(y), design = design, level = level))
-    })
-  ))
+  stack_columns(map_with_progress(asplit(y + 0, 2), function(y) {
+    own <- with_noise(design, c(y))
+    if (is.null(own)) {
+      return(lapply(none, rep, ncol(vectors)))
+    }
+    tests <- retest.condition_test(list(x = c(y), design = own, level = level))
+    tests[names(none)]
+  }))
 }

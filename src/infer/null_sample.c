@@ -3,12 +3,14 @@
 #include "base/weights.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
   instruction_set isa;
   const null_sample *sample;
   scratch work;
   double negligible;
+  const int *errors, *spreads; // [nodes]: see find_kinds()
 } sample_job;
 
 static void copy_task(const void *data, const task current) {
@@ -40,25 +42,95 @@ static void copy_task(const void *data, const task current) {
   }
 }
 
-static void neighbours_task(const void *data, const task current) {
-  const sample_job *job = data;
-  const null_sample *s = job->sample;
-  const int nodes = s->tests.model->nodes;
-  const int node = (int)current.index;
-  int *neighbours = s->neighbours + current.index * nodes;
-  double *shares = s->mass + current.index * nodes;
-  for (int k = 0; k < nodes; k++) {
-    neighbours[k] = k;
+// A node is not tried if its errors or its spreads, when changed alone, have
+// this part of a negligible share. That spares most of a long series' planning,
+// but next to none of a short one's.
+static const double HOPELESS = 1e-4;
+enum { LONGEST_UNSCREENED = 120 };
+
+static bool same_errors(const regression *r, const int a, const int b) {
+  return r->rho[a] == r->rho[b] && r->noise[a] == r->noise[b];
+}
+
+static bool same_spreads(const regression *r, const int a, const int b) {
+  bool same = true;
+  for (ptrdiff_t group = 0; same && group < r->groups; group++) {
+    same = r->spread[group * r->nodes + a] == r->spread[group * r->nodes + b];
   }
-  s->counts[node] = nodes;
-  DISPATCH(job->isa, find_shares)
-  (s, node, scratch_of(&job->work, current.thread), shares);
-  s->counts[node] = 0;
-  for (int k = 0; k < nodes; k++) {
-    if (shares[k] > job->negligible || k == node) {
-      neighbours[s->counts[node]++] = k;
+  return same;
+}
+
+// For each node, the first that is the `same`.
+static const int *find_kinds(const runner *run, const regression *r,
+                             bool (*same)(const regression *, int, int)) {
+  int *kinds = new_ints(run, r->nodes);
+  for (int node = 0; node < r->nodes; node++) {
+    while (!same(r, kinds[node], node)) {
+      kinds[node]++;
     }
   }
+  return kinds;
+}
+
+// The largest share of each of the first `count` neighbours of the task's node.
+static const double *try_neighbours(const sample_job *job, const task current,
+                                    const int count) {
+  const null_sample *s = job->sample;
+  s->counts[current.index] = count;
+  double *shares = s->mass + current.index * s->tests.model->nodes;
+  DISPATCH(job->isa, find_shares)
+  (s, (int)current.index, scratch_of(&job->work, current.thread), shares);
+  return shares;
+}
+
+// Marks hopeless[2][nodes]: the kinds of errors, and then those of spreads.
+static void screen_kinds(const sample_job *job, const task current,
+                         double *hopeless) {
+  const int nodes = job->sample->tests.model->nodes;
+  const int node = (int)current.index;
+  int *neighbours = job->sample->neighbours + current.index * nodes;
+  const int *errors = job->errors;
+  const int *spreads = job->spreads;
+  int count = 0;
+  for (int k = 0; k < nodes; k++) {
+    if (errors[k] == errors[node] || spreads[k] == spreads[node]) {
+      neighbours[count++] = k;
+    }
+  }
+  const double *shares = try_neighbours(job, current, count);
+  memset(hopeless, 0, 2 * (size_t)nodes * sizeof *hopeless);
+  for (int i = 0; i < count; i++) {
+    const int k = neighbours[i];
+    hopeless[errors[k] == errors[node] ? nodes + spreads[k] : errors[k]] =
+        k != node && shares[i] < HOPELESS * job->negligible;
+  }
+}
+
+static void neighbours_task(const void *data, const task current) {
+  const sample_job *job = data;
+  const regression *r = job->sample->tests.model;
+  const int node = (int)current.index;
+  int *neighbours = job->sample->neighbours + current.index * r->nodes;
+  double *hopeless = scratch_of(&job->work, current.thread);
+  const bool screened = r->points > LONGEST_UNSCREENED;
+  if (screened) {
+    screen_kinds(job, current, hopeless);
+  }
+  int tried = 0;
+  for (int k = 0; k < r->nodes; k++) {
+    if (!screened || k == node ||
+        hopeless[job->errors[k]] + hopeless[r->nodes + job->spreads[k]] == 0) {
+      neighbours[tried++] = k;
+    }
+  }
+  const double *shares = try_neighbours(job, current, tried);
+  int kept = 0;
+  for (int i = 0; i < tried; i++) {
+    if (shares[i] > job->negligible || neighbours[i] == node) {
+      neighbours[kept++] = neighbours[i];
+    }
+  }
+  job->sample->counts[node] = kept;
 }
 
 // The rough time of one bundle at one node.
@@ -93,8 +165,12 @@ null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
                    .job = &s,
                    .count = nodes,
                    .nanoseconds = r->points * (4.0 + (double)column_count(r))});
-  const sample_job job = {
-      run->isa, &s, new_scratch(run, null_sample_vectors(r, 1)), negligible};
+  const sample_job job = {run->isa,
+                          &s,
+                          new_scratch(run, null_sample_vectors(r, 1)),
+                          negligible,
+                          find_kinds(run, r, same_errors),
+                          find_kinds(run, r, same_spreads)};
   run_loop(run, &(loop){.run_task = neighbours_task,
                         .job = &job,
                         .count = nodes,
@@ -116,7 +192,7 @@ void draw_null_sample(const runner *run, const null_sample *sample) {
   const regression *r = sample->tests.model;
   const sample_job job = {
       run->isa, sample,
-      new_scratch(run, null_sample_vectors(r, sample->bundles)), 0};
+      .work = new_scratch(run, null_sample_vectors(r, sample->bundles))};
   const double neighbours = (double)sample->before[r->nodes] / r->nodes;
   run_loop(run,
            &(loop){.run_task = draw_task,

@@ -82,8 +82,8 @@ static inline ptrdiff_t null_sample_vectors(const regression *r,
          r->nodes * (column_count(r) + 7);
 }
 
-// `work` holds [null_sample_vectors()]. The first writes each node's largest
-// share to shares[nodes].
+// `work` holds [null_sample_vectors()]. The first writes each neighbour's
+// largest share to shares[counts[node]].
 DECLARE_KERNEL(void, find_shares, const null_sample *sample, int node,
                double *work, double *shares);
 DECLARE_KERNEL(void, draw_bundles, const null_sample *sample, int node,

@@ -80,6 +80,14 @@ test_that("a long run of zeros is a steady baseline", {
   expect_equal(confint(condition_test(rev(y), 7, scale = "ratio"))[1], -Inf)
 })
 
+test_that("an onset that fits exactly is not mistaken for a lack of noise", {
+  late <- condition_test(rep(c(0, 100), c(11, 7)), 11)
+  expect_within(coef(late), 87.5, 10)
+  expect_lt(late$tests$p.value, 0.05)
+  rare <- condition_test(c(rep(0, 7), 1), 5, scale = "ratio")
+  expect_gt(rare$tests$p.value, 0.05)
+})
+
 test_that("a ratio is that of the rates, in any unit", {
   minutes <- rep(c(10, 20), length.out = 15)
   fit <- condition_test(
@@ -128,7 +136,7 @@ test_that("bounds are tabled, and a printout names the one that clears", {
   }
   bounded <- its_test(nile, 1899, trend = FALSE, max_rho = 0.6)
   expect_equal(table$conf.low[3], confint(bounded)[1])
-  y <- c(3, 5, 4, 6, 5, 4, 6, 7, 7, 8, 6, 9, 7)
+  y <- c(3, 4, 5, 4, 3, 4, 5, 5, 7, 6, 8, 7, 7)
   drifting <- condition_test(y, 7)
   table <- rho_sensitivity(drifting, c(named_bounds, 1))
   expect_equal(drifting$bounds, max(table$max_rho[table$p.value <= 0.05]))

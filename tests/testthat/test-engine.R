@@ -50,6 +50,9 @@ test_that("C returns to R between blocks, so long work can be stopped", {
 test_that("progress shows only when watched, and only after a wait", {
   shown <- function(code) utils::capture.output(code, type = "message")
   expect_null(progress_reporter(watched = FALSE))
+  the$called <- proc.time()[[3]] - 3
+  expect_match(shown(progress_reporter(TRUE)(0.5)), "50%", all = FALSE)
+  the$called <- NULL
   expect_length(shown(progress_reporter(TRUE)(0.5)), 0)
   expect_match(shown(progress_reporter(TRUE, 0)(0.5)), "50%", all = FALSE)
 

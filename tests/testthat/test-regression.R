@@ -111,3 +111,21 @@ test_that("a contrast's calibration does not depend on its companions", {
   expect_identical(together$guards[seq_along(alone$guards)], alone$guards)
   expect_identical(together$angles, alone$angles)
 })
+
+test_that("skipping unlikely nodes hardly moves a limit, at any length", {
+  skip_on_cran()
+  for (n in c(20, 160)) {
+    fit <- its_test(treering[1:n], n / 2, trend = FALSE, errors = "robust")
+    model <- problem_of(fit)$regression
+    vectors <- unname(fit$design$contrasts$vectors)
+    spec <- list(nsim = model$nodes$nsim, negligible = 0, probabilities = 0.5)
+    seed <- c(internal_seed("its"), 1)
+    whole <- .Call(
+      C_regression_calibration, model, vectors, spec, seed, engine()
+    )
+    expect_lt(calibrate_contrasts(model, vectors)$neighbours, whole$neighbours)
+    tests <- fit_regression(fit$x, model, vectors, whole, 0.95)$tests
+    limits <- c(tests$conf.low[1], tests$conf.high[1])
+    expect_within(confint(fit), limits, 0.02 * diff(limits))
+  }
+})
