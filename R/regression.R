@@ -76,6 +76,9 @@ angle_curves <- function(model, calibration, level) {
   curve <- function(z, extreme) {
     near <- pmax(1 - abs(tabled_scores - z) / diff(tabled_scores[1:2]), 0)
     quantiles <- c(near %*% calibration$angles)
+    if (!anyDuplicated(angle)) {
+      return(quantiles)
+    }
     vapply(split(quantiles, match(angle, angle)), extreme, 0)
   }
   quantile_curves(

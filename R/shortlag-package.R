@@ -195,6 +195,7 @@ NULL
 }
 
 .onUnload <- function(libpath) {
+  .Call(C_end_threads)
   event <- packageEvent("pautocorr", "onLoad")
   others <- Filter(Negate(\(f) identical(f, reclaim_methods)), getHook(event))
   setHook(event, others, "replace")

@@ -140,7 +140,8 @@ season shows, the residuals are not AR(1), a trend is left in, one point
 carries a change, the fit lies far from a phase's data, or the
 autocorrelation seems to exceed \code{max_rho}. They are
 printed, not warned of. Each is a rough test, so about one sound series in
-ten gets one, and their absence proves little in a short series.
+ten gets one, or more under strong autocorrelation. Their absence proves
+little in a short series.
 }
 
 \section{The level and slope tests}{

@@ -1,19 +1,15 @@
 #include "base/parallel.h"
 
 #include <math.h>
-#include <pthread.h>
 #include <stdatomic.h>
 #include <string.h>
 
-// Longer waves answer an interrupt later; shorter ones start more threads.
+// Longer waves answer an interrupt later; shorter ones wake threads more often.
 static const double WAVE_NANOSECONDS = 5e7;
 static const double MAX_WAVE_TASKS = 1024;
 
-// A few times what it takes to start a thread and wait for its end.
-static const double NANOSECONDS_WORTH_A_THREAD = 2e5;
-
-// Some systems give a new thread only half a megabyte.
-static const size_t STACK_BYTES = (size_t)4 << 20;
+// A few times what it takes to wake a thread and wait for it.
+static const double NANOSECONDS_WORTH_A_THREAD = 1e5;
 
 typedef struct {
   const loop *work;
@@ -23,34 +19,13 @@ typedef struct {
   atomic_int next_task, next_thread;
 } wave;
 
-static void *take_tasks(void *shared) {
+static void take_tasks(void *shared) {
   wave *w = shared;
   const ptrdiff_t stride = padded(w->work->sum_count);
   const int thread = w->next_thread++;
   for (int i = w->next_task++; i < w->count; i = w->next_task++) {
     double *sums = w->sums ? w->sums + i * stride : NULL;
     w->work->run_task(w->work->job, (task){w->first + i, thread, sums});
-  }
-  return NULL;
-}
-
-// Threads last for one wave, so none spins while R works or another process
-// needs the core. If one cannot start, the others do its tasks.
-static void run_wave(wave *w, const int threads) {
-  pthread_t helpers[MAX_THREADS];
-  pthread_attr_t attributes;
-  int started = 0;
-  if (threads > 1 && pthread_attr_init(&attributes) == 0) {
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    for (int i = 1; i < threads && i < w->count; i++) {
-      started +=
-          pthread_create(helpers + started, &attributes, take_tasks, w) == 0;
-    }
-    pthread_attr_destroy(&attributes);
-  }
-  take_tasks(w);
-  for (int i = 0; i < started; i++) {
-    pthread_join(helpers[i], NULL);
   }
 }
 
@@ -79,7 +54,8 @@ void run_loop(const runner *run, const loop *work) {
   for (int64_t done = 0; done < work->count;) {
     const int64_t left = work->count - done;
     const int count = left < most ? (int)left : most;
-    run_wave(&(wave){work, done, count, sums, 0, 0}, threads);
+    share_work(take_tasks, &(wave){work, done, count, sums, 0, 0},
+               threads < count ? threads : count);
     if (sums) {
       collect_sums(work, count, sums);
     }

@@ -3,11 +3,10 @@
 #define SHORTLAG_PARALLEL_H
 
 #include "base/dispatch.h"
+#include "base/helpers.h"
 
 #include <stddef.h>
 #include <stdint.h>
-
-enum { MAX_THREADS = 256 };
 
 typedef struct {
   instruction_set isa;

@@ -1,6 +1,7 @@
 #include "bridge/bridge.h"
 
 #include "base/random.h"
+#include "bridge/routines.h"
 
 #include <R_ext/Memory.h>
 #include <R_ext/Utils.h>
@@ -17,6 +18,13 @@ static long loading_process;
 
 void remember_process(void) {
   loading_process = getpid();
+}
+
+SEXP end_threads(void) {
+  if (getpid() == loading_process) {
+    dismiss_helpers();
+  }
+  return R_NilValue;
 }
 
 static void *allocate(const size_t count, const size_t size) {
@@ -45,7 +53,7 @@ runner as_runner(SEXP engine) {
     isa--;
   }
   int threads = int_field(engine, "threads", 1, MAX_THREADS);
-  // Forked children already share the cores among them.
+  // The helpers do not survive a fork.
   if (getpid() != loading_process) {
     threads = 1;
   }

@@ -7,6 +7,7 @@
 // base.c
 SEXP engine_in_use(SEXP engine);
 SEXP constants(void);
+SEXP end_threads(void);
 SEXP column_quantiles(SEXP values, SEXP probabilities, SEXP engine);
 
 // acf.c

@@ -34,6 +34,13 @@ test_that("a forked child works after the parent has used threads", {
   expect_identical(got, list(expected, 1))
 })
 
+test_that("threads that were ended start again when needed", {
+  run <- function() withr::with_seed(1, pautocorr.test(lh, B = 2e4)$tests)
+  expected <- run()
+  .Call(C_end_threads)
+  expect_identical(run(), expected)
+})
+
 test_that("C returns to R between blocks, so long work can be stopped", {
   reached <- NULL
   the$report <- function(fraction) {

@@ -270,7 +270,8 @@ test_that("every registered routine survives gctorture()", {
     invert_estimates = list(
       0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),
-    constants = list(), ar_predictions = list(list(x), cbind(0.5), spec, run),
+    constants = list(), end_threads = list(),
+    ar_predictions = list(list(x), cbind(0.5), spec, run),
     forecast_mixture = list(predict_ar(list(x), 0.5, 1, 2), pool, run),
     case_evidence = list(x, model, diag(2), pool, run),
     change_pool = list(list(case, case), pool, run),
