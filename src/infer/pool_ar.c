@@ -203,7 +203,7 @@ static void shrink_cases(const ar_pool_plan *plan, const populations *pooled,
   for (ptrdiff_t i = 0; i < plan->cases; i++) {
     double mean[2] = {0};
     double square[2] = {0};
-    for (int which = 0; which < plan->order; which++) {
+    for (int which = 0; which < 2 && likelihoods[which]; which++) {
       double total = 0;
       for (int k = 0; k < plan->values; k++) {
         const double weight =
@@ -217,7 +217,7 @@ static void shrink_cases(const ar_pool_plan *plan, const populations *pooled,
     }
     mean[0] *= 1 - mean[1];
     square[0] *= 1 - 2 * mean[1] + square[1];
-    for (ptrdiff_t which = 0; which < plan->order; which++) {
+    for (ptrdiff_t which = 0; which < 2 && likelihoods[which]; which++) {
       out->estimate[which * plan->cases + i] = mean[which];
       out->sd[which * plan->cases + i] =
           sqrt(fmax(square[which] - mean[which] * mean[which], 0));
