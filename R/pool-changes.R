@@ -38,10 +38,16 @@ pooled_grid <- function(design) {
   grid
 }
 
-# The sd of the prior on how far a case's log spreads differ. With a flat one, a
-# phase of three points could have any variance, and would swamp the other
-# cases. A narrower one would understate a short phase that really is noisier.
-spread_prior_sd <- 1
+# A spread with no more degrees of freedom than this could be of any size, and
+# its case would swamp the others. How `unequal` that case's log spreads are
+# then has a standard normal prior. Given to all cases, it raised the size by a
+# point.
+vague_df <- 4
+
+spread_prior <- function(design, unequal) {
+  df <- spread_groups(design, logical(length(design$sizes)))$df
+  stats::dnorm(unequal * (min(df) <= vague_df))
+}
 
 # A member as C pools it, with what it says at each point of the `grid`.
 pooled_case <- function(member, weights, grid, unit) {
@@ -55,10 +61,8 @@ pooled_case <- function(member, weights, grid, unit) {
     vectors <- scale_contrasts(problem, design$contrasts$vectors) %*% weights
     model$offsets <- c(rep_len(c(model$offsets, 0), nrow(weights)) %*% weights)
     unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
-    spec <- list(
-      grid = length(grid$angle),
-      prior = stats::dnorm(unequal, 0, spread_prior_sd)
-    )
+    prior <- spread_prior(design, unequal)
+    spec <- list(grid = length(grid$angle), prior = prior)
     found <- .Call(
       C_case_evidence, problem$response, model, vectors, spec, engine()
     )
