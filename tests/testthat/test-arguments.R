@@ -139,6 +139,8 @@ test_that("no option or locale changes a result or raises a condition", {
     )
   }
   expected <- run()
+  # R keeps this setting when the option is merely unset again.
+  withr::local_options(warnPartialMatchDollar = FALSE)
   for (option in list(
     list(OutDec = ","), list(scipen = -5), list(scipen = 99), list(digits = 2),
     list(na.action = "na.fail", warnPartialMatchDollar = TRUE)
