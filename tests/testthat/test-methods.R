@@ -14,6 +14,8 @@ test_that("every method speaks of an argument that it has no use for", {
   )
   classes <- vapply(examples, function(x) c(oldClass(x), "double")[1], "")
   methods <- getNamespaceInfo("shortlag", "S3methods")[, 1:3]
+  # Registering a method again, as another test does, adds it without a name.
+  methods <- methods[vapply(methods[, 3], is.character, NA), ]
   methods <- matrix(as.character(methods), ncol = 3)
   internal <- vapply(methods[, 1], exists, NA, asNamespace("shortlag"),
     inherits = FALSE
