@@ -86,10 +86,7 @@ plot.shortlag_forecast <- function(x, ...) {
   time <- as.double(c(fan$time[last], x$time))
   for (band in bands[shown]) {
     band <- rbind(fan$values[last], band)
-    graphics::polygon(
-      c(time, rev(time)), c(band[, 1], rev(band[, 2])),
-      col = faded(colours[["blue"]]), border = NA
-    )
+    draw_band(time, band[, 1], band[, 2], colours[["blue"]], 0.2)
   }
   graphics::lines(
     time, c(fan$values[last], x$estimate), col = colours[["blue"]], lwd = 2

@@ -49,12 +49,17 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   x <- check_format(x)
   digits <- check_count(digits, "digits", 0, 15)
   count <- length(x$results)
-  say(x$title, ", in ", counted(count, "case"), ".")
   if (!anyNA(x$reason)) {
+    say(x$title, ", in ", counted(count, "case"), ".")
     say(only_poolable)
     return(invisible(stored))
   }
   first <- first_result(x)
+  if (is_lone_treated(x)) {
+    print(first, digits = max(digits, 1))
+    return(invisible(stored))
+  }
+  say(x$title, ", in ", counted(count, "case"), ".")
   cases <- cases %||% min(12, max(1, 18 %/% lengths(case_lines(first, 1))[1]))
   shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
   cat("\n")
@@ -90,6 +95,11 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   invisible(stored)
 }
 
+# One case beside its controls is shown in full.
+is_lone_treated <- function(x) {
+  length(x$results) == 1 && !is.null(x$results[[1]][["sessions"]]$control)
+}
+
 # A case's lines in that printout, as columns of text.
 case_lines <- function(x, digits) {
   UseMethod("case_lines")
@@ -116,6 +126,9 @@ print_details.shortlag_cases <- function(x, digits) {
   if (!anyNA(x$reason)) {
     return(invisible())
   }
+  if (is_lone_treated(x)) {
+    return(print_details(first_result(x), digits))
+  }
   rows <- result_row(x)[-seq_along(x$cases)]
   rows <- Filter(
     function(column) is.numeric(column) && !all(is.na(column)), rows
@@ -141,6 +154,14 @@ result_table.shortlag_cases <- function(x) {
 #' @export
 result_row.shortlag_cases <- function(x) {
   stack_cases(x, result_row)
+}
+
+#' @export
+summary_tables.shortlag_cases <- function(x) {
+  names <- if (anyNA(x$reason)) names(summary_tables(first_result(x)))
+  lapply(stats::setNames(nm = names), function(name) {
+    tabulate_cases(x, function(x) c(summary_tables(x)[[name]]))
+  })
 }
 
 #' @export
@@ -246,6 +267,10 @@ plot.shortlag_cases <- function(x, ..., type = c("series", "effects"),
   settings <- begin_plot(...)
   results <- analysed(check_format(x))
   given <- c(!missing(type), !is.null(per_page), !is.null(page))
+  if (is_lone_treated(x) && !any(given)) {
+    plot(results[[1]], ...)
+    return(invisible(x))
+  }
   options <- list(type = type, per_page = per_page, page = page)[given]
   draw <- function(...) plot_cases(results[[1]], results, settings, ...)
   do.call(draw, options)

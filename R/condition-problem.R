@@ -19,7 +19,7 @@ new_problem.condition_design <- function(design, y, centre = NULL,
   y <- as.matrix(ratios$rates %||% y)
   flat <- flat_conditions(design, y)
   groups <- spread_groups(design, flat)
-  residuals <- onset_residuals(design, y)
+  delayedAssign("residuals", onset_residuals(design, y))
   centre <- centre %||% condition_centres(design, groups, residuals)
   spreads <- spread_patterns(c(centre), groups$step)
   wandering <- wandering_spreads(c(centre), groups$step)
@@ -92,7 +92,7 @@ condition_interest <- function(nodes) {
 
 #' @export
 find_centres.condition_design <- function(design, y) {
-  groups <- spread_groups(design, logical(length(design$sizes)))
+  groups <- spread_groups(design)
   condition_centres(design, groups, onset_residuals(design, y))
 }
 

@@ -1,6 +1,6 @@
 condition_rules <- list(
   points = 4, length = limits$resampled_length, pairs = "none",
-  phase = "condition", washouts = TRUE
+  phase = "condition"
 )
 
 #' Compare the conditions of an experiment
@@ -105,6 +105,7 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
     panel$dated, "`scale = \"ratio\"`"
   )
   analyse <- function(series) {
+    check_its_length(series)
     sessions <- read_sessions(series, panel, transition)
     series <- keep_points(series, sessions$kept)
     model$covariates <- covariate_columns(covariates, series$rows)
@@ -149,39 +150,6 @@ find_reference <- function(reference, panel) {
     )
   }
   first[1]
-}
-
-# Every point of a series, and whether it is `kept` in the fit.
-read_sessions <- function(series, panel, transition) {
-  check_its_length(series)
-  times <- which(!is.na(series$values)) - 1
-  labels <- valid_text(panel$phase$labels[series$rows])
-  own <- which(!is.na(labels))
-  first <- starts_run(labels[own])
-  phase <- cumsum(first)
-  if (!length(transition) %in% c(1, sum(first) - 1)) {
-    wanted <- paste0(
-      "one number, or one for each switch (", sum(first) - 1, ")"
-    )
-    stop_argument("transition", wanted, transition)
-  }
-  waited <- times[own] - times[own][first][phase]
-  settled <- waited >= c(0, rep_len(transition, sum(first)))[phase]
-  list(
-    times = times, labels = labels, kept = seq_along(times) %in% own[settled],
-    time = panel$time[series$rows], values = series$values[times + 1]
-  )
-}
-
-# The series with only its `kept` points.
-keep_points <- function(series, kept) {
-  cells <- which(!is.na(series$values))
-  series$values[cells[!kept]] <- NA
-  span <- if (any(kept)) min(cells[kept]):max(cells[kept])
-  series$values <- series$values[span]
-  series$rows <- series$rows[kept]
-  series$n <- sum(kept)
-  series
 }
 
 compare_conditions <- function(series, sessions, panel, model, level) {

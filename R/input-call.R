@@ -89,3 +89,9 @@ read_argument <- function(name = quote(x), frame = parent.frame()) {
   }
   list(value = value, name = typed(expression))
 }
+
+# What to call a `column` that was `written` so, or is one of the `table`'s.
+name_column <- function(column, written, table) {
+  same <- names(Filter(\(own) identical(own, column), as.list(table)))
+  c(same, if (is.language(written)) typed(written), "the control")[1]
+}

@@ -1,6 +1,6 @@
 # A label for every row and, if the changes were given as times, each row's
-# first `change`. A column may have a `natural` first label. The `rules` may
-# give the argument another name, and allow `washouts`, which have no label.
+# first `change` and any `changes` that all share. A column may have a `natural`
+# first label, and rows with none. The `rules` may rename the argument.
 read_phase <- function(columns, calendar, cases, present, rules) {
   cases$argument <- rules[["phase"]] %||% "phase"
   label <- backticked(cases$argument)
@@ -30,7 +30,6 @@ read_phase <- function(columns, calendar, cases, present, rules) {
   }
   if (by_row) {
     labels <- as_labels(value_labels(phase), label, words = TRUE)
-    set_aside_missing(cases, labels, label, present & is.null(rules$washouts))
     return(
       list(labels = as_text(labels), natural = natural_label(phase, labels))
     )
@@ -168,7 +167,8 @@ label_by_changes <- function(phase, calendar, columns, cases) {
   set_aside_idle(changes, passed, cases)
   list(
     labels = names[1 + passed],
-    change = rep(changes[[1]]$shown, length(passed))
+    change = rep(changes[[1]]$shown, length(passed)),
+    changes = lapply(changes, `[[`, "shown")
   )
 }
 

@@ -18,7 +18,8 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
   panel <- lay_on_grid(clock, cases, present, rules$length, columns)
   panel$values <- value[panel$row]
   panel <- c(panel, list(
-    cases = cases$table, name = columns$name, label = columns$label,
+    cases = cases$table, index = cases$index, name = columns$name,
+    label = columns$label,
     time = clock$time, step = clock$step,
     clock = list(
       unit = clock$unit, size = clock$size, reading = clock$moments$reading,

@@ -17,6 +17,14 @@ doubt_texts <- c(
     "The fit lies far from the data of a phase, as happens when an effect",
     "takes time. condition_test() allows for that."
   ),
+  covariate = paste(
+    "A covariate itself changes with the phase, and adjusting for it removes",
+    "only part of what it shares. If it is a control series, use `control`."
+  ),
+  control = paste(
+    "One point of the control lies far from the fit. If an event struck the",
+    "control alone, make that point NA."
+  ),
   max_rho = "The data suggest more autocorrelation than `max_rho`. Raise it."
 )
 
@@ -44,6 +52,8 @@ find_doubts <- function(x, problem, period) {
     trend = !isTRUE(x$trend) && trend_remains(x, y, regression, phase),
     outlier = one_point_carries(x, y, regression, phase),
     fit = misses_phase(residuals, y / size, phase),
+    covariate = !is.null(model$covariates) && covariate_changes(x),
+    control = has_wild_control(x, residuals, problem$points),
     max_rho = model$max_rho < 1 && exceeds_bound(x, y, regression)
   )
   doubt_texts[names(found)[found]]
@@ -169,6 +179,38 @@ loses_change <- function(fit, regression, estimate, reach) {
     added_p(fit, regression)[1] < 0.05 &&
       abs(left) < reach * fit$tests$std.error[2]
   ))
+}
+
+# Each covariate as an interrupted series of its own. A smooth curve, such as
+# the square of time, has rho near 1 and may bend without breaking.
+covariate_changes <- function(x) {
+  design <- x$design
+  covariates <- x$model$covariates
+  own <- seq_len(ncol(design$columns) - ncol(covariates))
+  regression <- new_regression(
+    design$times, design$columns[, own, drop = FALSE],
+    ar1_nodes(rho_angles(design$times))
+  )
+  changes <- change_contrasts(design)
+  fit <- fit_regression(covariates, regression, changes$vectors[own, , drop = FALSE])
+  tested <- outer(changes$test == "level", sin(fit$angle) < 0.9, "|")
+  p <- added_p(fit, regression, 0)
+  any(p[tested] < 0.02 / length(p), na.rm = TRUE)
+}
+
+# Normal errors almost never lie so many robust sds from their middle.
+wild_sds <- 8
+
+# The worst residual is wild, and so is the control there.
+has_wild_control <- function(x, residuals, points) {
+  control <- kept_control(x)
+  if (is.null(control)) {
+    return(FALSE)
+  }
+  distance <- function(y) abs(y - stats::median(y)) / stats::mad(y)
+  worst <- which.max(abs(residuals))
+  far <- c(distance(residuals)[worst], distance(rate_of(control))[points[worst]])
+  all(is.finite(far) & far > wild_sds * c(1, 0.5))
 }
 
 # The likelihood ratio of the best AR(1) beyond the bound to the best within.

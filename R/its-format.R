@@ -3,6 +3,9 @@
 # test.
 #' @export
 migrate.its_test <- function(x, from) {
+  if (from > 2) {
+    return(x)
+  }
   labels <- sub("#[0-9]+$", "", x$phases)
   model <- x[["model"]] %||% list(
     errors = "ar1", max_rho = 1, family = "gaussian",

@@ -1,12 +1,17 @@
 #' Work with an interrupted series fit
 #'
 #' `print()` gives the changes, what was assumed, and any doubt about it;
-#' `summary()` adds the classical tests and the residuals' autocorrelations.
+#' `summary()` adds the baseline's level and each phase's slope, with their
+#' intervals, the classical tests and the residuals' autocorrelations. The first
+#' two are its data frame `lines`, for counts in logs.
 #'
-#' `plot()` draws the series, the phase boundaries, the fit, and the baseline
-#' projected over the next phase, all on the scale of the data. The band is the
-#' interval of the effect, from [its_effect()], measured back from the fit:
-#' where the fit lies outside it, the effect at that time is clear.
+#' `plot()` draws the series, the phase boundaries, the fit, and each phase
+#' projected over the next. The band is the interval of the effect, from
+#' [its_effect()], measured back from the fit: where the fit lies outside it,
+#' the effect at that time is clear. With an exposure it shows rates. With a
+#' season the lines are drawn without it, and the whole fit faintly. Points in a
+#' transition are hollow. With a control, an upper panel has both series, and
+#' takes `main`, `ylab` and `ylim`.
 #'
 #' @param x,object A result of [its_test()].
 #' @param parm Character or numeric: the changes to report, by name or position.
@@ -22,6 +27,7 @@
 #'   time, with `NA` in the gaps. `predict()` gives a data frame with a row for
 #'   each point: its `time` and `phase`, the `observed` and `fitted` values, and
 #'   the phase before it `projected` to that time (in the baseline, the fit).
+#'   Fits are on the scale of the data, with any control added back.
 #'   `print()` and `plot()` return `x`, invisibly.
 #' @seealso [shortlag-tables] for `summary()`, `tidy()` and `augment()`.
 #' @inherit its_test references
@@ -117,18 +123,34 @@ result_row.its_test <- function(x) {
   )
 }
 
-# The fit at the observed points, on the lines of `phase` and the data's scale,
-# after adding `shift` on the model's.
-fitted_points <- function(x, phase = x$design$phase, shift = 0) {
+# The fit at the observed points on the model's scale, on the lines of `phase`.
+linear_fit <- function(x, phase = x$design$phase, seasonal = TRUE) {
   columns <- x$design$columns
   lines <- line_columns(x$design$lines, x$design$times, phase)
   columns[, seq_len(ncol(lines))] <- lines
-  fit <- c(columns %*% x$fit$coefficients) + shift
-  if (x$model$family == "count") {
-    return(exp(fit) * (x$model$exposure %||% 1))
+  if (!seasonal && !is.null(x$model$season)) {
+    own <- seq_len(ncol(columns) - length(colnames(x$model$covariates)))
+    columns[, own[-seq_len(ncol(lines))]] <- 0
   }
   # A last point that is left to Mood's test is its own line.
-  ifelse(phase > x$modelled, observed_values(x), fit)
+  ifelse(
+    phase > x$modelled, compared_values(x), c(columns %*% x$fit$coefficients)
+  )
+}
+
+# The same on the data's scale.
+fitted_points <- function(x, phase = x$design$phase) {
+  fit <- linear_fit(x, phase)
+  control <- kept_control(x)
+  if (x$model$family == "count") {
+    exp(fit) * (x$model$exposure %||% 1) * rate_of(control)
+  } else {
+    fit + (control$values %||% 0)
+  }
+}
+
+rate_of <- function(counts) {
+  (counts$values %||% 1) / (counts$exposure %||% 1)
 }
 
 #' @export
@@ -171,7 +193,7 @@ predict.its_test <- function(object, ..., type = c("response", "link")) {
 #' @export
 pool_member.its_test <- function(x) {
   list(
-    design = x$design, values = cbind(observed_values(x)), time = x$time,
+    design = x$design, values = cbind(compared_values(x)), time = x$time,
     model = x$model[c("errors", "max_rho", "family", "trend")]
   )
 }

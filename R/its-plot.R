@@ -1,24 +1,99 @@
-# The interval of the first change's effect at each point of its phase. It is
-# calibrated at a few times, between which its squared margins run smoothly.
+# The interval of the effect at each point after the first change. It is
+# calibrated at a few times in each phase, between which its squared margins run
+# smoothly.
 effect_band <- function(x) {
-  times <- x$design$times[x$design$phase == 2]
-  if (x$modelled == 1) {
-    mood <- result_table(x)
-    return(list(low = mood$conf.low[1], high = mood$conf.high[1]))
+  design <- x$design
+  band <- matrix(NA_real_, x$n, 2)
+  if (x$modelled < length(x$sizes)) {
+    mood <- utils::tail(list2DF(result_table(x)), 1)
+    band[x$n, ] <- c(mood$conf.low, mood$conf.high)
   }
-  columns <- length(x$fit$coefficients)
-  vectors <- function(times) effect_vectors(x$design$lines, 1, times, columns)
-  effect <- c(x$fit$coefficients %*% vectors(times))
-  sloped <- !isFALSE(x$trend) && length(times) > 1
-  knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
-  tests <- test_contrasts(problem_of(x), vectors(knots), x$level)$tests
-  margin <- function(limit) {
-    squares <- (limit - tests$estimate)^2
-    sqrt(pmax(stats::spline(knots, squares, xout = times)$y, min(squares) / 4))
+  vectors <- function(change, times) {
+    effect_vectors(design$lines, change, times, ncol(design$columns))
   }
-  list(
-    low = effect - margin(tests$conf.low),
-    high = effect + margin(tests$conf.high)
+  for (change in seq_len(x$modelled - 1)) {
+    own <- design$phase == change + 1
+    times <- design$times[own]
+    sloped <- !isFALSE(x$trend) && length(times) > 1
+    knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
+    tests <- test_contrasts(problem_of(x), vectors(change, knots), x$level)$tests
+    margin <- function(limit) {
+      squares <- (limit - tests$estimate)^2
+      curve <- stats::spline(knots, squares, xout = times)$y
+      sqrt(pmax(curve, min(squares) / 4))
+    }
+    band[own, ] <- c(x$fit$coefficients %*% vectors(change, times)) +
+      c(-margin(tests$conf.low), margin(tests$conf.high))
+  }
+  band
+}
+
+# Every point of a result, fitted or not; see its_sessions().
+all_points <- function(x) {
+  x[["sessions"]] %||% list(
+    time = x$time, values = observed_values(x), kept = rep(TRUE, x$n),
+    exposure = x$model$exposure, transition = logical(x$n)
+  )
+}
+
+# The power of ten that rates are shown per, so that they lie above 1.
+rate_unit <- function(x) {
+  if (is.null(x$model$exposure)) {
+    return(1)
+  }
+  unit <- 10^max(ceiling(-log10(mean(rate_of(all_points(x))))), 0)
+  # The customary 100,000, where it leaves the first digit near the point.
+  if (unit %in% c(1e4, 1e6)) 1e5 else unit
+}
+
+name_rates <- function(x, unit) {
+  if (is.null(x$model$exposure)) {
+    return(x$name)
+  }
+  paste(x$name, "per", if (unit == 1) "unit of exposure" else format_count(unit))
+}
+
+# A result as it is plotted: values, rates per `unit`, or either against the
+# control. `shown` takes the model's scale there.
+its_view <- function(x, unit = rate_unit(x)) {
+  points <- all_points(x)
+  counts <- x$model$family == "count"
+  control <- points$control
+  name <- name_rates(x, unit)
+  if (!is.null(control)) {
+    unit <- 1
+    name <- paste(if (counts) "Ratio to" else "Difference from", "control")
+  }
+  points$values <- if (counts) {
+    unit * rate_of(points) / rate_of(control)
+  } else {
+    points$values - (control$values %||% 0)
+  }
+  shown <- if (counts) \(fit) unit * exp(fit) else identity
+  c(points, list(
+    name = name, shown = shown, fit = shown(linear_fit(x)),
+    lines = shown(linear_fit(x, seasonal = FALSE))
+  ))
+}
+
+draw_its <- function(x, view, labelled, top = graphics::grconvertY(1, "npc")) {
+  time <- as.double(view$time)
+  for (run in split(seq_along(time), cumsum(starts_run(view$transition)))) {
+    if (view$transition[run[1]]) {
+      ends <- (time[range(run)] + time[range(run) + c(-1, 1)]) / 2
+      graphics::rect(
+        ends[1], graphics::grconvertY(0, "npc"), ends[2], top,
+        col = faded("black", 0.06), border = NA
+      )
+    }
+  }
+  graphics::points(time[!view$kept], view$values[!view$kept], col = "grey45")
+  for (own in split(seq_len(x$n), x$design$phase)[!is.null(x$model$season)]) {
+    graphics::lines(x$time[own], view$fit[own], col = faded(colours[1], 0.4))
+  }
+  draw_phases(
+    x, view$lines, labelled, top, view$values[view$kept],
+    joined = is.null(x$model$season)
   )
 }
 
@@ -27,47 +102,100 @@ effect_band <- function(x) {
 plot.its_test <- function(x, ...) {
   settings <- begin_plot(...)
   fit <- check_format(x)
-  phase <- fit$design$phase
-  second <- phase == 2
-  band <- lapply(effect_band(fit), function(limit) {
-    shift <- replace(0 * phase, second, -limit)
-    (fitted_points(fit, shift = shift) + (phase > fit$modelled) * shift)[second]
+  if (is.null(kept_control(fit))) {
+    plot_interruption(fit, settings, TRUE)
+    return(invisible(x))
+  }
+  with_panels(c(2, 1), {
+    graphics::par(mar = c(2, 4.4, 1.4 + 1.6 * !is.null(settings$main), 1))
+    plot_with_control(fit, replace(settings, "xlab", ""))
+    graphics::par(mar = c(4, 4.4, 0.3, 1))
+    own <- settings[setdiff(names(settings), c("main", "ylab", "ylim"))]
+    plot_interruption(fit, own, FALSE)
   })
-  projected <- fitted_points(fit, pmin(phase, 1))[second]
-  # A very wide band is cut off, so that the data stay legible.
-  reach <- leave_room(fit$x, "top bottom", 0.5)
-  y <- c(fit$x, pmin(pmax(c(projected, unlist(band)), reach[1]), reach[2]))
-  open_panel(
-    fit$time, leave_room(y, "top", 0.12), settings,
-    xlab = "Time", ylab = fit$name
-  )
-  time <- widen_lone_time(fit, second)
-  graphics::polygon(
-    c(time, rev(time)),
-    c(rep_len(band$low, length(time)), rev(rep_len(band$high, length(time)))),
-    col = faded(colours[["orange"]], 0.15), border = NA
-  )
-  graphics::lines(
-    time, rep_len(projected, length(time)),
-    col = colours[["orange"]], lty = 2, lwd = 2
-  )
-  draw_phases(fit, fitted_points(fit), TRUE, top = max(y, na.rm = TRUE))
-  add_legend(
-    "top",
-    c("fitted", paste0("baseline projected, ", percent(fit$level), " band")),
-    col = colours[c("blue", "orange")], lty = 1:2, lwd = 2, horiz = TRUE,
-    text.width = NA
-  )
   invisible(x)
+}
+
+plot_interruption <- function(x, settings, labelled) {
+  view <- its_view(x)
+  phase <- x$design$phase
+  band <- view$shown(linear_fit(x, seasonal = FALSE) - effect_band(x))
+  projected <- view$shown(linear_fit(x, pmax(phase - 1, 1), seasonal = FALSE))
+  # A very wide band is cut off, so that the data stay legible.
+  within <- function(y, share) {
+    reach <- leave_room(view$values, "top bottom", share)
+    pmin(pmax(y, reach[1]), reach[2])
+  }
+  y <- c(view$values, view$fit, within(projected, 1.5), within(band, 0.5))
+  open_panel(
+    view$time, leave_room(y, "top", legend_share()), settings,
+    xlab = "Time", ylab = view$name
+  )
+  seasonal <- !is.null(x$model$season)
+  top <- legend_on_top(
+    c(
+      "fitted", if (seasonal) "with season",
+      paste0("projected, ", percent(x$level), " band")
+    ),
+    col = c(colours[1], if (seasonal) faded(colours[1], 0.4), colours[2]),
+    lty = c(1, if (seasonal) 1, 2), lwd = c(2.5, if (seasonal) 1, 2)
+  )
+  below(top, for (k in seq_along(x$sizes)[-1]) {
+    own <- phase == k
+    time <- widen_lone_time(x, own)
+    along <- function(y) rep_len(y[own], length(time))
+    draw_band(time, along(band[, 1]), along(band[, 2]), colours[["orange"]])
+    graphics::lines(
+      time, along(projected), col = colours[["orange"]], lty = 2, lwd = 2
+    )
+  })
+  draw_its(x, view, labelled, top)
+}
+
+# A control of counts that lies this many times above or below is rescaled.
+widest_control <- 5
+
+plot_with_control <- function(x, settings) {
+  points <- all_points(x)
+  unit <- rate_unit(x)
+  series <- unit * cbind(rate_of(points), rate_of(points$control))
+  before <- colMeans(series[which(points$kept)[x$design$phase == 1], ])
+  rescaled <- x$model$family == "count" &&
+    abs(diff(log(before))) > log(widest_control)
+  if (rescaled) {
+    series[, 2] <- series[, 2] * before[1] / before[2]
+  }
+  open_panel(
+    points$time, leave_room(series, "top", legend_share()), settings,
+    ylab = name_rates(x, unit)
+  )
+  style <- list(col = colours[c("black", "green")], pch = c(20, 17), lty = 1)
+  names <- c(
+    shorten(x[["case"]] %||% x$name, 24),
+    paste0(
+      shorten(enumerate(points$control$name, most = 3), 36),
+      if (rescaled) ", rescaled"
+    )
+  )
+  mark_phases(x, TRUE, do.call(legend_on_top, c(list(names), style)))
+  graphics::matlines(
+    as.double(points$time), series, col = faded(style$col, 0.45), lty = 1
+  )
+  graphics::matpoints(
+    as.double(points$time), series, col = style$col, pch = style$pch,
+    cex = c(0.9, 0.6)
+  )
 }
 
 #' @export
 plot_cases.its_test <- function(first, results, settings, type = "series",
                                 ...) {
   if (check_choice(type, c("series", "effects"), "type") == "series") {
+    unit <- rate_unit(first)
     return(plot_baselines(
-      results, settings, function(x) c(x$x, fitted_points(x)),
-      function(x, labelled) draw_phases(x, fitted_points(x), labelled), ...
+      results, utils::modifyList(list(ylab = its_view(first)$name), settings),
+      function(x) unlist(its_view(x, unit)[c("values", "fit")]),
+      function(x, labelled) draw_its(x, its_view(x, unit), labelled), ...
     ))
   }
   begin_method(...)

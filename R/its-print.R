@@ -4,9 +4,18 @@ print.its_test <- function(x, digits = 3, ...) {
   begin_method(...)
   fit <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
-  say("Interrupted series ", describe_series(fit$name, fit$n, length(fit$x)))
+  points <- all_points(fit)
+  count <- length(points$time)
   say(
-    "Phases: ", enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")"))
+    "Interrupted series ",
+    describe_series(fit$name, count, max(points$times + 1, length(fit$x))),
+    if (!is.null(points$control)) {
+      paste0(sprintf(" in %s", quoted(fit[["case"]])), ", against ", name_control(fit))
+    }
+  )
+  say(
+    "Phases: ", enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")")),
+    state_left_out(list(fit), ". ")
   )
   if (fit$modelled > 1) {
     print_changes(fit, digits)
@@ -18,6 +27,41 @@ print.its_test <- function(x, digits = 3, ...) {
   shown <- shown_contrasts(fit$design)
   print_remarks(fit, paste("the", term_names(fit, shown$test, shown$change)))
   invisible(x)
+}
+
+name_control <- function(x) {
+  control <- x$sessions$control
+  if (identical(control$name, "the control")) {
+    return(control$name)
+  }
+  enumerate(quoted(control$name), most = 4)
+}
+
+# The points of some `results` that were not fitted, after the text `before`.
+state_left_out <- function(results, before = NULL) {
+  points <- lapply(results, all_points)
+  waiting <- sum(unlist(lapply(points, `[[`, "transition")))
+  lacking <- sum(!unlist(lapply(points, `[[`, "kept"))) - waiting
+  counts <- c(`in transition` = waiting, `without a control` = lacking)
+  counts <- counts[counts > 0]
+  if (length(counts) > 0) {
+    paste0(
+      before, "Not fitted: ",
+      enumerate(paste(counted(counts, "point"), names(counts))), "."
+    )
+  }
+}
+
+state_control <- function(x) {
+  if (!is.null(kept_control(x))) {
+    paste0(
+      "The changes are in the ",
+      if (x$model$family == "count") "ratio to" else "difference from",
+      " the control, which is assumed to be untouched by the intervention and ",
+      "to feel all other events ",
+      if (x$model$family == "count") "in the same proportion. " else "as much. "
+    )
+  }
 }
 
 # The changes in level and slope and the average effects, as they are shown: in
@@ -50,7 +94,7 @@ print_changes <- function(x, digits, most = 10) {
   }
   cat("\n")
   say(
-    if (!isFALSE(x$trend)) explain_measurement(x), state_assumptions(x),
+    explain_measurement(x), state_assumptions(x),
     " The autocorrelation is estimated at ", format_fixed(x$rho[1], 2), " (",
     format_interval(x$rho[2], x$rho[3], format_fixed, 2), ")."
   )
@@ -64,6 +108,7 @@ state_assumptions <- function(x) {
     "any autocorrelation"
   }
   paste0(
+    state_control(x),
     if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
     state_adjustments(model, if (!is.null(model$season)) {
       paste("a season of", signif(model$season, 4), "steps")
@@ -80,22 +125,31 @@ state_assumptions <- function(x) {
 }
 
 explain_measurement <- function(x) {
+  waited <- any(x[["sessions"]]$transition)
+  if (isFALSE(x$trend)) {
+    return(if (waited) "Level compares the means outside the transition. ")
+  }
   where <- if (length(x$sizes) == 2) {
     enumerate(format_time(x$time[x$sizes[1] + 0:1]))
   } else {
-    "the points around each change"
+    paste0("the ", if (waited) "fitted ", "points around each change")
   }
-  step <- if (is.null(x$step) || x$step == "1") {
+  paste0(
+    "Level is the jump midway between ", where,
+    if (waited) ", with both lines extended into the transition",
+    "; slope is per ", name_step(x),
+    "; average is the mean distance from the phase before, projected. "
+  )
+}
+
+name_step <- function(x) {
+  if (is.null(x$step) || x$step == "1") {
     "occasion"
   } else if (!grepl(" ", x$step)) {
     paste("step of", x$step)
   } else {
     sub("^1 ", "", x$step)
   }
-  paste0(
-    "Level is the jump midway between ", where, "; slope is per ", step,
-    "; average is the mean distance from the phase before, projected. "
-  )
 }
 
 state_changes <- function(x, rows, digits) {
@@ -166,57 +220,6 @@ state_lone_point <- function(x, digits) {
   )
 }
 
-classical_keys <- c(
-  mood = "the first new point less the old line's prediction",
-  walker_lev_1 = "the change in slope", walker_lev_2 = "the common slope",
-  walker_lev_3 = "the change in level, given a common slope",
-  double_extrapolation = "the change in level between the two lines"
-)
-
-#' @export
-print_details.its_test <- function(x, digits) {
-  cat("\n")
-  say(
-    "Residual autocorrelations at lags 1 to 4, about each phase's line: ",
-    toString(format_fixed(x$autocorrelation[, "separate"], 2)), "."
-  )
-  covariates <- colnames(x$model$covariates)
-  if (length(covariates) > 0) {
-    effects <- format_value(
-      utils::tail(x$fit$coefficients, length(covariates)), digits
-    )
-    say(
-      "Coefficients of the covariates: ", toString(paste(covariates, effects)),
-      "."
-    )
-  }
-  rows <- list2DF(result_table(x))
-  rows <- rows[rows$test %in% classical_names, ]
-  if (nrow(rows) == 0) {
-    return(invisible())
-  }
-  cat("\n")
-  say(
-    "The classical tests assume independent errors. Sween and Campbell's ",
-    "correction for the autocorrelation helps, but does not hold the level."
-  )
-  for (own in split(rows, factor(rows$change, unique(rows$change)))) {
-    cat("\n")
-    letter <- ifelse(startsWith(own$test, "walker"), "F =", "t =")
-    columns <- list(
-      own$test, estimate = format_value(own$estimate, digits),
-      statistic = paste(letter, format_value(own$statistic, digits)),
-      p = format_p(own$p.value), `corrected p` = format_p(own$p.corrected)
-    )
-    names(columns)[1] <- shorten(own$change[1], 28)
-    print_columns(columns, left = c(names(columns)[1], "statistic"))
-    lost <- is.na(own$p.value)
-    say(sprintf("%s: %s.", own$test[lost], own$note[lost]))
-  }
-  cat("\n")
-  print_key(classical_keys[unique(rows$test)])
-}
-
 #' @export
 case_lines.its_test <- function(x, digits) {
   after <- identical(x$trend, "after")
@@ -239,7 +242,10 @@ case_notes.its_test <- function(first, results) {
     paste0(
       if (first$model$family == "count") "Rate ratios. ", "In brackets: ",
       percent(first$level), " intervals; * marks a clear change. ",
-      state_assumptions(first)
+      state_assumptions(first), state_left_out(results, " "),
+      if (!isFALSE(first$trend) && any(first[["sessions"]]$transition)) {
+        " Level is the jump in the middle of the transition."
+      }
     ),
     count_doubts(results)
   )

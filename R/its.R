@@ -48,12 +48,29 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' zeros has no finite ratio, and is refused with that reason. The values need
 #' not be whole numbers.
 #'
+#' @section Controls and transitions:
+#' With a `control`, the lines are fitted to the difference from it, or for
+#' counts to the ratio of the rates. That assumes that the intervention leaves
+#' the control alone, and that every other event moves both alike; their levels
+#' and trends may differ. Do not put a control in `covariates`: a noisy one
+#' removes only part of a common jump, and the rest passes for an effect.
+#'
+#' Several control cases are joined into one, their mean or their total, in
+#' which each has its own level so that a gap in one does not move the whole.
+#' They need no phases, and get no result. With `| site + species`, naming sites
+#' compares each species with itself. A point whose time no control has is left
+#' out.
+#'
+#' Points in a `transition`, and rows between two phases whose `phase` is `NA`,
+#' are plotted but not fitted. The change in level is then measured in the
+#' middle of that stretch, between the two lines extended into it.
+#'
 #' @section Doubts:
 #' The result's `doubts` say, with a remedy, if the phases differ in spread, a
 #' season shows, the residuals are not AR(1), a trend is left in, one point
-#' carries a change, the fit lies far from a phase's data, or the
-#' autocorrelation seems to exceed `max_rho`. They are
-#' printed, not warned of. Each is a rough test, so about one sound series in
+#' carries a change, the fit lies far from a phase's data, a covariate changes
+#' with the phase, the control has a wild point, or the autocorrelation seems to
+#' exceed `max_rho`. They are printed, not warned of. Each is a rough test, so about one sound series in
 #' ten gets one, or more under strong autocorrelation. Their absence proves
 #' little in a short series.
 #'
@@ -110,13 +127,19 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' @param max_rho A number from 0 to 1: the most autocorrelation to allow for.
 #' @param season `NULL` for none, `TRUE` to take the period from the times, or a
 #'   number of at least 2: the period in steps.
-#' @param covariates A one-sided formula, such as `~ log(control) + holiday`,
+#' @param covariates A one-sided formula, such as `~ log(price) + holiday`,
 #'   whose terms are adjusted for, coded as by [model.matrix()]. One that is a
 #'   `ts` or `zoo` series is matched by its times. For counts, `offset()` is the
 #'   log of an exposure.
 #' @param family A string: `"gaussian"`, or `"count"` for rate ratios.
 #' @param exposure For counts, a positive number for each point, such as the
 #'   population at risk. With `data` it may be a column.
+#' @param transition Whole numbers: how many steps after each change to leave
+#'   out of the fit. One number, or one for each change.
+#' @param control `NULL`, or a number for each point, with `NA` in its gaps; with
+#'   `data` it may be a column. For counts, divide it by its own exposure if that
+#'   varies. With `| case` it may instead name the control cases, or be a logical
+#'   column that marks them.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
 #'   the median-unbiased estimate of the errors' autocorrelation, with its
@@ -145,19 +168,30 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' # Drivers killed each month, around Britain's seat belt law.
 #' killed <- window(Seatbelts[, "DriversKilled"], 1980)
 #' its_test(killed, c(1983, 2), family = "count", season = TRUE, trend = FALSE)
+#'
+#' # Front seats against rear ones, which the law did not cover.
+#' seats <- window(Seatbelts, 1981)
+#' its_test(
+#'   seats[, "front"], c(1983, 2), control = seats[, "rear"], family = "count",
+#'   season = TRUE
+#' )
 #' @export
 its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
                      data = NULL, step = NULL, errors = c("ar1", "robust"),
                      max_rho = 1, season = NULL, covariates = NULL,
-                     family = c("gaussian", "count"), exposure = NULL) {
+                     family = c("gaussian", "count"), exposure = NULL,
+                     transition = 0, control = NULL) {
   check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data(c("phase", "exposure"))
+  reordered <- if (missing(data)) {
+    call_with_data(c("phase", "exposure", "control"))
+  }
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
   begin(...)
   level <- check_level(level)
   model <- check_its_model(trend, errors, max_rho, season, family)
+  transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
   table <- as_table(if (is_scdf(x)) x else data)
   phase <- if (!missing(phase)) find_column(quote(phase), table, environment())
   panel <- read_panel(read_argument(), its_rules, time, data, step, phase)
@@ -166,33 +200,73 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   exposure <- if (!missing(exposure)) {
     find_column(quote(exposure), table, environment())
   }
+  counts <- model$family == "count"
   exposure <- read_exposure(
-    exposure, covariates$offset, model$family == "count", panel$time,
-    panel$dated
+    exposure, covariates$offset, counts, panel$time, panel$dated
   )
+  written <- substitute(control)
+  control <- if (!missing(control)) {
+    find_column(quote(control), table, environment())
+  }
+  control <- read_control(
+    control, name_column(control, written, table), panel, exposure, counts
+  )
+  panel <- control$panel
   analyse <- function(series) {
+    check_its_length(series)
+    if (counts) {
+      check_counts(series, exposure[series$rows])
+    }
+    sessions <- its_sessions(series, panel, transition, control$at(series))
+    sessions$exposure <- exposure[series$rows]
+    series <- keep_points(series, sessions$kept)
     model$covariates <- covariate_columns(covariates, series$rows)
     model$exposure <- exposure[series$rows]
-    test_interruption(series, panel, level, model)
+    test_interruption(series, sessions, panel, level, model)
   }
   with_data(analyse_panel(panel, analyse, "Interrupted series of"), panel)
 }
 
-test_interruption <- function(series, panel, level, model) {
-  check_its_length(series)
+# See read_sessions(). Of the points that are not kept, some are in `transition`
+# and the rest lack the `control`.
+its_sessions <- function(series, panel, transition, control) {
+  sessions <- read_sessions(series, panel, transition, dated = TRUE)
+  own <- which(!is.na(sessions$labels))
+  first <- starts_run(sessions$labels[own])
+  # A row without a label must be followed by a new phase, and not the first.
+  following <- findInterval(seq_len(series$n), own, left.open = TRUE) + 1
+  stray <- is.na(sessions$labels) & !following %in% which(first)[-1]
+  if (any(stray)) {
+    stop_shortlag("missing", explain_missing("`phase`", series$rows[stray]))
+  }
+  phases <- number_repeats(sessions$labels[own][first])
+  check_left <- function(kept, kind, cause) {
+    lost <- setdiff(seq_along(phases), cumsum(first)[kept[own]])
+    if (length(lost) > 0) {
+      stop_shortlag(kind, cause, " phase ", quoted(phases[lost[1]]), ".")
+    }
+  }
+  check_left(sessions$kept, "phase", "`transition` leaves no point in")
+  sessions$transition <- !sessions$kept
+  if (!is.null(control)) {
+    sessions$kept <- sessions$kept & !is.na(control$values)
+    check_left(sessions$kept, "control", "`control` has no value at any time of")
+    sessions$control <- control
+  }
+  sessions
+}
+
+test_interruption <- function(series, sessions, panel, level, model) {
   time <- panel$time[series$rows]
   labels <- panel$phase$labels[series$rows]
   first <- which(starts_run(labels))
   if (length(first) == 1) {
-    stop_one_phase(labels[1], time, panel$phase$change[series$rows[1]])
+    stop_one_phase(labels[1], time, panel$phase[["change"]][series$rows[1]])
   }
   labels <- valid_text(labels[first])
   model$labels <- match(labels, unique(labels))
   period <- natural_period(series$frequency, panel$clock, time)
   model$season <- season_period(model$season, period, length(series$values))
-  if (model$family == "count") {
-    check_counts(series, model$exposure)
-  }
   sizes <- c(first[-1], series$n + 1) - first
   times <- which(!is.na(series$values)) - 1
   design <- cached(
@@ -204,6 +278,13 @@ test_interruption <- function(series, panel, level, model) {
     step = panel$step, clock = clock_of(panel, series$rows), rows = series$rows,
     n = series$n, name = series$name, design = design
   )
+  if (!all(sessions$kept) || !is.null(sessions$control)) {
+    x$sessions <- sessions
+    x$case <- if (!is.null(panel$cases)) as_text(panel$cases$case[series$case])
+  }
+  if (model$family == "count") {
+    x$design$model$control <- kept_control(x)
+  }
   problem <- problem_of(x)
   x <- fit_interruption(x, level, problem)
   if (is.na(x$rho[[1]])) {
@@ -227,7 +308,7 @@ fit_interruption <- function(x, level, problem = problem_of(x)) {
   x$bounds <- clearing_bounds(x, contrasts$vectors, fit$tests$p.value)
 
   # The lines' residuals are taken after any season and covariates.
-  values <- x$x
+  values <- replace(x$x, observed_cells(x), compared_values(x))
   if (!is_plain(x$model)) {
     lines <- seq_along(x$design$lines$phase)
     others <- problem$regression$columns[, -lines, drop = FALSE]
@@ -272,7 +353,7 @@ stop_exact_fit <- function(x, label) {
   shift <- c(x$fit$tests$estimate, x$fit$classical$estimate)[1]
   stop_shortlag(
     "exact_fit", "The ", if (isFALSE(x$trend)) "means" else "lines", " fit ",
-    label, " exactly in ",
+    label, if (!is.null(kept_control(x))) " against `control`", " exactly in ",
     listing("phase", quoted(x$phases[seq_len(x$modelled)])),
     ". The level changes by ", format_value(shift),
     " at the first change, but ",

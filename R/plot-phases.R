@@ -6,11 +6,8 @@ widen_lone_time <- function(x, points) {
   time[points] + if (sum(points) == 1) c(-0.3, 0.3) * min(diff(time)) else 0
 }
 
-# The points, joined within each phase, with the fit, and phase lines up to
-# `top`.
-draw_phases <- function(x, fitted, labelled,
-                        top = graphics::grconvertY(1, "npc")) {
-  phase <- x$design$phase
+# The lines between the phases, up to `top`, and if `labelled` their names.
+mark_phases <- function(x, labelled, top) {
   time <- as.double(x$time)
   last <- cumsum(x$design$sizes)
   edges <- (time[c(1, last)] + time[pmin(c(1, last + 1), x$n)]) / 2
@@ -24,15 +21,29 @@ draw_phases <- function(x, fitted, labelled,
       4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16)
     )
     graphics::mtext(
-      mapply(shorten, x$design$labels, letters + 1), 3, 0.2,
+      mapply(shorten, phase_titles(x$design$labels), letters + 1), 3, 0.2,
       at = (edges[-1] + edges[-length(edges)]) / 2,
       cex = 0.9 * graphics::par("cex")
     )
   }
-  observed <- observed_values(x)
+}
+
+phase_titles <- function(labels) {
+  coded <- list(labels) %in% list(c("0", "1"), c("FALSE", "TRUE"))
+  if (coded) c("before", "after") else labels
+}
+
+# Those, and the points, `joined` within each phase, with the fit.
+draw_phases <- function(x, fitted, labelled,
+                        top = graphics::grconvertY(1, "npc"),
+                        observed = observed_values(x), joined = TRUE) {
+  mark_phases(x, labelled, top)
+  time <- as.double(x$time)
   for (k in seq_along(x$design$sizes)) {
-    own <- phase == k
-    graphics::lines(time[own], observed[own], col = "grey60")
+    own <- x$design$phase == k
+    if (joined) {
+      graphics::lines(time[own], observed[own], col = "grey60")
+    }
     span <- widen_lone_time(x, own)
     graphics::lines(
       span, rep_len(fitted[own], length(span)), col = colours[["blue"]],

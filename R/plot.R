@@ -41,6 +41,41 @@ add_legend <- function(position, ..., cex = 0.85) {
   graphics::legend(position, ..., bty = "n", cex = cex)
 }
 
+# The room that one line of legend needs above the data, as a share of theirs.
+legend_share <- function() {
+  min(1.8 * graphics::par("csi") / graphics::par("pin")[2], 0.5)
+}
+
+# Such a legend. Returns the height at which it ends.
+legend_on_top <- function(labels, ...) {
+  box <- add_legend(
+    "top", paste0(labels, "  "), ..., horiz = TRUE, text.width = NA
+  )$rect
+  bottom <- box$top - 0.8 * box$h
+  if (graphics::par("ylog")) 10^bottom else bottom
+}
+
+# Runs `draw`, and cuts off what it draws above `top`.
+below <- function(top, draw) {
+  clip <- function(top) {
+    x <- graphics::grconvertX(0:1, "npc")
+    graphics::clip(x[1], x[2], graphics::grconvertY(0, "npc"), top)
+  }
+  # R resets the region at the first drawing after a legend.
+  graphics::points(NA, NA)
+  clip(top)
+  on.exit(clip(graphics::grconvertY(1, "npc")))
+  draw
+}
+
+draw_band <- function(x, low, high, colour, opacity = 0.15) {
+  edges <- graphics::grconvertY(c(-1, 2), "npc")
+  graphics::polygon(
+    c(x, rev(x)), pmin(pmax(c(low, rev(high)), min(edges)), max(edges)),
+    col = faded(colour, opacity), border = NA
+  )
+}
+
 # Stretches a range to leave room for a legend at `position`.
 leave_room <- function(y, position, share) {
   y <- range(y, finite = TRUE)
@@ -56,7 +91,7 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
   row <- rank(estimate, ties.method = "first")
   labelled <- count <= 30
   labels <- c(if (labelled) shorten_label(names(estimate)), pooled$scope)
-  below <- -max(1, count / 14) * (seq_along(pooled$scope) - 0.5)
+  under <- -max(1, count / 14) * (seq_along(pooled$scope) - 0.5)
   if (length(labels) > 0) {
     margins <- graphics::par("mar")
     margins[2] <- max(margins[2], 1.5 + 0.4 * widest(labels))
@@ -65,12 +100,12 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
   }
   open_panel(
     c(estimate, lower, upper, pooled$conf.low, pooled$conf.high, 0),
-    c(0.5, count + 0.5, below - 0.5), settings,
+    c(0.5, count + 0.5, under - 0.5), settings,
     yaxt = if (length(labels) > 0) "n" else "s",
     ylab = if (labelled) "" else "Cases, by rank", ...
   )
   if (length(labels) > 0) {
-    at <- c(if (labelled) row, below)
+    at <- c(if (labelled) row, under)
     graphics::axis(2, at, labels, las = 1, cex.axis = 0.8, gap.axis = -1)
   }
   zero_line(v = 0)
@@ -84,10 +119,10 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
     pch = ifelse(filled, 19, 1), col = colours[["blue"]],
     cex = if (labelled) 1 else 0.6
   )
-  for (i in seq_along(below)) {
+  for (i in seq_along(under)) {
     graphics::polygon(
       unlist(pooled[i, c("conf.low", "estimate", "conf.high", "estimate")]),
-      below[i] + 0.6 * below[1] * c(0, 1, 0, -1),
+      under[i] + 0.6 * under[1] * c(0, 1, 0, -1),
       col = colours[["orange"]], border = NA
     )
   }

@@ -12,7 +12,8 @@
 #   contrasts  the `vectors` that can be tested, a column each, with the `test`
 #              and the `change` that each one is
 #   model      the `errors`, `max_rho`, `family` and `exposure`, from which the
-#              error nodes follow, and the analysis' own settings
+#              error nodes follow, for counts any `control`, and the analysis'
+#              own settings
 new_design <- function(times, sizes, labels, columns, lines, contrasts, model,
                        modelled = length(sizes), shapes = 1, varying = 0) {
   list(

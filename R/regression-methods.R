@@ -11,6 +11,12 @@ regression_residuals <- function(x, residuals, type) {
     white <- whiten_residuals(problem$response, problem$regression)
     return(replace(0 * residuals, problem$points, white))
   }
+  if (!is.null(x$design$model[["control"]])) {
+    # The control may be zero, so these are taken on the model's scale.
+    counts <- working_counts(x$design, observed_values(x), x$design$columns)
+    working <- c(counts$response - x$design$columns %*% x$fit$coefficients)
+    return(working * sqrt(counts$weights)^(type == "pearson"))
+  }
   variance <- if (x$model$family == "count") {
     result_fitted(x)^(if (type == "pearson") 1 else 2)
   } else if (type == "pearson") {

@@ -61,11 +61,23 @@ new_problem.default <- function(design, y, centre = NULL, grid = NULL) {
 
 # The problem of a result.
 problem_of <- function(x) {
-  new_problem(x$design, observed_values(x))
+  new_problem(x$design, compared_values(x))
 }
 
-# The columns of `y` in sets that share a problem: for each its `series`, and
-# the `problem`.
+# A result's values, less any control. That of counts is in the design instead.
+compared_values <- function(x) {
+  control <- if (x$model$family != "count") kept_control(x)
+  observed_values(x) - (control$values %||% 0)
+}
+
+kept_control <- function(x) {
+  control <- x[["sessions"]]$control
+  if (!is.null(control)) {
+    lapply(control[c("values", "exposure")], `[`, x$sessions$kept)
+  }
+}
+
+# A row for each column of `y`: the log spreads about which its nodes lie.
 find_centres <- function(design, y) {
   UseMethod("find_centres")
 }
@@ -73,7 +85,7 @@ find_centres <- function(design, y) {
 #' @export
 find_centres.default <- function(design, y) {
   if (design$model$errors == "robust") {
-    groups <- spread_groups(design, logical(length(design$sizes)))
+    groups <- spread_groups(design)
     spread_centres(groups, y, design$columns)
   }
 }
@@ -125,7 +137,7 @@ flat_phases <- function(design, y) {
 # Phases with one label share a spread; a label with no points to spare joins
 # the nearest that has some. A flat phase says nothing of the errors, so it is
 # `kept` only at its two ends, in a last group of its own.
-spread_groups <- function(design, flat) {
+spread_groups <- function(design, flat = logical(length(design$sizes))) {
   phase <- design$phase
   df <- (design$sizes - tabulate(design$lines$phase, length(flat))) * !flat
   label <- match(design$labels, unique(design$labels))
@@ -166,20 +178,35 @@ lattice_centres <- function(groups, residuals, from, to) {
   centres + lattice * trunc((logs - logs[, 1]) / 2 / lattice)
 }
 
-# The linearised response of a Poisson regression, and its weights.
+# The linearised response of a Poisson regression, and its weights. A control is
+# linearised by itself and subtracted, so that neither its zeros nor its noise
+# bias the ratio.
 working_counts <- function(design, y, columns) {
-  y <- c(y)
-  empty <- which(rowsum(y, design$phase) == 0)
-  if (length(empty) > 0) {
-    phases <- number_repeats(design$labels)
-    stop_no_counts(paste("phase", quoted(phases[empty[1]])))
+  linearise <- function(y, exposure, whose = "") {
+    empty <- which(rowsum(y, design$phase) == 0)
+    if (length(empty) > 0) {
+      phases <- number_repeats(design$labels)
+      stop_no_counts(paste0(whose, "phase ", quoted(phases[empty[1]])))
+    }
+    offset <- log(exposure %||% rep(1, length(y)))
+    mean <- poisson_fit(columns, y, offset, whose)$fitted.values
+    list(response = log(mean) - offset + y / mean - 1, weights = mean)
   }
-  offset <- log(design$model$exposure %||% rep(1, length(y)))
-  mean <- poisson_fit(columns, y, offset)$fitted.values
-  list(response = log(mean) - offset + y / mean - 1, weights = mean)
+  own <- linearise(c(y), design$model$exposure)
+  control <- design$model[["control"]]
+  if (is.null(control)) {
+    return(own)
+  }
+  other <- linearise(control$values, control$exposure, "`control` in ")
+  # Only whole numbers show how much noise their counting adds.
+  counted <- all(control$values == round(control$values))
+  list(
+    response = own$response - other$response,
+    weights = 1 / (1 / own$weights + counted / other$weights)
+  )
 }
 
-poisson_fit <- function(columns, y, offset) {
+poisson_fit <- function(columns, y, offset, whose = "") {
   # Values that are not counts may be in any unit, however small.
   unit <- if (all(y == round(y))) 1 else mean(y)
   family <- cached("poisson family", stats::quasipoisson())
@@ -187,9 +214,9 @@ poisson_fit <- function(columns, y, offset) {
     stats::glm.fit(columns, y / unit, offset = offset, family = family)
   )
   if (!fit$converged || min(fit$fitted.values) < 1e-7) {
-    stop_no_counts(
-      "one end of a phase, or in one season or level of a covariate"
-    )
+    stop_no_counts(paste0(
+      whose, "one end of a phase, or in one season or level of a covariate"
+    ))
   }
   fit$fitted.values <- unit * fit$fitted.values
   fit

@@ -41,6 +41,16 @@ print_details <- function(x, digits) {
   UseMethod("print_details")
 }
 
+# The data frames that summary() adds, by name.
+summary_tables <- function(x) {
+  UseMethod("summary_tables")
+}
+
+#' @export
+summary_tables.default <- function(x) {
+  list()
+}
+
 stop_no_meaning <- function(x, what, instead) {
   stop_shortlag(
     "method", "A result of class <", class(x)[1], "> has no ", what, ". For ",
@@ -84,7 +94,8 @@ stop_no_meaning <- function(x, what, instead) {
 #'   and the others that the help page of each analysis lists. `augment()` adds
 #'   `.fitted` and `.resid`, which are `NA` in rows that were not used.
 #'   `summary()` gives an object that prints the published methods and the
-#'   diagnostics after the answer, and has the `result` and its `table`.
+#'   diagnostics after the answer, and has the `result` and its `table`. For
+#'   [its_test()] it adds `lines`, and for a pool with `by`, `differences`.
 #' @examples
 #' as.data.frame(pautocorr.test(lh, method = "asymptotic"))
 #' summary(biascorrect(x = lh, order = 1))
@@ -189,7 +200,10 @@ nobs_result <- function(object, ...) {
 summary_result <- function(object, ...) {
   begin_method(...)
   x <- check_format(object)
-  new_result(list(result = x, table = tidy_result(x)), "shortlag_summary")
+  new_result(
+    c(list(result = x, table = tidy_result(x)), summary_tables(x)),
+    "shortlag_summary"
+  )
 }
 
 #' @export

@@ -56,7 +56,7 @@ at once, which gains a little power when that is so.}
 
 \item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
 
-\item{covariates}{A one-sided formula, such as \code{~ log(control) + holiday},
+\item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
 \code{ts} or \code{zoo} series is matched by its times. For counts, \code{offset()} is the
 log of an exposure.}

@@ -42,17 +42,23 @@ matrix of their limits; for counts both are logs of ratios. \code{fitted()} and
 time, with \code{NA} in the gaps. \code{predict()} gives a data frame with a row for
 each point: its \code{time} and \code{phase}, the \code{observed} and \code{fitted} values, and
 the phase before it \code{projected} to that time (in the baseline, the fit).
+Fits are on the scale of the data, with any control added back.
 \code{print()} and \code{plot()} return \code{x}, invisibly.
 }
 \description{
 \code{print()} gives the changes, what was assumed, and any doubt about it;
-\code{summary()} adds the classical tests and the residuals' autocorrelations.
+\code{summary()} adds the baseline's level and each phase's slope, with their
+intervals, the classical tests and the residuals' autocorrelations. The first
+two are its data frame \code{lines}, for counts in logs.
 }
 \details{
-\code{plot()} draws the series, the phase boundaries, the fit, and the baseline
-projected over the next phase, all on the scale of the data. The band is the
-interval of the effect, from \code{\link[=its_effect]{its_effect()}}, measured back from the fit:
-where the fit lies outside it, the effect at that time is clear.
+\code{plot()} draws the series, the phase boundaries, the fit, and each phase
+projected over the next. The band is the interval of the effect, from
+\code{\link[=its_effect]{its_effect()}}, measured back from the fit: where the fit lies outside it,
+the effect at that time is clear. With an exposure it shows rates. With a
+season the lines are drawn without it, and the whole fit faintly. Points in a
+transition are hollow. With a control, an upper panel has both series, and
+takes \code{main}, \code{ylab} and \code{ylim}.
 }
 \examples{
 nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = FALSE)

@@ -4,7 +4,13 @@
 \alias{its_effect}
 \title{The effect of an intervention}
 \usage{
-its_effect(fit, at = NULL, level = fit$level)
+its_effect(
+  fit,
+  at = NULL,
+  level = fit$level,
+  ...,
+  scale = c("absolute", "relative")
+)
 }
 \arguments{
 \item{fit}{A result of \code{\link[=its_test]{its_test()}}, for one case or many.}
@@ -16,11 +22,15 @@ extend the last phase.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level. The default
 is the fit's.}
+
+\item{...}{Must be empty.}
+
+\item{scale}{A string: \code{"absolute"}, or \code{"relative"} for shares.}
 }
 \value{
 A data frame with \code{change}, \code{at} (\code{NA} for an average), \code{estimate},
-\code{std.error}, \code{conf.low}, \code{conf.high} and \code{p.value}. For counts these are
-logs of rate ratios. For many cases, see \link{shortlag-cases}.
+\code{std.error}, \code{conf.low}, \code{conf.high} and \code{p.value}. For counts, absolute
+effects are logs of rate ratios. For many cases, see \link{shortlag-cases}.
 }
 \description{
 How far did the series end up from where it was heading? The effect is the
@@ -36,11 +46,20 @@ further it goes; if the baseline is known to be flat, fit with \code{trend = "af
 Where two labels alternate, as in ABAB, a last row \code{"overall"} gives the
 second label less the first: the mean of the changes' average effects, each
 signed as B less A.
+
+With \code{scale = "relative"} the effect is a share of the projection: -0.2 is a
+fall of 20\%. For counts that is the rate ratio less 1. Otherwise its interval
+also allows for the projection's own error, as Fieller's does, and has no end
+if the projection could be zero. The projection is that of
+\link[=its-methods]{predict()}; a time without a point takes its phase's mean
+season, covariates and control. \code{"overall"} is a share of the first label's
+level. Shares need values with a true zero, and not their logs.
 }
 \examples{
 nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = "after")
 its_effect(nile)
 its_effect(nile, at = c(1900, 1910))
+its_effect(nile, scale = "relative")
 }
 \seealso{
 \code{\link[=predict.its_test]{predict.its_test()}} for the two series themselves.

@@ -18,7 +18,9 @@ its_test(
   season = NULL,
   covariates = NULL,
   family = c("gaussian", "count"),
-  exposure = NULL
+  exposure = NULL,
+  transition = 0,
+  control = NULL
 )
 }
 \arguments{
@@ -56,7 +58,7 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 \item{season}{\code{NULL} for none, \code{TRUE} to take the period from the times, or a
 number of at least 2: the period in steps.}
 
-\item{covariates}{A one-sided formula, such as \code{~ log(control) + holiday},
+\item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
 \code{ts} or \code{zoo} series is matched by its times. For counts, \code{offset()} is the
 log of an exposure.}
@@ -65,6 +67,14 @@ log of an exposure.}
 
 \item{exposure}{For counts, a positive number for each point, such as the
 population at risk. With \code{data} it may be a column.}
+
+\item{transition}{Whole numbers: how many steps after each change to leave
+out of the fit. One number, or one for each change.}
+
+\item{control}{\code{NULL}, or a number for each point, with \code{NA} in its gaps; with
+\code{data} it may be a column. For counts, divide it by its own exposure if that
+varies. With \verb{| case} it may instead name the control cases, or be a logical
+column that marks them.}
 }
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is
@@ -133,12 +143,31 @@ zeros has no finite ratio, and is refused with that reason. The values need
 not be whole numbers.
 }
 
+\section{Controls and transitions}{
+
+With a \code{control}, the lines are fitted to the difference from it, or for
+counts to the ratio of the rates. That assumes that the intervention leaves
+the control alone, and that every other event moves both alike; their levels
+and trends may differ. Do not put a control in \code{covariates}: a noisy one
+removes only part of a common jump, and the rest passes for an effect.
+
+Several control cases are joined into one, their mean or their total, in
+which each has its own level so that a gap in one does not move the whole.
+They need no phases, and get no result. With \verb{| site + species}, naming sites
+compares each species with itself. A point whose time no control has is left
+out.
+
+Points in a \code{transition}, and rows between two phases whose \code{phase} is \code{NA},
+are plotted but not fitted. The change in level is then measured in the
+middle of that stretch, between the two lines extended into it.
+}
+
 \section{Doubts}{
 
 The result's \code{doubts} say, with a remedy, if the phases differ in spread, a
 season shows, the residuals are not AR(1), a trend is left in, one point
-carries a change, the fit lies far from a phase's data, or the
-autocorrelation seems to exceed \code{max_rho}. They are
+carries a change, the fit lies far from a phase's data, a covariate changes
+with the phase, or the autocorrelation seems to exceed \code{max_rho}. They are
 printed, not warned of. Each is a rough test, so about one sound series in
 ten gets one, or more under strong autocorrelation. Their absence proves
 little in a short series.
@@ -197,6 +226,13 @@ plot(nile)
 # Drivers killed each month, around Britain's seat belt law.
 killed <- window(Seatbelts[, "DriversKilled"], 1980)
 its_test(killed, c(1983, 2), family = "count", season = TRUE, trend = FALSE)
+
+# Front seats against rear ones, which the law did not cover.
+seats <- window(Seatbelts, 1981)
+its_test(
+  seats[, "front"], c(1983, 2), control = seats[, "rear"], family = "count",
+  season = TRUE
+)
 }
 \references{
 Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally

@@ -44,7 +44,8 @@ of an argument that it has no use for.}
 and the others that the help page of each analysis lists. \code{augment()} adds
 \code{.fitted} and \code{.resid}, which are \code{NA} in rows that were not used.
 \code{summary()} gives an object that prints the published methods and the
-diagnostics after the answer, and has the \code{result} and its \code{table}.
+diagnostics after the answer, and has the \code{result} and its \code{table}. For
+\code{\link[=its_test]{its_test()}} it adds \code{lines}, and for a pool with \code{by}, \code{differences}.
 }
 \description{
 Every result has \code{as.data.frame()}, and every analysis \code{summary()} and

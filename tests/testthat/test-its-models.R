@@ -182,10 +182,10 @@ test_that("effects take times as the series has them, and many cases", {
 test_that("the plot's band is the effect's interval", {
   fit <- its_test(window(Nile, 1885, 1912), 1899)
   effects <- its_effect(fit, 1899:1912)
-  band <- effect_band(fit)
+  band <- effect_band(fit)[-(1:14), ]
   margin <- effects$conf.high - effects$estimate
-  expect_within(band$high, effects$conf.high, 0.04 * margin)
-  expect_within(band$low, effects$conf.low, 0.04 * margin)
+  expect_within(band[, 2], effects$conf.high, 0.04 * margin)
+  expect_within(band[, 1], effects$conf.low, 0.04 * margin)
 })
 
 test_that("a bound on rho gives back the slope's power, and holds to it", {

@@ -1,0 +1,125 @@
+# What summary() adds to an interrupted series.
+
+# A series that wanders has no level, so the baseline's is given for errors up
+# to this. A higher bound widens its interval without end.
+highest_level_rho <- 0.9
+
+# The baseline's level at its first point, and the slope of each phase with one.
+#' @export
+summary_tables.its_test <- function(x) {
+  lines <- x$design$lines
+  slopes <- which(lines$slope)
+  terms <- seq_len(ncol(x$design$columns))
+  test <- function(x, vectors) {
+    test_contrasts(problem_of(x), 1 * vectors, x$level)$tests[effect_columns]
+  }
+  steady <- x
+  steady$design$model$max_rho <- min(x$model$max_rho, highest_level_rho)
+  level <- test(steady, cbind(terms == 1))
+  level$estimate <- x$fit$coefficients[1]
+  level$conf.low <- min(level$conf.low, level$estimate)
+  level$conf.high <- max(level$conf.high, level$estimate)
+  tests <- list(level, if (length(slopes) > 0) {
+    test(x, outer(terms, slopes, "<=") & terms %in% slopes)
+  })
+  list(lines = new_table(c(
+    list(
+      phase = x$phases[lines$phase[c(1, slopes)]],
+      term = rep(c("level", "slope"), c(1, length(slopes)))
+    ),
+    stack_columns(tests)
+  )))
+}
+
+print_lines <- function(x, digits) {
+  rows <- as_shown(summary_tables(x)$lines, x)
+  counts <- x$model$family == "count"
+  controlled <- !is.null(kept_control(x))
+  unit <- if (controlled) 1 else rate_unit(x)
+  limits <- c("estimate", "conf.low", "conf.high")
+  rows[1, limits] <- unit * rows[1, limits]
+  # A slope's ratio differs from 1 only in its later digits.
+  format <- if (counts) \(x, digits) format_ratio(x, digits + 1) else format_value
+  columns <- list(
+    phase = ifelse(starts_run(rows$phase), shorten(rows$phase, 20), ""),
+    term = rows$term, estimate = format(rows$estimate, digits),
+    format_interval(rows$conf.low, rows$conf.high, format, digits),
+    p = c("", format_p(rows$p.value[-1]))
+  )
+  names(columns)[4] <- paste(percent(x$level), "interval")
+  cat("\n")
+  say(
+    "The lines, of ",
+    if (controlled) paste("the", tolower(its_view(x)$name)) else name_rates(x, unit),
+    ". The baseline's level is at ", format_time(x$time[1]),
+    if (ncol(x$design$columns) > length(x$design$lines$phase)) {
+      ", with the other terms at their average"
+    },
+    if (x$model$max_rho > highest_level_rho) {
+      paste(
+        "; its interval assumes an autocorrelation of at most",
+        highest_level_rho
+      )
+    },
+    if (nrow(rows) > 1) {
+      paste(
+        ". A slope is the", if (counts) "factor" else "change", "per",
+        name_step(x)
+      )
+    }, "."
+  )
+  cat("\n")
+  print_fitting_columns(columns, c("phase", "term"))
+}
+
+classical_keys <- c(
+  mood = "the first new point less the old line's prediction",
+  walker_lev_1 = "the change in slope", walker_lev_2 = "the common slope",
+  walker_lev_3 = "the change in level, given a common slope",
+  double_extrapolation = "the change in level between the two lines"
+)
+
+#' @export
+print_details.its_test <- function(x, digits) {
+  print_lines(x, digits)
+  cat("\n")
+  say(
+    "Residual autocorrelations at lags 1 to 4, about each phase's line: ",
+    toString(format_fixed(x$autocorrelation[, "separate"], 2)), "."
+  )
+  covariates <- colnames(x$model$covariates)
+  if (length(covariates) > 0) {
+    effects <- format_value(
+      utils::tail(x$fit$coefficients, length(covariates)), digits
+    )
+    say(
+      "Coefficients of the covariates: ", toString(paste(covariates, effects)),
+      "."
+    )
+  }
+  rows <- list2DF(result_table(x))
+  rows <- rows[rows$test %in% classical_names, ]
+  if (nrow(rows) == 0) {
+    return(invisible())
+  }
+  cat("\n")
+  say(
+    "The classical tests assume independent errors. Sween and Campbell's ",
+    "correction for the autocorrelation helps, but does not hold the level."
+  )
+  for (own in split(rows, factor(rows$change, unique(rows$change)))) {
+    cat("\n")
+    letter <- ifelse(startsWith(own$test, "walker"), "F =", "t =")
+    columns <- list(
+      own$test, estimate = format_value(own$estimate, digits),
+      statistic = paste(letter, format_value(own$statistic, digits)),
+      p = format_p(own$p.value), `corrected p` = format_p(own$p.corrected)
+    )
+    names(columns)[1] <- shorten(own$change[1], 28)
+    print_columns(columns, left = c(names(columns)[1], "statistic"))
+    lost <- is.na(own$p.value)
+    say(sprintf("%s: %s.", own$test[lost], own$note[lost]))
+  }
+  cat("\n")
+  print_key(classical_keys[unique(rows$test)])
+}
