@@ -45,16 +45,17 @@ pooled_grid <- function(design) {
 vague_df <- 4
 
 spread_prior <- function(design, unequal) {
-  df <- spread_groups(design, logical(length(design$sizes)))$df
+  df <- spread_groups(design)$df
   stats::dnorm(unequal * (min(df) <= vague_df))
 }
 
-# A member as C pools it, with what it says at each point of the `grid`.
-pooled_case <- function(member, weights, grid, unit) {
+# A member as C pools it, with what it says at each point of the `grid`, and of
+# a `drift` at so many `knots`, among which it has a `position`.
+pooled_case <- function(member, weights, grid, unit, knots, position) {
   design <- member$design
   values <- member$values / unit
   fitted <- design$phase <= design$modelled
-  evidence <- vector("list", ncol(values))
+  found <- series <- list()
   for (alike in alike_problems(design, values, grid[c("angle", "noise")])) {
     problem <- alike$problem
     model <- problem$regression
@@ -62,18 +63,27 @@ pooled_case <- function(member, weights, grid, unit) {
     model$offsets <- c(rep_len(c(model$offsets, 0), nrow(weights)) %*% weights)
     unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
     prior <- spread_prior(design, unequal)
-    spec <- list(grid = length(grid$angle), prior = prior)
-    found <- .Call(
+    spec <- list(
+      grid = length(grid$angle), prior = prior, knots = knots,
+      position = position[problem$points]
+    )
+    found[[length(found) + 1]] <- .Call(
       C_case_evidence, problem$response, model, vectors, spec, engine()
     )
-    found <- matrix(found, ncol = length(alike$series))
-    evidence[alike$series] <- asplit(found, 2)
+    series <- c(series, alike$series)
     values[problem$points, alike$series] <- problem$response
+  }
+  in_order <- function(name) {
+    if (length(found) == 1) {
+      return(found[[1]][[name]])
+    }
+    do.call(cbind, lapply(found, `[[`, name))[, order(unlist(series))]
   }
   shape <- min(member$shape %||% 1, length(design$shapes))
   list(
     times = design$times[fitted], vectors = vectors,
-    evidence = unlist(evidence),
+    evidence = in_order("evidence"), drift = in_order("drift"),
+    position = position,
     columns = shape_columns(design, shape)[fitted, , drop = FALSE],
     values = values[fitted, ]
   )
@@ -89,18 +99,24 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
   # In this unit the squares of variances neither overflow nor vanish.
   sizes <- vapply(members, \(x) max(abs(x$values - x$values[1])), 0)
   unit <- if (design$model$family == "count") 1 else max(sizes)
+  drift <- drift_knots(members)
+  sums <- 0
   cases <- map_with_progress(seq_along(members), function(i) {
-    c(
-      pooled_case(members[[i]], weights[[i]], grid, unit),
-      list(slot = slots[[i]])
+    case <- pooled_case(
+      members[[i]], weights[[i]], grid, unit, length(drift$knots),
+      drift$positions[[i]]
     )
+    sums <<- sums + case$drift
+    c(case[names(case) != "drift"], list(slot = slots[[i]]))
   })
+  drifts <- drift_models(length(members), design$model$max_rho)
   spec <- c(grid, list(
     contrasts = length(terms), studies = ncol(members[[1]]$values),
-    slots = max(unlist(slots))
+    slots = max(unlist(slots)), knots = drift$knots, drifts = drifts,
+    sums = sums
   ))
   pooled <- .Call(C_change_pool, cases, spec, engine())
-  c(pooled, list(unit = unit, terms = terms, nested = nested))
+  c(pooled, list(unit = unit, terms = terms, nested = nested, drifts = drifts))
 }
 
 # A row for each term of each study, in the population and then in the sample.

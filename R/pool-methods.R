@@ -22,7 +22,9 @@ result_row.shortlag_pool <- function(x) {
         cases = length(unique(x$cases$case[x$cases$group == k])),
         correlation = x$correlation[k]
       ),
-      x$pools[[k]][intersect("rho", names(x$pools[[k]]))]
+      if (is.null(x$model$order)) {
+        list(rho = x$pools[[k]]$rho, drift = shows_drift(x$pools[[k]]))
+      }
     )
   }))
 }
@@ -34,10 +36,12 @@ at_level.shortlag_pool <- function(x, level) {
 
 #' @export
 migrate.shortlag_pool <- function(x, from) {
-  added <- if (is.null(x$model$order)) {
-    list(terms = pooled_terms, nested = FALSE)
+  if (is.null(x$model$order)) {
+    x$pools <- lapply(x$pools, function(pool) {
+      added <- if (from < 3) list(terms = pooled_terms, nested = FALSE)
+      c(pool, added, list(drifting = 0 * pool$weights))
+    })
   }
-  x$pools <- lapply(x$pools, c, added)
   with_rows(x, x$level)
 }
 

@@ -1,6 +1,7 @@
 #' @rdname pool_cases
 #' @param term A string: the term of the forest plot. For AR(2), the default is
-#'   the triangle of stationary models with the pooled region instead.
+#'   the triangle of stationary models with the pooled region instead. The
+#'   groups of `by` get a panel each, on one scale.
 #' @export
 plot.shortlag_pool <- function(x, term = NULL, ...) {
   settings <- begin_plot(...)
@@ -9,8 +10,15 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
   term <- check_choice(
     term %||% leading_term(pool), unique(pool$cases$term), "term"
   )
+  rows <- list2DF(stack_columns(lapply(pool$pools, `[[`, "rows")))
+  limits <- c("conf.low", "conf.high")
+  shown <- rbind(rows[c("term", limits)], pool$cases[c("term", limits)])
+  scale <- range(shown[shown$term == term, limits], 0, finite = TRUE)
+  titles <- Map(paste0, names(pool$groups), ": ", lapply(pool$groups, as_text))
+  titles <- do.call(paste, c(unname(titles), sep = ", "))
   draw <- function(k) {
-    frame <- utils::modifyList(list(main = group_names(pool)[k]), settings)
+    ours <- list(main = if (length(titles) > 0) shorten(titles[k], 48))
+    frame <- utils::modifyList(c(ours, list(xlim = scale)[!triangle]), settings)
     own <- pool$cases[pool$cases$group == k, ]
     if (triangle) {
       plot_pooled_triangle(pool, k, own, frame)

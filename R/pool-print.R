@@ -156,6 +156,28 @@ print_pool_rows <- function(x, rows, digits) {
 }
 
 state_correlation <- function(x) {
+  drifting <- vapply(x$pools, shows_drift, NA)
+  if (!anyNA(drifting)) {
+    return(paste0(
+      "The intervals allow for shocks and drift that the cases share",
+      if (any(drifting)) {
+        paste0(
+          ". They do move together",
+          if (!all(drifting)) paste(" in", counted(sum(drifting), "group")),
+          ", so their estimates may differ from those of each case alone"
+        )
+      }, "."
+    ))
+  }
+  paste0(
+    state_shocks(x),
+    if (is.null(x$model$order)) {
+      " This stored pool allows for no shared drift: pool the cases again."
+    }
+  )
+}
+
+state_shocks <- function(x) {
   known <- x$correlation[!is.na(x$correlation)]
   if (length(known) == 0) {
     return("The cases share too few times to tell whether they move together.")
@@ -208,7 +230,7 @@ print_details.shortlag_pool <- function(x, digits) {
   say(
     "Each case's estimate and standard error",
     if (is.null(x$model$order)) {
-      " under the shared autocorrelation"
+      " under the shared errors"
     } else {
       ", shrunk towards the mean"
     },

@@ -38,8 +38,16 @@
 #' the mean, the more so the less it says itself.
 #'
 #' @section Cases that move together:
-#' Where cases have values at the same times, the mean correlation of their
-#' innovations is estimated, and a positive one widens the intervals.
+#' Weather, a school term or a national trend moves all cases at once, and can
+#' pass for an effect in each. So pools of effects allow for a drift that the
+#' cases share, with its own autocorrelation, and take it out of the estimates as
+#' far as it can be told from them. Staggered starts are what tell it apart. That
+#' costs independent cases a little power, and needs times that mean the same in
+#' every case. `max_rho` bounds the drift's autocorrelation too. `glance()` says
+#' whether a `drift` clearly shows.
+#'
+#' In all pools, the mean correlation of the cases' innovations at the same times
+#' is estimated, and a positive one widens the intervals.
 #'
 #' @param x A result of [condition_test()], [its_test()] or [biascorrect()] with
 #'   `| case`. For the methods, a result of `pool_cases()`.
@@ -186,7 +194,10 @@ pooled_cases <- function(pools, sets, labels) {
     pool <- pools[[k]]
     own <- pool$shrunk %||% list(
       estimate = pool$unit * ifelse(pool$variances > 0, pool$estimates, NA),
-      sd = pool$unit * sqrt(pool$variances)
+      sd = pool$unit * sqrt(t(
+        t(pool$variances) + colSums(pool$weights * pool$drifting) /
+          pmax(colSums(pool$variances > 0), 1)^2
+      ))
     )
     terms <- pool_terms(pool)
     kept <- which(!is.na(own$estimate))

@@ -31,6 +31,9 @@
 #' @param shape `NULL` to pool [its_test()], or one true onset as in
 #'   [study_condition()], to pool [condition_test()]. `level_change` is then the
 #'   full effect.
+#' @param drift `NULL`, or for an intervention numbers from 0 to 0.99: the share
+#'   of the errors' variance that goes to an AR(1) process common to all cases.
+#' @param drift_rho Numbers strictly between -1 and 1: that process' coefficient.
 #' @param trend `TRUE` or `FALSE`, or for an intervention `"after"`: as in the
 #'   analysis.
 #' @inheritParams its_test
@@ -48,7 +51,8 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
                        nsim = 1000, ..., correlation = 0, trend = FALSE,
                        level = 0.95, baseline = c(0.3, 0.6), spread = 1,
                        errors = c("ar1", "robust"), max_rho = 1, noise = NULL,
-                       sd_ratio = NULL, phi2 = NULL, shape = NULL) {
+                       sd_ratio = NULL, phi2 = NULL, shape = NULL,
+                       drift = NULL, drift_rho = 0.9) {
   check_given(missing(cases), "cases")
   check_given(missing(n), "n")
   begin(...)
@@ -64,6 +68,12 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
   )
   factors$level_change <- if (changes) {
     check_change(level_change, "level_change", TRUE)
+  }
+  drift_rho <- check_correlation(drift_rho, "drift_rho")
+  if (!is.null(drift)) {
+    check_given(!changes, "level_change")
+    factors$drift <- check_number(drift, "drift", 0, 0.99, several = TRUE)
+    factors$drift_rho <- drift_rho
   }
   nsim <- check_nsim(nsim)
   plan <- list(
@@ -125,6 +135,12 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
   effects <- cell$level_change +
     cell$between_sd * draw_normals(cell$cases, count, c(seed, 0, 0))
   spread <- rep_len(plan$spread, cell$cases)
+  share <- cell[["drift"]] %||% 0
+  drift <- if (share > 0) {
+    process <- gaussian_process(cell$drift_rho)
+    sqrt(share * (1 - cell$drift_rho^2) / (1 - cell$rho^2)) *
+      draw_series(process, cell$n, count, c(seed, 0, 1))
+  }
   members <- lapply(seq_len(cell$cases), function(i) {
     design <- two_phases(cell$n, shares[i], plan$analysis)
     process <- its_process(
@@ -133,6 +149,7 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
     draw <- \(stream) draw_series(process, cell$n, count, c(seed, stream))
     errors <- sqrt(1 - cell$correlation) * draw(i) +
       sqrt(cell$correlation) * draw(0)
+    errors <- sqrt(1 - share) * errors + (drift %||% 0)
     onset <- design$phase - 1
     if (!is.null(plan$share)) {
       onset <- onset_signal(design, plan$share)
@@ -142,15 +159,28 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
       time = seq_len(cell$n), shown = mean(onset[design$phase == 2])
     )
   })
+  shown <- vapply(members, `[[`, 0, "shown")
+  true <- cbind(cell$level_change * mean(shown), colMeans(effects * shown))
+  # What the cases say of a drift takes much memory, so few are pooled at once.
+  sets <- split(seq_len(count), (seq_len(count) - 1) %/% 50)
+  judged <- lapply(sets, function(studies) {
+    members <- lapply(members, function(member) {
+      replace(member, "values", list(member$values[, studies, drop = FALSE]))
+    })
+    judge_pools(members, true[studies, ], plan)
+  })
+  list(term = judged[[1]]$term, sums = Reduce(`+`, lapply(judged, `[[`, "sums")))
+}
+
+# `true` has each study's mean effect in the population, and then in the sample.
+judge_pools <- function(members, true, plan) {
   pooled <- if (is.null(plan$share)) {
     pool_changes(members, c("1", "2"))
   } else {
     pool_conditions(members)
   }
-  shown <- vapply(members, `[[`, 0, "shown")
-  true <- c(outer(pooled$terms != "slope", c(
-    rep(cell$level_change * mean(shown), count), colMeans(effects * shown)
-  )))
+  count <- length(true) / 2
+  true <- c(outer(pooled$terms != "slope", c(true)))
   found <- test_pooled(pooled, null = true)
   error <- found$estimate - true
   alpha <- 1 - plan$level

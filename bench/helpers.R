@@ -5,6 +5,16 @@ in_percent <- function(x) round(100 * x, 1)
 span <- function(x) paste(sprintf("%.1f", 100 * range(x)), collapse = " to ")
 stack <- function(items, f) do.call(rbind, unname(lapply(items, f)))
 
+# The same on two cores, each item with a seed of its own.
+in_parallel <- function(items, f) {
+  seeds <- sample(1e6, length(items))
+  do.call(rbind, parallel::mclapply(seq_along(items), function(i) {
+    set.seed(seeds[i])
+    options(shortlag.threads = 1)
+    f(items[[i]])
+  }, mc.cores = 1 + (.Platform$OS.type == "unix"), mc.preschedule = FALSE))
+}
+
 ar2_grid <- function(side) {
   t(internals$to_phi(t(expand.grid(side, side)), 2))
 }

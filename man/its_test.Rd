@@ -167,8 +167,8 @@ middle of that stretch, between the two lines extended into it.
 The result's \code{doubts} say, with a remedy, if the phases differ in spread, a
 season shows, the residuals are not AR(1), a trend is left in, one point
 carries a change, the fit lies far from a phase's data, a covariate changes
-with the phase, or the autocorrelation seems to exceed \code{max_rho}. They are
-printed, not warned of. Each is a rough test, so about one sound series in
+with the phase, the control has a wild point, or the autocorrelation seems to
+exceed \code{max_rho}. They are printed, not warned of. Each is a rough test, so about one sound series in
 ten gets one, or more under strong autocorrelation. Their absence proves
 little in a short series.
 }

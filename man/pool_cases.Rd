@@ -43,7 +43,8 @@ label names the other phase.}
 \item{parm}{Character or numeric: the terms to report, by name or position.}
 
 \item{term}{A string: the term of the forest plot. For AR(2), the default is
-the triangle of stationary models with the pooled region instead.}
+the triangle of stationary models with the pooled region instead. The
+groups of \code{by} get a panel each, on one scale.}
 
 \item{digits}{A whole number: significant digits to print.}
 }
@@ -109,8 +110,16 @@ the mean, the more so the less it says itself.
 
 \section{Cases that move together}{
 
-Where cases have values at the same times, the mean correlation of their
-innovations is estimated, and a positive one widens the intervals.
+Weather, a school term or a national trend moves all cases at once, and can
+pass for an effect in each. So pools of effects allow for a drift that the
+cases share, with its own autocorrelation, and take it out of the estimates as
+far as it can be told from them. Staggered starts are what tell it apart. That
+costs independent cases a little power, and needs times that mean the same in
+every case. \code{max_rho} bounds the drift's autocorrelation too. \code{glance()} says
+whether a \code{drift} clearly shows.
+
+In all pools, the mean correlation of the cases' innovations at the same times
+is estimated, and a positive one widens the intervals.
 }
 
 \examples{

@@ -22,7 +22,9 @@ study_pool(
   noise = NULL,
   sd_ratio = NULL,
   phi2 = NULL,
-  shape = NULL
+  shape = NULL,
+  drift = NULL,
+  drift_rho = 0.9
 )
 }
 \arguments{
@@ -73,6 +75,11 @@ to both partial autocorrelations.}
 \item{shape}{\code{NULL} to pool \code{\link[=its_test]{its_test()}}, or one true onset as in
 \code{\link[=study_condition]{study_condition()}}, to pool \code{\link[=condition_test]{condition_test()}}. \code{level_change} is then the
 full effect.}
+
+\item{drift}{\code{NULL}, or for an intervention numbers from 0 to 0.99: the share
+of the errors' variance that goes to an AR(1) process common to all cases.}
+
+\item{drift_rho}{Numbers strictly between -1 and 1: that process' coefficient.}
 }
 \value{
 A data frame with a row for each cell, \code{term} and \code{scope}: the

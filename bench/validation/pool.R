@@ -101,3 +101,24 @@ parts$`pool-ar` <- function() {
     )
   })
 }
+
+# The largest error rates under a drift with 0.2 or 0.5 of the variance.
+parts$`pool-drift` <- function() {
+  cells <- expand.grid(
+    cases = c(3, 10), starts = c("staggered", "together"),
+    analysis = c("means", "lines", "conditions", "means, 80 points"),
+    stringsAsFactors = FALSE
+  )
+  in_parallel(seq_len(nrow(cells)), function(i) {
+    cell <- cells[i, ]
+    study <- study_pool(
+      cell$cases, if (grepl("80", cell$analysis)) 80 else 24, 0.2,
+      level_change = 0, drift = c(0.2, 0.5), drift_rho = c(0.5, 0.9, 0.95),
+      trend = cell$analysis == "lines",
+      baseline = if (cell$starts == "together") 0.5 else c(0.3, 0.6),
+      shape = if (cell$analysis == "conditions") "abrupt",
+      nsim = if (cell$analysis %in% c("means", "lines")) 3000 else 1000
+    )
+    data.frame(cell[3:1], t(in_percent(tapply(study$rate, study$scope, max))))
+  })
+}

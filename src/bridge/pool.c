@@ -14,6 +14,16 @@ static int count_cases(SEXP cases) {
   return length_of(cases);
 }
 
+static const double *positions_of(SEXP x, const int points, const int knots) {
+  const double *position = doubles_field(x, "position", points);
+  for (int i = 0; i < points; i++) {
+    if (!(position[i] >= 0 && position[i] <= knots - 1)) {
+      Rf_error("shortlag: a point lies outside the knots");
+    }
+  }
+  return position;
+}
+
 SEXP case_evidence(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
                    SEXP engine) {
   const runner run = as_runner(engine);
@@ -23,9 +33,15 @@ SEXP case_evidence(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
   const int grid = int_field(spec, "grid", 1, r.nodes);
   const ptrdiff_t length = evidence_length(grid, tests.count);
   double *evidence = new_doubles(&run, studies * length);
-  find_evidence(&run, &tests, grid, doubles_field(spec, "prior", r.nodes),
-                as_doubles(values, r.points), studies, evidence);
-  return pack_doubles(evidence, studies * length);
+  const int knots = int_field(spec, "knots", 1, 1000);
+  const drifting_case drifting = {&r, knots, positions_of(spec, r.points, knots),
+                                  new_doubles(&run, 2 * (ptrdiff_t)r.points + knots + 1)};
+  const ptrdiff_t sums = grid * drift_length(knots, tests.count);
+  double *drift = new_doubles(&run, studies * sums);
+  find_evidence(&run, &tests, &drifting, grid, doubles_field(spec, "prior", r.nodes),
+                as_doubles(values, r.points), studies, evidence, drift);
+  return pack_list((part[]){{"evidence", evidence, length, studies},
+                            {"drift", drift, sums, studies}, {0}});
 }
 
 static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
@@ -44,7 +60,8 @@ static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
                     plan->studies *
                         evidence_length(plan->grid, plan->contrasts)),
       points,
-      indices_field(run, x, "slot", points, plan->slots)};
+      indices_field(run, x, "slot", points, plan->slots),
+      positions_of(x, model.points, plan->drifts.knots)};
 }
 
 SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
@@ -56,6 +73,14 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
                       .grid = length_of(field(spec, "angle")),
                       .angle = doubles_field(spec, "angle", 1)};
   plan.prior = doubles_field(spec, "prior", plan.grid);
+  SEXP drifts = field(spec, "drifts");
+  const int knots = length_of(field(spec, "knots"));
+  plan.drifts = new_drift_priors(&run, knots, plan.contrasts, doubles_field(spec, "knots", 1),
+                                 doubles_field(drifts, "rho", DRIFTS),
+                                 doubles_field(drifts, "variance", DRIFTS));
+  plan.drift_odds = doubles_field(drifts, "odds", DRIFTS);
+  plan.drift_sums = doubles_field(spec, "sums", (R_xlen_t)plan.studies * plan.grid *
+                                                    drift_length(knots, plan.contrasts));
   pooled_case *each = run.allocate((size_t)plan.cases, sizeof *each);
   for (int i = 0; i < plan.cases; i++) {
     each[i] = as_pooled_case(&run, &plan, VECTOR_ELT(cases, i));
@@ -63,10 +88,11 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
   plan.each = each;
   const pooled_changes p = pool_changes(&run, &plan);
   return pack_list(
-      (part[]){{"weights", p.weights, p.grid, p.columns},
-               {"estimate", p.estimate, p.grid, p.columns},
-               {"variance", p.variance, p.grid, p.columns},
-               {"doubt", p.doubt, p.grid, p.columns},
+      (part[]){{"weights", p.weights, p.parts, p.columns},
+               {"estimate", p.estimate, p.parts, p.columns},
+               {"variance", p.variance, p.parts, p.columns},
+               {"doubt", p.doubt, p.parts, p.columns},
+               {"drifting", p.drifting, p.parts, p.columns},
                {"estimates", p.estimates, p.cases, p.columns},
                {"variances", p.variances, p.cases, p.columns},
                {"covariance", p.covariance, p.columns, VECTOR},
@@ -80,14 +106,15 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
 SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
   pooled_changes p = {.cases = Rf_nrows(field(pooled, "estimates")),
-                      .grid = Rf_nrows(field(pooled, "weights")),
+                      .parts = Rf_nrows(field(pooled, "weights")),
                       .columns = Rf_ncols(field(pooled, "weights")),
                       .points = double_field(pooled, "points")};
   const R_xlen_t columns = p.columns;
-  p.weights = doubles_field(pooled, "weights", columns * p.grid);
-  p.estimate = doubles_field(pooled, "estimate", columns * p.grid);
-  p.variance = doubles_field(pooled, "variance", columns * p.grid);
-  p.doubt = doubles_field(pooled, "doubt", columns * p.grid);
+  p.weights = doubles_field(pooled, "weights", columns * p.parts);
+  p.estimate = doubles_field(pooled, "estimate", columns * p.parts);
+  p.variance = doubles_field(pooled, "variance", columns * p.parts);
+  p.doubt = doubles_field(pooled, "doubt", columns * p.parts);
+  p.drifting = doubles_field(pooled, "drifting", columns * p.parts);
   p.estimates = doubles_field(pooled, "estimates", columns * p.cases);
   p.variances = doubles_field(pooled, "variances", columns * p.cases);
   p.covariance = doubles_field(pooled, "covariance", columns);

@@ -147,6 +147,17 @@ void whiten_residuals(const regression *r, const ptrdiff_t fit, const double *y,
   }
 }
 
+void unwhiten_weights(const regression *r, const ptrdiff_t node,
+                      double *weights) {
+  const node_basis b = basis_at(r, node);
+  double on_state = 0;
+  for (int i = r->points - 1; i >= 0; i--) {
+    const double on_error = b.scale[i] * weights[i];
+    weights[i] = on_error + b.gain[i] * on_state;
+    on_state = b.carry[i] * ((1 - b.gain[i]) * on_state - on_error);
+  }
+}
+
 // Adds the terms `from` to `to` - 1 of a shape to the basis, and returns the
 // log of the product of their norms.
 static double add_terms(const regression *r, const node_basis *b,
@@ -216,4 +227,16 @@ contrast *new_contrasts(const runner *run, const regression *r,
     made[k] = c;
   }
   return made;
+}
+
+void contrast_weights(const regression *r, const contrast *c,
+                      const ptrdiff_t fit, double *weights) {
+  const node_basis b = basis_at(r, fit / r->shapes);
+  memset(weights, 0, (size_t)r->points * sizeof *weights);
+  for (ptrdiff_t term = 0; term < r->terms; term++) {
+    const double *q = b.q + column_of(r, fit % r->shapes, term) * r->points;
+    for (int i = 0; i < r->points; i++) {
+      weights[i] += q[i] * c->loadings[fit * r->terms + term];
+    }
+  }
 }

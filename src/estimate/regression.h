@@ -111,6 +111,10 @@ static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
 void whiten_residuals(const regression *r, ptrdiff_t fit, const double *y,
                       double *residuals);
 
+// Turns weights[points] on the whitened values at a node into the weights on
+// the values themselves that give the same sum.
+void unwhiten_weights(const regression *r, ptrdiff_t node, double *weights);
+
 // A linear combination of the coefficients.
 typedef struct {
   const double *vector; // [terms]
@@ -122,6 +126,10 @@ typedef struct {
 // `count` contrasts, from vectors[count][terms].
 contrast *new_contrasts(const runner *run, const regression *r,
                         const double *vectors, int count);
+
+// Writes the weights[points] on the whitened values that estimate a contrast.
+void contrast_weights(const regression *r, const contrast *c, ptrdiff_t fit,
+                      double *weights);
 
 static inline ptrdiff_t grid_fit_vectors(const regression *r) {
   const ptrdiff_t terms = r->terms;

@@ -4,63 +4,7 @@
 #include "infer/shared.h"
 
 #include <math.h>
-
-// Averages one contrast over the fits at each point of the grid. `shares` sum
-// to 1 at each point. A contrast in shapes keeps the case's own estimate,
-// `kept`, at every point; its distance from the fits there adds to the
-// variance.
-static void mix_fits(const regression *r, const int grid, const double *shares,
-                     const double *estimates, const double *errors,
-                     const double kept, double *out) {
-  double *estimate = out + (ptrdiff_t)EVIDENCE_ESTIMATE * grid;
-  double *variance = out + (ptrdiff_t)EVIDENCE_VARIANCE * grid;
-  double *doubt = out + (ptrdiff_t)EVIDENCE_DOUBT * grid;
-  for (int fit = 0; fit < fit_count(r); fit++) {
-    const int k = fit / r->shapes % grid;
-    const double own = errors[fit] * errors[fit];
-    estimate[k] += shares[fit] * estimates[fit];
-    variance[k] += shares[fit] * own;
-    doubt[k] += shares[fit] * own * own * (1 + 2.0 / residual_df(r));
-  }
-  for (int k = 0; k < grid; k++) {
-    doubt[k] -= variance[k] * variance[k];
-    if (r->varying > 0 && variance[k] > 0) {
-      estimate[k] = kept;
-    }
-  }
-  for (int fit = 0; fit < fit_count(r); fit++) {
-    const int k = fit / r->shapes % grid;
-    const double apart = estimates[fit] - estimate[k];
-    variance[k] += shares[fit] * apart * apart;
-  }
-}
-
-void find_evidence(const runner *run, const contrast_tests *tests,
-                   const int grid, const double *prior, const double *values,
-                   const int studies, double *evidence) {
-  const regression *r = tests->model;
-  const ptrdiff_t fits = fit_count(r);
-  const regression_results found = new_results(run, tests, studies, true);
-  test_contrasts(run, tests, NAN, values, studies, &found);
-  for (ptrdiff_t study = 0; study < studies; study++) {
-    double *likelihood = evidence + study * evidence_length(grid, tests->count);
-    double *shares = found.likelihood + study * fits;
-    for (int fit = 0; fit < fits; fit++) {
-      shares[fit] *= prior[fit / r->shapes];
-      likelihood[fit / r->shapes % grid] += shares[fit];
-    }
-    for (int fit = 0; fit < fits; fit++) {
-      shares[fit] /= likelihood[fit / r->shapes % grid];
-    }
-    for (int which = 0; which < tests->count; which++) {
-      const ptrdiff_t row = study * tests->count + which;
-      mix_fits(r, grid, shares, found.node_estimates + row * fits,
-               found.node_errors + row * fits,
-               found.contrasts[row * CONTRAST_FIELDS + CONTRAST_ESTIMATE],
-               likelihood + evidence_length(grid, which));
-    }
-  }
-}
+#include <string.h>
 
 static const double *evidence_of(const change_plan *plan, const int which,
                                  const ptrdiff_t study) {
@@ -68,19 +12,19 @@ static const double *evidence_of(const change_plan *plan, const int which,
          study * evidence_length(plan->grid, plan->contrasts);
 }
 
-// Writes a study's weights[grid], with its likelihood raised to a `power`.
-static void weigh_grid(const change_plan *plan, const ptrdiff_t study,
-                       const double power, double *weights) {
+// Writes a study's logs[grid] with no drift: of the prior, times the likelihood
+// raised to a `power`.
+static void grid_logs(const change_plan *plan, const ptrdiff_t study,
+                      const double power, double *logs) {
   for (int k = 0; k < plan->grid; k++) {
-    weights[k] = log(plan->prior[k]);
+    logs[k] = log(plan->prior[k]);
   }
   for (int i = 0; i < plan->cases; i++) {
     const double *likelihood = evidence_of(plan, i, study);
     for (int k = 0; k < plan->grid; k++) {
-      weights[k] += power * log(likelihood[k]);
+      logs[k] += power * log(likelihood[k]);
     }
   }
-  weigh_logs(weights, plan->grid);
 }
 
 // Innovations are taken under plain AR(1) errors, with rho rounded to a tenth
@@ -91,7 +35,7 @@ typedef struct {
   int *node;            // [studies]
   regression *models;   // [cases]
   contrast **contrasts; // [cases][contrasts]
-  double *work;         // a case's points
+  double *work;         // for a drifting_case
 } whitening;
 
 static const double *ones(const runner *run, const int count) {
@@ -121,7 +65,7 @@ static whitening new_whitening(const runner *run, const change_plan *plan,
   for (int i = 0; i < plan->cases; i++) {
     longest = plan->each[i].points > longest ? plan->each[i].points : longest;
   }
-  w.work = new_doubles(run, longest);
+  w.work = new_doubles(run, 2 * (ptrdiff_t)longest + plan->drifts.knots + 1);
   const double *unit = ones(run, longest);
   const double *none = new_doubles(run, TENTHS);
   const int *group = new_ints(run, longest);
@@ -172,82 +116,229 @@ static double overlap(const runner *run, const change_plan *plan,
   for (int i = 0; i < plan->cases; i++) {
     const regression *r = w->models + i;
     const contrast *c = w->contrasts[i] + which;
-    const double *q = basis_at(r, node).q;
-    for (ptrdiff_t point = 0; point < r->points; point++) {
-      w->work[point] = 0;
-      for (ptrdiff_t term = 0; term < r->terms; term++) {
-        w->work[point] +=
-            q[term * r->points + point] * c->loadings[node * r->terms + term];
-      }
-    }
+    contrast_weights(r, c, node, w->work);
     add_to_slots(&sums, plan->each[i].slot, w->work, r->points,
                  sqrt(variances[i]) / (c->se[node] + 1e-300));
   }
   return fmax(cross_products(&sums), 0);
 }
 
-static void sum_cases(const change_plan *plan, const ptrdiff_t column,
-                      const pooled_changes *out) {
+// One study under every pair of a point of the grid and a drift.
+typedef struct {
+  const change_plan *plan;
+  ptrdiff_t study;
+  double discount;
+  scratch space;
+  double *fits;    // [grid][drift_fit_length()]
+  double *weights; // [grid] with no drift, and then [grid][DRIFTS]
+  // [grid], over the drifts and none: the weight, and the same times the share
+  // of the cases' own variance that is left.
+  double *at_point, *left;
+  double *drift; // [knots]: its mean
+} mixture;
+
+static const double *sums_at(const mixture *m, const ptrdiff_t k) {
+  const change_plan *plan = m->plan;
+  return plan->drift_sums + (m->study * plan->grid + k) *
+                                drift_length(plan->drifts.knots, plan->contrasts);
+}
+
+static double fit_of(const mixture *m, const ptrdiff_t k, const ptrdiff_t field,
+                     const ptrdiff_t drift) {
+  return m->fits[k * drift_fit_length(&m->plan->drifts) + field * DRIFTS + drift];
+}
+
+typedef struct {
+  instruction_set isa;
+  const mixture *mixed;
+} drift_job;
+
+static void drift_task(const void *data, const task current) {
+  const drift_job *job = data;
+  const mixture *m = job->mixed;
+  const drift_priors *priors = &m->plan->drifts;
+  DISPATCH(job->isa, fit_drifts)
+  (priors, sums_at(m, current.index), m->discount,
+   scratch_of(&m->space, current.thread),
+   m->fits + current.index * drift_fit_length(priors));
+}
+
+static void weigh_mixture(const runner *run, const mixture *m,
+                          const double excess) {
+  const change_plan *plan = m->plan;
   const ptrdiff_t grid = plan->grid;
-  const double *weights = out->weights + column * grid;
-  for (int i = 0; i < plan->cases; i++) {
-    const double *own =
-        evidence_of(plan, i, column / plan->contrasts) +
-        evidence_length(plan->grid, (int)(column % plan->contrasts));
-    const double *estimate = own + EVIDENCE_ESTIMATE * grid;
-    const double *variance = own + EVIDENCE_VARIANCE * grid;
-    for (ptrdiff_t k = 0; k < grid; k++) {
-      out->estimate[column * grid + k] += estimate[k];
-      out->variance[column * grid + k] += variance[k];
-      out->doubt[column * grid + k] += own[EVIDENCE_DOUBT * grid + k];
+  const int knots = plan->drifts.knots;
+  run_loop(run, &(loop){.run_task = drift_task,
+                        .job = &(drift_job){run->isa, m},
+                        .count = grid,
+                        .nanoseconds = 2.0 * knots * knots * knots});
+  double *pairs = m->weights + grid;
+  grid_logs(plan, m->study, 1, m->weights);
+  for (ptrdiff_t pair = 0; pair < grid * DRIFTS; pair++) {
+    pairs[pair] = m->weights[pair / DRIFTS] + log(plan->drift_odds[pair % DRIFTS]) +
+                  fit_of(m, pair / DRIFTS, DRIFT_LOG_RATIO, pair % DRIFTS);
+  }
+  weigh_logs(m->weights, grid * (1 + DRIFTS));
+  // Cases that move together say less about rho than as many others would.
+  grid_logs(plan, m->study, 1 / (1 + excess), m->at_point);
+  weigh_logs(m->at_point, grid);
+  double none = 0;
+  for (ptrdiff_t k = 0; k < grid; k++) {
+    none += m->weights[k];
+  }
+  memset(m->drift, 0, (size_t)knots * sizeof(double));
+  for (ptrdiff_t k = 0; k < grid; k++) {
+    m->weights[k] = m->left[k] = m->at_point[k] *= none;
+    for (ptrdiff_t j = 0; j < DRIFTS; j++) {
+      const double weight = pairs[k * DRIFTS + j];
+      m->at_point[k] += weight;
+      m->left[k] += weight * fit_of(m, k, DRIFT_LEFT, j);
+      for (int knot = 0; knot < knots; knot++) {
+        m->drift[knot] += weight * fit_of(m, k, DRIFT_FIELDS + knot, j);
+      }
     }
-    out->estimates[column * plan->cases + i] =
-        weighted_total(weights, estimate, grid);
-    out->variances[column * plan->cases + i] =
-        weighted_total(weights, variance, grid);
   }
 }
 
-pooled_changes pool_changes(const runner *run, const change_plan *plan) {
-  const ptrdiff_t columns = (ptrdiff_t)plan->studies * plan->contrasts;
+// The parts with no drift, and each case averaged over the grid.
+static void sum_cases(const mixture *m, const int which,
+                      const pooled_changes *out) {
+  const change_plan *plan = m->plan;
   const ptrdiff_t grid = plan->grid;
+  const ptrdiff_t column = m->study * plan->contrasts + which;
+  const ptrdiff_t first = column * out->parts;
+  memcpy(out->weights + first, m->weights, (size_t)grid * sizeof(double));
+  for (int i = 0; i < plan->cases; i++) {
+    const double *own =
+        evidence_of(plan, i, m->study) + evidence_length(plan->grid, which);
+    const double *estimate = own + EVIDENCE_ESTIMATE * grid;
+    const double *variance = own + EVIDENCE_VARIANCE * grid;
+    for (ptrdiff_t k = 0; k < grid; k++) {
+      out->estimate[first + k] += estimate[k];
+      out->variance[first + k] += variance[k];
+      out->doubt[first + k] += own[EVIDENCE_DOUBT * grid + k];
+    }
+    out->estimates[column * plan->cases + i] =
+        weighted_total(m->at_point, estimate, grid);
+    out->variances[column * plan->cases + i] =
+        weighted_total(m->left, variance, grid);
+  }
+}
+
+// The part of one drift has the mean and variance of its mixture over the grid.
+static void sum_drift(const mixture *m, const int which, const ptrdiff_t j,
+                      const pooled_changes *out) {
+  const change_plan *plan = m->plan;
+  const int knots = plan->drifts.knots;
+  const ptrdiff_t first = (m->study * plan->contrasts + which) * out->parts;
+  const ptrdiff_t part = first + plan->grid + j;
+  double total = 0;
+  for (ptrdiff_t k = 0; k < plan->grid; k++) {
+    const double weight = m->weights[plan->grid + k * DRIFTS + j] + 1e-100;
+    const double *effect = sums_at(m, k) + drift_row(knots, knots + 1 + which);
+    double apart = out->estimate[first + k] - out->estimate[part];
+    for (int knot = 0; knot < knots; knot++) {
+      apart -= effect[knot] * fit_of(m, k, DRIFT_FIELDS + knot, j);
+    }
+    const double left = m->discount * fit_of(m, k, DRIFT_LEFT, j);
+    total += weight;
+    const double share = weight / total;
+    out->estimate[part] += share * apart;
+    out->variance[part] +=
+        share * (left * out->variance[first + k] + (1 - share) * apart * apart -
+                 out->variance[part]);
+    out->doubt[part] +=
+        share * (left * left * out->doubt[first + k] - out->doubt[part]);
+    out->drifting[part] += share * (fit_of(m, k, DRIFT_FIELDS + knots + which, j) -
+                                    out->drifting[part]);
+  }
+  out->weights[part] = total;
+}
+
+// Takes the mean drift out of each case's estimate. That is done under plain
+// errors, so the estimates are then moved together to the mixture's mean.
+static void steady_cases(const mixture *m, const whitening *w, const int which,
+                         double *effect, const pooled_changes *out) {
+  const change_plan *plan = m->plan;
+  const ptrdiff_t column = m->study * plan->contrasts + which;
+  double *estimates = out->estimates + column * plan->cases;
+  const double *variances = out->variances + column * plan->cases;
+  double missed = weighted_total(out->weights + column * out->parts,
+                                 out->estimate + column * out->parts, out->parts);
+  double count = 0;
+  for (int i = 0; i < plan->cases; i++) {
+    const pooled_case *c = plan->each + i;
+    drift_effect(&(drifting_case){w->models + i, plan->drifts.knots, c->position, w->work},
+                 w->contrasts[i] + which, w->node[m->study],
+                 c->values + m->study * c->model.points, effect);
+    estimates[i] -= weighted_total(effect, m->drift, plan->drifts.knots);
+    missed -= estimates[i];
+    count += variances[i] > 0;
+  }
+  for (int i = 0; i < plan->cases; i++) {
+    estimates[i] += variances[i] > 0 ? missed / count : 0;
+  }
+}
+
+static pooled_changes new_pooled(const runner *run, const change_plan *plan) {
+  const ptrdiff_t columns = (ptrdiff_t)plan->studies * plan->contrasts;
+  const int parts = plan->grid + DRIFTS;
+  return (pooled_changes){.cases = plan->cases,
+                          .parts = parts,
+                          .columns = (int)columns,
+                          .weights = new_doubles(run, columns * parts),
+                          .estimate = new_doubles(run, columns * parts),
+                          .variance = new_doubles(run, columns * parts),
+                          .doubt = new_doubles(run, columns * parts),
+                          .drifting = new_doubles(run, columns * parts),
+                          .estimates = new_doubles(run, columns * plan->cases),
+                          .variances = new_doubles(run, columns * plan->cases),
+                          .covariance = new_doubles(run, columns),
+                          .rho = new_doubles(run, plan->studies),
+                          .correlation = new_doubles(run, plan->studies)};
+}
+
+pooled_changes pool_changes(const runner *run, const change_plan *plan) {
+  const ptrdiff_t grid = plan->grid;
+  const int knots = plan->drifts.knots;
+  pooled_changes out = new_pooled(run, plan);
   slot_sums counts = new_slot_sums(run, plan->slots);
   for (int i = 0; i < plan->cases; i++) {
     add_to_slots(&counts, plan->each[i].slot, NULL, plan->each[i].points, 1);
   }
-  const pooled_changes out = {
-      .cases = plan->cases,
-      .grid = plan->grid,
-      .columns = (int)columns,
-      .points = counts.squares / plan->cases,
-      .weights = new_doubles(run, columns * grid),
-      .estimate = new_doubles(run, columns * grid),
-      .variance = new_doubles(run, columns * grid),
-      .doubt = new_doubles(run, columns * grid),
-      .estimates = new_doubles(run, columns * plan->cases),
-      .variances = new_doubles(run, columns * plan->cases),
-      .covariance = new_doubles(run, columns),
-      .rho = new_doubles(run, plan->studies),
-      .correlation = new_doubles(run, plan->studies)};
-  double *weights = new_doubles(run, grid);
+  out.points = counts.squares / plan->cases;
+  mixture m = {.plan = plan,
+               .space = new_scratch(run, drift_length(knots, plan->contrasts)),
+               .fits = new_doubles(run, grid * drift_fit_length(&plan->drifts)),
+               .weights = new_doubles(run, grid * (1 + DRIFTS)),
+               .at_point = new_doubles(run, grid),
+               .left = new_doubles(run, grid),
+               .drift = new_doubles(run, knots)};
   for (int study = 0; study < plan->studies; study++) {
-    weigh_grid(plan, study, 1, weights);
-    out.rho[study] = sin(weighted_total(weights, plan->angle, grid));
+    grid_logs(plan, study, 1, m.weights);
+    weigh_logs(m.weights, grid);
+    out.rho[study] = sin(weighted_total(m.weights, plan->angle, grid));
   }
   const whitening w = new_whitening(run, plan, out.rho);
-  for (ptrdiff_t study = 0; study < plan->studies; study++) {
-    const shared_shocks shocks = study_shocks(run, plan, &w, study, &counts);
-    out.correlation[study] = shocks.correlation;
-    // Cases that move together say less about rho than as many others would.
-    weigh_grid(plan, study, 1 / (1 + shocks.excess), weights);
+  double *effect = new_doubles(run, knots);
+  for (; m.study < plan->studies; m.study++) {
+    const runner part = part_of_run(run, (double)m.study / plan->studies, 1.0 / plan->studies);
+    const shared_shocks shocks = study_shocks(run, plan, &w, m.study, &counts);
+    out.correlation[m.study] = shocks.correlation;
+    // Knots further apart than the times miss the shocks between them.
+    m.discount = 1 + (knots < plan->slots) * shocks.allowed *
+                         cross_products(&counts) / counts.squares;
+    weigh_mixture(&part, &m, shocks.excess);
+    out.rho[m.study] = sin(weighted_total(m.at_point, plan->angle, grid));
     for (int which = 0; which < plan->contrasts; which++) {
-      const ptrdiff_t column = study * plan->contrasts + which;
-      for (ptrdiff_t k = 0; k < grid; k++) {
-        out.weights[column * grid + k] = weights[k];
+      const ptrdiff_t column = m.study * plan->contrasts + which;
+      sum_cases(&m, which, &out);
+      for (int j = 0; j < DRIFTS; j++) {
+        sum_drift(&m, which, j, &out);
       }
-      sum_cases(plan, column, &out);
+      steady_cases(&m, &w, which, effect, &out);
       out.covariance[column] =
-          shocks.allowed * overlap(run, plan, &w, study, which,
+          shocks.allowed * overlap(run, plan, &w, m.study, which,
                                    out.variances + column * plan->cases);
     }
   }

@@ -72,20 +72,67 @@ static void test_mean(const t_mixture *m, const double level, const double null,
   }
 }
 
+// Widens a tested `row` until it holds the interval of another mixture.
+static void hold_mean(const t_mixture *m, const double level, const double null,
+                      double *row) {
+  double other[POOLED_FIELDS];
+  memcpy(other, row, sizeof other);
+  test_mean(m, level, null, other);
+  row[POOLED_P] = fmax(row[POOLED_P], other[POOLED_P]);
+  row[POOLED_LOWER] = fmin(row[POOLED_LOWER], other[POOLED_LOWER]);
+  row[POOLED_UPPER] = fmax(row[POOLED_UPPER], other[POOLED_UPPER]);
+}
+
+// One drift is all that a study sees, so in the population its variance counts
+// as on so many degrees of freedom. With no limit the size reached 7%.
+static const double DRIFT_DF = 8;
+
+// The squared standard error of the mean of independent cases.
+static double scatter_of_mean(const column_cases *c) {
+  return fmax(c->squares / (c->count - 1) / c->count, 1e-300);
+}
+
 // The t test of the cases' estimates holds its level although their variances
-// differ (Ibragimov and Mueller, 2010).
-static void test_population(const column_cases *c, const double covariance,
-                            const double level, const double null,
-                            double *row) {
-  const double one = 1;
+// differ (Ibragimov and Mueller, 2010). A drift adds to their variance, and
+// moves their mean. `work` holds 4 * (parts + 1).
+static t_mixture population_mixture(const pooled_changes *p,
+                                    const ptrdiff_t column,
+                                    const column_cases *c, double *work) {
+  const ptrdiff_t first = column * p->parts;
+  const double scatter = scatter_of_mean(c);
+  double *centre = work + p->parts + 1;
+  double *scale = centre + p->parts + 1;
+  double *df = scale + p->parts + 1;
+  // The parts with no drift differ only in their centres, and count as one.
+  int count = 1;
+  work[0] = 1e-300;
+  centre[0] = 1e-300 * c->mean;
+  scale[0] = sqrt(scatter + p->covariance[column] / c->count / (c->count - 1));
+  df[0] = c->count - 1;
+  for (ptrdiff_t k = first; k < first + p->parts; k++) {
+    if (p->drifting[k] == 0) {
+      work[0] += p->weights[k];
+      centre[0] += p->weights[k] * p->estimate[k] / c->count;
+      continue;
+    }
+    const double variance = scatter + p->drifting[k] / (c->count * c->count);
+    work[count] = p->weights[k];
+    centre[count] = p->estimate[k] / c->count;
+    scale[count] = sqrt(variance);
+    const double own = scatter / variance;
+    df[count++] = 1 / (own * own / df[0] + (1 - own) * (1 - own) / DRIFT_DF);
+  }
+  centre[0] /= work[0];
+  return (t_mixture){count, work, centre, scale, df};
+}
+
+static void describe_cases(const column_cases *c, const double covariance,
+                           const double level, double *row) {
   const double df = c->count - 1;
-  const double shared = covariance / (c->count * df);
-  const double se = fmax(sqrt(c->squares / df / c->count + shared), 1e-300);
   row[POOLED_ESTIMATE] = c->mean;
   row[POOLED_CASES] = c->count;
-  row[POOLED_SPREAD] =
-      sqrt(fmax(c->squares / df + shared - c->variance / c->count, 0));
-  test_mean(&(t_mixture){1, &one, &c->mean, &se, &df}, level, null, row);
+  row[POOLED_SPREAD] = sqrt(fmax(
+      (c->squares + covariance / c->count) / df - c->variance / c->count, 0));
   if (!isnan(level)) {
     row[POOLED_SPREAD_LOWER] =
         fmin(spread_limit(c, (1 + level) / 2), row[POOLED_SPREAD]);
@@ -94,29 +141,31 @@ static void test_population(const column_cases *c, const double covariance,
   }
 }
 
-// Welch's t distribution at each point of the grid. `work` holds 3 * grid.
+// Welch's t distribution in each part. `work` holds 3 * parts.
 static t_mixture sample_mixture(const pooled_changes *p, const ptrdiff_t column,
                                 const column_cases *c, double *work) {
-  const ptrdiff_t first = column * p->grid;
-  const double widened = 1 + p->covariance[column] / c->variance;
-  double *scale = work + p->grid;
-  double *df = scale + p->grid;
-  for (int k = 0; k < p->grid; k++) {
-    const double variance = p->variance[first + k];
+  const ptrdiff_t first = column * p->parts;
+  double *scale = work + p->parts;
+  double *df = scale + p->parts;
+  for (int k = 0; k < p->parts; k++) {
+    const double drifting = p->drifting[first + k];
+    const double widened =
+        1 + (drifting == 0) * p->covariance[column] / c->variance;
+    const double variance = p->variance[first + k] + drifting;
     work[k] = p->estimate[first + k] / c->count;
     scale[k] = sqrt(variance * widened) / c->count;
     // The covariance rests on one series of shared shocks.
     df[k] = 2 / (p->doubt[first + k] / (variance * variance) +
                  3 * pow(1 - 1 / widened, 2) / p->points);
   }
-  return (t_mixture){p->grid, p->weights + first, work, scale, df};
+  return (t_mixture){p->parts, p->weights + first, work, scale, df};
 }
 
 void test_pooled(const runner *run, const pooled_changes *pooled,
                  const double level, const bool nested, const double *null,
                  double *rows) {
   const ptrdiff_t columns = pooled->columns;
-  double *work = new_doubles(run, 3 * (ptrdiff_t)pooled->grid);
+  double *work = new_doubles(run, 4 * ((ptrdiff_t)pooled->parts + 1));
   for (ptrdiff_t k = 0; k < SCOPES * columns * POOLED_FIELDS; k++) {
     rows[k] = NAN;
   }
@@ -125,18 +174,17 @@ void test_pooled(const runner *run, const pooled_changes *pooled,
     if (c.count > 1) {
       double *population = rows + column * POOLED_FIELDS;
       double *sample = population + columns * POOLED_FIELDS;
-      test_population(&c, pooled->covariance[column], level, null[column],
-                      population);
+      describe_cases(&c, pooled->covariance[column], level, population);
       memcpy(sample, population, POOLED_FIELDS * sizeof(double));
+      const t_mixture like = population_mixture(pooled, column, &c, work);
+      test_mean(&like, level, null[column], population);
+      // Allowing for a drift must never lend few cases degrees of freedom.
+      hold_mean(&(t_mixture){1, &(double){1}, &c.mean, &(double){sqrt(scatter_of_mean(&c))},
+                             &(double){c.count - 1}}, level, null[column], population);
       const t_mixture m = sample_mixture(pooled, column, &c, work);
       test_mean(&m, level, null[columns + column], sample);
       if (nested) {
-        population[POOLED_P] =
-            fmax(population[POOLED_P], two_sided(&m, null[column]));
-        population[POOLED_LOWER] =
-            fmin(population[POOLED_LOWER], sample[POOLED_LOWER]);
-        population[POOLED_UPPER] =
-            fmax(population[POOLED_UPPER], sample[POOLED_UPPER]);
+        hold_mean(&m, level, null[column], population);
       }
     }
   }

@@ -12,6 +12,7 @@
 #include "infer/calibrate_lanes.h"
 #include "infer/classical_null_lanes.h"
 #include "infer/contrast_test_lanes.h"
+#include "infer/drift_lanes.h"
 #include "infer/null_sample_lanes.h"
 #include "infer/population_lanes.h"
 #include "infer/tuning_lanes.h"

@@ -1,0 +1,56 @@
+# A drift that the cases share; see src/infer/drift.h.
+
+# With more distinct times than this, the drift runs straight between knots. A
+# case's cost grows with its square.
+most_knots <- 40
+
+# The `knots`, in steps, and each member's `positions` among them.
+drift_knots <- function(members) {
+  times <- lapply(members, function(member) as.double(member$time))
+  step <- stats::median(mapply(function(time, member) {
+    diff(range(time)) / max(member$design$times)
+  }, times, members))
+  all <- sort(unique(unlist(times)))
+  count <- min(length(all), most_knots)
+  knots <- all[round(seq(1, length(all), length.out = count))]
+  position <- stats::approx(knots, seq_len(count) - 1, unlist(times))$y
+  list(
+    knots = (knots - knots[1]) / step,
+    positions = unname(split(position, rep(seq_along(times), lengths(times))))
+  )
+}
+
+# The drift's autocorrelations, and the prior odds of each against no drift.
+# Higher odds hold the size under a drift too weak to be seen, and cost power
+# when there is none. These were chosen by simulation with 3 to 10 cases.
+drift_rhos <- c(0, 0.6, 0.88, 0.98)
+drift_odds <- c(0.1, 0.15, 1, 6)
+
+# The variance of its innovations over a case's own runs in equal ratios, from
+# one that the mean of the cases would hardly show to one that swamps them. Most
+# of the prior lies where a drift matters, but is hard to see.
+least_drift <- 0.1
+most_drift <- 10
+drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
+
+drift_models <- function(cases, max_rho) {
+  count <- length(drift_sizes)
+  logs <- seq(log(least_drift / cases), log(most_drift), length.out = count)
+  list(
+    rho = rep(pmin(drift_rhos, max_rho), each = count),
+    variance = rep(exp(logs), length(drift_rhos)),
+    odds = c(outer(drift_sizes, drift_odds))
+  )
+}
+
+# A pool is said to show a drift if its data are so much likelier with one.
+clear_drift <- 30
+
+# NA for a pool that was stored before drifts were allowed for.
+shows_drift <- function(pool) {
+  if (is.null(pool[["drifts"]])) {
+    return(NA)
+  }
+  none <- sum(pool$weights[pool$drifting[, 1] == 0, 1])
+  1 - none > clear_drift * sum(pool$drifts$odds) * none
+}

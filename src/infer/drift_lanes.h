@@ -1,0 +1,50 @@
+#ifndef SHORTLAG_DRIFT_LANES_H
+#define SHORTLAG_DRIFT_LANES_H
+
+#include "base/cholesky_lanes.h"
+#include "infer/drift.h"
+
+// The lanes run along the models of the drift.
+void KERNEL(fit_drifts)(const drift_priors *priors, const double *sums,
+                        const double discount, double *work, double *out) {
+  const int knots = priors->knots;
+  const ptrdiff_t last = drift_length(knots, priors->contrasts) - 1;
+  const ptrdiff_t effects = drift_row(knots, knots + 1);
+  const double df = sums[last];
+  vdouble *matrix = (vdouble *)work;
+  vdouble *drift = matrix + drift_row(knots, knots);
+  for (ptrdiff_t first = 0; first < DRIFTS; first += LANES, out += LANES) {
+    for (ptrdiff_t i = 0; i < last; i++) {
+      matrix[i] = splat(sums[i] * (i < effects ? 1 / discount : 1));
+    }
+    for (ptrdiff_t knot = 0; knot < knots; knot++) {
+      vdouble *end = matrix + drift_row(knots, knot) + knot;
+      *end += vload(priors->diagonal + knot * DRIFTS + first);
+      if (knot > 0) {
+        end[-1] += vload(priors->beside + knot * DRIFTS + first);
+      }
+    }
+    const vdouble logs = factor_rows(matrix, knots);
+    const vdouble left =
+        vmax(1 - solve_row(matrix, knots, drift) / df, splat(1e-12));
+    const vdouble fields[] = {
+        [DRIFT_LOG_RATIO] = 0.5 * (vload(priors->log_determinant + first) -
+                                   logs - df * vlog(left)),
+        [DRIFT_LEFT] = left};
+    store_columns(fields, DRIFT_FIELDS, out, DRIFTS);
+    for (int knot = knots - 1; knot >= 0; knot--) {
+      const vdouble *row = matrix + drift_row(knots, knot);
+      drift[knot] *= row[knot];
+      for (int k = 0; k < knot; k++) {
+        drift[k] -= row[k] * drift[knot];
+      }
+    }
+    store_columns(drift, knots, out + (ptrdiff_t)DRIFT_FIELDS * DRIFTS, DRIFTS);
+    for (ptrdiff_t which = 0; which < priors->contrasts; which++) {
+      vstore(out + (DRIFT_FIELDS + knots + which) * DRIFTS,
+             left * solve_row(matrix, knots, matrix + effects + which * knots));
+    }
+  }
+}
+
+#endif

@@ -1,0 +1,25 @@
+// What one case brings to a pool of contrasts; see pool_changes.h.
+#ifndef SHORTLAG_EVIDENCE_H
+#define SHORTLAG_EVIDENCE_H
+
+#include "infer/contrast_test.h"
+#include "infer/drift.h"
+
+// What a case says of each contrast at each point of the grid. The doubt is the
+// variance of the variance. A contrast of zeros has none of them.
+enum { EVIDENCE_ESTIMATE, EVIDENCE_VARIANCE, EVIDENCE_DOUBT, EVIDENCE_FIELDS };
+
+// A study's evidence is its likelihood[grid], then [contrasts][FIELDS][grid].
+static inline ptrdiff_t evidence_length(const int grid, const int contrasts) {
+  return grid * (1 + (ptrdiff_t)contrasts * EVIDENCE_FIELDS);
+}
+
+// From values[studies][points], writes evidence[studies][evidence_length()] and
+// drift[studies][grid][drift_length()]. Node k must be at point k % grid, and
+// weighs prior[k].
+void find_evidence(const runner *run, const contrast_tests *tests,
+                   const drifting_case *drifting, int grid, const double *prior,
+                   const double *values, int studies, double *evidence,
+                   double *drift);
+
+#endif
