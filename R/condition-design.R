@@ -102,10 +102,7 @@ condition_design <- function(sessions, model) {
 # few zeros and ones; they would leave nothing to test against. NULL if the
 # abrupt one does.
 with_noise <- function(design, y) {
-  y <- (y - y[1]) / max(abs(y - y[1]), 1e-300)
-  noisy <- vapply(seq_along(design$shapes), function(shape) {
-    max(abs(stats::.lm.fit(shape_columns(design, shape), y)$residuals)) > 1e-7
-  }, NA)
+  noisy <- vapply(shape_residuals(design, y), \(x) max(abs(x)) > 1e-7, NA)
   fixed <- rep(TRUE, count_terms(design) - design$varying)
   kept <- c(fixed, rep(noisy, each = design$varying))
   design$columns <- design$columns[, kept, drop = FALSE]
@@ -116,10 +113,7 @@ with_noise <- function(design, y) {
 # The conditions, with the reference first.
 check_conditions <- function(labels, reference) {
   if (!reference %in% labels) {
-    stop_shortlag(
-      "phase", "There is no point in the reference condition, ",
-      quoted(reference), "."
-    )
+    stop_shortlag("phase", explain_no_reference(reference))
   }
   levels <- union(reference, labels)
   if (length(levels) == 1) {
@@ -135,4 +129,10 @@ check_conditions <- function(labels, reference) {
     )
   }
   levels
+}
+
+explain_no_reference <- function(reference) {
+  paste0(
+    "There is no point in the reference condition, ", quoted(reference), "."
+  )
 }

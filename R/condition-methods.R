@@ -107,7 +107,7 @@ scale_residuals.condition_test <- function(x, residuals, type) {
 pool_member.condition_test <- function(x) {
   list(
     design = x$design, values = cbind(observed_values(x)), time = x$time,
-    sessions = x$sessions, shape = x$shape,
+    shape = x$shape,
     model = x$model[c("errors", "max_rho", "family", "trend", "reference")]
   )
 }

@@ -107,17 +107,11 @@ condition_centres <- function(design, groups, residuals) {
 
 # Each series' least-squares residuals, in the shape that fits it best.
 onset_residuals <- function(design, y) {
-  unit <- max(abs(y - y[1]))
-  best <- y
-  least <- rep(Inf, ncol(y))
-  for (shape in seq_along(design$shapes)) {
-    fit <- stats::.lm.fit(shape_columns(design, shape), (y - y[1]) / unit)
-    residuals <- as.matrix(fit$residuals)
-    squares <- colSums(residuals^2)
-    best[, squares < least] <- residuals[, squares < least]
-    least <- pmin(least, squares)
-  }
-  unit * best
+  fits <- shape_residuals(design, y)
+  squares <- matrix(vapply(fits, \(x) colSums(x^2), numeric(ncol(y))), ncol(y))
+  best <- max.col(-squares, "first")
+  residuals <- vapply(seq_along(best), \(k) fits[[best[k]]][, k], y[, 1])
+  max(abs(y - y[1])) * residuals
 }
 
 # For each phase, whether nothing varies in its whole condition.

@@ -45,7 +45,8 @@ control_cases <- function(control, panel) {
     return(named_controls(control, groups))
   }
   flags <- control[match(seq_along(panel$length), panel$index)]
-  if (!all(control %in% 0:1) || any(control != flags[panel$index], na.rm = TRUE)) {
+  if (!all(control %in% 0:1) ||
+    any(control != flags[panel$index], na.rm = TRUE)) {
     return(NULL)
   }
   # A flag stands for the labels of the column that decides it.
@@ -80,7 +81,7 @@ read_control_cases <- function(found, panel, exposure, counts) {
   controls <- which(found$controls)
   treated <- which(!found$controls)
   if (length(treated) == 0) {
-    stop_shortlag("control", "`control` names every case, leaving none to test.")
+    stop_shortlag("control", "`control` names every case, so none is tested.")
   }
   labels <- as_text(found$labels %||% panel$cases$case)
   # A control needs only values and times, whatever its phases are.

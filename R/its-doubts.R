@@ -192,7 +192,8 @@ covariate_changes <- function(x) {
     ar1_nodes(rho_angles(design$times))
   )
   changes <- change_contrasts(design)
-  fit <- fit_regression(covariates, regression, changes$vectors[own, , drop = FALSE])
+  vectors <- changes$vectors[own, , drop = FALSE]
+  fit <- fit_regression(covariates, regression, vectors)
   tested <- outer(changes$test == "level", sin(fit$angle) < 0.9, "|")
   p <- added_p(fit, regression, 0)
   any(p[tested] < 0.02 / length(p), na.rm = TRUE)
@@ -209,7 +210,9 @@ has_wild_control <- function(x, residuals, points) {
   }
   distance <- function(y) abs(y - stats::median(y)) / stats::mad(y)
   worst <- which.max(abs(residuals))
-  far <- c(distance(residuals)[worst], distance(rate_of(control))[points[worst]])
+  far <- c(
+    distance(residuals)[worst], distance(rate_of(control))[points[worst]]
+  )
   all(is.finite(far) & far > wild_sds * c(1, 0.5))
 }
 

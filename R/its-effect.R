@@ -17,8 +17,8 @@
 #' With `scale = "relative"` the effect is a share of the projection: -0.2 is a
 #' fall of 20%. For counts that is the rate ratio less 1. Otherwise its interval
 #' also allows for the projection's error about the series' mean, as Fieller's
-#' does, and has no end if the projection could be zero. The projection is that of
-#' [predict()][its-methods]; a time without a point takes its phase's mean
+#' does, and has no end if the projection could be zero. The projection is that
+#' of [predict()][its-methods]; a time without a point takes its phase's mean
 #' season, covariates and control. `"overall"` is a share of the first label's
 #' level. Shares need values with a true zero, and not their logs.
 #'
@@ -51,7 +51,7 @@ its_effect <- function(fit, at = NULL, level = fit$level, ...,
     stop_argument("fit", "a result of its_test()", fit)
   }
   level <- check_level(if (missing(level)) example$level else level)
-  tabulate_cases(check_format(fit), function(x) effect_table(x, at, level, scale))
+  tabulate_cases(check_format(fit), \(x) effect_table(x, at, level, scale))
 }
 
 effect_columns <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
@@ -192,8 +192,8 @@ effect_times <- function(x, at) {
   waiting <- points$times[points$transition] - points$times[points$kept][1]
   if (any(times %in% waiting)) {
     stop_shortlag(
-      "argument", "`at` has ", format_time(at[times %in% waiting][1]), ", which ",
-      "is in a transition, where nothing was fitted."
+      "argument", "`at` has ", format_time(at[times %in% waiting][1]),
+      ", which is in a transition, where nothing was fitted."
     )
   }
   list(times = times, change = change, shown = when$shown)

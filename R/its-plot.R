@@ -16,7 +16,9 @@ effect_band <- function(x) {
     times <- design$times[own]
     sloped <- !isFALSE(x$trend) && length(times) > 1
     knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
-    tests <- test_contrasts(problem_of(x), vectors(change, knots), x$level)$tests
+    tests <- test_contrasts(
+      problem_of(x), vectors(change, knots), x$level
+    )$tests
     margin <- function(limit) {
       squares <- (limit - tests$estimate)^2
       curve <- stats::spline(knots, squares, xout = times)$y
@@ -50,7 +52,8 @@ name_rates <- function(x, unit) {
   if (is.null(x$model$exposure)) {
     return(x$name)
   }
-  paste(x$name, "per", if (unit == 1) "unit of exposure" else format_count(unit))
+  per <- if (unit == 1) "unit of exposure" else format_count(unit)
+  paste(x$name, "per", per)
 }
 
 # A result as it is plotted: values, rates per `unit`, or either against the

@@ -10,11 +10,15 @@ print.its_test <- function(x, digits = 3, ...) {
     "Interrupted series ",
     describe_series(fit$name, count, max(points$times + 1, length(fit$x))),
     if (!is.null(points$control)) {
-      paste0(sprintf(" in %s", quoted(fit[["case"]])), ", against ", name_control(fit))
+      paste0(
+        sprintf(" in %s", quoted(fit[["case"]])), ", against ",
+        name_control(fit)
+      )
     }
   )
   say(
-    "Phases: ", enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")")),
+    "Phases: ",
+    enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")")),
     state_left_out(list(fit), ". ")
   )
   if (fit$modelled > 1) {

@@ -39,7 +39,7 @@ print_lines <- function(x, digits) {
   limits <- c("estimate", "conf.low", "conf.high")
   rows[1, limits] <- unit * rows[1, limits]
   # A slope's ratio differs from 1 only in its later digits.
-  format <- if (counts) \(x, digits) format_ratio(x, digits + 1) else format_value
+  format <- \(values, digits) change_format(x)(values, digits + counts)
   columns <- list(
     phase = ifelse(starts_run(rows$phase), shorten(rows$phase, 20), ""),
     term = rows$term, estimate = format(rows$estimate, digits),
@@ -50,7 +50,8 @@ print_lines <- function(x, digits) {
   cat("\n")
   say(
     "The lines, of ",
-    if (controlled) paste("the", tolower(its_view(x)$name)) else name_rates(x, unit),
+    if (controlled) paste("the", tolower(its_view(x)$name)),
+    if (!controlled) name_rates(x, unit),
     ". The baseline's level is at ", format_time(x$time[1]),
     if (ncol(x$design$columns) > length(x$design$lines$phase)) {
       ", with the other terms at their average"

@@ -70,9 +70,9 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' season shows, the residuals are not AR(1), a trend is left in, one point
 #' carries a change, the fit lies far from a phase's data, a covariate changes
 #' with the phase, the control has a wild point, or the autocorrelation seems to
-#' exceed `max_rho`. They are printed, not warned of. Each is a rough test, so about one sound series in
-#' ten gets one, or more under strong autocorrelation. Their absence proves
-#' little in a short series.
+#' exceed `max_rho`. They are printed, not warned of. Each is a rough test, so
+#' about one sound series in ten gets one, or more under strong autocorrelation.
+#' Their absence proves little in a short series.
 #'
 #' @section The level and slope tests:
 #' The tests average the generalised least-squares t test over the errors that
@@ -136,10 +136,10 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #'   population at risk. With `data` it may be a column.
 #' @param transition Whole numbers: how many steps after each change to leave
 #'   out of the fit. One number, or one for each change.
-#' @param control `NULL`, or a number for each point, with `NA` in its gaps; with
-#'   `data` it may be a column. For counts, divide it by its own exposure if that
-#'   varies. With `| case` it may instead name the control cases, or be a logical
-#'   column that marks them.
+#' @param control `NULL`, or a number for each point, with `NA` in its gaps;
+#'   with `data` it may be a column. For counts, divide it by its own exposure
+#'   if that varies. With `| case` it may instead name the control cases, or be
+#'   a logical column that marks them.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
 #'   the median-unbiased estimate of the errors' autocorrelation, with its
@@ -250,7 +250,7 @@ its_sessions <- function(series, panel, transition, control) {
   sessions$transition <- !sessions$kept
   if (!is.null(control)) {
     sessions$kept <- sessions$kept & !is.na(control$values)
-    check_left(sessions$kept, "control", "`control` has no value at any time of")
+    check_left(sessions$kept, "control", "`control` has no value anywhere in")
     sessions$control <- control
   }
   sessions

@@ -50,8 +50,9 @@ spread_prior <- function(design, unequal) {
 }
 
 # A member as C pools it, with what it says at each point of the `grid`, and of
-# a `drift` at so many `knots`, among which it has a `position`.
-pooled_case <- function(member, weights, grid, unit, knots, position) {
+# a drift at so many `knots`. It has a `position` among those, and a `shape` in
+# each study.
+pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   design <- member$design
   values <- member$values / unit
   fitted <- design$phase <= design$modelled
@@ -65,7 +66,7 @@ pooled_case <- function(member, weights, grid, unit, knots, position) {
     prior <- spread_prior(design, unequal)
     spec <- list(
       grid = length(grid$angle), prior = prior, knots = knots,
-      position = position[problem$points]
+      position = position[problem$points], shape = shape[alike$series]
     )
     found[[length(found) + 1]] <- .Call(
       C_case_evidence, problem$response, model, vectors, spec, engine()
@@ -79,12 +80,12 @@ pooled_case <- function(member, weights, grid, unit, knots, position) {
     }
     do.call(cbind, lapply(found, `[[`, name))[, order(unlist(series))]
   }
-  shape <- min(member$shape %||% 1, length(design$shapes))
+  own <- min(member$shape %||% 1, length(design$shapes))
   list(
     times = design$times[fitted], vectors = vectors,
     evidence = in_order("evidence"), drift = in_order("drift"),
     position = position,
-    columns = shape_columns(design, shape)[fitted, , drop = FALSE],
+    columns = shape_columns(design, own)[fitted, , drop = FALSE],
     values = values[fitted, ]
   )
 }
@@ -100,16 +101,19 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
   sizes <- vapply(members, \(x) max(abs(x$values - x$values[1])), 0)
   unit <- if (design$model$family == "count") 1 else max(sizes)
   drift <- drift_knots(members)
+  shapes <- shared_shapes(members)
   sums <- 0
   cases <- map_with_progress(seq_along(members), function(i) {
     case <- pooled_case(
       members[[i]], weights[[i]], grid, unit, length(drift$knots),
-      drift$positions[[i]]
+      drift$positions[[i]], shapes[[i]]
     )
     sums <<- sums + case$drift
     c(case[names(case) != "drift"], list(slot = slots[[i]]))
   })
-  drifts <- drift_models(length(members), design$model$max_rho)
+  drifts <- drift_models(
+    length(members), design$model$max_rho, design$varying > 0
+  )
   spec <- c(grid, list(
     contrasts = length(terms), studies = ncol(members[[1]]$values),
     slots = max(unlist(slots)), knots = drift$knots, drifts = drifts,

@@ -1,29 +1,24 @@
 # Pooling experiments, by condition.
 
-# The members with their effects taken against another `reference`. One that
-# lacks it has the `reason` instead.
-against_reference <- function(members, reference) {
+# Why each member is left out of a pool against this `reference`, or NA.
+lacks_reference <- function(members, reference) {
   if (length(reference) > 1) {
     stop_argument("reference", "one label, for a pool of conditions", reference)
   }
-  lapply(members, function(member) {
-    if (is.null(member) || member$model$reference == reference) {
-      return(member)
-    }
-    model <- replace(member$design$model, "reference", reference)
-    tryCatch(
-      replace(member, "design", list(
-        with_noise(condition_design(member$sessions, model), c(member$values))
-      )),
-      shortlag_error = function(error) list(reason = conditionMessage(error))
-    )
-  })
+  has <- vapply(members, \(member) reference %in% member$design$labels, NA)
+  ifelse(has, NA, explain_no_reference(reference))
 }
 
-pool_conditions <- function(members) {
-  tests <- lapply(members, function(member) member$design$contrasts$test)
-  terms <- unique(unlist(tests))
-  weights <- lapply(tests, function(own) 1 * outer(own, terms, "=="))
+# Against another `reference` than their own, the cases' effects are differences
+# of those that were fitted.
+pool_conditions <- function(members, reference = NULL) {
+  designs <- lapply(members, `[[`, "design")
+  reference <- reference %||% designs[[1]]$model$reference
+  terms <- setdiff(unlist(lapply(designs, `[[`, "labels")), reference)
+  weights <- lapply(designs, function(design) {
+    own <- design$contrasts$test
+    outer(own, terms, "==") - outer(own == reference, terms %in% design$labels)
+  })
   pooled <- pool_contrasts(members, weights, terms, nested = TRUE)
   pooled$moments <- list2DF(stack_columns(Map(function(member, case) {
     values <- split(member$values[, 1], point_labels(member$design))

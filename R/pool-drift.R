@@ -33,13 +33,21 @@ least_drift <- 0.1
 most_drift <- 10
 drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 
-drift_models <- function(cases, max_rho) {
+# A slow onset and a drift can pass for each other. So the estimates of
+# conditions leave the cases' own only as a drift shows, and its variance then
+# counts more; see src/infer/pool_changes.h. These held the size with 10 cases
+# at the least cost in power with 3.
+onset_bar <- 2
+onset_caution <- 3
+
+drift_models <- function(cases, max_rho, onsets = FALSE) {
   count <- length(drift_sizes)
   logs <- seq(log(least_drift / cases), log(most_drift), length.out = count)
   list(
     rho = rep(pmin(drift_rhos, max_rho), each = count),
     variance = rep(exp(logs), length(drift_rhos)),
-    odds = c(outer(drift_sizes, drift_odds))
+    odds = c(outer(drift_sizes, drift_odds)), bar = onsets * onset_bar,
+    caution = onsets * onset_caution
   )
 }
 
@@ -53,4 +61,25 @@ shows_drift <- function(pool) {
   }
   none <- sum(pool$weights[pool$drifting[, 1] == 0, 1])
   1 - none > clear_drift * sum(pool$drifts$odds) * none
+}
+
+# The drift is judged with one onset for all the cases, their likeliest: if each
+# chose its own, they would hide the drift between them. For each member, its
+# shape in each study, or the abrupt one if it lacks that.
+shared_shapes <- function(members) {
+  studies <- ncol(members[[1]]$values)
+  shapes <- lapply(members, function(member) member$design$shapes)
+  if (max(lengths(shapes)) == 1) {
+    return(rep(list(rep(1, studies)), length(members)))
+  }
+  keys <- lapply(shapes, function(own) paste(names(own), own))
+  priors <- unlist(shapes)[!duplicated(unlist(keys))]
+  places <- lapply(keys, match, x = unique(unlist(keys)), nomatch = 1)
+  logs <- Map(function(member, place) {
+    fits <- shape_residuals(member$design, member$values)
+    squares <- do.call(rbind, lapply(fits, \(x) colSums(x^2) + 1e-300))
+    -nrow(member$values) / 2 * log(squares[place, , drop = FALSE])
+  }, members, places)
+  best <- max.col(t(Reduce(`+`, logs) + log(priors)), "first")
+  lapply(places, function(place) as.double(place[best]))
 }

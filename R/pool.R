@@ -40,14 +40,14 @@
 #' @section Cases that move together:
 #' Weather, a school term or a national trend moves all cases at once, and can
 #' pass for an effect in each. So pools of effects allow for a drift that the
-#' cases share, with its own autocorrelation, and take it out of the estimates as
-#' far as it can be told from them. Staggered starts are what tell it apart. That
-#' costs independent cases a little power, and needs times that mean the same in
-#' every case. `max_rho` bounds the drift's autocorrelation too. `glance()` says
-#' whether a `drift` clearly shows.
+#' cases share, with its own autocorrelation, and take it out of the estimates
+#' as far as it can be told from them. Staggered starts are what tell it apart.
+#' That costs independent cases a little power, and needs times that mean the
+#' same in every case. `max_rho` bounds the drift's autocorrelation too.
+#' `glance()` says whether a `drift` clearly shows.
 #'
-#' In all pools, the mean correlation of the cases' innovations at the same times
-#' is estimated, and a positive one widens the intervals.
+#' In all pools, the mean correlation of the cases' innovations at the same
+#' times is estimated, and a positive one widens the intervals.
 #'
 #' @param x A result of [condition_test()], [its_test()] or [biascorrect()] with
 #'   `| case`. For the methods, a result of `pool_cases()`.
@@ -126,10 +126,10 @@ plan_pool <- function(x, members, group, reference) {
   pool <- function(set, k) pool_ar(members[set], model)
   if (!is.null(model$reference)) {
     model$reference <- reference %||% model$reference
-    members <- against_reference(members, model$reference)
-    lost <- lapply(members, `[[`, "reason")
-    reason[lengths(lost) > 0] <- unlist(lost)
-    pool <- function(set, k) pool_conditions(members[set])
+    reason[is.na(reason)] <- lacks_reference(
+      members[is.na(reason)], model$reference
+    )
+    pool <- function(set, k) pool_conditions(members[set], model$reference)
   } else if (is.null(model$order)) {
     reason[vapply(designs, \(design) identical(design$modelled, 1L), NA)] <-
       "one point after the change gives no line. Use `trend = FALSE`."

@@ -109,3 +109,12 @@ shape_columns <- function(design, shape) {
   own <- terms + design$varying * (shape - 2) + seq_len(design$varying)
   design$columns[, c(fixed, own), drop = FALSE]
 }
+
+# For each shape, the least-squares residuals of the columns of `y`, in units of
+# their greatest distance from the first value.
+shape_residuals <- function(design, y) {
+  y <- (y - y[1]) / max(abs(y - y[1]), 1e-300)
+  lapply(seq_along(design$shapes), function(shape) {
+    as.matrix(stats::.lm.fit(shape_columns(design, shape), y)$residuals)
+  })
+}

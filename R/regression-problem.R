@@ -66,7 +66,7 @@ problem_of <- function(x) {
 
 # A result's values, less any control. That of counts is in the design instead.
 compared_values <- function(x) {
-  control <- if (x$model$family != "count") kept_control(x)
+  control <- if (x$design$model$family != "count") kept_control(x)
   observed_values(x) - (control$values %||% 0)
 }
 

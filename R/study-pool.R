@@ -33,7 +33,8 @@
 #'   full effect.
 #' @param drift `NULL`, or for an intervention numbers from 0 to 0.99: the share
 #'   of the errors' variance that goes to an AR(1) process common to all cases.
-#' @param drift_rho Numbers strictly between -1 and 1: that process' coefficient.
+#' @param drift_rho Numbers strictly between -1 and 1: that process'
+#'   coefficient.
 #' @param trend `TRUE` or `FALSE`, or for an intervention `"after"`: as in the
 #'   analysis.
 #' @inheritParams its_test
@@ -169,7 +170,8 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
     })
     judge_pools(members, true[studies, ], plan)
   })
-  list(term = judged[[1]]$term, sums = Reduce(`+`, lapply(judged, `[[`, "sums")))
+  sums <- Reduce(`+`, lapply(judged, `[[`, "sums"))
+  list(term = judged[[1]]$term, sums = sums)
 }
 
 # `true` has each study's mean effect in the population, and then in the sample.

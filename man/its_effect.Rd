@@ -50,8 +50,8 @@ signed as B less A.
 With \code{scale = "relative"} the effect is a share of the projection: -0.2 is a
 fall of 20\%. For counts that is the rate ratio less 1. Otherwise its interval
 also allows for the projection's error about the series' mean, as Fieller's
-does, and has no end if the projection could be zero. The projection is that of
-\link[=its-methods]{predict()}; a time without a point takes its phase's mean
+does, and has no end if the projection could be zero. The projection is that
+of \link[=its-methods]{predict()}; a time without a point takes its phase's mean
 season, covariates and control. \code{"overall"} is a share of the first label's
 level. Shares need values with a true zero, and not their logs.
 }

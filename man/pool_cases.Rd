@@ -112,14 +112,14 @@ the mean, the more so the less it says itself.
 
 Weather, a school term or a national trend moves all cases at once, and can
 pass for an effect in each. So pools of effects allow for a drift that the
-cases share, with its own autocorrelation, and take it out of the estimates as
-far as it can be told from them. Staggered starts are what tell it apart. That
-costs independent cases a little power, and needs times that mean the same in
-every case. \code{max_rho} bounds the drift's autocorrelation too. \code{glance()} says
-whether a \code{drift} clearly shows.
+cases share, with its own autocorrelation, and take it out of the estimates
+as far as it can be told from them. Staggered starts are what tell it apart.
+That costs independent cases a little power, and needs times that mean the
+same in every case. \code{max_rho} bounds the drift's autocorrelation too.
+\code{glance()} says whether a \code{drift} clearly shows.
 
-In all pools, the mean correlation of the cases' innovations at the same times
-is estimated, and a positive one widens the intervals.
+In all pools, the mean correlation of the cases' innovations at the same
+times is estimated, and a positive one widens the intervals.
 }
 
 \examples{

@@ -79,7 +79,8 @@ full effect.}
 \item{drift}{\code{NULL}, or for an intervention numbers from 0 to 0.99: the share
 of the errors' variance that goes to an AR(1) process common to all cases.}
 
-\item{drift_rho}{Numbers strictly between -1 and 1: that process' coefficient.}
+\item{drift_rho}{Numbers strictly between -1 and 1: that process'
+coefficient.}
 }
 \value{
 A data frame with a row for each cell, \code{term} and \code{scope}: the

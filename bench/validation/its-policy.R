@@ -9,7 +9,7 @@ controlled_pair <- function(n, mean_count, effect) {
     logs <- 0.2 * common + (0.5 + effect) * after + rnorm(n, 0, 0.1)
     rpois(n, mean_count * exp(logs))
   }
-  data.frame(time = seq_len(n), after, y = observe(effect), control = observe(0))
+  data.frame(time = 1:n, after, y = observe(effect), control = observe(0))
 }
 
 parts$`its-control` <- function() {
@@ -41,7 +41,8 @@ parts$`its-control` <- function() {
     data.frame(
       cells[i, ], size = in_percent(mean(null$p <= 0.05)),
       coverage = in_percent(mean(real$covers)),
-      bias = round(mean(real$error), 3), power = in_percent(mean(real$p <= 0.05)),
+      bias = round(mean(real$error), 3),
+      power = in_percent(mean(real$p <= 0.05)),
       as_covariate = in_percent(mean(covariate$p <= 0.05)),
       doubted = in_percent(mean(covariate$doubted))
     )
@@ -50,18 +51,23 @@ parts$`its-control` <- function() {
 
 # A rise of 10 innovation sds, complete at the fourth of 12 + 12 points.
 parts$`its-transition` <- function() {
-  cells <- expand.grid(transition = c(0, 3), trend = c(FALSE, TRUE), rho = c(0, 0.5))
+  cells <- expand.grid(
+    transition = c(0, 3), trend = c(FALSE, TRUE), rho = c(0, 0.5)
+  )
   in_parallel(seq_len(nrow(cells)), function(i) {
     ramp <- 10 * pmin(pmax(1:24 - 12, 0) / 4, 1)
     found <- replicate(2000, {
       y <- ramp + c(simulate(arma_model(cells$rho[i]), n = 24))
-      fit <- its_test(y, 13, trend = cells$trend[i], transition = cells$transition[i])
+      fit <- its_test(
+        y, 13, trend = cells$trend[i], transition = cells$transition[i]
+      )
       limits <- confint(fit)[1, ]
       c(coef(fit)[[1]], limits[1] > 0, prod(limits - 10) <= 0)
     })
     data.frame(
       cells[i, 3:1], estimate = round(mean(found[1, ]), 2),
-      power = in_percent(mean(found[2, ])), coverage = in_percent(mean(found[3, ]))
+      power = in_percent(mean(found[2, ])),
+      coverage = in_percent(mean(found[3, ]))
     )
   })
 }

@@ -1,6 +1,6 @@
 parts$`pool-changes` <- function() {
   cells <- expand.grid(n = c(10, 30), cases = c(3, 10), trend = c(FALSE, TRUE))
-  stack(seq_len(nrow(cells)), function(i) {
+  in_parallel(seq_len(nrow(cells)), function(i) {
     largest <- function(...) {
       study <- study_pool(
         cells$cases[i], cells$n[i], ..., level_change = 0,
@@ -11,14 +11,14 @@ parts$`pool-changes` <- function() {
     }
     robust <- sapply(c(1 / 4, 4), function(ratio) {
       largest(
-        c(0, 0.9), errors = "robust", sd_ratio = ratio, noise = 0.3, nsim = 2000
+        c(0, 0.9), errors = "robust", sd_ratio = ratio, noise = 0.3, nsim = 1000
       )
     })
     data.frame(
       cells[i, c(2, 1, 3)],
-      t(largest(c(0, 0.5, 0.9), c(0, 0.5, 2), nsim = 20000)),
+      t(largest(c(0, 0.5, 0.9), c(0, 0.5, 2), nsim = 3000)),
       correlated = max(
-        largest(0.5, correlation = 0.6, baseline = 0.5, nsim = 10000)
+        largest(0.5, correlation = 0.6, baseline = 0.5, nsim = 3000)
       ),
       robust = max(robust)
     )
@@ -42,9 +42,9 @@ parts$`pool-rivals` <- function() {
       )
     }, NA)
   }
-  stack(c(3, 5, 10), function(cases) {
+  in_parallel(c(10, 5, 3), function(cases) {
     rate <- function(scope, ...) {
-      study <- study_pool(cases, 20, 0.4, ..., nsim = 20000)
+      study <- study_pool(cases, 20, 0.4, ..., nsim = 5000)
       in_percent(study$rate[study$term == "level" & study$scope == scope])
     }
     lme <- in_percent(
@@ -55,7 +55,7 @@ parts$`pool-rivals` <- function() {
       lme_intercept = lme[2], power_population = rate("population", 0, 1.5),
       power_sample = rate("sample", 0, 1.5)
     )
-  })
+  })[3:1, ]
 }
 
 # The regression on each person's centred lag, with a random coefficient.

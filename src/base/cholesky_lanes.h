@@ -30,8 +30,8 @@ INLINE vdouble factor_rows(vdouble *matrix, const int count) {
   vdouble logs = {0};
   vdouble *row = matrix;
   for (int i = 0; i < count; row += ++i) {
-    const vdouble left = vmax(row[i] - solve_row(matrix, i, row),
-                              1e-14 * row[i] + 1e-300);
+    const vdouble left =
+        vmax(row[i] - solve_row(matrix, i, row), 1e-14 * row[i] + 1e-300);
     row[i] = 1 / vsqrt(left);
     logs += vlog(left);
   }

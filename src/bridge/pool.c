@@ -34,14 +34,18 @@ SEXP case_evidence(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
   const ptrdiff_t length = evidence_length(grid, tests.count);
   double *evidence = new_doubles(&run, studies * length);
   const int knots = int_field(spec, "knots", 1, 1000);
-  const drifting_case drifting = {&r, knots, positions_of(spec, r.points, knots),
-                                  new_doubles(&run, 2 * (ptrdiff_t)r.points + knots + 1)};
+  const drifting_case drifting = {
+      &r, knots, positions_of(spec, r.points, knots),
+      new_doubles(&run, 2 * (ptrdiff_t)r.points + knots + 1)};
   const ptrdiff_t sums = grid * drift_length(knots, tests.count);
   double *drift = new_doubles(&run, studies * sums);
-  find_evidence(&run, &tests, &drifting, grid, doubles_field(spec, "prior", r.nodes),
+  find_evidence(&run, &tests, &drifting, grid,
+                doubles_field(spec, "prior", r.nodes),
+                indices_field(&run, spec, "shape", studies, r.shapes),
                 as_doubles(values, r.points), studies, evidence, drift);
   return pack_list((part[]){{"evidence", evidence, length, studies},
-                            {"drift", drift, sums, studies}, {0}});
+                            {"drift", drift, sums, studies},
+                            {0}});
 }
 
 static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
@@ -75,12 +79,16 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
   plan.prior = doubles_field(spec, "prior", plan.grid);
   SEXP drifts = field(spec, "drifts");
   const int knots = length_of(field(spec, "knots"));
-  plan.drifts = new_drift_priors(&run, knots, plan.contrasts, doubles_field(spec, "knots", 1),
+  plan.drifts = new_drift_priors(&run, knots, plan.contrasts,
+                                 doubles_field(spec, "knots", 1),
                                  doubles_field(drifts, "rho", DRIFTS),
                                  doubles_field(drifts, "variance", DRIFTS));
   plan.drift_odds = doubles_field(drifts, "odds", DRIFTS);
-  plan.drift_sums = doubles_field(spec, "sums", (R_xlen_t)plan.studies * plan.grid *
-                                                    drift_length(knots, plan.contrasts));
+  plan.drift_bar = double_field(drifts, "bar");
+  plan.drift_caution = double_field(drifts, "caution");
+  plan.drift_sums = doubles_field(spec, "sums",
+                                  (R_xlen_t)plan.studies * plan.grid *
+                                      drift_length(knots, plan.contrasts));
   pooled_case *each = run.allocate((size_t)plan.cases, sizeof *each);
   for (int i = 0; i < plan.cases; i++) {
     each[i] = as_pooled_case(&run, &plan, VECTOR_ELT(cases, i));

@@ -3,9 +3,7 @@
 #include <string.h>
 
 // Averages one contrast over the fits at each point of the grid. `shares` sum
-// to 1 at each point. A contrast in shapes keeps the case's own estimate,
-// `kept`, at every point; its distance from the fits there adds to the
-// variance.
+// to 1 at each point, and `kept` is the case's own estimate.
 static void mix_fits(const regression *r, const int grid, const double *shares,
                      const double *estimates, const double *errors,
                      const double kept, double *out) {
@@ -22,6 +20,7 @@ static void mix_fits(const regression *r, const int grid, const double *shares,
   for (int k = 0; k < grid; k++) {
     doubt[k] -= variance[k] * variance[k];
     if (r->varying > 0 && variance[k] > 0) {
+      out[EVIDENCE_HELD * grid + k] = kept - estimate[k];
       estimate[k] = kept;
     }
   }
@@ -32,19 +31,18 @@ static void mix_fits(const regression *r, const int grid, const double *shares,
   }
 }
 
-// What a study says of the drift, in the likeliest fit at each point of the
-// grid. `before` has those fits for the study before, whose sums precede these.
+// What a study says of the drift, in its likeliest fit of a `shape` at each
+// point of the grid. `before` has those fits for the study before, whose sums
+// precede these.
 static void weigh_drift(const drifting_case *c, const contrast_tests *tests,
-                        const int grid, const double *shares, const double *y,
-                        int *before, double *sums) {
+                        const int grid, const int shape, const double *shares,
+                        const double *y, int *before, double *sums) {
   const regression *r = c->model;
   const ptrdiff_t length = drift_length(c->knots, tests->count);
   for (int k = 0; k < grid; k++, sums += length) {
-    int best = k * r->shapes;
-    for (int node = k; node < r->nodes; node += grid) {
-      for (int fit = node * r->shapes; fit < (node + 1) * r->shapes; fit++) {
-        best = shares[fit] > shares[best] ? fit : best;
-      }
+    int best = k * r->shapes + shape;
+    for (int fit = best; fit < fit_count(r); fit += grid * r->shapes) {
+      best = shares[fit] > shares[best] ? fit : best;
     }
     if (before[k] == best + 1) {
       memcpy(sums, sums - grid * length, (size_t)length * sizeof *sums);
@@ -58,8 +56,8 @@ static void weigh_drift(const drifting_case *c, const contrast_tests *tests,
 
 void find_evidence(const runner *run, const contrast_tests *tests,
                    const drifting_case *drifting, const int grid,
-                   const double *prior, const double *values, const int studies,
-                   double *evidence, double *drift) {
+                   const double *prior, const int *shapes, const double *values,
+                   const int studies, double *evidence, double *drift) {
   const regression *r = tests->model;
   int *before = new_ints(run, grid);
   const ptrdiff_t fits = fit_count(r);
@@ -75,8 +73,10 @@ void find_evidence(const runner *run, const contrast_tests *tests,
     for (int fit = 0; fit < fits; fit++) {
       shares[fit] /= likelihood[fit / r->shapes % grid];
     }
-    weigh_drift(drifting, tests, grid, shares, values + study * r->points, before,
-                drift + study * grid * drift_length(drifting->knots, tests->count));
+    weigh_drift(drifting, tests, grid, shapes[study], shares,
+                values + study * r->points, before,
+                drift +
+                    study * grid * drift_length(drifting->knots, tests->count));
     for (int which = 0; which < tests->count; which++) {
       const ptrdiff_t row = study * tests->count + which;
       mix_fits(r, grid, shares, found.node_estimates + row * fits,

@@ -6,8 +6,16 @@
 #include "infer/drift.h"
 
 // What a case says of each contrast at each point of the grid. The doubt is the
-// variance of the variance. A contrast of zeros has none of them.
-enum { EVIDENCE_ESTIMATE, EVIDENCE_VARIANCE, EVIDENCE_DOUBT, EVIDENCE_FIELDS };
+// variance of the variance. A contrast in shapes is held at the case's own
+// estimate, so far above the fit at that point; the variance includes the
+// square of that. A contrast of zeros has none of them.
+enum {
+  EVIDENCE_ESTIMATE,
+  EVIDENCE_VARIANCE,
+  EVIDENCE_DOUBT,
+  EVIDENCE_HELD,
+  EVIDENCE_FIELDS
+};
 
 // A study's evidence is its likelihood[grid], then [contrasts][FIELDS][grid].
 static inline ptrdiff_t evidence_length(const int grid, const int contrasts) {
@@ -16,10 +24,10 @@ static inline ptrdiff_t evidence_length(const int grid, const int contrasts) {
 
 // From values[studies][points], writes evidence[studies][evidence_length()] and
 // drift[studies][grid][drift_length()]. Node k must be at point k % grid, and
-// weighs prior[k].
+// weighs prior[k]. The drift is judged in shapes[studies].
 void find_evidence(const runner *run, const contrast_tests *tests,
                    const drifting_case *drifting, int grid, const double *prior,
-                   const double *values, int studies, double *evidence,
-                   double *drift);
+                   const int *shapes, const double *values, int studies,
+                   double *evidence, double *drift);
 
 #endif

@@ -135,17 +135,22 @@ typedef struct {
   // of the cases' own variance that is left.
   double *at_point, *left;
   double *drift; // [knots]: its mean
+  double trust;  // the share of it that is taken out of the estimates
+  // [grid]: of one contrast, the cases' EVIDENCE_HELD summed, and its squares.
+  double *held, *held_squares;
 } mixture;
 
 static const double *sums_at(const mixture *m, const ptrdiff_t k) {
   const change_plan *plan = m->plan;
-  return plan->drift_sums + (m->study * plan->grid + k) *
-                                drift_length(plan->drifts.knots, plan->contrasts);
+  return plan->drift_sums +
+         (m->study * plan->grid + k) *
+             drift_length(plan->drifts.knots, plan->contrasts);
 }
 
 static double fit_of(const mixture *m, const ptrdiff_t k, const ptrdiff_t field,
                      const ptrdiff_t drift) {
-  return m->fits[k * drift_fit_length(&m->plan->drifts) + field * DRIFTS + drift];
+  return m
+      ->fits[k * drift_fit_length(&m->plan->drifts) + field * DRIFTS + drift];
 }
 
 typedef struct {
@@ -163,8 +168,7 @@ static void drift_task(const void *data, const task current) {
    m->fits + current.index * drift_fit_length(priors));
 }
 
-static void weigh_mixture(const runner *run, const mixture *m,
-                          const double excess) {
+static void weigh_mixture(const runner *run, mixture *m, const double excess) {
   const change_plan *plan = m->plan;
   const ptrdiff_t grid = plan->grid;
   const int knots = plan->drifts.knots;
@@ -175,7 +179,8 @@ static void weigh_mixture(const runner *run, const mixture *m,
   double *pairs = m->weights + grid;
   grid_logs(plan, m->study, 1, m->weights);
   for (ptrdiff_t pair = 0; pair < grid * DRIFTS; pair++) {
-    pairs[pair] = m->weights[pair / DRIFTS] + log(plan->drift_odds[pair % DRIFTS]) +
+    pairs[pair] = m->weights[pair / DRIFTS] +
+                  log(plan->drift_odds[pair % DRIFTS]) +
                   fit_of(m, pair / DRIFTS, DRIFT_LOG_RATIO, pair % DRIFTS);
   }
   weigh_logs(m->weights, grid * (1 + DRIFTS));
@@ -186,6 +191,12 @@ static void weigh_mixture(const runner *run, const mixture *m,
   for (ptrdiff_t k = 0; k < grid; k++) {
     none += m->weights[k];
   }
+  double odds = 0;
+  for (int j = 0; j < DRIFTS; j++) {
+    odds += plan->drift_odds[j];
+  }
+  const double against = plan->drift_bar * odds * none;
+  m->trust = against > 0 ? 1 - against / (against + fmax(1 - none, 0)) : 1;
   memset(m->drift, 0, (size_t)knots * sizeof(double));
   for (ptrdiff_t k = 0; k < grid; k++) {
     m->weights[k] = m->left[k] = m->at_point[k] *= none;
@@ -208,6 +219,8 @@ static void sum_cases(const mixture *m, const int which,
   const ptrdiff_t column = m->study * plan->contrasts + which;
   const ptrdiff_t first = column * out->parts;
   memcpy(out->weights + first, m->weights, (size_t)grid * sizeof(double));
+  memset(m->held, 0, (size_t)grid * sizeof(double));
+  memset(m->held_squares, 0, (size_t)grid * sizeof(double));
   for (int i = 0; i < plan->cases; i++) {
     const double *own =
         evidence_of(plan, i, m->study) + evidence_length(plan->grid, which);
@@ -217,6 +230,9 @@ static void sum_cases(const mixture *m, const int which,
       out->estimate[first + k] += estimate[k];
       out->variance[first + k] += variance[k];
       out->doubt[first + k] += own[EVIDENCE_DOUBT * grid + k];
+      const double held = own[EVIDENCE_HELD * grid + k];
+      m->held[k] += held;
+      m->held_squares[k] += held * held;
     }
     out->estimates[column * plan->cases + i] =
         weighted_total(m->at_point, estimate, grid);
@@ -236,23 +252,29 @@ static void sum_drift(const mixture *m, const int which, const ptrdiff_t j,
   for (ptrdiff_t k = 0; k < plan->grid; k++) {
     const double weight = m->weights[plan->grid + k * DRIFTS + j] + 1e-100;
     const double *effect = sums_at(m, k) + drift_row(knots, knots + 1 + which);
-    double apart = out->estimate[first + k] - out->estimate[part];
+    double apart = out->estimate[first + k] - m->held[k] - out->estimate[part];
     for (int knot = 0; knot < knots; knot++) {
       apart -= effect[knot] * fit_of(m, k, DRIFT_FIELDS + knot, j);
     }
     const double left = m->discount * fit_of(m, k, DRIFT_LEFT, j);
+    const double variance =
+        fmax(out->variance[first + k] - m->held_squares[k], 0);
     total += weight;
     const double share = weight / total;
     out->estimate[part] += share * apart;
     out->variance[part] +=
-        share * (left * out->variance[first + k] + (1 - share) * apart * apart -
-                 out->variance[part]);
+        share *
+        (left * variance + (1 - share) * apart * apart - out->variance[part]);
     out->doubt[part] +=
         share * (left * left * out->doubt[first + k] - out->doubt[part]);
-    out->drifting[part] += share * (fit_of(m, k, DRIFT_FIELDS + knots + which, j) -
-                                    out->drifting[part]);
+    out->drifting[part] +=
+        share *
+        (fit_of(m, k, DRIFT_FIELDS + knots + which, j) - out->drifting[part]);
   }
   out->weights[part] = total;
+  out->estimate[part] +=
+      (1 - m->trust) * (out->estimate[first] - out->estimate[part]);
+  out->drifting[part] *= 1 + m->trust * plan->drift_caution;
 }
 
 // Takes the mean drift out of each case's estimate. That is done under plain
@@ -263,15 +285,18 @@ static void steady_cases(const mixture *m, const whitening *w, const int which,
   const ptrdiff_t column = m->study * plan->contrasts + which;
   double *estimates = out->estimates + column * plan->cases;
   const double *variances = out->variances + column * plan->cases;
-  double missed = weighted_total(out->weights + column * out->parts,
-                                 out->estimate + column * out->parts, out->parts);
+  double missed =
+      weighted_total(out->weights + column * out->parts,
+                     out->estimate + column * out->parts, out->parts);
   double count = 0;
   for (int i = 0; i < plan->cases; i++) {
     const pooled_case *c = plan->each + i;
-    drift_effect(&(drifting_case){w->models + i, plan->drifts.knots, c->position, w->work},
+    drift_effect(&(drifting_case){w->models + i, plan->drifts.knots,
+                                  c->position, w->work},
                  w->contrasts[i] + which, w->node[m->study],
                  c->values + m->study * c->model.points, effect);
-    estimates[i] -= weighted_total(effect, m->drift, plan->drifts.knots);
+    estimates[i] -=
+        m->trust * weighted_total(effect, m->drift, plan->drifts.knots);
     missed -= estimates[i];
     count += variances[i] > 0;
   }
@@ -313,6 +338,8 @@ pooled_changes pool_changes(const runner *run, const change_plan *plan) {
                .weights = new_doubles(run, grid * (1 + DRIFTS)),
                .at_point = new_doubles(run, grid),
                .left = new_doubles(run, grid),
+               .held = new_doubles(run, grid),
+               .held_squares = new_doubles(run, grid),
                .drift = new_doubles(run, knots)};
   for (int study = 0; study < plan->studies; study++) {
     grid_logs(plan, study, 1, m.weights);
@@ -322,7 +349,8 @@ pooled_changes pool_changes(const runner *run, const change_plan *plan) {
   const whitening w = new_whitening(run, plan, out.rho);
   double *effect = new_doubles(run, knots);
   for (; m.study < plan->studies; m.study++) {
-    const runner part = part_of_run(run, (double)m.study / plan->studies, 1.0 / plan->studies);
+    const runner part =
+        part_of_run(run, (double)m.study / plan->studies, 1.0 / plan->studies);
     const shared_shocks shocks = study_shocks(run, plan, &w, m.study, &counts);
     out.correlation[m.study] = shocks.correlation;
     // Knots further apart than the times miss the shocks between them.

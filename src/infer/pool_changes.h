@@ -31,6 +31,10 @@ typedef struct {
   const double *angle, *prior; // [grid]; the angle is the arcsine of rho
   drift_priors drifts;
   const double *drift_odds; // [DRIFTS]: each one's prior, over that of none
+  // For contrasts in shapes; else both are 0. The estimates move half way to a
+  // drift's at a likelihood ratio of `bar` in its favour. As they move, up to
+  // `caution` times its variance is added.
+  double drift_bar, drift_caution;
   const double *drift_sums; // [studies][grid][drift_length()], over the cases
 } change_plan;
 

@@ -179,8 +179,10 @@ void test_pooled(const runner *run, const pooled_changes *pooled,
       const t_mixture like = population_mixture(pooled, column, &c, work);
       test_mean(&like, level, null[column], population);
       // Allowing for a drift must never lend few cases degrees of freedom.
-      hold_mean(&(t_mixture){1, &(double){1}, &c.mean, &(double){sqrt(scatter_of_mean(&c))},
-                             &(double){c.count - 1}}, level, null[column], population);
+      hold_mean(&(t_mixture){1, &(double){1}, &c.mean,
+                             &(double){sqrt(scatter_of_mean(&c))},
+                             &(double){c.count - 1}},
+                level, null[column], population);
       const t_mixture m = sample_mixture(pooled, column, &c, work);
       test_mean(&m, level, null[columns + column], sample);
       if (nested) {

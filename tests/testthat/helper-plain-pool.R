@@ -70,6 +70,36 @@ plain_pool_changes <- function(y, columns, grid) {
   list(estimates = means, correlation = shared, p = 2 * pmin(below, 1 - below))
 }
 
+# The same cases, each over its own residual sd, as one regression whose errors
+# share a `drift` with this covariance: the restricted log-likelihood, and the
+# sum of the changes with its variance.
+plain_drifting <- function(y, columns, rho, drift) {
+  own <- stats::toeplitz(rho^(seq_len(nrow(y)) - 1)) / (1 - rho^2)
+  gls <- function(y, x, covariance) {
+    root <- chol(covariance)
+    white <- backsolve(root, cbind(y, x), transpose = TRUE)
+    ols <- stats::lm.fit(white[, -1], white[, 1])
+    variance <- sum(ols$residuals^2) / ols$df.residual
+    list(
+      log = -sum(log(abs(c(diag(root), diag(ols$qr$qr))))) -
+        ols$df.residual / 2 * log(variance),
+      beta = ols$coefficients, sd = sqrt(variance),
+      covariance = variance * chol2inv(ols$qr$qr)
+    )
+  }
+  cases <- seq_len(ncol(y))
+  alone <- lapply(cases, \(i) gls(y[, i], columns[[i]], own))
+  sd <- vapply(alone, `[[`, 0, "sd")
+  x <- do.call(cbind, lapply(cases, \(i) (cases == i) %x% columns[[i]]))
+  each <- diag(ncol(y))
+  fit <- gls(c(t(t(y) / sd)), x, each %x% own + (0 * each + 1) %x% drift)
+  sum <- c(rbind(0, sd))
+  c(
+    log = fit$log - (nrow(y) - 2) * sum(log(sd)),
+    estimate = sum(sum * fit$beta), variance = c(sum %*% fit$covariance %*% sum)
+  )
+}
+
 # AR(1) coefficients of the columns of `y`, over a lattice of populations:
 # the mean and sd of the sample's mean, and each case's shrunken estimate.
 plain_pool_ar <- function(y) {
@@ -105,4 +135,11 @@ plain_pool_ar <- function(y) {
       (rowMeans(means) - mean)^2 + rowMeans(variances) / ncol(y)
     )))
   )
+}
+
+# Until the test ends, pools give a shared drift no chance.
+local_no_drift <- function(env = parent.frame()) {
+  odds <- asNamespace("shortlag")$drift_odds
+  withr::defer(utils::assignInNamespace("drift_odds", odds, "shortlag"), env)
+  utils::assignInNamespace("drift_odds", 1e-200 * odds, "shortlag")
 }

@@ -114,3 +114,5 @@ local_language <- function(locale, env = parent.frame()) {
     .local_envir = env
   )
 }
+
+quietly <- function(code) suppressMessages(suppressWarnings(code))

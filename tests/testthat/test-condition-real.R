@@ -1,5 +1,4 @@
 read_real <- function(file) read.csv(real_data(file))
-quietly <- function(code) suppressMessages(suppressWarnings(code))
 
 test_that("the real N-of-1 trials give their authors' findings", {
   melatonin <- quietly(condition_test(

@@ -169,7 +169,7 @@ test_that("cases are pooled by condition, about their own estimates", {
   expect_within(rows$estimate, mean(coef(fits)), 0.05)
   expect_gte(min(diff(rows$conf.low), -diff(rows$conf.high)), 0)
   turned <- pool_cases(fits, reference = "B")
-  expect_within(as.data.frame(turned)$estimate, -rows$estimate, 0.2)
+  expect_equal(as.data.frame(turned)$estimate, -rows$estimate)
   expect_equal(effect_sizes(pool)$index, "between_smd")
   expect_snapshot(fits)
   expect_snapshot(pool)

@@ -292,7 +292,7 @@ test_that("bad designs are named", {
     its_test(y, c(1, 2))
     its_test(y, "B")
     its_test(y, as.Date("2021-01-01"))
-    its_test(y, rep(c("A", NA, "B"), c(5, 1, 4)))
+    its_test(y, rep(c("A", NA, "A", "B"), c(2, 1, 2, 5)))
     its_test(y[1:5], 4)
     its_test(rep(c(5, 0), each = 5), 6)
     its_test(c(1:5, 9), 6)

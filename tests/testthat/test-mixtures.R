@@ -42,10 +42,13 @@ test_that("weighted quantiles equal their formula, and median() if even", {
   }
 })
 
+staggered <- expand.grid(t = 1:14, id = 1:4)
+staggered$after <- staggered$t > 4 + staggered$id
+
 test_that("pooled changes equal their formulas, with shared shocks", {
   withr::local_seed(1)
-  table <- expand.grid(t = 1:14, id = 1:4)
-  table$after <- table$t > 4 + table$id
+  local_no_drift()
+  table <- staggered
   table$y <- 2 * rnorm(14) + table$id * rnorm(56) / 2 + table$after
   fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
   designs <- lapply(fits$results, `[[`, "design")
@@ -58,6 +61,37 @@ test_that("pooled changes equal their formulas, with shared shocks", {
     expect_equal(pooled$cases$estimate[1:4], plain$estimates)
     expect_equal(pooled$correlation, plain$correlation)
     expect_equal(subset(tidy_result(pooled), term == "level")$p.value, plain$p)
+  }
+})
+
+test_that("each drift's part is that of one regression of all the cases", {
+  withr::local_seed(1)
+  table <- staggered
+  table$y <- table$id * (cumsum(rnorm(14)) / 2 + rnorm(56)) + table$after
+  fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
+  designs <- lapply(fits$results, `[[`, "design")
+  grid <- pooled_grid(designs[[1]])
+  drifts <- drift_models(4, 1)
+  tried <- c(3, 12, 21, 30)
+  plain <- sapply(tried, function(j) {
+    rho <- drifts$rho[j]
+    drift <- drifts$variance[j] * toeplitz(rho^(0:13)) / (1 - rho^2)
+    at <- sapply(
+      sin(grid$angle), plain_drifting, y = matrix(table$y, 14),
+      columns = lapply(designs, `[[`, "columns"), drift = drift
+    )
+    weight <- drifts$odds[j] * grid$prior * exp(at["log", ])
+    mean <- weighted.mean(at["estimate", ], weight)
+    squares <- at["variance", ] + (at["estimate", ] - mean)^2
+    c(sum(weight), mean, weighted.mean(squares, weight))
+  })
+  for (pooled in across_engines(pool_cases(fits)$pools[[1]])) {
+    part <- function(name) pooled[[name]][length(grid$angle) + tried, 1]
+    expect_equal(prop.table(part("weights")), prop.table(plain[1, ]))
+    expect_equal(pooled$unit * part("estimate"), plain[2, ])
+    expect_equal(
+      pooled$unit^2 * (part("variance") + part("drifting")), plain[3, ]
+    )
   }
 })
 

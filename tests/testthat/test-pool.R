@@ -18,7 +18,8 @@ test_that("a case's likelihood is the restricted one", {
   }
 })
 
-test_that("without shared times, the population is the t test of the cases", {
+test_that("with nothing shared, the population is the t test of the cases", {
+  local_no_drift()
   pupils$t <- pupils$t + 100 * pupils$id
   pooled <- pool_cases(
     its_test(y ~ t | id, p, data = pupils, trend = FALSE), level = 0.9
@@ -48,6 +49,31 @@ test_that("pooled changes hold their level, and the sample has the power", {
   power <- subset(study_pool(3, 20, 0.4, 0, 1.5, 4000), term == "level")
   expect_gt(power$rate[2], 0.75)
   expect_gt(power$rate[2], power$rate[1])
+})
+
+test_that("a drift that the cases share does not pass for an effect", {
+  skip_on_cran()
+  withr::local_seed(1)
+  drifting <- function(...) {
+    study <- study_pool(8, 24, 0.2, 0, 0, 500, drift = 0.4, ...)
+    tapply(study$rate, study$scope, max)
+  }
+  most <- c(0.06, 0.08) + rate_tolerance(0.07, 500)
+  expect_true(all(drifting() < most))
+  expect_true(all(drifting(baseline = 0.5) < most))
+  local_no_drift()
+  expect_true(all(drifting() > most))
+})
+
+test_that("a pool says when its cases clearly move together", {
+  table <- study(6, 24)
+  apart <- pool_cases(condition_test(y ~ t | id, p, data = table))
+  table$y <- table$y + 3 * sin(1:24 / 2)
+  together <- pool_cases(condition_test(y ~ t | id, p, data = table))
+  expect_false(glance_result(apart)$drift)
+  expect_true(glance_result(together)$drift)
+  expect_output(print(together), "They do move together")
+  expect_equal(findInterval(3, confint(together)), 1)
 })
 
 test_that("the pooled coefficient is unbiased, and its interval covers", {
@@ -90,6 +116,9 @@ test_that("the unit, the rows' order and a reversed design do not matter", {
   expect_equal(
     numbers(transform(pupils, y = 1e100 * (y + id))[64:1, ]) / 1e100, expected
   )
+  # A case turned upside down would meet a shared drift the other way.
+  local_no_drift()
+  expected <- numbers(pupils)
   turned <- pupils
   turned[turned$id == 4, c("y", "p")] <- with(
     pupils[pupils$id == 4, ], list(-y, ifelse(p == "A", "B", "A"))
@@ -196,7 +225,6 @@ test_that("a pool prints its answer, and names what it cannot take", {
 
 test_that("the real studies pool", {
   skip_on_cran()
-  quietly <- function(code) suppressMessages(suppressWarnings(code))
   read <- function(file) read.csv(real_data(file))
   studies <- read("single-case.csv")
   for (study in split(studies, studies$study)) {

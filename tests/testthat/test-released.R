@@ -37,8 +37,16 @@ expect_column_kept <- function(name, column, old, new) {
   }
 }
 
+drifted <- c(
+  "estimate", "conf.low", "conf.high", "p.value", "std.error", "between.sd",
+  "between.low", "between.high"
+)
+
 # Wrong results that a later release corrected; NEWS.md says why.
-corrected_columns <- list(forecast_ar2 = c("lower", "upper"))
+corrected_columns <- list(
+  forecast_ar2 = c("lower", "upper"), pool_changes = drifted,
+  pool_conditions = drifted
+)
 
 expect_call_kept <- function(name, old, new) {
   expect_identical(new$next_draw, old$next_draw, label = name)

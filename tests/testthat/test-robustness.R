@@ -44,7 +44,8 @@ valid_calls <- function() {
     ),
     study_pool = list(
       cases = 2, n = 8, rho = 0, between_sd = 0, level_change = 1, nsim = 2,
-      correlation = 0, trend = FALSE, baseline = 0.5, spread = 1, noise = NULL
+      correlation = 0, trend = FALSE, baseline = 0.5, spread = 1, noise = NULL,
+      drift = 0.2, drift_rho = 0.9
     ),
     study_pool = list(cases = 2, n = 8, between_sd = 0, nsim = 2, phi2 = NULL),
     cycle_length = list(
@@ -60,7 +61,10 @@ valid_calls <- function() {
     ),
     its_test = list(
       x = round(10 * x), phase = 8, trend = FALSE, family = "count",
-      exposure = NULL
+      exposure = NULL, transition = 0, control = NULL
+    ),
+    its_test = list(
+      x = Wind ~ Day | Month, phase = 9, data = airquality, control = 5
     ),
     condition_test = c(series, list(
       condition = 8, reference = NULL, level = 0.9, scale = "ratio",
@@ -74,7 +78,9 @@ valid_calls <- function() {
       onset = "any", trend = FALSE, max_rho = 1, alpha = 0.1, noise = NULL,
       sd_ratio = NULL, mean_count = NULL, latent_sd = 0.2
     )),
-    its_effect = list(fit = its_test(x, 8), at = 10, level = 0.9),
+    its_effect = list(
+      fit = its_test(x, 8), at = 10, level = 0.9, scale = "relative"
+    ),
     arma_model = list(
       ar = 0.5, ma = 0.5, innovations = "t", sd = 1, start = "zero", shape = 1,
       df = 5
@@ -251,12 +257,13 @@ test_that("every registered routine survives gctorture()", {
     likelihood = 0, df = 9, ahead = 2, probabilities = 0.9, grid = 3,
     prior = rep(1, 3), angle = c(-1, 0, 1), contrasts = 2, studies = 1,
     slots = 12, level = 0.9, null = numeric(4), nested = TRUE, order = 1,
-    trend = FALSE,
-    psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1)
+    trend = FALSE, psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1), knots = 1,
+    position = numeric(12), drifts = drift_models(2, 1), shape = 1
   )
-  case <- c(model, list(
-    vectors = diag(2), values = x, slot = 1:12 + 0,
-    evidence = .Call(C_case_evidence, x, model, diag(2), pool, run)
+  evidence <- .Call(C_case_evidence, x, model, diag(2), pool, run)
+  pool$sums <- evidence$drift
+  case <- c(model, evidence, list(
+    vectors = diag(2), values = x, slot = 1:12 + 0, position = numeric(12)
   ))
   arguments <- list(
     engine_in_use = list(run), column_quantiles = list(x, 0.5, run),
