@@ -70,7 +70,7 @@ run_calibration <- function(design, nsim, seed, count = NULL) {
   spec <- list(
     psi = psi, corrects = as.double(abs(psi[1, ]) <= 0.95), nsim = nsim,
     ridge = correction_ridge(design),
-    noise = sqrt(noise_variance(psi[1, ], design$reliability))
+    noise = sqrt(noise_variance(psi, design$reliability))
   )
   fit <- .Call(C_ar_calibration, design, spec, seed, engine())
   if (is.null(fit) || !all(is.finite(fit$surfaces))) {

@@ -35,18 +35,6 @@ design_key <- function(design, ...) {
   ))
 }
 
-# Partial autocorrelations always come in twos, with zero for the second of
-# AR(1). to_phi() takes any number of pairs, and gives a column for each.
-to_psi <- function(phi) {
-  if (length(phi) == 1) c(phi, 0) else c(phi[1] / (1 - phi[2]), phi[2])
-}
-
-to_phi <- function(psi, order) {
-  dim(psi) <- c(2, length(psi) / 2)
-  psi[1, ] <- psi[1, ] * (1 - psi[2, ])
-  psi[seq_len(order), , drop = FALSE]
-}
-
 # The estimates for each column of `values`: `psi`, with two rows, and
 # whether the values lie `on_line`, a straight one.
 fit_ar <- function(values, design) {
@@ -64,22 +52,44 @@ ar_replicates <- function(design, process, statistic, nsim, seed, keep,
 }
 
 # Fits each model, a column of `psi`, to each of a list of `series` about a mean
-# with so many `terms`, and predicts their last `kept` occasions one step ahead.
-# See src/estimate/prediction.h.
-predict_ar <- function(series, psi, terms, kept = 0, bursts = NULL, noise = 0) {
+# with so many `terms` and any covariates, and predicts the last `kept`
+# occasions one step ahead. See src/estimate/prediction.h.
+predict_ar <- function(series, psi, terms, kept = 0, noise = 0) {
   psi <- as.matrix(psi)
-  spec <- list(
-    terms = terms, kept = kept, noise = rep_len(noise, ncol(psi)),
-    bursts = as.double(bursts %||% lengths(series))
-  )
+  spec <- list(terms = terms, kept = kept, noise = rep_len(noise, ncol(psi)))
   .Call(C_ar_predictions, series, psi, spec, engine())
 }
 
-# The series about 0 and within 1, with the `middle` and `unit` that undo that.
-scale_series <- function(x) {
-  middle <- sum(range(x, na.rm = TRUE) / 2)
-  unit <- max(abs(x - middle), na.rm = TRUE)
-  list(values = (x - middle) / unit, middle = middle, unit = unit)
+# One of those series. `covariates` has a row for each occasion.
+ar_series <- function(x, burst = NULL, covariates = NULL) {
+  list(x = x, burst = burst %||% length(x), covariates = covariates %||% x[0])
+}
+
+# That of a `fit`, about 0 and within 1, with the `middle` and `unit` that undo
+# that. Its covariates are over their `sizes`.
+scaled_series <- function(fit) {
+  middle <- sum(range(fit$x, na.rm = TRUE) / 2)
+  unit <- max(abs(fit$x - middle), na.rm = TRUE)
+  covariates <- fit[["covariates"]]
+  sizes <- if (!is.null(covariates)) apply(abs(covariates), 2, max)
+  series <- ar_series(
+    (fit$x - middle) / unit, fit[["burst"]],
+    if (!is.null(covariates)) t(t(covariates) / sizes)
+  )
+  c(series, list(middle = middle, unit = unit, sizes = sizes))
+}
+
+# The columns of a series' mean at each occasion, as C makes them.
+mean_columns <- function(series, trend) {
+  time <- (seq_along(series$x) - 1) / length(series$x)
+  cbind(1, if (trend) time, matrix(series$covariates, length(time)))
+}
+
+# The values less their least-squares mean.
+less_mean <- function(series, trend) {
+  seen <- !is.na(series$x)
+  columns <- mean_columns(series, trend)[seen, , drop = FALSE]
+  replace(series$x, seen, stats::.lm.fit(columns, series$x[seen])$residuals)
 }
 
 ar_terms <- function(order) {

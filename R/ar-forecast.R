@@ -30,33 +30,44 @@ forecast_grid <- function(x) {
 # Models this far below the best log-likelihood add nothing but time.
 unlikely_logs <- 12
 
+# An unknown reliability is mixed over so many values.
+forecast_noises <- 5
+
+# The series with so many `steps` of gaps after it. Its `bursts` get longer, so
+# that the last has room for them. Covariates stay at their average in that one.
+extend_series <- function(series, steps, bursts) {
+  length <- length(series$x)
+  cells <- seq_len(length + steps)
+  before <- (pmin(cells, length) - 1) %/% series$burst
+  cells <- cells + bursts * before * steps
+  known <- matrix(series$covariates, length)
+  last <- which(before[seq_len(length)] == max(before) & !is.na(series$x))
+  covariates <- matrix(0, max(cells), ncol(known))
+  covariates[cells, ] <- rbind(
+    known, outer(rep(1, steps), colMeans(known[last, , drop = FALSE]))
+  )
+  ar_series(
+    replace(numeric(), cells, c(series$x, rep(NA, steps))),
+    series$burst + steps, covariates
+  )
+}
+
 # The `quantiles` at `p` of the steps `ahead`, and what the stretch needs: the
 # likely models' mean `psi`, and the rest of src/infer/forecast.h.
 forecast_mixture <- function(x, ahead, p) {
   steps <- max(ahead)
-  series <- scale_series(x$x)
-  psi <- forecast_grid(x)
-  noise <- noise_variance(psi[1, ], x$reliability)
-  logs <- predict_ar(
-    list(series$values), psi, 1 + x$trend, 0, x[["burst"]], noise
-  )$fits$likelihood
+  series <- scaled_series(x)
+  models <- noisy_models(forecast_grid(x), x$reliability, forecast_noises)
+  psi <- models$psi
+  logs <- predict_ar(list(series), psi, 1 + x$trend, 0, models$noise)$likelihood
   likely <- which(logs > max(logs) - unlikely_logs)
   check_stored(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
-  values <- c(series$values, rep(NA, steps))
-  burst <- x[["burst"]]
-  if (!is.null(burst)) {
-    # Longer bursts, so that the last has room for the forecasts.
-    cells <- seq_along(values) - 1
-    before <- pmin(cells, length(x$x) - 1) %/% burst
-    values <- replace(numeric(), cells + before * steps + 1, values)
-    burst <- burst + steps
-  }
   found <- predict_ar(
-    list(values), psi[, likely, drop = FALSE], 1 + x$trend, steps, burst,
-    noise[likely]
+    list(extend_series(series, steps, !is.null(x[["burst"]]))),
+    psi[, likely, drop = FALSE], 1 + x$trend, steps, models$noise[likely]
   )
   spec <- list(
-    likelihood = logs[likely], df = x$n - 1 - x$trend, ahead = as.double(ahead),
+    likelihood = logs[likely], df = residual_count(x), ahead = as.double(ahead),
     probabilities = p
   )
   mixed <- .Call(C_forecast_mixture, found, spec, engine())

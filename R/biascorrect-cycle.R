@@ -4,7 +4,8 @@
 #' length of \deqn{2 \pi / \arccos(\phi_1 / (2 \sqrt{-\phi_2}))} time steps.
 #'
 #' The interval comes from the sampling distribution of the corrected
-#' coefficients, like `ci.correct`, so its level is approximate. Models
+#' coefficients, like `ci.correct`, so its level is approximate. With noise or
+#' covariates it runs over the models within the coefficients' intervals. Models
 #' that do not cycle count as infinitely long when \eqn{\phi_1 > 0}, and as of
 #' length 2 when they alternate. An upper limit of `Inf` therefore means that
 #' there may be no cycle.
@@ -57,11 +58,16 @@ cycles.biascorrect <- function(x, interval, level) {
   if (!interval) {
     return(estimate)
   }
-  tail <- (1 - check_level(level %||% x$level)) / 2
-  points <- ar_distribution(x, tail / 4)
-  angles <- column_quantiles(
-    cycle_angle(points$corrected1, points$corrected2), c(1 - tail, tail)
-  )
+  level <- check_level(level %||% x$level)
+  tail <- (1 - level) / 2
+  angles <- if (is_profiled(x)) {
+    rev(at_level(x, level)$profile$angle)
+  } else {
+    points <- ar_distribution(x, tail / 4)
+    column_quantiles(
+      cycle_angle(points$corrected1, points$corrected2), c(1 - tail, tail)
+    )
+  }
   c(estimate = estimate, lower = 2 * pi / angles[1], upper = 2 * pi / angles[2])
 }
 
@@ -72,9 +78,4 @@ cycles.shortlag_cases <- function(x, interval, level) {
     if (is.null(result)) none else cycles(result, interval, level)
   }, none)
   if (interval) t(lengths) else lengths
-}
-
-# The angle of the dominant root: 0 or pi if it is real.
-cycle_angle <- function(phi1, phi2) {
-  atan2(sqrt(pmax(-phi1^2 - 4 * phi2, 0)), phi1)
 }

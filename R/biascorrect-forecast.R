@@ -12,7 +12,8 @@
 #'
 #' Gaps and `reliability` enter the likelihood exactly; with the latter, the
 #' forecast is of a measured value, noise included. In bursts, the forecast
-#' continues the last one.
+#' continues the last one. Covariates are held at their average, in bursts at
+#' that of the last.
 #'
 #' @param object A result of [biascorrect()] for a series.
 #' @param n.ahead A whole number from 1 to 1,000: how many steps to forecast.
@@ -44,6 +45,12 @@ predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
   level <- check_level(level)
   fan <- forecast_limits(x, seq_len(steps), c(level, 0.5, 0.8))
   bursts <- !is.null(x[["burst"]])
+  if (length(x[["covariates"]]) > 0) {
+    inform_shortlag(
+      "covariates", "The forecast holds the covariates at their average",
+      if (bursts) " in the last burst", "."
+    )
+  }
   time <- if (bursts) {
     seq_len(steps)
   } else {
@@ -115,7 +122,7 @@ simulate.biascorrect <- function(object, nsim = 1, seed = NULL, ...) {
     burst * bursts * nsim, "The length times `nsim`", 10 * limits$stored
   )
   line <- corrected_fit(x)
-  process <- gaussian_process(to_phi(stable_psi(x), x$order), x$reliability)
+  process <- gaussian_process(to_phi(stable_psi(x), x$order), line$reliability)
   simulating(seed, {
     errors <- matrix(
       draw_series(process, burst, bursts * nsim, draw_seed()), ncol = nsim

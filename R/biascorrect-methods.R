@@ -14,7 +14,11 @@ interval_types <- c("calibrated", "corrected", "original")
 #' maximum for AR(2). There it needs the series, so given only `phi` and `n` the
 #' default falls back on `"corrected"`, with a warning.
 #'
-#' Both assume Gaussian errors; `vignette("validation")` shows how they fare
+#' With covariates, an unknown reliability, or noise in an AR(2), `"calibrated"`
+#' and `"corrected"` are one interval from the profile likelihood, whose `type`
+#' in the table is `"profile"`.
+#'
+#' All assume Gaussian errors; `vignette("validation")` shows how they fare
 #' under others. Each design and level is simulated once, from a fixed stream,
 #' and cached.
 #'
@@ -80,6 +84,17 @@ design_of <- function(x) {
 
 # The estimate of each coefficient and its limits; see calibrated_intervals().
 ar_interval <- function(x, type, level = x$level) {
+  if (is_profiled(x)) {
+    x <- at_level(x, level)
+    return(switch(type,
+      calibrated = x$profile,
+      corrected = replace(x$profile, "estimate", x$profile["corrected"]),
+      list(
+        estimate = x$phi.hat, lower = unname(x$ci.hat[c(TRUE, FALSE)]),
+        upper = unname(x$ci.hat[c(FALSE, TRUE)])
+      )
+    ))
+  }
   if (type == "calibrated") {
     if (!can_calibrate(x)) {
       stop_shortlag("interval", needs_series)
@@ -108,34 +123,37 @@ coef.biascorrect <- function(object,
 
 #' @export
 at_level.biascorrect <- function(x, level) {
-  if (level != x$level) {
-    values <- apply_correction(
-      to_psi(x$phi.hat), x$surfaces, design_of(x), level
-    )
-    found <- paired_limits(values, x$order)
-    x$ci.hat[] <- found$original
-    x$ci.correct[] <- found$interval
-    x$level <- level
+  if (level == x$level) {
+    return(x)
   }
-  x
+  if (is_profiled(x)) {
+    return(with_profile(x, level))
+  }
+  values <- apply_correction(to_psi(x$phi.hat), x$surfaces, design_of(x), level)
+  with_limits(x, level, values)
 }
 
-# Under the corrected coefficients: the `mean` at each occasion, the
-# innovations' `sd`, and each occasion's one-step prediction and its variance
-# in units of theirs.
+# Under the corrected coefficients, and their likeliest `reliability`: the
+# `mean` at each occasion, the `effects` of the covariates, the innovations'
+# `sd`, and each occasion's one-step prediction and its variance in units of
+# theirs.
 corrected_fit <- function(x) {
-  psi <- stable_psi(x)
-  series <- scale_series(x$x)
-  found <- predict_ar(
-    list(series$values), psi, 1 + x$trend, length(x$x), x[["burst"]],
-    noise_variance(psi[1], x$reliability)
+  series <- scaled_series(x)
+  models <- noisy_models(
+    cbind(stable_psi(x)), x$reliability, reliability_count(x$n)
   )
-  line <- found$fits$mean + found$fits$slope * (seq_along(x$x) - 1)
+  found <- predict_ar(
+    list(series), models$psi, 1 + x$trend, length(x$x), models$noise
+  )
+  best <- which.max(found$likelihood)
+  coefficients <- series$unit * found$coefficients[, best]
   list(
-    mean = series$middle + series$unit * line,
-    sd = series$unit * sqrt(found$fits$variance),
-    predictions = series$middle + series$unit * found$predictions,
-    variances = found$variances
+    mean = series$middle + c(mean_columns(series, x$trend) %*% coefficients),
+    effects = coefficients[-seq_len(1 + x$trend)] / series$sizes,
+    sd = series$unit * sqrt(found$variance[best]),
+    reliability = models$reliability[best],
+    predictions = series$middle + series$unit * found$predictions[, best],
+    variances = found$variances[, best]
   )
 }
 
@@ -178,9 +196,10 @@ result_table.biascorrect <- function(x) {
   list(
     term = ar_terms(x$order), estimate = c(x$phi.correct),
     conf.low = found$lower, conf.high = found$upper,
-    type = rep(type, x$order), original = x$phi.hat,
-    calibrated = found$estimate, corrected.low = paper[1, ],
-    corrected.high = paper[2, ], unit.root = found$at_root == 1,
+    type = rep(if (is_profiled(x)) "profile" else type, x$order),
+    original = x$phi.hat, calibrated = found$estimate,
+    corrected.low = paper[1, ], corrected.high = paper[2, ],
+    unit.root = found$at_root == 1,
     boundary = rep(x$boundary, x$order)
   )
 }
@@ -215,7 +234,8 @@ migrate.biascorrect <- function(x, from) {
 #' @export
 pool_member.biascorrect <- function(x) {
   list(
-    x = x$x, time = x$time, burst = x[["burst"]],
+    x = x$x, time = x$time, burst = x[["burst"]], clock = x[["clock"]],
+    covariates = x[["covariates"]], adjusted = x[["adjusted"]],
     model = x[c("order", "trend", "reliability")]
   )
 }

@@ -1,36 +1,76 @@
 #' Plot a bias correction
 #'
-#' For AR(1): the sampling distributions of the original and the corrected
-#' estimator, and the curve that maps one to the other (with a `reliability`,
-#' the curve alone). For AR(2): the triangle
-#' of stationary models and the parabola below which they cycle, with a line
-#' from the original estimate to the corrected one and the intervals of
+#' The default, `"correction"`, shows for AR(1) the sampling distributions of
+#' the original and the corrected estimator, and the curve that maps one to the
+#' other (with a `reliability`, the curve alone; with covariates or an unknown
+#' reliability, the likelihood). For AR(2) it shows the triangle of stationary
+#' models and the parabola below which they cycle, with a line from the original
+#' estimate to the corrected one and the intervals of
 #' [confint()][confint.biascorrect]. Many cases share one triangle, as in Figure
 #' 11 of Sørbye et al. (2022).
 #'
+#' `"series"` shows the values, their fitted mean, and each one's prediction
+#' from those before it. `"spectrum"` shows how the variance is spread over
+#' cycles of each length: the series' own periodogram, and the corrected model
+#' with any noise. Its band holds at each length separately, and is approximate.
+#'
 #' @param x A result of [biascorrect()].
 #' @param ... Graphical parameters for each panel, such as `main`.
+#' @param type A string: `"correction"`, `"series"` or `"spectrum"`.
 #' @return `x`, invisibly.
 #' @inherit biascorrect references
 #' @examples
 #' plot(biascorrect(phi = 0.4, n = 15))
-#' plot(biascorrect(x = log(lynx[1:20]), order = 2))
+#' fit <- biascorrect(x = log(window(lynx, end = 1850)), order = 2)
+#' plot(fit)
+#' plot(fit, type = "series")
+#' plot(fit, type = "spectrum")
 #' @export
-plot.biascorrect <- function(x, ...) {
+plot.biascorrect <- function(x, ...,
+                             type = c("correction", "series", "spectrum")) {
   settings <- begin_plot(...)
   fit <- check_format(x)
-  if (fit$reliability < 1) {
+  type <- check_choice(type, ar_plot_types, "type")
+  if (type != "correction") {
+    need_series(fit, "Plots of the series and its spectrum")
+    plot_ar_data(fit, type, settings)
+  } else if (fit$order == 2) {
+    plot_ar2_correction(fit, settings)
+  } else if (is_profiled(fit)) {
+    plot_likelihood(fit, settings)
+  } else if (fit$reliability < 1) {
     plot_correction_curve(fit, settings)
-    return(invisible(x))
-  }
-  if (fit$order == 1) {
+  } else {
     with_panels(c(1, 2), {
       plot_ar1_distributions(fit, settings)
       plot_correction_curve(fit, settings)
     })
-    return(invisible(x))
   }
-  table <- result_table(fit)
+  invisible(x)
+}
+
+ar_plot_types <- c("correction", "series", "spectrum")
+
+plot_likelihood <- function(x, settings) {
+  surface <- ar_surface(x)
+  open_panel(
+    c(-1, 1), c(0, 1 + legend_share()), settings, xlab = expression(phi),
+    ylab = "Likelihood, over its peak"
+  )
+  colour <- colours[c("blue", "orange")]
+  top <- legend_on_top(
+    c("original", paste("corrected,", percent(x$level), "interval")),
+    col = colour, pch = c(1, 19)
+  )
+  below(top, draw_band(x$ci.correct, c(-1, -1), c(2, 2), colour[2]))
+  graphics::lines(c(sin(surface$angles)), exp(-surface$profile / 2), lwd = 2)
+  graphics::points(
+    c(x$phi.hat, x$phi.correct), c(0, 0), col = colour, pch = c(1, 19)
+  )
+}
+
+plot_ar2_correction <- function(x, settings) {
+  table <- result_table(x)
   plot_triangle(list(x), settings)
   graphics::segments(
     c(table$conf.low[1], table$estimate[1]),
@@ -43,7 +83,6 @@ plot.biascorrect <- function(x, ...) {
     "topleft", paste(percent(x$level), "intervals"), lty = 1,
     col = colours[["orange"]]
   )
-  invisible(x)
 }
 
 plot_ar1_distributions <- function(x, settings) {
@@ -90,7 +129,7 @@ open_triangle <- function(settings) {
   across <- seq(-2, 2, 0.02)
   graphics::polygon(across, -across^2 / 4, col = "grey93", border = "grey60")
   graphics::polygon(c(-2, 0, 2), c(-1, 1, -1))
-  graphics::text(0, -0.93, "cyclic", col = "grey35")
+  graphics::text(-1.45, -0.93, "cyclic", col = "grey35")
 }
 
 plot_triangle <- function(results, settings) {
@@ -112,8 +151,16 @@ plot_triangle <- function(results, settings) {
 }
 
 #' @export
-plot_cases.biascorrect <- function(first, results, settings, ...) {
+plot_cases.biascorrect <- function(first, results, settings,
+                                   type = "correction", ...) {
   begin_method(...)
+  type <- check_choice(type, c(ar_plot_types, "effects"), "type")
+  if (type %in% c("series", "spectrum")) {
+    return(on_pages(length(results), function(k) {
+      ours <- list(main = shorten(names(results)[k], 40))
+      plot_ar_data(results[[k]], type, utils::modifyList(ours, settings))
+    }))
+  }
   if (first$order == 2) {
     return(plot_triangle(results, settings))
   }
@@ -122,7 +169,7 @@ plot_cases.biascorrect <- function(first, results, settings, ...) {
     stats::setNames(rows$estimate, names(results)), settings,
     lower = rows$conf.low, upper = rows$conf.high,
     xlab = paste(
-      "Corrected phi, with calibrated", percent(first$level), "interval"
+      "Corrected phi, with", percent(first$level), "interval"
     )
   )
 }

@@ -43,6 +43,14 @@ print.biascorrect <- function(x, digits = 3, ...) {
 }
 
 name_methods <- function(x) {
+  if (is_profiled(x)) {
+    return(paste0(
+      "The estimate and the interval come from the restricted likelihood. The ",
+      "uncorrected estimate ignores ",
+      if (!identical(x$reliability, 1)) "the noise and ",
+      "the bias of a short series."
+    ))
+  }
   paste0(
     "The estimate is the published correction of ", ar_method_names[[x$method]],
     if (can_calibrate(x)) {
@@ -68,16 +76,56 @@ ar_notes <- function(x, table) {
         "never fade: the series may not be stationary."
       )
     },
-    if (x$reliability < 1) {
-      paste0(
-        "This allows for measurement noise, at a reliability of ",
-        x$reliability, "."
-      )
-    },
+    state_noise(x),
+    state_covariates(
+      x[["adjusted"]], has_day_means(x), table$conf.low[1],
+      table$conf.high[1]
+    ),
     if (x$boundary) {
       "The series lies on the boundary or has no noise: these are unreliable."
     },
     if (x$order == 2) state_cycle(cycle_length(x, interval = TRUE))
+  )
+}
+
+state_noise <- function(x) {
+  if (!is.na(x$reliability)) {
+    return(state_reliability(x$reliability))
+  }
+  paste0(
+    "This allows for measurement noise, at any reliability from ",
+    least_reliability, " to 1; about ",
+    paste(unique(format_fixed(x$profile$reliability, 1)), collapse = " to "),
+    " would fit. One series can seldom tell noise from a weaker process, so ",
+    "rely on the interval, not the estimate. Many cases can: see pool_cases()."
+  )
+}
+
+state_reliability <- function(reliability) {
+  if (reliability < 1) {
+    paste0(
+      "This allows for measurement noise, at a reliability of ",
+      reliability, "."
+    )
+  }
+}
+
+# With `day_means`, the first coefficient's limits are remarked on if they are
+# further apart than 1.
+state_covariates <- function(names, day_means, lower, upper) {
+  c(
+    if (length(names) > 0) {
+      paste0(
+        "Adjusted for ", enumerate(shorten(names, 30)),
+        if (day_means) ", so each day has its own mean", "."
+      )
+    },
+    if (day_means && any(upper - lower > 1)) {
+      paste(
+        "With so few beeps, carry-over can hardly be told from those means,",
+        "and the interval is that wide."
+      )
+    }
   )
 }
 
@@ -97,6 +145,9 @@ state_cycle <- function(cycle) {
 
 #' @export
 print_details.biascorrect <- function(x, digits) {
+  if (is_profiled(x)) {
+    return(print_profile_details(x, digits))
+  }
   types <- c("original", "corrected", if (can_calibrate(x)) "calibrated")
   found <- stack_columns(
     lapply(types, function(type) ar_interval(x, type)[1:3])
@@ -127,6 +178,25 @@ print_details.biascorrect <- function(x, digits) {
   )[types])
 }
 
+print_profile_details <- function(x, digits) {
+  original <- ar_interval(x, "original")
+  names(original) <- c("estimate", "conf.low", "conf.high")
+  cat("\n")
+  say(
+    "Maximum likelihood with its large-sample interval (ci.hat) gives ",
+    enumerate(paste(
+      ar_terms(x$order), format_estimate(original, format_fixed, digits)
+    )), "."
+  )
+  if (length(x[["covariates"]]) > 0) {
+    effects <- format_value(corrected_fit(x)$effects, digits)
+    say(
+      "Coefficients of the covariates: ",
+      toString(paste(colnames(x$covariates), effects)), "."
+    )
+  }
+}
+
 #' @export
 case_lines.biascorrect <- function(x, digits) {
   table <- result_table(x)
@@ -143,9 +213,17 @@ case_lines.biascorrect <- function(x, digits) {
 
 #' @export
 case_notes.biascorrect <- function(first, results) {
+  profiled <- is_profiled(first)
   paste0(
-    "Estimates by the published correction. In brackets: ",
-    percent(first$level),
-    " intervals from another method, calibrated by simulation."
+    "Estimates by the ",
+    if (profiled) "restricted likelihood" else "published correction",
+    ". In brackets: ", percent(first$level), " intervals",
+    if (!profiled) " from another method, calibrated by simulation", ".",
+    if (!is.null(first[["covariates"]])) " Adjusted for the covariates.",
+    if (is.na(first$reliability)) {
+      " They allow for unknown noise, which pool_cases() can estimate."
+    } else {
+      sprintf(" %s", state_reliability(first$reliability))
+    }
   )
 }

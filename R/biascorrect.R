@@ -36,6 +36,23 @@
 #' a short, noisy stretch of a slow process looks like noise alone. Past
 #' \eqn{|\phi| = 0.95} the noise is held at its size there.
 #'
+#' With `reliability = NA` the interval holds for any reliability from 0.3 to 1.
+#' One short series can seldom tell noise from a weaker process, so that
+#' interval is wide and the estimate a poor guide. [pool_cases()] estimates the
+#' reliability from many cases.
+#'
+#' @section Covariates:
+#' A weekend, the first days of a diary or the weather move the mean, and pass
+#' for carry-over. Name them in `covariates`. In bursts, `~ factor(day)` gives
+#' each day its own mean; with two beeps a day nothing is then left to tell the
+#' carry-over, and with three little. Each case has its own coefficients, which
+#' `summary()` prints.
+#'
+#' With covariates, with `reliability = NA`, and for AR(2) with any noise, the
+#' estimate and the interval come from the series' restricted likelihood; see
+#' `vignette("methods")`. `ci.correct` is then that interval, and `ci.hat` the
+#' large-sample one. These models need `x` and `method = "mle"`.
+#'
 #' @param phi One or two numbers: estimates of a stationary AR(1) or AR(2). Or a
 #'   formula, as for `x`.
 #' @param n A whole number: the length of the series behind `phi`, from 8
@@ -45,8 +62,10 @@
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param trend `TRUE` if the series varies about a straight line. Removing the
 #'   line adds bias, and the correction allows for that.
-#' @param reliability A number from 0.2 to 1, for AR(1): the share of the
-#'   series' variance that is not measurement noise.
+#' @param reliability A number from 0.2 to 1: the share of the series' variance
+#'   that is not measurement noise. `NA` if it is unknown.
+#' @param covariates `NULL`, or a one-sided formula such as `~ weekend + rain`,
+#'   whose terms are adjusted for, coded as by [model.matrix()].
 #' @param calibration A result of [ar_calibrate()] to use in place of the
 #'   shipped one.
 #' @inheritParams lag1
@@ -64,12 +83,14 @@
 #' @examples
 #' biascorrect(phi = 0.4, n = 15)
 #' biascorrect(x = log(lynx[1:30]), order = 2)
+#' biascorrect(x = log(lynx[1:30]), order = 2, reliability = NA)
+#' biascorrect(Temp ~ Day, airquality[1:31, ], order = 1, covariates = ~Wind)
 #' @export
 biascorrect <- function(phi = NULL, n = NULL,
                         method = c("mle", "cmle", "burg", "yw"), order = NULL,
                         x = NULL, level = 0.95, trend = FALSE, ...,
                         calibration = NULL, time = NULL, data = NULL,
-                        step = NULL, reliability = 1) {
+                        step = NULL, reliability = 1, covariates = NULL) {
   reordered <- if (missing(data)) call_with_data()
   if (!is.null(reordered)) {
     return(eval(reordered))
@@ -79,7 +100,7 @@ biascorrect <- function(phi = NULL, n = NULL,
     method = check_ar_method(method),
     level = check_level(level), trend = check_flag(trend, "trend"),
     calibration = calibration,
-    reliability = check_number(reliability, "reliability", 0.2, 1)
+    reliability = check_reliability(reliability), covariates = covariates
   )
   given <- quote(x)
   if (is.null(x) && any(inherits(phi, "formula"), is_scdf(phi))) {
@@ -89,10 +110,11 @@ biascorrect <- function(phi = NULL, n = NULL,
   if (is.null(series$value)) {
     table <- time %||% data %||% step
     check_estimate_call(phi, n, order, typed(substitute(phi)), table)
+    options$order <- length(phi)
+    check_profiled_call(options, FALSE)
     return(correct_estimate(phi, n, options))
   }
-  order <- check_series_call(if (!is.null(x)) phi, order)
-  check_noisy_order(order, options)
+  order <- options$order <- check_series_call(if (!is.null(x)) phi, order)
   rules <- list(
     points = fewest_ar_points(order), pooled_points = 4,
     length = limits$resampled_length,
@@ -105,7 +127,10 @@ biascorrect <- function(phi = NULL, n = NULL,
       ". Leave `n` out."
     )
   }
-  with_data(correct_panel(panel, order, options), panel)
+  table <- as_table(if (is_scdf(series$value)) series$value else data)
+  options$covariates <- read_ar_covariates(covariates, table, panel)
+  check_profiled_call(options, TRUE)
+  with_data(correct_panel(panel, options), panel)
 }
 
 # ARbiascorrect's default lists all four in another order, and meant "mle".
@@ -152,27 +177,16 @@ check_series_call <- function(phi, order) {
   check_order(order)
 }
 
-check_noisy_order <- function(order, options) {
-  if (order == 2 && options$reliability < 1) {
-    stop_shortlag(
-      "argument",
-      "`reliability` is for AR(1) only: the AR(2) interval rests on ",
-      "a likelihood without noise. Use `order = 1`, or leave `reliability` out."
-    )
-  }
-}
-
 correct_estimate <- function(phi, n, options) {
   phi <- as.double(phi)
   n <- check_ar_length(n, length(phi))
-  check_noisy_order(length(phi), options)
   design <- ar_design(
     numeric(n), length(phi), options$method, options$trend, NULL,
     options$reliability
   )
   correction <- correct_psi(to_psi(phi), design, options)
-  found <- paired_limits(correction$values, length(phi))
-  new_biascorrect(phi, found, 1, correction$surfaces, design, options)
+  fit <- new_biascorrect(phi, correction$surfaces, design, options)
+  with_limits(fit, options$level, correction$values)
 }
 
 correct_psi <- function(psi, design, options) {
@@ -203,137 +217,33 @@ apply_correction <- function(psi, surfaces, design, level) {
   ))
 }
 
-correct_panel <- function(panel, order, options) {
-  if (is.null(panel$cases)) {
-    fit <- fit_alike(panel, 1, order, options)
-    stop_or_warn(fit$error, fit$warning)
-    return(fit$values[[1]])
-  }
-  # Cases with the same length and gaps go to C together.
-  sound <- which(is.na(panel$problem))
-  shape <- as.character(panel$length)
-  for (i in sound[panel$length[sound] > panel$observed[sound]]) {
-    shape[i] <- toString(c(panel$burst[i], is.na(series_at(panel, i)$values)))
-  }
-  groups <- unname(split(sound, shape[sound]))
-  fits <- try_each(
-    groups, function(cases) fit_alike(panel, cases, order, options)
-  )
-  outcomes <- Map(
-    function(cases, fit, error) {
-      fit %||% list(
-        case = cases, values = vector("list", length(cases)),
-        error = rep(error, length(cases)), warning = rep(NA, length(cases))
-      )
-    },
-    groups, fits$values, fits$error
-  )
-  title <- paste0("Bias-corrected AR(", order, ") models of")
-  outcomes <- if (length(outcomes) > 0) stack_columns(outcomes)
-  short <- vapply(panel$problem_kind, function(kind) "poolable" %in% kind, NA)
-  result <- new_cases(panel, outcomes, title, sum(short) > 1)
-  # What pool_cases() needs of the cases that have no result of their own.
-  short[sound] <- !is.na(result$reason[sound])
-  result$model <- c(list(order = order), options[c("trend", "reliability")])
-  result$uncorrected <- lapply(which(short), function(i) {
-    series <- series_at(panel, i)
-    list(
-      case = i, x = series$values, time = panel$time[series$rows],
-      burst = series$burst
-    )
-  })
-  result
-}
-
-stop_or_warn <- function(error, warning) {
-  if (!is.na(error)) {
-    stop_shortlag("constant", error)
-  }
-  if (!is.na(warning)) {
-    warn_shortlag("boundary", warning)
-  }
-}
-
-# Fits and corrects cases that share their length and gaps; see try_each().
-fit_alike <- function(panel, cases, order, options) {
-  length <- panel$length[cases[1]]
-  cells <- rep(panel$start[cases], each = length) + seq_len(length)
-  values <- panel$values[cells]
-  dim(values) <- c(length, length(cases))
-  design <- ar_design(
-    values[, 1], order, options$method, options$trend, panel$burst[cases[1]],
-    options$reliability
-  )
-  if (design$n < length && design$estimator != "mle") {
-    stop_shortlag(
-      "gaps", panel$label, " has ",
-      if (is.null(panel$burst)) counted(length - design$n, "gap") else "bursts",
-      ", which ",
-      "`method = \"", options$method, "\"` cannot take. Use `method = \"mle\"`."
-    )
-  }
-  fit <- fit_ar(values, design)
-  on_line <- fit$on_line
-  failed <- on_line & options$trend
-  psi <- fit$psi
-  psi[, failed] <- 0
-  boundary <- on_line | abs(psi[1, ]) > 0.9999 | abs(psi[2, ]) > 0.9999
-  correction <- correct_psi(psi, design, options)
-  phi <- to_phi(psi, order)
-  found <- paired_limits(correction$values, order)
-  rows <- matrix(panel$row[cells], length)[!is.na(values[, 1]), , drop = FALSE]
-  results <- lapply(seq_along(cases), function(k) {
-    if (!failed[k]) {
-      new_biascorrect(
-        phi[, k], found, k, correction$surfaces, design, options, boundary[k],
-        list(
-          x = values[, k], name = panel$name, time = panel$time[rows[, k]],
-          clock = clock_of(panel, rows[, k]), rows = rows[, k],
-          burst = panel$burst[cases[k]]
-        )
-      )
-    }
-  })
-  error <- warning <- rep(NA_character_, length(cases))
-  if (any(boundary)) {
-    error[failed] <- explain_no_residuals(panel$label, "`trend = FALSE`")
-    warning[boundary & !failed] <- paste(
-      panel$label, "lies on the boundary of the stationary region, or follows",
-      "a pattern without noise, so the correction and intervals are unreliable."
-    )
-  }
-  list(case = cases, values = results, error = error, warning = warning)
-}
-
-# A correction as ARbiascorrect lays it out, with a column for each series.
-paired_limits <- function(values, order) {
-  pair <- function(lower, upper) matrix(rbind(lower, upper), 2 * order)
-  list(
-    corrected = matrix(values$corrected, order),
-    original = pair(values$original_lower, values$original_upper),
-    interval = pair(values$corrected_lower, values$corrected_upper)
-  )
-}
-
-new_biascorrect <- function(phi, found, k, surfaces, design, options,
-                            boundary = FALSE, series = list()) {
-  corrected <- found$corrected[, k]
-  original <- found$original[, k]
-  interval <- found$interval[, k]
-  if (design$order == 1) {
-    tail <- 50 * (1 - options$level)
-    names(original) <- names(interval) <- sprintf("%.7g%%", c(tail, 100 - tail))
-  } else {
-    dim(corrected) <- 1:2
-  }
+# with_limits() completes it.
+new_biascorrect <- function(phi, surfaces, design, options, boundary = FALSE,
+                            series = list()) {
   new_result(
     c(list(
-      phi.hat = phi, phi.correct = corrected, ci.hat = original,
-      ci.correct = interval, n = design$n, order = design$order,
-      method = options$method, trend = options$trend, level = options$level,
-      boundary = boundary, x = series$x, name = series$name,
-      surfaces = surfaces, reliability = options$reliability
-    ), series[-(1:2)]),
+      phi.hat = phi, phi.correct = NULL, ci.hat = NULL, ci.correct = NULL,
+      n = design$n, order = design$order, method = options$method,
+      trend = options$trend, level = options$level, boundary = boundary,
+      x = series$x, name = series$name, surfaces = surfaces,
+      reliability = options$reliability
+    ), series[!names(series) %in% c("x", "name")]),
     "biascorrect"
   )
+}
+
+# Lays out a correction's `values` at these `places` as ARbiascorrect does.
+with_limits <- function(x, level, values, places = seq_len(x$order)) {
+  pair <- function(lower, upper) c(rbind(lower[places], upper[places]))
+  x$level <- level
+  x$phi.correct <- values$corrected[places]
+  x$ci.hat <- pair(values$original_lower, values$original_upper)
+  x$ci.correct <- pair(values$corrected_lower, values$corrected_upper)
+  if (x$order == 1) {
+    tails <- 50 * (1 + c(-1, 1) * level)
+    names(x$ci.hat) <- names(x$ci.correct) <- sprintf("%.7g%%", tails)
+  } else {
+    dim(x$phi.correct) <- 1:2
+  }
+  x
 }

@@ -220,13 +220,32 @@ ar1_process <- function(rho, innovations = "normal", start = "stationary") {
 gaussian_process <- function(ar, reliability = 1) {
   process <- cached("gaussian process", as_process(arma_model()))
   process$ar <- c(ar)
-  process$noise <- sqrt(noise_variance(ar[1], reliability))
+  process$noise <- sqrt(noise_variance(cbind(to_psi(ar)), reliability))
   process
 }
 
-# The variance of the measurement noise that an AR(1) with unit innovations has
-# at this `reliability`. Past 0.95 it is held: the variance of the process grows
-# without bound there, while a short series shows ever less of it.
-noise_variance <- function(phi, reliability) {
-  (1 / reliability - 1) / (1 - pmin(phi^2, 0.95^2))
+# The variance of the measurement noise that each model, a column of `psi`, has
+# with unit innovations at this `reliability`. Past 0.95 a psi is held: the
+# variance of the process grows without bound there, while a short series shows
+# ever less of it.
+noise_variance <- function(psi, reliability) {
+  left <- 1 - pmin(psi^2, 0.95^2)
+  (1 / reliability - 1) / left[1, ] / if (nrow(psi) > 1) left[2, ] else 1
+}
+
+# Partial autocorrelations always come in twos, with zero for the second of
+# AR(1). to_phi() takes any number of pairs, and gives a column for each.
+to_psi <- function(phi) {
+  if (length(phi) == 1) c(phi, 0) else c(phi[1] / (1 - phi[2]), phi[2])
+}
+
+to_phi <- function(psi, order) {
+  dim(psi) <- c(2, length(psi) / 2)
+  psi[1, ] <- psi[1, ] * (1 - psi[2, ])
+  psi[seq_len(order), , drop = FALSE]
+}
+
+# The angle of the dominant root: 0 or pi if it is real.
+cycle_angle <- function(phi1, phi2) {
+  atan2(sqrt(pmax(-phi1^2 - 4 * phi2, 0)), phi1)
 }

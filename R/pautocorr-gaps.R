@@ -29,7 +29,9 @@ order_p_values <- function(values, lags, burst) {
   values <- values - mean(values, na.rm = TRUE)
   # The sum of squares of these is the likelihood, with the variance maximised.
   innovations <- function(z) {
-    found <- predict_ar(list(values), tanh(z), 0, length(values), burst)
+    found <- predict_ar(
+      list(ar_series(values, burst)), tanh(z), 0, length(values)
+    )
     logs <- log(found$variances[seen, , drop = FALSE])
     scale <- exp((rep(colMeans(logs), each = nrow(logs)) - logs) / 2)
     (values[seen] - found$predictions[seen, , drop = FALSE]) * scale

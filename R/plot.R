@@ -136,3 +136,14 @@ with_page_prompt <- function(several, draw) {
   }
   draw
 }
+
+# Runs `draw(k)` for so many panels, four to a page.
+on_pages <- function(count, draw) {
+  if (count == 1) {
+    return(draw(1))
+  }
+  with_panels(
+    rev(grDevices::n2mfrow(min(count, 4))),
+    with_page_prompt(count > 4, lapply(seq_len(count), draw))
+  )
+}

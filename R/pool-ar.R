@@ -17,26 +17,43 @@ weighted_quantiles <- function(x, weights, p) {
   .Call(C_quantiles_by_weight, c(x), weights, p, engine())
 }
 
-pool_ar <- function(members, model) {
+pool_ar <- function(members, model, doubted = FALSE) {
   values <- psi_grid(model$order)
   psi <- t(rev(do.call(cross, rep(list(values), model$order))))
   check_stored(
     ncol(psi) * length(members), "The number of cases times the grid", 5e7
   )
-  series <- lapply(members, function(member) scale_series(member$x)$values)
-  found <- predict_ar(
-    series, psi, 1 + model$trend,
-    bursts = unlist(lapply(members, `[[`, "burst")),
-    noise = noise_variance(psi[1, ], model$reliability)
-  )
+  series <- lapply(members, scaled_series)
   slots <- time_slots(members)
+  cases <- Map(function(series, slot) {
+    plain <- length(series$covariates) == 0
+    list(
+      values = if (plain) series$x else less_mean(series, model$trend),
+      slot = slot
+    )
+  }, series, slots)
   spec <- c(model, list(
-    psi = values, likelihood = found$fits$likelihood, scores = pooled_scores,
-    slots = max(unlist(slots))
+    psi = values, scores = pooled_scores, slots = max(unlist(slots))
   ))
-  cases <- Map(\(x, slot) list(values = x, slot = slot), series, slots)
-  pooled <- .Call(C_ar_pool, cases, spec, engine())
-  c(pooled[c("psi", "correlation")], list(shrunk = pooled[c("estimate", "sd")]))
+  at <- function(reliability, chosen = TRUE) {
+    noise <- noise_variance(psi, reliability)
+    spec$likelihood <- predict_ar(
+      series[chosen], psi, 1 + model$trend, 0, noise
+    )$likelihood
+    # AR(1) at a known reliability keeps the widening that it was released with.
+    spec$noise <- noise * is_profiled(model)
+    pooled <- .Call(C_ar_pool, cases[chosen], spec, engine())
+    c(pooled, reliability = reliability)
+  }
+  known <- !is.na(model$reliability)
+  pooled <- if (known) at(model$reliability) else pool_noise(at)
+  list(
+    psi = pooled$psi, correlation = pooled$correlation,
+    shrunk = pooled[c("estimate", "sd")], noise = pooled[["noise"]],
+    doubts = if (doubted) pool_doubts(members, series, pooled, model, at),
+    adjusted = members[[1]][["adjusted"]],
+    day_means = has_day_means(members[[1]])
+  )
 }
 
 # The quantiles of each phi at `pooled_scores`, for the mean in a `scope` or for
@@ -65,14 +82,14 @@ quantiles_at <- function(quantiles, level) {
 
 ar_rows <- function(pooled, level) {
   terms <- ar_terms(length(pooled$psi))
-  quantiles <- do.call(
-    c, lapply(pooled_scopes, phi_quantiles, psi = pooled$psi)
-  )
+  found <- over_noise(pooled, function(psi) {
+    do.call(c, lapply(c(pooled_scopes, "between"), phi_quantiles, psi = psi))
+  })
+  means <- seq_len(2 * length(terms))
+  quantiles <- found[means]
   limits <- vapply(quantiles, quantiles_at, numeric(3), level)
-  between <- vapply(
-    phi_quantiles(pooled$psi, "between"), quantiles_at, numeric(3), level
-  )
-  c(scoped_terms(terms), list(
+  between <- vapply(found[-means], quantiles_at, numeric(3), level)
+  rows <- c(scoped_terms(terms), list(
     estimate = limits[1, ], conf.low = limits[2, ], conf.high = limits[3, ],
     p.value = 2 * stats::pnorm(-abs(vapply(quantiles, score_of_zero, 0))),
     between.sd = rep(between[1, ], 2),
@@ -80,6 +97,15 @@ ar_rows <- function(pooled, level) {
     between.low = rep(between[2, ], 2), between.high = rep(between[3, ], 2),
     std.error = vapply(quantiles, \(q) diff(q[abs(pooled_scores) == 1]) / 2, 0)
   ))
+  if (is.null(pooled[["noise"]])) {
+    return(rows)
+  }
+  shared <- lapply(rows, `[`, NA_integer_)
+  shared[c("term", "scope", "cases", "estimate", "conf.low", "conf.high")] <- c(
+    list("reliability", "population", rows$cases[1]),
+    pooled_reliability(pooled$noise, level)
+  )
+  Map(append, rows, shared, length(terms))
 }
 
 # Beyond the quantiles, the score goes on in proportion.
@@ -100,13 +126,19 @@ cycles.shortlag_pool <- function(x, interval, level) {
   if (!identical(x$model$order, 2L)) {
     stop_argument("object", "a pool of AR(2) results", x)
   }
-  tail <- (1 - check_level(level %||% x$level)) / 2
+  level <- check_level(level %||% x$level)
+  angles_at <- function(psi, p) {
+    phi <- to_phi(t(do.call(cross, lapply(psi, `[[`, "population"))), 2)
+    weighted_quantiles(cycle_angle(phi[1, ], phi[2, ]), pair_weights(), p)
+  }
   found <- vapply(x$pools, function(pool) {
-    psi <- do.call(cross, lapply(pool$psi, `[[`, "population"))
-    phi <- to_phi(t(psi), 2)
-    angles <- weighted_quantiles(
-      cycle_angle(phi[1, ], phi[2, ]), pair_weights(), c(1 - tail, tail)
-    )
+    angles <- if (is.null(pool[["noise"]])) {
+      angles_at(pool$psi, (1 + c(level, -level)) / 2)
+    } else {
+      p <- stats::pnorm(pooled_scores)
+      angles <- over_noise(pool, function(psi) list(angles_at(psi, p)))
+      quantiles_at(angles[[1]], level)[3:2]
+    }
     c(cycle_length(pool$rows$estimate[1:2]), 2 * pi / angles)
   }, c(estimate = 0, lower = 0, upper = 0))
   colnames(found) <- group_names(x)

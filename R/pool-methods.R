@@ -24,6 +24,8 @@ result_row.shortlag_pool <- function(x) {
       ),
       if (is.null(x$model$order)) {
         list(rho = x$pools[[k]]$rho, drift = shows_drift(x$pools[[k]]))
+      } else {
+        list(doubts = toString(names(x$pools[[k]][["doubts"]])))
       }
     )
   }))

@@ -27,14 +27,7 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
     }
   }
   groups <- unique(pool$cases$group[pool$cases$term == term])
-  if (length(groups) == 1) {
-    draw(groups)
-  } else {
-    shape <- rev(grDevices::n2mfrow(min(length(groups), 4)))
-    with_panels(
-      shape, with_page_prompt(length(groups) > 4, lapply(groups, draw))
-    )
-  }
+  on_pages(length(groups), function(k) draw(groups[k]))
   invisible(x)
 }
 
@@ -51,8 +44,14 @@ plot_pooled_forest <- function(x, k, cases, settings) {
       average = "Average effect"
     )[[cases$term[1]]]
   }
+  # The panel's title has the group.
+  labels <- cases$case
+  ending <- paste0(":", group_names(x)[k])
+  if (length(x$groups) > 0 && all(endsWith(labels, ending))) {
+    labels <- substr(labels, 1, nchar(labels) - nchar(ending))
+  }
   plot_forest(
-    stats::setNames(cases$estimate, cases$case), settings,
+    stats::setNames(cases$estimate, labels), settings,
     lower = cases$conf.low, upper = cases$conf.high,
     pooled = if (nrow(rows) > 0) rows,
     xlab = name_axis(what, x)

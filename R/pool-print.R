@@ -32,24 +32,28 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
     "spread is the sd of the true values between cases. ",
     state_correlation(pool)
   )
-  unused <- unique(unlist(lapply(pool$pools, `[[`, "unused")))
+  print_left_out(pool)
+  print_doubts(pool)
+  invisible(x)
+}
+
+print_left_out <- function(x) {
+  unused <- unique(unlist(lapply(x$pools, `[[`, "unused")))
   if (length(unused) > 0) {
     say(
-      "Not pooled: ", listing("phase", quoted(unused)),
-      ". To include a phase, ",
-      "give it the label of one that means the same; or name another pair in ",
-      "`reference`."
+      "Not pooled: ", listing("phase", quoted(unused)), ". To include a ",
+      "phase, give it the label of one that means the same; or name another ",
+      "pair in `reference`."
     )
   }
-  left <- pool$left.out
+  left <- x$left.out
   if (length(left) > 0) {
     say(
       "Left out, ", counted(length(left), "case"), ": ",
-      enumerate(quoted(names(left))),
-      ". In ", quoted(names(left)[1]), ", ", left[[1]]
+      enumerate(quoted(names(left))), ". In ", quoted(names(left)[1]), ", ",
+      left[[1]]
     )
   }
-  invisible(x)
 }
 
 is_count_pool <- function(x) {
@@ -79,14 +83,13 @@ state_pool <- function(x, rows, digits) {
   format <- pool_format(x)
   rows <- rows[rows$scope == "population", ]
   if (!is.null(x$model$order)) {
+    means <- rows[rows$term != "reliability", ]
     means <- paste(
-      "the mean", rows$term, "is", format_estimate(rows, format, digits)
+      "the mean", means$term, "is", format_estimate(means, format, digits)
     )
     return(c(
       paste0("In cases like these, ", paste(means, collapse = ", and "), "."),
-      if (x$model$reliability < 1) {
-        paste0("This allows for a reliability of ", x$model$reliability, ".")
-      },
+      state_ar_model(x, rows),
       if (x$model$order == 2) state_cycle(cycle_length(x, interval = TRUE))
     ))
   }
@@ -117,6 +120,26 @@ state_pool <- function(x, rows, digits) {
   )
 }
 
+state_ar_model <- function(x, rows) {
+  rows <- rows[rows$term == leading_term(x), ]
+  c(
+    if (is.na(x$model$reliability)) {
+      paste0(
+        "This allows for measurement noise, at one reliability for the cases",
+        if (length(x$pools) > 1) " of a group", ", from ", least_reliability,
+        " to 1."
+      )
+    } else {
+      state_reliability(x$model$reliability)
+    },
+    state_covariates(
+      x$pools[[1]][["adjusted"]],
+      all(vapply(x$pools, \(pool) isTRUE(pool[["day_means"]]), NA)),
+      rows$conf.low, rows$conf.high
+    )
+  )
+}
+
 state_groups <- function(x, rows) {
   rows <- rows[rows$term == leading_term(x), ]
   changes <- if (is.null(x$model$order)) {
@@ -124,7 +147,7 @@ state_groups <- function(x, rows) {
       name_change(pool[["labels"]] %||% c(x$model$reference, leading_term(x)))
     }, ""))
   }
-  paste0(
+  found <- paste0(
     "In cases like these, the mean ",
     if (is.null(x$model$reference)) leading_term(x) else "effect",
     " differs clearly from ",
@@ -135,6 +158,10 @@ state_groups <- function(x, rows) {
     if (length(changes) > 1) {
       paste0(" The changes are ", enumerate(changes), "; summary() says which.")
     }
+  )
+  c(
+    found, "summary() compares the groups.",
+    if (!is.null(x$model$order)) state_ar_model(x, rows)
   )
 }
 
@@ -148,7 +175,10 @@ print_pool_rows <- function(x, rows, digits) {
   }
   first[[1]][!starts_run(first[[1]])] <- ""
   last <- list(
-    ifelse(rows$scope == "sample", "", spread(rows$between.sd, digits))
+    ifelse(
+      rows$scope == "sample" | is.na(rows$between.sd), "",
+      spread(rows$between.sd, digits)
+    )
   )
   names(last) <- if (is_count_pool(x)) "log spread" else "spread"
   first$term <- shorten_label(rows$term, 18)
@@ -190,50 +220,5 @@ state_shocks <- function(x) {
     } else {
       ", which is taken as chance."
     }
-  )
-}
-
-#' @export
-print_details.shortlag_pool <- function(x, digits) {
-  format <- if (is.null(x$model$order)) format_value else format_fixed
-  for (k in seq_along(x$pools)) {
-    rows <- list2DF(x$pools[[k]]$rows)
-    rows <- rows[rows$scope == "population", ]
-    cat("\n")
-    say(
-      sprintf("%s. ", group_names(x)[k]),
-      if (length(x$pools) > 1 && !is.null(x$pools[[k]][["labels"]])) {
-        paste0("Change ", name_change(x$pools[[k]]$labels), ". ")
-      },
-      "Spread between cases: ",
-      toString(paste0(
-        rows$term, " ", format(rows$between.sd, digits), " (",
-        format_interval(rows$between.low, rows$between.high, format, digits),
-        ")"
-      )), ".",
-      sprintf(" Shared autocorrelation: %.2f.", x$pools[[k]][["rho"]])
-    )
-    cat("\n")
-    own <- x$cases[x$cases$group == k, ]
-    cases <- unique(own$case)
-    text <- sprintf(
-      "%s (%s)", format(own$estimate, digits), format(own$std.error, 2)
-    )
-    columns <- lapply(stats::setNames(nm = rows$term), function(term) {
-      text[own$term == term][match(cases, own$case[own$term == term])]
-    })
-    print_fitting_columns(
-      c(list(case = shorten_label(cases, 18)), columns), "case"
-    )
-  }
-  cat("\n")
-  say(
-    "Each case's estimate and standard error",
-    if (is.null(x$model$order)) {
-      " under the shared errors"
-    } else {
-      ", shrunk towards the mean"
-    },
-    if (is_count_pool(x)) ", in logs", "."
   )
 }

@@ -37,6 +37,17 @@
 #' needed, so cases count from 4 points. Each case's estimate is shrunk towards
 #' the mean, the more so the less it says itself.
 #'
+#' Fitted with `reliability = NA`, the cases share one reliability from 0.3 to
+#' 1. It is estimated in a row of its own, and the other intervals allow for
+#' that. The pool's `doubts` say, with a remedy, if its cases show noise, a
+#' weekly pattern, or days that differ, and these were not declared. Each is a
+#' rough test on up to 100 of the cases.
+#'
+#' @section Groups:
+#' With `by`, `summary()` has the `differences` of each group's mean from the
+#' first's, with intervals. They take the groups as independent, which several
+#' measures of the same people are not.
+#'
 #' @section Cases that move together:
 #' Weather, a school term or a national trend moves all cases at once, and can
 #' pass for an effect in each. So pools of effects allow for a drift that the
@@ -113,6 +124,8 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
     left.out = stats::setNames(reason, names(x$results))[!is.na(reason)],
     pools = pools
   )
+  doubts <- unlist(lapply(pools, `[[`, "doubts"))
+  pool$doubts <- doubts[!duplicated(doubts)]
   with_rows(new_result(pool, "shortlag_pool"), level)
 }
 
@@ -123,7 +136,7 @@ plan_pool <- function(x, members, group, reference) {
   reference <- check_reference(reference, designs)
   model <- x[["model"]] %||% members[lengths(members) > 0][[1]]$model
   reason <- ifelse(lengths(members) > 0, NA, x$reason)
-  pool <- function(set, k) pool_ar(members[set], model)
+  pool <- function(set, k) pool_ar(members[set], model, doubted = TRUE)
   if (!is.null(model$reference)) {
     model$reference <- reference %||% model$reference
     reason[is.na(reason)] <- lacks_reference(

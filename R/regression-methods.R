@@ -44,7 +44,7 @@ print_effects <- function(first, rows, x, digits, format = change_format(x),
   columns <- list(
     format(rows$estimate, digits),
     format_interval(rows$conf.low, rows$conf.high, format, digits),
-    format_p(rows$p.value)
+    ifelse(is.na(rows$p.value), "", format_p(rows$p.value))
   )
   names(columns) <- c(
     if (identical(x$model$family, "count")) "ratio" else "estimate",
@@ -80,10 +80,7 @@ print_remarks <- function(x, terms) {
     cat("\n")
     say(remark)
   }
-  if (length(x$doubts) > 0) {
-    cat("\n")
-    print_key(stats::setNames(x$doubts, rep("Doubt", length(x$doubts))))
-  }
+  print_doubts(x)
 }
 
 # The two commonest doubts of many `results`.

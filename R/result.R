@@ -233,3 +233,11 @@ limits_matrix <- function(lower, upper, terms, level, parm = NULL,
   }
   limits[parm %||% seq_along(terms), , drop = FALSE]
 }
+
+print_doubts <- function(x) {
+  doubts <- x[["doubts"]]
+  if (length(doubts) > 0) {
+    cat("\n")
+    print_key(stats::setNames(doubts, rep("Doubt", length(doubts))))
+  }
+}

@@ -38,6 +38,7 @@
 #' | Length anywhere else, gaps included | 10,000 |
 #' | Points for [its_test()] and its studies | 1,000, in 20 phases; 100 terms |
 #' | Points for [condition_test()] | 1,000, in 12 conditions; 100 terms |
+#' | Terms of the mean in [biascorrect()] | 100 |
 #' | `n.ahead` | 1,000 |
 #' | `lagmax` | 1,000; times the length, 1,000,000 |
 #' | `B` | 10,000,000; times `lagmax`, 20,000,000 |

@@ -15,6 +15,13 @@ results <- list(
     family = "count", exposure = 1 + 1:48 / 48
   ),
   noisy = biascorrect(x = x, order = 1, reliability = 0.8),
+  controlled = its_test(mdeaths, 1977, control = fdeaths, transition = 3),
+  adjusted = biascorrect(
+    x = x, order = 2, reliability = NA, covariates = ~ cos(1:20)
+  ),
+  pooled_noise = pool_cases(
+    biascorrect(density ~ year | site, sites, order = 2, reliability = NA)
+  ),
   pooled_changes = pool_cases(
     its_test(Wind ~ Day | Month, 9, data = airquality)
   ),

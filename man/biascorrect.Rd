@@ -17,7 +17,8 @@ biascorrect(
   time = NULL,
   data = NULL,
   step = NULL,
-  reliability = 1
+  reliability = 1,
+  covariates = NULL
 )
 }
 \arguments{
@@ -54,8 +55,11 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 \code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
 \link{shortlag-input}.}
 
-\item{reliability}{A number from 0.2 to 1, for AR(1): the share of the
-series' variance that is not measurement noise.}
+\item{reliability}{A number from 0.2 to 1: the share of the series' variance
+that is not measurement noise. \code{NA} if it is unknown.}
+
+\item{covariates}{\code{NULL}, or a one-sided formula such as \code{~ weekend + rain},
+whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}.}
 }
 \value{
 A list of class \code{"biascorrect"}. \code{phi.hat} and \code{phi.correct} are the
@@ -102,11 +106,32 @@ and the interval are for the process without it, and \code{ci.correct} is the
 calibrated interval. The price is a wider interval and, near 1, more bias:
 a short, noisy stretch of a slow process looks like noise alone. Past
 \eqn{|\phi| = 0.95} the noise is held at its size there.
+
+With \code{reliability = NA} the interval holds for any reliability from 0.3 to 1.
+One short series can seldom tell noise from a weaker process, so that
+interval is wide and the estimate a poor guide. \code{\link[=pool_cases]{pool_cases()}} estimates the
+reliability from many cases.
+}
+
+\section{Covariates}{
+
+A weekend, the first days of a diary or the weather move the mean, and pass
+for carry-over. Name them in \code{covariates}. In bursts, \code{~ factor(day)} gives
+each day its own mean; with two beeps a day nothing is then left to tell the
+carry-over, and with three little. Each case has its own coefficients, which
+\code{summary()} prints.
+
+With covariates, with \code{reliability = NA}, and for AR(2) with any noise, the
+estimate and the interval come from the series' restricted likelihood; see
+\code{vignette("methods")}. \code{ci.correct} is then that interval, and \code{ci.hat} the
+large-sample one. These models need \code{x} and \code{method = "mle"}.
 }
 
 \examples{
 biascorrect(phi = 0.4, n = 15)
 biascorrect(x = log(lynx[1:30]), order = 2)
+biascorrect(x = log(lynx[1:30]), order = 2, reliability = NA)
+biascorrect(Temp ~ Day, airquality[1:31, ], order = 1, covariates = ~Wind)
 }
 \references{
 Sørbye, S. H., Nicolau, P. G. and Rue, H. (2022). Finite-sample properties of

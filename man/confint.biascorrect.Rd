@@ -56,7 +56,11 @@ estimate is median-unbiased for AR(1) (Andrews, 1993), and the restricted
 maximum for AR(2). There it needs the series, so given only \code{phi} and \code{n} the
 default falls back on \code{"corrected"}, with a warning.
 
-Both assume Gaussian errors; \code{vignette("validation")} shows how they fare
+With covariates, an unknown reliability, or noise in an AR(2), \code{"calibrated"}
+and \code{"corrected"} are one interval from the profile likelihood, whose \code{type}
+in the table is \code{"profile"}.
+
+All assume Gaussian errors; \code{vignette("validation")} shows how they fare
 under others. Each design and level is simulated once, from a fixed stream,
 and cached.
 }

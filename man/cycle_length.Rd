@@ -26,7 +26,8 @@ length of \deqn{2 \pi / \arccos(\phi_1 / (2 \sqrt{-\phi_2}))} time steps.
 }
 \details{
 The interval comes from the sampling distribution of the corrected
-coefficients, like \code{ci.correct}, so its level is approximate. Models
+coefficients, like \code{ci.correct}, so its level is approximate. With noise or
+covariates it runs over the models within the coefficients' intervals. Models
 that do not cycle count as infinitely long when \eqn{\phi_1 > 0}, and as of
 length 2 when they alternate. An upper limit of \code{Inf} therefore means that
 there may be no cycle.

@@ -4,28 +4,40 @@
 \alias{plot.biascorrect}
 \title{Plot a bias correction}
 \usage{
-\method{plot}{biascorrect}(x, ...)
+\method{plot}{biascorrect}(x, ..., type = c("correction", "series", "spectrum"))
 }
 \arguments{
 \item{x}{A result of \code{\link[=biascorrect]{biascorrect()}}.}
 
 \item{...}{Graphical parameters for each panel, such as \code{main}.}
+
+\item{type}{A string: \code{"correction"}, \code{"series"} or \code{"spectrum"}.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-For AR(1): the sampling distributions of the original and the corrected
-estimator, and the curve that maps one to the other (with a \code{reliability},
-the curve alone). For AR(2): the triangle
-of stationary models and the parabola below which they cycle, with a line
-from the original estimate to the corrected one and the intervals of
+The default, \code{"correction"}, shows for AR(1) the sampling distributions of
+the original and the corrected estimator, and the curve that maps one to the
+other (with a \code{reliability}, the curve alone; with covariates or an unknown
+reliability, the likelihood). For AR(2) it shows the triangle of stationary
+models and the parabola below which they cycle, with a line from the original
+estimate to the corrected one and the intervals of
 \link[=confint.biascorrect]{confint()}. Many cases share one triangle, as in Figure
 11 of Sørbye et al. (2022).
 }
+\details{
+\code{"series"} shows the values, their fitted mean, and each one's prediction
+from those before it. \code{"spectrum"} shows how the variance is spread over
+cycles of each length: the series' own periodogram, and the corrected model
+with any noise. Its band holds at each length separately, and is approximate.
+}
 \examples{
 plot(biascorrect(phi = 0.4, n = 15))
-plot(biascorrect(x = log(lynx[1:20]), order = 2))
+fit <- biascorrect(x = log(window(lynx, end = 1850)), order = 2)
+plot(fit)
+plot(fit, type = "series")
+plot(fit, type = "spectrum")
 }
 \references{
 Sørbye, S. H., Nicolau, P. G. and Rue, H. (2022). Finite-sample properties of

@@ -106,6 +106,21 @@ usually wider.
 Each case keeps its own mean, trend and variance. No correction for bias is
 needed, so cases count from 4 points. Each case's estimate is shrunk towards
 the mean, the more so the less it says itself.
+
+Fitted with \code{reliability = NA}, the cases share one reliability from 0.3 to
+\enumerate{
+\item It is estimated in a row of its own, and the other intervals allow for
+that. The pool's \code{doubts} say, with a remedy, if its cases show noise, a
+weekly pattern, or days that differ, and these were not declared. Each is a
+rough test on up to 100 of the cases.
+}
+}
+
+\section{Groups}{
+
+With \code{by}, \code{summary()} has the \code{differences} of each group's mean from the
+first's, with intervals. They take the groups as independent, which several
+measures of the same people are not.
 }
 
 \section{Cases that move together}{

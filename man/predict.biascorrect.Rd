@@ -56,7 +56,8 @@ too narrow. \code{vignette("validation")} has the measurements.
 
 Gaps and \code{reliability} enter the likelihood exactly; with the latter, the
 forecast is of a measured value, noise included. In bursts, the forecast
-continues the last one.
+continues the last one. Covariates are held at their average, in bursts at
+that of the last.
 }
 \examples{
 fit <- biascorrect(x = log(window(lynx, end = 1860)), order = 2)

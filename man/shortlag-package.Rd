@@ -49,6 +49,7 @@ Input beyond these is refused at once.\tabular{ll}{
    Length anywhere else, gaps included \tab 10,000 \cr
    Points for \code{\link[=its_test]{its_test()}} and its studies \tab 1,000, in 20 phases; 100 terms \cr
    Points for \code{\link[=condition_test]{condition_test()}} \tab 1,000, in 12 conditions; 100 terms \cr
+   Terms of the mean in \code{\link[=biascorrect]{biascorrect()}} \tab 100 \cr
    \code{n.ahead} \tab 1,000 \cr
    \code{lagmax} \tab 1,000; times the length, 1,000,000 \cr
    \code{B} \tab 10,000,000; times \code{lagmax}, 20,000,000 \cr

@@ -25,6 +25,17 @@ INLINE vdouble solve_row(const vdouble *factor, const int count, vdouble *row) {
   return squares;
 }
 
+// Turns the solution of solve_row() into that of the matrix itself.
+INLINE void solve_back(const vdouble *factor, const int count, vdouble *row) {
+  for (ptrdiff_t j = count - 1; j >= 0; j--) {
+    const vdouble *own = factor + j * (j + 1) / 2;
+    row[j] *= own[j];
+    for (ptrdiff_t k = 0; k < j; k++) {
+      row[k] -= own[k] * row[j];
+    }
+  }
+}
+
 // Factors a packed lower triangle in place, and returns its log-determinant.
 INLINE vdouble factor_rows(vdouble *matrix, const int count) {
   vdouble logs = {0};

@@ -165,6 +165,8 @@ SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine) {
                        .score = doubles_field(spec, "scores", 1)};
   plan.likelihood = doubles_field(
       spec, "likelihood", plan.cases * (R_xlen_t)pow(plan.values, plan.order));
+  plan.noise =
+      doubles_field(spec, "noise", (R_xlen_t)pow(plan.values, plan.order));
   ar_case *each = run.allocate((size_t)plan.cases, sizeof *each);
   for (int i = 0; i < plan.cases; i++) {
     each[i] = as_ar_case(&run, VECTOR_ELT(cases, i), plan.slots);
@@ -185,6 +187,8 @@ SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine) {
       pack_list((part[]){{"estimate", p.estimate, plan.cases, plan.order},
                          {"sd", p.sd, plan.cases, plan.order},
                          {"correlation", &p.correlation, 1, VECTOR},
+                         {"excess", &p.excess, 1, VECTOR},
+                         {"evidence", &p.evidence, 1, VECTOR},
                          {0}}));
   out = with_element(out, "psi", psi);
   UNPROTECT(2);

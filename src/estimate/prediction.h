@@ -3,43 +3,44 @@
 #ifndef SHORTLAG_PREDICTION_H
 #define SHORTLAG_PREDICTION_H
 
+#include "base/dispatch.h"
+
 #include <stddef.h>
 
 typedef struct {
   int length;
   int burst;            // the process starts afresh every so many occasions
   const double *values; // [length], NaN in the gaps, of moderate size
-  int terms;            // of the mean: none, a constant, or a line
+  int line;  // terms of the mean: none, a constant, or time / length too
+  int terms; // those, and then the covariates
+  const double *covariates; // [terms - line][length], of moderate size
   int order;
+  int kept; // so many last occasions are predicted from the values before them
 } prediction_plan;
 
+// Each field is [count], times any length stated.
 typedef struct {
+  int count;
   const double *psi; // [order]: partial autocorrelations, within (-1, 1)
-  double noise;      // the variance of white noise on top, for unit innovations
-} noisy_ar;
+  const double
+      *noise; // the variance of white noise on top, for unit innovations
+  double *likelihood; // restricted, as a log and up to a constant
+  double *variance;   // of the innovations
+  // These are written only if some occasions are kept.
+  double *coefficients; // [terms], by generalised least squares
+  double *predictions;  // [kept]
+  double
+      *variances; // [kept], for unit innovations, with the mean's uncertainty
+} ar_models;
 
-// The restricted log-likelihood, up to a constant; the innovations' variance;
-// and the mean at the first occasion, with its change at each step.
-enum {
-  MODEL_LIKELIHOOD,
-  MODEL_VARIANCE,
-  MODEL_MEAN,
-  MODEL_SLOPE,
-  MODEL_FIELDS
-};
-
-static inline ptrdiff_t prediction_doubles(const int order, const int length) {
-  return (ptrdiff_t)order * (order + 6) + 4 * (ptrdiff_t)length;
+static inline ptrdiff_t prediction_vectors(const prediction_plan *plan) {
+  const ptrdiff_t columns = plan->terms + 1;
+  return plan->order * (plan->order + 3 + columns) +
+         columns * (columns + 3) / 2 + plan->kept * (columns + 1);
 }
 
-// Fits the mean by generalised least squares, and predicts each of the last
-// `kept` occasions from the values before it.
-//   work         [prediction_doubles()]
-//   fit          [MODEL_FIELDS]
-//   predictions  [kept]
-//   variances    [kept], for unit innovations, with the mean's own uncertainty
-void predict_series(const prediction_plan *plan, noisy_ar model, int kept,
-                    double *work, double *fit, double *predictions,
-                    double *variances);
+// `work` holds prediction_vectors().
+DECLARE_KERNEL(void, predict_series, const prediction_plan *plan,
+               const ar_models *models, double *work);
 
 #endif

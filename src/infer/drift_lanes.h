@@ -32,13 +32,7 @@ void KERNEL(fit_drifts)(const drift_priors *priors, const double *sums,
                                    logs - df * vlog(left)),
         [DRIFT_LEFT] = left};
     store_columns(fields, DRIFT_FIELDS, out, DRIFTS);
-    for (int knot = knots - 1; knot >= 0; knot--) {
-      const vdouble *row = matrix + drift_row(knots, knot);
-      drift[knot] *= row[knot];
-      for (int k = 0; k < knot; k++) {
-        drift[k] -= row[k] * drift[knot];
-      }
-    }
+    solve_back(matrix, knots, drift);
     store_columns(drift, knots, out + (ptrdiff_t)DRIFT_FIELDS * DRIFTS, DRIFTS);
     for (ptrdiff_t which = 0; which < priors->contrasts; which++) {
       vstore(out + (DRIFT_FIELDS + knots + which) * DRIFTS,

@@ -19,8 +19,10 @@ static const double PEAK_POWER = 4;
 
 // Each case's likelihood[cases][values] of one psi, over its peak, with the
 // `other` psi averaged under these shares[values].
-static void likelihood_of(const ar_pool_plan *plan, const double *joint,
-                          const int which, const double *other, double *own) {
+// Returns the sum of the logs of those peaks.
+static double likelihood_of(const ar_pool_plan *plan, const double *joint,
+                            const int which, const double *other, double *own) {
+  double peaks = 0;
   const ptrdiff_t values = plan->values;
   const ptrdiff_t along = which == 0 ? 1 : values;
   const ptrdiff_t across = which == 0 ? values : 1;
@@ -36,16 +38,30 @@ static void likelihood_of(const ar_pool_plan *plan, const double *joint,
     for (ptrdiff_t k = 0; k < values; k++) {
       own[k] = fmax(own[k] / peak, exp(LEAST_LOG));
     }
+    peaks += log(peak);
   }
+  return peaks;
 }
 
-static void pool_psi(const runner *run, const ar_pool_plan *plan,
-                     populations *pooled, double **likelihoods) {
+static double log_evidence(const population_plan *cases, const double *shares) {
+  double logs = 0;
+  for (ptrdiff_t i = 0; i < cases->cases; i++) {
+    logs += log(weighted_total(shares, cases->likelihoods + i * cases->values,
+                               cases->values));
+  }
+  return logs;
+}
+
+// Returns the evidence.
+static double pool_psi(const runner *run, const ar_pool_plan *plan,
+                       populations *pooled, double **likelihoods) {
   const ptrdiff_t cells = (ptrdiff_t)pow(plan->values, plan->order);
   double *joint = new_doubles(run, plan->cases * cells);
+  double peaks = 0;
   for (ptrdiff_t i = 0; i < plan->cases; i++) {
     const double *logs = plan->likelihood + i * cells;
     const double peak = largest(logs, cells);
+    peaks += peak;
     for (ptrdiff_t k = 0; k < cells; k++) {
       joint[i * cells + k] = exp(fmax(logs[k] - peak, LEAST_LOG));
     }
@@ -57,21 +73,23 @@ static void pool_psi(const runner *run, const ar_pool_plan *plan,
   if (plan->order == 1) {
     likelihoods[0] = joint;
     pooled[0] = weigh_populations(run, &cases);
-    return;
+    return peaks + log_evidence(&cases, pooled[0].mixed);
   }
   double *other = new_doubles(run, plan->values);
   weigh_logs(other, plan->values);
+  double scales = 0;
   for (int turn = 0; turn < 2 * TURNS; turn++) {
     const int which = 1 - turn % 2;
     if (turn < 2) {
       likelihoods[which] =
           new_doubles(run, (ptrdiff_t)plan->cases * plan->values);
     }
-    likelihood_of(plan, joint, which, other, likelihoods[which]);
+    scales = likelihood_of(plan, joint, which, other, likelihoods[which]);
     cases.likelihoods = likelihoods[which];
     pooled[which] = weigh_populations(run, &cases);
     other = pooled[which].mixed;
   }
+  return peaks + scales + log_evidence(&cases, other);
 }
 
 // Writes a case's values[length] less their mean, or their line.
@@ -146,6 +164,25 @@ static shared_shocks ar_shocks(const runner *run, const ar_pool_plan *plan,
   }
   *df = fmax(ones.squares / fmax(cases, 1) - 1 - plan->trend - plan->order, 3);
   return find_shocks(&sums, &ones);
+}
+
+// Noise dilutes the correlation of the innovations, far more than that of the
+// cases' estimates. A power of 2 would undo that in the excess, and cover 99%;
+// this one was chosen by simulation, for 20 and 85 sites of small counts.
+static const double DILUTION_POWER = 1.3;
+
+static double undiluted_excess(const ar_pool_plan *plan,
+                               const populations *pooled, const double *phi,
+                               const shared_shocks shocks) {
+  const ptrdiff_t values = plan->values;
+  double noise = 0;
+  for (ptrdiff_t k = 0; k < (pooled[1].mixed ? values : 1); k++) {
+    noise += (pooled[1].mixed ? pooled[1].mixed[k] : 1) *
+             weighted_total(pooled[0].mixed, plan->noise + k * values, values);
+  }
+  const double dilution = 1 + noise * (1 + phi[0] * phi[0] + phi[1] * phi[1]);
+  return shocks.excess *
+         pow(fmin(dilution, 1 / (shocks.allowed + 1e-9)), DILUTION_POWER);
 }
 
 // The limit of the variance at a normal score, by its profile likelihood, which
@@ -230,7 +267,7 @@ pooled_ar pool_ar(const runner *run, const ar_pool_plan *plan) {
   const ptrdiff_t each = (ptrdiff_t)PSI_FIELDS * plan->scores;
   populations pooled[2] = {{0}};
   double *likelihoods[2] = {NULL};
-  pool_psi(run, plan, pooled, likelihoods);
+  const double evidence = pool_psi(run, plan, pooled, likelihoods);
   double phi[2] = {0};
   for (int which = 0; which < order; which++) {
     phi[which] =
@@ -238,10 +275,14 @@ pooled_ar pool_ar(const runner *run, const ar_pool_plan *plan) {
   }
   phi[0] *= 1 - phi[1];
   double df = 0;
-  const shared_shocks shocks = ar_shocks(run, plan, phi, &df);
-  const pooled_ar out = {
-      new_doubles(run, order * each), new_doubles(run, order * plan->cases),
-      new_doubles(run, order * plan->cases), shocks.correlation};
+  shared_shocks shocks = ar_shocks(run, plan, phi, &df);
+  shocks.excess = undiluted_excess(plan, pooled, phi, shocks);
+  const pooled_ar out = {new_doubles(run, order * each),
+                         new_doubles(run, order * plan->cases),
+                         new_doubles(run, order * plan->cases),
+                         shocks.correlation,
+                         shocks.excess,
+                         evidence};
   for (ptrdiff_t which = 0; which < order; which++) {
     psi_quantiles(run, plan, pooled + which, shocks.excess, df,
                   out.quantiles + which * each);

@@ -22,8 +22,9 @@ typedef struct {
   bool trend;
   const double *value;      // [values]: evenly spaced, for each psi
   const double *likelihood; // [cases][values^order]: logs; psi1 varies fastest
-  const ar_case *each;      // [cases]
-  const double *score;      // [scores]: normal scores, 0 in the middle
+  const double *noise; // [values^order]: its variance, for unit innovations
+  const ar_case *each; // [cases]
+  const double *score; // [scores]: normal scores, 0 in the middle
 } ar_pool_plan;
 
 // The quantiles of a psi: of its mean in the population and in these very
@@ -33,7 +34,8 @@ enum { PSI_POPULATION, PSI_SAMPLE, PSI_VARIANCE, PSI_FIELDS };
 typedef struct {
   double *quantiles;     // [order][PSI_FIELDS][scores]
   double *estimate, *sd; // [order][cases]: each case's phi, given the others
-  double correlation;    // of the cases' innovations
+  double correlation, excess; // of the cases' innovations; see shared.h
+  double evidence; // the log-likelihood, given the pooled shares of each psi
 } pooled_ar;
 
 // It belongs on R's thread.

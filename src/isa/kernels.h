@@ -8,6 +8,7 @@
 #include "estimate/correction_lanes.h"
 #include "estimate/detrend_lanes.h"
 #include "estimate/lag1_lanes.h"
+#include "estimate/prediction_lanes.h"
 #include "estimate/skew_normal_lanes.h"
 #include "infer/calibrate_lanes.h"
 #include "infer/classical_null_lanes.h"

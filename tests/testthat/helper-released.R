@@ -87,6 +87,33 @@ released_calls <- list(
     pool_conditions = pool_cases(
       condition_test(Wind ~ Day | Month, 9, data = airquality)
     )
+  ),
+  `0.3.0` = alist(
+    its_control = its_test(mdeaths, 1977, control = fdeaths, transition = 3),
+    its_control_counts = its_test(
+      mdeaths[1:36], 19, control = fdeaths[1:36], family = "count"
+    ),
+    its_shares = its_effect(
+      its_test(window(Nile, 1885, 1912), 1899), scale = "relative"
+    ),
+    its_lines = summary(its_test(window(Nile, 1885, 1912), 1899))$lines,
+    drift_changes = pool_cases(
+      its_test(Wind ~ Day | Month, 9, data = airquality)
+    ),
+    drift_conditions = pool_cases(
+      condition_test(Wind ~ Day | Month, 9, data = airquality)
+    ),
+    noisy_cycle = biascorrect(
+      x = log(lynx[1:30]), order = 2, reliability = 0.8
+    ),
+    noisy_unknown = biascorrect(x = presidents, order = 1, reliability = NA),
+    covariates = biascorrect(x = lh, order = 2, covariates = ~ cos(1:48)),
+    forecast_unknown = predict(
+      biascorrect(x = log(lynx[1:30]), order = 2, reliability = NA), 5
+    ),
+    pool_noise = pool_cases(
+      biascorrect(Temp ~ Day | Month, airquality, order = 1, reliability = NA)
+    )
   )
 )
 

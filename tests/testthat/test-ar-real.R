@@ -44,7 +44,7 @@ test_that("a known reliability restores the coverage", {
   expect_within(mean(found[[1]]$estimate), 0.7, 0.02)
 })
 
-test_that("a reliability works with gaps and bare estimates, but not AR(2)", {
+test_that("a reliability works with gaps and bare estimates", {
   fit <- biascorrect(x = with_gaps, order = 1, reliability = 0.7)
   expect_gt(coef(fit), coef(biascorrect(x = with_gaps, order = 1)))
   expect_equal(unname(fit$ci.correct), c(confint(fit)))
@@ -52,9 +52,6 @@ test_that("a reliability works with gaps and bare estimates, but not AR(2)", {
   expect_clean_plot(plot(fit))
   expect_gt(
     coef(biascorrect(0.4, 50, reliability = 0.7)), coef(biascorrect(0.4, 50))
-  )
-  expect_refusal(
-    biascorrect(x = lh, order = 2, reliability = 0.8), "argument", "reliability"
   )
 })
 

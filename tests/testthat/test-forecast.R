@@ -9,7 +9,7 @@ test_that("a model's forecasts are those of kriging with an unknown line", {
   )
   wanted <- rbind(covariance[seen, 32:34], t(terms[32:34, ]))
   weights <- solve(system, wanted)
-  found <- predict_ar(list(x), c(0.5, -0.3), 2, 3)
+  found <- predict_ar(list(ar_series(x)), c(0.5, -0.3), 2, 3)
   expect_equal(c(found$predictions), c(c(x[seen], 0, 0) %*% weights))
   expect_equal(
     c(found$variances), diag(covariance)[32:34] - colSums(weights * wanted)

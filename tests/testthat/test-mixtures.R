@@ -2,7 +2,7 @@
 mix <- function(weight, centre, scale, df, p) {
   found <- list(
     predictions = rbind(centre), variances = rbind(scale^2),
-    fits = list(variance = 1 + 0 * centre)
+    variance = 1 + 0 * centre
   )
   spec <- list(likelihood = log(weight), df = df, ahead = 1, probabilities = p)
   .Call(C_forecast_mixture, found, spec, engine())

@@ -6,7 +6,7 @@ test_that("the filter's predictions equal those of the full covariance", {
   for (noise in c(0, 0.5)) {
     covariance <- toeplitz(ARMAacf(ar, lag.max = 13)) / prod(1 - psi^2) +
       diag(noise, 14)
-    found <- predict_ar(list(x), psi, 0, 14, noise = noise)
+    found <- predict_ar(list(ar_series(x)), psi, 0, 14, noise = noise)
     for (t in 2:14) {
       past <- which(!is.na(x[seq_len(t - 1)]))
       weights <- solve(covariance[past, past], covariance[past, t])

@@ -11,10 +11,11 @@ test_that("a case's likelihood is the restricted one", {
   x <- replace(c(lh)[1:15], c(4, 9, 10), NA)
   psi <- rbind(c(-0.7, -0.2, 0.5, 0.9), c(0.3, -0.8, 0.6, 0))
   for (order in 1:2) {
-    found <- predict_ar(list(x), psi[seq_len(order), , drop = FALSE], 2)
+    models <- psi[seq_len(order), , drop = FALSE]
+    found <- predict_ar(list(ar_series(x)), models, 2)
     phi <- to_phi(psi * c(1, order - 1), order)
     plain <- apply(phi, 2, plain_deviance, x = x, TRUE, TRUE)
-    expect_equal(diff(found$fits$likelihood), diff(-plain / 2))
+    expect_equal(diff(found$likelihood), diff(-plain / 2))
   }
 })
 

@@ -35,6 +35,10 @@ valid_calls <- function() {
       )
     ),
     biascorrect = list(phi = 0.5, n = 20, order = 1, reliability = 1),
+    biascorrect = list(
+      x = x, order = 2, reliability = NA, covariates = ~ cos(1:14), level = 0.9,
+      trend = FALSE
+    ),
     predict = list(
       object = biascorrect(x = x, order = 1), n.ahead = 2, level = 0.9
     ),
@@ -206,6 +210,13 @@ test_that("any awkward series gives sound numbers or a classed error", {
       ar = fault_of(
         shown(biascorrect(x = x, order = i %% 2 + 1, trend = i %% 3 == 0))
       ),
+      noisy = fault_of(shown(biascorrect(
+        x = x, order = i %% 2 + 1, trend = i %% 3 == 0, reliability = NA,
+        covariates = if (i %% 5 < 2) ~ cos(seq_along(x))
+      ))),
+      spectrum = fault_of(
+        plot(biascorrect(x = x, order = i %% 2 + 1), type = "spectrum")
+      ),
       forecast = fault_of(predict(biascorrect(x = x, order = i %% 2 + 1), 3)),
       pool = fault_of(shown(pool_cases(
         its_test(
@@ -258,7 +269,8 @@ test_that("every registered routine survives gctorture()", {
     prior = rep(1, 3), angle = c(-1, 0, 1), contrasts = 2, studies = 1,
     slots = 12, level = 0.9, null = numeric(4), nested = TRUE, order = 1,
     trend = FALSE, psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1), knots = 1,
-    position = numeric(12), drifts = drift_models(2, 1), shape = 1
+    position = numeric(12), drifts = drift_models(2, 1), shape = 1,
+    noise = numeric(3)
   )
   evidence <- .Call(C_case_evidence, x, model, diag(2), pool, run)
   pool$sums <- evidence$drift
@@ -278,8 +290,10 @@ test_that("every registered routine survives gctorture()", {
       0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),
     constants = list(), end_threads = list(),
-    ar_predictions = list(list(x), cbind(0.5), spec, run),
-    forecast_mixture = list(predict_ar(list(x), 0.5, 1, 2), pool, run),
+    ar_predictions = list(list(ar_series(x)), cbind(0.5), spec, run),
+    forecast_mixture = list(
+      predict_ar(list(ar_series(x)), 0.5, 1, 2), pool, run
+    ),
     case_evidence = list(x, model, diag(2), pool, run),
     change_pool = list(list(case, case), pool, run),
     pooled_tests = list(

@@ -1,0 +1,143 @@
+# The results of biascorrect() that come from ar-profile.R.
+
+check_reliability <- function(reliability) {
+  if (identical(reliability, NA) || identical(reliability, NA_real_)) {
+    return(NA_real_)
+  }
+  if (!is_plain_number(reliability, FALSE) || reliability < 0.2 ||
+    reliability > 1) {
+    wanted <- "one number from 0.2 to 1, or NA if unknown"
+    stop_argument("reliability", wanted, reliability)
+  }
+  as.double(reliability)
+}
+
+# Refuses what the likelihood of such a model has no use for.
+check_profiled_call <- function(options, has_series) {
+  if (!is_profiled(options)) {
+    return(invisible())
+  }
+  cause <- if (!is.null(options$covariates)) {
+    "`covariates`"
+  } else if (is.na(options$reliability)) {
+    "`reliability = NA`"
+  } else {
+    "`reliability` in an AR(2)"
+  }
+  remedy <- c(
+    if (!has_series) "give the series as `x`",
+    if (ar_estimators[[options$method]] != "mle") "use `method = \"mle\"`",
+    if (!is.null(options$calibration)) "leave `calibration` out"
+  )
+  if (length(remedy) > 0) {
+    stop_shortlag(
+      "argument", "With ", cause, " the estimate comes from the series' own ",
+      "likelihood, so ", enumerate(remedy), "."
+    )
+  }
+}
+
+read_ar_covariates <- function(formula, data, panel) {
+  covariates <- read_covariates(formula, data, panel$time, panel$dated)
+  if (!is.null(covariates$offset)) {
+    stop_shortlag(
+      "argument", "`covariates` has an offset(), which an AR model cannot ",
+      "take. Subtract it from the values."
+    )
+  }
+  covariates
+}
+
+# Case `i` with its `covariates`, centred and 0 in the gaps, and the variables
+# that they have `adjusted` for. It must keep so many degrees of freedom to
+# `spare`.
+ar_case <- function(panel, i, options, spare) {
+  series <- series_at(panel, i)
+  case <- list(
+    x = series$values, time = panel$time[series$rows], burst = series$burst,
+    clock = clock_of(panel, series$rows), rows = series$rows
+  )
+  if (is.null(options$covariates)) {
+    return(case)
+  }
+  own <- covariate_columns(options$covariates, series$rows)
+  seen <- !is.na(case$x)
+  line <- mean_columns(ar_series(case$x), options$trend)[seen, , drop = FALSE]
+  fit <- qr(cbind(line, own))
+  if (fit$rank > min(series$n - spare, limits$terms)) {
+    stop_shortlag(
+      "covariates", series$label, " has ", counted(series$n, "point"), ", too ",
+      if (fit$rank > limits$terms) "many terms" else "few", " for a mean with ",
+      counted(fit$rank, "term"), ". Use fewer `covariates`."
+    )
+  }
+  kept <- (ncol(line) + seq_len(ncol(own))) %in% fit$pivot[seq_len(fit$rank)]
+  if (!all(kept)) {
+    warn_shortlag(
+      "covariates", enumerate(backticked(colnames(own)[!kept])), " in ",
+      "`covariates` is constant or repeats other terms, so is left out."
+    )
+  }
+  case$covariates <- matrix(
+    0, length(seen), sum(kept), dimnames = list(NULL, colnames(own)[kept])
+  )
+  case$covariates[seen, ] <- own[, kept]
+  case$adjusted <- names(options$covariates$absent)
+  if (max(abs(less_mean(scaled_series(case), options$trend)[seen])) < 1e-7) {
+    stop_shortlag(
+      "constant", series$label, " has no variation left once `covariates` are ",
+      "removed."
+    )
+  }
+  case
+}
+
+profile_case <- function(panel, i, options) {
+  order <- options$order
+  case <- ar_case(panel, i, options, fewest_ar_points(order) - 2)
+  series <- scaled_series(case)
+  design <- ar_design(case$x, order, "mle", options$trend, case$burst)
+  plain <- fit_ar(
+    if (is.null(case$covariates)) case$x else less_mean(series, options$trend),
+    design
+  )
+  if (plain$on_line && options$trend) {
+    stop_shortlag(
+      "constant", explain_no_residuals(panel$label, "`trend = FALSE`")
+    )
+  }
+  boundary <- plain$on_line || max(abs(plain$psi)) > 0.9999
+  if (boundary) {
+    warn_shortlag("boundary", explain_boundary(panel$label))
+  }
+  fit <- new_biascorrect(
+    c(to_phi(plain$psi, order)), NULL, design, options, boundary,
+    c(case, list(name = panel$name))
+  )
+  with_profile(fit, options$level)
+}
+
+# Adds all that depends on the `level`, or replaces it. The original interval is
+# the usual large-sample one.
+with_profile <- function(x, level) {
+  x$profile <- profile_intervals(x, level)
+  reach <- stats::qnorm((1 + level) / 2) *
+    sqrt((1 - x$phi.hat[x$order]^2) / x$n)
+  edge <- rev(seq_len(x$order))
+  with_limits(x, level, list(
+    corrected = x$profile$corrected, corrected_lower = x$profile$lower,
+    corrected_upper = x$profile$upper,
+    original_lower = pmax(x$phi.hat - reach, -edge),
+    original_upper = pmin(x$phi.hat + reach, edge)
+  ))
+}
+
+# Whether each burst of a fit, or of a pool's member, has a mean of its own.
+has_day_means <- function(x) {
+  if (is.null(x[["burst"]]) || is.null(x[["covariates"]])) {
+    return(FALSE)
+  }
+  days <- (seq_along(x$x) - 1) %/% x$burst
+  left <- rowsum(less_mean(scaled_series(x), FALSE), days, na.rm = TRUE)
+  max(abs(left)) < 1e-8
+}

@@ -1,0 +1,75 @@
+# A pool whose reliability is unknown is made at several, and each of its limits
+# is profiled over them.
+
+# So many reliabilities close in on the likely ones, until those fill a third.
+pooled_noises <- 10
+
+# The likeliest of the pools that `at` makes for a reliability, with the
+# `noise`: each one's `share` (see reliability_at()), `deviance` and `psi`.
+pool_noise <- function(at) {
+  ends <- 0:1
+  repeat {
+    share <- seq(ends[1], ends[2], length.out = pooled_noises)
+    pools <- map_with_progress(reliability_at(share), at)
+    evidence <- vapply(pools, `[[`, 0, "evidence")
+    pooled <- pools[[which.max(evidence)]]
+    deviance <- 2 * (max(evidence) - evidence) / (1 + pooled$excess)
+    likely <- range(which(deviance < likely_deviance)) + c(-1, 1)
+    likely <- pmin(pmax(likely, 1), pooled_noises)
+    if (diff(likely) >= pooled_noises / 3 || diff(ends) < 0.01) break
+    ends <- share[likely]
+  }
+  pooled$noise <- list(
+    share = share, deviance = deviance, psi = lapply(pools, `[[`, "psi")
+  )
+  pooled$psi <- lapply(seq_along(pooled$psi), function(k) {
+    fields <- stats::setNames(nm = names(pooled$psi[[k]]))
+    lapply(fields, \(field) over_noise(pooled, \(psi) psi[[k]][field])[[1]])
+  })
+  pooled
+}
+
+# The deviance at many shares between those that were tried.
+noise_curve <- function(noise) {
+  curve <- stats::spline(noise$share, noise$deviance, 40 * pooled_noises)
+  list(share = curve$x, deviance = curve$y - min(curve$y))
+}
+
+# `quantiles_of(psi)` lists some quantiles at `pooled_scores`. With an unknown
+# reliability, each is the furthest that any one reaches with the part of its
+# squared score that the deviance leaves.
+over_noise <- function(pool, quantiles_of) {
+  noise <- pool[["noise"]]
+  if (is.null(noise)) {
+    return(quantiles_of(pool$psi))
+  }
+  curve <- noise_curve(noise)
+  layers <- lapply(noise$psi, quantiles_of)
+  left <- outer(-curve$deviance, pooled_scores^2, "+")
+  side <- sign(pooled_scores)[col(left)]
+  # Places in a table of the scores by the shares tried, counted from 0.
+  across <- (side * sqrt(pmax(left, 0)) - pooled_scores[1]) /
+    diff(pooled_scores)[1]
+  along <- seq(0, pooled_noises - 1, length.out = nrow(left))[row(left)]
+  lapply(seq_along(layers[[1]]), function(k) {
+    table <- vapply(layers, `[[`, pooled_scores, k)
+    reached <- matrix(between_cells(table, across, along), nrow(left))
+    ends <- apply(replace(reached, left < 0, NA), 2, range, na.rm = TRUE)
+    ifelse(pooled_scores < 0, ends[1, ], ends[2, ])
+  })
+}
+
+between_cells <- function(table, rows, columns) {
+  row <- pmin(floor(rows), nrow(table) - 2)
+  column <- pmin(floor(columns), ncol(table) - 2)
+  first <- c(1 + row + nrow(table) * column)
+  down <- function(at) table[at] + (rows - row) * (table[at + 1] - table[at])
+  down(first) + (columns - column) * (down(first + nrow(table)) - down(first))
+}
+
+# The estimate of the reliability and its limits.
+pooled_reliability <- function(noise, level) {
+  curve <- noise_curve(noise)
+  inside <- curve$share[curve$deviance <= stats::qchisq(level, 1)]
+  reliability_at(c(curve$share[which.min(curve$deviance)], rev(range(inside))))
+}

@@ -1,0 +1,205 @@
+# The coefficients of a cycle of so many steps, whose roots have this modulus.
+cycle_phi <- function(steps, modulus) {
+  c(2 * modulus * cospi(2 / steps), -modulus^2)
+}
+
+# Series with unit variance, a column each.
+unit_series <- function(phi, n, count) {
+  simulate(arma_model(phi), count, n = n) *
+    sqrt(prod(1 - internals$to_psi(phi)^2))
+}
+
+holds <- function(limits, true) limits[, 1] <= true & true <= limits[, 2]
+
+arima_limits <- function(y, order, ...) {
+  tryCatch(
+    quietly(confint(arima(y, c(order, 0, 0), method = "ML", ...)))[
+      seq_len(order), , drop = FALSE
+    ],
+    error = function(error) matrix(NA, order, 2)
+  )
+}
+
+# Log counts of sites that share a cycle, and a `shared` part of its shocks.
+counted_sites <- function(sites, mean_count, shared, phi = c(0.6, -0.6)) {
+  rates <- sqrt(1 - shared) * unit_series(phi, 30, sites) +
+    sqrt(shared) * c(unit_series(phi, 30, 1))
+  matrix(log(rpois(30 * sites, mean_count * exp(0.8 * rates)) + 0.5), 30)
+}
+
+pool_columns <- function(y, order, reliability) {
+  members <- lapply(asplit(y, 2), \(x) list(x = c(x), time = seq_along(x)))
+  model <- list(order = order, trend = FALSE, reliability = reliability)
+  rows <- internals$ar_rows(internals$pool_ar(members, model), 0.95)
+  subset(list2DF(rows), scope == "population")
+}
+
+parts$`ar-noise` <- function() {
+  cells <- expand.grid(reliability = c(0.5, 0.7, 0.9), n = c(50, 20))
+  cycles <- expand.grid(steps = c(3, 5, 10), modulus = c(0.5, 0.75, 0.9))
+  in_parallel(seq_len(nrow(cells)), function(i) {
+    n <- cells$n[i]
+    share <- cells$reliability[i]
+    found <- mapply(function(steps, modulus) {
+      phi <- cycle_phi(steps, modulus)
+      y <- sqrt(share) * unit_series(phi, n, 1000) +
+        rnorm(1000 * n, 0, sqrt(1 - share))
+      ours <- function(y, reliability) {
+        fit <- list(
+          x = y, n = n, order = 2, trend = FALSE, reliability = reliability
+        )
+        own <- internals$profile_intervals(fit, 0.95)
+        c(
+          holds(cbind(own$lower, own$upper), phi),
+          holds(rbind(own$angle), 2 * pi / steps), own$corrected[2] - phi[2]
+        )
+      }
+      rival <- apply(y[, 1:150], 2, \(y) holds(arima_limits(y, 2), phi))
+      c(
+        rowMeans(apply(y, 2, ours, share)), rowMeans(apply(y, 2, ours, NA)),
+        rowMeans(rival, na.rm = TRUE)
+      )
+    }, cycles$steps, cycles$modulus)
+    bias <- \(x) paste(sprintf("%.2f", range(x)), collapse = " to ")
+    data.frame(
+      cells[i, 2:1], known = span(found[1:2, ]), unknown = span(found[5:6, ]),
+      arima = span(found[9:10, ]), cycle = in_percent(min(found[c(3, 7), ])),
+      known_bias = bias(found[4, ]), unknown_bias = bias(found[8, ])
+    )
+  })[c(4:6, 1:3), ]
+}
+
+# Each has its true `phi`, and what differs from 30 complete points.
+profiled_designs <- list(
+  `AR(1) of 0.6, reliability 0.6 unknown` = list(
+    phi = 0.6, true = 0.6, told = NA
+  ),
+  `AR(1) of 0.2, no noise, unknown` = list(phi = 0.2, told = NA),
+  `cycle, reliability 0.7, trend and 6 gaps` = list(
+    phi = c(0.6, -0.6), true = 0.7, told = 0.7, trend = TRUE, gaps = 6
+  ),
+  `cycle, reliability 0.7 unknown` = list(
+    phi = c(0.6, -0.6), true = 0.7, told = NA
+  ),
+  `the same, 200 points` = list(
+    phi = c(0.6, -0.6), true = 0.7, told = NA, n = 200
+  ),
+  `AR(1) of 0.3, weekend and first days, 21 points` = list(
+    phi = 0.3, n = 21, covariates = ~ I(t %% 7 < 2) + I(t <= 3)
+  ),
+  `AR(1) of 0.8, weather` = list(phi = 0.8, covariates = ~weather),
+  `AR(1) of 0.4, a cubic trend, 21 points` = list(
+    phi = 0.4, n = 21, covariates = ~ poly(t, 3)
+  ),
+  `cycle, weather` = list(phi = c(0.6, -0.6), covariates = ~weather)
+)
+
+parts$`ar-profiled` <- function() {
+  in_parallel(names(profiled_designs), function(name) {
+    design <- modifyList(
+      list(n = 30, true = 1, told = 1, trend = FALSE, gaps = 0),
+      profiled_designs[[name]]
+    )
+    n <- design$n
+    order <- length(design$phi)
+    found <- replicate(if (n > 50) 400 else 1000, {
+      y <- sqrt(design$true) * c(unit_series(design$phi, n + 5, 1)) +
+        rnorm(n + 5, 0, sqrt(1 - design$true))
+      data <- data.frame(
+        t = 1:n, y = scatter_gaps(y[1:n], design$gaps),
+        weather = c(unit_series(0.6, n, 1))
+      )
+      fit <- quietly(biascorrect(
+        y ~ t, data = data, order = order, trend = design$trend,
+        reliability = design$told, covariates = design$covariates
+      ))
+      columns <- cbind(fit$covariates, if (design$trend) 1:n)
+      rival <- arima_limits(data$y, order, xreg = columns)
+      ahead <- quietly(predict(fit, 5))[c("lower", "upper")]
+      c(
+        (c(coef(fit)[order], mean(rival[order, ])) - design$phi[order]),
+        holds(ahead, y[n + 1:5])[c(1, 5)],
+        rbind(holds(confint(fit), design$phi), holds(rival, design$phi))
+      )
+    })
+    means <- rowMeans(found, na.rm = TRUE)
+    lowest <- in_percent(apply(matrix(means[-(1:4)], 2), 1, min))
+    data.frame(
+      name, bias = round(means[1], 2), coverage = lowest[1],
+      arima_bias = round(means[2], 2), arima_coverage = lowest[2],
+      forecasts = span(means[3:4])
+    )
+  })
+}
+
+# The t interval of the mean of the cases' last coefficients from arima().
+arima_mean <- function(y, order, ...) {
+  own <- apply(y, 2, \(y) mean(arima_limits(y, order, ...)[order, ]))
+  rbind(t.test(own)$conf.int)
+}
+
+parts$`pool-noise` <- function() {
+  cells <- expand.grid(
+    shared = c(0, 0.5), mean_count = c(3, 20), sites = c(85, 20)
+  )
+  phi <- c(0.6, -0.6)
+  in_parallel(seq_len(nrow(cells)), function(i) {
+    draw <- \() do.call(counted_sites, cells[i, ])
+    found <- rowMeans(replicate(200, {
+      rows <- pool_columns(draw(), 2, NA)
+      c(rows$estimate, holds(rows[1:2, c("conf.low", "conf.high")], phi))
+    }))
+    rival <- rowMeans(replicate(50, {
+      limits <- arima_mean(draw(), 2)
+      c(mean(limits), holds(limits, phi[2]))
+    }))
+    data.frame(
+      cells[i, 3:1], reliability = round(found[3], 2),
+      bias = round(found[2] - phi[2], 3), coverage = t(in_percent(found[4:5])),
+      arima_bias = round(rival[1] - phi[2], 3),
+      arima_coverage = in_percent(rival[2])
+    )
+  })[c(5:8, 1:4), ]
+}
+
+# Diaries of white noise about a mean that has a `rhythm`.
+rhythms <- list(
+  `weekend, 1 sd` = list(rhythm = \(d) d$day %% 7 < 2, by = ~ I(day %% 7 < 2)),
+  `first 3 days, 1 sd` = list(rhythm = \(d) d$day <= 3, by = ~ I(day <= 3)),
+  `days of 6 beeps, sd 0.7` = list(beeps = 6),
+  `days of 3 beeps, sd 0.7` = list(beeps = 3),
+  none = list(rhythm = \(d) 0, by = ~ I(day %% 7 < 2)),
+  `none, 6 beeps` = list(beeps = 6, rhythm = \(d) 0)
+)
+
+parts$`pool-rhythm` <- function() {
+  in_parallel(names(rhythms), function(name) {
+    days <- \(d) rep(rnorm(nrow(d) / design$beeps, 0, 0.7), each = design$beeps)
+    design <- modifyList(
+      list(beeps = 1, by = ~ factor(day), rhythm = days), rhythms[[name]]
+    )
+    daily <- design$beeps == 1
+    data <- expand.grid(
+      beep = seq_len(design$beeps), day = 1:(if (daily) 21 else 7), id = 1:30
+    )
+    found <- rowMeans(sapply(1:500, function(run) {
+      data$y <- rnorm(nrow(data)) + design$rhythm(data)
+      pool <- function(covariates) {
+        pool <- pool_cases(quietly(biascorrect(
+          if (daily) y ~ day | id else y ~ day / beep | id, data = data,
+          order = 1, covariates = covariates
+        )))
+        c(coef(pool), holds(confint(pool), 0), length(pool$doubts) > 0)
+      }
+      columns <- model.matrix(design$by, data[data$id == 1, ])[, -1]
+      rival <- if (run <= 60) {
+        holds(arima_mean(matrix(data$y, ncol = 30), 1, xreg = columns), 0)
+      }
+      c(pool(NULL), pool(design$by), c(rival, NA)[1])
+    }), na.rm = TRUE)
+    data.frame(
+      name, ignored = round(found[1], 2), t(in_percent(found[2:3])),
+      declared = round(found[4], 2), t(in_percent(found[c(5, 7)]))
+    )
+  })
+}
