@@ -112,7 +112,8 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
     c(case[names(case) != "drift"], list(slot = slots[[i]]))
   })
   drifts <- drift_models(
-    length(members), design$model$max_rho, design$varying > 0
+    length(members), design$model$max_rho, design$varying > 0,
+    max(drift$knots)
   )
   spec <- c(grid, list(
     contrasts = length(terms), studies = ncol(members[[1]]$values),

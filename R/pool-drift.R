@@ -28,9 +28,11 @@ drift_odds <- c(0.1, 0.15, 1, 6)
 
 # The variance of its innovations over a case's own runs in equal ratios, from
 # one that the mean of the cases would hardly show to one that swamps them. Most
-# of the prior lies where a drift matters, but is hard to see.
+# of the prior lies where a drift matters, but is hard to see. Over more steps
+# than `drift_span` a smaller one matters, and the least falls as their root.
 least_drift <- 0.1
 most_drift <- 10
+drift_span <- 24
 drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 
 # A slow onset and a drift can pass for each other. So the estimates of
@@ -40,9 +42,10 @@ drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 onset_bar <- 2
 onset_caution <- 3
 
-drift_models <- function(cases, max_rho, onsets = FALSE) {
+drift_models <- function(cases, max_rho, onsets = FALSE, span = 1) {
   count <- length(drift_sizes)
-  logs <- seq(log(least_drift / cases), log(most_drift), length.out = count)
+  least <- least_drift / cases * min(sqrt(drift_span / span), 1)
+  logs <- seq(log(least), log(most_drift), length.out = count)
   list(
     rho = rep(pmin(drift_rhos, max_rho), each = count),
     variance = rep(exp(logs), length(drift_rhos)),

@@ -113,7 +113,7 @@ staggered <- function(cases) {
 }
 
 parts$`condition-between` <- function() {
-  stack(c(4, 8), function(cases) {
+  in_parallel(c(4, 8), function(cases) {
     data <- staggered(cases)
     # Levels, effects and errors vary by 1, 0.7 and 1 about an effect of 2.
     true <- 2 / sqrt(2 + 0.7^2 / 2)
@@ -136,7 +136,7 @@ parts$`condition-between` <- function() {
 }
 
 parts$`condition-pools` <- function() {
-  stack(c(3, 8), function(cases) {
+  in_parallel(c(3, 8), function(cases) {
     run <- function(...) study_pool(cases, 20, ..., nsim = 1000)
     study <- rbind(
       run(c(0, 0.5, 0.9), c(0, 1), 0, shape = "abrupt", spread = c(1, 2, 4)),

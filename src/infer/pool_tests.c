@@ -148,15 +148,15 @@ static t_mixture sample_mixture(const pooled_changes *p, const ptrdiff_t column,
   double *scale = work + p->parts;
   double *df = scale + p->parts;
   for (int k = 0; k < p->parts; k++) {
-    const double drifting = p->drifting[first + k];
-    const double widened =
-        1 + (drifting == 0) * p->covariance[column] / c->variance;
-    const double variance = p->variance[first + k] + drifting;
+    const double own = p->variance[first + k];
+    // A drift stands for the shared shocks only as far as it adds as much.
+    const double added =
+        fmax(p->drifting[first + k], own * p->covariance[column] / c->variance);
     work[k] = p->estimate[first + k] / c->count;
-    scale[k] = sqrt(variance * widened) / c->count;
-    // The covariance rests on one series of shared shocks.
-    df[k] = 2 / (p->doubt[first + k] / (variance * variance) +
-                 3 * pow(1 - 1 / widened, 2) / p->points);
+    scale[k] = sqrt(own + added) / c->count;
+    // What is added rests on one series of shared shocks.
+    df[k] = 2 / (p->doubt[first + k] / (own * own) +
+                 3 * pow(added / (own + added), 2) / p->points);
   }
   return (t_mixture){p->parts, p->weights + first, work, scale, df};
 }

@@ -40,7 +40,7 @@ test_that("pooled changes hold their level, and the sample has the power", {
     study_pool(
       c(3, 8), 12, c(0, 0.9), c(0, 2), 0, 4000, trend = TRUE, spread = c(1, 4)
     ),
-    study_pool(5, 20, 0.5, 0, 0, 4000, correlation = 0.6, baseline = 0.5)
+    study_pool(3, 10, 0.5, 0, 0, 4000, correlation = 0.6, baseline = 0.5)
   )
   expect_gt(min(sizes$coverage), 0.945 - rate_tolerance(0.95, 4000))
   robust <- study_pool(
