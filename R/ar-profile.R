@@ -71,10 +71,10 @@ ar_surface <- function(x) {
 
 # The deviance exceeds chi-squared by about `short_excess` parts in its degrees
 # of freedom. With noise, a chance peak in the spectrum can pass for a sharp
-# cycle, which adds `noise_excess` times the noise's share, for each order. They
-# were chosen by simulation to hold 95% at 20 to 50 points; more costs width.
+# cycle, which for AR(2) adds `noise_excess` times the noise's share. They were
+# chosen by simulation to hold 95% at 20 to 50 points; more costs width.
 short_excess <- 2.5
-noise_excess <- c(0.35, 0.8)
+noise_excess <- 0.8
 
 residual_count <- function(x) {
   x$n - 1 - x$trend - length(x[["covariates"]]) / length(x$x)
@@ -83,7 +83,7 @@ residual_count <- function(x) {
 deviance_cutoff <- function(x, level) {
   noise <- 1 - if (is.na(x$reliability)) least_reliability else x$reliability
   stats::qchisq(level, 1) * (1 + short_excess / residual_count(x) +
-    noise_excess[x$order] * noise * min(sqrt(50 / x$n), 1))
+    (x$order == 2) * noise_excess * noise * min(sqrt(50 / x$n), 1))
 }
 
 # The coefficients, a column each, at the points of the grid within the `cutoff`

@@ -1,7 +1,8 @@
 # The results of biascorrect() that come from ar-profile.R.
 
 check_reliability <- function(reliability) {
-  if (identical(reliability, NA) || identical(reliability, NA_real_)) {
+  unknown <- list(NA, NA_real_, NA_integer_)
+  if (any(vapply(unknown, identical, NA, reliability))) {
     return(NA_real_)
   }
   if (!is_plain_number(reliability, FALSE) || reliability < 0.2 ||
@@ -106,7 +107,9 @@ profile_case <- function(panel, i, options) {
       "constant", explain_no_residuals(panel$label, "`trend = FALSE`")
     )
   }
-  boundary <- plain$on_line || max(abs(plain$psi)) > 0.9999
+  # Two beeps about their own mean always alternate.
+  boundary <- plain$on_line ||
+    (max(abs(plain$psi)) > 0.9999 && !has_day_means(case))
   if (boundary) {
     warn_shortlag("boundary", explain_boundary(panel$label))
   }

@@ -44,6 +44,11 @@ control_cases <- function(control, panel) {
   if (!by_row && is.null(own_times(control, "`control`"))) {
     return(named_controls(control, groups))
   }
+  flagged_controls(control, panel, groups)
+}
+
+# NULL unless the column is TRUE or FALSE throughout each case.
+flagged_controls <- function(control, panel, groups) {
   flags <- control[match(seq_along(panel$length), panel$index)]
   if (!all(control %in% 0:1) ||
     any(control != flags[panel$index], na.rm = TRUE)) {

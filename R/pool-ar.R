@@ -37,12 +37,10 @@ pool_ar <- function(members, model, doubted = FALSE) {
   ))
   at <- function(reliability, chosen = TRUE) {
     noise <- noise_variance(psi, reliability)
-    spec$likelihood <- predict_ar(
-      series[chosen], psi, 1 + model$trend, 0, noise
-    )$likelihood
+    found <- predict_ar(series[chosen], psi, 1 + model$trend, 0, noise)
     # AR(1) at a known reliability keeps the widening that it was released with.
-    spec$noise <- noise * is_profiled(model)
-    pooled <- .Call(C_ar_pool, cases[chosen], spec, engine())
+    own <- c(found["likelihood"], list(noise = noise * is_profiled(model)))
+    pooled <- .Call(C_ar_pool, cases[chosen], c(spec, own), engine())
     c(pooled, reliability = reliability)
   }
   known <- !is.na(model$reliability)

@@ -81,14 +81,16 @@ groups_score <- function(x, groups) {
   }
 }
 
-joint_score <- function(errors, groups) {
-  scores <- unlist(Map(groups_score, errors, groups))
-  sum(scores) / sqrt(max(length(scores), 1))
-}
-
+# Whether innovations of one day agree when they are not neighbours; the fit has
+# seen to those that are. Removing a case's mean makes them disagree a little.
 days_differ <- function(errors, members) {
-  days <- lapply(members, \(x) (observed_cells(x) - 1) %/% x$burst)
-  joint_score(errors, days) > stats::qnorm(0.98)
+  excess <- unlist(Map(function(e, member) {
+    day <- (observed_cells(member) - 1) %/% member$burst
+    beside <- !starts_run(day)
+    sums <- rowsum(cbind(e, e^2 + 2 * beside * e * c(0, e[-length(e)]), 1), day)
+    sums[, 1]^2 - sums[, 2] + (sums[, 3] - 1) * (sums[, 3] - 2) / length(e)
+  }, errors, members))
+  sum(excess) > stats::qnorm(0.98) * sqrt(sum(excess^2)) + 1e-6
 }
 
 # In each case by itself, or in their mean at each time.
@@ -104,5 +106,6 @@ weeks_repeat <- function(errors, members) {
   common <- groups_score(
     sums[, 1] / sqrt(sums[, 2]), sort(unique(unlist(times))) %% 7
   )
-  max(common, joint_score(errors, lapply(times, `%%`, 7))) > stats::qnorm(0.99)
+  own <- unlist(Map(groups_score, errors, lapply(times, `%%`, 7)))
+  max(common, sum(own) / sqrt(max(length(own), 1))) > stats::qnorm(0.99)
 }

@@ -1,5 +1,6 @@
 # AR(2) through noise, on the simulated vole sites, each from an empty cache.
-sites <- split(log(hokkaido.voles$density), hokkaido.voles$site)
+voles <- hokkaido.voles
+sites <- split(log(voles$density), voles$site)
 rival <- timer(lapply(sites, arima, c(2, 0, 0), method = "ML"), units = 85)
 grDevices::pdf(NULL)
 for (reliability in c(0.7, NA)) {
@@ -17,7 +18,7 @@ for (reliability in c(0.7, NA)) {
 region <- function() {
   forget()
   pool <- pool_cases(biascorrect(
-    log(density) ~ year | site, hokkaido.voles, order = 2, reliability = NA
+    log(density) ~ year | site, voles, order = 2, reliability = NA
   ))
   utils::capture.output(print(pool))
   plot(pool)

@@ -31,7 +31,7 @@ pool_columns <- function(y, order, reliability) {
   members <- lapply(asplit(y, 2), \(x) list(x = c(x), time = seq_along(x)))
   model <- list(order = order, trend = FALSE, reliability = reliability)
   rows <- internals$ar_rows(internals$pool_ar(members, model), 0.95)
-  subset(list2DF(rows), scope == "population")
+  list2DF(rows)[rows$scope == "population", ]
 }
 
 parts$`ar-noise` <- function() {
@@ -75,6 +75,9 @@ profiled_designs <- list(
     phi = 0.6, true = 0.6, told = NA
   ),
   `AR(1) of 0.2, no noise, unknown` = list(phi = 0.2, told = NA),
+  `AR(1) of 0.6, reliability 0.5, weather` = list(
+    phi = 0.6, true = 0.5, told = 0.5, covariates = ~weather
+  ),
   `cycle, reliability 0.7, trend and 6 gaps` = list(
     phi = c(0.6, -0.6), true = 0.7, told = 0.7, trend = TRUE, gaps = 6
   ),
@@ -179,11 +182,11 @@ parts$`pool-rhythm` <- function() {
       list(beeps = 1, by = ~ factor(day), rhythm = days), rhythms[[name]]
     )
     daily <- design$beeps == 1
-    data <- expand.grid(
+    layout <- expand.grid(
       beep = seq_len(design$beeps), day = 1:(if (daily) 21 else 7), id = 1:30
     )
     found <- rowMeans(sapply(1:500, function(run) {
-      data$y <- rnorm(nrow(data)) + design$rhythm(data)
+      data <- cbind(layout, y = rnorm(nrow(layout)) + design$rhythm(layout))
       pool <- function(covariates) {
         pool <- pool_cases(quietly(biascorrect(
           if (daily) y ~ day | id else y ~ day / beep | id, data = data,
@@ -198,8 +201,8 @@ parts$`pool-rhythm` <- function() {
       c(pool(NULL), pool(design$by), c(rival, NA)[1])
     }), na.rm = TRUE)
     data.frame(
-      name, ignored = round(found[1], 2), t(in_percent(found[2:3])),
-      declared = round(found[4], 2), t(in_percent(found[c(5, 7)]))
+      name, ignored = round(found[1], 2), ignored = t(in_percent(found[2:3])),
+      declared = round(found[4], 2), declared = t(in_percent(found[c(5, 7)]))
     )
   })
 }
