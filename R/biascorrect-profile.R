@@ -115,7 +115,7 @@ profile_case <- function(panel, i, options) {
   }
   fit <- new_biascorrect(
     c(to_phi(plain$psi, order)), NULL, design, options, boundary,
-    c(case, list(name = panel$name))
+    append(case, list(name = panel$name), 1)
   )
   with_profile(fit, options$level)
 }

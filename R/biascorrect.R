@@ -217,7 +217,7 @@ apply_correction <- function(psi, surfaces, design, level) {
   ))
 }
 
-# with_limits() completes it.
+# with_limits() completes it. `series` starts with `x` and `name`.
 new_biascorrect <- function(phi, surfaces, design, options, boundary = FALSE,
                             series = list()) {
   new_result(
@@ -227,23 +227,27 @@ new_biascorrect <- function(phi, surfaces, design, options, boundary = FALSE,
       trend = options$trend, level = options$level, boundary = boundary,
       x = series$x, name = series$name, surfaces = surfaces,
       reliability = options$reliability
-    ), series[!names(series) %in% c("x", "name")]),
+    ), series[-(1:2)]),
     "biascorrect"
   )
 }
 
 # Lays out a correction's `values` at these `places` as ARbiascorrect does.
 with_limits <- function(x, level, values, places = seq_len(x$order)) {
-  pair <- function(lower, upper) c(rbind(lower[places], upper[places]))
-  x$level <- level
-  x$phi.correct <- values$corrected[places]
-  x$ci.hat <- pair(values$original_lower, values$original_upper)
-  x$ci.correct <- pair(values$corrected_lower, values$corrected_upper)
-  if (x$order == 1) {
+  corrected <- values$corrected[places]
+  original <- c(
+    rbind(values$original_lower[places], values$original_upper[places])
+  )
+  interval <- c(
+    rbind(values$corrected_lower[places], values$corrected_upper[places])
+  )
+  if (length(places) == 1) {
     tails <- 50 * (1 + c(-1, 1) * level)
-    names(x$ci.hat) <- names(x$ci.correct) <- sprintf("%.7g%%", tails)
+    names(original) <- names(interval) <- sprintf("%.7g%%", tails)
   } else {
-    dim(x$phi.correct) <- 1:2
+    dim(corrected) <- 1:2
   }
+  x[c("phi.correct", "ci.hat", "ci.correct", "level")] <-
+    list(corrected, original, interval, level)
   x
 }
