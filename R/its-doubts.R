@@ -25,6 +25,10 @@ doubt_texts <- c(
     "One point of the control lies far from the fit. If an event struck the",
     "control alone, make that point NA."
   ),
+  scale = paste(
+    "The series and the control differ greatly in size and spread, so events",
+    "can hardly move them by as much. Give both as rates, or both as logs."
+  ),
   max_rho = "The data suggest more autocorrelation than `max_rho`. Raise it."
 )
 
@@ -54,6 +58,7 @@ find_doubts <- function(x, problem, period) {
     fit = misses_phase(residuals, y / size, phase),
     covariate = !is.null(model$covariates) && covariate_changes(x),
     control = has_wild_control(x, residuals, problem$points),
+    scale = model$family != "count" && differs_in_scale(x),
     max_rho = model$max_rho < 1 && exceeds_bound(x, y, regression)
   )
   doubt_texts[names(found)[found]]
@@ -214,6 +219,21 @@ has_wild_control <- function(x, residuals, points) {
     distance(residuals)[worst], distance(rate_of(control))[points[worst]]
   )
   all(is.finite(far) & far > wild_sds * c(1, 0.5))
+}
+
+# A control is on another scale if its size and its spread are both this many
+# times the series', or both that much less. An average of many regions has a
+# far smaller spread, but not a smaller size.
+widest_scale <- 4
+
+differs_in_scale <- function(x) {
+  control <- kept_control(x)$values
+  if (is.null(control)) {
+    return(FALSE)
+  }
+  measure <- \(y) log(c(mean(abs(y)), mean(abs(diff(y)))))
+  apart <- (measure(control) - measure(observed_values(x))) / log(widest_scale)
+  isTRUE(all(apart > 1) || all(apart < -1))
 }
 
 # The likelihood ratio of the best AR(1) beyond the bound to the best within.

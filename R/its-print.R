@@ -34,11 +34,11 @@ print.its_test <- function(x, digits = 3, ...) {
 }
 
 name_control <- function(x) {
-  control <- x$sessions$control
-  if (identical(control$name, "the control")) {
-    return(control$name)
+  name <- x$sessions$control$name
+  if (is.null(x[["case"]]) || identical(name, "the control")) {
+    return(shorten(name, 40))
   }
-  enumerate(quoted(control$name), most = 4)
+  enumerate(quoted(name), most = 4)
 }
 
 # The points of some `results` that were not fitted, after the text `before`.

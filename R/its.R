@@ -69,10 +69,10 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' The result's `doubts` say, with a remedy, if the phases differ in spread, a
 #' season shows, the residuals are not AR(1), a trend is left in, one point
 #' carries a change, the fit lies far from a phase's data, a covariate changes
-#' with the phase, the control has a wild point, or the autocorrelation seems to
-#' exceed `max_rho`. They are printed, not warned of. Each is a rough test, so
-#' about one sound series in ten gets one, or more under strong autocorrelation.
-#' Their absence proves little in a short series.
+#' with the phase, the control has a wild point or another scale, or the
+#' autocorrelation seems to exceed `max_rho`. They are printed, not warned of.
+#' Each is a rough test, so about one sound series in ten gets one, or more
+#' under strong autocorrelation. Their absence proves little in a short series.
 #'
 #' @section The level and slope tests:
 #' The tests average the generalised least-squares t test over the errors that
@@ -137,9 +137,9 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' @param transition Whole numbers: how many steps after each change to leave
 #'   out of the fit. One number, or one for each change.
 #' @param control `NULL`, or a number for each point, with `NA` in its gaps;
-#'   with `data` it may be a column. For counts, divide it by its own exposure
-#'   if that varies. With `| case` it may instead name the control cases, or be
-#'   a logical column that marks them.
+#'   with `data` it may be a column. Transform it as you do the series, and for
+#'   counts divide it by its own exposure if that varies. With `| case` it may
+#'   instead name the control cases, or be a logical column that marks them.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
 #'   the median-unbiased estimate of the errors' autocorrelation, with its
@@ -208,9 +208,8 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   control <- if (!missing(control)) {
     find_column(quote(control), table, environment())
   }
-  control <- read_control(
-    control, name_column(control, written, table), panel, exposure, counts
-  )
+  name <- name_column(control, written, table)
+  control <- read_control(control, name, panel, exposure, counts)
   panel <- control$panel
   analyse <- function(series) {
     check_its_length(series)

@@ -72,9 +72,9 @@ population at risk. With \code{data} it may be a column.}
 out of the fit. One number, or one for each change.}
 
 \item{control}{\code{NULL}, or a number for each point, with \code{NA} in its gaps;
-with \code{data} it may be a column. For counts, divide it by its own exposure
-if that varies. With \verb{| case} it may instead name the control cases, or be
-a logical column that marks them.}
+with \code{data} it may be a column. Transform it as you do the series, and for
+counts divide it by its own exposure if that varies. With \verb{| case} it may
+instead name the control cases, or be a logical column that marks them.}
 }
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is
@@ -167,10 +167,10 @@ middle of that stretch, between the two lines extended into it.
 The result's \code{doubts} say, with a remedy, if the phases differ in spread, a
 season shows, the residuals are not AR(1), a trend is left in, one point
 carries a change, the fit lies far from a phase's data, a covariate changes
-with the phase, the control has a wild point, or the autocorrelation seems to
-exceed \code{max_rho}. They are printed, not warned of. Each is a rough test, so
-about one sound series in ten gets one, or more under strong autocorrelation.
-Their absence proves little in a short series.
+with the phase, the control has a wild point or another scale, or the
+autocorrelation seems to exceed \code{max_rho}. They are printed, not warned of.
+Each is a rough test, so about one sound series in ten gets one, or more
+under strong autocorrelation. Their absence proves little in a short series.
 }
 
 \section{The level and slope tests}{

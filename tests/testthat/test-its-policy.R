@@ -30,6 +30,21 @@ test_that("a control gives the analysis of the difference from it", {
   expect_clean_plot(plot(cases))
 })
 
+test_that("a control has its name, and is doubted on another scale", {
+  doubted <- \(...) "scale" %in% names(its_test(..., policy, after)$doubts)
+  expect_true(doubted(log(y) ~ t, control = b))
+  expect_true(doubted(y ~ t, control = log(b)))
+  expect_false(doubted(log(y) ~ t, control = log(b)))
+  expect_false(doubted(y ~ t, control = b + 1000))
+  expect_false(doubted(y ~ t, control = 20 + b / 10))
+  heading <- function(fit) capture.output(fit)[1]
+  expect_match(heading(its_test(y ~ t, policy, after, control = b)), "t b$")
+  expect_match(
+    heading(its_test(policy$y, 16, control = policy[, "b"])),
+    "against policy[, \"b\"]", fixed = TRUE
+  )
+})
+
 test_that("several controls are joined as lm() and glm() join them", {
   gappy <- long[-c(33:36, 80:85), ]
   gappy$value <- round(gappy$value)
