@@ -75,8 +75,8 @@ ar_case <- function(panel, i, options, spare) {
   kept <- (ncol(line) + seq_len(ncol(own))) %in% fit$pivot[seq_len(fit$rank)]
   if (!all(kept)) {
     warn_shortlag(
-      "covariates", enumerate(backticked(colnames(own)[!kept])), " in ",
-      "`covariates` is constant or repeats other terms, so is left out."
+      "covariates", "Left out of `covariates`, as constant or repeating other ",
+      "terms: ", enumerate(backticked(colnames(own)[!kept])), "."
     )
   }
   case$covariates <- matrix(

@@ -136,12 +136,14 @@ case_lines.condition_test <- function(x, digits) {
 case_notes.condition_test <- function(first, results) {
   bounds <- vapply(results, function(x) min(x$bounds, Inf, na.rm = TRUE), 0)
   bounded <- any(vapply(results, \(x) x$max_rho < x$model$max_rho, NA))
+  left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
   c(
     paste0(
       if (first$model$family == "count") "Ratios to " else "Differences from ",
       quoted(first$reference), ". In brackets: ", percent(first$level),
       " intervals; * marks a clear one. ", state_allowances(first),
-      if (bounded) " A condition that never varies bounds the autocorrelation."
+      if (bounded) " A condition that never varies bounds the autocorrelation.",
+      if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")
     ),
     state_bounds(
       paste("an effect in", quoted(names(results))),

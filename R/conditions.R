@@ -17,6 +17,17 @@ inform_shortlag <- function(kind, ...) {
   message(new_condition(paste0("message_", kind), "message", ..., "\n"))
 }
 
+# The value of `code`, which gives each of our messages only the first time.
+informing_once <- function(code) {
+  given <- character()
+  withCallingHandlers(code, shortlag_message = function(message) {
+    if (conditionMessage(message) %in% given) {
+      invokeRestart("muffleMessage")
+    }
+    given <<- c(given, conditionMessage(message))
+  })
+}
+
 stop_argument <- function(name, wanted, value) {
   stop_shortlag(
     "argument", "`", name, "` must be ", wanted, ", not ", describe(value), "."

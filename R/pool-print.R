@@ -120,14 +120,24 @@ state_pool <- function(x, rows, digits) {
   )
 }
 
+# An interval of the reliability this wide spans most of what is allowed.
+vague_reliability <- 0.5
+
 state_ar_model <- function(x, rows) {
+  noise <- rows[rows$term == "reliability", ]
   rows <- rows[rows$term == leading_term(x), ]
   c(
     if (is.na(x$model$reliability)) {
       paste0(
         "This allows for measurement noise, at one reliability for the cases",
         if (length(x$pools) > 1) " of a group", ", from ", least_reliability,
-        " to 1."
+        " to 1.",
+        if (any(noise$conf.high - noise$conf.low > vague_reliability)) {
+          paste(
+            " These cases hardly tell noise from a weaker process, so rely on",
+            "the intervals, not the estimates."
+          )
+        }
       )
     } else {
       state_reliability(x$model$reliability)

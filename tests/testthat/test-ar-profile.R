@@ -211,6 +211,12 @@ test_that("what such a model cannot take is refused", {
   })
 })
 
+test_that("the forecasts of many cases explain themselves once", {
+  sites <- data.frame(y = voles, site = rep(1:2, each = 15), rain = sin(1:30))
+  fits <- biascorrect(y ~ 1 | site, sites, order = 1, covariates = ~rain)
+  expect_length(capture_messages(predict(fits, 2)), 1)
+})
+
 test_that("the real counts and diaries run", {
   skip_on_cran()
   read <- function(file) read.csv(real_data(file))
@@ -221,6 +227,7 @@ test_that("the real counts and diaries run", {
     autumn ~ year | station, data = read("porsanger-voles.csv"), order = 2
   ))
   expect_within(cycle_length(stations), 4.5, 0.5)
+  expect_match(paste(capture.output(stations), collapse = " "), "hardly tell")
   for (district in read("hokkaido-two-districts.csv")[-1]) {
     expect_false(anyNA(confint(unknown(x = log(district + 0.5), order = 2))))
   }

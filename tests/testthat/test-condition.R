@@ -173,6 +173,8 @@ test_that("cases are pooled by condition, about their own estimates", {
   expect_equal(effect_sizes(pool)$index, "between_smd")
   expect_snapshot(fits)
   expect_snapshot(pool)
+  waited <- condition_test(y ~ t | id, p, data = pupils, transition = 1)
+  expect_output(print(waited), "Not\\sfitted:\\s5\\spoints")
   expect_clean_plot(plot(fits))
   expect_clean_plot(plot(pool))
 })
