@@ -42,15 +42,21 @@ drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 onset_bar <- 2
 onset_caution <- 3
 
+# Few short cases of conditions already allow for most of a drift in their own
+# errors. Their odds and caution grow with the cases squared times the steps,
+# and are full at this. With 8 cases of 10 points, less let the size reach 8%.
+onset_reach <- 550
+
 drift_models <- function(cases, max_rho, onsets = FALSE, span = 1) {
   count <- length(drift_sizes)
   least <- least_drift / cases * min(sqrt(drift_span / span), 1)
   logs <- seq(log(least), log(most_drift), length.out = count)
+  share <- if (onsets) min(cases^2 * span / onset_reach, 1) else 1
   list(
     rho = rep(pmin(drift_rhos, max_rho), each = count),
     variance = rep(exp(logs), length(drift_rhos)),
-    odds = c(outer(drift_sizes, drift_odds)), bar = onsets * onset_bar,
-    caution = onsets * onset_caution
+    odds = share * c(outer(drift_sizes, drift_odds)), bar = onsets * onset_bar,
+    caution = onsets * share * onset_caution
   )
 }
 

@@ -105,7 +105,7 @@ parts$`pool-ar` <- function() {
 # The largest error rates under a drift with 0.2 or 0.5 of the variance.
 parts$`pool-drift` <- function() {
   cells <- expand.grid(
-    cases = c(3, 10), starts = c("staggered", "together"),
+    cases = c(3, 5, 10), starts = c("staggered", "together"),
     analysis = c("means", "lines", "conditions", "means, 80 points"),
     stringsAsFactors = FALSE
   )
@@ -117,7 +117,7 @@ parts$`pool-drift` <- function() {
       trend = cell$analysis == "lines",
       baseline = if (cell$starts == "together") 0.5 else c(0.3, 0.6),
       shape = if (cell$analysis == "conditions") "abrupt",
-      nsim = if (cell$analysis %in% c("means", "lines")) 3000 else 1000
+      nsim = if (grepl("80", cell$analysis)) 1000 else 3000
     )
     data.frame(cell[3:1], t(in_percent(tapply(study$rate, study$scope, max))))
   })
