@@ -34,6 +34,16 @@ ar_spectrum <- function(phi, noise, periods) {
   t(t(Mod(1 - waves %*% phi)^-2) + noise)
 }
 
+# Sharp peaks of neighbouring models leave notches that the models between them
+# would fill. This fills those up to twice `reach` places wide, and no valley.
+fill_notches <- function(heights, reach = 4) {
+  places <- seq_along(heights)
+  around <- function(values, pick) {
+    vapply(places, \(at) pick(values[abs(places - at) <= reach]), 0)
+  }
+  around(around(heights, max), min)
+}
+
 # The least and the most of each likely model's spectrum, whose variance may use
 # what its deviance leaves of the cut-off.
 spectrum_band <- function(x, periods) {
@@ -44,7 +54,10 @@ spectrum_band <- function(x, periods) {
     as_phi(surface$psi[, likely, drop = FALSE]), surface$noise[likely], periods
   ))
   factor <- exp(sqrt(2 * left[likely] / residual_count(x)))
-  cbind(apply(spectra / factor, 2, min), apply(spectra * factor, 2, max))
+  cbind(
+    apply(spectra / factor, 2, min),
+    fill_notches(apply(spectra * factor, 2, max))
+  )
 }
 
 # The periodogram of the `residuals` at whole numbers of cycles, summed over

@@ -126,6 +126,15 @@ test_that("the spectrum and the periodogram are those of stats", {
   expect_equal(periodogram(lh - mean(lh), 48, 48)$y, raw$spec)
 })
 
+test_that("the band about a sharp cycle has one peak, and keeps a valley", {
+  fit <- biascorrect(x = log(lynx)[1:25], order = 2, reliability = 0.9)
+  upper <- spectrum_band(fit, 2 * 12.5^seq(0, 1, length.out = 200))[, 2]
+  steps <- diff(upper[100:200])
+  expect_equal(rle(sign(steps[steps != 0]))$values, c(1, -1))
+  valley <- abs(-20:20)
+  expect_equal(fill_notches(valley), pmax(valley, 4))
+})
+
 test_that("a pool finds the reliability, and doubts that there is no noise", {
   withr::local_seed(1)
   sites <- noisy_sites(40, 0.6)
