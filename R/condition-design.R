@@ -98,18 +98,6 @@ condition_design <- function(sessions, model) {
   structure(design, class = "condition_design")
 }
 
-# The design without the shapes that fit `y` exactly, as a late one can fit a
-# few zeros and ones; they would leave nothing to test against. NULL if the
-# abrupt one does.
-with_noise <- function(design, y) {
-  noisy <- vapply(shape_residuals(design, y), \(x) max(abs(x)) > 1e-7, NA)
-  fixed <- rep(TRUE, count_terms(design) - design$varying)
-  kept <- c(fixed, rep(noisy, each = design$varying))
-  design$columns <- design$columns[, kept, drop = FALSE]
-  design$shapes <- design$shapes[noisy]
-  if (noisy[1]) design
-}
-
 # The conditions, with the reference first.
 check_conditions <- function(labels, reference) {
   if (!reference %in% labels) {

@@ -88,7 +88,7 @@ retest.condition_test <- function(x) {
   problem <- problem_of(x)
   fit <- test_contrasts(problem, x$design$contrasts$vectors, x$level)
   c(
-    one_sided(fit$tests, problem$ratios$empty),
+    as_ratios(fit$tests, problem$ratios),
     list(term = x$design$contrasts$test)
   )
 }

@@ -83,21 +83,21 @@ state_allowances <- function(x) {
 }
 
 state_steady <- function(x) {
-  design <- x$design
   y <- observed_values(x)
-  labels <- point_labels(design)
-  zeros <- names(which(tapply(y == 0, labels, all)))
-  if (x$model$family == "count" && length(zeros) > 0) {
-    paste0(
-      " Every value in ", enumerate(quoted(zeros)),
-      " is zero, so a ratio has one limit."
-    )
-  } else if (x$max_rho < x$model$max_rho) {
-    paste0(
-      " Nothing varies in one condition, so the autocorrelation is taken to ",
-      "be at most ", format_fixed(x$max_rho, 2), "."
-    )
+  if (is_constant(y)) {
+    return(" The values never vary, so the interval shows only their rounding.")
   }
+  zeros <- names(which(tapply(y == 0, point_labels(x$design), all)))
+  paste0(
+    state_stilled(x, "condition"),
+    if (x$model$family == "count" && length(zeros) > 0) {
+      paste0(
+        " Every value in ", enumerate(quoted(zeros)), " is zero, so a ratio ",
+        "with ", if (length(zeros) > 1) "one of them" else "it",
+        " has at most one limit."
+      )
+    }
+  )
 }
 
 #' @export
@@ -135,7 +135,7 @@ case_lines.condition_test <- function(x, digits) {
 #' @export
 case_notes.condition_test <- function(first, results) {
   bounds <- vapply(results, function(x) min(x$bounds, Inf, na.rm = TRUE), 0)
-  bounded <- any(vapply(results, \(x) x$max_rho < x$model$max_rho, NA))
+  bounded <- any(vapply(results, is_stilled, NA))
   left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
   c(
     paste0(

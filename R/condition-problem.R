@@ -7,48 +7,35 @@
 widest_wandering <- 4
 steady_rho <- 0.6
 
-# A condition in which nothing varies bounds the autocorrelation at this over
-# its number of points. Three equal scores are common, and bound nothing.
-steady_points <- 3
-
 #' @export
 new_problem.condition_design <- function(design, y, centre = NULL,
                                          grid = NULL) {
   model <- design$model
   ratios <- if (model$family == "count") as_rates(design, c(y))
-  y <- as.matrix(ratios$rates %||% y)
-  flat <- flat_conditions(design, y)
-  groups <- spread_groups(design, flat)
-  delayedAssign("residuals", onset_residuals(design, y))
-  centre <- centre %||% condition_centres(design, groups, residuals)
-  spreads <- spread_patterns(c(centre), groups$step)
-  wandering <- wandering_spreads(c(centre), groups$step)
+  response <- as.matrix(ratios$rates %||% y)
+  groups <- spread_groups(design)
+  blur <- 0 * design$times
   max_rho <- model$max_rho
-  points <- seq_along(design$times)
-  if (any(flat)) {
-    steady <- thin_flat(design, flat)
-    points <- steady$points
-    # The points that are kept stand for them all, at the others' spread.
-    widen <- function(x) cbind(x, apply(x, 1, min) + log(steady$share) / 2)
-    spreads <- widen(spreads)
-    wandering <- widen(wandering)
-    max_rho <- min(max_rho, steady_points / steady$count)
+  if (is.null(centre)) {
+    residuals <- onset_residuals(design, response)
+    step <- resolution_of(design, y) / (ratios$weights %||% 1)
+    blur <- find_blur(design, groups, response, residuals, step)
+    centre <- condition_centres(groups, residuals, blur)
+    max_rho <- highest_rho(design, y)
   }
-  check_spare_points(design, length(points) - count_terms(design))
-  nodes <- cached(list("conditions", design$times, max_rho, spreads, grid), {
-    condition_nodes(design$times, max_rho, spreads, wandering, grid)
-  })
-  weights <- ratios$weights %||% (1 + 0 * design$times)
-  weights <- weights / exp(stats::ave(log(weights), groups$group))
+  settings <- list(design$times, max_rho, c(centre), groups$step, grid)
+  nodes <- cached(c("conditions", settings), do.call(condition_nodes, settings))
   regression <- tuned <- new_regression(
-    design$times[points], design$columns[points, , drop = FALSE], nodes,
-    groups$group[points], weights[points], unname(design$shapes), design$varying
+    design$times, design$columns, nodes, groups$group,
+    relative_weights(ratios$weights, groups), unname(design$shapes),
+    design$varying
   )
-  map <- if (!is.null(ratios)) ratio_map(design, ratios, residuals)
-  regression$offsets <- map$offset %||% numeric()
+  regression$blur <- blur
+  map <- if (!is.null(ratios)) ratio_map(design, ratios, residuals, blur)
   list(
-    response = y[points, ], regression = regression, tuned = tuned,
-    points = points, scale = map$scale, ratios = ratios, max_rho = max_rho
+    response = drop(response), regression = regression, tuned = tuned,
+    points = seq_along(blur), scale = map$scale, offset = map$offset,
+    ratios = c(ratios, map), max_rho = max_rho
   )
 }
 
@@ -65,16 +52,17 @@ wandering_spreads <- function(centre, step) {
 }
 
 # A pool's `grid` is kept whole, since all its cases must share it.
-condition_nodes <- function(times, max_rho, spreads, wandering, grid) {
+condition_nodes <- function(times, max_rho, centre, step, grid) {
   nodes <- robust_nodes(
-    grid %||% robust_grid(times, min(max_rho, steady_rho), FALSE), spreads
+    grid %||% robust_grid(times, min(max_rho, steady_rho), FALSE),
+    spread_patterns(centre, step)
   )
   if (is.null(grid) && max_rho > steady_rho) {
     grid <- robust_grid(times, max_rho, FALSE)
     higher <- grid$angle > min(asin(steady_rho) + 0.1, max(grid$angle) - 1e-9)
     nodes <- Map(
       \(a, b) if (is.matrix(a)) rbind(a, b) else c(a, b), nodes,
-      robust_nodes(lapply(grid, `[`, higher), wandering)
+      robust_nodes(lapply(grid, `[`, higher), wandering_spreads(centre, step))
     )
   }
   nodes$interest <- nodes$leaning <- condition_interest(nodes)
@@ -92,107 +80,19 @@ condition_interest <- function(nodes) {
 
 #' @export
 find_centres.condition_design <- function(design, y) {
-  groups <- spread_groups(design)
-  condition_centres(design, groups, onset_residuals(design, y))
+  condition_centres(spread_groups(design), onset_residuals(design, y))
 }
 
 # Each point is paired with the next of its group, in whichever phase.
-condition_centres <- function(design, groups, residuals) {
+condition_centres <- function(groups, residuals, blur = 0) {
   points <- order(groups$group)
-  group <- groups$group[points]
-  pairs <- which(diff(group) == 0 & group[-1] <= length(groups$df))
-  residuals <- residuals / max(abs(residuals), 1e-300)
-  lattice_centres(groups, residuals, points[pairs], points[pairs + 1])
+  pairs <- which(diff(groups$group[points]) == 0)
+  lattice_centres(groups, residuals, blur, points[pairs], points[pairs + 1])
 }
 
 # Each series' least-squares residuals, in the shape that fits it best.
 onset_residuals <- function(design, y) {
   fits <- shape_residuals(design, y)
-  squares <- matrix(vapply(fits, \(x) colSums(x^2), numeric(ncol(y))), ncol(y))
-  best <- max.col(-squares, "first")
-  residuals <- vapply(seq_along(best), \(k) fits[[best[k]]][, k], y[, 1])
-  max(abs(y - y[1])) * residuals
-}
-
-# For each phase, whether nothing varies in its whole condition.
-flat_conditions <- function(design, y) {
-  if (ncol(y) > 1) {
-    return(logical(length(design$sizes)))
-  }
-  values <- split(y, match(point_labels(design), design$labels))
-  long <- lengths(values) > 2
-  flat <- long & vapply(values, is_constant, NA)
-  unname(flat & any(long & !flat))[match(design$labels, unique(design$labels))]
-}
-
-# Equal values would pass for so many exact measurements of the errors' size, so
-# a flat condition keeps only the few `points` that fix its place. They are a
-# `share` of the `count` in the shortest such condition.
-thin_flat <- function(design, flat) {
-  steady <- flat[design$phase]
-  own <- split(which(steady), point_labels(design)[steady])
-  few <- 1 + count_terms(design) - design$varying
-  kept <- lapply(
-    own, \(x) unique(x[round(seq(1, length(x), length.out = few))])
-  )
-  count <- min(lengths(own))
-  list(
-    points = sort(c(which(!steady), unlist(kept, use.names = FALSE))),
-    count = count, share = min(few / count, 1)
-  )
-}
-
-# Ratios are found from the differences of the `rates`: the values over their
-# `weights`, which are the exposure times the effects of any trend and
-# covariates. `empty` conditions hold only zeros.
-as_rates <- function(design, y) {
-  labels <- point_labels(design)
-  levels <- c(design$model$reference, design$contrasts$test)
-  index <- match(labels, levels)
-  empty <- c(rowsum(y, index)) == 0
-  # Half an event gives a condition of zeros a finite limit, and a place in a
-  # pool.
-  for (k in which(empty)) {
-    own <- which(index == k)
-    y[own[ceiling(length(own) / 2)]] <- event_size(y, index, empty) / 2
-  }
-  weights <- design$model$exposure %||% rep(1, length(y))
-  columns <- shape_columns(design, 1)
-  others <- seq_len(ncol(columns) - design$varying)[-1]
-  if (length(others) > 0) {
-    fit <- poisson_fit(columns, y, log(weights))
-    weights <- weights *
-      exp(c(columns[, others, drop = FALSE] %*% fit$coefficients[others]))
-  }
-  list(
-    rates = y / weights, weights = weights, empty = empty, index = index,
-    means = c(rowsum(y, index) / rowsum(weights, index))
-  )
-}
-
-# How much one event adds: the variance over the mean, from successive changes
-# so that an onset does not count. For whole numbers it is at least 1.
-event_size <- function(y, index, empty) {
-  y <- y[!empty[index]]
-  changes <- diff(y)[diff(index[!empty[index]]) == 0]
-  variance <- if (length(changes) > 0) mean(changes^2) / 2 else stats::var(y)
-  least <- if (all(y == round(y))) 1 else 1e-3 * mean(y)
-  max(variance / mean(y), least, na.rm = TRUE)
-}
-
-# The line that turns a difference into the log of a ratio. It passes through
-# the observed pair, and its `scale` is the ratio of their standard errors.
-ratio_map <- function(design, ratios, residuals) {
-  count <- tabulate(ratios$index)
-  squares <- c(rowsum(residuals^2, ratios$index))
-  pooled <- sum(squares) / sum(count - 1)
-  own <- ifelse(count > 1, squares / (count - 1), pooled)
-  variance <- pmax(own, 1e-12 * pooled) / count
-  means <- ratios$means
-  relative <- variance / means^2
-  scale <- sqrt((relative[-1] + relative[1]) / (variance[-1] + variance[1]))
-  list(
-    scale = scale,
-    offset = log(means[-1] / means[1]) - scale * (means[-1] - means[1])
-  )
+  best <- max.col(-t(shape_squares(fits, y)), "first")
+  vapply(seq_along(best), \(k) fits[[best[k]]][, k], y[, 1])
 }

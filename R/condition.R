@@ -1,6 +1,6 @@
 condition_rules <- list(
   points = 4, length = limits$resampled_length, pairs = "none",
-  phase = "condition"
+  phase = "condition", steady = TRUE
 )
 
 #' Compare the conditions of an experiment
@@ -162,22 +162,10 @@ compare_conditions <- function(series, sessions, panel, model, level) {
     name = series$name, reference = model$reference, model = model,
     sessions = sessions, design = condition_design(sessions, model)
   )
-  y <- observed_values(x)
-  noisy <- if (!is_constant(y)) with_noise(x$design, y)
-  x$design <- noisy %||% stop_no_noise(x$design, y, series$label)
+  x$design$model$resolution <- borrowed_resolution(observed_values(x), panel)
   x <- fit_conditions(x, level)
   x$doubts <- condition_doubts(x)
   new_result(x, "condition_test")
-}
-
-stop_no_noise <- function(design, y, label) {
-  labels <- point_labels(design)
-  means <- tapply(y, factor(labels, unique(labels)), mean)
-  stop_shortlag(
-    "exact_fit", "The conditions fit ", label, " exactly, with means of ",
-    enumerate(format_value(means)), ". With no noise there is nothing to ",
-    "test their difference against."
-  )
 }
 
 # Adds all that depends on the `level` to a result, or replaces it.
@@ -186,7 +174,7 @@ fit_conditions <- function(x, level) {
   problem <- problem_of(x)
   fit <- test_contrasts(problem, design$contrasts$vectors, level)
   x$level <- level
-  x$tests <- one_sided(fit$tests, problem$ratios$empty)
+  x$tests <- as_ratios(fit$tests, problem$ratios)
   x$fitted <- fitted_conditions(x, fit, problem$ratios)
   kinds <- c("abrupt", "gradual", "late")
   x$onset <- vapply(
@@ -199,18 +187,6 @@ fit_conditions <- function(x, level) {
   x
 }
 
-# A ratio with zeros on one side is 0 or infinite, and with both is unknown.
-one_sided <- function(tests, empty) {
-  falls <- which(empty[-1] %in% TRUE)
-  rises <- seq_along(tests$estimate)[isTRUE(empty[1])]
-  tests$conf.low[falls] <- tests$estimate[falls] <- -Inf
-  tests$conf.high[rises] <- tests$estimate[rises] <- Inf
-  tests$std.error[c(falls, rises)] <- NA
-  tests$estimate[intersect(falls, rises)] <- NA
-  tests$p.value[intersect(falls, rises)] <- 1
-  tests
-}
-
 # Errors that wander leave the overall level open, so the fit takes the data's.
 fitted_conditions <- function(x, fit, ratios) {
   y <- ratios$rates %||% observed_values(x)
@@ -219,12 +195,14 @@ fitted_conditions <- function(x, fit, ratios) {
   if (is.null(ratios)) {
     return(fitted)
   }
-  means <- ratios$means[1] * exp(c(0, fit$tests$estimate))
+  logs <- ifelse(is.finite(x$tests$estimate), x$tests$estimate, NA)
+  means <- ratios$means[1] * exp(c(0, logs))
+  means <- ifelse(is.na(means), ratios$means, means)
   index <- ratios$index
   fitted <- pmax(fitted, 1e-3 * means[index])
   fitted <- fitted / stats::ave(fitted, index) *
     (means * !ratios$empty)[index] * ratios$weights
-  fitted * sum(observed_values(x)) / sum(fitted)
+  fitted * (sum(observed_values(x)) / max(sum(fitted), 1e-300))
 }
 
 # A first phase that was already heading the way of a clear effect, by a rough

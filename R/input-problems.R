@@ -57,7 +57,9 @@ find_problems <- function(panel, cases, rules) {
   }
   fewest <- min(rules$points, if (cases$count > 1) rules$pooled_points)
   note(panel$observed < fewest, "too_short", too_few)
-  note(!varying_cases(panel), "constant", function(i) {
+  varying <- varying_cases(panel)
+  steady <- isTRUE(rules$steady) && any(varying)
+  note(!varying & !steady, "constant", function(i) {
     paste0(
       " has no variation: every value is ",
       signif(panel$values[panel$start[i] + 1], 7),

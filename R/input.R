@@ -4,7 +4,8 @@
 #
 # `series` comes from read_argument(). `rules` holds the fewest `points`, the
 # greatest `length`, and what the analysis needs of the `pairs` of consecutive
-# values: "enough" of them, a "lag" of one to mean something, or "none".
+# values: "enough" of them, a "lag" of one to mean something, or "none". If
+# they allow `steady` cases, only one case need vary.
 read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
                        phase = NULL) {
   step <- check_step(step)

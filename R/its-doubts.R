@@ -38,11 +38,11 @@ find_doubts <- function(x, problem, period) {
   model <- x$model
   regression <- problem$regression
   y <- problem$response
-  if (x$modelled == 1) {
-    return(doubt_texts[0])
-  }
   residuals <- c(y - regression$columns %*% x$fit$coefficients)
   size <- max(abs(residuals))
+  if (x$modelled == 1 || size < 1e-6 * max(regression$blur)) {
+    return(doubt_texts[0])
+  }
   residuals <- residuals / size
   plain <- model$errors == "ar1"
   rho <- min(max(x$rho[["estimate"]], -0.95), 0.95)
@@ -59,7 +59,8 @@ find_doubts <- function(x, problem, period) {
     covariate = !is.null(model$covariates) && covariate_changes(x),
     control = has_wild_control(x, residuals, problem$points),
     scale = model$family != "count" && differs_in_scale(x),
-    max_rho = model$max_rho < 1 && exceeds_bound(x, y, regression)
+    max_rho = model$max_rho < 1 && !is_stilled(x) &&
+      exceeds_bound(x, y, regression)
   )
   doubt_texts[names(found)[found]]
 }

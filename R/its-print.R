@@ -99,17 +99,19 @@ print_changes <- function(x, digits, most = 10) {
   cat("\n")
   say(
     explain_measurement(x), state_assumptions(x),
-    " The autocorrelation is estimated at ", format_fixed(x$rho[1], 2), " (",
-    format_interval(x$rho[2], x$rho[3], format_fixed, 2), ")."
+    state_stilled(x, "phase") %||% paste0(
+      " The autocorrelation is estimated at ", format_fixed(x$rho[1], 2), " (",
+      format_interval(x$rho[2], x$rho[3], format_fixed, 2), ")."
+    )
   )
 }
 
-state_assumptions <- function(x) {
+state_assumptions <- function(x, stilled = is_stilled(x)) {
   model <- x$model
   strength <- if (model$max_rho < 1) {
     paste("autocorrelation up to", model$max_rho)
   } else {
-    "any autocorrelation"
+    paste0(if (!stilled) "any ", "autocorrelation")
   }
   paste0(
     state_control(x),
@@ -242,11 +244,14 @@ case_lines.its_test <- function(x, digits) {
 
 #' @export
 case_notes.its_test <- function(first, results) {
+  stilled <- any(vapply(results, is_stilled, NA))
   c(
     paste0(
       if (first$model$family == "count") "Rate ratios. ", "In brackets: ",
       percent(first$level), " intervals; * marks a clear change. ",
-      state_assumptions(first), state_left_out(results, " "),
+      state_assumptions(first, stilled),
+      if (stilled) " A phase that never varies bounds the autocorrelation.",
+      state_left_out(results, " "),
       if (!isFALSE(first$trend) && any(first[["sessions"]]$transition)) {
         " Level is the jump in the middle of the transition."
       }

@@ -194,7 +194,8 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
   table <- as_table(if (is_scdf(x)) x else data)
   phase <- if (!missing(phase)) find_column(quote(phase), table, environment())
-  panel <- read_panel(read_argument(), its_rules, time, data, step, phase)
+  rules <- c(its_rules, steady = model$errors == "robust")
+  panel <- read_panel(read_argument(), rules, time, data, step, phase)
   check_given(is.null(panel$phase), "phase")
   covariates <- read_covariates(covariates, table, panel$time, panel$dated)
   exposure <- if (!missing(exposure)) {
@@ -284,6 +285,7 @@ test_interruption <- function(series, sessions, panel, level, model) {
   if (model$family == "count") {
     x$design$model$control <- kept_control(x)
   }
+  x$design$model$resolution <- borrowed_resolution(compared_values(x), panel)
   problem <- problem_of(x)
   x <- fit_interruption(x, level, problem)
   if (is.na(x$rho[[1]])) {
@@ -298,7 +300,8 @@ fit_interruption <- function(x, level, problem = problem_of(x)) {
   contrasts <- shown_contrasts(x$design)
   fit <- test_contrasts(problem, contrasts$vectors, level)
   x$level <- level
-  x$rho <- pmin(unlist(fit$rho), x$model$max_rho)
+  x$max_rho <- problem$max_rho %||% x$model$max_rho
+  x$rho <- pmin(unlist(fit$rho), x$max_rho)
   averages <- contrasts$test == "average"
   x$fit <- list(
     coefficients = fit$coefficients, tests = lapply(fit$tests, `[`, !averages),
@@ -356,7 +359,8 @@ stop_exact_fit <- function(x, label) {
     listing("phase", quoted(x$phases[seq_len(x$modelled)])),
     ". The level changes by ", format_value(shift),
     " at the first change, but ",
-    "with no noise there is nothing to test that against."
+    "with no noise there is nothing to test that against. `errors = ",
+    "\"robust\"` allows for the rounding of the values."
   )
 }
 

@@ -55,13 +55,19 @@ spread_prior <- function(design, unequal) {
 pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   design <- member$design
   values <- member$values / unit
+  design$model$resolution <- if (!is.null(design$model[["resolution"]])) {
+    design$model$resolution / unit
+  }
   fitted <- design$phase <= design$modelled
   found <- series <- list()
   for (alike in alike_problems(design, values, grid[c("angle", "noise")])) {
     problem <- alike$problem
     model <- problem$regression
+    # The mean takes the level, whose rounding could otherwise swamp the errors.
+    response <- as.matrix(problem$response)
+    response <- response - rep(response[1, ], each = nrow(response))
     vectors <- scale_contrasts(problem, design$contrasts$vectors) %*% weights
-    model$offsets <- c(rep_len(c(model$offsets, 0), nrow(weights)) %*% weights)
+    model$offsets <- c(rep_len(problem$offset %||% 0, nrow(weights)) %*% weights)
     unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
     prior <- spread_prior(design, unequal)
     spec <- list(
@@ -69,10 +75,10 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
       position = position[problem$points], shape = shape[alike$series]
     )
     found[[length(found) + 1]] <- .Call(
-      C_case_evidence, problem$response, model, vectors, spec, engine()
+      C_case_evidence, response, model, vectors, spec, engine()
     )
     series <- c(series, alike$series)
-    values[problem$points, alike$series] <- problem$response
+    values[problem$points, alike$series] <- response
   }
   in_order <- function(name) {
     if (length(found) == 1) {
@@ -84,7 +90,7 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   list(
     times = design$times[fitted], vectors = vectors,
     evidence = in_order("evidence"), drift = in_order("drift"),
-    position = position,
+    position = position, blur = model$blur,
     columns = shape_columns(design, own)[fitted, , drop = FALSE],
     values = values[fitted, ]
   )
@@ -98,7 +104,9 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
   grid <- pooled_grid(design)
   slots <- time_slots(members)
   # In this unit the squares of variances neither overflow nor vanish.
-  sizes <- vapply(members, \(x) max(abs(x$values - x$values[1])), 0)
+  sizes <- vapply(members, function(x) {
+    max(abs(x$values - x$values[1]), x$design$model[["resolution"]])
+  }, 0)
   unit <- if (design$model$family == "count") 1 else max(sizes)
   drift <- drift_knots(members)
   shapes <- shared_shapes(members)

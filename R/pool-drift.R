@@ -86,7 +86,7 @@ shared_shapes <- function(members) {
   places <- lapply(keys, match, x = unique(unlist(keys)), nomatch = 1)
   logs <- Map(function(member, place) {
     fits <- shape_residuals(member$design, member$values)
-    squares <- do.call(rbind, lapply(fits, \(x) colSums(x^2) + 1e-300))
+    squares <- shape_squares(fits, member$values)
     -nrow(member$values) / 2 * log(squares[place, , drop = FALSE])
   }, members, places)
   best <- max.col(t(Reduce(`+`, logs) + log(priors)), "first")

@@ -12,8 +12,8 @@
 #   contrasts  the `vectors` that can be tested, a column each, with the `test`
 #              and the `change` that each one is
 #   model      the `errors`, `max_rho`, `family` and `exposure`, from which the
-#              error nodes follow, for counts any `control`, and the analysis'
-#              own settings
+#              error nodes follow, for counts any `control`, for values that
+#              never vary a `resolution`, and the analysis' own settings
 new_design <- function(times, sizes, labels, columns, lines, contrasts, model,
                        modelled = length(sizes), shapes = 1, varying = 0) {
   list(
@@ -110,11 +110,18 @@ shape_columns <- function(design, shape) {
   design$columns[, c(fixed, own), drop = FALSE]
 }
 
-# For each shape, the least-squares residuals of the columns of `y`, in units of
-# their greatest distance from the first value.
+# For each shape, the least-squares residuals of the columns of `y`.
 shape_residuals <- function(design, y) {
-  y <- (y - y[1]) / max(abs(y - y[1]), 1e-300)
   lapply(seq_along(design$shapes), function(shape) {
-    as.matrix(stats::.lm.fit(shape_columns(design, shape), y)$residuals)
+    columns <- shape_columns(design, shape)
+    as.matrix(stats::.lm.fit(columns, y - y[1])$residuals)
   })
+}
+
+# Their sums of squares, a row for each shape, in a unit that cannot overflow.
+# Rounding never decides between shapes that fit alike.
+shape_squares <- function(fits, y) {
+  unit <- max(abs(y - y[1]), 1e-300)
+  squares <- lapply(fits, function(x) colSums((x / unit)^2))
+  signif(do.call(rbind, squares) + 1e-16, 9)
 }

@@ -5,7 +5,7 @@
 # part of the weights that depends on the values. `y` may have a column for each
 # of several series, if they agree in their find_centres(), the `centre`. A
 # `grid` of angles and noises replaces the design's own. A problem may also
-# `scale` its contrasts.
+# `scale` its contrasts, and give each an `offset` in a pool.
 new_problem <- function(design, y, centre = NULL, grid = NULL) {
   UseMethod("new_problem")
 }
@@ -30,33 +30,37 @@ new_problem.default <- function(design, y, centre = NULL, grid = NULL) {
   }
   counts <- if (model$family == "count") working_counts(design, y, columns)
   response <- as.matrix(counts$response %||% y)
-  groups <- spread_groups(design, flat_phases(design, y))
-  centre <- centre %||% spread_centres(groups, response, columns)
+  groups <- spread_groups(design)
+  blur <- 0 * times
+  max_rho <- model$max_rho
+  if (is.null(centre)) {
+    residuals <- shape_residuals(design, response)[[1]]
+    step <- resolution_of(design, y) / (counts$weights %||% 1)
+    blur <- find_blur(design, groups, response, residuals, step)
+    centre <- phase_centres(groups, residuals, blur)
+    max_rho <- highest_rho(design, y)
+  }
   spreads <- spread_patterns(c(centre), groups$step)
-  if (any(groups$flat)) {
-    spreads <- cbind(spreads, apply(spreads, 1, max) - log(3))
-  }
-  points <- which(groups$kept)
-  check_spare_points(design, length(points) - ncol(columns))
-  relative <- function(weights) {
-    (weights / exp(stats::ave(log(weights), groups$group)))[points]
-  }
   regression <- tuned <- new_regression(
-    times[points], columns[points, , drop = FALSE],
-    cached(list(times, model$max_rho, spreads, is.null(counts), grid), {
-      grid <- grid %||% robust_grid(times, model$max_rho, !is.null(counts))
+    times, columns,
+    cached(list(times, max_rho, spreads, is.null(counts), grid), {
+      grid <- grid %||% robust_grid(times, max_rho, !is.null(counts))
       robust_nodes(grid, spreads)
     }),
-    groups$group[points],
-    if (is.null(model$exposure)) 1 else relative(model$exposure)
+    groups$group, relative_weights(model$exposure, groups)
   )
-  if (!is.null(counts)) {
-    regression$weights <- relative(counts$weights)
-  }
+  regression$weights <- relative_weights(counts$weights, groups)
+  regression$blur <- blur
   list(
     response = response[points, ], regression = regression, tuned = tuned,
-    points = points
+    points = points, max_rho = max_rho
   )
+}
+
+# A group's spread has its size, so its weights have a geometric mean of 1.
+relative_weights <- function(weights, groups) {
+  weights <- weights %||% rep(1, length(groups$group))
+  weights / exp(stats::ave(log(weights), groups$group))
 }
 
 # The problem of a result.
@@ -85,8 +89,7 @@ find_centres <- function(design, y) {
 #' @export
 find_centres.default <- function(design, y) {
   if (design$model$errors == "robust") {
-    groups <- spread_groups(design)
-    spread_centres(groups, y, design$columns)
+    phase_centres(spread_groups(design), shape_residuals(design, y)[[1]])
   }
 }
 
@@ -125,53 +128,39 @@ scale_contrasts <- function(problem, vectors) {
   vectors * rep(problem$scale %||% 1, each = nrow(vectors))
 }
 
-# Phases in which nothing varies, such as behaviour that has fallen to zero.
-flat_phases <- function(design, y) {
-  if (!is_plain(design$model) || NCOL(y) > 1) {
-    return(logical(length(design$sizes)))
-  }
-  flat <- vapply(split(c(y), design$phase), is_constant, NA)
-  flat & design$sizes > 2 & !all(flat | design$sizes <= 2)
-}
-
 # Phases with one label share a spread; a label with no points to spare joins
-# the nearest that has some. A flat phase says nothing of the errors, so it is
-# `kept` only at its two ends, in a last group of its own.
-spread_groups <- function(design, flat = logical(length(design$sizes))) {
-  phase <- design$phase
-  df <- (design$sizes - tabulate(design$lines$phase, length(flat))) * !flat
+# the nearest that has some.
+spread_groups <- function(design) {
+  df <- design$sizes - tabulate(design$lines$phase, length(design$sizes))
   label <- match(design$labels, unique(design$labels))
   own <- which(rowsum(df, label)[label] > 0)
   nearest <- own[pmax(findInterval(seq_along(label), own), 1)]
   group <- match(label[nearest], unique(label[nearest]))
   df <- c(rowsum(df, group))
-  group[flat] <- length(df) + 1
   list(
-    group = group[phase], phase = phase, df = df, flat = flat,
-    kept = !flat[phase] | starts_run(phase) | rev(starts_run(rev(phase))),
+    group = group[design$phase], phase = design$phase, df = df,
     step = if (length(df) > 1) spread_step(df)
   )
 }
 
 # The log spread of each group over the first's, in a row for each series, cut
 # down to a coarse lattice. The nodes lie about it, so they cover any ratio.
-spread_centres <- function(groups, response, columns) {
-  within <- which(
-    diff(groups$phase) == 0 & groups$group[-1] <= length(groups$df)
-  )
-  residuals <- qr.resid(qr(columns), response / max(abs(response)))
-  lattice_centres(groups, residuals, within, within + 1)
+phase_centres <- function(groups, residuals, blur = 0) {
+  within <- which(diff(groups$phase) == 0)
+  lattice_centres(groups, residuals, blur, within, within + 1)
 }
 
 # The same, from the changes in the `residuals` between some pairs of points.
-lattice_centres <- function(groups, residuals, from, to) {
+lattice_centres <- function(groups, residuals, blur, from, to) {
   centres <- matrix(0, ncol(residuals), length(groups$df))
   if (ncol(centres) == 1) {
     return(centres)
   }
   group <- groups$group[from]
+  unit <- max(abs(residuals), blur)
+  blur <- rep_len(blur / unit, nrow(residuals))
   changes <- residuals[to, , drop = FALSE] - residuals[from, , drop = FALSE]
-  squares <- rowsum(changes^2, group)
+  squares <- rowsum((changes / unit)^2 + blur[from]^2 + blur[to]^2, group)
   least <- pmax(1e-8 * colSums(squares)[col(squares)], 1e-300)
   logs <- t(log(pmax(squares / tabulate(group), least)))
   lattice <- 3 * groups$step

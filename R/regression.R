@@ -3,14 +3,14 @@
 
 # `nodes` comes from R/regression-nodes.R, and `group` says which of its spreads
 # each point has. The last `varying` columns come in each of the `shapes`.
-# Any `offsets` are added to the contrasts.
+# Any `offsets` are added to the contrasts, and `blur` is from find_blur().
 new_regression <- function(times, columns, nodes, group = 1, weights = 1,
                            shapes = 1, varying = 0) {
   list(
     times = as.double(times), columns = unname(columns), nodes = nodes,
     group = rep_len(as.double(group), length(times)),
     weights = rep_len(weights, length(times)), shapes = shapes,
-    varying = varying, offsets = numeric()
+    varying = varying, offsets = numeric(), blur = numeric(length(times))
   )
 }
 
@@ -90,8 +90,7 @@ angle_curves <- function(model, calibration, level) {
 # One series' residuals under its likeliest node, as white noise of variance 1.
 whiten_residuals <- function(values, model) {
   spec <- list(fit = which.max(node_likelihoods(values, model)))
-  white <- .Call(C_regression_residuals, values, model, spec, engine())
-  white / sqrt(sum(white^2) / (length(white) - count_terms(model)))
+  .Call(C_regression_residuals, values, model, spec, engine())
 }
 
 node_likelihoods <- function(values, model) {

@@ -156,11 +156,10 @@ condition_tests <- function(design, y, level) {
   }
   none <- list(estimate = NA, conf.low = NA, conf.high = NA, p.value = NA)
   stack_columns(map_with_progress(asplit(y + 0, 2), function(y) {
-    own <- with_noise(design, c(y))
-    if (is.null(own)) {
+    if (is_constant(y)) {
       return(lapply(none, rep, ncol(vectors)))
     }
-    tests <- retest.condition_test(list(x = c(y), design = own, level = level))
-    tests[names(none)]
+    fit <- list(x = c(y), design = design, level = level)
+    retest.condition_test(fit)[names(none)]
   }))
 }

@@ -55,6 +55,7 @@ static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
   model.times = doubles_field(x, "times", model.terms + 1);
   model.columns =
       doubles_field(x, "columns", (R_xlen_t)model.points * model.terms);
+  model.blur = doubles_field(x, "blur", model.points);
   const int points = (int)fmax(length_of(field(x, "slot")), model.points);
   return (pooled_case){
       model,

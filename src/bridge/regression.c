@@ -4,6 +4,7 @@
 #include "infer/tuning.h"
 
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 
 regression as_regression(const runner *run, SEXP model) {
@@ -19,6 +20,7 @@ regression as_regression(const runner *run, SEXP model) {
   r.times = doubles_field(model, "times", r.terms + 1);
   r.columns = doubles_field(model, "columns", (R_xlen_t)r.points * columns);
   r.weights = doubles_field(model, "weights", r.points);
+  r.blur = doubles_field(model, "blur", r.points);
   r.rho = doubles_field(nodes, "rho", 1);
   r.noise = doubles_field(nodes, "noise", r.nodes);
   r.spread = doubles_field(nodes, "spread", (R_xlen_t)r.nodes * r.groups);
@@ -150,7 +152,11 @@ SEXP regression_residuals(SEXP values, SEXP model, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
   const regression r = as_regression(&run, model);
   double *residuals = new_doubles(&run, r.points);
-  whiten_residuals(&r, int_field(spec, "fit", 1, fit_count(&r)) - 1,
-                   as_doubles(values, r.points), residuals);
+  const double norm =
+      residual_norm(&r, int_field(spec, "fit", 1, fit_count(&r)) - 1,
+                    as_doubles(values, r.points), residuals);
+  for (int i = 0; i < r.points; i++) {
+    residuals[i] *= sqrt(residual_df(&r)) / norm;
+  }
   return pack_doubles(residuals, r.points);
 }

@@ -1,5 +1,7 @@
 #include "estimate/regression.h"
 
+#include "base/weights.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -147,15 +149,54 @@ void whiten_residuals(const regression *r, const ptrdiff_t fit, const double *y,
   }
 }
 
+double residual_norm(const regression *r, const ptrdiff_t fit, const double *y,
+                     double *residuals) {
+  whiten_residuals(r, fit, y, residuals);
+  const double blurred = basis_at(r, fit / r->shapes).blurred[fit % r->shapes];
+  return hypot(sqrt(inner(residuals, residuals, r->points)),
+               r->widest_blur * sqrt(blurred));
+}
+
+// One step back through the filter: the weight on value i, from the `weight` on
+// its whitened value and that on the state after it, which moves back.
+static double unwhiten_point(const node_basis *b, const int i,
+                             const double weight, double *on_state) {
+  const double on_error = b->scale[i] * weight;
+  const double on_value = on_error + b->gain[i] * *on_state;
+  *on_state = b->carry[i] * ((1 - b->gain[i]) * *on_state - on_error);
+  return on_value;
+}
+
 void unwhiten_weights(const regression *r, const ptrdiff_t node,
                       double *weights) {
   const node_basis b = basis_at(r, node);
   double on_state = 0;
   for (int i = r->points - 1; i >= 0; i--) {
-    const double on_error = b.scale[i] * weights[i];
-    weights[i] = on_error + b.gain[i] * on_state;
-    on_state = b.carry[i] * ((1 - b.gain[i]) * on_state - on_error);
+    weights[i] = unwhiten_point(&b, i, weights[i], &on_state);
   }
+}
+
+// The mean sum of squares of the whitened blur, less that of its projections on
+// a shape's columns.
+static double blurred_squares(const regression *r, const node_basis *b,
+                              const ptrdiff_t shape) {
+  double squares = 0;
+  double later = 0; // the squares that a unit of state adds after point i
+  for (int i = r->points - 1; i >= 0; i--) {
+    const double precision = b->scale[i] * b->scale[i];
+    squares += pow(r->blur[i] / r->widest_blur, 2) *
+               (precision + b->gain[i] * b->gain[i] * later);
+    later = pow(b->carry[i], 2) * (precision + pow(1 - b->gain[i], 2) * later);
+  }
+  for (ptrdiff_t term = 0; term < r->terms; term++) {
+    const double *q = b->q + column_of(r, shape, term) * r->points;
+    double on_state = 0;
+    for (int i = r->points - 1; i >= 0; i--) {
+      const double weight = unwhiten_point(b, i, q[i], &on_state);
+      squares -= pow(weight * r->blur[i] / r->widest_blur, 2);
+    }
+  }
+  return fmax(squares, 0);
 }
 
 // Adds the terms `from` to `to` - 1 of a shape to the basis, and returns the
@@ -184,6 +225,7 @@ static void fill_basis(const void *data, const task current) {
     const double log_norms = add_terms(r, &b, shape, fixed_terms(r), r->terms);
     b.constant[shape] =
         exp((log_fixed - log_norms + log(r->prior[shape])) / residual_df(r));
+    b.blurred[shape] = r->widest_blur > 0 ? blurred_squares(r, &b, shape) : 0;
   }
   for (ptrdiff_t k = 0; k < r->classes.count; k++) {
     const int i = r->classes.members[r->classes.start[k]];
@@ -197,6 +239,7 @@ static void fill_basis(const void *data, const task current) {
 void prepare_regression(const runner *run, regression *r) {
   r->classes = is_plain_ar1(r) ? classify(run, r) : (interval_classes){0};
   r->likelihood = new_power(residual_df(r), 200);
+  r->widest_blur = largest(r->blur, r->points);
   r->basis = new_doubles(run, r->nodes * basis_length(r));
   run_loop(run,
            &(loop){.run_task = fill_basis,

@@ -7,6 +7,10 @@
 //
 // The last `varying` columns may come in several shapes, as the onset of an
 // effect does. There is then a fit for each shape at each node, in that order.
+//
+// A score is known only to its resolution, so equal ones are no exact
+// measurements. Each point may have a `blur`: every fit's residual sum of
+// squares gains what independent noise of that sd would add to it on average.
 #ifndef SHORTLAG_REGRESSION_H
 #define SHORTLAG_REGRESSION_H
 
@@ -26,6 +30,7 @@ typedef struct {
   const double *columns; // [column_count()][points], of full rank in each shape
   const double *prior;   // [shapes]: each multiplies its fits' likelihood
   const double *weights; // [points]: each divides the variance of its noise
+  const double *blur;    // [points]
   const int *group;      // [points]
   const double *rho;     // [nodes]
   const double *noise;   // [nodes]: a variance
@@ -35,6 +40,7 @@ typedef struct {
   interval_classes classes;
   double *basis;
   bounded_power likelihood;
+  double widest_blur;
 } regression;
 
 void prepare_regression(const runner *run, regression *r);
@@ -76,11 +82,12 @@ typedef struct {
   double *sums;  // [classes][CLASS_SUMS]: the weight of each in a cross-product
   // [shapes]: the restricted likelihood is (constant / sigma)^residual_df().
   double *constant;
+  double *blurred; // [shapes]: the squares that blur adds, over widest_blur^2
 } node_basis;
 
 static inline ptrdiff_t basis_length(const regression *r) {
   const ptrdiff_t terms = r->terms;
-  return (3 + column_count(r)) * r->points + r->shapes * (terms * terms + 1) +
+  return (3 + column_count(r)) * r->points + r->shapes * (terms * terms + 2) +
          (ptrdiff_t)r->classes.count * CLASS_SUMS;
 }
 
@@ -93,6 +100,7 @@ static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
   b.solve = b.q + column_count(r) * r->points;
   b.sums = b.solve + r->shapes * terms * terms;
   b.constant = b.sums + (ptrdiff_t)r->classes.count * CLASS_SUMS;
+  b.blurred = b.constant + r->shapes;
   return b;
 }
 
@@ -110,6 +118,10 @@ static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
 // Writes the whitened residuals[points] of y[points] in one fit.
 void whiten_residuals(const regression *r, ptrdiff_t fit, const double *y,
                       double *residuals);
+
+// The same, and returns the root of their sum of squares, with the blur's.
+double residual_norm(const regression *r, ptrdiff_t fit, const double *y,
+                     double *residuals);
 
 // Turns weights[points] on the whitened values at a node into the weights on
 // the values themselves that give the same sum.

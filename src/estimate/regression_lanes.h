@@ -118,8 +118,8 @@ static vdouble project_series(const regression *r, const node_basis *b,
 }
 
 // Residual sums of squares are differences, so y must not be dominated by its
-// fitted part; see remove_fit().
-static void fit_grid(const regression *r, const vdouble *y,
+// fitted part; see remove_fit(). `blur` is the widest, in the unit of y.
+static void fit_grid(const regression *r, const vdouble *y, const vdouble blur,
                      const grid_fit *fit) {
   const int df = residual_df(r);
   if (r->classes.count > 0) {
@@ -135,7 +135,8 @@ static void fit_grid(const regression *r, const vdouble *y,
     for (int shape = 0; shape < r->shapes; shape++, projections += r->terms) {
       fit->sigma[first + shape] =
           vmax(total - dot(projections, projections, r->terms),
-               1e-15 * vabs(total) + 1e-290);
+               1e-15 * vabs(total) + 1e-290) +
+          b.blurred[shape] * blur * blur;
       fit->weight[first + shape] = splat(b.constant[shape]);
     }
   }

@@ -59,11 +59,14 @@ static vdouble score_at(const evidence *e, const vdouble value) {
   return contrast_score(e->guarded, tails, e->interest);
 }
 
+// Values within so many standard errors differ only by rounding.
+static const double ROUNDING_ERRORS = 1e-9;
+
 // The value, in direction `reach` from the mean, at which the score is
 // `critical`: found by doubling, then by regula falsi (the Illinois variant).
 static vdouble interval_limit(const evidence *e, const vdouble reach,
                               const double critical) {
-  vdouble near = splat(1e-9);
+  vdouble near = splat(ROUNDING_ERRORS);
   vdouble far = splat(3);
   vdouble near_excess = score_at(e, e->mean + near * reach) - critical;
   vdouble far_excess = score_at(e, e->mean + far * reach) - critical;
@@ -150,6 +153,9 @@ static void load_residuals(const regression *r, const double *values,
     const int64_t series = s->first + (lane < s->count ? lane : 0);
     const double *own = values + series * r->points;
     s->unit[lane] = unit_of(own, r->points);
+    if (r->widest_blur > s->unit[lane]) {
+      s->unit[lane] = r->widest_blur;
+    }
     rounding[lane] = rounding_squares(own, r->points, s->unit[lane]);
     for (int i = 0; i < r->points; i++) {
       s->y[i][lane] = own[i] / s->unit[lane];
@@ -159,7 +165,8 @@ static void load_residuals(const regression *r, const double *values,
   // The second pass removes the rounding error of the first.
   remove_fit(r, &s->fit, s->y, s->removed);
   remove_fit(r, &s->fit, s->y, s->removed);
-  s->noisy = dot(s->y, s->y, r->points) > rounding;
+  s->noisy =
+      (dot(s->y, s->y, r->points) > rounding) | (splat(r->widest_blur) > 0);
 }
 
 // How far a contrast of the plain means lies from that of the fit, whose
@@ -204,8 +211,10 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
                 s->unit * (removed + s->estimates[k]));
     store_lanes(s, out->node_errors, width, at, s->unit / s->precisions[k]);
   }
-  vdouble fields[CONTRAST_FIELDS] = {removed + pooled.mean, pooled.se,
-                                     splat(NAN), splat(NAN), splat(NAN)};
+  const vdouble estimate = removed + pooled.mean;
+  vdouble fields[CONTRAST_FIELDS] = {
+      choose(vabs(estimate) < ROUNDING_ERRORS * pooled.se, splat(0), estimate),
+      pooled.se, splat(NAN), splat(NAN), splat(NAN)};
   if (tests->guards) {
     const double *guards = tests->guards + which * fit_count(r);
     const evidence e = {
@@ -220,8 +229,12 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
         .interest = weighted_sum(tests->interest, weight, fit_count(r))};
     const vdouble apart = misfit(r, c, s->y);
     const vdouble moved[2] = {vmin(apart, splat(0)), vmax(apart, splat(0))};
-    fields[CONTRAST_P] = score_at(
-        &e, vmin(vmax(pooled.mean, -removed - moved[1]), -removed - moved[0]));
+    const vdouble null =
+        vmin(vmax(pooled.mean, -removed - moved[1]), -removed - moved[0]);
+    // The mean lies on neither side of itself, and is never rejected.
+    fields[CONTRAST_P] =
+        zero_unless(vabs(null - pooled.mean) > ROUNDING_ERRORS * pooled.se,
+                    score_at(&e, null));
     for (int side = 0; side < 2 && !isnan(critical); side++) {
       const vdouble reach = (2.0 * side - 1) * fields[CONTRAST_SE];
       fields[CONTRAST_LOWER + side] =
@@ -281,7 +294,7 @@ void KERNEL(score_contrasts)(const contrast_tests *tests,
     s.first = first + done;
     s.count = count - done < LANES ? count - done : LANES;
     load_residuals(r, values, &s);
-    fit_grid(r, s.y, &s.fit);
+    fit_grid(r, s.y, r->widest_blur / s.unit, &s.fit);
     const vdouble inverse =
         1 / weighted_sum(tests->leaning, s.fit.weight, fit_count(r));
     for (int k = 0; k < fit_count(r); k++) {

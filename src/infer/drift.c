@@ -1,7 +1,5 @@
 #include "infer/drift.h"
 
-#include "base/weights.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -18,9 +16,7 @@ static double step_size(const regression *r, const ptrdiff_t fit) {
 // Writes the whitened residuals, and returns the innovations' sd.
 static double residual_sd(const regression *r, const ptrdiff_t fit,
                           const double *y, double *white) {
-  whiten_residuals(r, fit, y, white);
-  return sqrt(weighted_total(white, white, r->points) / residual_df(r)) +
-         1e-300;
+  return residual_norm(r, fit, y, white) / sqrt(residual_df(r)) + 1e-300;
 }
 
 // The sum that `weights` on the whitened values make of a drift of `size` at

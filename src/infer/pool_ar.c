@@ -157,7 +157,8 @@ static shared_shocks ar_shocks(const runner *run, const ar_pool_plan *plan,
     detrend(plan->each + i, plan->trend, x);
     const int count = innovations_of(plan->each + i, plan->order, phi, x, slot);
     if (count > 1) {
-      add_innovations(&sums, slot, x, count, count);
+      const double size = sqrt(weighted_total(x, x, count) / count);
+      add_to_slots(&sums, slot, x, count, 1 / (size + 1e-300));
       add_to_slots(&ones, slot, NULL, count, 1);
       cases++;
     }

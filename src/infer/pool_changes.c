@@ -82,6 +82,7 @@ static whitening new_whitening(const runner *run, const change_plan *plan,
                                .columns = own->columns,
                                .prior = unit,
                                .weights = unit,
+                               .blur = own->blur,
                                .group = group,
                                .rho = used,
                                .noise = none,
@@ -100,9 +101,10 @@ static shared_shocks study_shocks(const runner *run, const change_plan *plan,
   for (int i = 0; i < plan->cases; i++) {
     const pooled_case *c = plan->each + i;
     const int fitted = c->model.points;
-    whiten_residuals(w->models + i, w->node[study], c->values + study * fitted,
-                     w->work);
-    add_innovations(&sums, c->slot, w->work, fitted, c->points);
+    const double norm = residual_norm(w->models + i, w->node[study],
+                                      c->values + study * fitted, w->work);
+    add_to_slots(&sums, c->slot, w->work, fitted,
+                 sqrt(c->points) / (norm + 1e-300));
   }
   return find_shocks(&sums, counts);
 }

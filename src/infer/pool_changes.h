@@ -16,7 +16,7 @@
 #include "infer/evidence.h"
 
 typedef struct {
-  regression model;       // its times and columns alone, in one shape
+  regression model;       // its times, blur and columns, in one shape
   const double *vectors;  // [contrasts][model.terms]
   const double *values;   // [studies][model.points]
   const double *evidence; // [studies][evidence_length()]

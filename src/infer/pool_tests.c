@@ -154,9 +154,11 @@ static t_mixture sample_mixture(const pooled_changes *p, const ptrdiff_t column,
         fmax(p->drifting[first + k], own * p->covariance[column] / c->variance);
     work[k] = p->estimate[first + k] / c->count;
     scale[k] = sqrt(own + added) / c->count;
-    // What is added rests on one series of shared shocks.
-    df[k] = 2 / (p->doubt[first + k] / (own * own) +
-                 3 * pow(added / (own + added), 2) / p->points);
+    // What is added rests on one series of shared shocks. No variance rests on
+    // less than one square, however much the spreads are in doubt.
+    df[k] = fmax(2 / (p->doubt[first + k] / (own * own) +
+                      3 * pow(added / (own + added), 2) / p->points),
+                 1);
   }
   return (t_mixture){p->parts, p->weights + first, work, scale, df};
 }

@@ -20,12 +20,6 @@ void add_to_slots(slot_sums *sums, const int *slot, const double *values,
   }
 }
 
-void add_innovations(slot_sums *sums, const int *slot, const double *values,
-                     const int count, const int points) {
-  const double size = sqrt(weighted_total(values, values, count) / points);
-  add_to_slots(sums, slot, values, count, 1 / (size + 1e-300));
-}
-
 double cross_products(const slot_sums *sums) {
   return weighted_total(sums->totals, sums->totals, sums->slots) -
          sums->squares;

@@ -21,10 +21,6 @@ slot_sums new_slot_sums(const runner *run, int slots);
 void add_to_slots(slot_sums *sums, const int *slot, const double *values,
                   int count, double scale);
 
-// The same for innovations, scaled to a mean square of 1 over `points`.
-void add_innovations(slot_sums *sums, const int *slot, const double *values,
-                     int count, int points);
-
 // Over the ordered pairs of different cases in one slot.
 double cross_products(const slot_sums *sums);
 
@@ -36,7 +32,7 @@ typedef struct {
   double excess;
 } shared_shocks;
 
-// `ones` holds a 1 for each of the `innovations`.
+// Each case's `innovations` have a mean square of 1, and `ones` a 1 for each.
 shared_shocks find_shocks(const slot_sums *innovations, const slot_sums *ones);
 
 #endif

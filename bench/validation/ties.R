@@ -1,0 +1,35 @@
+# Scores as they are recorded: low counts, rates and ratings, with no effect.
+
+tied_designs <- list(
+  `AB, 4 + 3` = rep(c("A", "B"), 4:3), `AB, 5 + 5` = rep(c("A", "B"), each = 5),
+  `AB, 5 + 15` = rep(c("A", "B"), c(5, 15)),
+  `AB, 12 + 8` = rep(c("A", "B"), c(12, 8)),
+  `alternating, 8` = rep(c("A", "B"), 4), `alternating, 16` = rep(c("A", "B"), 8)
+)
+
+# Each records a latent series of variance 1, at some `setting`.
+tied_scales <- list(
+  counts = list(settings = c(0.3, 0.6, 1, 2), record = function(z, mean) {
+    rpois(length(z), mean * exp(0.3 * z - 0.045))
+  }),
+  rates = list(settings = c(0.3, 0.6, 1, 2), record = function(z, mean) {
+    minutes <- runif(length(z), 0.8, 1.2)
+    rpois(length(z), minutes * mean * exp(0.3 * z - 0.045)) / minutes
+  }),
+  ratings = list(settings = c(3, 3.5, 4.5), record = function(z, centre) {
+    pmin(pmax(round(centre + 0.8 * z), 1), 5)
+  })
+)
+
+# How often a `test` rejects at 5%, at each setting and autocorrelation. A
+# series that never varies is drawn again.
+tied_rates <- function(test, labels, scale, nsim, shift = 0) {
+  cells <- expand.grid(setting = scale$settings, rho = c(0, 0.4, 0.8))
+  mapply(function(setting, rho) {
+    model <- arma_model(rho, sd = sqrt(1 - rho^2))
+    z <- simulate(model, 4 * nsim, n = length(labels)) + shift * (labels == "B")
+    y <- apply(z, 2, scale$record, setting)
+    y <- y[, apply(y, 2, var) > 0, drop = FALSE]
+    mean(apply(y[, seq_len(min(nsim, ncol(y)))], 2, test, labels) <= 0.05)
+  }, cells$setting, cells$rho)
+}
