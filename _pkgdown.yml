@@ -22,6 +22,7 @@ reference:
       - cycle_length
       - lag1
       - ar_calibrate
+      - ar.phi2pacf
   - title: Is there any autocorrelation, and at which lags?
     contents: [lag1_test, pautocorr.test, plot.pautocorr]
   - title: What do all my cases say together?

@@ -65,17 +65,17 @@ name_methods <- function(x) {
   )
 }
 
+unit_root_note <- paste(
+  "The interval reaches the edge of the stable models, where shocks never",
+  "fade: the series may not be stationary."
+)
+
 ar_notes <- function(x, table) {
   c(
     if (!can_calibrate(x)) {
       paste("These intervals are approximate.", needs_series)
     },
-    if (isTRUE(any(table$unit.root))) {
-      paste(
-        "The interval reaches the edge of the stable models, where shocks",
-        "never fade: the series may not be stationary."
-      )
-    },
+    if (isTRUE(any(table$unit.root))) unit_root_note,
     state_noise(x),
     state_covariates(
       x[["adjusted"]], has_day_means(x), table$conf.low[1],
@@ -129,17 +129,24 @@ state_covariates <- function(names, day_means, lower, upper) {
   )
 }
 
+# The interval holds no model that only fades or alternates.
+is_clear_cycle <- function(cycle) {
+  isTRUE(cycle[1] > 0 && cycle[2] > 2 + 1e-6 && is.finite(cycle[3]))
+}
+
 state_cycle <- function(cycle) {
   if (is.na(cycle[1])) {
     return("The corrected model does not cycle.")
   }
+  if (!is_clear_cycle(cycle)) {
+    return(paste(
+      "There is no clear cycle: the estimates give one of",
+      format_fixed(cycle[1], 1), "steps, but models without any also fit."
+    ))
+  }
   paste0(
     "It cycles about every ", format_fixed(cycle[1], 1), " steps (",
-    if (is.finite(cycle[3])) {
-      format_interval(cycle[2], cycle[3], format_fixed, 1)
-    } else {
-      paste(format_fixed(cycle[2], 1), "or more, or no cycle at all")
-    }, ")."
+    format_interval(cycle[2], cycle[3], format_fixed, 1), ")."
   )
 }
 
@@ -206,7 +213,12 @@ case_lines.biascorrect <- function(x, digits) {
     if (x$order == 1) {
       list(uncorrected = format_fixed(table$original, digits))
     } else {
-      list(cycle = sub("NA", "none", format_fixed(cycle_length(x), 1)))
+      cycle <- cycle_length(x, interval = TRUE)
+      list(cycle = if (is.na(cycle[1])) {
+        "none"
+      } else {
+        paste0(format_fixed(cycle[1], 1), if (is_clear_cycle(cycle)) " " else "?")
+      })
     }
   )
 }
@@ -219,6 +231,7 @@ case_notes.biascorrect <- function(first, results) {
     if (profiled) "restricted likelihood" else "published correction",
     ". In brackets: ", percent(first$level), " intervals",
     if (!profiled) " from another method, calibrated by simulation", ".",
+    if (first$order == 2) " A cycle with ? is not clear.",
     if (!is.null(first[["covariates"]])) " Adjusted for the covariates.",
     if (is.na(first$reliability)) {
       " They allow for unknown noise, which pool_cases() can estimate."

@@ -65,11 +65,16 @@ ar_case <- function(panel, i, options, spare) {
   seen <- !is.na(case$x)
   line <- mean_columns(ar_series(case$x), options$trend)[seen, , drop = FALSE]
   fit <- qr(cbind(line, own))
-  if (fit$rank > min(series$n - spare, limits$terms)) {
+  if (fit$rank > limits$terms) {
+    stop_shortlag(c("covariates", "limit"), explain_limit(
+      "The number of terms", fit$rank, limits$terms, "Use fewer `covariates`."
+    ))
+  }
+  if (fit$rank > series$n - spare) {
     stop_shortlag(
       "covariates", series$label, " has ", counted(series$n, "point"), ", too ",
-      if (fit$rank > limits$terms) "many terms" else "few", " for a mean with ",
-      counted(fit$rank, "term"), ". Use fewer `covariates`."
+      "few for a mean with ", counted(fit$rank, "term"), ". Use fewer ",
+      "`covariates`."
     )
   }
   kept <- (ncol(line) + seq_len(ncol(own))) %in% fit$pivot[seq_len(fit$rank)]

@@ -28,7 +28,10 @@ moments_of_text <- function(text, label, hint) {
         if (grepl("[0-9]", text[row])) {
           ". Correct it, or write the dates year-first, as \"2021-04-03\"."
         } else {
-          ". Correct it or, if words name the times, order them with ordered()."
+          paste(
+            ". Correct it or, if words name the times, list them in time order",
+            "in `ordered(x, levels = c(...))`."
+          )
         }
       )
     }

@@ -82,12 +82,27 @@ value_sources <- function(term, env) {
   first <- value_sources(parts[[1]], env)
   switch(called(term),
     subset = first,
+    transform = ,
+    mutate = changed_columns(first, parts[-1], env),
     with = value_sources(parts[[2]], list2env(c(first, list()), parent = env)),
     `$` = ,
     `[[` = ,
     `[` = picked_columns(first, term, env),
     do.call(c, lapply(unname(parts), value_sources, env))
   )
+}
+
+# A table's `columns` after some `changes`: each new one has its own sources,
+# all under its name.
+changed_columns <- function(columns, changes, env) {
+  for (name in setdiff(names(changes), "")) {
+    scope <- list2env(c(columns, list()), parent = env)
+    own <- c(value_sources(changes[[name]], scope), list(NULL))
+    columns <- c(
+      columns[names(columns) != name], `names<-`(own, rep(name, length(own)))
+    )
+  }
+  columns
 }
 
 # Those of a table's `columns` that a subscript names, or else all of them.

@@ -53,6 +53,14 @@ warn_ignored <- function(names) {
   }
 }
 
+# Of the calling function's arguments, warns of any of these that was given.
+warn_unused <- function(names, frame = parent.frame()) {
+  given <- function(name) {
+    !eval(call("missing", as.name(name)), frame) && !is.null(frame[[name]])
+  }
+  warn_ignored(Filter(given, names))
+}
+
 # A method's `type`. One that it lacks is ignored, as any other argument is.
 check_type <- function(type, types) {
   tryCatch(check_choice(type, types, "type"), shortlag_error = function(error) {

@@ -25,6 +25,11 @@ as_values <- function(x, label) {
 
 # The likely reason that a cell was not read as a number, by what it matches.
 text_causes <- c(
+  "(?i)^[<>]|^[*]+$|^\\[c\\]$|suppress|censor|redact" = paste(
+    "It looks suppressed or censored, so a gap or the bare number would both",
+    "bias the answer. Get the true values, or compare the answers with the",
+    "lowest and the highest that they could be."
+  ),
   "^[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+([.][0-9]*)?$" = paste(
     "The comma may be a thousands separator (remove it with gsub()) or a",
     "decimal mark (read the file with `dec = \",\"`)."
@@ -36,7 +41,10 @@ text_causes <- c(
     "If it marks a missing value, list it in `na.strings` when you read the",
     "file; if it is a heading or a total, drop that row."
   ),
-  "." = "Remove any units, symbols or spaces, and use the digits 0 to 9."
+  "." = paste(
+    "Remove any units or symbols only if the number then means the same:",
+    "write it in the digits 0 to 9, with a plain minus, in the others' unit."
+  )
 )
 
 odd_cells <- function(x) {
@@ -54,7 +62,8 @@ explain_text <- function(x, label, row = odd_cells(x)[1]) {
       ". Convert it with as.numeric(as.character(x))."
     ))
   }
-  fits <- vapply(names(text_causes), grepl, NA, trim(text[row]), perl = TRUE)
+  cell <- gsub("[\u2264\u2265]", "<", trim(text[row]))
+  fits <- vapply(names(text_causes), grepl, NA, cell, perl = TRUE)
   paste0(
     label, " must be numeric, but is ", kind, ": position ", row, " holds ",
     quoted(text[row]), ", which is not a number. ", text_causes[fits][1]

@@ -108,6 +108,9 @@ pool_member.condition_test <- function(x) {
   list(
     design = x$design, values = cbind(observed_values(x)), time = x$time,
     shape = x$shape,
-    model = x$model[c("errors", "max_rho", "family", "trend", "reference")]
+    model = x$model[intersect(
+      c("errors", "max_rho", "family", "trend", "reference", "levels"),
+      names(x$model)
+    )]
   )
 }

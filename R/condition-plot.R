@@ -8,7 +8,7 @@ plot.condition_test <- function(x, ...) {
     fit$sessions$time, leave_room(y, "top", 0.12 * alternates(fit)), settings,
     xlab = "Time", ylab = fit$name
   )
-  draw_conditions(fit, TRUE, unique(c(fit$reference, fit$design$labels)))
+  draw_conditions(fit, TRUE, shown_conditions(fit))
   invisible(x)
 }
 
@@ -64,12 +64,11 @@ plot_cases.condition_test <- function(first, results, settings, type = "series",
     return(plot_forest(
       stats::setNames(rows$estimate, paste0(case, rows$term)), settings,
       lower = rows$conf.low, upper = rows$conf.high,
+      ratios = first$model$family == "count",
       xlab = name_axis(paste("Effect against", first$reference), first)
     ))
   }
-  levels <- unique(
-    c(first$reference, unlist(lapply(results, \(x) x$design$labels)))
-  )
+  levels <- unique(unlist(lapply(results, shown_conditions)))
   y <- range(lapply(results, function(x) range(x$sessions$values, x$fitted)))
   y <- leave_room(y, "top", 0.2 * alternates(first))
   plot_baselines(

@@ -5,7 +5,7 @@ print.condition_test <- function(x, digits = 3, ...) {
   fit <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
   design <- fit$design
-  counts <- table(point_labels(design))[c(fit$reference, design$contrasts$test)]
+  counts <- table(point_labels(design))[shown_conditions(fit)]
   left <- sum(!fit$sessions$kept)
   gaps <- sum(diff(fit$sessions$times) - 1)
   say(
@@ -14,7 +14,7 @@ print.condition_test <- function(x, digits = 3, ...) {
     counted(length(design$sizes), "phase"),
     if (left > 0) paste0("; ", counted(left, "more point"), " left out")
   )
-  rows <- as_shown(list2DF(result_table(fit)), fit)
+  rows <- condition_rows(fit)
   cat("\n")
   say(state_conditions(fit, rows, digits))
   cat("\n")
@@ -25,9 +25,36 @@ print.condition_test <- function(x, digits = 3, ...) {
     rows, fit, digits
   )
   cat("\n")
-  say(state_allowances(fit), state_steady(fit))
-  print_remarks(fit, rows$term)
+  say(
+    state_allowances(fit), state_steady(fit),
+    state_plain_ratios(fit, rows, digits)
+  )
+  print_remarks(fit, design$contrasts$test)
   invisible(x)
+}
+
+shown_conditions <- function(x) {
+  others <- x$design$contrasts$test
+  c(x$reference, others[order(level_order(others, x$model))])
+}
+
+condition_rows <- function(x) {
+  rows <- as_shown(list2DF(result_table(x)), x)
+  rows[match(shown_conditions(x)[-1], rows$term), ]
+}
+
+state_plain_ratios <- function(x, rows, digits) {
+  if (x$model$family != "count") {
+    return(NULL)
+  }
+  plain <- format_ratio(mean_ratios(x)[rows$term], digits)
+  differs <- plain != format_ratio(rows$estimate, digits) & !is.na(rows$estimate)
+  if (any(differs)) {
+    paste0(
+      " It weighs the points by their errors; the plain means, which ",
+      "effect_sizes() uses, give ", enumerate(plain), "."
+    )
+  }
 }
 
 # The weight of the gradual or the late onsets, above which a printout names it.
@@ -103,7 +130,7 @@ state_steady <- function(x) {
 #' @export
 print_details.condition_test <- function(x, digits) {
   labels <- point_labels(x$design)
-  labels <- factor(labels, c(x$reference, x$design$contrasts$test))
+  labels <- factor(labels, shown_conditions(x))
   each <- function(values, f) format_value(tapply(values, labels, f), digits)
   cat("\n")
   print_columns(left = "condition", list(
@@ -123,7 +150,7 @@ print_details.condition_test <- function(x, digits) {
 
 #' @export
 case_lines.condition_test <- function(x, digits) {
-  rows <- as_shown(list2DF(result_table(x)), x)
+  rows <- condition_rows(x)
   slow <- x$onset[["abrupt"]] < 1 - likely_onset
   list(
     condition = shorten_label(rows$condition, 14),

@@ -21,9 +21,11 @@ new_problem.condition_design <- function(design, y, centre = NULL,
     step <- resolution_of(design, y) / (ratios$weights %||% 1)
     blur <- find_blur(design, groups, response, residuals, step)
     centre <- condition_centres(groups, residuals, blur)
-    max_rho <- highest_rho(design, y)
+    max_rho <- highest_rho(design, y, residuals * (ratios$weights %||% 1))
   }
-  settings <- list(design$times, max_rho, c(centre), groups$step, grid)
+  settings <- list(
+    design$times, max_rho, c(centre), groups$step, grid, any(blur > 0)
+  )
   nodes <- cached(c("conditions", settings), do.call(condition_nodes, settings))
   regression <- tuned <- new_regression(
     design$times, design$columns, nodes, groups$group,
@@ -51,12 +53,16 @@ wandering_spreads <- function(centre, step) {
   unique(round(spreads * pmin(log(widest_wandering) / unequal, 1), 9))
 }
 
-# A pool's `grid` is kept whole, since all its cases must share it.
-condition_nodes <- function(times, max_rho, centre, step, grid) {
-  nodes <- robust_nodes(
-    grid %||% robust_grid(times, min(max_rho, steady_rho), FALSE),
-    spread_patterns(centre, step)
-  )
+# A pool's `grid` is kept whole, since all its cases must share it. Errors that
+# swing from side to side could pass for alternating conditions, but not if one
+# of those is `steady`.
+condition_nodes <- function(times, max_rho, centre, step, grid, steady) {
+  lower <- robust_grid(times, min(max_rho, steady_rho), FALSE)
+  if (steady) {
+    lower$angle <- pmax(lower$angle, -asin(steady_rho))
+    lower <- as.list(unique(list2DF(lower)))
+  }
+  nodes <- robust_nodes(grid %||% lower, spread_patterns(centre, step))
   if (is.null(grid) && max_rho > steady_rho) {
     grid <- robust_grid(times, max_rho, FALSE)
     higher <- grid$angle > min(asin(steady_rho) + 0.1, max(grid$angle) - 1e-9)

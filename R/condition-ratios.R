@@ -38,7 +38,7 @@ event_size <- function(design, y, index, empty) {
 # The line that turns a difference into the log of a ratio. It passes through
 # the observed pair, and its `scale` is the ratio of their standard errors.
 # `relative` is each mean's variance over its square, as if points were
-# independent; that of half an event is Poisson's.
+# independent; none is above Poisson's for half an event.
 ratio_map <- function(design, ratios, residuals, blur) {
   unit <- max(ratios$means)
   count <- tabulate(ratios$index)
@@ -46,7 +46,8 @@ ratio_map <- function(design, ratios, residuals, blur) {
   squares <- total(residuals) + total(blur) * (count - 1) / count
   own <- ifelse(count > 1, squares / (count - 1), sum(squares) / sum(count - 1))
   variance <- own / count
-  relative <- ifelse(ratios$empty, 2, variance / (ratios$means / unit)^2)
+  relative <- pmin(variance / (ratios$means / unit)^2, 2)
+  relative[ratios$empty] <- 2
   scale <- sqrt((relative[-1] + relative[1]) / (variance[-1] + variance[1])) /
     unit
   seen <- ratios$means * !ratios$empty

@@ -7,32 +7,50 @@
 #' |---|---|
 #' | `nap` | the share of pairs in which the condition is better; ties half |
 #' | `tau` | the share in which it is better less that in which it is worse |
-#' | `tau_u` | the same, less the pairs within the reference that improve |
+#' | `tau_u` | the same, less the reference's own trend |
 #' | `pnd` | the share of its points that are better than all the reference's |
 #' | `smd` | the difference in means over the reference's sd, as Hedges' g |
 #' | `log_ratio` | the log of the ratio of the means |
+#' | `lrr` | the log response ratio: the same, corrected for its bias |
 #' | `between_smd` | for a pool: the mean difference over the sd across cases |
 #'
-#' The first four are descriptions. They get no interval, because the published
-#' ones assume independent points. They, and the estimates of `smd` and
-#' `log_ratio`, take no account of a trend, covariates or an exposure.
+#' With an `exposure`, all are of the rates. None takes account of a trend or
+#' covariates. They use the plain means, where [condition_test()] weighs the
+#' points by their errors, so its estimate differs a little.
 #'
-#' The intervals of `smd` and `log_ratio` come from [condition_test()] on each
-#' scale, at the result's level; that of `smd` also allows for how little a few
-#' correlated points say about their spread. They are left out where a trend,
-#' covariates or an exposure make the test's question another one. `smd` is `NA`
-#' if the reference does not vary, and `log_ratio` if a value is negative.
+#' The first four are descriptions. They get no interval, because the published
+#' ones assume independent points. Tau-U has several variants. This is "A vs B -
+#' trend A", over the number of pairs between the two conditions alone, as in
+#' the package SingleCaseES; so it can exceed 1.
+#'
+#' `lrr` is that of Pustejovsky (2018), as in SingleCaseES. It is finite for a
+#' condition of zeros, since no mean counts as less than half an event in the
+#' whole condition. An event is 1, or the least positive value if that is less.
+#'
+#' The intervals come from [condition_test()] on each scale, at the result's
+#' level; that of `smd` also allows for how little a few correlated points say
+#' about their spread. They are left out where a trend or covariates make the
+#' test's question another one. `smd` is `NA` if the reference does not vary,
+#' and the ratios if a value is negative.
 #'
 #' `between_smd` is comparable with the standardised difference of a group
-#' study. Its unit is the sd of single values across cases and times, pooled
-#' over the two conditions. It needs a pool of differences.
+#' study, and needs a pool of differences. Its unit is the sd of single values
+#' across cases and times. Hedges et al. (2013) assume one effect and one
+#' variance for all cases, and estimate that sd from the cases' spread at each
+#' session. Ours is from each case's own means and squares, averaged over the
+#' two conditions. So effects that vary between cases enlarge the unit, and the
+#' interval is wider.
 #'
 #' @param x A result of [condition_test()], for one case or many, or of
 #'   [pool_cases()] on one.
 #' @param better A string: whether `"higher"` or `"lower"` values are better.
-#'   Every index grows with the improvement, so `"lower"` changes the signs.
-#' @return A data frame of `condition`, `index`, `estimate`, `conf.low` and
-#'   `conf.high`, after a column `case` for many cases, or those of `by`.
+#'   Every index grows with the improvement, so `"lower"` changes the signs. It
+#'   may be a column of the analysis' `data`, bare or quoted, with one such word
+#'   for each case, or a vector of them named by case. `"increase"` and
+#'   `"decrease"` mean the same. A pool takes one word.
+#' @return A data frame of `condition`, `index`, `estimate`, `conf.low`,
+#'   `conf.high` and `reference`, after a column `case` for many cases, or those
+#'   of `by`.
 #' @references
 #' Parker, R. I., Vannest, K. J., Davis, J. L. and Sauber, S. B. (2011).
 #' Combining nonoverlap and trend for single-case research: Tau-U. *Behavior
@@ -41,6 +59,10 @@
 #' Hedges, L. V., Pustejovsky, J. E. and Shadish, W. R. (2013). A standardized
 #' mean difference effect size for multiple baseline designs across individuals.
 #' *Research Synthesis Methods*, 4, 324-341.
+#'
+#' Pustejovsky, J. E. (2018). Using response ratios for meta-analyzing
+#' single-case designs with behavioral outcomes. *Journal of School Psychology*,
+#' 68, 99-112.
 #' @examples
 #' # A simulated pupil's disruptions.
 #' outbursts <- c(9, 12, 8, 11, 10, 13, 6, 4, 5, 2, 3, 4, 1, 3)
@@ -49,64 +71,125 @@
 effect_sizes <- function(x, better = c("higher", "lower")) {
   check_given(missing(x), "x")
   begin()
-  higher <- check_choice(better, c("higher", "lower"), "better") == "higher"
   if (!inherits(first_result(x), c("condition_test", "shortlag_pool"))) {
     stop_argument("x", "a result of condition_test(), or a pool of them", x)
   }
-  tabulate_cases(check_format(x), \(x) size_table(x, if (higher) 1 else -1))
+  fit <- check_format(x)
+  better <- if (missing(better)) {
+    "higher"
+  } else {
+    find_column(quote(better), fit[["data"]], environment())
+  }
+  signs <- better_signs(better, fit)
+  tabulate_cases(fit, function(x) size_table(x, signs(x)))
+}
+
+# A function that gives 1 for a result in which higher is better, and else -1.
+better_signs <- function(better, fit) {
+  sign_of <- function(words) {
+    if (is_text(words) && !identical(words, c("higher", "lower"))) {
+      words <- setdiff(fold_case(trim(words)), c(NA, ""))
+    }
+    higher <- identical(words, "increase") || (!identical(words, "decrease") &&
+      check_choice(words, c("higher", "lower"), "better") == "higher")
+    if (higher) 1 else -1
+  }
+  by_case <- is_text(better) && !is.null(names(better))
+  if (by_case && inherits(fit, "shortlag_cases")) {
+    place <- match_labels(names(fit$results), names(better))
+    rows <- lapply(fit$results, `[[`, "rows")
+    better <- replace(
+      rep(NA, nrow(fit$data)), unlist(rows),
+      rep(as.character(better)[place], lengths(rows))
+    )
+  }
+  if (length(better) < 4 || length(better) != NROW(fit[["data"]])) {
+    sign <- sign_of(better)
+    return(function(x) sign)
+  }
+  function(x) {
+    words <- unique(fold_case(trim(better[x$rows])))
+    if (sum(!words %in% c(NA, "")) != 1) {
+      stop_argument("better", "one word throughout each case", words)
+    }
+    sign_of(words)
+  }
 }
 
 size_table <- function(x, sign) {
   UseMethod("size_table")
 }
 
-# The rows of one `index`, from its estimate and its two limits.
-size_rows <- function(condition, index, values, sign) {
+# The rows of some `index`, from their estimates and their two limits.
+size_rows <- function(condition, reference, index, values, sign) {
   values <- matrix(sign * values, ncol = 3)
+  each <- function(text) rep_len(text, nrow(values))
   list(
-    condition = condition, index = rep(index, length(condition)),
-    estimate = values[, 1], conf.low = values[, 2 + (sign < 0)],
-    conf.high = values[, 3 - (sign < 0)]
+    condition = each(condition), index = each(index), estimate = values[, 1],
+    conf.low = values[, 2 + (sign < 0)], conf.high = values[, 3 - (sign < 0)],
+    reference = each(reference)
   )
 }
 
 #' @export
 size_table.condition_test <- function(x, sign) {
-  y <- observed_values(x)
+  exposure <- x$model$exposure %||% 1
+  y <- observed_values(x) / exposure
   labels <- point_labels(x$design)
   a <- y[labels == x$reference]
+  positive <- all(y >= 0)
   differences <- limits_on(x, "gaussian")
-  ratios <- limits_on(x, if (all(y >= 0)) "count")
+  ratios <- limits_on(x, if (positive) "count")
+  logs <- if (positive) log(mean_ratios(x))
+  event <- min(1, (y * exposure)[y > 0]) / mean(exposure)
   spread <- spread_limits(a, x$design$times[labels == x$reference], x)
   rows <- lapply(seq_along(x$tests$estimate), function(k) {
     condition <- x$design$contrasts$test[k]
     b <- y[labels == condition]
-    described <- overlap_indices(sign * a, sign * b)
+    overlap <- overlap_indices(sign * a, sign * b)
     smd <- standardise(c(mean(b) - mean(a), differences[k, ]), spread)
     smd[1] <- smd[1] * hedges_factor(length(a) - 1)
-    log_ratio <- if (all(y >= 0) && any(c(a, b) > 0)) log(mean(b) / mean(a))
-    stack_columns(list(
-      size_rows(rep(condition, 4), "", c(described, rep(NA, 8)), 1) |>
-        replace("index", list(names(described))),
-      size_rows(condition, "smd", holding(smd), sign),
-      size_rows(
-        condition, "log_ratio", holding(c(log_ratio %||% NA, ratios[k, ])), sign
-      )
-    ))
+    lrr <- if (positive) log_mean(b, event) - log_mean(a, event)
+    values <- rbind(
+      cbind(sign * overlap, NA, NA), smd = holding(smd),
+      log_ratio = holding(c(logs[[k]] %||% NA, ratios[k, ])),
+      lrr = holding(c(lrr %||% NA, ratios[k, ]))
+    )
+    size_rows(condition, x$reference, rownames(values), values, sign)
   })
   stack_columns(rows)
+}
+
+# The plain ratio of each condition's rate to the reference's; NA for 0 / 0.
+mean_ratios <- function(x) {
+  totals <- rowsum(
+    cbind(observed_values(x), x$model$exposure %||% 1), point_labels(x$design)
+  )
+  rates <- totals[, 1] / totals[, 2]
+  own <- rates[match(c(x$reference, x$design$contrasts$test), names(rates))]
+  ratios <- own[-1] / own[[1]]
+  replace(ratios, is.nan(ratios), NA)
+}
+
+# The log of the mean of `y`, less its bias to second order.
+log_mean <- function(y, event) {
+  n <- length(y)
+  mean <- max(mean(y), event / (2 * n))
+  log(mean) + max(stats::var(y / mean), (event / mean)^2 / n^3) / (2 * n)
 }
 
 # The limits of each condition's effect in a `family`, where it is that of the
 # plain means.
 limits_on <- function(x, family) {
-  plain <- count_terms(x$design) == x$design$varying + 1 &&
-    is.null(x$model$exposure)
-  if (is.null(family) || !plain) {
+  if (is.null(family) || count_terms(x$design) > x$design$varying + 1) {
     return(matrix(NA_real_, x$design$varying, 2))
   }
-  x$design$model$family <- family
-  tests <- if (family == x$model$family) x$tests else retest(x)
+  tests <- x$tests
+  if (family != x$model$family) {
+    x$x[observed_cells(x)] <- observed_values(x) / (x$model$exposure %||% 1)
+    x$design$model$family <- family
+    tests <- retest(x)
+  }
   cbind(tests$conf.low, tests$conf.high)
 }
 

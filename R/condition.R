@@ -91,11 +91,13 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   condition <- if (!missing(condition)) {
     find_column(quote(condition), table, environment())
   }
+  warn_two_samples(x, condition)
   panel <- read_panel(
     read_argument(), condition_rules, time, data, step, condition
   )
   check_given(is.null(panel$phase), "condition")
   model$reference <- find_reference(reference, panel)
+  model$levels <- panel$phase[["levels"]]
   covariates <- read_covariates(covariates, table, panel$time, panel$dated)
   exposure <- if (!missing(exposure)) {
     find_column(quote(exposure), table, environment())
@@ -104,6 +106,7 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
     exposure, covariates$offset, model$family == "count", panel$time,
     panel$dated, "`scale = \"ratio\"`"
   )
+  panel <- leave_gaps(panel, covariates, exposure)
   analyse <- function(series) {
     check_its_length(series)
     sessions <- read_sessions(series, panel, transition)
@@ -147,6 +150,13 @@ find_reference <- function(reference, panel) {
       "argument", "The cases start in different conditions, ",
       enumerate(quoted(starts)), ". Name the one to compare with, as in ",
       "`reference = ", quoted(starts[1]), "`."
+    )
+  }
+  if (isTRUE(panel$phase[["alphabetical"]]) && !first[1] %in% starts) {
+    inform_shortlag(
+      "reference", "The reference is ", quoted(first[1]), ", the factor's ",
+      "first level in the alphabet, although the study starts with ",
+      enumerate(quoted(starts), "or"), ". Name the one you mean in `reference`."
     )
   }
   first[1]

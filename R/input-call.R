@@ -57,7 +57,7 @@ find_column <- function(name, data, frame) {
     return(read_argument(name, frame)$value)
   }
   value <- if (any(all.vars(expression) %in% names(data))) {
-    evaluate_column(expression, data, written_in(expression, frame))
+    evaluate_column(expression, data, written_in(expression, frame), TRUE)
   } else {
     tryCatch(read_argument(name, frame)$value, simpleError = function(error) {
       stop_column(expression, data, written_in(expression, frame), error)
@@ -87,7 +87,21 @@ read_argument <- function(name = quote(x), frame = parent.frame()) {
   if (is.call(expression) && is.numeric(value)) {
     value <- follow_codes(value, expression, written_in(expression, frame))
   }
-  list(value = value, name = typed(expression))
+  list(value = value, name = typed(expression), logs = log_unit(expression))
+}
+
+# If a `term` is a log, the natural log of its base; NA if it bends its values
+# in some other way; otherwise NULL.
+log_unit <- function(term) {
+  bases <- c(log = 1, log2 = log(2), log10 = log(10))
+  bends <- c(names(bases), "log1p", "sqrt", "asin", "asinh", "qlogis", "scale")
+  if (is_call_to(term, c("(", "I", "window"))) {
+    log_unit(term[[2]])
+  } else if (is_call_to(term, names(bases)) && length(term) == 2) {
+    bases[[called(term)]]
+  } else if (any(bends %in% setdiff(all.names(term), all.vars(term)))) {
+    NA_real_
+  }
 }
 
 # What to call a `column` that was `written` so, or is one of the `table`'s.

@@ -13,7 +13,7 @@ collect_columns <- function(series, rules, time, data, phase) {
   } else if (is_scdf(x)) {
     scdf_columns(x, series$name)
   } else {
-    series_columns(x, series$name)
+    c(series_columns(x, series$name), list(logs = series$logs))
   }
   if (isTRUE(rules$first_column)) {
     columns$value <- first_column(columns$value, columns$label)

@@ -2,12 +2,12 @@
 
 # The `panel` without any control cases, and a function that gives the control
 # `at` a series' points: its `name`, its `values` with NA where it has none, and
-# for `counts` their `exposure`.
-read_control <- function(control, name, panel, exposure, counts) {
+# for `counts` their `exposure`. `found` is from control_cases().
+read_control <- function(control, found, name, panel, exposure, counts) {
   if (is.null(control)) {
+    suggest_controls(panel)
     return(list(panel = panel, at = function(series) NULL))
   }
-  found <- control_cases(control, panel)
   if (!is.null(found)) {
     return(read_control_cases(found, panel, exposure, counts))
   }
@@ -27,61 +27,6 @@ read_control <- function(control, name, panel, exposure, counts) {
   })
 }
 
-# Which cases are `controls`, and each case's `stratum`: the other grouping
-# columns, in which a case and its controls agree. NULL for a series.
-control_cases <- function(control, panel) {
-  by_row <- NROW(control) == length(panel$time)
-  if (is.null(panel$cases)) {
-    if (is_text(control) && !by_row) {
-      stop_shortlag(
-        "control", "`control` is ", enumerate(quoted(control)), ", which is ",
-        "no column. To name control cases, end the formula with `| case`."
-      )
-    }
-    return(NULL)
-  }
-  groups <- if (length(panel$cases) > 1) panel$cases[-1] else panel$cases
-  if (!by_row && is.null(own_times(control, "`control`"))) {
-    return(named_controls(control, groups))
-  }
-  flagged_controls(control, panel, groups)
-}
-
-# NULL unless the column is TRUE or FALSE throughout each case.
-flagged_controls <- function(control, panel, groups) {
-  flags <- control[match(seq_along(panel$length), panel$index)]
-  if (!all(control %in% 0:1) ||
-    any(control != flags[panel$index], na.rm = TRUE)) {
-    return(NULL)
-  }
-  # A flag stands for the labels of the column that decides it.
-  decides <- Filter(\(group) !any(group[!flags] %in% group[!!flags]), groups)
-  if (length(decides) == 0) {
-    return(list(controls = !!flags, stratum = 0 * flags))
-  }
-  named_controls(unique(decides[[1]][!!flags]), groups)
-}
-
-named_controls <- function(names, groups) {
-  if (!is.atomic(names) || length(names) == 0 || anyNA(names)) {
-    stop_argument("control", "a column, or the names of some cases", names)
-  }
-  places <- lapply(groups, match_labels, as_text(names))
-  best <- which.max(vapply(places, \(own) sum(!is.na(unique(own))), 0))
-  unknown <- setdiff(which(!duplicated(names)), places[[best]])
-  if (length(unknown) > 0) {
-    stop_shortlag(
-      "control", "`control` names ", enumerate(quoted(names[unknown])),
-      ", but the cases are ", enumerate(quoted(unique(groups[[best]]))),
-      ". Name some of those, or give a value for each row."
-    )
-  }
-  list(
-    controls = !is.na(places[[best]]), labels = groups[[best]],
-    stratum = do.call(paste, c(list(0 * !is.na(places[[1]])), groups[-best]))
-  )
-}
-
 read_control_cases <- function(found, panel, exposure, counts) {
   controls <- which(found$controls)
   treated <- which(!found$controls)
@@ -97,9 +42,11 @@ read_control_cases <- function(found, panel, exposure, counts) {
     )
   }
   joined <- lapply(split(controls, found$stratum[controls]), function(cases) {
+    compared <- treated[found$stratum[treated] == found$stratum[cases[1]]]
+    phases <- lapply(compared, phases_of_case, panel)
+    series <- lapply(cases, until_treated, phases, panel)
     c(
-      join_controls(lapply(cases, series_at, panel = panel), panel$time,
-                    exposure, counts),
+      join_controls(series, panel$time, exposure, counts),
       list(name = labels[cases])
     )
   })

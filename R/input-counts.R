@@ -39,4 +39,5 @@ check_counts <- function(series, exposure, needs = "`family = \"count\"`") {
       exposure[odd[1]], " at position ", series$rows[odd[1]], "."
     )
   }
+  warn_divided(y, exposure, series$label)
 }

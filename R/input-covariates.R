@@ -1,8 +1,8 @@
 # Covariates, read as model.matrix() reads them.
 
 # For the rows at the `times`: the `columns` and the `term` of each, where each
-# variable is `absent`, and any `offset`. `dated` says whether the times are a
-# ts's own.
+# variable is `absent` or `undefined`, and any `offset`. `dated` says whether
+# the times are a ts's own.
 read_covariates <- function(formula, data, times, dated = FALSE) {
   if (is.null(formula)) {
     return(NULL)
@@ -34,10 +34,13 @@ read_covariates <- function(formula, data, times, dated = FALSE) {
     name <- rownames(attr(terms, "factors"))[k]
     rownames(attr(terms, "factors"))[k] <- paste0("factor(", name, ")")
   }
-  absent <- lapply(values, function(column) {
-    rowSums(as.matrix(is.na(column) | is.infinite(unclass(column)))) > 0
-  })
-  names(absent) <- vapply(variables, typed, "")
+  names <- vapply(variables, typed, "")
+  rows_with <- function(test) {
+    found <- lapply(values, \(x) rowSums(as.matrix(test(unclass(x)))) > 0)
+    stats::setNames(found, names)
+  }
+  absent <- rows_with(\(x) is.na(x) & !is.nan(x))
+  undefined <- rows_with(\(x) is.infinite(x) | is.nan(x))
   # The frame takes these values, and evaluates nothing again.
   attr(terms, "predvars") <- as.call(c(list, values))
   frame <- stats::model.frame(terms, list(), na.action = NULL)
@@ -45,6 +48,7 @@ read_covariates <- function(formula, data, times, dated = FALSE) {
   list(
     columns = `rownames<-`(columns[, -1, drop = FALSE], NULL),
     term = attr(columns, "assign")[-1], absent = absent,
+    undefined = undefined,
     offset = stats::model.offset(frame)
   )
 }
@@ -68,8 +72,7 @@ align_column <- function(column, times, dated, label, lagged = FALSE) {
   if (!is.null(own) && lagged) {
     stop_shortlag(
       "time", label, " moves no value, because R's lag() only renames the ",
-      "times. For the value one row before, use `c(NA, head(x, -1))`, and ",
-      "drop the first row."
+      "times. For the value one row before, use `c(NA, head(x, -1))`."
     )
   }
   if (NROW(column) != length(times)) {
@@ -137,14 +140,38 @@ check_categories <- function(text, label) {
   }
 }
 
+# The `panel` with a gap in each row that lacks a covariate or its exposure, but
+# for the `spared` cases, which need no covariates.
+leave_gaps <- function(panel, covariates, exposure = NULL, spared = NULL) {
+  rows <- panel$row[!is.na(panel$row)]
+  needed <- !panel$index[rows] %in% which(spared %||% FALSE)
+  lacking <- lapply(covariates$absent, \(absent) rows[absent[rows] & needed])
+  lacking$exposure <- union(lacking$exposure, rows[is.na(exposure[rows])])
+  gaps <- sort(unique(unlist(lacking)))
+  if (length(gaps) == 0) {
+    return(panel)
+  }
+  inform_shortlag(
+    "gaps", enumerate(backticked(names(lacking)[lengths(lacking) > 0]), "or"),
+    " is missing at ", listing("position", gaps), ", so ",
+    if (length(gaps) > 1) "those rows are gaps." else "that row is a gap."
+  )
+  # The first reading has said all that there is to say.
+  suppressWarnings(suppressMessages(
+    do.call(lay_panel, c(panel$input, list(gaps)), quote = TRUE)
+  ))
+}
+
 # The centred columns of one case's `rows`. Levels that the case lacks leave a
 # term with columns to spare, and those go.
 covariate_columns <- function(covariates, rows) {
   for (name in names(covariates$absent)) {
-    absent <- rows[covariates$absent[[name]][rows]]
-    if (length(absent) > 0) {
-      label <- paste(backticked(name), "in `covariates`")
-      stop_shortlag("missing", explain_missing(label, absent))
+    odd <- (covariates$absent[[name]] | covariates$undefined[[name]])[rows]
+    if (any(odd)) {
+      stop_shortlag(
+        "missing", backticked(name), " in `covariates` is not a finite number ",
+        "at ", listing("position", rows[odd]), "."
+      )
     }
   }
   if (length(covariates$term) == 0) {

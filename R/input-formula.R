@@ -8,6 +8,7 @@ formula_columns <- function(formula, data, bursts) {
   name <- typed(terms$value)
   columns <- series_columns(evaluate(terms$value), name)
   columns$label <- backticked(name)
+  columns$logs <- log_unit(terms$value)
   columns$transformed <- is.call(terms$value)
   if (!identical(terms$time, 1)) {
     columns$time <- evaluate(terms$time)
@@ -80,12 +81,14 @@ split_groups <- function(term) {
   unlist(lapply(as.list(term)[-1], split_groups))
 }
 
-# Declared missing codes go first, so that log(y) never sees a 99.
-evaluate_column <- function(term, data, env) {
+# Declared missing codes go first, so that log(y) never sees a 99. An
+# `optional` argument may come out as NULL, but not by a misspelt column.
+evaluate_column <- function(term, data, env, optional = FALSE) {
   used <- intersect(all.vars(term), names(data))
   scope <- lapply(stats::setNames(nm = used), \(name) blank_codes(data[[name]]))
   column <- tryCatch(eval(term, scope, env), error = identity)
-  if (inherits(column, "error") || is.function(column) || is.null(column)) {
+  lost <- is.null(column) && (!optional || is_call_to(term, c("$", "[[")))
+  if (inherits(column, "error") || is.function(column) || lost) {
     stop_column(term, data, env, column)
   }
   if (!is.call(term) || !is.numeric(column)) {

@@ -16,6 +16,7 @@ number_groups <- function(groups, value) {
   groups <- Map(as_labels, groups, backticked(names(groups)))
   for (name in names(groups)[vapply(groups, anyNA, NA)]) {
     valued <- !is.na(drop_missing_codes(value)) & !value %in% ""
+    groups[[name]] <- fill_merged(groups[[name]], valued, backticked(name))
     lost <- which(valued & is.na(groups[[name]]))
     if (length(lost) > 0) {
       stop_shortlag("missing", explain_missing(backticked(name), lost))

@@ -1,6 +1,7 @@
 # A label for every row and, if the changes were given as times, each row's
 # first `change` and any `changes` that all share. A column may have a `natural`
-# first label, and rows with none. The `rules` may rename the argument.
+# first label, `levels` in an order that is perhaps just `alphabetical`, and rows
+# with no label. The `rules` may rename the argument.
 read_phase <- function(columns, calendar, cases, present, rules) {
   cases$argument <- rules[["phase"]] %||% "phase"
   label <- backticked(cases$argument)
@@ -30,9 +31,14 @@ read_phase <- function(columns, calendar, cases, present, rules) {
   }
   if (by_row) {
     labels <- as_labels(value_labels(phase), label, words = TRUE)
-    return(
-      list(labels = as_text(labels), natural = natural_label(phase, labels))
-    )
+    labels <- fill_merged(labels, present, label, cases$index)
+    levels <- if (!is.character(labels)) as_text(sort(unique(labels)))
+    return(list(
+      labels = as_text(labels), natural = natural_label(phase, labels),
+      levels = levels,
+      alphabetical = is.factor(labels) && !is.unsorted(levels) &&
+        length(odd_cells(levels)) > 0
+    ))
   }
   label_by_changes(phase, calendar, columns, cases)
 }

@@ -10,17 +10,22 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
                        phase = NULL) {
   step <- check_step(step)
   time <- if (!is.null(time)) read_argument(quote(time), parent.frame())$value
-  columns <- collect_columns(series, rules, time, data, phase)
+  lay_panel(collect_columns(series, rules, time, data, phase), rules, step)
+}
+
+# The values in the rows `gaps` count as missing.
+lay_panel <- function(columns, rules, step, gaps = NULL) {
   cases <- index_cases(columns$case, columns$value)
   value <- read_values(columns, cases)
   present <- !is.na(value)
   clock <- read_clock(columns, cases, present, step, rules)
+  present[gaps] <- FALSE
 
   panel <- lay_on_grid(clock, cases, present, rules$length, columns)
   panel$values <- value[panel$row]
   panel <- c(panel, list(
     cases = cases$table, index = cases$index, name = columns$name,
-    label = columns$label,
+    label = columns$label, logs = columns$logs,
     time = clock$time, step = clock$step,
     clock = list(
       unit = clock$unit, size = clock$size, reading = clock$moments$reading,
@@ -29,7 +34,7 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
     wall = if (inherits(clock$time, "POSIXct")) clock$moments$wall,
     frequency = columns$frequency, dated = isTRUE(columns$dated),
     data = columns$data, keys = columns$keys,
-    input = columns[c("value", "case")]
+    input = list(columns = columns, rules = rules, step = step)
   ))
   if (!is.null(columns$phase)) {
     cell <- replace(rep(NA, length(value)), clock$rows, clock$position)
@@ -129,6 +134,7 @@ read_values <- function(columns, cases) {
     }
   }
   value <- as_values(value, label)
+  warn_thousands(value, label)
   invalid <- is.infinite(value) | (isTRUE(columns$transformed) & is.nan(value))
   set_aside(cases, which(invalid), "infinite", function(rows) {
     paste0(

@@ -18,9 +18,11 @@
 #' fall of 20%. For counts that is the rate ratio less 1. Otherwise its interval
 #' also allows for the projection's error about the series' mean, as Fieller's
 #' does, and has no end if the projection could be zero. The projection is that
-#' of [predict()][its-methods]; a time without a point takes its phase's mean
-#' season, covariates and control. `"overall"` is a share of the first label's
-#' level. Shares need values with a true zero, and not their logs.
+#' of [predict()][its-methods]; a time without a point takes its own season, and
+#' its phase's mean covariates and control. `"overall"` is a share of the first
+#' label's level. Shares need values with a true zero. If the series was written
+#' as `log(y)`, `log2(y)` or `log10(y)` they are shares of `y`; a column that
+#' already holds logs cannot be known as such.
 #'
 #' @param fit A result of [its_test()], for one case or many.
 #' @param at `NULL`, or up to 100 times after the first change, written like the
@@ -81,23 +83,32 @@ effect_table <- function(x, at, level, scale) {
   if (scale == "relative") {
     tests <- if (x$model$family == "count") {
       ratios_as_shares(tests)
+    } else if (isTRUE(x[["logs"]] > 0)) {
+      ratios_as_shares(tests, x$logs)
     } else {
+      if (!is.null(x[["logs"]])) {
+        warn_shortlag(
+          "relative", "These are shares of ", backticked(x$name), ", and not ",
+          "of the values before that transformation."
+        )
+      }
       effects_as_shares(x, found, tests, level)
     }
   }
   c(list(change = change, at = at), tests[effect_columns])
 }
 
-ratios_as_shares <- function(tests) {
+# `unit` is the natural log of the logs' base.
+ratios_as_shares <- function(tests, unit = 1) {
   logs <- c("estimate", "conf.low", "conf.high")
-  tests$std.error <- tests$std.error * exp(tests$estimate)
-  replace(tests, logs, lapply(tests[logs], expm1))
+  tests$std.error <- unit * tests$std.error * exp(unit * tests$estimate)
+  replace(tests, logs, lapply(tests[logs], \(x) expm1(unit * x)))
 }
 
 # The projection that each effect in `found` is measured from: its contrast
 # `vectors` with the series' mean, and what to `add`. That mean counts as known,
 # since errors that wander would leave no other level. A time without a point
-# takes its phase's mean season, covariates and control.
+# takes its phase's mean covariates and control.
 projections <- function(x, found) {
   design <- x$design
   control <- kept_control(x)$values %||% numeric(x$n)
@@ -111,7 +122,10 @@ projections <- function(x, found) {
     own <- if (all(times %in% design$times)) match(times, design$times) else own
     # Overall, each point is seen from the nearest phase with the first label.
     phase <- if (change == 0) design$phase[own] - (design$phase[own] + 1) %% 2
-    lines <- colMeans(line_columns(design$lines, times, phase %||% change))
+    lines <- colMeans(cbind(
+      line_columns(design$lines, times, phase %||% change),
+      season_columns(design$times, x$model$season, times)
+    ))
     means <- colMeans(cbind(design$columns, control)[own, , drop = FALSE])
     replace(means, seq_along(lines), lines)
   }, numeric(ncol(design$columns) + 1))
@@ -145,20 +159,24 @@ effects_as_shares <- function(x, found, tests, level) {
   }
   bounded <- projected$conf.low + base$add > 0
   limit <- function(side, end) {
+    # If the projection may be zero, only a clear effect has a limit, the inner.
+    inner <- tests[[side]] * end < 0
     share <- 0 * size
     miss <- tests[[side]]
     slope <- -size
     for (step in seq_len(secant_steps)) {
-      move <- ifelse(bounded, -miss / slope, 0)
+      move <- ifelse(bounded | inner, -miss / slope, 0)
       share <- share + move
       before <- miss
       miss <- less(share, side) - share * base$add
       large <- abs(move) > 0.02 * (tests$conf.high - tests$conf.low) / size
       slope <- ifelse(large, pmin((miss - before) / move, -0.05 * size), slope)
     }
-    # If the projection may be zero, only a clear effect has a limit, its sign.
-    inner <- tests[[side]] * end < 0
-    ifelse(bounded, share - miss / slope, ifelse(inner, 0, end))
+    share <- share - miss / slope
+    # The calibration's error must not carry a limit across zero.
+    crossed <- share * tests[[side]] <= 0
+    share[crossed] <- (tests[[side]] / (projected$conf.high + base$add))[crossed]
+    ifelse(bounded | inner, share, end)
   }
   estimate <- tests$estimate / size
   list(

@@ -207,6 +207,7 @@ plot_cases.its_test <- function(first, results, settings, type = "series",
   plot_forest(
     column("estimate"), settings,
     lower = column("conf.low"), upper = column("conf.high"),
+    ratios = first$model$family == "count",
     xlab = name_axis("First change in level", first)
   )
 }

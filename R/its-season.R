@@ -32,24 +32,29 @@ season_period <- function(season, natural, length) {
 
 # With a point in each period of at least three cycles, each period gets a term
 # of its own. Otherwise there is a harmonic for every 12 points, from 1 to 4.
-season_columns <- function(times, period) {
+# The rows are those `at` any times; a period never seen is an average one.
+season_columns <- function(times, period, at = times) {
   if (is.null(period)) {
     return(NULL)
   }
   if (period == round(period) && period <= 24 && length(times) >= 3 * period) {
     periods <- sort(unique(times %% period))
-    columns <- outer(times %% period, periods[-1], "==") - 1 / length(periods)
+    columns <- outer(at %% period, periods[-1], "==") - 1 / length(periods)
+    columns[!at %% period %in% periods, ] <- 0
   } else {
-    columns <- harmonics(times, period, min(max(length(times) %/% 12, 1), 4))
+    count <- min(max(length(times) %/% 12, 1), 4)
+    columns <- harmonics(times, period, count, at)
   }
   colnames(columns) <- rep("season", ncol(columns))
   columns
 }
 
 # At most `count` pairs, less any that coincide at the times observed.
-harmonics <- function(times, period, count) {
-  turns <- outer(2 * times / period, seq_len(min(count, period %/% 2)))
-  waves <- cbind(cospi(turns), sinpi(turns))
-  fit <- qr(cbind(1, waves))
-  waves[, fit$pivot[seq_len(fit$rank)][-1] - 1, drop = FALSE]
+harmonics <- function(times, period, count, at = times) {
+  waves <- function(times) {
+    turns <- outer(2 * times / period, seq_len(min(count, period %/% 2)))
+    cbind(cospi(turns), sinpi(turns))
+  }
+  fit <- qr(cbind(1, waves(times)))
+  waves(at)[, fit$pivot[seq_len(fit$rank)][-1] - 1, drop = FALSE]
 }

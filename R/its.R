@@ -210,7 +210,9 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
     find_column(quote(control), table, environment())
   }
   name <- name_column(control, written, table)
-  control <- read_control(control, name, panel, exposure, counts)
+  found <- control_cases(control, name, panel)
+  panel <- leave_gaps(panel, covariates, exposure, found$controls)
+  control <- read_control(control, found, name, panel, exposure, counts)
   panel <- control$panel
   analyse <- function(series) {
     check_its_length(series)
@@ -278,6 +280,7 @@ test_interruption <- function(series, sessions, panel, level, model) {
     step = panel$step, clock = clock_of(panel, series$rows), rows = series$rows,
     n = series$n, name = series$name, design = design
   )
+  x$logs <- panel$logs
   if (!all(sessions$kept) || !is.null(sessions$control)) {
     x$sessions <- sessions
     x$case <- if (!is.null(panel$cases)) as_text(panel$cases$case[series$case])

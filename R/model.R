@@ -94,7 +94,8 @@ smallest_root <- function(ar) {
 }
 
 check_stationary <- function(ar, name) {
-  if (!.Call(C_is_stationary, list(ar = ar))) {
+  partials <- .Call(C_convert_autoregression, ar, list(to = "partials"))
+  if (!isTRUE(all(abs(partials) < 1))) {
     stop_shortlag(
       "nonstationary", "`", name, "` = ", describe(ar), " is not stationary: ",
       "its polynomial has a root of modulus ", signif(smallest_root(ar), 3),

@@ -58,12 +58,20 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
   nsim <- check_nsim(nsim, ceiling(2 / alpha))
   innovations <- check_choice(innovations, innovation_kinds, "innovations")
   plan <- if (is.null(level_change) && is.null(slope_change)) {
+    warn_unused(c(
+      "trend", "baseline", "test", "errors", "max_rho", "season", "family",
+      "noise", "sd_ratio", "mean_count", "latent_sd", "shape"
+    ))
     plan_detection(rho, method, innovations, alpha, nsim)
   } else {
     change <- list(
       level_change = check_change(level_change %||% 0, "level_change"),
       slope_change = check_change(slope_change %||% 0, "slope_change")
     )
+    warn_unused(c(
+      "method", if (!is.null(shape)) "season",
+      if (is.null(mean_count)) "latent_sd"
+    ))
     analysis <- check_study_analysis(trend, errors, max_rho, season, family)
     if (!is.null(shape)) {
       scale <- if (analysis$family == "count") "ratio" else "difference"

@@ -84,9 +84,10 @@ leave_room <- function(y, position, share) {
 }
 
 # A row per case, in order of the estimates; hollow where `filled` is FALSE.
-# The rows of a `pooled` table go below, as diamonds.
+# The rows of a `pooled` table go below, as diamonds. `ratios` come as logs.
 plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
-                        filled = TRUE, pooled = NULL) {
+                        filled = TRUE, pooled = NULL, ratios = FALSE) {
+  shown <- if (ratios) exp else identity
   count <- length(estimate)
   row <- rank(estimate, ties.method = "first")
   labelled <- count <= 30
@@ -98,9 +99,13 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
     before <- graphics::par(mar = margins)
     on.exit(graphics::par(before))
   }
+  all <- c(estimate, lower, upper, pooled$conf.low, pooled$conf.high, 0)
+  # Plain ratios such as 0.001, where R would write 1e-03.
+  digits <- options(scipen = 4 * ratios)
+  on.exit(options(digits), add = TRUE)
   open_panel(
-    c(estimate, lower, upper, pooled$conf.low, pooled$conf.high, 0),
-    c(0.5, count + 0.5, under - 0.5), settings,
+    shown(range(all, finite = TRUE)), c(0.5, count + 0.5, under - 0.5), settings,
+    log = if (ratios) "x" else "",
     yaxt = if (length(labels) > 0) "n" else "s",
     ylab = if (labelled) "" else "Cases, by rank", ...
   )
@@ -108,20 +113,22 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
     at <- c(if (labelled) row, under)
     graphics::axis(2, at, labels, las = 1, cex.axis = 0.8, gap.axis = -1)
   }
-  zero_line(v = 0)
-  # A limit or an estimate without end runs to the edge.
-  edges <- graphics::par("usr")[1:2]
-  lower <- pmax(lower, edges[1])
-  upper <- pmin(upper, edges[2])
-  graphics::segments(lower, row, upper, row, col = colours[["sky"]])
+  zero_line(v = shown(0))
+  # A limit or an estimate without end lies at the edge.
+  edges <- graphics::grconvertX(c(0.005, 0.995), "npc")
+  placed <- function(x) pmin(pmax(shown(x), min(edges)), max(edges))
+  graphics::segments(
+    placed(lower), row, placed(upper), row, col = colours[["sky"]]
+  )
+  endless <- is.infinite(estimate)
   graphics::points(
-    estimate, row,
-    pch = ifelse(filled, 19, 1), col = colours[["blue"]],
+    ifelse(endless, placed(estimate), shown(estimate)), row,
+    pch = ifelse(endless, 4, ifelse(filled, 19, 1)), col = colours[["blue"]],
     cex = if (labelled) 1 else 0.6
   )
   for (i in seq_along(under)) {
     graphics::polygon(
-      unlist(pooled[i, c("conf.low", "estimate", "conf.high", "estimate")]),
+      shown(unlist(pooled[i, c("conf.low", "estimate", "conf.high")])[c(1:3, 2)]),
       under[i] + 0.6 * under[1] * c(0, 1, 0, -1),
       col = colours[["orange"]], border = NA
     )

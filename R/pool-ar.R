@@ -41,12 +41,13 @@ pool_ar <- function(members, model, doubted = FALSE) {
     # AR(1) at a known reliability keeps the widening that it was released with.
     own <- c(found["likelihood"], list(noise = noise * is_profiled(model)))
     pooled <- .Call(C_ar_pool, cases[chosen], c(spec, own), engine())
+    pooled$edges <- pooled$edges / (1 + pooled$excess)
     c(pooled, reliability = reliability)
   }
   known <- !is.na(model$reliability)
   pooled <- if (known) at(model$reliability) else pool_noise(at)
   list(
-    psi = pooled$psi, correlation = pooled$correlation,
+    psi = pooled$psi, edges = pooled$edges, correlation = pooled$correlation,
     shrunk = pooled[c("estimate", "sd")], noise = pooled[["noise"]],
     doubts = if (doubted) pool_doubts(members, series, pooled, model, at),
     adjusted = members[[1]][["adjusted"]],
@@ -78,6 +79,11 @@ quantiles_at <- function(quantiles, level) {
   stats::approx(pooled_scores, quantiles, z)$y
 }
 
+# Whether every case could have a first partial autocorrelation of -1, or of 1.
+reaches_edges <- function(pooled, level) {
+  (pooled[["edges"]] %||% c(Inf, Inf)) <= stats::qchisq(level, 1)
+}
+
 ar_rows <- function(pooled, level) {
   terms <- ar_terms(length(pooled$psi))
   found <- over_noise(pooled, function(psi) {
@@ -86,6 +92,10 @@ ar_rows <- function(pooled, level) {
   means <- seq_len(2 * length(terms))
   quantiles <- found[means]
   limits <- vapply(quantiles, quantiles_at, numeric(3), level)
+  if (length(terms) == 1) {
+    edges <- reaches_edges(pooled, level)
+    limits[2:3, ][edges, ] <- c(-1, 1)[edges]
+  }
   between <- vapply(found[-means], quantiles_at, numeric(3), level)
   rows <- c(scoped_terms(terms), list(
     estimate = limits[1, ], conf.low = limits[2, ], conf.high = limits[3, ],

@@ -1,12 +1,21 @@
 # Pooling experiments, by condition.
 
 # Why each member is left out of a pool against this `reference`, or NA.
-lacks_reference <- function(members, reference) {
+lacks_conditions <- function(members, reference, group) {
   if (length(reference) > 1) {
     stop_argument("reference", "one label, for a pool of conditions", reference)
   }
-  has <- vapply(members, \(member) reference %in% member$design$labels, NA)
-  ifelse(has, NA, explain_no_reference(reference))
+  labels <- lapply(members, function(member) unique(member$design$labels))
+  has <- vapply(labels, function(own) reference %in% own, NA)
+  others <- lapply(labels, setdiff, reference)
+  keys <- Map(paste, group, others)
+  all <- unlist(keys[has])
+  alone <- !vapply(keys, \(own) any(own %in% all[duplicated(all)]), NA) &
+    group %in% group[has][duplicated(group[has])]
+  reason <- vapply(others, function(own) {
+    paste0("no other case has ", listing("condition", quoted(own)), ".")
+  }, "")
+  ifelse(has, ifelse(alone, reason, NA), explain_no_reference(reference))
 }
 
 # Against another `reference` than their own, the cases' effects are differences
@@ -20,6 +29,7 @@ pool_conditions <- function(members, reference = NULL) {
     outer(own, terms, "==") - outer(own == reference, terms %in% design$labels)
   })
   pooled <- pool_contrasts(members, weights, terms, nested = TRUE)
+  pooled$unused <- setdiff(terms, pool_terms(pooled, 2))
   pooled$moments <- list2DF(stack_columns(Map(function(member, case) {
     values <- split(member$values[, 1], point_labels(member$design))
     list(
@@ -47,7 +57,7 @@ size_table.shortlag_pool <- function(x, sign) {
       limits <- c(rows$conf.low[k], rows$conf.high[k])
       between_smd(a[a$case %in% b$case, ], b, limits, x$level)
     }, numeric(3))
-    size_rows(rows$term, "between_smd", t(sizes), sign)
+    size_rows(rows$term, x$model$reference, "between_smd", t(sizes), sign)
   }))
 }
 

@@ -19,6 +19,8 @@ pool_noise <- function(at) {
     if (diff(likely) >= pooled_noises / 3 || diff(ends) < 0.01) break
     ends <- share[likely]
   }
+  edges <- vapply(pools, `[[`, c(0, 0), "edges")
+  pooled$edges <- apply(t(edges) + deviance, 2, min)
   pooled$noise <- list(
     share = share, deviance = deviance, psi = lapply(pools, `[[`, "psi")
   )

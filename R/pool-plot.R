@@ -14,6 +14,7 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
   limits <- c("conf.low", "conf.high")
   shown <- rbind(rows[c("term", limits)], pool$cases[c("term", limits)])
   scale <- range(shown[shown$term == term, limits], 0, finite = TRUE)
+  scale <- if (is_count_pool(pool)) exp(scale) else scale
   titles <- Map(paste0, names(pool$groups), ": ", lapply(pool$groups, as_text))
   titles <- do.call(paste, c(unname(titles), sep = ", "))
   draw <- function(k) {
@@ -53,7 +54,7 @@ plot_pooled_forest <- function(x, k, cases, settings) {
   plot_forest(
     stats::setNames(cases$estimate, labels), settings,
     lower = cases$conf.low, upper = cases$conf.high,
-    pooled = if (nrow(rows) > 0) rows,
+    pooled = if (nrow(rows) > 0) rows, ratios = is_count_pool(x),
     xlab = name_axis(what, x)
   )
 }

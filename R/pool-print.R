@@ -30,11 +30,22 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   say(
     "The population is cases like these; the sample is these very cases. The ",
     "spread is the sd of the true values between cases. ",
-    state_correlation(pool)
+    state_correlation(pool), state_fewer_cases(pool)
   )
   print_left_out(pool)
   print_doubts(pool)
   invisible(x)
+}
+
+state_fewer_cases <- function(x) {
+  fewer <- unlist(Map(function(pool, count) {
+    rows <- pool$rows
+    own <- rows$cases < count & rows$scope == "population"
+    sprintf("%s in %d", quoted(rows$term[own]), rows$cases[own])
+  }, x$pools, result_row(x)$cases))
+  if (length(fewer) > 0) {
+    paste0(" Not every case has every term: ", enumerate(unique(fewer)), ".")
+  }
 }
 
 print_left_out <- function(x) {
@@ -42,8 +53,9 @@ print_left_out <- function(x) {
   if (length(unused) > 0) {
     say(
       "Not pooled: ", listing("phase", quoted(unused)), ". To include a ",
-      "phase, give it the label of one that means the same; or name another ",
-      "pair in `reference`."
+      "phase, give it the label of one that means the same",
+      if (is.null(x$model$reference)) "; or name another pair in `reference`",
+      "."
     )
   }
   left <- x$left.out
@@ -69,6 +81,8 @@ shown_pool <- function(x) {
   rows <- do.call(rbind, lapply(seq_along(x$pools), function(k) {
     cbind(group = k, list2DF(x$pools[[k]]$rows))
   }))
+  place <- level_order(rows$term, x$model)
+  rows <- rows[order(rows$group, rows$scope, place), ]
   repeated <- isFALSE(x$model$trend) && is.null(x$model$reference)
   as_shown(rows[rows$term != "average" | !repeated, ], x)
 }
@@ -126,7 +140,13 @@ vague_reliability <- 0.5
 state_ar_model <- function(x, rows) {
   noise <- rows[rows$term == "reliability", ]
   rows <- rows[rows$term == leading_term(x), ]
+  edged <- vapply(x$pools, \(pool) any(reaches_edges(pool, x$level)), NA)
   c(
+    if (any(edged)) {
+      paste0(unit_root_note, if (!all(edged)) {
+        paste0(" That is so in ", enumerate(quoted(group_names(x)[edged])), ".")
+      })
+    },
     if (is.na(x$model$reliability)) {
       paste0(
         "This allows for measurement noise, at one reliability for the cases",

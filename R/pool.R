@@ -110,12 +110,6 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
     )
   }
   pools <- map_on_workers(names(sets), function(k) plan$pool(sets[[k]], k))
-  if (any(lengths(lapply(pools, \(pool) pool_terms(pool, 2))) == 0)) {
-    stop_shortlag(
-      "pool", "No two cases in `x` share a condition besides the reference",
-      if (!is.null(by)) ", in one group of `by`", "."
-    )
-  }
   pool <- list(
     groups = lapply(groups$table, `[`, as.integer(names(sets))), level = level,
     model = plan$model, name = sub("^.*? of ", "", x$title, perl = TRUE),
@@ -139,8 +133,8 @@ plan_pool <- function(x, members, group, reference) {
   pool <- function(set, k) pool_ar(members[set], model, doubted = TRUE)
   if (!is.null(model$reference)) {
     model$reference <- reference %||% model$reference
-    reason[is.na(reason)] <- lacks_reference(
-      members[is.na(reason)], model$reference
+    reason[is.na(reason)] <- lacks_conditions(
+      members[is.na(reason)], model$reference, group[is.na(reason)]
     )
     pool <- function(set, k) pool_conditions(members[set], model$reference)
   } else if (is.null(model$order)) {

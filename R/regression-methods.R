@@ -20,9 +20,10 @@ regression_residuals <- function(x, residuals, type) {
   variance <- if (x$model$family == "count") {
     result_fitted(x)^(if (type == "pearson") 1 else 2)
   } else if (type == "pearson") {
-    group <- if (x$model$errors == "ar1") "" else point_labels(x$design)
-    stats::ave(residuals^2, rep_len(group, x$n)) *
-      x$n / (x$n - count_terms(x$design))
+    robust <- x$model$errors == "robust"
+    group <- if (robust) point_labels(x$design) else character(x$n)
+    stats::ave(residuals^2, group) * x$n / (x$n - count_terms(x$design)) +
+      if (robust) problem_of(x)$regression$blur^2 else 0
   }
   ifelse(residuals == 0, 0, residuals / sqrt(variance %||% 1))
 }
@@ -36,6 +37,11 @@ as_shown <- function(rows, x) {
     rows[logs] <- exp(rows[logs])
   }
   rows
+}
+
+# Where some `labels` come in a printout: doses and factors have their own order.
+level_order <- function(labels, model) {
+  match(labels, union(model[["levels"]], labels))
 }
 
 # Prints the `rows` after the text columns `first`, and before the `last`.
@@ -92,7 +98,7 @@ count_doubts <- function(results) {
 
 name_axis <- function(what, x) {
   paste0(
-    what, if (identical(x$model$family, "count")) " (log ratio)", ", with ",
+    what, if (identical(x$model$family, "count")) " (ratio)", ", with ",
     percent(x$level), " intervals"
   )
 }

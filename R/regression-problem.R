@@ -38,7 +38,7 @@ new_problem.default <- function(design, y, centre = NULL, grid = NULL) {
     step <- resolution_of(design, y) / (counts$weights %||% 1)
     blur <- find_blur(design, groups, response, residuals, step)
     centre <- phase_centres(groups, residuals, blur)
-    max_rho <- highest_rho(design, y)
+    max_rho <- highest_rho(design, y, residuals * (counts$weights %||% 1))
   }
   spreads <- spread_patterns(c(centre), groups$step)
   regression <- tuned <- new_regression(

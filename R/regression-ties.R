@@ -55,19 +55,24 @@ find_blur <- function(design, groups, values, residuals, step) {
   unit * step * sqrt(pmax(shortfall, 0) / rounding / 12)[group]
 }
 
-# Errors that stood still for a whole label of so many points, and then
-# moved so many steps of the scale, are taken to have at most this
-# autocorrelation. A shorter move is what a sticky rating makes by itself. A
-# higher bound misses plain changes between phases of 3 or 4 points.
+# Errors that stood still for a whole label of so many points, and then moved so
+# many steps of the scale, are taken to have at most this autocorrelation. A
+# shorter move is what a sticky rating makes by itself. A higher bound misses
+# plain changes between phases of 3 or 4 points.
 still_points <- 3
 still_steps <- 3
 still_rho <- 0.2
 
-highest_rho <- function(design, y) {
+# If the errors never move at all, the bound falls with the label's length.
+highest_rho <- function(design, y, residuals) {
   values <- split(y, point_labels(design))
-  still <- lengths(values) >= still_points & vapply(values, is_constant, NA)
-  moved <- diff(range(y)) > (still_steps - 0.5) * resolution_of(design, y)
-  min(design$model$max_rho, if (any(still) && moved) still_rho)
+  still <- max(lengths(values) * vapply(values, is_constant, NA))
+  steps <- diff(range(y)) / resolution_of(design, y)
+  min(
+    design$model$max_rho,
+    if (still >= still_points && steps > still_steps - 0.5) still_rho,
+    if (max(abs(residuals)) < 1e-9 * diff(range(y))) still_points / still
+  )
 }
 
 is_stilled <- function(x) {

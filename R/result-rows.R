@@ -61,8 +61,8 @@ with_data <- function(result, panel) {
   result$data <- new_table(if (length(columns) > 0) {
     columns
   } else {
-    value <- stats::setNames(list(c(panel$input$value)), panel$name)
-    c(panel$input$case, list(time = panel$time), value)
+    value <- stats::setNames(list(c(panel$input$columns$value)), panel$name)
+    c(panel$input$columns$case, list(time = panel$time), value)
   })
   result$keys <- panel$keys
   result

@@ -64,7 +64,9 @@ stop_no_meaning <- function(x, what, instead) {
 #' `nobs()`. With the generics or the broom package, `tidy()` gives the same
 #' table, `glance()` a row that sums up each case, and `augment()` your own rows
 #' with the fit beside them. `knitr::kable()` prints that table, and
-#' `modelsummary::modelsummary()` its main rows.
+#' `modelsummary::modelsummary()` its main rows. Give that function `statistic =
+#' "conf.int"`: by default it shows the standard errors, which only describe,
+#' and an estimate can be several of them from zero without being clear.
 #'
 #' [lag1()] of one series returns a plain named vector, so that it can go into
 #' any calculation; `tidy()` and `glance()` know it by its names.
@@ -172,6 +174,19 @@ parameters_result <- function(model, ci = NULL, ..., exponentiate = FALSE) {
   known <- names(table) %in% names(names)
   names(table)[known] <- names[names(table)[known]]
   table[!is.na(table$Parameter), ]
+}
+
+# The foot of a modelsummary table takes one row, and shows every digit of it.
+performance_result <- function(model, ...) {
+  begin_method(..., .routine = broom_arguments)
+  row <- result_row(check_format(model))
+  cases <- row[["cases"]] %||% if (!is.null(row[["case"]])) is.na(row$reason)
+  data.frame(nobs = total_points(model), Cases = sum(cases %||% NA))
+}
+
+total_points <- function(x, ...) {
+  begin_method(..., .routine = broom_arguments)
+  sum(nobs(x), na.rm = TRUE)
 }
 
 # A name of its own for each row of a result's `table`; NA for a side issue.

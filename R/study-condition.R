@@ -57,6 +57,7 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
   ), world$factors))
   alpha <- check_alpha(alpha)
   nsim <- check_nsim(nsim)
+  warn_unused(if (is.null(mean_count)) "latent_sd")
   study <- run_cells(cells, nsim = nsim, function(cell, seed) {
     truth <- c(cell, world$fixed, list(
       share = shapes[[cell$shape]],

@@ -92,6 +92,7 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
     world$factors
   ), quote = TRUE)
   nsim <- check_nsim(nsim)
+  warn_unused(if (is.null(mean_count)) "latent_sd")
   average <- check_flag(
     average %||% (!isFALSE(analysis$trend) && !has_classical(analysis)),
     "average"

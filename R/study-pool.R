@@ -95,6 +95,11 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     plan$analysis <- check_condition_model("difference", "any", trend, max_rho)
     plan$share <- one_shape(shape)
   }
+  warn_unused(c(
+    if (changes) "phi2",
+    if (!changes) c("baseline", "spread", "max_rho", "noise", "sd_ratio"),
+    if (!changes || (!is.null(shape) && identical(errors, "ar1"))) "errors"
+  ))
   simulate_cell <- function(cell, seed) {
     simulate <- if (changes) simulate_pooled_changes else simulate_pooled_ar
     # Studies come in batches, so that memory does not grow with `nsim`.

@@ -170,7 +170,8 @@ typed <- function(expression) {
 
 # Ratios lie near 1, so they keep their trailing zeros.
 format_ratio <- function(ratio, digits) {
-  sub("[.]$", "", sprintf("%#.*g", as.integer(digits), ratio))
+  text <- sub("[.]$", "", sprintf("%#.*g", as.integer(digits), ratio))
+  replace(text, is.na(ratio), "0/0")
 }
 
 # How to show the changes of a result, or of a pool.

@@ -11,11 +11,15 @@ effect_sizes(x, better = c("higher", "lower"))
 \code{\link[=pool_cases]{pool_cases()}} on one.}
 
 \item{better}{A string: whether \code{"higher"} or \code{"lower"} values are better.
-Every index grows with the improvement, so \code{"lower"} changes the signs.}
+Every index grows with the improvement, so \code{"lower"} changes the signs. It
+may be a column of the analysis' \code{data}, bare or quoted, with one such word
+for each case, or a vector of them named by case. \code{"increase"} and
+\code{"decrease"} mean the same. A pool takes one word.}
 }
 \value{
-A data frame of \code{condition}, \code{index}, \code{estimate}, \code{conf.low} and
-\code{conf.high}, after a column \code{case} for many cases, or those of \code{by}.
+A data frame of \code{condition}, \code{index}, \code{estimate}, \code{conf.low},
+\code{conf.high} and \code{reference}, after a column \code{case} for many cases, or those
+of \code{by}.
 }
 \description{
 The usual indices of single-case research, for each condition against the
@@ -26,27 +30,41 @@ reference. Each takes all the points of the two, in however many phases.
    \code{index} \tab What it is \cr
    \code{nap} \tab the share of pairs in which the condition is better; ties half \cr
    \code{tau} \tab the share in which it is better less that in which it is worse \cr
-   \code{tau_u} \tab the same, less the pairs within the reference that improve \cr
+   \code{tau_u} \tab the same, less the reference's own trend \cr
    \code{pnd} \tab the share of its points that are better than all the reference's \cr
    \code{smd} \tab the difference in means over the reference's sd, as Hedges' g \cr
    \code{log_ratio} \tab the log of the ratio of the means \cr
+   \code{lrr} \tab the log response ratio: the same, corrected for its bias \cr
    \code{between_smd} \tab for a pool: the mean difference over the sd across cases \cr
 }
 
 
-The first four are descriptions. They get no interval, because the published
-ones assume independent points. They, and the estimates of \code{smd} and
-\code{log_ratio}, take no account of a trend, covariates or an exposure.
+With an \code{exposure}, all are of the rates. None takes account of a trend or
+covariates. They use the plain means, where \code{\link[=condition_test]{condition_test()}} weighs the
+points by their errors, so its estimate differs a little.
 
-The intervals of \code{smd} and \code{log_ratio} come from \code{\link[=condition_test]{condition_test()}} on each
-scale, at the result's level; that of \code{smd} also allows for how little a few
-correlated points say about their spread. They are left out where a trend,
-covariates or an exposure make the test's question another one. \code{smd} is \code{NA}
-if the reference does not vary, and \code{log_ratio} if a value is negative.
+The first four are descriptions. They get no interval, because the published
+ones assume independent points. Tau-U has several variants. This is "A vs B -
+trend A", over the number of pairs between the two conditions alone, as in
+the package SingleCaseES; so it can exceed 1.
+
+\code{lrr} is that of Pustejovsky (2018), as in SingleCaseES. It is finite for a
+condition of zeros, since no mean counts as less than half an event in the
+whole condition. An event is 1, or the least positive value if that is less.
+
+The intervals come from \code{\link[=condition_test]{condition_test()}} on each scale, at the result's
+level; that of \code{smd} also allows for how little a few correlated points say
+about their spread. They are left out where a trend or covariates make the
+test's question another one. \code{smd} is \code{NA} if the reference does not vary,
+and the ratios if a value is negative.
 
 \code{between_smd} is comparable with the standardised difference of a group
-study. Its unit is the sd of single values across cases and times, pooled
-over the two conditions. It needs a pool of differences.
+study, and needs a pool of differences. Its unit is the sd of single values
+across cases and times. Hedges et al. (2013) assume one effect and one
+variance for all cases, and estimate that sd from the cases' spread at each
+session. Ours is from each case's own means and squares, averaged over the
+two conditions. So effects that vary between cases enlarge the unit, and the
+interval is wider.
 }
 \examples{
 # A simulated pupil's disruptions.
@@ -61,4 +79,8 @@ Therapy}, 42, 284-299.
 Hedges, L. V., Pustejovsky, J. E. and Shadish, W. R. (2013). A standardized
 mean difference effect size for multiple baseline designs across individuals.
 \emph{Research Synthesis Methods}, 4, 324-341.
+
+Pustejovsky, J. E. (2018). Using response ratios for meta-analyzing
+single-case designs with behavioral outcomes. \emph{Journal of School Psychology},
+68, 99-112.
 }

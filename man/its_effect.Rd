@@ -51,9 +51,11 @@ With \code{scale = "relative"} the effect is a share of the projection: -0.2 is 
 fall of 20\%. For counts that is the rate ratio less 1. Otherwise its interval
 also allows for the projection's error about the series' mean, as Fieller's
 does, and has no end if the projection could be zero. The projection is that
-of \link[=its-methods]{predict()}; a time without a point takes its phase's mean
-season, covariates and control. \code{"overall"} is a share of the first label's
-level. Shares need values with a true zero, and not their logs.
+of \link[=its-methods]{predict()}; a time without a point takes its own season, and
+its phase's mean covariates and control. \code{"overall"} is a share of the first
+label's level. Shares need values with a true zero. If the series was written
+as \code{log(y)}, \code{log2(y)} or \code{log10(y)} they are shares of \code{y}; a column that
+already holds logs cannot be known as such.
 }
 \examples{
 nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = "after")

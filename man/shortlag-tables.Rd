@@ -52,7 +52,8 @@ Every result has \code{as.data.frame()}, and every analysis \code{summary()} and
 \code{nobs()}. With the generics or the broom package, \code{tidy()} gives the same
 table, \code{glance()} a row that sums up each case, and \code{augment()} your own rows
 with the fit beside them. \code{knitr::kable()} prints that table, and
-\code{modelsummary::modelsummary()} its main rows.
+\code{modelsummary::modelsummary()} its main rows. Give that function \code{statistic = "conf.int"}: by default it shows the standard errors, which only describe,
+and an estimate can be several of them from zero without being clear.
 }
 \details{
 \code{\link[=lag1]{lag1()}} of one series returns a plain named vector, so that it can go into

@@ -20,6 +20,11 @@ register_shared_methods <- function() {
       "parameters::model_parameters",
       c(fits, "shortlag_cases", "shortlag_pool"), "parameters_result"
     ),
+    methods(
+      "performance::model_performance",
+      c(fits, "shortlag_cases", "shortlag_pool"), "performance_result"
+    ),
+    methods("insight::n_obs", "shortlag_cases", "total_points"),
     methods("summary", analyses, "summary_result"),
     methods("nobs", c(tests, fits), "nobs_result"),
     methods("fitted", c(tests, fits), "fitted_result"),

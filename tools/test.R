@@ -1,4 +1,5 @@
 # Runs the tests against the installed package, and counts them.
+options(testthat.summary.max_reports = 50)
 Sys.setenv(NOT_CRAN = Sys.getenv("NOT_CRAN", "true"))
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(

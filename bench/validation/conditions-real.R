@@ -49,6 +49,7 @@ parts$`condition-real` <- function() {
   tau <- abs(each(\(y) mean(sign(outer(y[[1]], y[[2]], "-")))))
   clear <- round((tau + 1) / 2, 9) >= 0.93
   apart <- tau == 1 & each(\(y) min(lengths(y))) >= 5
+  steady <- each(\(y) min(vapply(y, sd, 0))) == 0
   difference <- each(\(y) mean(y[[2]]) - mean(y[[1]]))
   rivals <- real_rivals()
   stack(names(rivals), function(method) {
@@ -61,6 +62,7 @@ parts$`condition-real` <- function() {
     data.frame(
       method, apart = out_of(found[2, apart] <= 0.05),
       clear = out_of(found[2, clear] <= 0.05),
+      steady = out_of(found[2, steady] <= 0.05),
       close = in_percent(
         mean(abs(found[1, ] / difference - 1)[clear] < 0.2, na.rm = TRUE)
       ),

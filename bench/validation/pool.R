@@ -122,3 +122,22 @@ parts$`pool-drift` <- function() {
     data.frame(cell[3:1], t(in_percent(tapply(study$rate, study$scope, max))))
   })
 }
+
+parts$`pool-walks` <- function() {
+  cells <- data.frame(
+    cases = c(3, 20, 20, 100), points = c(15, 25, 25, 10),
+    trend = c(FALSE, FALSE, TRUE, FALSE)
+  )
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    case <- rep(seq_len(cell$cases), each = cell$points)
+    reaches <- function(phi) {
+      shocks <- matrix(rnorm(length(case)), cell$points)
+      shocks[1, ] <- shocks[1, ] / if (phi < 1) sqrt(1 - phi^2) else 1
+      y <- c(stats::filter(shocks, phi, "recursive"))
+      fits <- quietly(biascorrect(y ~ 1 | case, order = 1, trend = cell$trend))
+      confint(pool_cases(fits))[2] == 1
+    }
+    rates <- sapply(c(1, 0.9, 0.7), \(phi) mean(replicate(400, reaches(phi))))
+    data.frame(cell, t(in_percent(rates)))
+  })
+}

@@ -23,13 +23,41 @@ tied_scales <- list(
 
 # How often a `test` rejects at 5%, at each setting and autocorrelation. A
 # series that never varies is drawn again.
-tied_rates <- function(test, labels, scale, nsim, shift = 0) {
+tied_rates <- function(test, labels, scale, nsim) {
   cells <- expand.grid(setting = scale$settings, rho = c(0, 0.4, 0.8))
   mapply(function(setting, rho) {
     model <- arma_model(rho, sd = sqrt(1 - rho^2))
-    z <- simulate(model, 4 * nsim, n = length(labels)) + shift * (labels == "B")
+    z <- simulate(model, 4 * nsim, n = length(labels))
     y <- apply(z, 2, scale$record, setting)
     y <- y[, apply(y, 2, var) > 0, drop = FALSE]
     mean(apply(y[, seq_len(min(nsim, ncol(y)))], 2, test, labels) <= 0.05)
   }, cells$setting, cells$rho)
+}
+
+# A function that gives a series' p-value, without the rest of a result.
+tied_test <- function(labels) {
+  model <- internals$check_condition_model("difference", "any", FALSE, 1)
+  design <- internals$study_experiment(labels, model)
+  function(y, labels) {
+    problem <- internals$new_problem(design, as.double(y))
+    internals$test_contrasts(problem, design$contrasts$vectors)$tests$p.value
+  }
+}
+
+# Two conditions that never vary differ for certain.
+welch_test <- function(y, labels) {
+  tryCatch(t.test(y[labels == "A"], y[labels == "B"])$p.value, error = \(e) 0)
+}
+
+parts$ties <- function() {
+  in_parallel(names(tied_designs), function(design) {
+    labels <- tied_designs[[design]]
+    largest <- function(scale, test) {
+      in_percent(max(tied_rates(test, labels, scale, 1000)))
+    }
+    data.frame(
+      design, lapply(tied_scales, largest, tied_test(labels)),
+      welch = lapply(tied_scales[-2], largest, welch_test)
+    )
+  })
 }

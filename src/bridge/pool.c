@@ -189,6 +189,7 @@ SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine) {
                          {"sd", p.sd, plan.cases, plan.order},
                          {"correlation", &p.correlation, 1, VECTOR},
                          {"excess", &p.excess, 1, VECTOR},
+                         {"edges", p.edge_deviance, 2, VECTOR},
                          {"evidence", &p.evidence, 1, VECTOR},
                          {0}}));
   out = with_element(out, "psi", psi);

@@ -16,7 +16,7 @@ SEXP acf_tests(SEXP values, SEXP source, SEXP spec, SEXP seed, SEXP engine);
 SEXP acf_rejections(SEXP process, SEXP spec, SEXP seed, SEXP engine);
 
 // simulate.c
-SEXP is_stationary(SEXP ar);
+SEXP convert_autoregression(SEXP x, SEXP spec);
 SEXP simulate_model(SEXP process, SEXP spec, SEXP seed, SEXP engine);
 
 // ar.c

@@ -36,10 +36,13 @@ model as_model(SEXP process) {
   return m;
 }
 
-SEXP is_stationary(SEXP ar) {
-  model m = {0};
-  m.p = copy_coefficients(ar, "ar", m.ar);
-  return Rf_ScalarLogical(prepare_model(&m));
+SEXP convert_autoregression(SEXP x, SEXP spec) {
+  static name_list kinds = {"coefficients", "partials", NULL};
+  const bool to_partials = choice_field(spec, "to", kinds);
+  SEXP out = pack_doubles(as_doubles(x, 0), length_of(x));
+  (to_partials ? coefficients_to_partials
+               : partials_to_coefficients)(REAL(out), length_of(x));
+  return out;
 }
 
 SEXP simulate_model(SEXP process, SEXP spec, SEXP seed, SEXP engine) {

@@ -263,6 +263,16 @@ static void shrink_cases(const ar_pool_plan *plan, const populations *pooled,
   }
 }
 
+// No candidate's mean reaches the edge, so that is tested by itself.
+static double edge_deviance(const ar_pool_plan *plan, const populations *p,
+                            const double *likelihoods, const int edge) {
+  double logs = 0;
+  for (ptrdiff_t i = 0; i < plan->cases; i++) {
+    logs += log(likelihoods[i * plan->values + edge]);
+  }
+  return 2 * fmax(p->peak - logs, 0);
+}
+
 pooled_ar pool_ar(const runner *run, const ar_pool_plan *plan) {
   const ptrdiff_t order = plan->order == 2 ? 2 : 1;
   const ptrdiff_t each = (ptrdiff_t)PSI_FIELDS * plan->scores;
@@ -278,12 +288,15 @@ pooled_ar pool_ar(const runner *run, const ar_pool_plan *plan) {
   double df = 0;
   shared_shocks shocks = ar_shocks(run, plan, phi, &df);
   shocks.excess = undiluted_excess(plan, pooled, phi, shocks);
-  const pooled_ar out = {new_doubles(run, order * each),
-                         new_doubles(run, order * plan->cases),
-                         new_doubles(run, order * plan->cases),
-                         shocks.correlation,
-                         shocks.excess,
-                         evidence};
+  const pooled_ar out = {
+      new_doubles(run, order * each),
+      new_doubles(run, order * plan->cases),
+      new_doubles(run, order * plan->cases),
+      shocks.correlation,
+      shocks.excess,
+      {edge_deviance(plan, pooled, likelihoods[0], 0),
+       edge_deviance(plan, pooled, likelihoods[0], plan->values - 1)},
+      evidence};
   for (ptrdiff_t which = 0; which < order; which++) {
     psi_quantiles(run, plan, pooled + which, shocks.excess, df,
                   out.quantiles + which * each);

@@ -85,7 +85,7 @@ static void population_task(const void *data, const task current) {
 }
 
 static void sum_over_cases(const runner *run, const candidates *c,
-                           const populations *out) {
+                           populations *out) {
   const population_plan *plan = c->plan;
   double sums[POPULATION_FIELDS][POPULATIONS] = {{0}};
   run_loop(
@@ -96,9 +96,9 @@ static void sum_over_cases(const runner *run, const candidates *c,
               .nanoseconds = 0.2 * CASES_IN_TASK * plan->values * POPULATIONS,
               .sum_count = POPULATION_FIELDS * POPULATIONS,
               .totals = (double *)sums});
-  const double peak = largest(sums[POPULATION_LIKELIHOOD], POPULATIONS);
+  out->peak = largest(sums[POPULATION_LIKELIHOOD], POPULATIONS);
   for (int i = 0; i < POPULATIONS; i++) {
-    out->logs[i] = sums[POPULATION_LIKELIHOOD][i] - peak;
+    out->logs[i] = sums[POPULATION_LIKELIHOOD][i] - out->peak;
     out->sample_mean[i] = sums[POPULATION_MEANS][i] / plan->cases;
     out->sample_variance[i] =
         fmax(sums[POPULATION_VARIANCES][i], 0) / plan->cases / plan->cases;
@@ -126,11 +126,11 @@ static double narrow(const candidates *c, const double *logs, window *w) {
 }
 
 populations weigh_populations(const runner *run, const population_plan *plan) {
-  const populations out = {
-      new_doubles(run, POPULATIONS), new_doubles(run, POPULATIONS),
-      new_doubles(run, POPULATIONS), new_doubles(run, POPULATIONS),
-      new_doubles(run, POPULATIONS), new_doubles(run, POPULATIONS),
-      new_doubles(run, plan->values)};
+  populations out = {
+      new_doubles(run, POPULATIONS),  new_doubles(run, POPULATIONS),
+      new_doubles(run, POPULATIONS),  new_doubles(run, POPULATIONS),
+      new_doubles(run, POPULATIONS),  new_doubles(run, POPULATIONS),
+      new_doubles(run, plan->values), 0};
   candidates c = {.isa = run->isa,
                   .plan = plan,
                   .shares =

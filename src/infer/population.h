@@ -26,6 +26,7 @@ typedef struct {
   // Of the mean coefficient of these very cases, given the candidate.
   double *sample_mean, *sample_variance;
   double *mixed; // [values]: the shares, averaged under the weights
+  double peak;   // the largest log-likelihood
 } populations;
 
 populations weigh_populations(const runner *run, const population_plan *plan);

@@ -5,25 +5,35 @@
 #include <math.h>
 #include <string.h>
 
-// The Durbin-Levinson recursion, run backwards: a step with the opposite sign
-// undoes one, but for a factor.
+void partials_to_coefficients(double *x, const int order) {
+  for (int k = 0; k < order; k++) {
+    const double partial = x[k];
+    EXTEND_AUTOREGRESSION(double, x, k, partial);
+  }
+}
+
+// A step with the opposite sign undoes one, but for a factor.
+void coefficients_to_partials(double *x, const int order) {
+  for (int k = order - 1; k >= 0; k--) {
+    const double last = x[k];
+    EXTEND_AUTOREGRESSION(double, x, k, -last);
+    x[k] = last;
+    for (int j = 0; j < k; j++) {
+      x[j] /= (1 - last) * (1 + last);
+    }
+  }
+}
+
 bool prepare_model(model *m) {
-  double ar[MAX_ORDER];
-  memcpy(ar, m->ar, sizeof ar);
+  memcpy(m->partial, m->ar, sizeof m->ar);
+  coefficients_to_partials(m->partial, m->p);
   double variance = 1;
   for (int k = m->p - 1; k >= 0; k--) {
-    const double last = ar[k];
-    if (!(fabs(last) < 1)) {
+    if (!(fabs(m->partial[k]) < 1)) {
       return false;
     }
-    const double kept = (1 - last) * (1 + last);
-    variance /= kept;
-    m->partial[k] = last;
+    variance /= (1 - m->partial[k]) * (1 + m->partial[k]);
     m->start_sd[k] = sqrt(variance);
-    EXTEND_AUTOREGRESSION(double, ar, k, -last);
-    for (int j = 0; j < k; j++) {
-      ar[j] /= kept;
-    }
   }
   return true;
 }

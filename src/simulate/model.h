@@ -25,6 +25,10 @@ typedef struct {
   double partial[MAX_ORDER], start_sd[MAX_ORDER];
 } model;
 
+// The Durbin-Levinson recursion and its inverse, in place on x[order].
+void partials_to_coefficients(double *x, int order);
+void coefficients_to_partials(double *x, int order);
+
 // Returns false if the autoregression is not stationary.
 bool prepare_model(model *m);
 

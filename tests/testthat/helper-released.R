@@ -83,7 +83,7 @@ released_calls <- list(
     condition_ratios = condition_test(
       discoveries[1:30], rep(c("A", "B", "C"), 2, each = 5), scale = "ratio"
     ),
-    sizes = effect_sizes(condition_test(lh[1:20], 11))$estimate,
+    sizes = effect_sizes(condition_test(lh[1:20], 11))$estimate[1:6],
     pool_conditions = pool_cases(
       condition_test(Wind ~ Day | Month, 9, data = airquality)
     )

@@ -218,3 +218,13 @@ test_that("bad arguments are named", {
     study_ar(20, 1)
   })
 })
+
+test_that("white noise is seldom said to cycle", {
+  withr::local_seed(1)
+  cycles <- function(x) {
+    any(grepl("It cycles", capture.output(biascorrect(x = x, order = 2))))
+  }
+  said <- replicate(100, cycles(rnorm(30)))
+  expect_lt(mean(said), 0.05 + rate_tolerance(0.05, 100))
+  expect_true(cycles(log(lynx[1:30])))
+})

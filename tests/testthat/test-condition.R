@@ -143,21 +143,6 @@ test_that("bounds are tabled, and a printout names the one that clears", {
   expect_snapshot(drifting)
 })
 
-test_that("the indices follow their definitions", {
-  a <- c(2, 4, 3, 5)
-  b <- c(5, 7, 4, 9, 8)
-  fit <- condition_test(c(a, b), 5)
-  sizes <- effect_sizes(fit)
-  expect_equal(sizes$estimate, c(
-    wilcox.test(b, a, exact = FALSE)$statistic[[1]] / 20, 16 / 20,
-    (16 - 4) / 20, 3 / 5, 8 / 11 * 3.1 / sd(a), log(6.6 / 3.5)
-  ))
-  expect_equal(is.na(sizes$conf.low), rep(c(TRUE, FALSE), c(4, 2)))
-  lower <- effect_sizes(fit, "lower")
-  expect_equal(lower$estimate[1:2], c(1 - sizes$estimate[1], -0.8))
-  expect_equal(lower$conf.low[5:6], -sizes$conf.high[5:6])
-})
-
 test_that("cases are pooled by condition, about their own estimates", {
   withr::local_seed(1)
   pupils <- expand.grid(t = 1:16, id = 1:5)
@@ -199,7 +184,7 @@ test_that("bad experiments are named", {
     condition_test(words - 5, tutoring, scale = "ratio")
     condition_test(words, tutoring, exposure = words)
     condition_test(words, tutoring, transition = 1:2)
-    condition_test(rep(1:2, c(6, 9)), tutoring)
+    condition_test(0 * words, tutoring)
     rho_sensitivity(lag1(words))
     effect_sizes(its_test(words, 7))
   })

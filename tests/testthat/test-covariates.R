@@ -62,7 +62,7 @@ test_that("a covariate with its own times is aligned or refused", {
     its_test(table$y, "2001-07", ends, covariates = ~longer)
   )
   expect_equal(coef(dated), adjusted(~x))
-  expect_refusal(of_ts(~ window(longer, 2001)), "missing", "positions 1, 2")
+  expect_message(of_ts(~ window(longer, 2001)), "positions 1, 2.*gaps")
   expect_refusal(of_ts(~ ts(table$x, 1950)), "time", "shares no time")
   expect_refusal(adjusted(~ lag(x)), "time", "head")
 })

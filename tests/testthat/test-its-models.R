@@ -277,7 +277,7 @@ test_that("the real health series give their authors' findings", {
 test_that("bad models are named", {
   y <- c(lh)[1:20]
   counts <- round(10 * y)
-  gap <- replace(1:20, 4, NA)
+  gap <- replace(1:20, 4, Inf)
   t <- 1:20
   expect_refusals({
     its_test(y, 11, trend = "before")

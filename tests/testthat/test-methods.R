@@ -97,4 +97,9 @@ test_that("fits and pools go into tables without a word", {
     expect_equal(shown[1], sprintf("%.2f", coef(x)[[1]]))
     expect_match(shown[2], sprintf("%.2f", confint(x)[1, 1]), fixed = TRUE)
   }
+  table <- expect_silent(modelsummary::modelsummary(
+    list(wind, pool_cases(wind), results[[1]]), output = "data.frame"
+  ))
+  foot <- table[table$part == "gof", -(1:3)]
+  expect_equal(unname(unlist(foot)), c("153", "5", "5", "5", "100", ""))
 })

@@ -132,3 +132,15 @@ test_that("models describe themselves and refuse bad arguments", {
     simulate(arma_model(), 1e6, n = 1e6)
   })
 })
+
+test_that("coefficients and partial autocorrelations convert, at any order", {
+  withr::local_seed(1)
+  for (order in c(1, 2, 7)) {
+    pac <- runif(order, -0.9, 0.9)
+    phi <- ar.pacf2phi(pac)
+    expect_equal(ARMAacf(phi, lag.max = order, pacf = TRUE), pac)
+    expect_equal(ar.phi2pacf(rbind(phi)), pac)
+  }
+  expect_equal(ar.phi2pacf(c(1, 0.5)), c(2, 0.5))
+  expect_refusal(ar.phi2pacf(c(0.5, 1)), "nonstationary")
+})

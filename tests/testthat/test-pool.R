@@ -314,3 +314,16 @@ test_that("`reference` fixes the direction and the pair", {
   )
   expect_refusal(pool_of(arms, reference = "D"), "argument", "\"B\" and \"A\"")
 })
+
+test_that("a pool of random walks reaches 1, and says so", {
+  withr::local_seed(1)
+  pooled <- function(phi) {
+    y <- c(stats::filter(matrix(rnorm(500), 25), phi, "recursive"))
+    pool_cases(quietly(biascorrect(y ~ 1 | rep(1:20, each = 25), order = 1)))
+  }
+  walks <- replicate(60, pooled(1), FALSE)
+  reached <- vapply(walks, function(pool) confint(pool)[2] == 1, NA)
+  expect_gt(mean(reached), 0.95 - rate_tolerance(0.95, 60))
+  expect_output(print(walks[reached][[1]]), "may\\snot\\sbe\\sstationary")
+  expect_lt(confint(pooled(0.8))[2], 0.95)
+})

@@ -16,7 +16,8 @@ plain_fits <- function(y, model, contrast) {
     )
     white <- backsolve(root, cbind(y, model$columns), transpose = TRUE)
     fit <- lm.fit(white[, -1], white[, 1])
-    variance <- sum(fit$residuals^2) / fit$df.residual
+    blur <- backsolve(root, diag(model$blur), transpose = TRUE)
+    variance <- sum(fit$residuals^2, qr.resid(fit$qr, blur)^2) / fit$df.residual
     c(
       log = -sum(log(abs(c(diag(root), diag(fit$qr$qr))))) -
         fit$df.residual / 2 * log(variance),
@@ -40,6 +41,7 @@ test_that("the engine equals GLS at every node, on any design", {
       )
       new_regression(times, columns, nodes, sample(2, n, TRUE), rexp(n) + 0.1)
     }
+    model$blur <- (run > 6) * rexp(n) * rbinom(n, 1, 0.5)
     y <- 50 + rnorm(n)
     contrast <- rnorm(ncol(columns))
     plain <- plain_fits(y, model, contrast)
@@ -67,7 +69,9 @@ test_that("a column in several shapes gives each shape's own fits", {
   y <- 100 + rnorm(15)
   contrast <- rnorm(4)
   model <- function(columns, ...) {
-    new_regression(1:15, cbind(fixed, columns), nodes, 1 + 1:15 %/% 9, 1, ...)
+    groups <- 1 + 1:15 %/% 9
+    model <- new_regression(1:15, cbind(fixed, columns), nodes, groups, 1, ...)
+    replace(model, "blur", list(groups - 1))
   }
   plain <- sapply(
     shapes, \(x) plain_fits(y, model(x), contrast), simplify = "array"

@@ -89,6 +89,7 @@ valid_calls <- function() {
       ar = 0.5, ma = 0.5, innovations = "t", sd = 1, start = "zero", shape = 1,
       df = 5
     ),
+    ar.phi2pacf = list(phi = 0.5), ar.pacf2phi = list(pac = 0.5),
     proximal_model = list(lag = 1, sd = 1),
     simulate = list(object = arma_model(), nsim = 1, seed = 1, n = 5),
     study_lag1 = lag1_study,
@@ -127,15 +128,20 @@ has_nan <- function(x) {
   any(unlist(rapply(list(x), is.nan, "numeric")))
 }
 
-# NULL if `code` gives a result without NaN or a classed error, else the fault.
-fault_of <- function(code) {
+# NULL if `code` gives a result without NaN, or a refusal of an `expected` kind;
+# else the fault.
+fault_of <- function(code, expected = character()) {
   tryCatch(
     withCallingHandlers(
       if (has_nan(code)) "NaN",
       shortlag_warning = function(w) invokeRestart("muffleWarning"),
       shortlag_message = function(m) invokeRestart("muffleMessage")
     ),
-    shortlag_error = function(error) NULL, condition = conditionMessage
+    condition = function(condition) {
+      if (!inherits(condition, sprintf("shortlag_%s", expected))) {
+        paste0(class(condition)[1], ": ", conditionMessage(condition))
+      }
+    }
   )
 }
 
@@ -146,7 +152,7 @@ faults_with_odd <- function(argument, name, arguments) {
   unlist(lapply(values, function(value) {
     arguments[argument] <- list(value)
     withr::local_output_sink(nullfile())
-    fault <- fault_of(do.call(name, c(arguments, fixed), quote = TRUE))
+    fault <- fault_of(do.call(name, c(arguments, fixed), quote = TRUE), "error")
     sprintf("%s(%s = %s): %s", name, argument, describe(value), fault)
   }))
 }
@@ -165,6 +171,9 @@ test_that("any odd argument gives a result or a classed error", {
     )
     faults <- unlist(lapply(arguments, faults_with_odd, name, calls[[i]]))
     expect_equal(faults, character())
+    if (name != "original_data") {
+      expect_null(fault_of(do.call(name, calls[[i]], quote = TRUE)))
+    }
   }
 })
 
@@ -198,36 +207,44 @@ test_that("any awkward series gives sound numbers or a classed error", {
   runs <- if (Sys.getenv("NOT_CRAN") == "true") 120 else 20
   for (i in seq_len(runs)) {
     x <- awkward_series()
+    # Only a short, gappy or constant series may be refused for being so.
+    expected <- paste0("error_", c(
+      if (sum(!is.na(x)) < 12) c("too_short", "phase", "cases", "covariates"),
+      if (anyNA(x)) c("no_pairs", "gaps", "phase", "pool", "too_short"),
+      if (is_constant(x[-3] / seq_along(x)[-3])) c("exact_fit", "constant"),
+      if (length(unique(x)) < 2) "constant"
+    ))
+    judge <- function(code) fault_of(code, expected)
     found <- c(
-      lag1 = fault_of(lag1(x, "all")),
-      test = fault_of(shown(lag1_test(x, "ls", B = 19))),
-      acf = fault_of(
+      lag1 = judge(lag1(x, "all")),
+      test = judge(shown(lag1_test(x, "ls", B = 19))),
+      acf = judge(
         shown(pautocorr.test(x, 2, c("all", "studentized"), B = 19))
       ),
-      ma = fault_of(
+      ma = judge(
         shown(pautocorr.test(x, 1, B = 19, detrend = "ma", period = 2))
       ),
-      ar = fault_of(
+      ar = judge(
         shown(biascorrect(x = x, order = i %% 2 + 1, trend = i %% 3 == 0))
       ),
-      noisy = fault_of(shown(biascorrect(
+      noisy = judge(shown(biascorrect(
         x = x, order = i %% 2 + 1, trend = i %% 3 == 0, reliability = NA,
         covariates = if (i %% 5 < 2) ~ cos(seq_along(x))
       ))),
-      spectrum = fault_of(
+      spectrum = judge(
         plot(biascorrect(x = x, order = i %% 2 + 1), type = "spectrum")
       ),
-      forecast = fault_of(predict(biascorrect(x = x, order = i %% 2 + 1), 3)),
-      pool = fault_of(shown(pool_cases(
+      forecast = judge(predict(biascorrect(x = x, order = i %% 2 + 1), 3)),
+      pool = judge(shown(pool_cases(
         its_test(
           c(x, rev(x)) ~ 1 | rep(1:2, each = length(x)), 4, trend = FALSE
         )
       ))),
-      its = fault_of(
+      its = judge(
         shown(its_test(x, length(x) %/% 2 + 2, trend = i %% 2 == 0))
       ),
       robust = if (i %% 4 == 0) {
-        fault_of(shown(
+        judge(shown(
           its_test(
             x, length(x) %/% 2 + 2, trend = i %% 8 == 0, errors = "robust"
           )
@@ -283,7 +300,7 @@ test_that("every registered routine survives gctorture()", {
     acf_rejections = list(process, spec, 1, run),
     lag1_estimate = list(x, spec, run),
     lag1_replicates = list(x, process, spec, keep, 1, run),
-    is_stationary = list(process),
+    convert_autoregression = list(x / 9, list(to = "partials")),
     simulate_model = list(process, spec, 1, run), ar_fit = list(x, ar, run),
     ar_profile = list(x, ar, list(psi = c(-1, 1), cutoffs = rep(4, 8)), run),
     invert_estimates = list(

@@ -1,0 +1,136 @@
+# SHORTLAG_SWEEP multiplies the studies, and picks another seed.
+sweep <- as.numeric(Sys.getenv("SHORTLAG_SWEEP", 1))
+
+studies <- function(count, ...) {
+  count <- if (Sys.getenv("NOT_CRAN") == "true") sweep * count else 2
+  withr::with_seed(sweep, lapply(seq_len(count), \(i) recorded_study(...)))
+}
+
+test_that("conditions get the answer that their graph shows, on either scale", {
+  fit <- function(study, ...) condition_test(y ~ time, label, data = study, ...)
+  expect_sound(studies(30), function(study) {
+    difference <- fit(study)
+    ratio <- fit(study, scale = "ratio")
+    rows <- as.data.frame(difference)
+    logs <- as.data.frame(ratio)
+    seen <- plain_differences(study)
+    span <- diff(range(study$y))
+    width <- rows$conf.high - rows$conf.low
+    scatter <- sd(study$y - ave(study$y, study$label))
+    sizes <- effect_sizes(difference)
+    list(
+      near = abs(rows$estimate - seen) <= span / 3,
+      holds = rows$conf.low <= seen & seen <= rows$conf.high,
+      width = width < 30 * span & width > max(scatter, span / 100) / 4,
+      shown = shows_cleanly(difference) && shows_cleanly(ratio),
+      ratio = agree(logs$p.value, rows$p.value) || anyNA(logs$estimate),
+      clear = (logs$p.value <= 0.05) == (logs$conf.low * logs$conf.high > 0),
+      sizes = is.finite(sizes$estimate[sizes$index %in% c("nap", "lrr")]),
+      invariant = mirrors(as.data.frame(fit(disguised(study))), rows)
+    )
+  })
+})
+
+test_that("a robust interrupted series is answered whenever it varies", {
+  expect_sound(studies(16, designs = recorded_designs[1:3]), function(study) {
+    trend <- nrow(study) %% 2 == 0 && nrow(study) > 7
+    fit <- function(study) {
+      its_test(y ~ time, label, data = study, errors = "robust", trend = trend)
+    }
+    tests <- function(x) as.data.frame(x$fit$tests)
+    own <- fit(study)
+    rows <- tests(own)
+    first <- study[cumsum(starts_run(study$label)) <= 2, ]
+    seen <- plain_differences(first)
+    list(
+      holds = trend || (rows$conf.low[1] <= seen && seen <= rows$conf.high[1]),
+      width = rows$conf.high - rows$conf.low < 60 * diff(range(study$y)),
+      shown = shows_cleanly(own),
+      invariant = mirrors(tests(fit(disguised(study))), rows)
+    )
+  })
+})
+
+test_that("a pool keeps every case, and holds the mean of their differences", {
+  fits <- list(
+    \(study) condition_test(y ~ time | id, label, data = study),
+    \(study) {
+      its_test(
+        y ~ time | id, label, data = study, errors = "robust", trend = FALSE
+      )
+    }
+  )
+  for (fit in fits) {
+    designs <- recorded_designs[if (identical(fit, fits[[1]])) -3 else 1]
+    expect_sound(studies(5, 3, designs), function(study) {
+      cases <- fit(study)
+      pool <- pool_cases(cases)
+      rows <- as.data.frame(pool)
+      seen <- mean(sapply(split(study, study$id), plain_differences))
+      span <- diff(range(study$y))
+      width <- rows$conf.high - rows$conf.low
+      list(
+        cases = nobs(pool) == 3, near = abs(rows$estimate - seen) < span / 4,
+        holds = rows$conf.low[1] <= seen & seen <= rows$conf.high[1],
+        width = width < 30 * span & width > span / 200,
+        shown = shows_cleanly(cases) && shows_cleanly(pool),
+        invariant = mirrors(
+          as.data.frame(pool_cases(fit(disguised(study)))), rows
+        )
+      )
+    })
+  }
+})
+
+test_that("a pool of ratios keeps its zeros", {
+  expect_sound(studies(4, 3, recorded_designs[c(1, 4)]), function(study) {
+    fit <- function(study) {
+      condition_test(y ~ time | id, label, data = study, scale = "ratio")
+    }
+    cases <- fit(study)
+    pool <- pool_cases(cases)
+    withr::with_pdf(NULL, plot(cases, type = "effects"))
+    rescaled <- pool_cases(fit(transform(study, y = y / 7)))
+    list(
+      cases = nobs(pool) == 3, finite = abs(confint(pool)) < 50,
+      shown = shows_cleanly(cases) && shows_cleanly(pool),
+      invariant = agree(confint(rescaled), confint(pool))
+    )
+  })
+})
+
+test_that("tied series get the autocorrelations of plain R", {
+  long <- list(\() phases_of(c("A", "B"), 7:12))
+  expect_sound(studies(12, designs = long), function(study) {
+    run <- function(f, study, ...) {
+      withr::with_seed(1, f(y ~ time, data = study, step = "occasion", ...))
+    }
+    other <- disguised(study)
+    acf <- run(pautocorr.test, study, lagmax = 2, B = 99)
+    ar <- run(biascorrect, study, order = 1)
+    outside <- optimize(\(phi) plain_deviance(study$y, phi), c(-1, 1) * 0.9999)
+    list(
+      lag1 = agree(run(lag1, study, method = "conventional"), plain_acf(study$y, 1)),
+      acf = agree(acf$acf.res$Asymptotic[, 1], plain_acf(study$y, 2)),
+      ar = abs(ar$phi.hat - outside$minimum) < 0.002,
+      shown = shows_cleanly(acf) && shows_cleanly(ar),
+      test = agree(
+        run(lag1_test, other, B = 99)$p.value,
+        run(lag1_test, study, B = 99)$p.value
+      ),
+      invariant = agree(confint(run(biascorrect, other, order = 1)), confint(ar))
+    )
+  })
+  expect_sound(studies(4, 5, long), function(study) {
+    pooled <- function(study) {
+      pool_cases(biascorrect(y ~ time | id, study, order = 1))
+    }
+    pool <- pooled(study)
+    list(
+      # Values that never vary have no autocorrelation.
+      cases = nobs(pool) == sum(tapply(study$y, study$id, sd) > 0),
+      shown = shows_cleanly(pool),
+      invariant = agree(confint(pooled(disguised(study))), confint(pool))
+    )
+  })
+})
