@@ -7,8 +7,8 @@
 #' coefficients, like `ci.correct`, so its level is approximate. With noise or
 #' covariates it runs over the models within the coefficients' intervals. Models
 #' that do not cycle count as infinitely long when \eqn{\phi_1 > 0}, and as of
-#' length 2 when they alternate. An upper limit of `Inf` therefore means that
-#' there may be no cycle.
+#' length 2 when they alternate. A limit of `Inf` or of 2 therefore means that
+#' there may be no cycle, and a printout then calls it not clear.
 #'
 #' @param object An AR(2) result of [biascorrect()], for one case or many, whose
 #'   corrected coefficients are used; a result of [pool_cases()] on

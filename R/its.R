@@ -28,9 +28,9 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' `"robust"` also allows for any white noise on top of that process, and for
 #' any ratio between the spreads of the phases, at some cost in power. Phases
 #' with the same label share a spread. With three or more labels the test is
-#' calibrated for one at a time departing from the spreads observed. A phase
-#' with no variation says nothing about the errors: it counts as its two end
-#' points, with a third of the others' spread.
+#' calibrated for one at a time departing from the spreads observed. Equal
+#' values count as rounded, as under "Steady conditions" in [condition_test()],
+#' so a series without noise is answered too.
 #'
 #' Allowing for errors that wander like a random walk costs the slope test most
 #' of its power. If you can bound the autocorrelation, `max_rho` gives it back.
@@ -59,7 +59,8 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' which each has its own level so that a gap in one does not move the whole.
 #' They need no phases, and get no result. With `| site + species`, naming sites
 #' compares each species with itself. A point whose time no control has is left
-#' out.
+#' out. A control whose own `phase` changes at another time than the treated
+#' cases' is used only until then.
 #'
 #' Points in a `transition`, and rows between two phases whose `phase` is `NA`,
 #' are plotted but not fitted. The change in level is then measured in the
@@ -130,7 +131,7 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' @param covariates A one-sided formula, such as `~ log(price) + holiday`,
 #'   whose terms are adjusted for, coded as by [model.matrix()]. One that is a
 #'   `ts` or `zoo` series is matched by its times. For counts, `offset()` is the
-#'   log of an exposure.
+#'   log of an exposure. A row that lacks one is a gap.
 #' @param family A string: `"gaussian"`, or `"count"` for rate ratios.
 #' @param exposure For counts, a positive number for each point, such as the
 #'   population at risk. With `data` it may be a column.
@@ -139,7 +140,8 @@ its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
 #' @param control `NULL`, or a number for each point, with `NA` in its gaps;
 #'   with `data` it may be a column. Transform it as you do the series, and for
 #'   counts divide it by its own exposure if that varies. With `| case` it may
-#'   instead name the control cases, or be a logical column that marks them.
+#'   instead name the control cases, or be a column that marks them with
+#'   `TRUE`, 1, `"yes"` or `"control"`.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
 #'   the median-unbiased estimate of the errors' autocorrelation, with its

@@ -12,8 +12,10 @@
 #'
 #' @section Conditions:
 #' Each condition is a term, pooled over the cases that have it, against the
-#' analysis' reference or another `reference`. The population's interval always
-#' holds the sample's. [effect_sizes()] gives the standardised difference.
+#' analysis' reference or another `reference`. A case that shares no other
+#' condition with the rest is left out and named. The population's interval
+#' always holds the sample's. [effect_sizes()] gives the standardised
+#' difference.
 #'
 #' @section Interventions:
 #' The terms are the change in `level` and in `slope`, and the `average` effect
@@ -35,7 +37,8 @@
 #' @section AR coefficients:
 #' Each case keeps its own mean, trend and variance. No correction for bias is
 #' needed, so cases count from 4 points. Each case's estimate is shrunk towards
-#' the mean, the more so the less it says itself.
+#' the mean, the more so the less it says itself. If every case could be a
+#' random walk the printout says so, and an AR(1) interval reaches 1.
 #'
 #' Fitted with `reliability = NA`, the cases share one reliability from 0.3 to
 #' 1. It is estimated in a row of its own, and the other intervals allow for

@@ -112,6 +112,8 @@
 #' Labels of cases or phases that differ only in surrounding spaces or Unicode
 #' form are the same, and so are phase words that differ only in capitals. A
 #' message says what was merged. Single letters such as `A` and `a` stay apart.
+#' Labels that stand only in the first row of each stretch, as merged cells
+#' leave them, are filled down with a warning.
 #'
 #' @section Times:
 #' Rows are sorted by time. Times are numbers, `Date`, `POSIXct`, the classes of
@@ -169,8 +171,9 @@
 #' take bursts.
 #'
 #' @section Gaps:
-#' A skipped occasion or an `NA` is a gap, and is never closed up. Those at
-#' either end are dropped. Every method takes gaps, except Burg and Yule-Walker
+#' A skipped occasion, an `NA`, or a row that lacks a covariate or its exposure
+#' is a gap, and is never closed up. Those at either end are dropped.
+#' Every method takes gaps, except Burg and Yule-Walker
 #' in [biascorrect()]. All assume that being missing says nothing about the
 #' value. [biascorrect()] and [its_test()] use every point however sparse; the
 #' others need pairs of consecutive values, and say so if there are too few.

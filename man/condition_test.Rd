@@ -59,7 +59,7 @@ at once, which gains a little power when that is so.}
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
 \code{ts} or \code{zoo} series is matched by its times. For counts, \code{offset()} is the
-log of an exposure.}
+log of an exposure. A row that lacks one is a gap.}
 
 \item{exposure}{For ratios, a positive number for each point, such as the
 minutes observed. With \code{data} it may be a column.}
@@ -96,19 +96,26 @@ of onset. \code{vignette("methods")} has the formulas.
 }
 \section{Steady conditions}{
 
+Scores have a resolution, the smallest distance between two that differ, and
+none is taken as known better than that. So zeros, ties and a jump from 0\% to
+100\% all get an answer. A condition is steady if it scatters less than
+rounding would make it, about its mean or about the fit. Among many cases,
+one that never varies takes the others' resolution and counts as no effect.
+
 Errors that wander like a random walk are allowed for while the conditions'
 spreads differ by up to four times. Beyond that, the autocorrelation is taken
-to be at most 0.6. A condition whose n values are all the same, as when
-a behaviour never occurs, counts with all its points and bounds the
-autocorrelation at 3 / n.
+to be at most 0.6. If a condition's three or more values are all the same and
+the series spans three steps of its scale, it is at most 0.2; the printout
+says so.
 }
 
 \section{Ratios}{
 
 \code{scale = "ratio"} takes any values that are not negative, such as counts,
 rates or percentages, and gives the log of the ratio of the means. A trend
-and covariates then multiply. A condition of zeros has an infinite estimate
-and a one-sided limit, found by giving it half an event; in \code{\link[=pool_cases]{pool_cases()}} it
+and covariates then multiply. Without those or an exposure, the p-value is
+that of the difference. A condition of zeros has an infinite estimate and a
+one-sided limit, found by giving it half an event; in \code{\link[=pool_cases]{pool_cases()}} it
 counts with that half.
 }
 

@@ -29,8 +29,8 @@ The interval comes from the sampling distribution of the corrected
 coefficients, like \code{ci.correct}, so its level is approximate. With noise or
 covariates it runs over the models within the coefficients' intervals. Models
 that do not cycle count as infinitely long when \eqn{\phi_1 > 0}, and as of
-length 2 when they alternate. An upper limit of \code{Inf} therefore means that
-there may be no cycle.
+length 2 when they alternate. A limit of \code{Inf} or of 2 therefore means that
+there may be no cycle, and a printout then calls it not clear.
 }
 \examples{
 cycle_length(c(1.4, -0.75))

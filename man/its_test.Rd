@@ -61,7 +61,7 @@ number of at least 2: the period in steps.}
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
 \code{ts} or \code{zoo} series is matched by its times. For counts, \code{offset()} is the
-log of an exposure.}
+log of an exposure. A row that lacks one is a gap.}
 
 \item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
 
@@ -74,7 +74,8 @@ out of the fit. One number, or one for each change.}
 \item{control}{\code{NULL}, or a number for each point, with \code{NA} in its gaps;
 with \code{data} it may be a column. Transform it as you do the series, and for
 counts divide it by its own exposure if that varies. With \verb{| case} it may
-instead name the control cases, or be a logical column that marks them.}
+instead name the control cases, or be a column that marks them with
+\code{TRUE}, 1, \code{"yes"} or \code{"control"}.}
 }
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is
@@ -120,9 +121,9 @@ or measurement noise can then raise the false positives several times over.
 \code{"robust"} also allows for any white noise on top of that process, and for
 any ratio between the spreads of the phases, at some cost in power. Phases
 with the same label share a spread. With three or more labels the test is
-calibrated for one at a time departing from the spreads observed. A phase
-with no variation says nothing about the errors: it counts as its two end
-points, with a third of the others' spread.
+calibrated for one at a time departing from the spreads observed. Equal
+values count as rounded, as under "Steady conditions" in \code{\link[=condition_test]{condition_test()}},
+so a series without noise is answered too.
 
 Allowing for errors that wander like a random walk costs the slope test most
 of its power. If you can bound the autocorrelation, \code{max_rho} gives it back.
@@ -155,7 +156,8 @@ Several control cases are joined into one, their mean or their total, in
 which each has its own level so that a gap in one does not move the whole.
 They need no phases, and get no result. With \verb{| site + species}, naming sites
 compares each species with itself. A point whose time no control has is left
-out.
+out. A control whose own \code{phase} changes at another time than the treated
+cases' is used only until then.
 
 Points in a \code{transition}, and rows between two phases whose \code{phase} is \code{NA},
 are plotted but not fitted. The change in level is then measured in the

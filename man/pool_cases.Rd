@@ -76,8 +76,10 @@ from which cases were chosen, and usually more power.
 \section{Conditions}{
 
 Each condition is a term, pooled over the cases that have it, against the
-analysis' reference or another \code{reference}. The population's interval always
-holds the sample's. \code{\link[=effect_sizes]{effect_sizes()}} gives the standardised difference.
+analysis' reference or another \code{reference}. A case that shares no other
+condition with the rest is left out and named. The population's interval
+always holds the sample's. \code{\link[=effect_sizes]{effect_sizes()}} gives the standardised
+difference.
 }
 
 \section{Interventions}{
@@ -105,7 +107,8 @@ usually wider.
 
 Each case keeps its own mean, trend and variance. No correction for bias is
 needed, so cases count from 4 points. Each case's estimate is shrunk towards
-the mean, the more so the less it says itself.
+the mean, the more so the less it says itself. If every case could be a
+random walk the printout says so, and an AR(1) interval reaches 1.
 
 Fitted with \code{reliability = NA}, the cases share one reliability from 0.3 to
 \enumerate{

@@ -36,6 +36,8 @@ the cases that hold such a value are.
 Labels of cases or phases that differ only in surrounding spaces or Unicode
 form are the same, and so are phase words that differ only in capitals. A
 message says what was merged. Single letters such as \code{A} and \code{a} stay apart.
+Labels that stand only in the first row of each stretch, as merged cells
+leave them, are filled down with a warning.
 }
 
 \section{Times}{
@@ -101,8 +103,9 @@ take bursts.
 
 \section{Gaps}{
 
-A skipped occasion or an \code{NA} is a gap, and is never closed up. Those at
-either end are dropped. Every method takes gaps, except Burg and Yule-Walker
+A skipped occasion, an \code{NA}, or a row that lacks a covariate or its exposure
+is a gap, and is never closed up. Those at either end are dropped.
+Every method takes gaps, except Burg and Yule-Walker
 in \code{\link[=biascorrect]{biascorrect()}}. All assume that being missing says nothing about the
 value. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} use every point however sparse; the
 others need pairs of consecutive values, and say so if there are too few.
