@@ -6,7 +6,7 @@
 calibrated_intervals <- function(design, level, phi, values) {
   if (design$order == 2) {
     cutoffs <- ar2_cutoffs(design, level)
-    return(.Call(C_ar_profile, values, design, cutoffs, engine()))
+    return(.Call(C_ar2_interval, values, design, cutoffs, engine()))
   }
   found <- invert_estimates(c(phi), ar1_curves(design, level, c(phi)))
   c(found, list(at_root = found$lower == -1 | found$upper == 1))

@@ -17,12 +17,23 @@ reliability_at <- function(share) {
   1 - (1 - least_reliability) * share^2
 }
 
-# Each column of `psi` at the `reliability`, or if that is NA at `count` of
-# them.
-noisy_models <- function(psi, reliability, count) {
+# The `reliability`, or if that is NA so many of them.
+reliabilities <- function(reliability, count) {
   if (is.na(reliability)) {
     reliability <- reliability_at(seq(0, 1, length.out = count))
   }
+  reliability
+}
+
+# The variance of the measurement noise that each model, a column of `psi`, has
+# with unit innovations at this `reliability`.
+noise_variance <- function(psi, reliability) {
+  .Call(C_noise_variances, psi, list(reliability = reliability), engine())
+}
+
+# Each column of `psi` at each of reliabilities().
+noisy_models <- function(psi, reliability, count) {
+  reliability <- reliabilities(reliability, count)
   list(
     psi = matrix(psi, nrow(psi), ncol(psi) * length(reliability)),
     noise = c(outer(noise_variance(psi, 0.5), 1 / reliability - 1)),
@@ -34,45 +45,30 @@ reliability_count <- function(n) {
   round(8 + 0.5 * sqrt(min(n, 900)))
 }
 
-# The grid has so many arcsines of each psi, from `unit_root` to its negative.
-# It closes in on the models within `likely_deviance`, until they fill half of
-# it. A finer one moves limits by less than 0.005.
-surface_side <- 61
-unit_root <- 1 - 1e-4
+# A grid closes in on the models within this deviance.
 likely_deviance <- 32
 
-# The models of noisy_models() with their `deviance` and `variance`, and for the
-# `angles` of the grid the least deviance at any reliability, the `profile`.
+# See src/infer/ar_profile.h. `x` has the series, its `n`, and the model's
+# `order`, `trend`, `reliability` and any `covariates`.
+profile_series <- function(x, series, cutoff) {
+  spec <- list(
+    order = x$order, terms = 1 + x$trend, kept = 0, n = x$n, cutoff = cutoff,
+    reliability = reliabilities(x$reliability, reliability_count(x$n)),
+    likely = likely_deviance
+  )
+  .Call(C_ar_profile, series, spec, engine())
+}
+
 ar_surface <- function(x) {
   series <- scaled_series(x)
-  window <- whole <- matrix(c(-1, 1) * asin(unit_root), 2, x$order)
-  repeat {
-    sides <- apply(window, 2, \(ends) seq(ends[1], ends[2], , surface_side))
-    angles <- rbind(
-      sides[, 1], if (x$order == 2) rep(sides[, 2], each = surface_side)
-    )
-    models <- noisy_models(sin(angles), x$reliability, reliability_count(x$n))
-    found <- predict_ar(list(series), models$psi, 1 + x$trend, 0, models$noise)
-    deviance <- matrix(
-      2 * (max(found$likelihood) - found$likelihood), ncol(angles)
-    )
-    best <- max.col(-deviance, "first")
-    profile <- deviance[cbind(seq_along(best), best)]
-    likely <- angles[, profile < likely_deviance, drop = FALSE]
-    window <- apply(likely, 1, range) + outer(c(-2, 2), sides[2, ] - sides[1, ])
-    window[] <- pmin(pmax(window, whole[1]), whole[2])
-    if (all(diff(window) > (sides[surface_side, ] - sides[1, ]) / 2)) break
-  }
-  c(models, list(
-    deviance = c(deviance), variance = series$unit^2 * found$variance,
-    angles = angles, profile = profile
-  ))
+  surface <- profile_series(x, series, NA)
+  replace(surface, "variance", list(series$unit^2 * surface$variance))
 }
 
 # The deviance exceeds chi-squared by about `short_excess` parts in its degrees
 # of freedom. With noise, a chance peak in the spectrum can pass for a sharp
-# cycle, which for AR(2) adds `noise_excess` times the noise's share. They were
-# chosen by simulation to hold 95% at 20 to 50 points; more costs width.
+# cycle, which for AR(2) adds `noise_excess` times the noise's share. Less of
+# either costs coverage, and more costs width.
 short_excess <- 2.5
 noise_excess <- 0.8
 
@@ -86,25 +82,6 @@ deviance_cutoff <- function(x, level) {
     (x$order == 2) * noise_excess * noise * min(sqrt(50 / x$n), 1))
 }
 
-# The coefficients, a column each, at the points of the grid within the `cutoff`
-# and where it is crossed between two of them.
-likely_region <- function(surface, cutoff) {
-  angles <- surface$angles
-  root <- sqrt(surface$profile) - sqrt(cutoff)
-  crossings <- lapply(seq_len(nrow(angles)), function(axis) {
-    stride <- surface_side^(axis - 1)
-    from <- which(angles[axis, ] < max(angles[axis, ]))
-    from <- from[xor(root[from] <= 0, root[from + stride] <= 0)]
-    share <- root[from] / (root[from] - root[from + stride])
-    step <- angles[, 1 + stride] - angles[, 1]
-    angles[, from, drop = FALSE] + outer(step, share)
-  })
-  psi <- sin(Reduce(cbind, crossings, angles[, root <= 0, drop = FALSE]))
-  edge <- abs(psi) > unit_root - 1e-9
-  psi[edge] <- sign(psi[edge])
-  structure(as_phi(psi), at_root = any(edge))
-}
-
 as_phi <- function(psi) {
   to_phi(if (nrow(psi) == 1) rbind(psi, 0) else psi, nrow(psi))
 }
@@ -112,24 +89,6 @@ as_phi <- function(psi) {
 # As calibrated_intervals() gives them, and the `corrected` estimate, with the
 # limits of the cycle's `angle` and of the `reliability`.
 profile_intervals <- function(x, level) {
-  surface <- ar_surface(x)
-  cutoff <- deviance_cutoff(x, level)
-  region <- likely_region(surface, cutoff)
-  limits <- apply(region, 1, range)
-  within <- function(phi) pmin(pmax(c(phi), limits[1, ]), limits[2, ])
-  # Under the likelihood's fourth power the mean is near the peak, but unlike it
-  # does not jump about where the likelihood is flat.
-  likelihood <- matrix(exp(-surface$deviance / 2), length(surface$profile))
-  phi <- c(as_phi(sin(surface$angles) %*% prop.table(rowSums(likelihood)^4)))
-  # The restricted likelihood has removed the bias from the mean's terms. This
-  # is what is left, to first order.
-  bias <- if (x$order == 1) -2 * phi else -c(phi[1], 1 + 3 * phi[2])
-  corrected <- to_psi(within(phi - bias / x$n))
-  list(
-    estimate = within(phi), lower = limits[1, ], upper = limits[2, ],
-    at_root = rep(attr(region, "at_root"), x$order),
-    corrected = within(to_phi(pmin(pmax(corrected, -0.99), 0.99), x$order)),
-    angle = if (x$order == 2) range(cycle_angle(region[1, ], region[2, ])),
-    reliability = range(surface$reliability[surface$deviance <= cutoff])
-  )
+  found <- profile_series(x, scaled_series(x), deviance_cutoff(x, level))
+  replace(found, "at_root", list(found$at_root == 1))
 }

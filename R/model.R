@@ -225,15 +225,6 @@ gaussian_process <- function(ar, reliability = 1) {
   process
 }
 
-# The variance of the measurement noise that each model, a column of `psi`, has
-# with unit innovations at this `reliability`. Past 0.95 a psi is held: the
-# variance of the process grows without bound there, while a short series shows
-# ever less of it.
-noise_variance <- function(psi, reliability) {
-  left <- 1 - pmin(psi^2, 0.95^2)
-  (1 / reliability - 1) / left[1, ] / if (nrow(psi) > 1) left[2, ] else 1
-}
-
 # Partial autocorrelations always come in twos, with zero for the second of
 # AR(1). to_phi() takes any number of pairs, and gives a column for each.
 to_psi <- function(phi) {

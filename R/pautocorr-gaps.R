@@ -21,53 +21,20 @@ retest_pacf <- function(tests, values, burst) {
   tests
 }
 
-# The F test of each order against the one before, from the scaled innovations
-# of both fits.
+# The F test of each order against the one before; see
+# src/estimate/ar_orders.h.
 order_p_values <- function(values, lags, burst) {
-  seen <- !is.na(values)
+  seen <- sum(!is.na(values))
+  orders <- seq_len(min(lags, seen - 3))
+  p <- rep(NA_real_, lags)
+  if (length(orders) == 0) {
+    return(p)
+  }
   values <- values / max(abs(values), na.rm = TRUE)
   values <- values - mean(values, na.rm = TRUE)
-  # The sum of squares of these is the likelihood, with the variance maximised.
-  innovations <- function(z) {
-    found <- predict_ar(
-      list(ar_series(values, burst)), tanh(z), 0, length(values)
-    )
-    logs <- log(found$variances[seen, , drop = FALSE])
-    scale <- exp((rep(colMeans(logs), each = nrow(logs)) - logs) / 2)
-    (values[seen] - found$predictions[seen, , drop = FALSE]) * scale
-  }
-  z <- numeric()
-  before <- sum(values[seen]^2)
-  p <- rep(NA_real_, lags)
-  for (order in seq_len(min(lags, sum(seen) - 3))) {
-    fit <- least_squares(innovations, c(z, 0))
-    df <- sum(seen) - order - 1
-    gain <- before / fit$squares - 1
-    p[order] <- stats::pf(df * gain, 1, df, lower.tail = FALSE)
-    z <- fit$z
-    before <- fit$squares
-  }
-  p
-}
-
-# Gauss and Newton's search from `z`, for a function that gives a column of
-# residuals for each column of its argument.
-least_squares <- function(residuals, z) {
-  nudge <- 1e-6
-  for (round in 1:20) {
-    near <- residuals(z + cbind(0, diag(nudge, length(z))))
-    squares <- sum(near[, 1]^2)
-    slopes <- (near[, -1, drop = FALSE] - near[, 1]) / nudge
-    step <- qr.coef(qr(slopes), -near[, 1])
-    step[is.na(step)] <- 0
-    # Past 3, partial autocorrelations are within 0.005 of the boundary.
-    trials <- pmin(pmax(z + outer(step / max(1, abs(step)), 2^(0:-3)), -3), 3)
-    found <- colSums(residuals(trials)^2)
-    if (!isTRUE(min(found) < squares * (1 - 1e-3 / nrow(near)))) {
-      break
-    }
-    z <- trials[, which.min(found)]
-    squares <- min(found)
-  }
-  list(z = z, squares = squares)
+  spec <- list(order = length(orders), terms = 0, kept = 0)
+  squares <- .Call(C_ar_order_squares, ar_series(values, burst), spec, engine())
+  gain <- c(sum(values^2, na.rm = TRUE), squares)[orders] / squares - 1
+  df <- seen - orders - 1
+  replace(p, orders, stats::pf(df * gain, 1, df, lower.tail = FALSE))
 }

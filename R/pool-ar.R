@@ -17,6 +17,15 @@ weighted_quantiles <- function(x, weights, p) {
   .Call(C_quantiles_by_weight, c(x), weights, p, engine())
 }
 
+# The prior of the spread between cases falls as this power of it. A flat one
+# widens the intervals of few cases, and a steeper one lets them cover too
+# seldom.
+prior_power <- 0.55
+
+# Noise dilutes the correlation of the innovations, far more than that of the
+# cases' estimates. A power of 2 would undo all of that, and cover too often.
+dilution_power <- 1.3
+
 pool_ar <- function(members, model, doubted = FALSE) {
   values <- psi_grid(model$order)
   psi <- t(rev(do.call(cross, rep(list(values), model$order))))
@@ -33,7 +42,8 @@ pool_ar <- function(members, model, doubted = FALSE) {
     )
   }, series, slots)
   spec <- c(model, list(
-    psi = values, scores = pooled_scores, slots = max(unlist(slots))
+    psi = values, scores = pooled_scores, slots = max(unlist(slots)),
+    prior_power = prior_power, dilution_power = dilution_power
   ))
   at <- function(reliability, chosen = TRUE) {
     noise <- noise_variance(psi, reliability)

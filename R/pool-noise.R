@@ -45,28 +45,12 @@ over_noise <- function(pool, quantiles_of) {
   if (is.null(noise)) {
     return(quantiles_of(pool$psi))
   }
-  curve <- noise_curve(noise)
+  spec <- list(scores = pooled_scores, deviance = noise_curve(noise)$deviance)
   layers <- lapply(noise$psi, quantiles_of)
-  left <- outer(-curve$deviance, pooled_scores^2, "+")
-  side <- sign(pooled_scores)[col(left)]
-  # Places in a table of the scores by the shares tried, counted from 0.
-  across <- (side * sqrt(pmax(left, 0)) - pooled_scores[1]) /
-    diff(pooled_scores)[1]
-  along <- seq(0, pooled_noises - 1, length.out = nrow(left))[row(left)]
   lapply(seq_along(layers[[1]]), function(k) {
     table <- vapply(layers, `[[`, pooled_scores, k)
-    reached <- matrix(between_cells(table, across, along), nrow(left))
-    ends <- apply(replace(reached, left < 0, NA), 2, range, na.rm = TRUE)
-    ifelse(pooled_scores < 0, ends[1, ], ends[2, ])
+    .Call(C_profiled_quantiles, table, spec, engine())
   })
-}
-
-between_cells <- function(table, rows, columns) {
-  row <- pmin(floor(rows), nrow(table) - 2)
-  column <- pmin(floor(columns), ncol(table) - 2)
-  first <- c(1 + row + nrow(table) * column)
-  down <- function(at) table[at] + (rows - row) * (table[at + 1] - table[at])
-  down(first) + (columns - column) * (down(first + nrow(table)) - down(first))
 }
 
 # The estimate of the reliability and its limits.

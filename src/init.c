@@ -27,7 +27,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(pooled_tests, 3),
     ROUTINE(ar_pool, 3),
     ROUTINE(quantiles_by_weight, 4),
-    ROUTINE(ar_profile, 4),
+    ROUTINE(ar2_interval, 4),
     ROUTINE(invert_estimates, 3),
     ROUTINE(ar_correct, 4),
     ROUTINE(ar_distribution, 4),
@@ -41,6 +41,13 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(classical_mean_r1, 5),
     ROUTINE(classical_quantiles, 5),
     ROUTINE(classical_correction, 4),
+    ROUTINE(ar_order_squares, 3),
+    ROUTINE(noise_variances, 3),
+    ROUTINE(ar_profile, 3),
+    ROUTINE(profiled_quantiles, 3),
+    ROUTINE(linear_poisson, 3),
+    ROUTINE(recorded_scales, 3),
+    ROUTINE(group_spreads, 3),
     {NULL, NULL, 0},
 };
 

@@ -1,6 +1,6 @@
 #include "bridge/routines.h"
 #include "bridge/simulate.h"
-#include "estimate/ar_profile.h"
+#include "estimate/ar2_interval.h"
 #include "infer/calibrate.h"
 #include "infer/inversion.h"
 #include "simulate/ar_study.h"
@@ -93,30 +93,30 @@ SEXP ar_fit(SEXP values, SEXP design, SEXP engine) {
 
 static void profile_task(const void *data, const task current) {
   const series_job *job = data;
-  DISPATCH(job->isa, ar_profile_series)
+  DISPATCH(job->isa, ar2_interval_series)
   (&job->design, &job->table,
    job->values + current.index * job->design.series.length,
    scratch_of(&job->work, current.thread),
-   job->out + current.index * 2 * PROFILE_FIELDS);
+   job->out + current.index * 2 * AR2_FIELDS);
 }
 
-SEXP ar_profile(SEXP values, SEXP design, SEXP table, SEXP engine) {
+SEXP ar2_interval(SEXP values, SEXP design, SEXP table, SEXP engine) {
   const runner run = as_runner(engine);
   series_job job = as_series_job(&run, values, design);
   const int nodes = length_of(field(table, "psi"));
   job.table = (cutoff_table){
       nodes, doubles_field(table, "psi", 2),
       doubles_field(table, "cutoffs", (R_xlen_t)nodes * nodes * 2)};
-  job.out = new_doubles(&run, (ptrdiff_t)job.count * 2 * PROFILE_FIELDS);
+  job.out = new_doubles(&run, (ptrdiff_t)job.count * 2 * AR2_FIELDS);
   run_loop(&run, &(loop){.run_task = profile_task,
                          .job = &job,
                          .count = job.count,
                          .nanoseconds = 300 * ar_nanoseconds(&job.design)});
-  static name_list names = {[PROFILE_ESTIMATE] = "estimate",
-                            [PROFILE_LOWER] = "lower",
-                            [PROFILE_UPPER] = "upper",
-                            [PROFILE_AT_ROOT] = "at_root",
-                            [PROFILE_FIELDS] = NULL};
+  static name_list names = {[AR2_ESTIMATE] = "estimate",
+                            [AR2_LOWER] = "lower",
+                            [AR2_UPPER] = "upper",
+                            [AR2_AT_ROOT] = "at_root",
+                            [AR2_FIELDS] = NULL};
   return pack_records(job.out, 2 * (R_xlen_t)job.count, names);
 }
 

@@ -162,6 +162,8 @@ SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine) {
                        .slots = int_field(spec, "slots", 1, INT_MAX),
                        .scores = length_of(field(spec, "scores")),
                        .trend = flag_field(spec, "trend"),
+                       .prior_power = double_field(spec, "prior_power"),
+                       .dilution_power = double_field(spec, "dilution_power"),
                        .value = doubles_field(spec, "psi", 2),
                        .score = doubles_field(spec, "scores", 1)};
   plan.likelihood = doubles_field(

@@ -1,44 +1,10 @@
 #include "estimate/prediction.h"
 #include "bridge/routines.h"
+#include "estimate/ar_orders.h"
+#include "infer/ar_profile.h"
 #include "infer/forecast.h"
 
 #include <limits.h>
-#include <math.h>
-
-enum { MODELS_IN_TASK = 64 };
-
-typedef struct {
-  instruction_set isa;
-  const prediction_plan *plans;
-  ar_models all; // of the first series; those of the others follow
-  scratch work;
-} prediction_job;
-
-static int tasks_per_series(const prediction_job *job) {
-  return (job->all.count + MODELS_IN_TASK - 1) / MODELS_IN_TASK;
-}
-
-static void prediction_task(const void *data, const task current) {
-  const prediction_job *job = data;
-  const ar_models *all = &job->all;
-  const int64_t series = current.index / tasks_per_series(job);
-  const ptrdiff_t first =
-      current.index % tasks_per_series(job) * MODELS_IN_TASK;
-  const prediction_plan *plan = job->plans + series;
-  const ptrdiff_t column = series * all->count + first;
-  const int left = all->count - (int)first;
-  const ar_models own = {left < MODELS_IN_TASK ? left : MODELS_IN_TASK,
-                         all->psi + first * plan->order,
-                         all->noise + first,
-                         all->likelihood + column,
-                         all->variance + column,
-                         all->coefficients +
-                             (plan->kept > 0) * column * plan->terms,
-                         all->predictions + column * plan->kept,
-                         all->variances + column * plan->kept};
-  DISPATCH(job->isa, predict_series)
-  (plan, &own, scratch_of(&job->work, current.thread));
-}
 
 static prediction_plan as_plan(SEXP series, const int order, SEXP spec) {
   prediction_plan plan = {.length = length_of(field(series, "x")),
@@ -61,36 +27,94 @@ SEXP ar_predictions(SEXP series, SEXP psi, SEXP spec, SEXP engine) {
   const int models = Rf_ncols(psi);
   const int kept = int_field(spec, "kept", 0, count == 1 ? INT_MAX : 0);
   prediction_plan *plans = run.allocate((size_t)count + 1, sizeof *plans);
-  ptrdiff_t vectors = 0;
-  double steps = 0;
   for (int i = 0; i < count; i++) {
     plans[i] = as_plan(VECTOR_ELT(series, i), order, spec);
-    const ptrdiff_t own = prediction_vectors(plans + i);
-    vectors = own > vectors ? own : vectors;
-    steps += plans[i].length * (20 + pow(order + plans[i].terms, 2)) / count;
   }
   const ptrdiff_t columns = (ptrdiff_t)count * models;
   const int terms = kept > 0 ? plans->terms : 0;
-  const ar_models all = {models,
-                         as_doubles(psi, 1),
-                         doubles_field(spec, "noise", models),
-                         new_doubles(&run, columns),
-                         new_doubles(&run, columns),
-                         new_doubles(&run, columns * terms),
-                         new_doubles(&run, columns * kept),
-                         new_doubles(&run, columns * kept)};
-  const prediction_job job = {run.isa, plans, all, new_scratch(&run, vectors)};
-  run_loop(&run,
-           &(loop){.run_task = prediction_task,
-                   .job = &job,
-                   .count = (int64_t)count * tasks_per_series(&job),
-                   .nanoseconds = steps * fmin(models, MODELS_IN_TASK) / 8});
+  const ar_models all =
+      new_ar_models(&run, plans, count, models, as_doubles(psi, 1),
+                    doubles_field(spec, "noise", models));
+  predict_all(&run, plans, count, &all);
   return pack_list((part[]){{"likelihood", all.likelihood, columns, VECTOR},
                             {"variance", all.variance, columns, VECTOR},
                             {"coefficients", all.coefficients, terms, models},
                             {"predictions", all.predictions, kept, models},
                             {"variances", all.variances, kept, models},
                             {0}});
+}
+
+SEXP ar_order_squares(SEXP series, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  prediction_plan plan =
+      as_plan(series, int_field(spec, "order", 1, 100), spec);
+  plan.kept = plan.length;
+  plan.line = plan.terms = 0;
+  double *squares = new_doubles(&run, plan.order);
+  fit_ar_orders(&run, plan, squares);
+  return pack_doubles(squares, plan.order);
+}
+
+// `psi` has a column for each model.
+SEXP noise_variances(SEXP psi, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  const int order = Rf_nrows(psi);
+  const double *models = as_doubles(psi, 1);
+  const double reliability = double_field(spec, "reliability");
+  double *noise = new_doubles(&run, Rf_ncols(psi));
+  for (ptrdiff_t k = 0; k < Rf_ncols(psi); k++) {
+    noise[k] = noise_variance(models + k * order, order, reliability);
+  }
+  return pack_doubles(noise, Rf_ncols(psi));
+}
+
+// The limits at a `cutoff`, or if that is NA the whole surface.
+SEXP ar_profile(SEXP series, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  const int order = int_field(spec, "order", 1, 2);
+  surface_plan plan = {
+      as_plan(series, order, spec), length_of(field(spec, "reliability")),
+      doubles_field(spec, "reliability", 1), double_field(spec, "likely")};
+  plan.series.kept = 0;
+  const ar_surface s = find_surface(&run, &plan);
+  const double cutoff = double_field(spec, "cutoff");
+  if (ISNAN(cutoff)) {
+    const int models = s.cells * plan.reliabilities;
+    return pack_list((part[]){{"angles", s.angles, order, s.cells},
+                              {"profile", s.profile, s.cells, VECTOR},
+                              {"psi", s.psi, order, models},
+                              {"noise", s.noise, models, VECTOR},
+                              {"deviance", s.deviance, models, VECTOR},
+                              {"variance", s.variance, models, VECTOR},
+                              {0}});
+  }
+  const profile_limits p =
+      find_limits(&plan, &s, cutoff, double_field(spec, "n"));
+  return pack_list(
+      (part[]){{"estimate", p.estimate, order, VECTOR},
+               {"lower", p.lower, order, VECTOR},
+               {"upper", p.upper, order, VECTOR},
+               {"at_root", (double[]){p.at_root, p.at_root}, order, VECTOR},
+               {"corrected", p.corrected, order, VECTOR},
+               {"reliability", p.reliability, 2, VECTOR},
+               {order == 2 ? "angle" : NULL, p.angle, 2, VECTOR},
+               {0}});
+}
+
+// `quantiles` has a column for each reliability tried.
+SEXP profiled_quantiles(SEXP quantiles, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  quantile_layers layers = {.scores = length_of(field(spec, "scores")),
+                            .tried = Rf_ncols(quantiles),
+                            .between = length_of(field(spec, "deviance")),
+                            .score = doubles_field(spec, "scores", 2),
+                            .deviance = doubles_field(spec, "deviance", 2)};
+  layers.quantiles =
+      as_doubles(quantiles, (R_xlen_t)layers.scores *
+                                (layers.tried > 2 ? layers.tried : 2));
+  double *out = new_doubles(&run, layers.scores);
+  profile_quantiles(&layers, out);
+  return pack_doubles(out, layers.scores);
 }
 
 // `found` is from ar_predictions(), with the steps ahead kept.

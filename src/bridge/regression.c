@@ -7,18 +7,23 @@
 #include <math.h>
 #include <stdlib.h>
 
-regression as_regression(const runner *run, SEXP model) {
-  SEXP nodes = field(model, "nodes");
+regression as_columns(SEXP model) {
   const int columns = Rf_ncols(field(model, "columns"));
   regression r = {.points = length_of(field(model, "times")),
-                  .nodes = length_of(field(nodes, "rho")),
-                  .groups = Rf_ncols(field(nodes, "spread")),
                   .shapes = length_of(field(model, "shapes")),
                   .prior = doubles_field(model, "shapes", 1)};
   r.varying = int_field(model, "varying", 0, columns / r.shapes);
   r.terms = columns - (r.shapes - 1) * r.varying;
   r.times = doubles_field(model, "times", r.terms + 1);
   r.columns = doubles_field(model, "columns", (R_xlen_t)r.points * columns);
+  return r;
+}
+
+regression as_regression(const runner *run, SEXP model) {
+  SEXP nodes = field(model, "nodes");
+  regression r = as_columns(model);
+  r.nodes = length_of(field(nodes, "rho"));
+  r.groups = Rf_ncols(field(nodes, "spread"));
   r.weights = doubles_field(model, "weights", r.points);
   r.blur = doubles_field(model, "blur", r.points);
   r.rho = doubles_field(nodes, "rho", 1);
@@ -127,8 +132,18 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
   const R_xlen_t records = (R_xlen_t)series * tests.count;
   const bool by_node = flag_field(spec, "by_node");
   const regression_results found = new_results(&run, &tests, series, by_node);
-  test_contrasts(&run, &tests, double_field(spec, "level"),
-                 as_doubles(values, r.points), series, &found);
+  const double level = double_field(spec, "level");
+  if (length_of(field(model, "weights")) > r.points && tests.count > 0) {
+    const R_xlen_t each = (R_xlen_t)series * r.points;
+    test_each_series(&run, &tests, level,
+                     (own_series){as_doubles(values, each),
+                                  doubles_field(model, "weights", each),
+                                  doubles_field(model, "blur", each)},
+                     series, &found);
+  } else {
+    test_contrasts(&run, &tests, level, as_doubles(values, r.points), series,
+                   &found);
+  }
 
   SEXP out = PROTECT(pack_list((part[]){
       {"angle", found.angle, series, VECTOR},

@@ -5,6 +5,9 @@
 #include "infer/contrast_test.h"
 
 // Reads and prepares a model from new_regression().
+// Only its times, columns and shapes.
+regression as_columns(SEXP model);
+
 regression as_regression(const runner *run, SEXP model);
 contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
                         SEXP contrasts);

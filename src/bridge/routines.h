@@ -21,7 +21,7 @@ SEXP simulate_model(SEXP process, SEXP spec, SEXP seed, SEXP engine);
 
 // ar.c
 SEXP ar_fit(SEXP values, SEXP design, SEXP engine);
-SEXP ar_profile(SEXP values, SEXP design, SEXP table, SEXP engine);
+SEXP ar2_interval(SEXP values, SEXP design, SEXP table, SEXP engine);
 SEXP invert_estimates(SEXP estimates, SEXP table, SEXP engine);
 SEXP ar_correct(SEXP psi, SEXP surfaces, SEXP level, SEXP engine);
 SEXP ar_distribution(SEXP psi, SEXP surfaces, SEXP tail, SEXP engine);
@@ -31,6 +31,10 @@ SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine);
 
 // prediction.c
 SEXP ar_predictions(SEXP series, SEXP psi, SEXP spec, SEXP engine);
+SEXP ar_order_squares(SEXP series, SEXP spec, SEXP engine);
+SEXP noise_variances(SEXP psi, SEXP spec, SEXP engine);
+SEXP ar_profile(SEXP series, SEXP spec, SEXP engine);
+SEXP profiled_quantiles(SEXP quantiles, SEXP spec, SEXP engine);
 SEXP forecast_mixture(SEXP found, SEXP spec, SEXP engine);
 
 // pool.c
@@ -40,6 +44,11 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine);
 SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine);
 SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine);
 SEXP quantiles_by_weight(SEXP x, SEXP weights, SEXP p, SEXP engine);
+
+// problem.c
+SEXP linear_poisson(SEXP values, SEXP spec, SEXP engine);
+SEXP recorded_scales(SEXP values, SEXP spec, SEXP engine);
+SEXP group_spreads(SEXP values, SEXP spec, SEXP engine);
 
 // regression.c
 SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,

@@ -3,9 +3,7 @@
 #ifndef SHORTLAG_PREDICTION_H
 #define SHORTLAG_PREDICTION_H
 
-#include "base/dispatch.h"
-
-#include <stddef.h>
+#include "base/parallel.h"
 
 typedef struct {
   int length;
@@ -42,5 +40,14 @@ static inline ptrdiff_t prediction_vectors(const prediction_plan *plan) {
 // `work` holds prediction_vectors().
 DECLARE_KERNEL(void, predict_series, const prediction_plan *plan,
                const ar_models *models, double *work);
+
+// Room for `count` models of each of so many `series`, one after another. Only
+// a lone series may have occasions kept.
+ar_models new_ar_models(const runner *run, const prediction_plan *plans,
+                        int series, int count, const double *psi,
+                        const double *noise);
+
+void predict_all(const runner *run, const prediction_plan *plans, int series,
+                 const ar_models *all);
 
 #endif

@@ -216,6 +216,7 @@ static void fill_basis(const void *data, const task current) {
   const regression *r = data;
   const node_basis b = basis_at(r, current.index);
   const ptrdiff_t size = (ptrdiff_t)r->terms * r->terms;
+  memset(b.solve, 0, (size_t)size * sizeof(double));
   double log_fixed = fill_filter(r, (int)current.index, &b);
   log_fixed -= add_terms(r, &b, 0, 0, fixed_terms(r));
   for (ptrdiff_t shape = 1; shape < r->shapes; shape++) {
@@ -249,25 +250,44 @@ void prepare_regression(const runner *run, regression *r) {
                                   (10.0 + r->terms * (double)column_count(r))});
 }
 
+void reweigh_regression(regression *r, const double *weights,
+                        const double *blur) {
+  const bool blurred = r->widest_blur > 0 || largest(blur, r->points) > 0;
+  r->weights = weights;
+  r->blur = blur;
+  r->widest_blur = largest(blur, r->points);
+  for (int node = 0; node < r->nodes; node++) {
+    // The weights are those of the noise alone.
+    if (blurred || r->noise[node] > 0) {
+      fill_basis(r, (task){.index = node});
+    }
+  }
+}
+
+void load_contrast(const regression *r, const contrast *c) {
+  const ptrdiff_t terms = r->terms;
+  for (int fit = 0; fit < fit_count(r); fit++) {
+    const double *solve = solve_at(r, fit);
+    double *loadings = c->loadings + fit * terms;
+    for (ptrdiff_t term = 0; term < terms; term++) {
+      loadings[term] = 0;
+      for (ptrdiff_t row = 0; row <= term; row++) {
+        loadings[term] += c->vector[row] * solve[row * terms + term];
+      }
+    }
+    c->se[fit] = sqrt(inner(loadings, loadings, r->terms));
+  }
+}
+
 contrast *new_contrasts(const runner *run, const regression *r,
                         const double *vectors, const int count) {
   const ptrdiff_t terms = r->terms;
   contrast *made = run->allocate((size_t)count + 1, sizeof *made);
   for (int k = 0; k < count; k++) {
-    const contrast c = {vectors + k * terms,
-                        new_doubles(run, fit_count(r) * terms),
-                        new_doubles(run, fit_count(r)), 0};
-    for (int fit = 0; fit < fit_count(r); fit++) {
-      const double *solve = solve_at(r, fit);
-      double *loadings = c.loadings + fit * terms;
-      for (ptrdiff_t row = 0; row < terms; row++) {
-        for (ptrdiff_t term = row; term < terms; term++) {
-          loadings[term] += c.vector[row] * solve[row * terms + term];
-        }
-      }
-      c.se[fit] = sqrt(inner(loadings, loadings, r->terms));
-    }
-    made[k] = c;
+    made[k] =
+        (contrast){vectors + k * terms, new_doubles(run, fit_count(r) * terms),
+                   new_doubles(run, fit_count(r)), 0};
+    load_contrast(r, made + k);
   }
   return made;
 }

@@ -45,6 +45,11 @@ typedef struct {
 
 void prepare_regression(const runner *run, regression *r);
 
+// Gives a prepared regression other weights and blur, [points]
+// each, and allocates nothing.
+void reweigh_regression(regression *r, const double *weights,
+                        const double *blur);
+
 static inline int residual_df(const regression *r) {
   return r->points - r->terms;
 }
@@ -138,6 +143,9 @@ typedef struct {
 // `count` contrasts, from vectors[count][terms].
 contrast *new_contrasts(const runner *run, const regression *r,
                         const double *vectors, int count);
+
+// Brings a contrast up to date after reweigh_regression().
+void load_contrast(const regression *r, const contrast *c);
 
 // Writes the weights[points] on the whitened values that estimate a contrast.
 void contrast_weights(const regression *r, const contrast *c, ptrdiff_t fit,

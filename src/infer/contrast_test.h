@@ -69,6 +69,17 @@ void test_contrasts(const runner *run, const contrast_tests *tests,
                     double level, const double *values, int series,
                     const regression_results *out);
 
+// Series that each have their own weights and blur, as counts do. Each field is
+// [series][points].
+typedef struct {
+  const double *values, *weights, *blur;
+} own_series;
+
+// There must be a contrast.
+void test_each_series(const runner *run, const contrast_tests *tests,
+                      double level, own_series own, int series,
+                      const regression_results *out);
+
 static inline ptrdiff_t contrast_test_vectors(const regression *r) {
   return grid_fit_vectors(r) + 3 * (ptrdiff_t)fit_count(r) + r->points + 2 +
          r->terms;

@@ -69,7 +69,8 @@ static double pool_psi(const runner *run, const ar_pool_plan *plan,
   population_plan cases = {.values = plan->values,
                            .cases = plan->cases,
                            .value = plan->value,
-                           .likelihoods = joint};
+                           .likelihoods = joint,
+                           .prior_power = plan->prior_power};
   if (plan->order == 1) {
     likelihoods[0] = joint;
     pooled[0] = weigh_populations(run, &cases);
@@ -167,11 +168,6 @@ static shared_shocks ar_shocks(const runner *run, const ar_pool_plan *plan,
   return find_shocks(&sums, &ones);
 }
 
-// Noise dilutes the correlation of the innovations, far more than that of the
-// cases' estimates. A power of 2 would undo that in the excess, and cover 99%;
-// this one was chosen by simulation, for 20 and 85 sites of small counts.
-static const double DILUTION_POWER = 1.3;
-
 static double undiluted_excess(const ar_pool_plan *plan,
                                const populations *pooled, const double *phi,
                                const shared_shocks shocks) {
@@ -183,7 +179,7 @@ static double undiluted_excess(const ar_pool_plan *plan,
   }
   const double dilution = 1 + noise * (1 + phi[0] * phi[0] + phi[1] * phi[1]);
   return shocks.excess *
-         pow(fmin(dilution, 1 / (shocks.allowed + 1e-9)), DILUTION_POWER);
+         pow(fmin(dilution, 1 / (shocks.allowed + 1e-9)), plan->dilution_power);
 }
 
 // The limit of the variance at a normal score, by its profile likelihood, which

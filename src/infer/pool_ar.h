@@ -25,6 +25,7 @@ typedef struct {
   const double *noise; // [values^order]: its variance, for unit innovations
   const ar_case *each; // [cases]
   const double *score; // [scores]: normal scores, 0 in the middle
+  double prior_power, dilution_power; // see R/pool-ar.R
 } ar_pool_plan;
 
 // The quantiles of a psi: of its mean in the population and in these very

@@ -20,11 +20,8 @@ static const double LIKELY_LOGS = 11;
 static const double MARGIN = 0.07;
 static const double FULL_ENOUGH = 0.6;
 
-// The prior of the spread is (spread + offset)^-power. A flat one widens the
-// intervals of few cases too much; these were chosen by simulation, for a
-// coverage near 95% with 10 to 200 cases.
+// Keeps the prior finite at no spread.
 static const double PRIOR_OFFSET = 0.01;
-static const double PRIOR_POWER = 0.55;
 
 // A normal narrower than this many steps of the grid would fall between them.
 static const double LEAST_STEPS = 0.6;
@@ -144,8 +141,8 @@ populations weigh_populations(const runner *run, const population_plan *plan) {
     }
   }
   for (int i = 0; i < POPULATIONS; i++) {
-    out.weight[i] =
-        out.logs[i] - PRIOR_POWER * log(c.place[SPREAD][i] + PRIOR_OFFSET);
+    out.weight[i] = out.logs[i] -
+                    plan->prior_power * log(c.place[SPREAD][i] + PRIOR_OFFSET);
   }
   weigh_logs(out.weight, POPULATIONS);
   for (ptrdiff_t k = 0; k < plan->values; k++) {

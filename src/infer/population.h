@@ -16,6 +16,7 @@ typedef struct {
   int values, cases;
   const double *value;       // [values], evenly spaced within (-1, 1)
   const double *likelihoods; // [cases][values], with none far above 1
+  double prior_power;        // that of the spread is the spread to minus this
 } population_plan;
 
 // The likely candidates. Each field is [POPULATIONS] unless stated.

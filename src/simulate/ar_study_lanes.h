@@ -1,7 +1,7 @@
 #ifndef SHORTLAG_AR_STUDY_LANES_H
 #define SHORTLAG_AR_STUDY_LANES_H
 
-#include "estimate/ar_profile_lanes.h"
+#include "estimate/ar2_interval_lanes.h"
 #include "estimate/correction_lanes.h"
 #include "simulate/ar_study.h"
 #include "simulate/model_lanes.h"

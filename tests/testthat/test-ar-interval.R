@@ -45,7 +45,7 @@ test_that("the AR(2) limits lie where the plain profile meets its cut-off", {
   for (x in list(c(lh)[1:25], replace(c(lh)[1:25], c(5, 6, 12), NA))) {
     design <- ar_design(x, 2, "mle", TRUE)
     flat <- list(psi = c(-1, 1), cutoffs = rep(3, 8))
-    found <- .Call(C_ar_profile, x, design, flat, engine())
+    found <- .Call(C_ar2_interval, x, design, flat, engine())
     deviance <- function(...) plain_deviance(x, c(...), TRUE, restricted = TRUE)
     least <- deviance(found$estimate)
     expect_equal(

@@ -302,7 +302,7 @@ test_that("every registered routine survives gctorture()", {
     lag1_replicates = list(x, process, spec, keep, 1, run),
     convert_autoregression = list(x / 9, list(to = "partials")),
     simulate_model = list(process, spec, 1, run), ar_fit = list(x, ar, run),
-    ar_profile = list(x, ar, list(psi = c(-1, 1), cutoffs = rep(4, 8)), run),
+    ar2_interval = list(x, ar, list(psi = c(-1, 1), cutoffs = rep(4, 8)), run),
     invert_estimates = list(
       0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),

@@ -1,9 +1,9 @@
-#ifndef SHORTLAG_AR_PROFILE_LANES_H
-#define SHORTLAG_AR_PROFILE_LANES_H
+#ifndef SHORTLAG_AR2_INTERVAL_LANES_H
+#define SHORTLAG_AR2_INTERVAL_LANES_H
 
 #include "base/interpolate.h"
+#include "estimate/ar2_interval.h"
 #include "estimate/ar_lanes.h"
-#include "estimate/ar_profile.h"
 
 // The best model in which coefficient `fixed` equals `value`: its psi, and how
 // far its restricted deviance lies above that of the overall `best`.
@@ -75,9 +75,10 @@ static double profile_limit(const profile *p, double inside, const double edge,
   return inside + step / 2;
 }
 
-void KERNEL(ar_profile_series)(const ar_design *design,
-                               const cutoff_table *table, const double *values,
-                               double *work, double *out) {
+void KERNEL(ar2_interval_series)(const ar_design *design,
+                                 const cutoff_table *table,
+                                 const double *values, double *work,
+                                 double *out) {
   vdouble *y = (vdouble *)work;
   vdouble rounding;
   load_series(&design->series, values, 1, (double *)(y + design->series.length),
@@ -88,18 +89,17 @@ void KERNEL(ar_profile_series)(const ar_design *design,
   ar_statistics s;
   summarise_series(design, y, &s);
   profile p = {maximise_likelihood(&s, true, true), &s, table, 0};
-  for (; p.fixed < 2; p.fixed++, out += PROFILE_FIELDS) {
+  for (; p.fixed < 2; p.fixed++, out += AR2_FIELDS) {
     const double estimate = coefficient(p.best.x, p.fixed)[0];
     const double edge = 2 - p.fixed;
-    out[PROFILE_AT_ROOT] =
-        fmax(fabs(p.best.x[0][0]), fabs(p.best.x[1][0])) > 0.999;
-    out[PROFILE_ESTIMATE] = estimate;
+    out[AR2_AT_ROOT] = fmax(fabs(p.best.x[0][0]), fabs(p.best.x[1][0])) > 0.999;
+    out[AR2_ESTIMATE] = estimate;
     // As for AR(1), an interval at the edge keeps the values just inside it.
     const double near_edge = edge - 0.25 / design->series.observed;
-    out[PROFILE_LOWER] = fmin(
-        profile_limit(&p, estimate, -edge, out + PROFILE_AT_ROOT), near_edge);
-    out[PROFILE_UPPER] = fmax(
-        profile_limit(&p, estimate, edge, out + PROFILE_AT_ROOT), -near_edge);
+    out[AR2_LOWER] =
+        fmin(profile_limit(&p, estimate, -edge, out + AR2_AT_ROOT), near_edge);
+    out[AR2_UPPER] =
+        fmax(profile_limit(&p, estimate, edge, out + AR2_AT_ROOT), -near_edge);
   }
 }
 

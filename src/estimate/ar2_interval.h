@@ -1,7 +1,7 @@
 // Intervals for AR(2) coefficients from the restricted likelihood: the values
 // whose profile deviance stays below a cut-off that was simulated for them.
-#ifndef SHORTLAG_AR_PROFILE_H
-#define SHORTLAG_AR_PROFILE_H
+#ifndef SHORTLAG_AR2_INTERVAL_H
+#define SHORTLAG_AR2_INTERVAL_H
 
 #include "estimate/ar.h"
 
@@ -12,19 +12,13 @@ typedef struct {
   const double *cutoffs;
 } cutoff_table;
 
-enum {
-  PROFILE_ESTIMATE,
-  PROFILE_LOWER,
-  PROFILE_UPPER,
-  PROFILE_AT_ROOT,
-  PROFILE_FIELDS
-};
+enum { AR2_ESTIMATE, AR2_LOWER, AR2_UPPER, AR2_AT_ROOT, AR2_FIELDS };
 
-// PROFILE_AT_ROOT is 1 if the interval rests on a model with a unit root.
+// AR2_AT_ROOT is 1 if the interval rests on a model with a unit root.
 //   values  [length], NaN in the gaps
 //   work    [2 * length] vectors
-//   out     [2][PROFILE_FIELDS]
-DECLARE_KERNEL(void, ar_profile_series, const ar_design *design,
+//   out     [2][AR2_FIELDS]
+DECLARE_KERNEL(void, ar2_interval_series, const ar_design *design,
                const cutoff_table *table, const double *values, double *work,
                double *out);
 

@@ -1,0 +1,28 @@
+// Poisson regressions of a batch of series, by reweighted least squares from
+// glm()'s start and with its rule for stopping. About the fitted means mu, a
+// count y is then linear in
+//
+//   log(mu) - offset + y / mu - 1,   with weight mu.
+#ifndef SHORTLAG_LINEARISE_H
+#define SHORTLAG_LINEARISE_H
+
+#include "base/parallel.h"
+
+typedef struct {
+  int points, terms, series;
+  const double *columns; // [terms][points]
+  const double *offset;  // [points]
+  const double *values;  // [series][points], none negative
+} count_plan;
+
+typedef struct {
+  double *response, *weights; // [series][points]
+  double *coefficients;       // [series][terms]
+  // [series]: 1 if zeros drive a mean to nothing, so that there is no fit.
+  double *failed;
+} linear_counts;
+
+// It belongs on R's thread.
+linear_counts linearise_counts(const runner *run, const count_plan *plan);
+
+#endif
