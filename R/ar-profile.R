@@ -25,12 +25,6 @@ reliabilities <- function(reliability, count) {
   reliability
 }
 
-# The variance of the measurement noise that each model, a column of `psi`, has
-# with unit innovations at this `reliability`.
-noise_variance <- function(psi, reliability) {
-  .Call(C_noise_variances, psi, list(reliability = reliability), engine())
-}
-
 # Each column of `psi` at each of reliabilities().
 noisy_models <- function(psi, reliability, count) {
   reliability <- reliabilities(reliability, count)

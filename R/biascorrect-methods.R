@@ -234,8 +234,9 @@ migrate.biascorrect <- function(x, from) {
 #' @export
 pool_member.biascorrect <- function(x) {
   list(
-    x = x$x, time = x$time, burst = x[["burst"]], clock = x[["clock"]],
-    covariates = x[["covariates"]], adjusted = x[["adjusted"]],
+    kind = "ar", x = x$x, time = x$time, burst = x[["burst"]],
+    clock = x[["clock"]], covariates = x[["covariates"]],
+    adjusted = x[["adjusted"]],
     model = x[c("order", "trend", "reliability")]
   )
 }

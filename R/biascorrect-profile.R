@@ -125,19 +125,22 @@ profile_case <- function(panel, i, options) {
   with_profile(fit, options$level)
 }
 
-# Adds all that depends on the `level`, or replaces it. The original interval is
-# the usual large-sample one.
+# Adds all that depends on the `level`, or replaces it.
 with_profile <- function(x, level) {
   x$profile <- profile_intervals(x, level)
-  reach <- stats::qnorm((1 + level) / 2) *
-    sqrt((1 - x$phi.hat[x$order]^2) / x$n)
-  edge <- rev(seq_len(x$order))
-  with_limits(x, level, list(
+  with_limits(x, level, c(large_sample_limits(x$phi.hat, x$n, level), list(
     corrected = x$profile$corrected, corrected_lower = x$profile$lower,
-    corrected_upper = x$profile$upper,
-    original_lower = pmax(x$phi.hat - reach, -edge),
-    original_upper = pmin(x$phi.hat + reach, edge)
-  ))
+    corrected_upper = x$profile$upper
+  )))
+}
+
+large_sample_limits <- function(phi, n, level) {
+  reach <- stats::qnorm((1 + level) / 2) * sqrt((1 - phi[length(phi)]^2) / n)
+  edge <- rev(seq_along(phi))
+  list(
+    original_lower = pmax(phi - reach, -edge),
+    original_upper = pmin(phi + reach, edge)
+  )
 }
 
 # Whether each burst of a fit, or of a pool's member, has a mean of its own.

@@ -253,10 +253,8 @@ residuals.shortlag_cases <- function(object, ...) {
 predict.shortlag_cases <- function(object, ...) {
   begin()
   x <- check_format(object)
-  fits <- c("condition_test", "its_test", "biascorrect")
-  if (!inherits(first_result(x), fits)) {
-    result_fitted(first_result(x))
-  }
+  # Refuses an analysis that has no fit.
+  result_fitted(first_result(x))
   new_table(stack_cases(x, function(x) c(predict(x, ...)), spread = FALSE))
 }
 

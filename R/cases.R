@@ -46,7 +46,7 @@ new_cases <- function(panel, outcomes, title, poolable = FALSE) {
   new_result(
     list(
       results = results, cases = list2DF(panel$cases), reason = reason,
-      warning = warning, title = paste(title, panel$name)
+      warning = warning, title = paste(title, panel$name), name = panel$name
     ),
     "shortlag_cases"
   )
@@ -120,7 +120,8 @@ analysed.shortlag_cases <- function(x) {
 only_poolable <-
   "No case is long enough for a result of its own. Use pool_cases()."
 
-# What a case gives to a pool: its `model` and `time`, and for a regression its
+# What a case gives to a pool: its `kind`, `model` and `time`,
+# and for a regression its
 # `design` and `values`, or for an AR model its series `x` and `burst`. NULL if
 # its kind of result cannot be pooled.
 pool_member <- function(x) {
@@ -136,6 +137,8 @@ pool_member.default <- function(x) {
 migrate.shortlag_cases <- function(x, from) {
   done <- lengths(x$results) > 0
   x$results[done] <- lapply(x$results[done], check_format)
+  # Up to format 4 only the title had the name.
+  x$name <- sub("^.*? of ", "", x$title, perl = TRUE)
   x
 }
 

@@ -55,10 +55,13 @@ warn_ignored <- function(names) {
 
 # Of the calling function's arguments, warns of any of these that was given.
 warn_unused <- function(names, frame = parent.frame()) {
-  given <- function(name) {
-    !eval(call("missing", as.name(name)), frame) && !is.null(frame[[name]])
-  }
+  given <- function(name) is_given(name, frame) && !is.null(frame[[name]])
   warn_ignored(Filter(given, names))
+}
+
+is_given <- function(name, frame) {
+  exists(name, frame, inherits = FALSE) &&
+    !eval(call("missing", as.name(name)), frame)
 }
 
 # A method's `type`. One that it lacks is ignored, as any other argument is.

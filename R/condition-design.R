@@ -80,13 +80,10 @@ condition_design <- function(sessions, model) {
   first <- which(starts_run(labels))
   terms <- ncol(fixed) + length(levels) - 1
   design <- new_design(
-    times, diff(c(first, length(labels) + 1)), labels[first],
-    cbind(fixed, columns[[1]]), list(phase = match(levels, labels[first])),
-    list(
-      test = levels[-1],
-      vectors = diag(terms)[, -seq_len(ncol(fixed)), drop = FALSE]
-    ),
-    model, varying = length(levels) - 1
+    times, cbind(fixed, columns[[1]]),
+    new_contrasts(diag(terms)[, -seq_len(ncol(fixed)), drop = FALSE], levels[-1]),
+    model, diff(c(first, length(labels) + 1)), labels[first],
+    list(phase = match(levels, labels[first])), varying = length(levels) - 1
   )
   check_columns(design, cbind(`colnames<-`(columns[[1]], NULL), fixed))
   usable <- vapply(

@@ -27,46 +27,31 @@
 #' confint(fit)
 #' plot(fit, ylab = "Pain")
 #' @name condition-methods
-#' @export
-coef.condition_test <- function(object, ..., exponentiate = FALSE) {
-  begin_method(..., .routine = "complete")
-  table <- result_table(check_format(object))
-  stats::setNames(exponentiated(table$estimate, exponentiate), table$term)
-}
-
-#' @rdname condition-methods
-#' @export
-confint.condition_test <- function(object, parm, level = object$level, ...,
-                                   exponentiate = FALSE) {
-  begin(...)
-  level <- check_level(level)
-  table <- result_table(at_level(check_format(object), level))
-  limits_matrix(
-    table$conf.low, table$conf.high, table$term, level,
-    if (!missing(parm)) parm, exponentiate
-  )
-}
+#' @aliases coef.condition_test confint.condition_test
+#' @usage
+#' \method{coef}{condition_test}(object, ..., exponentiate = FALSE)
+#'
+#' \method{confint}{condition_test}(
+#'   object, parm, level = object$level, ..., exponentiate = FALSE
+#' )
+NULL
 
 #' @rdname condition-methods
 #' @export
 predict.condition_test <- function(object, ..., type = c("response", "link")) {
   begin(...)
   x <- check_format(object)
-  new_table(list(
-    time = x$time, condition = point_labels(x$design),
-    observed = observed_values(x),
-    fitted = result_fitted(x, check_choice(type, fitted_types, "type"))
+  new_table(fitted_table(
+    x, check_choice(type, fitted_types, "type"),
+    list(condition = point_labels(x$design))
   ))
 }
 
 #' @export
 result_table.condition_test <- function(x) {
-  terms <- x$design$contrasts$test
-  c(
-    list(condition = terms, reference = rep(x$reference, length(terms))),
-    x$tests[c("estimate", "std.error", "conf.low", "conf.high", "p.value")],
-    list(term = terms)
-  )
+  tests <- main_tests(x)
+  reference <- rep(x$reference, length(tests$term))
+  c(list(condition = tests$term, reference = reference), tests)
 }
 
 #' @export
@@ -79,38 +64,12 @@ result_row.condition_test <- function(x) {
 }
 
 #' @export
-at_level.condition_test <- function(x, level) {
-  if (level == x$level) x else fit_conditions(x, level)
-}
-
-#' @export
-retest.condition_test <- function(x) {
-  problem <- problem_of(x)
-  fit <- test_contrasts(problem, x$design$contrasts$vectors, x$level)
-  c(
-    as_ratios(fit$tests, problem$ratios),
-    list(term = x$design$contrasts$test)
-  )
-}
-
-#' @export
-result_fitted.condition_test <- function(x, type = "response") {
-  on_scale(x, x$fitted, type)
-}
-
-#' @export
-scale_residuals.condition_test <- function(x, residuals, type) {
-  regression_residuals(x, residuals, type)
-}
-
-#' @export
 pool_member.condition_test <- function(x) {
-  list(
-    design = x$design, values = cbind(observed_values(x)), time = x$time,
-    shape = x$shape,
-    model = x$model[intersect(
-      c("errors", "max_rho", "family", "trend", "reference", "levels"),
-      names(x$model)
-    )]
-  )
+  regression_member(x, "conditions", c("reference", "levels"))
+}
+
+#' @export
+migrate.condition_test <- function(x, from) {
+  old <- x$design$contrasts
+  migrate_design(x, new_contrasts(old$vectors, old$test))
 }

@@ -29,12 +29,12 @@ print.condition_test <- function(x, digits = 3, ...) {
     state_allowances(fit), state_steady(fit),
     state_plain_ratios(fit, rows, digits)
   )
-  print_remarks(fit, design$contrasts$test)
+  print_remarks(fit)
   invisible(x)
 }
 
 shown_conditions <- function(x) {
-  others <- x$design$contrasts$test
+  others <- x$design$contrasts$term
   c(x$reference, others[order(level_order(others, x$model))])
 }
 
@@ -44,7 +44,7 @@ condition_rows <- function(x) {
 }
 
 state_plain_ratios <- function(x, rows, digits) {
-  if (x$model$family != "count") {
+  if (!is_ratio(x)) {
     return(NULL)
   }
   plain <- format_ratio(mean_ratios(x)[rows$term], digits)
@@ -61,14 +61,9 @@ state_plain_ratios <- function(x, rows, digits) {
 likely_onset <- 0.8
 
 state_conditions <- function(x, rows, digits) {
-  ratios <- x$model$family == "count"
-  size <- format_value(
-    if (ratios) rows$estimate else abs(rows$estimate), digits
-  )
-  findings <- paste0(
-    shorten(rows$condition, 20), " averaged ", size,
-    if (ratios) " times " else ifelse(rows$estimate > 0, " above ", " below "),
-    shorten(x$reference, 20)
+  findings <- paste(
+    shorten(rows$condition, 20), "averaged",
+    words_of(x)$compare(rows$estimate, digits), shorten(x$reference, 20)
   )
   zeros <- which(is.na(rows$std.error))
   findings[zeros] <- paste(
@@ -117,7 +112,7 @@ state_steady <- function(x) {
   zeros <- names(which(tapply(y == 0, point_labels(x$design), all)))
   paste0(
     state_stilled(x, "condition"),
-    if (x$model$family == "count" && length(zeros) > 0) {
+    if (is_ratio(x) && length(zeros) > 0) {
       paste0(
         " Every value in ", enumerate(quoted(zeros)), " is zero, so a ratio ",
         "with ", if (length(zeros) > 1) "one of them" else "it",
@@ -166,8 +161,7 @@ case_notes.condition_test <- function(first, results) {
   left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
   c(
     paste0(
-      if (first$model$family == "count") "Ratios to " else "Differences from ",
-      quoted(first$reference), ". In brackets: ", percent(first$level),
+      words_of(first)$many, " ", quoted(first$reference), ". In brackets: ", percent(first$level),
       " intervals; * marks a clear one. ", state_allowances(first),
       if (bounded) " A condition that never varies bounds the autocorrelation.",
       if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")

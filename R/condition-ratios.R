@@ -1,74 +1,112 @@
 # Ratios of conditions are found from the differences of their rates, so both
 # scales test the same null in the same way.
 
-# The `rates` are the values over their `weights`, which are the exposure times
-# the effects of any trend and covariates. Conditions of zeros are `empty`. In
-# the `means` each has half an event, which gives it a finite limit and a place
-# in a pool.
-as_rates <- function(design, y) {
-  levels <- c(design$model$reference, design$contrasts$test)
-  index <- match(point_labels(design), levels)
-  empty <- c(rowsum(y, index)) == 0
-  weights <- design$model$exposure %||% rep(1, length(y))
-  # The halves are spread evenly, so that two such conditions do not differ.
-  halves <- ifelse(empty[index], weights / sum(weights[empty[index]]), 0) *
-    sum(empty) * event_size(design, y, index, empty) / 2
-  columns <- shape_columns(design, 1)
-  others <- seq_len(ncol(columns) - design$varying)[-1]
-  if (length(others) > 0) {
-    fit <- poisson_fit(columns, y + halves, log(weights))
-    weights <- weights *
-      exp(c(columns[, others, drop = FALSE] %*% fit$coefficients[others]))
+is_ratio <- function(x) {
+  family_of(x)$logs
+}
+
+#' @export
+linearise.condition_design <- function(design, y) {
+  if (!is_ratio(design)) {
+    return(list(response = y))
+  }
+  rates <- as_rates(design, y)
+  annotate <- function(series, spreads) {
+    ratios <- ratio_map(rates, spreads, series)
+    list(
+      ratios = ratios, scale = ratios$scale, offset = ratios$offset,
+      report = function(tests) as_ratios(tests, ratios)
+    )
   }
   list(
-    rates = y / weights, weights = weights, empty = empty, index = index,
-    means = c(rowsum(y + halves, index) / rowsum(weights, index))
+    response = y / rates$weights, weights = rates$weights,
+    known = rates$weights, fault = rates$fault, annotate = annotate
+  )
+}
+
+# The rates of each column of `y` are its values over their `weights`, which are
+# the exposure times the effects of any trend and covariates. Conditions of zeros
+# are `empty`. In the `means` each has half an event, which gives it a finite
+# limit and a place in a pool.
+as_rates <- function(design, y) {
+  levels <- c(design$model$reference, design$contrasts$term)
+  index <- match(point_labels(design), levels)
+  empty <- unname(rowsum(y, index) == 0)
+  weights <- design$model$exposure %||% rep(1, nrow(y))
+  # The halves are spread evenly, so that two such conditions do not differ.
+  halves <- empty[index, , drop = FALSE] * weights
+  halves <- t(t(halves) / pmax(colSums(halves), 1e-300) * colSums(empty) *
+    event_size(design, y, index, empty) / 2)
+  columns <- shape_columns(design, 1)
+  others <- seq_len(ncol(columns) - design$varying)[-1]
+  fits <- if (length(others) > 0) poisson_fits(columns, y + halves, weights)
+  if (!is.null(fits)) {
+    weights <- weights * exp(
+      columns[, others, drop = FALSE] %*% fits$coefficients[others, , drop = FALSE]
+    )
+  }
+  list(
+    weights = weights, empty = empty, index = index, fault = fits$fault,
+    means = unname(rowsum(y + halves, index)) / c(rowsum(weights, index))
   )
 }
 
 # How much one event adds: the variance over the mean, from successive changes
 # so that an onset does not count. It is at least the resolution.
 event_size <- function(design, y, index, empty) {
-  seen <- !empty[index]
-  changes <- diff(y[seen])[diff(index[seen]) == 0]
-  size <- mean(changes * (changes / mean(y[seen]))) / 2
-  max(size, resolution_of(design, y), na.rm = TRUE)
-}
-
-# The line that turns a difference into the log of a ratio. It passes through
-# the observed pair, and its `scale` is the ratio of their standard errors.
-# `relative` is each mean's variance over its square, as if points were
-# independent; none is above Poisson's for half an event.
-ratio_map <- function(design, ratios, residuals, blur) {
-  unit <- max(ratios$means)
-  count <- tabulate(ratios$index)
-  total <- function(x) c(rowsum((x / unit)^2, ratios$index))
-  squares <- total(residuals) + total(blur) * (count - 1) / count
-  own <- ifelse(count > 1, squares / (count - 1), sum(squares) / sum(count - 1))
-  variance <- own / count
-  relative <- pmin(variance / (ratios$means / unit)^2, 2)
-  relative[ratios$empty] <- 2
-  scale <- sqrt((relative[-1] + relative[1]) / (variance[-1] + variance[1])) /
-    unit
-  seen <- ratios$means * !ratios$empty
-  logs <- log(ratios$means[-1] / ratios$means[1])
-  list(
-    scale = scale, relative = relative, logs = logs,
-    offset = logs - scale * (seen[-1] - seen[1])
-  )
-}
-
-# A result's tests, from those of the differences times their `scale`.
-as_ratios <- function(tests, ratios) {
-  if (is.null(ratios)) {
-    return(tests)
+  sizes <- score_scales(design, y)$resolution
+  for (k in which(colSums(empty) > 0)) {
+    seen <- !empty[index, k]
+    changes <- diff(y[seen, k])[diff(index[seen]) == 0]
+    size <- mean(changes * (changes / mean(y[seen, k]))) / 2
+    sizes[k] <- max(size, sizes[k], na.rm = TRUE)
   }
+  sizes
+}
+
+# For each condition of some `series`, the line that turns its difference into
+# the log of a ratio. It passes through the observed pair, and its `scale` is the
+# ratio of their standard errors. The relative variances are those of the means
+# over their squares, as if points were independent; none is above Poisson's for
+# half an event.
+ratio_map <- function(rates, spreads, series) {
+  means <- rates$means[, series, drop = FALSE]
+  empty <- rates$empty[, series, drop = FALSE]
+  count <- tabulate(rates$index)
+  unit <- max(means)
+  total <- \(x) unname(rowsum((x[, series, drop = FALSE] / unit)^2, rates$index))
+  squares <- total(spreads$residuals) + total(spreads$blur) * (count - 1) / count
+  variance <- squares / (count - 1) / count
+  variance[count == 1, ] <- (colSums(squares) / sum(count - 1))[
+    col(variance)[count == 1, ]
+  ]
+  relative <- replace(pmin(variance / (means / unit)^2, 2), empty, 2)
+  own <- function(x) c(x[-1, ])
+  base <- function(x) rep(x[1, ], each = nrow(x) - 1)
+  scale <- sqrt(
+    (own(relative) + base(relative)) / (own(variance) + base(variance))
+  ) / unit
+  seen <- means * !empty
+  logs <- log(own(means) / base(means))
+  c(rates[c("index", "weights")], list(
+    means = c(means), empty = c(empty), scale = scale, logs = logs,
+    offset = logs - scale * (own(seen) - base(seen)),
+    relative = own(relative), base_relative = base(relative),
+    falls = own(empty), rises = base(empty)
+  ))
+}
+
+# The tests of the ratios, from those of the differences.
+as_ratios <- function(tests, ratios) {
+  sizes <- setdiff(names(tests), "p.value")
+  tests[sizes] <- lapply(tests[sizes], `*`, ratios$scale)
   limits <- c("conf.low", "conf.high")
   tests[limits] <- lapply(tests[limits], as_log_ratio, ratios)
   on_line <- tests$estimate + ratios$offset
   inside <- tests$conf.low < on_line & on_line < tests$conf.high
-  tests$estimate <- ifelse(inside, on_line, as_log_ratio(tests$estimate, ratios))
-  one_sided(tests, ratios$empty)
+  bent <- as_log_ratio(tests$estimate, ratios)
+  tests$estimate <- ifelse(inside, on_line, bent)
+  one_sided(tests, ratios$falls, ratios$rises)
 }
 
 # The line takes no difference to its `offset`, which near a floor is far from a
@@ -79,8 +117,8 @@ as_log_ratio <- function(scaled, ratios) {
   observed <- logs - ratios$offset
   back <- 1 - scaled / observed
   # The relative variances of the lower and the higher mean.
-  low <- ifelse(logs > 0, ratios$relative[1], ratios$relative[-1])
-  high <- ifelse(logs > 0, ratios$relative[-1], ratios$relative[1])
+  low <- ifelse(logs > 0, ratios$base_relative, ratios$relative)
+  high <- ifelse(logs > 0, ratios$relative, ratios$base_relative)
   share <- exp(-abs(logs))
   t <- pmin(pmax(back, 0), 1) * (1 - share) / sqrt(high + share^2 * low)
   fieller <- (1 - t^2 * high) / (1 + t * sqrt(low + high - t^2 * low * high))
@@ -91,13 +129,23 @@ as_log_ratio <- function(scaled, ratios) {
 }
 
 # A ratio with zeros on one side is 0 or infinite, and with both is unknown.
-one_sided <- function(tests, empty) {
-  falls <- which(empty[-1])
-  rises <- seq_along(tests$estimate)[empty[1]]
+one_sided <- function(tests, falls, rises) {
   tests$conf.low[falls] <- tests$estimate[falls] <- -Inf
   tests$conf.high[rises] <- tests$estimate[rises] <- Inf
-  tests$std.error[c(falls, rises)] <- NA
-  tests$estimate[intersect(falls, rises)] <- NA
-  tests$p.value[intersect(falls, rises)] <- 1
+  tests$std.error[falls | rises] <- NA
+  tests$estimate[falls & rises] <- NA
+  tests$p.value[falls & rises] <- 1
   tests
+}
+
+# A result's fitted rates, scaled to its ratios and to the total of its values.
+fitted_ratios <- function(x, ratios) {
+  logs <- ifelse(is.finite(x$tests$estimate), x$tests$estimate, NA)
+  means <- ratios$means[1] * exp(c(0, logs))
+  means <- ifelse(is.na(means), ratios$means, means)
+  index <- ratios$index
+  fitted <- pmax(x$fitted, 1e-3 * means[index])
+  fitted <- fitted / stats::ave(fitted, index) *
+    (means * !ratios$empty)[index] * c(ratios$weights)
+  fitted * (sum(observed_values(x)) / max(sum(fitted), 1e-300))
 }

@@ -138,13 +138,13 @@ size_table.condition_test <- function(x, sign) {
   labels <- point_labels(x$design)
   a <- y[labels == x$reference]
   positive <- all(y >= 0)
-  differences <- limits_on(x, "gaussian")
-  ratios <- limits_on(x, if (positive) "count")
+  differences <- limits_on(x, "difference")
+  ratios <- limits_on(x, if (positive) "ratio")
   logs <- if (positive) log(mean_ratios(x))
   event <- min(1, (y * exposure)[y > 0]) / mean(exposure)
   spread <- spread_limits(a, x$design$times[labels == x$reference], x)
   rows <- lapply(seq_along(x$tests$estimate), function(k) {
-    condition <- x$design$contrasts$test[k]
+    condition <- x$design$contrasts$term[k]
     b <- y[labels == condition]
     overlap <- overlap_indices(sign * a, sign * b)
     smd <- standardise(c(mean(b) - mean(a), differences[k, ]), spread)
@@ -166,7 +166,7 @@ mean_ratios <- function(x) {
     cbind(observed_values(x), x$model$exposure %||% 1), point_labels(x$design)
   )
   rates <- totals[, 1] / totals[, 2]
-  own <- rates[match(c(x$reference, x$design$contrasts$test), names(rates))]
+  own <- rates[match(c(x$reference, x$design$contrasts$term), names(rates))]
   ratios <- own[-1] / own[[1]]
   replace(ratios, is.nan(ratios), NA)
 }
@@ -178,17 +178,18 @@ log_mean <- function(y, event) {
   log(mean) + max(stats::var(y / mean), (event / mean)^2 / n^3) / (2 * n)
 }
 
-# The limits of each condition's effect in a `family`, where it is that of the
+# The limits of each condition's effect on a `scale`, where it is that of the
 # plain means.
-limits_on <- function(x, family) {
-  if (is.null(family) || count_terms(x$design) > x$design$varying + 1) {
-    return(matrix(NA_real_, x$design$varying, 2))
+limits_on <- function(x, scale) {
+  design <- full_design(x)
+  if (is.null(scale) || count_terms(design) > design$varying + 1) {
+    return(matrix(NA_real_, design$varying, 2))
   }
   tests <- x$tests
-  if (family != x$model$family) {
-    x$x[observed_cells(x)] <- observed_values(x) / (x$model$exposure %||% 1)
-    x$design$model$family <- family
-    tests <- retest(x)
+  if (scale != family_of(x)$scale) {
+    design$model$family <- scale_family(scale)
+    rates <- observed_values(x) / (x$model$exposure %||% 1)
+    tests <- test_shown(new_problem(design, rates), design, x$level)$tests
   }
   cbind(tests$conf.low, tests$conf.high)
 }

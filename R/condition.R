@@ -1,8 +1,3 @@
-condition_rules <- list(
-  points = 4, length = limits$resampled_length, pairs = "none",
-  phase = "condition", steady = TRUE
-)
-
 #' Compare the conditions of an experiment
 #'
 #' How much higher or lower were the values under each condition than under the
@@ -93,43 +88,22 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   begin(...)
   level <- check_level(level)
   model <- check_condition_model(scale, onset, trend, max_rho)
-  transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
-  table <- as_table(if (is_scdf(x)) x else data)
-  condition <- if (!missing(condition)) {
-    find_column(quote(condition), table, environment())
-  }
-  warn_two_samples(x, condition)
-  panel <- read_panel(
-    read_argument(), condition_rules, time, data, step, condition
-  )
-  check_given(is.null(panel$phase), "condition")
-  model$reference <- find_reference(reference, panel)
-  model$levels <- panel$phase[["levels"]]
-  covariates <- read_covariates(covariates, table, panel$time, panel$dated)
-  exposure <- if (!missing(exposure)) {
-    find_column(quote(exposure), table, environment())
-  }
-  exposure <- read_exposure(
-    exposure, covariates$offset, model$family == "count", panel$time,
-    panel$dated, "`scale = \"ratio\"`"
-  )
-  panel <- leave_gaps(panel, covariates, exposure)
-  analyse <- function(series) {
-    check_its_length(series)
-    sessions <- read_sessions(series, panel, transition)
-    series <- keep_points(series, sessions$kept)
-    model$covariates <- covariate_columns(covariates, series$rows)
-    model$exposure <- exposure[series$rows]
-    compare_conditions(series, sessions, panel, model, level)
-  }
-  with_data(analyse_panel(panel, analyse, "Conditions of"), panel)
+  input <- read_regression(model = model, list(
+    phase = "condition", needs = "`scale = \"ratio\"`", inspect = warn_two_samples
+  ))
+  model$reference <- find_reference(reference, input$panel)
+  model$levels <- input$panel$phase[["levels"]]
+  analyse_regression(input, model, "Conditions of", function(x, series) {
+    x$reference <- model$reference
+    design <- condition_design(x$sessions, x$model)
+    new_fit(x, "condition_test", design, level, condition_doubts)
+  })
 }
 
 check_condition_model <- function(scale, onset, trend, max_rho) {
-  scale <- check_choice(scale, c("difference", "ratio"), "scale")
   list(
-    errors = "robust", max_rho = check_number(max_rho, "max_rho", 0, 1),
-    family = if (scale == "ratio") "count" else "gaussian",
+    errors = "robust", family = scale_family(scale),
+    max_rho = check_number(max_rho, "max_rho", 0, 1),
     onset = check_choice(onset, c("any", "abrupt"), "onset"),
     trend = check_flag(trend, "trend")
   )
@@ -169,62 +143,26 @@ find_reference <- function(reference, panel) {
   first[1]
 }
 
-compare_conditions <- function(series, sessions, panel, model, level) {
-  if (model$family == "count") {
-    check_counts(series, model$exposure, "`scale = \"ratio\"`")
+#' @export
+keep_fit.condition_test <- function(x, fit, problem) {
+  x$tests <- fit$tests
+  # Errors that wander leave the overall level open, so the fit takes the data's.
+  fitted <- c(x$design$columns %*% fit$coefficients)
+  x$fitted <- fitted + mean(problem$response - fitted)
+  if (!is.null(problem[["ratios"]])) {
+    x$fitted <- fitted_ratios(x, problem$ratios)
   }
-  x <- list(
-    x = series$values, time = panel$time[series$rows], step = panel$step,
-    clock = clock_of(panel, series$rows), rows = series$rows, n = series$n,
-    name = series$name, reference = model$reference, model = model,
-    sessions = sessions, design = condition_design(sessions, model)
-  )
-  x$design$model$resolution <- borrowed_resolution(observed_values(x), panel)
-  x <- fit_conditions(x, level)
-  x$doubts <- condition_doubts(x)
-  new_result(x, "condition_test")
-}
-
-# Adds all that depends on the `level` to a result, or replaces it.
-fit_conditions <- function(x, level) {
-  design <- x$design
-  problem <- problem_of(x)
-  fit <- test_contrasts(problem, design$contrasts$vectors, level)
-  x$level <- level
-  x$tests <- as_ratios(fit$tests, problem$ratios)
-  x$fitted <- fitted_conditions(x, fit, problem$ratios)
+  shapes <- names(x$design$shapes)
   kinds <- c("abrupt", "gradual", "late")
-  x$onset <- vapply(
-    kinds, \(kind) sum(fit$shapes[names(design$shapes) == kind]), 0
-  )
+  x$onset <- vapply(kinds, \(kind) sum(fit$shapes[shapes == kind]), 0)
   x$shape <- which.max(fit$shapes)
   x$rho <- sin(fit$angle)
-  x$max_rho <- problem$max_rho
-  x$bounds <- clearing_bounds(x, design$contrasts$vectors, x$tests$p.value)
   x
-}
-
-# Errors that wander leave the overall level open, so the fit takes the data's.
-fitted_conditions <- function(x, fit, ratios) {
-  y <- ratios$rates %||% observed_values(x)
-  fitted <- c(x$design$columns %*% fit$coefficients)
-  fitted <- fitted + mean(y - fitted)
-  if (is.null(ratios)) {
-    return(fitted)
-  }
-  logs <- ifelse(is.finite(x$tests$estimate), x$tests$estimate, NA)
-  means <- ratios$means[1] * exp(c(0, logs))
-  means <- ifelse(is.na(means), ratios$means, means)
-  index <- ratios$index
-  fitted <- pmax(fitted, 1e-3 * means[index])
-  fitted <- fitted / stats::ave(fitted, index) *
-    (means * !ratios$empty)[index] * ratios$weights
-  fitted * (sum(observed_values(x)) / max(sum(fitted), 1e-300))
 }
 
 # A first phase that was already heading the way of a clear effect, by a rough
 # test at about 2%.
-condition_doubts <- function(x) {
+condition_doubts <- function(x, problem) {
   first <- which(x$design$phase == 1)
   clear <- x$tests$p.value <= 1 - x$level
   if (x$model$trend || length(first) < 5 || length(x$design$sizes) > 2 ||

@@ -2,32 +2,31 @@
 
 # The `panel` without any control cases, and a function that gives the control
 # `at` a series' points: its `name`, its `values` with NA where it has none, and
-# for `counts` their `exposure`. `found` is from control_cases().
-read_control <- function(control, found, name, panel, exposure, counts) {
+# for counts their `exposure`. `found` is from control_cases().
+read_control <- function(control, found, name, panel, exposure, family) {
   if (is.null(control)) {
-    suggest_controls(panel)
     return(list(panel = panel, at = function(series) NULL))
   }
   if (!is.null(found)) {
-    return(read_control_cases(found, panel, exposure, counts))
+    return(read_control_cases(found, panel, exposure, family))
   }
   control <- align_column(control, panel$time, panel$dated, "`control`")
   values <- as_values(as_column(control, "`control`"), "`control`")
   list(panel = panel, at = function(series) {
     own <- values[series$rows]
-    odd <- which(is.infinite(own) | is.nan(own) | (counts & own < 0))
+    odd <- which(is.infinite(own) | is.nan(own) | own < family$least)
     if (length(odd) > 0) {
       stop_shortlag(
         "control", "`control` is ", own[odd[1]], " at position ",
         series$rows[odd[1]], ", but must be finite",
-        if (counts) " and not negative", ", or NA for a gap."
+        if (family$least == 0) " and not negative", ", or NA for a gap."
       )
     }
     list(name = name, values = own)
   })
 }
 
-read_control_cases <- function(found, panel, exposure, counts) {
+read_control_cases <- function(found, panel, exposure, family) {
   controls <- which(found$controls)
   treated <- which(!found$controls)
   if (length(treated) == 0) {
@@ -46,7 +45,7 @@ read_control_cases <- function(found, panel, exposure, counts) {
     phases <- lapply(compared, phases_of_case, panel)
     series <- lapply(cases, until_treated, phases, panel)
     c(
-      join_controls(series, panel$time, exposure, counts),
+      join_controls(series, panel$time, exposure, family),
       list(name = labels[cases])
     )
   })
@@ -65,11 +64,11 @@ read_control_cases <- function(found, panel, exposure, counts) {
 
 # One control from several `series`: their mean, or for counts their total. Each
 # has a level of its own, so that a gap in one does not move the whole.
-join_controls <- function(series, time, exposure, counts) {
+join_controls <- function(series, time, exposure, family) {
   rows <- lapply(series, `[[`, "rows")
-  for (one in series[counts]) {
+  for (one in series) {
     one$label <- "a case in `control`"
-    check_counts(one, exposure[one$rows])
+    family$check(one, exposure[one$rows], "`family = \"count\"`")
   }
   case <- rep(seq_along(rows), lengths(rows))
   rows <- unlist(rows)
@@ -77,29 +76,17 @@ join_controls <- function(series, time, exposure, counts) {
   slot <- match(time, unique(time))
   check_overlap(case, slot)
   y <- unlist(lapply(series, \(one) one$values[!is.na(one$values)]))
-  size <- if (counts) exposure[rows] %||% (1 + 0 * y) else 1 + 0 * y
-  total <- function(x, by) c(rowsum(x, by))
-  level <- rep(1 * counts, max(case))
-  # Alternating fits of the times and of the cases.
-  for (round in seq_len(1e4)) {
-    before <- level
-    if (counts) {
-      out_of <- total(size * level[case], slot)
-      common <- total(y, slot) / pmax(out_of, 1e-300)
-      level <- total(y, case) / pmax(total(size * common[slot], case), 1e-300)
-    } else {
-      common <- total(y - level[case], slot) / total(size, slot)
-      level <- total(y - common[slot], case) / total(size, case)
-    }
-    if (max(abs(level - before)) <= 1e-10 * max(abs(level))) break
+  c(list(time = unique(time)), family$join(y, exposure[rows], case, slot))
+}
+
+# Points whose time the `control` lacks are no longer kept.
+with_control <- function(sessions, control) {
+  if (is.null(control)) {
+    return(sessions)
   }
-  if (!counts) {
-    return(list(time = unique(time), values = common + mean(level)))
-  }
-  list(
-    time = unique(time), values = replace(total(y, slot), out_of == 0, NA),
-    exposure = out_of
-  )
+  sessions$kept <- sessions$kept & !is.na(control$values)
+  check_phases_left(sessions, "control", "`control` has no value anywhere in")
+  c(sessions, list(control = control))
 }
 
 # Cases that never meet in a time have levels that cannot be compared.

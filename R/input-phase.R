@@ -1,9 +1,9 @@
 # A label for every row and, if the changes were given as times, each row's
 # first `change` and any `changes` that all share. A column may have a `natural`
 # first label, `levels` in an order that is perhaps just `alphabetical`, and rows
-# with no label. The `rules` may rename the argument.
+# with no label. The `rules` name the argument.
 read_phase <- function(columns, calendar, cases, present, rules) {
-  cases$argument <- rules[["phase"]] %||% "phase"
+  cases$argument <- rules$phase
   label <- backticked(cases$argument)
   phase <- columns$phase
   if (is.data.frame(phase) || is.matrix(phase)) {

@@ -4,28 +4,43 @@
 # counts from each phase's first value, or if `dated` from when the phase began.
 read_sessions <- function(series, panel, transition, dated = FALSE) {
   times <- which(!is.na(series$values)) - 1
-  labels <- valid_text(panel$phase$labels[series$rows])
-  own <- which(!is.na(labels))
-  first <- starts_run(labels[own])
-  phase <- cumsum(first)
-  if (!length(transition) %in% c(1, sum(first) - 1)) {
-    wanted <- paste0(
-      "one number, or one for each switch (", sum(first) - 1, ")"
-    )
-    stop_argument("transition", wanted, transition)
+  labels <- valid_text(panel$phase$labels[series$rows] %||% character(series$n))
+  began <- function(point, change) {
+    after_gap <- dated && any(transition > 0) && diff(times)[point - 1] > 1
+    if (after_gap) start_in_gap(series, panel, point, change) else times[point]
   }
-  began <- times[own][first]
-  if (dated && any(transition > 0)) {
-    for (k in which(diff(times)[own[first][-1] - 1] > 1)) {
-      began[k + 1] <- start_in_gap(series, panel, own[first][k + 1], k)
-    }
-  }
-  settled <- times[own] - began[phase] >=
-    c(0, rep_len(transition, sum(first)))[phase]
   list(
-    times = times, labels = labels, kept = seq_along(times) %in% own[settled],
+    times = times, labels = labels,
+    kept = after_transition(times, labels, transition, began),
     time = panel$time[series$rows], values = series$values[times + 1]
   )
+}
+
+# Whether each point has a label and lies past its phase's `transition`.
+# `began(point, change)` is the time of a change, given its first point.
+after_transition <- function(times, labels, transition,
+                             began = function(point, change) times[point]) {
+  own <- which(!is.na(labels))
+  first <- starts_run(labels[own])
+  changes <- own[first][-1]
+  if (!length(transition) %in% c(1, length(changes))) {
+    wanted <- paste0("one number, or one for each switch (", length(changes), ")")
+    stop_argument("transition", wanted, transition)
+  }
+  ends <- vapply(seq_along(changes), \(k) began(changes[k], k), 0) +
+    rep_len(transition, length(changes))
+  seq_along(times) %in% own[times[own] >= c(-Inf, ends)[cumsum(first)]]
+}
+
+# Refuses, for this `cause`, sessions in which a phase has no point kept.
+check_phases_left <- function(sessions, kind, cause) {
+  own <- which(!is.na(sessions$labels))
+  first <- starts_run(sessions$labels[own])
+  phases <- number_repeats(sessions$labels[own][first])
+  lost <- setdiff(seq_along(phases), cumsum(first)[sessions$kept[own]])
+  if (length(lost) > 0) {
+    stop_shortlag(kind, cause, " phase ", quoted(phases[lost[1]]), ".")
+  }
 }
 
 # The step at which a `change` came, if its first `point` follows a gap.

@@ -7,9 +7,9 @@
 # values: "enough" of them, a "lag" of one to mean something, or "none". If
 # they allow `steady` cases, only one case need vary.
 read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
-                       phase = NULL) {
+                       phase = NULL, frame = parent.frame()) {
   step <- check_step(step)
-  time <- if (!is.null(time)) read_argument(quote(time), parent.frame())$value
+  time <- if (!is.null(time)) read_argument(quote(time), frame)$value
   lay_panel(collect_columns(series, rules, time, data, phase), rules, step)
 }
 

@@ -5,13 +5,13 @@ check_its_model <- function(trend, errors, max_rho, season, family) {
   if (!isTRUE(trend) && !isFALSE(trend) && !identical(trend, "after")) {
     stop_argument("trend", "TRUE, FALSE or \"after\"", trend)
   }
-  family <- check_choice(family, c("gaussian", "count"), "family")
+  family <- check_choice(family, names(families()), "family")
   errors <- check_choice(errors, c("ar1", "robust"), "errors")
   if (!is.null(season) && !isTRUE(season) && !isFALSE(season)) {
     season <- check_number(season, "season", 2, limits$resampled_length)
   }
   list(
-    errors = if (family == "count") "robust" else errors,
+    errors = family_named(family)$errors %||% errors,
     max_rho = check_number(max_rho, "max_rho", 0, 1), family = family,
     season = if (!isFALSE(season)) season, trend = as.vector(trend)
   )
@@ -30,9 +30,9 @@ its_design <- function(times, sizes, labels, model) {
     model$covariates
   )
   middles <- diff(c(0, cumsum(times)[cumsum(sizes)])) / sizes
-  contrasts <- its_contrasts(lines, middles, labels, ncol(columns))
+  contrasts <- its_contrasts(lines, middles, labels, ncol(columns), model$trend)
   design <- new_design(
-    times, sizes, labels, columns, lines, contrasts, model, count - lone
+    times, columns, contrasts, model, sizes, labels, lines, count - lone
   )
   if (design$modelled > 1) {
     check_spare_points(design, length(times) - lone - length(lines$phase))
@@ -77,7 +77,7 @@ effect_vectors <- function(lines, change, times, columns) {
 
 # The changes in level and slope, and the mean effect over each later phase. If
 # two labels alternate, that of the second over all the changes is change 0.
-its_contrasts <- function(lines, middles, labels, columns) {
+its_contrasts <- function(lines, middles, labels, columns, trend) {
   tested <- which(lines$phase > 1)
   changes <- seq_len(max(lines$phase) - 1)
   averages <- effect_vectors(lines, changes, middles[changes + 1], columns)
@@ -85,25 +85,38 @@ its_contrasts <- function(lines, middles, labels, columns) {
     averages <- cbind(averages, averages %*% (-(-1)^changes / length(changes)))
     changes <- c(changes, 0L)
   }
-  list(
-    test = c(c("level", "slope")[1 + lines$slope[tested]], rep(
-      "average", length(changes)
-    )),
-    change = c(lines$phase[tested] - 1L, changes),
-    vectors = cbind(diag(columns)[, tested, drop = FALSE], averages)
+  kinds <- c("level", "slope")[1 + lines$slope[tested]]
+  name_changes(
+    cbind(diag(columns)[, tested, drop = FALSE], averages),
+    c(kinds, rep("average", length(changes))),
+    c(lines$phase[tested] - 1L, changes), number_repeats(labels), trend
   )
 }
 
-change_contrasts <- function(design) {
-  pick_contrasts(design$contrasts, design$contrasts$test != "average")
+# Each contrast is a `test` of a `change`. An average is not shown if it is just
+# the change in level.
+name_changes <- function(vectors, test, change, phases, trend) {
+  main <- test != "average"
+  new_contrasts(
+    vectors, term_names(phases, test, change), main,
+    main | change == 0 | !isFALSE(trend), test = test, change = change
+  )
 }
 
-# Those and then the averages, but for any that are just a change in level.
-shown_contrasts <- function(design) {
-  contrasts <- design$contrasts
-  repeated <- contrasts$test == "average" & contrasts$change > 0 &
-    isFALSE(design$model$trend)
-  pick_contrasts(contrasts, !repeated)
+term_names <- function(phases, test, change) {
+  if (length(phases) == 2) {
+    return(test)
+  }
+  changes <- c("overall", change_names(phases))[change + 1]
+  make.unique(sprintf("%s: %s", test, changes))
+}
+
+change_names <- function(phases) {
+  paste(phases[-length(phases)], "to", phases[-1])
+}
+
+change_contrasts <- function(design) {
+  pick_contrasts(design$contrasts, design$contrasts$main)
 }
 
 check_phase_sizes <- function(sizes, labels, trend) {

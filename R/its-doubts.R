@@ -58,7 +58,7 @@ find_doubts <- function(x, problem, period) {
     fit = misses_phase(residuals, y / size, phase),
     covariate = !is.null(model$covariates) && covariate_changes(x),
     control = has_wild_control(x, residuals, problem$points),
-    scale = model$family != "count" && differs_in_scale(x),
+    scale = !family_of(x)$logs && differs_in_scale(x),
     max_rho = model$max_rho < 1 && !is_stilled(x) &&
       exceeds_bound(x, y, regression)
   )

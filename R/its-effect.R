@@ -56,8 +56,6 @@ its_effect <- function(fit, at = NULL, level = fit$level, ...,
   tabulate_cases(check_format(fit), \(x) effect_table(x, at, level, scale))
 }
 
-effect_columns <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
-
 effect_table <- function(x, at, level, scale) {
   if (x$modelled == 1) {
     stop_shortlag(
@@ -81,7 +79,7 @@ effect_table <- function(x, at, level, scale) {
   change <- c("overall", change_names(x$phases))[found$change + 1]
   tests <- test_contrasts(problem_of(x), found$vectors, level)$tests
   if (scale == "relative") {
-    tests <- if (x$model$family == "count") {
+    tests <- if (family_of(x)$logs) {
       ratios_as_shares(tests)
     } else if (isTRUE(x[["logs"]] > 0)) {
       ratios_as_shares(tests, x$logs)

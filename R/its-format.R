@@ -3,9 +3,17 @@
 # test.
 #' @export
 migrate.its_test <- function(x, from) {
-  if (from > 2) {
-    return(x)
+  if (from < 3) {
+    x <- with_design(x)
   }
+  old <- x$design$contrasts
+  x <- migrate_design(
+    x, name_changes(old$vectors, old$test, old$change, x$phases, x$trend)
+  )
+  if (from == 1) from_first_format(x) else x
+}
+
+with_design <- function(x) {
   labels <- sub("#[0-9]+$", "", x$phases)
   model <- x[["model"]] %||% list(
     errors = "ar1", max_rho = 1, family = "gaussian",
@@ -15,9 +23,10 @@ migrate.its_test <- function(x, from) {
   once <- !model$labels %in% model$labels[duplicated(model$labels)]
   labels[once] <- x$phases[once]
   x$design <- its_design(observed_cells(x) - 1, x$sizes, labels, x$model)
-  if (from > 1) {
-    return(x)
-  }
+  x
+}
+
+from_first_format <- function(x) {
   fields <- function(rows, names) {
     rows <- matrix(rows, length(names))
     stats::setNames(lapply(seq_along(names), function(i) rows[i, ]), names)

@@ -37,42 +37,18 @@
 #' confint(nile, level = 0.9)
 #' tail(predict(nile), 3)
 #' @name its-methods
-#' @export
-coef.its_test <- function(object, ..., exponentiate = FALSE) {
-  begin_method(..., .routine = "complete")
-  changes <- change_table(check_format(object))
-  stats::setNames(exponentiated(changes$estimate, exponentiate), changes$term)
-}
+#' @aliases coef.its_test confint.its_test
+#' @usage
+#' \method{coef}{its_test}(object, ..., exponentiate = FALSE)
+#'
+#' \method{confint}{its_test}(
+#'   object, parm, level = object$level, ..., exponentiate = FALSE
+#' )
+NULL
 
 # The changes in level and slope, as columns.
 change_table <- function(x) {
-  contrasts <- change_contrasts(x$design)
-  c(
-    contrasts[c("test", "change")], x$fit$tests,
-    list(term = term_names(x, contrasts$test, contrasts$change))
-  )
-}
-
-term_names <- function(x, test, change) {
-  if (length(x$sizes) == 2) {
-    return(test)
-  }
-  changes <- c("overall", change_names(x$phases))[change + 1]
-  make.unique(sprintf("%s: %s", test, changes))
-}
-
-#' @rdname its-methods
-#' @export
-confint.its_test <- function(object, parm, level = object$level, ...,
-                             exponentiate = FALSE) {
-  object <- check_format(object)
-  begin(...)
-  level <- check_level(level)
-  changes <- change_table(at_level(object, level))
-  limits_matrix(
-    changes$conf.low, changes$conf.high, changes$term, level,
-    if (!missing(parm)) parm, exponentiate
-  )
+  c(change_contrasts(x$design)[c("test", "change")], main_tests(x))
 }
 
 #' @export
@@ -97,7 +73,7 @@ result_table.its_test <- function(x) {
     "one point after the change: Mood's test alone applies", table$note[alone],
     sep = "; "
   ), whitespace = "[; ]")
-  table$term <- term_names(x, table$test, table$change)
+  table$term <- term_names(x$phases, table$test, table$change)
   table$change <- change_names(x$phases)[table$change]
   lapply(table, `[`, alone | !(lone & is_classical))
 }
@@ -140,34 +116,12 @@ linear_fit <- function(x, phase = x$design$phase, seasonal = TRUE) {
 
 # The same on the data's scale.
 fitted_points <- function(x, phase = x$design$phase) {
-  fit <- linear_fit(x, phase)
-  control <- kept_control(x)
-  if (x$model$family == "count") {
-    exp(fit) * (x$model$exposure %||% 1) * rate_of(control)
-  } else {
-    fit + (control$values %||% 0)
-  }
-}
-
-rate_of <- function(counts) {
-  (counts$values %||% 1) / (counts$exposure %||% 1)
+  expected_values(x, linear_fit(x, phase))
 }
 
 #' @export
 result_fitted.its_test <- function(x, type = "response") {
   on_scale(x, fitted_points(x), type)
-}
-
-#' @export
-scale_residuals.its_test <- function(x, residuals, type) {
-  regression_residuals(x, residuals, type)
-}
-
-#' @export
-retest.its_test <- function(x) {
-  contrasts <- shown_contrasts(x$design)
-  tests <- test_contrasts(problem_of(x), contrasts$vectors, x$level)$tests
-  c(tests, list(term = term_names(x, contrasts$test, contrasts$change)))
 }
 
 #' @export
@@ -183,17 +137,14 @@ predict.its_test <- function(object, ..., type = c("response", "link")) {
   x <- check_format(object)
   type <- check_choice(type, fitted_types, "type")
   phase <- x$design$phase
-  new_table(list(
-    time = x$time, phase = x$phases[phase], observed = observed_values(x),
-    fitted = result_fitted(x, type),
-    projected = on_scale(x, fitted_points(x, pmax(phase - 1, 1)), type)
+  projected <- on_scale(x, fitted_points(x, pmax(phase - 1, 1)), type)
+  new_table(c(
+    fitted_table(x, type, list(phase = x$phases[phase])),
+    list(projected = projected)
   ))
 }
 
 #' @export
 pool_member.its_test <- function(x) {
-  list(
-    design = x$design, values = cbind(compared_values(x)), time = x$time,
-    model = x$model[c("errors", "max_rho", "family", "trend")]
-  )
+  regression_member(x, "changes")
 }

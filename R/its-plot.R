@@ -60,19 +60,14 @@ name_rates <- function(x, unit) {
 # control. `shown` takes the model's scale there.
 its_view <- function(x, unit = rate_unit(x)) {
   points <- all_points(x)
-  counts <- x$model$family == "count"
-  control <- points$control
+  family <- family_of(x)
   name <- name_rates(x, unit)
-  if (!is.null(control)) {
+  if (!is.null(points$control)) {
     unit <- 1
-    name <- paste(if (counts) "Ratio to" else "Difference from", "control")
+    name <- paste(capitalised(family$words$versus), "control")
   }
-  points$values <- if (counts) {
-    unit * rate_of(points) / rate_of(control)
-  } else {
-    points$values - (control$values %||% 0)
-  }
-  shown <- if (counts) \(fit) unit * exp(fit) else identity
+  points$values <- unit * family$observed(points, points$control)
+  shown <- function(fit) unit * family$inverse(fit)
   c(points, list(
     name = name, shown = shown, fit = shown(linear_fit(x)),
     lines = shown(linear_fit(x, seasonal = FALSE))
@@ -163,8 +158,7 @@ plot_with_control <- function(x, settings) {
   unit <- rate_unit(x)
   series <- unit * cbind(rate_of(points), rate_of(points$control))
   before <- colMeans(series[which(points$kept)[x$design$phase == 1], ])
-  rescaled <- x$model$family == "count" &&
-    abs(diff(log(before))) > log(widest_control)
+  rescaled <- family_of(x)$logs && abs(diff(log(before))) > log(widest_control)
   if (rescaled) {
     series[, 2] <- series[, 2] * before[1] / before[2]
   }
@@ -207,7 +201,7 @@ plot_cases.its_test <- function(first, results, settings, type = "series",
   plot_forest(
     column("estimate"), settings,
     lower = column("conf.low"), upper = column("conf.high"),
-    ratios = first$model$family == "count",
+    ratios = family_of(first)$logs,
     xlab = name_axis("First change in level", first)
   )
 }

@@ -28,8 +28,7 @@ print.its_test <- function(x, digits = 3, ...) {
     cat("\n")
     say(state_lone_point(fit, digits))
   }
-  shown <- shown_contrasts(fit$design)
-  print_remarks(fit, paste("the", term_names(fit, shown$test, shown$change)))
+  print_remarks(fit, paste("the", shown_contrasts(fit$design)$term))
   invisible(x)
 }
 
@@ -59,11 +58,9 @@ state_left_out <- function(results, before = NULL) {
 state_control <- function(x) {
   if (!is.null(kept_control(x))) {
     paste0(
-      "The changes are in the ",
-      if (x$model$family == "count") "ratio to" else "difference from",
+      "The changes are in the ", words_of(x)$versus,
       " the control, which is assumed to be untouched by the intervention and ",
-      "to feel all other events ",
-      if (x$model$family == "count") "in the same proportion. " else "as much. "
+      "to feel all other events ", words_of(x)$alike, ". "
     )
   }
 }
@@ -119,7 +116,7 @@ state_assumptions <- function(x, stilled = is_stilled(x)) {
     state_adjustments(model, if (!is.null(model$season)) {
       paste("a season of", signif(model$season, 4), "steps")
     }),
-    "The tests assume ", if (model$family == "count") "counts with ",
+    "The tests assume ", words_of(x)$values,
     "AR(1) errors", if (model$errors == "ar1") {
       paste(" with one spread and no measurement noise, and allow", strength)
     } else {
@@ -162,13 +159,9 @@ state_changes <- function(x, rows, digits) {
   overall <- rows$change == "overall"
   changes <- x$modelled - 1
   size <- function(row) {
-    amount <- if (x$model$family == "count") {
-      paste0(format_value(100 * abs(row$estimate - 1), digits), "%")
-    } else {
-      format_value(abs(row$estimate), digits)
-    }
     list(
-      up = row$estimate > (x$model$family == "count"), amount = amount,
+      up = row$estimate > family_of(x)$inverse(0),
+      amount = words_of(x)$amount(row$estimate, digits),
       p = paste0(" (", state_p(row$p.value), ")")
     )
   }
@@ -247,7 +240,7 @@ case_notes.its_test <- function(first, results) {
   stilled <- any(vapply(results, is_stilled, NA))
   c(
     paste0(
-      if (first$model$family == "count") "Rate ratios. ", "In brackets: ",
+      words_of(first)$heading, "In brackets: ",
       percent(first$level), " intervals; * marks a clear change. ",
       state_assumptions(first, stilled),
       if (stilled) " A phase that never varies bounds the autocorrelation.",

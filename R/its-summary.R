@@ -10,17 +10,16 @@ summary_tables.its_test <- function(x) {
   lines <- x$design$lines
   slopes <- which(lines$slope)
   terms <- seq_len(ncol(x$design$columns))
-  test <- function(x, vectors) {
-    test_contrasts(problem_of(x), 1 * vectors, x$level)$tests[effect_columns]
+  test <- function(vectors, max_rho = 1) {
+    problem <- problem_of(x, min(x$model$max_rho, max_rho))
+    test_contrasts(problem, 1 * vectors, x$level)$tests[effect_columns]
   }
-  steady <- x
-  steady$design$model$max_rho <- min(x$model$max_rho, highest_level_rho)
-  level <- test(steady, cbind(terms == 1))
+  level <- test(cbind(terms == 1), highest_level_rho)
   level$estimate <- x$fit$coefficients[1]
   level$conf.low <- min(level$conf.low, level$estimate)
   level$conf.high <- max(level$conf.high, level$estimate)
   tests <- list(level, if (length(slopes) > 0) {
-    test(x, outer(terms, slopes, "<=") & terms %in% slopes)
+    test(outer(terms, slopes, "<=") & terms %in% slopes)
   })
   list(lines = new_table(c(
     list(
@@ -33,13 +32,12 @@ summary_tables.its_test <- function(x) {
 
 print_lines <- function(x, digits) {
   rows <- as_shown(summary_tables(x)$lines, x)
-  counts <- x$model$family == "count"
+  words <- words_of(x)
   controlled <- !is.null(kept_control(x))
   unit <- if (controlled) 1 else rate_unit(x)
   limits <- c("estimate", "conf.low", "conf.high")
   rows[1, limits] <- unit * rows[1, limits]
-  # A slope's ratio differs from 1 only in its later digits.
-  format <- \(values, digits) change_format(x)(values, digits + counts)
+  format <- \(values, digits) words$format(values, digits + words$slope_digits)
   columns <- list(
     phase = ifelse(starts_run(rows$phase), shorten(rows$phase, 20), ""),
     term = rows$term, estimate = format(rows$estimate, digits),
@@ -63,10 +61,7 @@ print_lines <- function(x, digits) {
       )
     },
     if (nrow(rows) > 1) {
-      paste(
-        ". A slope is the", if (counts) "factor" else "change", "per",
-        name_step(x)
-      )
+      paste(". A slope is the", words$slope, "per", name_step(x))
     }, "."
   )
   cat("\n")

@@ -1,5 +1,3 @@
-its_rules <- list(points = 4, length = limits$resampled_length, pairs = "none")
-
 #' Test an interrupted time series
 #'
 #' Did the intervention change the series, although its errors are correlated?
@@ -193,47 +191,17 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   begin(...)
   level <- check_level(level)
   model <- check_its_model(trend, errors, max_rho, season, family)
-  transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
-  table <- as_table(if (is_scdf(x)) x else data)
-  phase <- if (!missing(phase)) find_column(quote(phase), table, environment())
-  rules <- c(its_rules, steady = model$errors == "robust")
-  panel <- read_panel(read_argument(), rules, time, data, step, phase)
-  check_given(is.null(panel$phase), "phase")
-  covariates <- read_covariates(covariates, table, panel$time, panel$dated)
-  exposure <- if (!missing(exposure)) {
-    find_column(quote(exposure), table, environment())
-  }
-  counts <- model$family == "count"
-  exposure <- read_exposure(
-    exposure, covariates$offset, counts, panel$time, panel$dated
+  input <- read_regression(
+    list(phase = "phase", needs = "`family = \"count\"`", sessions = its_sessions),
+    model
   )
-  written <- substitute(control)
-  control <- if (!missing(control)) {
-    find_column(quote(control), table, environment())
-  }
-  name <- name_column(control, written, table)
-  found <- control_cases(control, name, panel)
-  panel <- leave_gaps(panel, covariates, exposure, found$controls)
-  control <- read_control(control, found, name, panel, exposure, counts)
-  panel <- control$panel
-  analyse <- function(series) {
-    check_its_length(series)
-    if (counts) {
-      check_counts(series, exposure[series$rows])
-    }
-    sessions <- its_sessions(series, panel, transition, control$at(series))
-    sessions$exposure <- exposure[series$rows]
-    series <- keep_points(series, sessions$kept)
-    model$covariates <- covariate_columns(covariates, series$rows)
-    model$exposure <- exposure[series$rows]
-    test_interruption(series, sessions, panel, level, model)
-  }
-  with_data(analyse_panel(panel, analyse, "Interrupted series of"), panel)
+  analyse_regression(input, model, "Interrupted series of", function(x, series) {
+    test_interruption(x, series, input$panel, level)
+  })
 }
 
-# See read_sessions(). Of the points that are not kept, some are in `transition`
-# and the rest lack the `control`.
-its_sessions <- function(series, panel, transition, control) {
+# See read_sessions(). Points that are not kept are in `transition`.
+its_sessions <- function(series, panel, transition) {
   sessions <- read_sessions(series, panel, transition, dated = TRUE)
   own <- which(!is.na(sessions$labels))
   first <- starts_run(sessions$labels[own])
@@ -243,76 +211,48 @@ its_sessions <- function(series, panel, transition, control) {
   if (any(stray)) {
     stop_shortlag("missing", explain_missing("`phase`", series$rows[stray]))
   }
-  phases <- number_repeats(sessions$labels[own][first])
-  check_left <- function(kept, kind, cause) {
-    lost <- setdiff(seq_along(phases), cumsum(first)[kept[own]])
-    if (length(lost) > 0) {
-      stop_shortlag(kind, cause, " phase ", quoted(phases[lost[1]]), ".")
-    }
-  }
-  check_left(sessions$kept, "phase", "`transition` leaves no point in")
-  sessions$transition <- !sessions$kept
-  if (!is.null(control)) {
-    sessions$kept <- sessions$kept & !is.na(control$values)
-    check_left(sessions$kept, "control", "`control` has no value anywhere in")
-    sessions$control <- control
-  }
-  sessions
+  check_phases_left(sessions, "phase", "`transition` leaves no point in")
+  c(sessions, list(transition = !sessions$kept))
 }
 
-test_interruption <- function(series, sessions, panel, level, model) {
-  time <- panel$time[series$rows]
-  labels <- panel$phase$labels[series$rows]
+test_interruption <- function(x, series, panel, level) {
+  labels <- x$sessions$labels[x$sessions$kept]
   first <- which(starts_run(labels))
   if (length(first) == 1) {
-    stop_one_phase(labels[1], time, panel$phase[["change"]][series$rows[1]])
+    stop_one_phase(labels[1], x$time, panel$phase[["change"]][x$rows[1]])
   }
-  labels <- valid_text(labels[first])
-  model$labels <- match(labels, unique(labels))
-  period <- natural_period(series$frequency, panel$clock, time)
-  model$season <- season_period(model$season, period, length(series$values))
-  sizes <- c(first[-1], series$n + 1) - first
-  times <- which(!is.na(series$values)) - 1
-  design <- cached(
-    list(times, sizes, labels, model), its_design(times, sizes, labels, model)
+  labels <- labels[first]
+  x$model$labels <- match(labels, unique(labels))
+  period <- natural_period(series$frequency, panel$clock, x$time)
+  x$model$season <- season_period(x$model$season, period, length(x$x))
+  settings <- list(
+    observed_cells(x) - 1, c(first[-1], x$n + 1) - first, labels, x$model
   )
-  x <- list(
-    x = series$values, sizes = sizes, phases = number_repeats(labels),
-    modelled = design$modelled, trend = model$trend, model = model, time = time,
-    step = panel$step, clock = clock_of(panel, series$rows), rows = series$rows,
-    n = series$n, name = series$name, design = design
-  )
-  x$logs <- panel$logs
-  if (!all(sessions$kept) || !is.null(sessions$control)) {
-    x$sessions <- sessions
-    x$case <- if (!is.null(panel$cases)) as_text(panel$cases$case[series$case])
+  design <- cached(settings, do.call(its_design, settings))
+  x <- c(x, design[c("sizes", "modelled")], list(
+    phases = number_repeats(labels), trend = x$model$trend
+  ))
+  if (all(x$sessions$kept) && is.null(x$sessions$control)) {
+    x$sessions <- NULL
+  } else if (!is.null(panel$cases)) {
+    x$case <- as_text(panel$cases$case[series$case])
   }
-  if (model$family == "count") {
-    x$design$model$control <- kept_control(x)
-  }
-  x$design$model$resolution <- borrowed_resolution(compared_values(x), panel)
-  problem <- problem_of(x)
-  x <- fit_interruption(x, level, problem)
-  if (is.na(x$rho[[1]])) {
-    stop_exact_fit(x, series$label)
-  }
-  x$doubts <- find_doubts(x, problem, period)
-  new_result(x, "its_test")
+  new_fit(x, "its_test", design, level, function(x, problem) {
+    if (is.na(x$rho[[1]])) {
+      stop_exact_fit(x, series$label)
+    }
+    find_doubts(x, problem, period)
+  })
 }
 
-# Adds all that depends on the `level` to a result, or replaces it.
-fit_interruption <- function(x, level, problem = problem_of(x)) {
-  contrasts <- shown_contrasts(x$design)
-  fit <- test_contrasts(problem, contrasts$vectors, level)
-  x$level <- level
-  x$max_rho <- problem$max_rho %||% x$model$max_rho
+#' @export
+keep_fit.its_test <- function(x, fit, problem) {
   x$rho <- pmin(unlist(fit$rho), x$max_rho)
-  averages <- contrasts$test == "average"
+  main <- shown_contrasts(x$design)$main
   x$fit <- list(
-    coefficients = fit$coefficients, tests = lapply(fit$tests, `[`, !averages),
-    averages = lapply(fit$tests, `[`, averages)
+    coefficients = fit$coefficients, tests = lapply(fit$tests, `[`, main),
+    averages = lapply(fit$tests, `[`, !main)
   )
-  x$bounds <- clearing_bounds(x, contrasts$vectors, fit$tests$p.value)
 
   # The lines' residuals are taken after any season and covariates.
   values <- replace(x$x, observed_cells(x), compared_values(x))
@@ -328,14 +268,14 @@ fit_interruption <- function(x, level, problem = problem_of(x)) {
     c(classical$total, classical$separate), c(4, 2), autocorrelation_names
   )
   if (is_plain(x$model)) {
-    x$fit$classical <- correct_classical(classical, layout, level)
+    x$fit$classical <- correct_classical(classical, layout, x$level)
   }
   x
 }
 
 #' @export
-at_level.its_test <- function(x, level) {
-  if (level == x$level) x else fit_interruption(x, level)
+kept_tests.its_test <- function(x) {
+  x$fit$tests
 }
 
 autocorrelation_names <- list(paste0("Lag", 1:4), c("total", "separate"))
@@ -367,8 +307,4 @@ stop_exact_fit <- function(x, label) {
     "with no noise there is nothing to test that against. `errors = ",
     "\"robust\"` allows for the rounding of the values."
   )
-}
-
-change_names <- function(phases) {
-  paste(phases[-length(phases)], "to", phases[-1])
 }

@@ -225,6 +225,12 @@ gaussian_process <- function(ar, reliability = 1) {
   process
 }
 
+# The variance of the measurement noise that each model, a column of `psi`, has
+# with unit innovations at this `reliability`.
+noise_variance <- function(psi, reliability) {
+  .Call(C_noise_variances, psi, list(reliability = reliability), engine())
+}
+
 # Partial autocorrelations always come in twos, with zero for the second of
 # AR(1). to_phi() takes any number of pairs, and gives a column for each.
 to_psi <- function(phi) {

@@ -74,7 +74,7 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
     ))
     analysis <- check_study_analysis(trend, errors, max_rho, season, family)
     if (!is.null(shape)) {
-      scale <- if (analysis$family == "count") "ratio" else "difference"
+      scale <- family_named(analysis$family)$scale
       trend <- !missing(trend) && check_flag(trend, "trend")
       analysis <- check_condition_model(scale, "any", trend, max_rho)
       change$share <- one_shape(shape)
@@ -82,7 +82,7 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
     world <- check_world(
       analysis, noise, sd_ratio, mean_count, NULL, latent_sd, several = FALSE
     )
-    if (missing(nsim) && (analysis$family == "count" || !is.null(shape))) {
+    if (missing(nsim) && (!is.null(mean_count) || !is.null(shape))) {
       nsim <- max(1000, ceiling(2 / alpha))
     }
     plan_intervention(

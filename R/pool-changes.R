@@ -3,6 +3,24 @@
 
 pooled_terms <- c("level", "slope", "average")
 
+plan_changes <- function(members, group, model, reference) {
+  designs <- lapply(members, `[[`, "design")
+  reference <- check_reference(reference, designs)
+  reason <- ifelse(
+    vapply(designs, function(design) design$modelled == 1, NA),
+    "one point after the change gives no line. Use `trend = FALSE`.", NA
+  )
+  usable <- which(is.na(reason))
+  labels <- labels_of_sets(designs, split(usable, group[usable]), reference)
+  for (i in usable) {
+    reason[i] <- lacks_change(designs[[i]], labels[[paste(group[i])]])
+  }
+  list(
+    model = model, reason = reason,
+    pool = function(members, k) pool_changes(members, labels[[k]])
+  )
+}
+
 # A case's value of each term is the mean over its changes between two `labels`.
 pool_changes <- function(members, labels) {
   designs <- lapply(members, `[[`, "design")
@@ -25,7 +43,7 @@ unit_root_lift <- 0.55
 # Many cases pin rho down, so the grid is finer than one case needs.
 pooled_grid <- function(design) {
   model <- design$model
-  weighted <- model$family == "count" && design$varying == 0
+  weighted <- family_of(design)$weighted && design$varying == 0
   grid <- if (model$errors == "ar1") {
     angles <- rho_angles(design$times, model$max_rho, 30)
     list(angle = angles, noise = 0 * angles)
@@ -60,25 +78,26 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   }
   fitted <- design$phase <= design$modelled
   found <- series <- list()
-  for (alike in alike_problems(design, values, grid[c("angle", "noise")])) {
-    problem <- alike$problem
+  # A batch of studies is simulated, and has no ties.
+  nodes <- grid[c("angle", "noise")]
+  for (problem in sound_problems(design, values, nodes, ncol(values) == 1)) {
     model <- problem$regression
     # The mean takes the level, whose rounding could otherwise swamp the errors.
     response <- as.matrix(problem$response)
     response <- response - rep(response[1, ], each = nrow(response))
-    vectors <- scale_contrasts(problem, design$contrasts$vectors) %*% weights
+    vectors <- design$contrasts$vectors %*% ((problem$scale %||% 1) * weights)
     model$offsets <- c(rep_len(problem$offset %||% 0, nrow(weights)) %*% weights)
     unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
     prior <- spread_prior(design, unequal)
     spec <- list(
       grid = length(grid$angle), prior = prior, knots = knots,
-      position = position[problem$points], shape = shape[alike$series]
+      position = position[problem$points], shape = shape[problem$series]
     )
     found[[length(found) + 1]] <- .Call(
       C_case_evidence, response, model, vectors, spec, engine()
     )
-    series <- c(series, alike$series)
-    values[problem$points, alike$series] <- response
+    series <- c(series, problem$series)
+    values[problem$points, problem$series] <- response
   }
   in_order <- function(name) {
     if (length(found) == 1) {
@@ -107,7 +126,7 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
   sizes <- vapply(members, function(x) {
     max(abs(x$values - x$values[1]), x$design$model[["resolution"]])
   }, 0)
-  unit <- if (design$model$family == "count") 1 else max(sizes)
+  unit <- if (family_of(design)$logs) 1 else max(sizes)
   drift <- drift_knots(members)
   shapes <- shared_shapes(members)
   sums <- 0
@@ -147,4 +166,13 @@ change_rows <- function(pooled, level) {
   rows <- c(scoped_terms(pooled$terms), test_pooled(pooled, level))
   rows$cases <- as.integer(rows$cases)
   lapply(rows, `[`, !is.na(rows$cases))
+}
+
+contrast_cases <- function(pool) {
+  held <- pool$variances > 0
+  drift <- colSums(pool$weights * pool$drifting) / pmax(colSums(held), 1)^2
+  list(
+    terms = pool$terms, estimate = pool$unit * ifelse(held, pool$estimates, NA),
+    sd = pool$unit * sqrt(t(t(pool$variances) + drift))
+  )
 }

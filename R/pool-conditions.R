@@ -1,5 +1,14 @@
 # Pooling experiments, by condition.
 
+plan_conditions <- function(members, group, model, reference) {
+  designs <- lapply(members, `[[`, "design")
+  model$reference <- check_reference(reference, designs) %||% model$reference
+  list(
+    model = model, reason = lacks_conditions(members, model$reference, group),
+    pool = function(members, k) pool_conditions(members, model$reference)
+  )
+}
+
 # Why each member is left out of a pool against this `reference`, or NA.
 lacks_conditions <- function(members, reference, group) {
   if (length(reference) > 1) {
@@ -25,11 +34,11 @@ pool_conditions <- function(members, reference = NULL) {
   reference <- reference %||% designs[[1]]$model$reference
   terms <- setdiff(unlist(lapply(designs, `[[`, "labels")), reference)
   weights <- lapply(designs, function(design) {
-    own <- design$contrasts$test
+    own <- design$contrasts$term
     outer(own, terms, "==") - outer(own == reference, terms %in% design$labels)
   })
   pooled <- pool_contrasts(members, weights, terms, nested = TRUE)
-  pooled$unused <- setdiff(terms, pool_terms(pooled, 2))
+  pooled$unused <- terms[colSums(pooled$variances > 0)[seq_along(terms)] < 2]
   pooled$moments <- list2DF(stack_columns(Map(function(member, case) {
     values <- split(member$values[, 1], point_labels(member$design))
     list(
@@ -43,7 +52,7 @@ pool_conditions <- function(members, reference = NULL) {
 
 #' @export
 size_table.shortlag_pool <- function(x, sign) {
-  if (is.null(x$model$reference) || is_count_pool(x)) {
+  if (x$kind != "conditions" || is_ratio(x)) {
     stop_shortlag(
       "argument", "`x` must be a pool of condition_test() with `scale = ",
       "\"difference\"`, for its between-case effect size."

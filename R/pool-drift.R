@@ -85,8 +85,7 @@ shared_shapes <- function(members) {
   priors <- unlist(shapes)[!duplicated(unlist(keys))]
   places <- lapply(keys, match, x = unique(unlist(keys)), nomatch = 1)
   logs <- Map(function(member, place) {
-    fits <- shape_residuals(member$design, member$values)
-    squares <- shape_squares(fits, member$values)
+    squares <- signif(fit_spreads(member$design, member$values)$squares, 9)
     -nrow(member$values) / 2 * log(squares[place, , drop = FALSE])
   }, members, places)
   best <- max.col(t(Reduce(`+`, logs) + log(priors)), "first")

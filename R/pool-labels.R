@@ -5,9 +5,6 @@ check_reference <- function(reference, designs) {
     return(NULL)
   }
   labels <- unique(unlist(lapply(designs, modelled_labels)))
-  if (is.null(labels)) {
-    stop_shortlag("argument", "`reference` has no use for AR models.")
-  }
   named <- if (is.atomic(reference)) as_text(reference)
   if (!length(named) %in% 1:2 || anyDuplicated(named) ||
     !all(named %in% labels)) {
@@ -18,7 +15,7 @@ check_reference <- function(reference, designs) {
 }
 
 modelled_labels <- function(design) {
-  utils::head(design$labels, design$modelled %||% 0)
+  design$labels[seq_len(design$modelled)]
 }
 
 # +1 for each change from the first of two `labels` to the second, -1 for one

@@ -22,11 +22,7 @@ result_row.shortlag_pool <- function(x) {
         cases = length(unique(x$cases$case[x$cases$group == k])),
         correlation = x$correlation[k]
       ),
-      if (is.null(x$model$order)) {
-        list(rho = x$pools[[k]]$rho, drift = shows_drift(x$pools[[k]]))
-      } else {
-        list(doubts = toString(names(x$pools[[k]][["doubts"]])))
-      }
+      kind_of(x)$glance(x$pools[[k]])
     )
   }))
 }
@@ -38,7 +34,10 @@ at_level.shortlag_pool <- function(x, level) {
 
 #' @export
 migrate.shortlag_pool <- function(x, from) {
-  if (is.null(x$model$order)) {
+  # Up to format 4 only the fields of its model showed a pool's kind.
+  kinds <- c(order = "ar", reference = "conditions", errors = "changes")
+  x$kind <- kinds[[intersect(names(kinds), names(x$model))[1]]]
+  if (from < 4 && x$kind != "ar") {
     x$pools <- lapply(x$pools, function(pool) {
       added <- if (from < 3) list(terms = pooled_terms, nested = FALSE)
       c(pool, added, list(drifting = 0 * pool$weights))

@@ -6,7 +6,7 @@
 plot.shortlag_pool <- function(x, term = NULL, ...) {
   settings <- begin_plot(...)
   pool <- check_format(x)
-  triangle <- identical(pool$model$order, 2L) && is.null(term)
+  picture <- if (is.null(term)) kind_of(pool)$picture
   term <- check_choice(
     term %||% leading_term(pool), unique(pool$cases$term), "term"
   )
@@ -14,17 +14,17 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
   limits <- c("conf.low", "conf.high")
   shown <- rbind(rows[c("term", limits)], pool$cases[c("term", limits)])
   scale <- range(shown[shown$term == term, limits], 0, finite = TRUE)
-  scale <- if (is_count_pool(pool)) exp(scale) else scale
+  scale <- family_of(pool)$inverse(scale)
   titles <- Map(paste0, names(pool$groups), ": ", lapply(pool$groups, as_text))
   titles <- do.call(paste, c(unname(titles), sep = ", "))
   draw <- function(k) {
     ours <- list(main = if (length(titles) > 0) shorten(titles[k], 48))
-    frame <- utils::modifyList(c(ours, list(xlim = scale)[!triangle]), settings)
+    frame <- utils::modifyList(c(ours, list(xlim = scale)[is.null(picture)]), settings)
     own <- pool$cases[pool$cases$group == k, ]
-    if (triangle) {
-      plot_pooled_triangle(pool, k, own, frame)
-    } else {
+    if (is.null(picture)) {
       plot_pooled_forest(pool, k, own[own$term == term, ], frame)
+    } else {
+      picture(pool, k, own, frame)
     }
   }
   groups <- unique(pool$cases$group[pool$cases$term == term])
@@ -35,16 +35,6 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
 plot_pooled_forest <- function(x, k, cases, settings) {
   rows <- list2DF(x$pools[[k]]$rows)
   rows <- rows[rows$term == cases$term[1], ]
-  what <- if (!is.null(x$model$order)) {
-    paste(cases$term[1], "(cases shrunk)")
-  } else if (!is.null(x$model$reference)) {
-    paste(cases$term[1], "against", x$model$reference)
-  } else {
-    c(
-      level = "Change in level", slope = "Change in slope",
-      average = "Average effect"
-    )[[cases$term[1]]]
-  }
   # The panel's title has the group.
   labels <- cases$case
   ending <- paste0(":", group_names(x)[k])
@@ -54,8 +44,8 @@ plot_pooled_forest <- function(x, k, cases, settings) {
   plot_forest(
     stats::setNames(cases$estimate, labels), settings,
     lower = cases$conf.low, upper = cases$conf.high,
-    pooled = if (nrow(rows) > 0) rows, ratios = is_count_pool(x),
-    xlab = name_axis(what, x)
+    pooled = if (nrow(rows) > 0) rows, ratios = family_of(x)$logs,
+    xlab = name_axis(kind_of(x)$axis(cases$term[1]), x)
   )
 }
 

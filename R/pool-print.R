@@ -5,22 +5,19 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   begin_method(...)
   pool <- check_format(x)
   digits <- check_count(digits, "digits", 1, 15)
-  order <- pool$model$order
-  by_condition <- !is.null(pool$model$reference)
+  kind <- kind_of(pool)
   grouped <- length(pool$pools) > 1
   rows <- shown_pool(pool)
   say(
-    if (!is.null(order)) paste0("AR(", order, ") model of "),
-    if (is.null(order)) if (by_condition) "Effects on " else "Change in ",
-    pool$name, ", pooled over ", counted(nobs(pool), "case"),
+    kind$words$title, pool$name, ", pooled over ", counted(nobs(pool), "case"),
     if (grouped) paste(" in", counted(length(pool$pools), "group"))
   )
   cat("\n")
+  general <- rows[rows$scope == "population", ]
   if (grouped) {
-    rows <- rows[rows$scope == "population", ]
-    rows <- rows[nrow(rows) <= 15 | rows$term == leading_term(pool), ]
+    rows <- general[nrow(general) <= 15 | general$term == kind$leading(), ]
   }
-  say(if (grouped) state_groups(pool, rows) else state_pool(pool, rows, digits))
+  say(if (grouped) state_groups(pool, rows) else kind$state(general, digits))
   cat("\n")
   print_pool_rows(pool, utils::head(rows, 15), digits)
   if (nrow(rows) > 15 || grouped) {
@@ -54,8 +51,7 @@ print_left_out <- function(x) {
     say(
       "Not pooled: ", listing("phase", quoted(unused)), ". To include a ",
       "phase, give it the label of one that means the same",
-      if (is.null(x$model$reference)) "; or name another pair in `reference`",
-      "."
+      kind_of(x)$words$unused, "."
     )
   }
   left <- x$left.out
@@ -68,14 +64,6 @@ print_left_out <- function(x) {
   }
 }
 
-is_count_pool <- function(x) {
-  identical(x$model$family, "count")
-}
-
-pool_format <- function(x) {
-  if (is.null(x$model$order)) change_format(x) else format_fixed
-}
-
 # The rows to show, for counts as ratios.
 shown_pool <- function(x) {
   rows <- do.call(rbind, lapply(seq_along(x$pools), function(k) {
@@ -83,55 +71,7 @@ shown_pool <- function(x) {
   }))
   place <- level_order(rows$term, x$model)
   rows <- rows[order(rows$group, rows$scope, place), ]
-  repeated <- isFALSE(x$model$trend) && is.null(x$model$reference)
-  as_shown(rows[rows$term != "average" | !repeated, ], x)
-}
-
-# The term that answers the usual question.
-leading_term <- function(x) {
-  first <- x$pools[[1]]$rows$term[1]
-  if (identical(x$model$trend, "after")) "average" else first
-}
-
-state_pool <- function(x, rows, digits) {
-  format <- pool_format(x)
-  rows <- rows[rows$scope == "population", ]
-  if (!is.null(x$model$order)) {
-    means <- rows[rows$term != "reliability", ]
-    means <- paste(
-      "the mean", means$term, "is", format_estimate(means, format, digits)
-    )
-    return(c(
-      paste0("In cases like these, ", paste(means, collapse = ", and "), "."),
-      state_ar_model(x, rows),
-      if (x$model$order == 2) state_cycle(cycle_length(x, interval = TRUE))
-    ))
-  }
-  if (!is.null(x$model$reference)) {
-    findings <- paste0(
-      "to ", quoted(rows$term), " by ", if (is_count_pool(x)) "a factor of ",
-      format_estimate(rows, format, digits), ", which is ",
-      ifelse(rows$clear, "", "not "), "clear"
-    )
-    return(paste0(
-      "In cases like these, the mean changes from ", quoted(x$model$reference),
-      " ", paste(findings, collapse = "; "), " at the ", percent(1 - x$level),
-      " level."
-    ))
-  }
-  row <- rows[rows$term == leading_term(x), ]
-  paste0(
-    "In cases like these, ", name_change(x$pools[[1]]$labels), " ",
-    if (row$term == "level") {
-      "the level changes"
-    } else {
-      "the series moves from its projection"
-    },
-    " by ", if (is_count_pool(x)) "a factor of ",
-    format_estimate(row, format, digits),
-    " on average, which is ", if (!row$clear) "not ", "clear at the ",
-    percent(1 - x$level), " level."
-  )
+  as_shown(rows[kind_of(x)$shown(rows), ], x)
 }
 
 # An interval of the reliability this wide spans most of what is allowed.
@@ -172,32 +112,17 @@ state_ar_model <- function(x, rows) {
 
 state_groups <- function(x, rows) {
   rows <- rows[rows$term == leading_term(x), ]
-  changes <- if (is.null(x$model$order)) {
-    unique(vapply(x$pools, function(pool) {
-      name_change(pool[["labels"]] %||% c(x$model$reference, leading_term(x)))
-    }, ""))
-  }
+  own <- kind_of(x)$groups(rows)
   found <- paste0(
-    "In cases like these, the mean ",
-    if (is.null(x$model$reference)) leading_term(x) else "effect",
-    " differs clearly from ",
-    if (is_count_pool(x)) "no change" else "zero", " in ", sum(rows$clear),
-    " of the ",
-    nrow(rows), " groups.",
-    if (length(changes) == 1) paste0(" The change is ", changes, "."),
-    if (length(changes) > 1) {
-      paste0(" The changes are ", enumerate(changes), "; summary() says which.")
-    }
+    "In cases like these, the mean ", own$what, " differs clearly from ",
+    words_of(x)$none, " in ", sum(rows$clear), " of the ", nrow(rows),
+    " groups.", own$then
   )
-  c(
-    found, "summary() compares the groups.",
-    if (!is.null(x$model$order)) state_ar_model(x, rows)
-  )
+  c(found, "summary() compares the groups.", own$last)
 }
 
 print_pool_rows <- function(x, rows, digits) {
-  format <- pool_format(x)
-  spread <- if (is_count_pool(x)) format_fixed else format
+  kind <- kind_of(x)
   first <- if (length(x$pools) > 1) {
     list(group = shorten_label(group_names(x)[rows$group], 18))
   } else {
@@ -207,12 +132,12 @@ print_pool_rows <- function(x, rows, digits) {
   last <- list(
     ifelse(
       rows$scope == "sample" | is.na(rows$between.sd), "",
-      spread(rows$between.sd, digits)
+      kind$format_spread(rows$between.sd, digits)
     )
   )
-  names(last) <- if (is_count_pool(x)) "log spread" else "spread"
+  names(last) <- words_of(x)$spread
   first$term <- shorten_label(rows$term, 18)
-  print_effects(as.list(first), rows, x, digits, format, last)
+  print_effects(as.list(first), rows, x, digits, kind$format, last)
 }
 
 state_correlation <- function(x) {
@@ -229,12 +154,7 @@ state_correlation <- function(x) {
       }, "."
     ))
   }
-  paste0(
-    state_shocks(x),
-    if (is.null(x$model$order)) {
-      " This stored pool allows for no shared drift: pool the cases again."
-    }
-  )
+  paste0(state_shocks(x), kind_of(x)$words$undrifted)
 }
 
 state_shocks <- function(x) {

@@ -34,15 +34,14 @@ print_differences <- function(x, digits) {
   }
   groups <- do.call(paste, c(unname(rows[seq_along(x$groups)]), sep = ":"))
   rows <- as_shown(rows, x)
-  format <- pool_format(x)
+  format <- kind_of(x)$format
   columns <- list(
     group = shorten_label(groups, 18), term = shorten_label(rows$term, 18),
     format(rows$estimate, digits),
     format_interval(rows$conf.low, rows$conf.high, format, digits)
   )
   names(columns)[3:4] <- c(
-    if (is_count_pool(x)) "ratio" else "difference",
-    paste(percent(x$level), "interval")
+    words_of(x)$difference, paste(percent(x$level), "interval")
   )
   cat("\n")
   say(
@@ -56,7 +55,7 @@ print_differences <- function(x, digits) {
 #' @export
 print_details.shortlag_pool <- function(x, digits) {
   print_differences(x, digits)
-  format <- if (is.null(x$model$order)) format_value else format_fixed
+  format <- kind_of(x)$format_own
   for (k in seq_along(x$pools)) {
     rows <- list2DF(x$pools[[k]]$rows)
     rows <- rows[rows$scope == "population" & !is.na(rows$between.sd), ]
@@ -89,12 +88,7 @@ print_details.shortlag_pool <- function(x, digits) {
   }
   cat("\n")
   say(
-    "Each case's estimate and standard error",
-    if (is.null(x$model$order)) {
-      " under the shared errors"
-    } else {
-      ", shrunk towards the mean"
-    },
-    if (is_count_pool(x)) ", in logs", "."
+    "Each case's estimate and standard error", kind_of(x)$words$cases,
+    words_of(x)$unit, "."
   )
 }

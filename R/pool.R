@@ -98,8 +98,13 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
   level <- check_level(level)
   members <- pool_members(x)
   groups <- pool_groups(x$cases, by)
-  plan <- plan_pool(x, members, groups$index, reference)
-  reason <- plan$reason
+  usable <- lengths(members) > 0
+  first <- members[usable][[1]]
+  pool <- list(kind = first$kind, model = x[["model"]] %||% first$model)
+  plan <- kind_of(pool)$plan(
+    members[usable], groups$index[usable], pool$model, reference
+  )
+  reason <- replace(x$reason, usable, plan$reason)
   sets <- function() split(which(is.na(reason)), groups$index[is.na(reason)])
   example <- sprintf(" In %s, %s", quoted(names(x$results)), reason)
   example <- utils::head(example[!is.na(reason)], 1)
@@ -112,53 +117,18 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
       if (!is.null(by)) " in each group of `by`", ".", example
     )
   }
-  pools <- map_on_workers(names(sets), function(k) plan$pool(sets[[k]], k))
+  pools <- map_on_workers(names(sets), \(k) plan$pool(members[sets[[k]]], k))
   pool <- list(
     groups = lapply(groups$table, `[`, as.integer(names(sets))), level = level,
-    model = plan$model, name = sub("^.*? of ", "", x$title, perl = TRUE),
-    cases = pooled_cases(pools, sets, names(x$results)),
+    model = plan$model, name = check_format(x)$name,
+    cases = pooled_cases(lapply(pools, kind_of(pool)$cases), sets, names(x$results)),
     correlation = vapply(pools, `[[`, 0, "correlation"),
     left.out = stats::setNames(reason, names(x$results))[!is.na(reason)],
-    pools = pools
+    pools = pools, kind = pool$kind
   )
   doubts <- unlist(lapply(pools, `[[`, "doubts"))
   pool$doubts <- doubts[!duplicated(doubts)]
   with_rows(new_result(pool, "shortlag_pool"), level)
-}
-
-# The `model` of a pool, each case's `reason` to be left out, and a function to
-# `pool` a set of the cases, which is one `group`.
-plan_pool <- function(x, members, group, reference) {
-  designs <- lapply(members, `[[`, "design")
-  reference <- check_reference(reference, designs)
-  model <- x[["model"]] %||% members[lengths(members) > 0][[1]]$model
-  reason <- ifelse(lengths(members) > 0, NA, x$reason)
-  pool <- function(set, k) pool_ar(members[set], model, doubted = TRUE)
-  if (!is.null(model$reference)) {
-    model$reference <- reference %||% model$reference
-    reason[is.na(reason)] <- lacks_conditions(
-      members[is.na(reason)], model$reference, group[is.na(reason)]
-    )
-    pool <- function(set, k) pool_conditions(members[set], model$reference)
-  } else if (is.null(model$order)) {
-    reason[vapply(designs, \(design) identical(design$modelled, 1L), NA)] <-
-      "one point after the change gives no line. Use `trend = FALSE`."
-    usable <- which(is.na(reason))
-    labels <- labels_of_sets(designs, split(usable, group[usable]), reference)
-    for (i in usable) {
-      reason[i] <- lacks_change(designs[[i]], labels[[paste(group[i])]])
-    }
-    pool <- function(set, k) pool_changes(members[set], labels[[k]])
-  }
-  list(model = model, reason = reason, pool = pool)
-}
-
-# The terms that at least so many cases have.
-pool_terms <- function(pool, cases = 0) {
-  if (!is.null(pool$shrunk)) {
-    return(ar_terms(length(pool$psi)))
-  }
-  pool$terms[colSums(pool$variances > 0) >= cases]
 }
 
 # What each case brings, or NULL.
@@ -173,7 +143,7 @@ pool_members <- function(x) {
     lapply(unname(check_format(x)$results), pool_member)
   }
   for (case in if (!is.null(members)) x[["uncorrected"]]) {
-    members[[case$case]] <- case
+    members[[case$case]] <- c(case, kind = "ar")
   }
   if (all(lengths(members) == 0)) {
     stop_shortlag(
@@ -199,21 +169,14 @@ scoped_terms <- function(terms) {
   list(term = rep(terms, 2), scope = rep(pooled_scopes, each = length(terms)))
 }
 
-pooled_cases <- function(pools, sets, labels) {
-  list2DF(stack_columns(lapply(seq_along(pools), function(k) {
-    pool <- pools[[k]]
-    own <- pool$shrunk %||% list(
-      estimate = pool$unit * ifelse(pool$variances > 0, pool$estimates, NA),
-      sd = pool$unit * sqrt(t(
-        t(pool$variances) + colSums(pool$weights * pool$drifting) /
-          pmax(colSums(pool$variances > 0), 1)^2
-      ))
-    )
-    terms <- pool_terms(pool)
+# `found` has what a kind's cases() gives for each of the `sets`.
+pooled_cases <- function(found, sets, labels) {
+  list2DF(stack_columns(lapply(seq_along(found), function(k) {
+    own <- found[[k]]
     kept <- which(!is.na(own$estimate))
     list(
       case = labels[sets[[k]][row(own$sd)[kept]]], group = rep(k, length(kept)),
-      term = terms[col(own$sd)[kept]], estimate = own$estimate[kept],
+      term = own$terms[col(own$sd)[kept]], estimate = own$estimate[kept],
       std.error = own$sd[kept]
     )
   })))
@@ -222,7 +185,7 @@ pooled_cases <- function(pools, sets, labels) {
 # Adds all that depends on the `level`, or replaces it.
 with_rows <- function(x, level) {
   x$level <- level
-  rows <- if (is.null(x$model$order)) change_rows else ar_rows
+  rows <- kind_of(x)$rows
   x$pools <- lapply(
     x$pools, \(pool) replace(pool, "rows", list(rows(pool, level)))
   )

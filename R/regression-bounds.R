@@ -26,15 +26,14 @@
 rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
   check_given(missing(x), "x")
   begin()
-  if (!inherits(first_result(x), c("condition_test", "its_test"))) {
+  if (!is_regression(first_result(x))) {
     stop_argument("x", "a result of condition_test() or its_test()", x)
   }
   max_rho <- check_number(max_rho, "max_rho", 0, 1, several = TRUE)
   check_stored(length(max_rho), "The number of bounds in `max_rho`", 20)
   table <- tabulate_cases(check_format(x), function(x) {
     rows <- stack_columns(map_with_progress(max_rho, function(bound) {
-      x$design$model$max_rho <- bound
-      tests <- retest(x)
+      tests <- retest(x, bound)
       c(
         list(term = tests$term, max_rho = rep(bound, length(tests$term))),
         tests[c("estimate", "conf.low", "conf.high", "p.value")]
@@ -42,13 +41,13 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
     }))
     lapply(rows, `[`, order(match(rows$term, rows$term)))
   })
-  attr(table, "ratios") <- first_result(x)$model$family == "count"
+  attr(table, "ratios") <- family_of(first_result(x))$logs
   new_result(table, c("shortlag_sensitivity", "data.frame"))
 }
 
-# A result's tests and their `term`s anew, from its design.
-retest <- function(x) {
-  UseMethod("retest")
+is_regression <- function(x) {
+  is.list(x) && !is.null(attr(x, "format_version")) &&
+    is.list(check_format(x)[["design"]])
 }
 
 #' @rdname rho_sensitivity
@@ -92,26 +91,22 @@ named_bounds <- c(0.6, 0.8, 0.9)
 # which spares most of them.
 hopeless_errors <- 1.7
 
-# For each of a result's contrasts `vectors`, whose p-values are `p`: if it is
-# not clear, the highest of those bounds under which it is. Otherwise NA.
-clearing_bounds <- function(x, vectors, p) {
+# For each contrast that a result shows, whose p-values are `p`: if it is not
+# clear, the highest of those bounds under which it is. Otherwise NA.
+clearing_bounds <- function(x, p) {
+  vectors <- shown_contrasts(x$design)$vectors
   found <- NA * p
   open <- which(p > 1 - x$level & p < 0.5)
   for (bound in named_bounds[named_bounds < x$model$max_rho]) {
     if (length(open) == 0) {
       break
     }
-    x$design$model$max_rho <- bound
-    problem <- problem_of(x)
-    rough <- fit_regression(
-      problem$response, problem$regression, scale_contrasts(problem, vectors)
-    )$tests
+    problem <- problem_of(x, bound)
+    rough <- fit_regression(problem$response, problem$regression, vectors)$tests
     open <- open[abs(rough$estimate / rough$std.error)[open] > hopeless_errors]
     if (length(open) > 0) {
-      # A contrast in shapes is tuned with its companions in place.
-      tested <- if (x$design$varying > 0) seq_along(p) else open
-      tests <- test_contrasts(problem, vectors[, tested, drop = FALSE])$tests
-      open <- intersect(open, tested[tests$p.value <= 1 - x$level])
+      tests <- test_contrasts(problem, vectors[, open, drop = FALSE])$tests
+      open <- open[tests$p.value <= 1 - x$level]
       found[open] <- bound
     }
   }

@@ -1,20 +1,21 @@
-# A design: all that is known of a series in phases before its values are.
+# A design: all that is known of a series before its values are.
 #   times      each point's steps from the first
+#   columns    a row for each point. The last `varying` columns come once for
+#   varying    each of the `shapes`, which are their prior weights.
+#   shapes
+#   contrasts  from new_contrasts()
+#   model      the `errors`, `max_rho`, `family` and `exposure`, from which the
+#              error nodes follow; any `control`; for values that never vary a
+#              `resolution`; and the analysis' own settings
+# Without phases the rest may be left out, and the series is one.
 #   phase      each point's run of one label, numbered from 1
 #   sizes      the points in each phase
 #   labels     the text of each phase
 #   modelled   how many phases are fitted; a last one may be left out
-#   columns    a row for each point. The last `varying` columns come once for
-#   varying    each of the `shapes`, which are their prior weights.
-#   shapes
 #   lines      for each leading column that belongs to a phase: that `phase`,
 #              whether it is a `slope`, and the time of its `origin`
-#   contrasts  the `vectors` that can be tested, a column each, with the `test`
-#              and the `change` that each one is
-#   model      the `errors`, `max_rho`, `family` and `exposure`, from which the
-#              error nodes follow, for counts any `control`, for values that
-#              never vary a `resolution`, and the analysis' own settings
-new_design <- function(times, sizes, labels, columns, lines, contrasts, model,
+new_design <- function(times, columns, contrasts, model, sizes = length(times),
+                       labels = "", lines = list(phase = rep(1, ncol(columns))),
                        modelled = length(sizes), shapes = 1, varying = 0) {
   list(
     times = as.double(times), phase = rep.int(seq_along(sizes), sizes),
@@ -24,40 +25,45 @@ new_design <- function(times, sizes, labels, columns, lines, contrasts, model,
   )
 }
 
-# Those of a design's contrasts that are `kept`.
-pick_contrasts <- function(contrasts, kept) {
+# The `vectors` that can be tested, a column for each `term`. A fit tests those
+# that are `shown`, and coef() gives the `main` ones, which come first. An
+# analysis may add fields of its own.
+new_contrasts <- function(vectors, term, main = TRUE, shown = TRUE, ...) {
+  each <- function(x) rep_len(x, length(term))
   list(
-    test = contrasts$test[kept], change = contrasts$change[kept],
-    vectors = contrasts$vectors[, kept, drop = FALSE]
+    vectors = vectors, term = term, main = each(main), shown = each(shown), ...
   )
 }
 
-# A plain model has only its phases' lines, and Gaussian errors.
-is_plain <- function(model) {
-  model$family == "gaussian" && is.null(model$season) &&
-    is.null(model$covariates)
+# Those of a design's contrasts that are `kept`.
+pick_contrasts <- function(contrasts, kept) {
+  lapply(contrasts, \(x) if (is.matrix(x)) x[, kept, drop = FALSE] else x[kept])
 }
 
-# A B A B becomes A#1, B#1, A#2, B#2.
-number_repeats <- function(labels) {
-  if (!anyDuplicated(labels)) {
-    return(labels)
-  }
-  turn <- stats::ave(seq_along(labels), labels, FUN = seq_along)
-  ifelse(labels %in% labels[turn > 1], paste0(labels, "#", turn), labels)
+shown_contrasts <- function(design) {
+  pick_contrasts(design$contrasts, design$contrasts$shown)
+}
+
+# A plain model has only its phases' lines, fitted to the values as they are.
+is_plain <- function(model) {
+  !family_named(model$family)$weighted && is.null(model$season) &&
+    is.null(model$covariates)
 }
 
 check_spare_points <- function(design, spare, others = NULL) {
   if (spare < 2) {
+    phased <- length(design$sizes) > 1
+    phases <- enumerate(quoted(number_repeats(design$labels)))
     stop_shortlag(
-      "phase", "Phases ", enumerate(quoted(number_repeats(design$labels))),
-      " have ", sum(design$sizes), " points in all, too few to estimate ",
+      if (phased) "phase" else "too_short",
+      if (phased) paste("Phases", phases, "have ") else "The series has ",
+      sum(design$sizes), " points in all, too few to estimate ",
       if (length(others) > 0) {
         paste0(enumerate(backticked(others)), " and then ")
       },
       "the errors' variance and autocorrelation: they need ", 2 - spare,
       " more.",
-      if (!isFALSE(design$model$trend)) {
+      if (phased && !isFALSE(design$model$trend)) {
         " Use `trend = FALSE` to compare means."
       },
       if (anyDuplicated(design$labels) && design$varying == 0) {
@@ -82,17 +88,10 @@ check_columns <- function(design, columns) {
   if (fit$rank < ncol(columns)) {
     stop_shortlag(
       "collinear", "The term ", backticked(names[fit$pivot[fit$rank + 1]]),
-      " is constant, or follows from the phases' lines and the terms before ",
-      "it, so its effect cannot be told from theirs. Leave it out."
-    )
-  }
-}
-
-check_its_length <- function(series) {
-  if (series$n > limits$its_length) {
-    stop_limit(
-      paste("The number of points in", series$label), series$n,
-      limits$its_length, "Analyse it in shorter stretches."
+      " is constant, or follows from ",
+      if (length(design$sizes) > 1) "the phases' lines and ",
+      "the terms before it, so its effect cannot be told from theirs. Leave ",
+      "it out."
     )
   }
 }
@@ -108,20 +107,4 @@ shape_columns <- function(design, shape) {
   fixed <- seq_len(terms - design$varying)
   own <- terms + design$varying * (shape - 2) + seq_len(design$varying)
   design$columns[, c(fixed, own), drop = FALSE]
-}
-
-# For each shape, the least-squares residuals of the columns of `y`.
-shape_residuals <- function(design, y) {
-  lapply(seq_along(design$shapes), function(shape) {
-    columns <- shape_columns(design, shape)
-    as.matrix(stats::.lm.fit(columns, y - y[1])$residuals)
-  })
-}
-
-# Their sums of squares, a row for each shape, in a unit that cannot overflow.
-# Rounding never decides between shapes that fit alike.
-shape_squares <- function(fits, y) {
-  unit <- max(abs(y - y[1]), 1e-300)
-  squares <- lapply(fits, function(x) colSums((x / unit)^2))
-  signif(do.call(rbind, squares) + 1e-16, 9)
 }

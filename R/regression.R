@@ -3,7 +3,8 @@
 
 # `nodes` comes from R/regression-nodes.R, and `group` says which of its spreads
 # each point has. The last `varying` columns come in each of the `shapes`.
-# Any `offsets` are added to the contrasts, and `blur` is from find_blur().
+# Any `offsets` are added to the contrasts, and `blur` is from find_spreads().
+# That and the `weights` may be given a column for each series.
 new_regression <- function(times, columns, nodes, group = 1, weights = 1,
                            shapes = 1, varying = 0) {
   list(
@@ -25,11 +26,12 @@ negligible_share <- 2e-3
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.
 calibrate_contrasts <- function(model, contrasts) {
   contrasts <- unname(contrasts)
-  if (length(model$shapes) > 1 && model$varying > 1) {
-    calibrate_each_column(model)
-  } else {
-    tune_contrasts(model, contrasts)
+  if (length(model$shapes) == 1) {
+    return(tune_contrasts(model, contrasts))
   }
+  stack_columns(map_with_progress(seq_len(ncol(contrasts)), function(k) {
+    calibrate_in_shapes(model, contrasts[, k])
+  }))
 }
 
 tune_contrasts <- function(model, contrasts) {
@@ -47,17 +49,22 @@ tune_contrasts <- function(model, contrasts) {
 # size of three conditions reach 6.2%. P-values to this power bring it near 5%.
 companion_power <- 0.94
 
-# Of several columns in shapes, each is tuned in the last place.
-calibrate_each_column <- function(model) {
-  count <- model$varying
-  terms <- count_terms(model)
-  fixed <- seq_len(terms - count)
-  shaped <- matrix(seq_len(ncol(model$columns))[-fixed], count)
-  stack_columns(map_with_progress(seq_len(count), function(k) {
-    model$columns <- model$columns[, c(fixed, rbind(shaped[-k, ], shaped[k, ]))]
-    tuned <- tune_contrasts(model, diag(terms)[, terms, drop = FALSE])
-    replace(tuned, "log_p", list(companion_power * tuned$log_p))
-  }))
+# Among columns in shapes, only the last coefficient can be tuned. So the
+# columns are first recombined to make it the `contrast`.
+calibrate_in_shapes <- function(model, contrast) {
+  terms <- length(contrast)
+  fixed <- seq_len(terms - model$varying)
+  own <- contrast[-fixed]
+  stopifnot(all(contrast[fixed] == 0), any(own != 0))
+  last <- max(which(own != 0))
+  change <- solve(rbind(diag(model$varying)[-last, , drop = FALSE], own))
+  model$columns <- cbind(
+    model$columns[, fixed, drop = FALSE],
+    model$columns[, -fixed] %*% kronecker(diag(length(model$shapes)), change)
+  )
+  tuned <- tune_contrasts(model, diag(terms)[, terms, drop = FALSE])
+  power <- if (model$varying > 1) companion_power else 1
+  replace(tuned, "log_p", list(power * tuned$log_p))
 }
 
 # Fits each column of `values`. The `tests` have p-values only with a

@@ -12,6 +12,8 @@
 #'   `"all"`.
 #' @param intervals `FALSE` to leave out the intervals, which for AR(2) take
 #'   several hundred times as long as the estimates.
+#' @param reliability A number from 0.2 to 1: the share of the variance that is
+#'   not measurement noise, in truth and as given to [biascorrect()].
 #' @return A data frame with a row for each `n`, true value (`phi`, or `phi1`
 #'   and `phi2`), `innovations`, `method`, `estimator` and, for AR(2), `term`.
 #'   It gives `bias`, `variance`, `mse` and `rmse`, then the interval's
@@ -30,7 +32,7 @@
 #' @export
 study_ar <- function(n, phi, innovations = "normal", method = "mle",
                      nsim = 10000, ..., level = 0.95, trend = FALSE,
-                     intervals = TRUE) {
+                     intervals = TRUE, reliability = 1) {
   check_given(missing(n), "n")
   check_given(missing(phi), "phi")
   begin(...)
@@ -46,12 +48,22 @@ study_ar <- function(n, phi, innovations = "normal", method = "mle",
   level <- check_level(level)
   trend <- check_flag(trend, "trend")
   intervals <- check_flag(intervals, "intervals")
+  reliability <- check_number(reliability, "reliability", 0.2, 1)
+  for (method in unique(cells$method)) {
+    check_profiled_call(
+      list(order = order, reliability = reliability, method = method), TRUE
+    )
+  }
   simulate_cell <- function(cell, seed) {
     true <- unlist(cell[colnames(phi)], use.names = FALSE)
-    design <- ar_design(numeric(cell$n), order, cell$method, trend)
+    design <- ar_design(
+      numeric(cell$n), order, cell$method, trend, NULL, reliability
+    )
     process <- as_process(arma_model(true, innovations = cell$innovations))
-    if (intervals) {
-      study_ar_intervals(design, process, true, nsim, seed, level)
+    process$noise <- sqrt((1 / reliability - 1) / prod(1 - to_psi(true)^2))
+    if (intervals || is_profiled(design)) {
+      columns <- study_ar_intervals(design, process, true, nsim, seed, level)
+      columns[intervals | !grepl("coverage|width", names(columns))]
     } else {
       summarise_ar_errors(
         ar_error_sums(design, process, true, nsim, seed), order
@@ -123,10 +135,27 @@ study_ar_intervals <- function(design, process, true, nsim, seed, level) {
 ar_estimates <- function(series, design, level, calibrated) {
   psi <- fit_ar(series, design)$psi
   phi <- to_phi(psi, design$order)
+  if (is_profiled(design)) {
+    return(profiled_estimates(series, phi, design, level))
+  }
   values <- correct_psi(psi, design, list(level = level))$values
   found <- paper_intervals(phi, values)
   if (calibrated) {
     found$calibrated <- calibrated_intervals(design, level, phi, series)
   }
   found
+}
+
+profiled_estimates <- function(series, phi, design, level) {
+  found <- stack_columns(map_with_progress(seq_len(ncol(series)), function(k) {
+    own <- profile_intervals(c(design, list(x = series[, k])), level)
+    c(own, large_sample_limits(phi[, k], design$n, level))
+  }))
+  limits <- function(estimate, lower = found$lower, upper = found$upper) {
+    list(estimate = estimate, lower = lower, upper = upper)
+  }
+  list(
+    original = limits(c(phi), found$original_lower, found$original_upper),
+    corrected = limits(found$corrected), calibrated = limits(found$estimate)
+  )
 }

@@ -20,6 +20,8 @@
 #'   that of the others.
 #' @param mean_count Positive numbers: the reference's mean, to simulate Poisson
 #'   counts and analyse their ratios.
+#' @param transition Whole numbers: how many points after each switch to leave out
+#'   of the fit.
 #' @return A data frame with a row for each cell and `term`: the `true` average
 #'   effect, the `rate` at which zero is rejected, the `coverage` of the true
 #'   effect, the `bias`, their Monte Carlo standard errors ending in `_se`, and
@@ -34,18 +36,21 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
                             trend = FALSE, max_rho = 1, alpha = 0.05,
                             innovations = "normal", noise = NULL,
                             sd_ratio = NULL, mean_count = NULL,
-                            latent_sd = 0.2) {
+                            latent_sd = 0.2, transition = 0) {
   check_given(missing(conditions), "conditions")
   begin(...)
   scale <- if (is.null(mean_count)) "difference" else "ratio"
   model <- check_condition_model(scale, onset, trend, max_rho)
   designs <- if (is.list(conditions) && length(conditions) > 0) conditions
-  designs <- lapply(designs %||% list(conditions), study_experiment, model)
+  designs <- lapply(
+    designs %||% list(conditions), study_experiment, model, transition
+  )
   names(designs) <- make.unique(vapply(designs, function(design) {
-    if (length(design$sizes) > 6) {
-      return(counted(length(design$sizes), "phase"))
+    sizes <- rle(design$sessions$labels)$lengths
+    if (length(sizes) > 6) {
+      return(counted(length(sizes), "phase"))
     }
-    paste(design$sizes, collapse = " + ")
+    paste(sizes, collapse = " + ")
   }, ""), " ")
   shapes <- check_shapes(shape)
   world <- check_world(model, noise, sd_ratio, mean_count, NULL, latent_sd)
@@ -69,7 +74,8 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
   study
 }
 
-study_experiment <- function(conditions, model) {
+# A design that keeps its `sessions`.
+study_experiment <- function(conditions, model, transition = 0) {
   labels <- conditions
   if (!is_text(conditions)) {
     sizes <- check_count(conditions, "conditions", 1, limits$its_length, TRUE)
@@ -80,10 +86,9 @@ study_experiment <- function(conditions, model) {
     stop_argument("conditions", "up to 1,000 labels, none missing", conditions)
   }
   labels <- valid_text(as.character(labels))
-  condition_design(
-    list(times = seq_along(labels), labels = labels, kept = !is.na(labels)),
-    c(model, list(reference = labels[1]))
-  )
+  sessions <- study_sessions(seq_along(labels) + 0, labels, transition)
+  design <- condition_design(sessions, c(model, list(reference = labels[1])))
+  replace(design, "sessions", list(sessions))
 }
 
 # The true onsets, by name.
@@ -109,58 +114,24 @@ one_shape <- function(shape) {
 
 # The share of the full effect at each point.
 onset_signal <- function(design, share) {
+  sessions <- design$sessions
   rowSums(onset_columns(
-    design$times, point_labels(design), design$contrasts$test, share
-  ))
+    sessions$times, sessions$labels, design$contrasts$term, share
+  ))[sessions$kept]
 }
 
 condition_outcomes <- function(design, truth, alpha, nsim, seed) {
-  counts <- design$model$family == "count"
+  family <- family_of(design)
   labels <- point_labels(design)
-  onset <- onset_signal(design, truth$share)
-  effect <- truth$effect
-  signal <- if (counts) 1 + expm1(effect) * onset else effect * onset
-  means <- as.vector(tapply(signal, factor(labels, unique(labels)), mean))
-  true <- if (counts) log(means[-1] / means[1]) else means[-1] - means[1]
-  tally <- function(y) {
-    tests <- condition_tests(design, y, 1 - alpha)
-    error <- ifelse(is.finite(tests$estimate), tests$estimate - true, NA)
-    rowsum(na.rm = TRUE, cbind(
-      tests$p.value <= alpha, tests$conf.low <= true & true <= tests$conf.high,
-      !is.na(error), error, error^2
-    ), rep_len(seq_along(true), length(error)))
-  }
-  draw <- if (counts) count_drawer(truth$mean_count * signal, truth, seed)
-  process <- its_process(design, truth)
-  sums <- unname(sum_over_series(process, length(labels), nsim, seed, \(e) {
-    tally(if (counts) draw(e) else e + signal)
-  }))
-  rates <- sums[, 1:2, drop = FALSE] / nsim
-  bias <- sums[, 4] / sums[, 3]
-  list(
-    term = design$contrasts$test, true = true, rate = rates[, 1],
-    coverage = rates[, 2], bias = bias, rate_se = rate_se(rates[, 1], nsim),
-    coverage_se = rate_se(rates[, 2], nsim),
-    bias_se = sqrt(pmax(sums[, 5] / sums[, 3] - bias^2, 0) / (sums[, 3] - 1)),
-    alpha = rep(alpha, length(true))
+  mean <- family$mean(truth$effect, onset_signal(design, truth$share), truth, NULL)
+  means <- family$link(c(tapply(mean, factor(labels, unique(labels)), base::mean)))
+  true <- unname(means[-1] - means[1])
+  found <- tally_tests(
+    design, truth, mean, design$contrasts$vectors, true, alpha, nsim, seed
   )
-}
-
-# The tests of every column of `y`, in any order. Counts are fitted one by one,
-# and those that condition_test() would refuse have none.
-condition_tests <- function(design, y, level) {
-  vectors <- design$contrasts$vectors
-  if (design$model$family != "count") {
-    return(stack_columns(lapply(alike_problems(design, y), function(alike) {
-      test_contrasts(alike$problem, vectors, level)$tests
-    })))
-  }
-  none <- list(estimate = NA, conf.low = NA, conf.high = NA, p.value = NA)
-  stack_columns(map_with_progress(asplit(y + 0, 2), function(y) {
-    if (is_constant(y)) {
-      return(lapply(none, rep, ncol(vectors)))
-    }
-    fit <- list(x = c(y), design = design, level = level)
-    retest.condition_test(fit)[names(none)]
-  }))
+  c(list(term = design$contrasts$term, true = true), found[1:3], list(
+    rate_se = rate_se(found$rate, nsim),
+    coverage_se = rate_se(found$coverage, nsim), bias_se = found$bias_se,
+    alpha = rep(alpha, length(true))
+  ))
 }

@@ -33,10 +33,17 @@
 #'   the errors in the log of the rate.
 #' @param average `TRUE` to add the test of each phase's average effect, from
 #'   [its_effect()].
+#' @param control `NULL`, or numbers from 0 to 0.99 to analyse each series against
+#'   a control: the share of the errors' variance that the two have in common.
+#'   The control has the same kind of errors and `pattern`, and no change. `TRUE`
+#'   stands for 0.5.
+#' @param transition Whole numbers: how many of the `phases`' steps after each
+#'   change to leave out of the fit.
 #' @return A data frame with a row for each `design`, `rho` or `model`,
 #'   `innovations`, `level_change`, `slope_change`, `test` and `change`
-#'   (numbered from 1), and for each `noise`, `sd_ratio` and `mean_count` if
-#'   they are given. It gives the `rate` of rejection, the `corrected` rate of
+#'   (numbered from 1), and for each `noise`, `sd_ratio`, `mean_count` and
+#'   `control` that is given.
+#'   It gives the `rate` of rejection, the `corrected` rate of
 #'   the classical tests, their Monte Carlo standard errors ending in `_se`, and
 #'   `alpha`, and has a [plot][shortlag-studies] method. The classical tests
 #'   come only with the default model. For counts it adds the `coverage` of the
@@ -62,17 +69,17 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
                       covariates = NULL, family = c("gaussian", "count"),
                       exposure = NULL, noise = NULL, sd_ratio = NULL,
                       pattern = NULL, mean_count = NULL, latent_sd = 0.2,
-                      average = NULL) {
+                      average = NULL, control = NULL, transition = 0) {
   check_given(missing(phases), "phases")
   begin(...)
   analysis <- check_study_analysis(trend, errors, max_rho, season, family)
   alpha <- check_alpha(alpha)
   designs <- if (is.list(phases) && length(phases) > 0) phases else list(phases)
-  designs <- lapply(designs, study_design, time, analysis, covariates, exposure)
-  names(designs) <- make.unique(
-    vapply(designs, function(design) paste(design$sizes, collapse = " + "), ""),
-    " "
+  given <- designs
+  designs <- lapply(
+    designs, study_design, time, analysis, covariates, exposure, transition
   )
+  names(designs) <- make.unique(vapply(given, paste, "", collapse = " + "), " ")
   if (!is.null(model) && !missing(rho)) {
     stop_shortlag(
       "argument", "Give the errors as `rho` or as `model`, not both."
@@ -83,6 +90,10 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   world <- check_world(
     analysis, noise, sd_ratio, mean_count, pattern, latent_sd
   )
+  if (!is.null(control) && !isFALSE(control)) {
+    control <- if (isTRUE(control)) 0.5 else control
+    world$factors$control <- check_number(control, "control", 0, 0.99, several = TRUE)
+  }
   cells <- do.call(model_cells, c(
     list(
       models, innovations, design = names(designs),
@@ -134,8 +145,7 @@ check_world <- function(analysis, noise, sd_ratio, mean_count, pattern,
   given <- function(x, name, lower, upper) {
     if (!is.null(x)) check_number(x, name, lower, upper, several = several)
   }
-  counts <- analysis$family == "count"
-  if (counts == is.null(mean_count)) {
+  if (family_named(analysis$family)$discrete == is.null(mean_count)) {
     stop_shortlag(
       "argument", "`mean_count` and `family = \"count\"` need each other."
     )
@@ -155,7 +165,7 @@ check_world <- function(analysis, noise, sd_ratio, mean_count, pattern,
 }
 
 study_design <- function(sizes, time, analysis, covariates = NULL,
-                         exposure = NULL) {
+                         exposure = NULL, transition = 0) {
   sizes <- check_count(sizes, "phases", 1, limits$its_length, several = TRUE)
   if (length(sizes) < 2) {
     stop_argument("phases", "the lengths of two or more phases", sizes)
@@ -169,12 +179,27 @@ study_design <- function(sizes, time, analysis, covariates = NULL,
   model <- analysis
   model$season <- season_period(model$season, NULL, span)
   covariates <- read_covariates(covariates, NULL, seq_len(points))
-  model$covariates <- covariate_columns(covariates, seq_len(points))
+  phase <- rep(seq_along(sizes), sizes)
+  kept <- study_sessions(time, paste(phase), transition)$kept
+  model$covariates <- covariate_columns(covariates, which(kept))
   model$exposure <- read_exposure(
-    exposure, covariates$offset, model$family == "count", seq_len(points)
-  )
+    exposure, covariates$offset, family_named(model$family), seq_len(points)
+  )[kept]
   if (!is.null(model$exposure)) {
     check_number(model$exposure, "exposure", 0, open = TRUE, several = TRUE)
   }
-  its_design(time - time[1], sizes, rep_len(c("1", "2"), length(sizes)), model)
+  its_design(
+    time[kept] - time[1], as.double(tabulate(phase[kept])),
+    rep_len(c("1", "2"), length(sizes)), model
+  )
+}
+
+# As read_sessions() gives them, for points at these `times`.
+study_sessions <- function(times, labels, transition) {
+  transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
+  sessions <- list(
+    times = times, labels = labels, kept = after_transition(times, labels, transition)
+  )
+  check_phases_left(sessions, "phase", "`transition` leaves no point in")
+  sessions
 }

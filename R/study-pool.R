@@ -149,7 +149,7 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
   }
   members <- lapply(seq_len(cell$cases), function(i) {
     design <- two_phases(cell$n, shares[i], plan$analysis)
-    process <- its_process(
+    process <- error_process(
       design, c(plan$world, list(model = arma_model(cell$rho)))
     )
     draw <- \(stream) draw_series(process, cell$n, count, c(seed, stream))

@@ -174,7 +174,15 @@ format_ratio <- function(ratio, digits) {
   replace(text, is.na(ratio), "0/0")
 }
 
-# How to show the changes of a result, or of a pool.
-change_format <- function(x) {
-  if (x$model$family == "gaussian") format_value else format_ratio
+# A B A B becomes A#1, B#1, A#2, B#2.
+number_repeats <- function(labels) {
+  if (!anyDuplicated(labels)) {
+    return(labels)
+  }
+  turn <- stats::ave(seq_along(labels), labels, FUN = seq_along)
+  ifelse(labels %in% labels[turn > 1], paste0(labels, "#", turn), labels)
+}
+
+capitalised <- function(text) {
+  paste0(chartr("a-z", "A-Z", substr(text, 1, 1)), substring(text, 2))
 }

@@ -12,7 +12,9 @@
 \usage{
 \method{coef}{condition_test}(object, ..., exponentiate = FALSE)
 
-\method{confint}{condition_test}(object, parm, level = object$level, ..., exponentiate = FALSE)
+\method{confint}{condition_test}(
+  object, parm, level = object$level, ..., exponentiate = FALSE
+)
 
 \method{predict}{condition_test}(object, ..., type = c("response", "link"))
 
@@ -23,18 +25,14 @@
 \arguments{
 \item{...}{For \code{plot()}, graphical parameters such as \code{ylab}.}
 
-\item{exponentiate}{\code{TRUE} to turn logs into ratios.}
-
-\item{parm}{Character or numeric: the conditions to report, by name or
-position.}
-
-\item{level}{A number between 0 and 0.9999: the confidence level.}
-
 \item{type}{A string: \code{"response"}, or for ratios \code{"link"} for logs.}
 
 \item{x, object}{A result of \code{\link[=condition_test]{condition_test()}}.}
 
 \item{digits}{A whole number: significant digits to print.}
+
+\item{parm}{Character or numeric: the conditions to report, by name or
+position.}
 }
 \value{
 \code{coef()} gives each condition's effect, and \code{confint()} a matrix of

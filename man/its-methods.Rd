@@ -11,7 +11,9 @@
 \usage{
 \method{coef}{its_test}(object, ..., exponentiate = FALSE)
 
-\method{confint}{its_test}(object, parm, level = object$level, ..., exponentiate = FALSE)
+\method{confint}{its_test}(
+  object, parm, level = object$level, ..., exponentiate = FALSE
+)
 
 \method{predict}{its_test}(object, ..., type = c("response", "link"))
 
@@ -22,18 +24,18 @@
 \arguments{
 \item{...}{For \code{plot()}, graphical parameters such as \code{ylab}.}
 
-\item{exponentiate}{\code{TRUE} to turn logs into ratios.}
+\item{type}{A string: \code{"response"}, or for counts \code{"link"} for their logs.}
+
+\item{x, object}{A result of \code{\link[=its_test]{its_test()}}.}
+
+\item{digits}{A whole number: significant digits to print.}
 
 \item{parm}{Character or numeric: the changes to report, by name or position.
 Negative positions leave changes out.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
-\item{type}{A string: \code{"response"}, or for counts \code{"link"} for their logs.}
-
-\item{x, object}{A result of \code{\link[=its_test]{its_test()}}.}
-
-\item{digits}{A whole number: significant digits to print.}
+\item{exponentiate}{\code{TRUE} to turn logs into ratios.}
 }
 \value{
 \code{coef()} gives the changes in level and slope, and \code{confint()} a

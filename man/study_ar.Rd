@@ -13,7 +13,8 @@ study_ar(
   ...,
   level = 0.95,
   trend = FALSE,
-  intervals = TRUE
+  intervals = TRUE,
+  reliability = 1
 )
 }
 \arguments{
@@ -38,6 +39,9 @@ line adds bias, and the correction allows for that.}
 
 \item{intervals}{\code{FALSE} to leave out the intervals, which for AR(2) take
 several hundred times as long as the estimates.}
+
+\item{reliability}{A number from 0.2 to 1: the share of the variance that is
+not measurement noise, in truth and as given to \code{\link[=biascorrect]{biascorrect()}}.}
 }
 \value{
 A data frame with a row for each \code{n}, true value (\code{phi}, or \code{phi1}

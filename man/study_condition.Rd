@@ -19,7 +19,8 @@ study_condition(
   noise = NULL,
   sd_ratio = NULL,
   mean_count = NULL,
-  latent_sd = 0.2
+  latent_sd = 0.2,
+  transition = 0
 )
 }
 \arguments{
@@ -67,6 +68,9 @@ counts and analyse their ratios.}
 
 \item{latent_sd}{For counts, a number from 0 to 3: the standard deviation of
 the errors in the log of the rate.}
+
+\item{transition}{Whole numbers: how many points after each switch to leave out
+of the fit.}
 }
 \value{
 A data frame with a row for each cell and \code{term}: the \code{true} average

@@ -27,7 +27,9 @@ study_its(
   pattern = NULL,
   mean_count = NULL,
   latent_sd = 0.2,
-  average = NULL
+  average = NULL,
+  control = NULL,
+  transition = 0
 )
 }
 \arguments{
@@ -90,12 +92,21 @@ the errors in the log of the rate.}
 
 \item{average}{\code{TRUE} to add the test of each phase's average effect, from
 \code{\link[=its_effect]{its_effect()}}.}
+
+\item{control}{\code{NULL}, or numbers from 0 to 0.99 to analyse each series against
+a control: the share of the errors' variance that the two have in common.
+The control has the same kind of errors and \code{pattern}, and no change. \code{TRUE}
+stands for 0.5.}
+
+\item{transition}{Whole numbers: how many of the \code{phases}' steps after each
+change to leave out of the fit.}
 }
 \value{
 A data frame with a row for each \code{design}, \code{rho} or \code{model},
 \code{innovations}, \code{level_change}, \code{slope_change}, \code{test} and \code{change}
-(numbered from 1), and for each \code{noise}, \code{sd_ratio} and \code{mean_count} if
-they are given. It gives the \code{rate} of rejection, the \code{corrected} rate of
+(numbered from 1), and for each \code{noise}, \code{sd_ratio}, \code{mean_count} and
+\code{control} that is given.
+It gives the \code{rate} of rejection, the \code{corrected} rate of
 the classical tests, their Monte Carlo standard errors ending in \verb{_se}, and
 \code{alpha}, and has a \link[=shortlag-studies]{plot} method. The classical tests
 come only with the default model. For counts it adds the \code{coverage} of the

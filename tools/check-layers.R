@@ -5,7 +5,7 @@ floors <- list(
   c("reproduce", "planning", "study"),
   "pool",
   c("condition", "its", "biascorrect", "pautocorr", "lag1"),
-  c("regression", "ar", "model"),
+  c("regression", "family", "ar", "model"),
   c("cases", "result", "plot"),
   c("input", "calendar"),
   c("format", "engine", "table", "check", "conditions", "text")

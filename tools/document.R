@@ -1,15 +1,29 @@
 # Rewrites man/ and NAMESPACE from the roxygen comments, without compiling.
 
-# The methods that R/result.R writes once, and the classes that have each.
+# The analyses that the regression engine runs.
+regressions <- c("condition_test", "its_test")
+
+# The methods that R/result.R and R/regression-result.R write once, and the
+# classes that have each.
 register_shared_methods <- function() {
   tests <- c("shortlag_lag1", "lag1_test", "pautocorr")
-  fits <- c("biascorrect", "condition_test", "its_test")
+  fits <- c("biascorrect", regressions)
   by_row <- c(tests, fits, "shortlag_cases")
   analyses <- c(by_row, "shortlag_pool")
   methods <- function(generic, classes, method) {
     sprintf("S3method(%s, %s, %s)", generic, classes, method)
   }
+  code <- unlist(lapply(list.files("R", "[.]R$", full.names = TRUE), readLines))
+  defined <- sub(" <- function.*", "", grep("^\\S+ <- fun", code, value = TRUE))
+  shared <- c(
+    "coef", "confint", "predict", "at_level", "result_table", "result_row",
+    "result_fitted", "scale_residuals"
+  )
   c(
+    unlist(lapply(shared, function(generic) {
+      lacking <- regressions[!paste0(generic, ".", regressions) %in% defined]
+      methods(generic, lacking, paste0(generic, "_regression"))
+    })),
     methods(
       "as.data.frame", c(analyses, "ar_calibration"), "as_data_frame_result"
     ),

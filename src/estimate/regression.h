@@ -17,6 +17,8 @@
 #include "base/parallel.h"
 #include "base/power.h"
 
+#include <math.h>
+
 // The points that lie the same time after the one before them.
 typedef struct {
   int count;
@@ -41,14 +43,21 @@ typedef struct {
   double *basis;
   bounded_power likelihood;
   double widest_blur;
+  int *order; // [nodes]: first the `noisy` ones
+  int noisy;
 } regression;
 
 void prepare_regression(const runner *run, regression *r);
 
 // Gives a prepared regression other weights and blur, [points]
-// each, and allocates nothing.
-void reweigh_regression(regression *r, const double *weights,
-                        const double *blur);
+// each. `work` holds [basis_length()] vectors.
+void reweigh_regression(instruction_set isa, regression *r,
+                        const double *weights, const double *blur,
+                        double *work);
+
+static inline double interval_before(const regression *r, const int i) {
+  return i > 0 ? r->times[i] - r->times[i - 1] : INFINITY;
+}
 
 static inline int residual_df(const regression *r) {
   return r->points - r->terms;
@@ -119,6 +128,17 @@ static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
 #define WHITEN_POINT(b, i, value, state, white)                                \
   (white) = (b).scale[i] * ((value) - (b).carry[i] * (state));                 \
   (state) = (b).carry[i] * (1 - (b).gain[i]) * (state) + (b).gain[i] * (value)
+
+// One step back: sets `on_value` to the weight on the value of point i, from
+// the `weight` on its whitened value and that on the state, which moves back.
+#define UNWHITEN_POINT(type, b, i, weight, on_state, on_value)                 \
+  const type on_error = (b).scale[i] * (weight);                               \
+  (on_value) = on_error + (b).gain[i] * (on_state);                            \
+  (on_state) = (b).carry[i] * ((1 - (b).gain[i]) * (on_state)-on_error)
+
+// Fills the bases of nodes[count]. `work` holds [basis_length()] vectors.
+DECLARE_KERNEL(void, fill_bases, const regression *r, const int *nodes,
+               int count, double *work);
 
 // Writes the whitened residuals[points] of y[points] in one fit.
 void whiten_residuals(const regression *r, ptrdiff_t fit, const double *y,

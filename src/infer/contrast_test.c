@@ -110,6 +110,7 @@ typedef struct {
   own_series own;
   regression *models;    // [threads]
   contrast_tests *tests; // [threads]
+  scratch work;
 } each_job;
 
 static void each_task(const void *data, const task current) {
@@ -117,7 +118,9 @@ static void each_task(const void *data, const task current) {
   regression *r = job->models + current.thread;
   const contrast_tests *tests = job->tests + current.thread;
   const ptrdiff_t first = current.index * r->points;
-  reweigh_regression(r, job->own.weights + first, job->own.blur + first);
+  reweigh_regression(job->shared.isa, r, job->own.weights + first,
+                     job->own.blur + first,
+                     scratch_of(&job->work, current.thread));
   for (int k = 0; k < tests->count; k++) {
     load_contrast(r, tests->contrasts + k);
   }
@@ -130,7 +133,8 @@ void test_each_series(const runner *run, const contrast_tests *tests,
   const each_job job = {
       new_job(run, tests, level, own.values, series, out), own,
       run->allocate((size_t)run->threads, sizeof(regression)),
-      run->allocate((size_t)run->threads, sizeof(contrast_tests))};
+      run->allocate((size_t)run->threads, sizeof(contrast_tests)),
+      new_scratch(run, basis_length(tests->model))};
   for (int thread = 0; thread < run->threads; thread++) {
     job.models[thread] = *tests->model;
     prepare_regression(run, job.models + thread);

@@ -245,3 +245,28 @@ test_that("the real counts and diaries run", {
   )), "group")
   expect_gt(summary(groups)$differences$conf.low, 0)
 })
+
+test_that("the profile's limits and estimates follow their formulas", {
+  fits <- list(
+    biascorrect(x = lh, order = 1, reliability = NA),
+    biascorrect(x = log(lynx[1:30]), order = 2, reliability = 0.8, trend = TRUE),
+    biascorrect(x = with_gaps, order = 2, reliability = NA)
+  )
+  for (fit in fits) {
+    plain <- plain_profile(fit, 0.9)
+    for (found in across_engines(profile_intervals(fit, 0.9))) {
+      expect_equal(unname(found[names(plain)]), unname(plain))
+    }
+  }
+})
+
+test_that("an unknown reliability is profiled out of a pool's quantiles", {
+  withr::local_seed(1)
+  quantiles <- outer(pooled_scores, runif(10), "*") + rep(rnorm(10), each = 33)
+  deviance <- 30 * (seq(0, 1, 0.01) - 0.4)^2
+  spec <- list(scores = pooled_scores, deviance = deviance)
+  expect_equal(
+    .Call(C_profiled_quantiles, quantiles, spec, engine()),
+    plain_over_noise(quantiles, pooled_scores, deviance)
+  )
+})

@@ -41,7 +41,7 @@ test_that("a study's noise and spreads are what they say", {
   )
   truth <- list(model = arma_model(0.5, 0.4), noise = 0.6, sd_ratio = 3)
   variances <- apply(
-    draw_series(its_process(design, truth), 12, 1e5, 1), 1, var
+    draw_series(error_process(design, truth), 12, 1e5, 1), 1, var
   )
   process <- sum(c(1, ARMAtoMA(0.5, 0.4, 99))^2)
   expect_within(

@@ -149,7 +149,7 @@ test_that("the corrected critical value is that of the matched rho", {
 test_that("the interval for the autocorrelation covers it", {
   for (rho in c(-0.5, 0.3, 0.9)) {
     series <- simulate(arma_model(rho), 5000, 1, 30)
-    problem <- new_problem(its_test(series[, 1], 16)$design, series)
+    problem <- new_problem(full_design(its_test(series[, 1], 16)), series)
     found <- test_contrasts(problem, diag(4)[, 3:4], 0.9)$rho
     covered <- mean(found$lower <= rho & rho <= found$upper)
     expect_within(covered, 0.9, rate_tolerance(0.9, 2200))
@@ -158,7 +158,7 @@ test_that("the interval for the autocorrelation covers it", {
 
 test_that("an interval excludes zero exactly when the test rejects", {
   series <- simulate(arma_model(0.4), 3000, 1, 14) + 2 * (1:14 > 6)
-  problem <- new_problem(its_test(series[, 1], 7)$design, series)
+  problem <- new_problem(full_design(its_test(series[, 1], 7)), series)
   for (level in c(0.5, 0.95, 0.999)) {
     rows <- test_contrasts(problem, diag(4)[, 3:4], level)$tests
     expect_equal(

@@ -51,7 +51,7 @@ test_that("pooled changes equal their formulas, with shared shocks", {
   table <- staggered
   table$y <- 2 * rnorm(14) + table$id * rnorm(56) / 2 + table$after
   fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
-  designs <- lapply(fits$results, `[[`, "design")
+  designs <- lapply(fits$results, full_design)
   plain <- plain_pool_changes(
     matrix(table$y, 14), lapply(designs, `[[`, "columns"),
     pooled_grid(designs[[1]])
@@ -69,7 +69,7 @@ test_that("each drift's part is that of one regression of all the cases", {
   table <- staggered
   table$y <- table$id * (cumsum(rnorm(14)) / 2 + rnorm(56)) + table$after
   fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
-  designs <- lapply(fits$results, `[[`, "design")
+  designs <- lapply(fits$results, full_design)
   grid <- pooled_grid(designs[[1]])
   drifts <- drift_models(4, 1)
   tried <- c(3, 12, 21, 30)

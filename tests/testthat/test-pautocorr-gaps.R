@@ -65,3 +65,14 @@ test_that("a lag that cannot be tested is not called within chance", {
   expect_match(text, "PACF cannot be tested at any lag")
   expect_equal(glance_result(result)$pacf.lags, NA_character_)
 })
+
+test_that("the search over orders finds the least squares that optim() does", {
+  values <- with_gaps - mean(with_gaps, na.rm = TRUE)
+  spec <- list(order = 5, terms = 0, kept = 0)
+  plain <- plain_order_squares(values, 5)
+  for (found in across_engines(
+    .Call(C_ar_order_squares, ar_series(values), spec, engine())
+  )) {
+    expect_equal(found, plain, tolerance = 1e-3)
+  }
+})

@@ -80,7 +80,7 @@ valid_calls <- function() {
     study_condition = c(study[-1], list(
       conditions = c(5, 5), rho = 0, effect = 1, shape = "abrupt",
       onset = "any", trend = FALSE, max_rho = 1, alpha = 0.1, noise = NULL,
-      sd_ratio = NULL, mean_count = NULL, latent_sd = 0.2
+      sd_ratio = NULL, mean_count = NULL, latent_sd = 0.2, transition = 0
     )),
     its_effect = list(
       fit = its_test(x, 8), at = 10, level = 0.9, scale = "relative"
@@ -101,7 +101,8 @@ valid_calls <- function() {
     study_ar = c(
       study,
       list(
-        phi = 0.5, method = "yw", level = 0.9, trend = FALSE, intervals = FALSE
+        phi = 0.5, method = "yw", level = 0.9, trend = FALSE, intervals = FALSE,
+        reliability = 1
       )
     ),
     study_its = c(study[-1], list(
@@ -109,7 +110,7 @@ valid_calls <- function() {
       trend = TRUE, alpha = 0.1, time = NULL, errors = "ar1", max_rho = 1,
       season = NULL, covariates = NULL, family = "gaussian", exposure = NULL,
       noise = NULL, sd_ratio = NULL, pattern = NULL, mean_count = NULL,
-      latent_sd = 0.2, average = NULL
+      latent_sd = 0.2, average = NULL, control = NULL, transition = 0
     )),
     empirical_bias = list(rho = 0, n = 10, nsim = 10),
     series_length = list(
@@ -287,8 +288,16 @@ test_that("every registered routine survives gctorture()", {
     slots = 12, level = 0.9, null = numeric(4), nested = TRUE, order = 1,
     trend = FALSE, psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1), knots = 1,
     position = numeric(12), drifts = drift_models(2, 1), shape = 1,
-    noise = numeric(3)
+    noise = numeric(3), prior_power = 0.5, dilution_power = 1
   )
+  profile <- list(
+    order = 1, terms = 1, kept = 0, n = 12, cutoff = 4, reliability = 0.8,
+    likely = 32, scores = c(-1, 1), deviance = c(0, 0.5)
+  )
+  spreads <- c(model, list(
+    label = rep(1, 12), df = 10, from = 1, to = 2, lattice = 1, steps = x / x,
+    steady_share = 0.1, floor_share = 0.1, offset = numeric(12)
+  ))
   evidence <- .Call(C_case_evidence, x, model, diag(2), pool, run)
   pool$sums <- evidence$drift
   case <- c(model, evidence, list(
@@ -306,6 +315,13 @@ test_that("every registered routine survives gctorture()", {
     invert_estimates = list(
       0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),
+    ar_profile = list(ar_series(x), profile, run),
+    ar_order_squares = list(ar_series(x), profile, run),
+    noise_variances = list(cbind(0.5), profile, run),
+    profiled_quantiles = list(diag(2), profile, run),
+    linear_poisson = list(cbind(x), spreads, run),
+    recorded_scales = list(cbind(x), spreads, run),
+    group_spreads = list(x, spreads, run),
     constants = list(), end_threads = list(),
     ar_predictions = list(list(ar_series(x)), cbind(0.5), spec, run),
     forecast_mixture = list(

@@ -82,7 +82,9 @@ test_that("a ratio has its difference's p-value, and Fieller's limit", {
     expect_gt(ratio$tests$conf.low, 0)
   }
   # Means of 2 and 10, whose variances are 0.25 and 0.8.
-  ratios <- list(logs = log(5), relative = c(0.25 / 4, 0.8 / 100), offset = 0.3)
+  ratios <- list(
+    logs = log(5), base_relative = 0.25 / 4, relative = 0.8 / 100, offset = 0.3
+  )
   t <- \(ratio) (10 - 2 * ratio) / sqrt(0.8 + 0.25 * ratio^2)
   for (share in c(0.01, 0.4, 0.9)) {
     limit <- exp(as_log_ratio(share * (log(5) - 0.3), ratios))
@@ -104,7 +106,7 @@ test_that("low counts and sticky ratings hold the level", {
   skip_on_cran()
   withr::local_seed(1)
   labels <- rep(c("A", "B"), each = 5)
-  design <- condition_test(c(low, low), labels)$design
+  design <- full_design(condition_test(c(low, low), labels))
   z <- simulate(arma_model(0.8, sd = 0.36), 400, n = 10)
   for (y in list(matrix(rpois(4000, 0.5), 10), pmin(round(4.5 + z), 5))) {
     p <- apply(y[, apply(y, 2, sd) > 0] + 0, 2, function(y) {

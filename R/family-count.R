@@ -1,0 +1,149 @@
+# Counts, and other values that multiply; see family.R for the fields.
+
+check_counts <- function(series, exposure, needs) {
+  y <- series$values[!is.na(series$values)]
+  odd <- which(y < 0 | y > 1e15)
+  if (length(odd) > 0) {
+    stop_shortlag(
+      "counts", needs, " needs values from 0 to 1e15, but ", series$label,
+      " is ", format_value(y[odd[1]], 7), " at position ", series$rows[odd[1]],
+      "."
+    )
+  }
+  odd <- which(!is.finite(exposure) | exposure <= 0)
+  if (length(odd) > 0) {
+    stop_shortlag(
+      "counts",
+      "`exposure` must be positive wherever there is a value, but is ",
+      exposure[odd[1]], " at position ", series$rows[odd[1]], "."
+    )
+  }
+  warn_divided(y, exposure, series$label)
+}
+
+rate_of <- function(counts) {
+  (counts$values %||% 1) / (counts$exposure %||% 1)
+}
+
+# For each column of `y`; see src/estimate/linearise.h.
+poisson_fits <- function(columns, y, exposure, whose = "") {
+  spec <- list(columns = columns, offset = log(exposure %||% rep(1, NROW(y))))
+  fits <- .Call(C_linear_poisson, as.matrix(y), spec, engine())
+  fits$fault <- ifelse(fits$failed == 0, NA, explain_no_counts(paste0(
+    whose, "one end of a phase, or in one season or level of a covariate"
+  )))
+  fits
+}
+
+explain_no_counts <- function(where) {
+  paste0(
+    "Every count in ", where, " is zero, so a rate ratio is 0 or infinite. ",
+    "Test the difference instead; or, for a phase of zeros, condition_test() ",
+    "with `scale = \"ratio\"` gives a one-sided limit."
+  )
+}
+
+# A control is linearised by itself and subtracted, so that neither its zeros
+# nor its noise bias the ratio.
+linearise_counts <- function(design, y) {
+  fit <- function(y, exposure, whose = "") {
+    fits <- poisson_fits(design$columns, y, exposure, whose)
+    empty <- rowsum(y, design$phase) == 0
+    phases <- quoted(number_repeats(design$labels))
+    for (k in rev(which(rowSums(empty) > 0))) {
+      fits$fault[empty[k, ]] <- explain_no_counts(
+        paste0(whose, "phase ", phases[k])
+      )
+    }
+    fits
+  }
+  own <- fit(y, design$model$exposure)
+  control <- design$model[["control"]]
+  if (is.null(control)) {
+    return(own)
+  }
+  other <- fit(control$values, control$exposure, "`control` in ")
+  # Only whole numbers show how much noise their counting adds.
+  counted <- all(control$values == round(control$values))
+  list(
+    response = own$response - other$response,
+    weights = 1 / (1 / own$weights + counted / other$weights),
+    fault = ifelse(is.na(own$fault), other$fault, own$fault)
+  )
+}
+
+count_residuals <- function(x, residuals, type, spread) {
+  if (is.null(x$model[["control"]])) {
+    return(over_sd(residuals, result_fitted(x)^(1 + (type != "pearson"))))
+  }
+  # The control may be zero, so these are taken on the model's scale.
+  linear <- linearise_counts(c(x$design, x["model"]), observed_values(x))
+  working <- linear$response - x$design$columns %*% x$fit$coefficients
+  c(working * sqrt(linear$weights)^(type == "pearson"))
+}
+
+join_counts <- function(y, exposure, case, slot) {
+  total <- function(x, by) c(rowsum(x, by))
+  size <- exposure %||% (1 + 0 * y)
+  out_of <- function(level) total(size * level[case], slot)
+  level <- settle(1 + 0 * unique(case), function(level) {
+    common <- total(y, slot) / pmax(out_of(level), 1e-300)
+    total(y, case) / pmax(total(size * common[slot], case), 1e-300)
+  })
+  list(
+    values = replace(total(y, slot), out_of(level) == 0, NA),
+    exposure = out_of(level)
+  )
+}
+
+count_drawer <- function(mean, truth, seed) {
+  if (!all(mean >= 0 & mean <= 1e12)) {
+    stop_shortlag(
+      "argument", "The changes are in the log of the rate, and these take the ",
+      "counts past a trillion, or below zero."
+    )
+  }
+  chunk <- 0
+  function(errors) {
+    chunk <<- chunk + 1
+    errors[] <- with_seed(
+      (sum(seed) + 1e6 * chunk) %% 2^31,
+      stats::rpois(length(errors), mean * exp(errors - truth$latent_sd^2 / 2)),
+      c("Mersenne-Twister", "Inversion", "Rejection")
+    )
+    errors
+  }
+}
+
+count_family <- list(
+  scale = "ratio", errors = "robust", logs = TRUE, discrete = TRUE,
+  weighted = TRUE, least = 0, check = check_counts,
+  compared = function(y, control) y, linearise = linearise_counts,
+  link = log, inverse = exp,
+  observed = function(points, control) rate_of(points) / rate_of(control),
+  expected = function(fit, exposure, control) {
+    fit * (exposure %||% 1) * rate_of(control)
+  },
+  residuals = count_residuals, join = join_counts,
+  scatter = function(truth, variance) truth$latent_sd / sqrt(variance),
+  drawer = count_drawer,
+  mean = function(effect, share, truth, exposure) {
+    exposure <- exposure %||% 1
+    truth$mean_count * exposure / mean(exposure) *
+      (1 - share + exp(effect) * share)
+  },
+  words = list(
+    format = function(x, digits) format_ratio(x, digits),
+    format_spread = function(x, digits) format_fixed(x, digits),
+    # A slope's ratio differs from 1 only in its later digits.
+    slope_digits = 1, estimate = "ratio", difference = "ratio",
+    spread = "log spread", versus = "ratio to", many = "Ratios to",
+    none = "no change", alike = "in the same proportion", slope = "factor",
+    by = "a factor of ", values = "counts with ", heading = "Rate ratios. ",
+    axis = " (ratio)", unit = ", in logs",
+    amount = function(ratio, digits) {
+      paste0(format_value(100 * abs(ratio - 1), digits), "%")
+    },
+    compare = function(ratio, digits) paste(format_value(ratio, digits), "times")
+  )
+)

@@ -1,0 +1,90 @@
+# A family is all that differs between kinds of values. Results store its name.
+#
+#   scale      what condition_test() calls it
+#   errors     those that it needs, or NULL
+#   logs       whether its effects are logs of ratios, and it takes an exposure
+#   discrete   whether simulated values have ties, and a `mean_count`
+#   weighted   whether its values bring weights of their own
+#   least      the lowest value
+#   check      refuses a series' values and exposure
+#   compared   the values to fit, given a control
+#   linearise  a design's `response` for each column of `y`; any `weights`; and
+#              each series' `fault`, or NA
+#   link, inverse
+#   observed   some points against a control, on the scale of inverse()
+#   expected   the same turned back into values
+#   residuals  a result's, of a type other than "response" or "normalized",
+#              given the variance that the residuals' own `spread` would give
+#   join       one control from several cases; see join_controls()
+#   scatter    the factor on simulated errors of some variance
+#   drawer     a function that draws values, from simulated errors
+#   mean       that of such values, for an effect that has come by a share
+#   words      for printouts
+family_named <- function(name) {
+  families()[[name %||% "gaussian"]]
+}
+
+families <- function() {
+  list(gaussian = gaussian_family, count = count_family)
+}
+
+# Of a result, a design or a pool.
+family_of <- function(x) {
+  family_named(x$model[["family"]])
+}
+
+# The name of the family with this `scale`.
+scale_family <- function(scale) {
+  scales <- vapply(families(), `[[`, "", "scale")
+  names(scales)[scales == check_choice(scale, unname(scales), "scale")]
+}
+
+gaussian_family <- list(
+  scale = "difference", errors = NULL, logs = FALSE, discrete = FALSE,
+  weighted = FALSE, least = -Inf, check = function(series, exposure, needs) NULL,
+  compared = function(y, control) y - (control$values %||% 0),
+  linearise = function(design, y) list(response = y),
+  link = identity, inverse = identity,
+  observed = function(points, control) points$values - (control$values %||% 0),
+  expected = function(fit, exposure, control) fit + (control$values %||% 0),
+  residuals = function(x, residuals, type, spread) {
+    if (type == "pearson") over_sd(residuals, spread) else residuals
+  },
+  join = function(y, exposure, case, slot) {
+    mean_by <- function(x, by) c(rowsum(x, by)) / tabulate(by)
+    common <- function(level) mean_by(y - level[case], slot)
+    level <- settle(0 * unique(case), function(level) {
+      mean_by(y - common(level)[slot], case)
+    })
+    list(values = common(level) + mean(level))
+  },
+  scatter = function(truth, variance) 1,
+  drawer = function(mean, truth, seed) function(errors) mean + errors,
+  mean = function(effect, share, truth, exposure) effect * share,
+  words = list(
+    format = function(x, digits) format_value(x, digits),
+    format_spread = function(x, digits) format_value(x, digits),
+    slope_digits = 0,
+    estimate = "estimate", difference = "difference", spread = "spread",
+    versus = "difference from", many = "Differences from", none = "zero",
+    alike = "as much", slope = "change",
+    amount = function(size, digits) format_value(abs(size), digits),
+    compare = function(size, digits) {
+      paste(format_value(abs(size), digits), ifelse(size > 0, "above", "below"))
+    }
+  )
+)
+
+over_sd <- function(residuals, variance) {
+  ifelse(residuals == 0, 0, residuals / sqrt(variance))
+}
+
+# Repeats `improve` until its numbers stand still.
+settle <- function(x, improve) {
+  for (round in seq_len(1e4)) {
+    before <- x
+    x <- improve(x)
+    if (max(abs(x - before)) <= 1e-10 * max(abs(x))) break
+  }
+  x
+}

@@ -1,0 +1,140 @@
+# A kind of pool is all that differs between the analyses that are pooled. Each
+# names its own in pool_member(), and a pool stores that name.
+#
+#   plan      given the `members` that can be used, each one's `group`, the
+#             `model` and any `reference`: the `model` of the pool, each
+#             member's `reason` to be left out, and how to `pool` a set of them
+#   rows      one group's table at a level
+#   cases     its `terms`, and each case's `estimate` and `sd` of them
+#   glance    its own columns of that row
+#   shown     which of the `rows` to print
+#   leading   the term that answers the usual question
+#   format    how its means print; `format_spread` is for the spread between
+#             cases, and `format_own` for each case on the model's scale
+#   words     the `title`, and what to say of `cases`, or of `unused` labels
+#   state     the answer, from the population's `rows`
+#   groups    what to say of several groups, before and after their count
+#   axis      the name of a term in a forest plot
+#   picture   what plot() draws by default, if not that
+kind_of <- function(x) {
+  kinds <- list(changes = change_kind, conditions = condition_kind, ar = ar_kind)
+  kinds[[x$kind]](x)
+}
+
+# What the pools of regressions share, and then the kind's `own` fields.
+contrast_kind <- function(x, own) {
+  utils::modifyList(list(
+    rows = change_rows, cases = contrast_cases,
+    glance = function(pool) list(rho = pool$rho, drift = shows_drift(pool)),
+    shown = function(rows) TRUE, leading = function() x$pools[[1]]$rows$term[1],
+    format = words_of(x)$format, format_spread = words_of(x)$format_spread,
+    format_own = format_value,
+    words = list(
+      cases = " under the shared errors",
+      undrifted = " This stored pool allows for no shared drift: pool the cases again."
+    )
+  ), own)
+}
+
+change_kind <- function(x) {
+  contrast_kind(x, list(
+    plan = plan_changes,
+    shown = function(rows) rows$term != "average" | !isFALSE(x$model$trend),
+    leading = function() {
+      if (identical(x$model$trend, "after")) "average" else x$pools[[1]]$rows$term[1]
+    },
+    words = list(
+      title = "Change in ", unused = "; or name another pair in `reference`"
+    ),
+    state = function(rows, digits) {
+      row <- rows[rows$term == leading_term(x), ]
+      paste0(
+        "In cases like these, ", name_change(x$pools[[1]]$labels), " ",
+        if (row$term == "level") {
+          "the level changes"
+        } else {
+          "the series moves from its projection"
+        },
+        " by ", words_of(x)$by, format_estimate(row, words_of(x)$format, digits),
+        " on average, which is ", if (!row$clear) "not ", "clear at the ",
+        percent(1 - x$level), " level."
+      )
+    },
+    groups = function(rows) {
+      changes <- vapply(x$pools, \(pool) name_change(pool$labels), "")
+      list(what = leading_term(x), then = state_changes_pooled(unique(changes)))
+    },
+    axis = function(term) {
+      c(
+        level = "Change in level", slope = "Change in slope",
+        average = "Average effect"
+      )[[term]]
+    }
+  ))
+}
+
+state_changes_pooled <- function(changes) {
+  if (length(changes) == 1) {
+    return(paste0(" The change is ", changes, "."))
+  }
+  paste0(" The changes are ", enumerate(changes), "; summary() says which.")
+}
+
+condition_kind <- function(x) {
+  contrast_kind(x, list(
+    plan = plan_conditions, words = list(title = "Effects on "),
+    state = function(rows, digits) {
+      findings <- paste0(
+        "to ", quoted(rows$term), " by ", words_of(x)$by,
+        format_estimate(rows, words_of(x)$format, digits), ", which is ",
+        ifelse(rows$clear, "", "not "), "clear"
+      )
+      paste0(
+        "In cases like these, the mean changes from ",
+        quoted(x$model$reference), " ", paste(findings, collapse = "; "),
+        " at the ", percent(1 - x$level), " level."
+      )
+    },
+    groups = function(rows) {
+      change <- name_change(c(x$model$reference, leading_term(x)))
+      list(what = "effect", then = state_changes_pooled(change))
+    },
+    axis = function(term) paste(term, "against", x$model$reference)
+  ))
+}
+
+ar_kind <- function(x) {
+  order <- x$model$order
+  list(
+    plan = plan_ar, rows = ar_rows,
+    cases = function(pool) c(pool$shrunk, list(terms = ar_terms(order))),
+    glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),
+    shown = function(rows) TRUE, leading = function() ar_terms(order)[1],
+    format = format_fixed, format_spread = format_fixed,
+    format_own = format_fixed,
+    words = list(
+      title = paste0("AR(", order, ") model of "),
+      cases = ", shrunk towards the mean"
+    ),
+    state = function(rows, digits) {
+      means <- rows[rows$term != "reliability", ]
+      means <- paste(
+        "the mean", means$term, "is", format_estimate(means, format_fixed, digits)
+      )
+      c(
+        paste0("In cases like these, ", paste(means, collapse = ", and "), "."),
+        state_ar_model(x, rows),
+        if (order == 2) state_cycle(cycle_length(x, interval = TRUE))
+      )
+    },
+    groups = function(rows) {
+      list(what = leading_term(x), last = state_ar_model(x, rows))
+    },
+    axis = function(term) paste(term, "(cases shrunk)"),
+    picture = if (order == 2) plot_pooled_triangle
+  )
+}
+
+leading_term <- function(x) {
+  kind_of(x)$leading()
+}

@@ -1,0 +1,177 @@
+# What every result of the regression engine shares. tools/document.R registers
+# each `*_regression` method for the analyses that have none of their own.
+
+# A result keeps its `model` once, beside its design.
+full_design <- function(x) {
+  replace(x$design, "model", list(x$model))
+}
+
+# Fits the `design` to a case from analyse_regression(). `doubt(x, problem)`
+# gives its doubts.
+new_fit <- function(x, class, design, level, doubt) {
+  x$design <- `[[<-`(design, "model", NULL)
+  x <- new_result(x, class)
+  problem <- problem_of(x)
+  x <- fit_result(x, level, problem)
+  x$doubts <- doubt(x, problem)
+  x
+}
+
+# Adds all that depends on the `level` to a result, or replaces it.
+fit_result <- function(x, level, problem = problem_of(x)) {
+  fit <- test_shown(problem, x$design, level)
+  x$level <- level
+  x$max_rho <- problem$max_rho
+  x$bounds <- clearing_bounds(x, fit$tests$p.value)
+  keep_fit(x, fit, problem)
+}
+
+# Stores what an analysis wants of the `fit`: at least its `tests`, and its
+# values `fitted` on the scale of the data.
+keep_fit <- function(x, fit, problem) {
+  UseMethod("keep_fit")
+}
+
+#' @export
+keep_fit.default <- function(x, fit, problem) {
+  x$tests <- fit$tests
+  x$fitted <- expected_values(x, c(x$design$columns %*% fit$coefficients))
+  x$rho <- sin(fit$angle)
+  x
+}
+
+# The stored tests of the contrasts that are shown, or at least of the main ones.
+kept_tests <- function(x) {
+  UseMethod("kept_tests")
+}
+
+#' @export
+kept_tests.default <- function(x) {
+  x$tests
+}
+
+main_tests <- function(x) {
+  contrasts <- x$design$contrasts
+  tests <- lapply(kept_tests(x), `[`, seq_len(sum(contrasts$main)))
+  c(tests[effect_columns], list(term = contrasts$term[contrasts$main]))
+}
+
+effect_columns <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
+
+problem_of <- function(x, max_rho = x$model$max_rho) {
+  x$model$max_rho <- max_rho
+  new_problem(full_design(x), compared_values(x))
+}
+
+# The tests anew, under another bound, with their `term`s.
+retest <- function(x, max_rho = x$model$max_rho) {
+  tests <- test_shown(problem_of(x, max_rho), x$design, x$level)$tests
+  c(tests, shown_contrasts(x$design)["term"])
+}
+
+compared_values <- function(x) {
+  family_of(x)$compared(observed_values(x), x$model[["control"]])
+}
+
+# The values that a fit on the model's scale stands for.
+expected_values <- function(x, linear) {
+  family <- family_of(x)
+  family$expected(family$inverse(linear), x$model$exposure, x$model[["control"]])
+}
+
+kept_control <- function(x) {
+  control <- x[["sessions"]]$control
+  if (!is.null(control)) {
+    lapply(control[c("values", "exposure")], `[`, x$sessions$kept)
+  }
+}
+
+on_scale <- function(x, fitted, type) {
+  if (type == "link") family_of(x)$link(fitted) else fitted
+}
+
+coef_regression <- function(object, ..., exponentiate = FALSE) {
+  begin_method(..., .routine = "complete")
+  tests <- main_tests(check_format(object))
+  stats::setNames(exponentiated(tests$estimate, exponentiate), tests$term)
+}
+
+confint_regression <- function(object, parm, level = object$level, ...,
+                               exponentiate = FALSE) {
+  begin(...)
+  level <- check_level(level)
+  tests <- main_tests(at_level(check_format(object), level))
+  limits_matrix(
+    tests$conf.low, tests$conf.high, tests$term, level,
+    if (!missing(parm)) parm, exponentiate
+  )
+}
+
+predict_regression <- function(object, ..., type = c("response", "link")) {
+  begin(...)
+  x <- check_format(object)
+  new_table(fitted_table(x, check_choice(type, fitted_types, "type")))
+}
+
+# `labels` is a list of the columns that go after the time.
+fitted_table <- function(x, type, labels = NULL) {
+  c(
+    list(time = x$time), labels,
+    list(observed = observed_values(x), fitted = result_fitted(x, type))
+  )
+}
+
+at_level_regression <- function(x, level) {
+  if (level == x$level) x else fit_result(x, level)
+}
+
+result_table_regression <- function(x) {
+  tests <- main_tests(x)
+  tests[c("term", setdiff(effect_columns, "std.error"))]
+}
+
+result_row_regression <- function(x) {
+  list(n = x$n, rho = x$rho, doubts = toString(names(x$doubts)))
+}
+
+result_fitted_regression <- function(x, type = "response") {
+  on_scale(x, x$fitted, type)
+}
+
+scale_residuals_regression <- function(x, residuals, type) {
+  if (type != "normalized") {
+    return(family_of(x)$residuals(x, residuals, type, spread_of(x, residuals)))
+  }
+  problem <- problem_of(x)
+  white <- whiten_residuals(problem$response, problem$regression)
+  replace(0 * residuals, problem$points, white)
+}
+
+# The variance of each point's residual.
+spread_of <- function(x, residuals) {
+  robust <- x$model$errors == "robust"
+  group <- if (robust) point_labels(x$design) else character(x$n)
+  stats::ave(residuals^2, group) * x$n / (x$n - count_terms(x$design)) +
+    if (robust) problem_of(x)$regression$blur^2 else 0
+}
+
+# What a case gives to a pool of this `kind`, which keeps some `settings` of its
+# model.
+regression_member <- function(x, kind, settings = NULL) {
+  settings <- c("errors", "max_rho", "family", "trend", settings)
+  list(
+    kind = kind, design = full_design(x), values = cbind(compared_values(x)),
+    time = x$time, shape = x[["shape"]],
+    model = x$model[intersect(settings, names(x$model))]
+  )
+}
+
+# Up to format 4 the design had a second, fuller copy of the model, and its
+# contrasts had no names.
+migrate_design <- function(x, contrasts) {
+  x$model <- x$design$model
+  x$model$control <- kept_control(x)
+  x$design$model <- NULL
+  x$design$contrasts <- contrasts
+  x
+}

@@ -1,0 +1,115 @@
+# The one loop of the regression studies: draw, test and tally.
+
+# The process of the errors, with the noise and the spreads that `truth` asks
+# for.
+error_process <- function(design, truth) {
+  model <- truth$model
+  process <- as_process(model)
+  variance <- arma_variance(model) + process$noise^2
+  share <- truth[["noise"]] %||% 0
+  process$noise <- sqrt(process$noise^2 + variance * share / (1 - share))
+  if (!is.null(truth$sd_ratio)) {
+    phase <- findInterval(
+      0:max(design$times), change_times(design$times, design$sizes)
+    )
+    second <- design$labels[phase + 1] == unique(design$labels)[2]
+    process$scales <- ifelse(second, truth$sd_ratio, 1)
+  }
+  process$scale <- process$scale *
+    family_of(design)$scatter(truth, variance / (1 - share))
+  process
+}
+
+arma_variance <- function(model) {
+  ar <- c(model$ar, 0)
+  ma <- c(1, model$ma)
+  r <- stats::ARMAacf(ar, lag.max = max(length(ar), length(ma)))
+  lags <- abs(outer(seq_along(ma), seq_along(ma), "-"))
+  sum(outer(ma, ma) * r[lags + 1]) / (1 - sum(ar * r[seq_along(ar) + 1]))
+}
+
+# For each of the contrasts `vectors`, over `nsim` series about their `mean`: the
+# `rate` of rejection and, given the `true` values, the `coverage` and `bias`.
+# A series that the analysis would refuse counts as neither rejecting nor
+# covering. `also(y)` gives further sums to keep, as the attribute "also".
+tally_tests <- function(design, truth, mean, vectors, true, alpha, nsim, seed,
+                        also = function(y) NULL) {
+  process <- error_process(design, truth)
+  draw <- series_drawer(design, truth, process, mean, seed)
+  others <- 0
+  sums <- sum_over_series(process, max(design$times) + 1, nsim, seed, \(errors) {
+    drawn <- draw(errors)
+    others <<- others + also(drawn$y)
+    tests <- test_series(drawn$design, drawn$y, vectors, true, alpha)
+    error <- tests$estimate - true %||% NA
+    error[!is.finite(error)] <- NA
+    outcomes <- cbind(
+      tests$p.value <= alpha, tests$covers, !is.na(error), error, error^2
+    )
+    apply(outcomes, 2, \(x) rowSums(matrix(x, ncol(vectors)), na.rm = TRUE))
+  })
+  sums <- matrix(sums, ncol(vectors))
+  bias <- sums[, 4] / sums[, 3]
+  structure(also = others, list(
+    rate = sums[, 1] / nsim, coverage = sums[, 2] / nsim, bias = bias,
+    bias_se = sqrt(pmax(sums[, 5] / sums[, 3] - bias^2, 0) / (sums[, 3] - 1))
+  ))
+}
+
+# A function of the errors at every occasion that gives the values `y` to fit,
+# and their `design`. A control has the same kind of errors and no effect, and
+# `truth$control` of the two's variance is shared.
+series_drawer <- function(design, truth, process, mean, seed) {
+  family <- family_of(design)
+  draw <- family$drawer(mean, truth, seed)
+  share <- truth[["control"]]
+  idle <- family$mean(truth$pattern_at %||% 0, 1, truth, NULL)
+  draw_control <- family$drawer(idle, truth, c(seed, 1))
+  seen <- design$times + 1
+  chunk <- 0
+  function(errors) {
+    if (is.null(share)) {
+      return(list(y = draw(errors[seen, , drop = FALSE]), design = design))
+    }
+    chunk <<- chunk + 1
+    with_own <- function(stream) {
+      own <- draw_series(process, max(seen), ncol(errors), c(seed, stream, chunk))
+      (sqrt(share) * errors + sqrt(1 - share) * own)[seen, , drop = FALSE]
+    }
+    design$model$control <- list(values = draw_control(with_own(2)))
+    y <- family$compared(draw(with_own(1)), design$model$control)
+    list(y = y, design = design)
+  }
+}
+
+# The tests of the columns of `y` that have any, in any order, after a row of NA.
+test_series <- function(design, y, vectors, true, alpha) {
+  tied <- family_of(design)$discrete
+  if (tied && is.null(design$model[["control"]])) {
+    y <- y[, colSums(y != rep(y[1, ], each = nrow(y))) > 0, drop = FALSE]
+  }
+  problems <- if (ncol(y) > 0) alike_problems(design, y, recorded = tied)
+  none <- NA * vectors[1, ]
+  stack_columns(c(
+    list(list(estimate = none, p.value = none, covers = none)),
+    map_with_progress(problems, \(one) test_truth(one, vectors, true, alpha))
+  ))
+}
+
+# An interval `covers` the truth if the test of the truth accepts, which is far
+# quicker to find. Only a problem with a scale of its own needs its limits.
+test_truth <- function(problem, vectors, true, alpha) {
+  if (is.null(true) || !is.null(problem$report)) {
+    level <- if (is.null(true)) NA else 1 - alpha
+    tests <- reported(problem, test_contrasts(problem, vectors, level)$tests)
+    true <- true %||% NA
+    return(c(tests, list(covers = tests$conf.low <= true & true <= tests$conf.high)))
+  }
+  problem$regression$offsets <- c(0 * true, -true)
+  twice <- lapply(tuned_tests(problem, vectors)$calibration, rep, 2)
+  tests <- fit_regression(
+    problem$response, problem$regression, cbind(vectors, vectors), twice
+  )$tests
+  first <- rep(c(TRUE, FALSE), each = length(true))
+  c(lapply(tests, `[`, first), list(covers = tests$p.value[!first] > alpha))
+}

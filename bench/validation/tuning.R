@@ -1,0 +1,148 @@
+# Each tuned constant, weakened and strengthened. A trial gives the `values` to
+# try, the package's own in the middle, and a `measure` of the size that the
+# constant protects and of the power, or the width, that it costs. `apply` turns
+# a value and the package's own object into the one to use.
+trial <- function(values, measure, apply = function(value, own) value) {
+  list(values = values, measure = measure, apply = apply)
+}
+
+largest_rate <- function(study, scope = NULL) {
+  if (!is.null(scope)) {
+    study <- study[study$scope %in% scope & study$term != "average", ]
+  }
+  max(study$rate)
+}
+
+# The size under a shared drift, and the power of 3 cases without one.
+drift_trial <- function(cases, n, shape = NULL) {
+  function() {
+    run <- function(...) study_pool(..., shape = shape)
+    drifting <- run(cases, n, 0.2, 0, 0, 1500, drift = 0.5, drift_rho = 0.95)
+    c(
+      size = largest_rate(drifting, c("population", "sample")),
+      power = largest_rate(run(3, 20, 0.4, 0, 1.5, 1000), "sample")
+    )
+  }
+}
+
+tie_trial <- function(scale, design) {
+  function() {
+    labels <- tied_designs[[design]]
+    test <- tied_test(labels)
+    rising <- replicate(500, test(rpois(length(labels), 3 * (labels == "B"))))
+    c(
+      size = max(tied_rates(test, labels, scale, 1000)),
+      power = mean(rising <= 0.05)
+    )
+  }
+}
+
+ceiling_ratings <- replace(tied_scales$ratings, "settings", 4.5)
+rare_rates <- replace(tied_scales$rates, "settings", 0.3)
+
+constant_trials <- list(
+  onset_shapes = trial(c(0.1, 0.5, 0.95), function() {
+    run <- function(...) largest_rate(study_condition(c(8, 12), ...))
+    c(
+      size = run(0.95, nsim = 10000), power = run(0.2, 3, nsim = 4000),
+      late = run(0.2, 5, "late", 4000)
+    )
+  }, function(abrupt, shapes) {
+    Map(function(shape, factor) {
+      replace(shape, "prior", shape$prior * factor)
+    }, shapes, 2 * c(abrupt, rep(1 - abrupt, length(shapes) - 1)))
+  }),
+  companion_power = trial(c(1, 0.94, 0.85), function() {
+    run <- \(...) largest_rate(study_condition(rep(LETTERS[1:3], each = 7), ...))
+    c(
+      size = run(0.95, nsim = 10000, sd_ratio = c(1 / 4, 4)),
+      power = run(0.2, 3, nsim = 4000)
+    )
+  }),
+  unit_root_lift = trial(c(0, 0.55, 1), function() {
+    run <- function(...) largest_rate(study_pool(3, 20, ..., 3000), "sample")
+    c(size = run(0.95, 0, 0), power = run(0.4, 0, 1.5))
+  }),
+  drift_odds = trial(c(0.1, 1, 10), drift_trial(5, 24), `*`),
+  onset_bar = trial(c(0, 2, 8), drift_trial(10, 24, "abrupt")),
+  onset_caution = trial(c(0, 3, 9), drift_trial(10, 24, "abrupt")),
+  onset_reach = trial(c(3000, 550, 100), drift_trial(8, 10, "abrupt")),
+  short_excess = trial(c(0, 2.5, 5), function() {
+    t <- 1:21
+    limits <- t(apply(unit_series(0.6, 21, 3000), 2, function(y) {
+      confint(quietly(biascorrect(x = y, order = 1, covariates = ~ poly(t, 3))))
+    }))
+    c(size = mean(!holds(limits, 0.6)), power = mean(limits[, 1] > 0))
+  }),
+  noise_excess = trial(c(0, 0.8, 1.6), function() {
+    study <- study_ar(20, rbind(cycle_phi(5, 0.5)), nsim = 2000, reliability = 0.5)
+    own <- study[study$estimator == "calibrated", ]
+    c(size = 1 - min(own$coverage), width = own$width[2])
+  }),
+  ar1_stretch = trial(0:2, function() {
+    found <- sapply(c(0.9, 0), function(phi) {
+      rowMeans(apply(simulate(arma_model(phi), 2000, n = 15), 2, function(y) {
+        ahead <- predict(quietly(biascorrect(x = y, order = 1)), 5)[5, ]
+        limits <- c(ahead$lower, ahead$upper)
+        true <- plain_forecast(y, phi, 5)
+        c(1 - diff(pnorm(limits, true$mean, true$sd)), diff(limits))
+      }))
+    })
+    c(size = found[1, 1], width = found[2, 2])
+  }, function(power, stretch) function(...) stretch(...)^power),
+  rho_allowance = trial(c(0, 2, 4), function() {
+    smd <- function(rho) {
+      y <- unit_series(rho, 20, 600) + 3 * (1:20 > 8) - 99
+      t(apply(y, 2, \(y) unlist(effect_sizes(condition_test(y, 9))[5, 4:5])))
+    }
+    c(size = mean(!holds(smd(0.8), 3)), width = median(smd(0) %*% c(-1, 1)))
+  }),
+  dilution_power = trial(c(0, 1.3, 2), function() {
+    limits <- t(replicate(400, {
+      unlist(pool_columns(counted_sites(20, 3, 0.5), 2, 0.65)[2, 4:5])
+    }))
+    c(size = mean(!holds(limits, -0.6)), width = mean(limits %*% c(-1, 1)))
+  }),
+  prior_power = trial(c(1, 0.55, 0), function() {
+    c(
+      size = 1 - study_pool(10, 20, 0.3, 0.25, nsim = 2000)$coverage[1],
+      power = study_pool(10, 20, 0.2, 0, nsim = 2000)$rate[1]
+    )
+  }),
+  floor_share = trial(c(0.03, 0.25, 0.6), tie_trial(rare_rates, "AB, 5 + 15")),
+  still_steps = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
+  still_rho = trial(c(0, 0.2, 1), tie_trial(ceiling_ratings, "AB, 5 + 5")),
+  steady_share = trial(c(1e-6, 1 / 30, 1 / 4), function() {
+    p <- function(effect, apart) {
+      test <- tied_test(rep(c("A", "B", "C"), c(5, 8, 2)))
+      replicate(300, {
+        test(c(rnorm(5), rnorm(8, effect), rnorm(1, effect) + c(0, apart)))[1]
+      })
+    }
+    c(size = mean(p(0, 0.003) <= 0.05), power = mean(p(5, 0.003) <= 0.05))
+  })
+)
+
+parts$constants <- function() {
+  in_parallel(names(constant_trials), function(name) {
+    trial <- constant_trials[[name]]
+    own <- internals[[name]]
+    on.exit(assignInNamespace(name, own, "shortlag"))
+    found <- sapply(trial$values, function(value) {
+      assignInNamespace(name, trial$apply(value, own), "shortlag")
+      forget()
+      set.seed(1)
+      trial$measure()
+    })
+    cells <- function(row) {
+      wide <- rownames(found)[row] == "width"
+      toString(sprintf(if (wide) "%.2f" else "%.1f", found[row, ] * 100^!wide))
+    }
+    costs <- seq_len(nrow(found))[-1]
+    data.frame(
+      constant = name, values = toString(signif(trial$values, 2)),
+      size = cells(1),
+      cost = paste0(rownames(found)[costs], " ", sapply(costs, cells), collapse = "; ")
+    )
+  })
+}
