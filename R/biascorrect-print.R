@@ -214,11 +214,8 @@ case_lines.biascorrect <- function(x, digits) {
       list(uncorrected = format_fixed(table$original, digits))
     } else {
       cycle <- cycle_length(x, interval = TRUE)
-      list(cycle = if (is.na(cycle[1])) {
-        "none"
-      } else {
-        paste0(format_fixed(cycle[1], 1), if (is_clear_cycle(cycle)) " " else "?")
-      })
+      mark <- if (is_clear_cycle(cycle)) " " else "?"
+      list(cycle = sub("NA.", "none", paste0(format_fixed(cycle[1], 1), mark)))
     }
   )
 }

@@ -81,7 +81,9 @@ condition_design <- function(sessions, model) {
   terms <- ncol(fixed) + length(levels) - 1
   design <- new_design(
     times, cbind(fixed, columns[[1]]),
-    new_contrasts(diag(terms)[, -seq_len(ncol(fixed)), drop = FALSE], levels[-1]),
+    new_contrasts(
+      diag(terms)[, -seq_len(ncol(fixed)), drop = FALSE], levels[-1]
+    ),
     model, diff(c(first, length(labels) + 1)), labels[first],
     list(phase = match(levels, labels[first])), varying = length(levels) - 1
   )

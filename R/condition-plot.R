@@ -64,7 +64,7 @@ plot_cases.condition_test <- function(first, results, settings, type = "series",
     return(plot_forest(
       stats::setNames(rows$estimate, paste0(case, rows$term)), settings,
       lower = rows$conf.low, upper = rows$conf.high,
-      ratios = family_of(first)$logs,
+      scale = family_of(first),
       xlab = name_axis(paste("Effect against", first$reference), first)
     ))
   }

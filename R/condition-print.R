@@ -48,8 +48,7 @@ state_plain_ratios <- function(x, rows, digits) {
     return(NULL)
   }
   plain <- format_ratio(mean_ratios(x)[rows$term], digits)
-  differs <- plain != format_ratio(rows$estimate, digits) & !is.na(rows$estimate)
-  if (any(differs)) {
+  if (any(plain != format_ratio(rows$estimate, digits))) {
     paste0(
       " It weighs the points by their errors; the plain means, which ",
       "effect_sizes() uses, give ", enumerate(plain), "."
@@ -161,8 +160,9 @@ case_notes.condition_test <- function(first, results) {
   left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
   c(
     paste0(
-      words_of(first)$many, " ", quoted(first$reference), ". In brackets: ", percent(first$level),
-      " intervals; * marks a clear one. ", state_allowances(first),
+      words_of(first)$many, " ", quoted(first$reference), ". In brackets: ",
+      percent(first$level), " intervals; * marks a clear one. ",
+      state_allowances(first),
       if (bounded) " A condition that never varies bounds the autocorrelation.",
       if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")
     ),

@@ -25,9 +25,9 @@ linearise.condition_design <- function(design, y) {
 }
 
 # The rates of each column of `y` are its values over their `weights`, which are
-# the exposure times the effects of any trend and covariates. Conditions of zeros
-# are `empty`. In the `means` each has half an event, which gives it a finite
-# limit and a place in a pool.
+# the exposure times the effects of any trend and covariates. Conditions of
+# zeros are `empty`. In the `means` each has half an event, which gives it a
+# finite limit and a place in a pool.
 as_rates <- function(design, y) {
   levels <- c(design$model$reference, design$contrasts$term)
   index <- match(point_labels(design), levels)
@@ -41,9 +41,8 @@ as_rates <- function(design, y) {
   others <- seq_len(ncol(columns) - design$varying)[-1]
   fits <- if (length(others) > 0) poisson_fits(columns, y + halves, weights)
   if (!is.null(fits)) {
-    weights <- weights * exp(
-      columns[, others, drop = FALSE] %*% fits$coefficients[others, , drop = FALSE]
-    )
+    effects <- fits$coefficients[others, , drop = FALSE]
+    weights <- weights * exp(columns[, others, drop = FALSE] %*% effects)
   }
   list(
     weights = weights, empty = empty, index = index, fault = fits$fault,
@@ -65,21 +64,22 @@ event_size <- function(design, y, index, empty) {
 }
 
 # For each condition of some `series`, the line that turns its difference into
-# the log of a ratio. It passes through the observed pair, and its `scale` is the
-# ratio of their standard errors. The relative variances are those of the means
-# over their squares, as if points were independent; none is above Poisson's for
-# half an event.
+# the log of a ratio. It passes through the observed pair, and its `scale` is
+# the ratio of their standard errors. The relative variances are those of the
+# means over their squares, as if points were independent; none is above
+# Poisson's for half an event.
 ratio_map <- function(rates, spreads, series) {
   means <- rates$means[, series, drop = FALSE]
   empty <- rates$empty[, series, drop = FALSE]
   count <- tabulate(rates$index)
   unit <- max(means)
-  total <- \(x) unname(rowsum((x[, series, drop = FALSE] / unit)^2, rates$index))
-  squares <- total(spreads$residuals) + total(spreads$blur) * (count - 1) / count
+  total <- function(x) {
+    unname(rowsum((x[, series, drop = FALSE] / unit)^2, rates$index))
+  }
+  squares <- total(spreads$residuals) + total(spreads$blur) * (1 - 1 / count)
   variance <- squares / (count - 1) / count
-  variance[count == 1, ] <- (colSums(squares) / sum(count - 1))[
-    col(variance)[count == 1, ]
-  ]
+  pooled <- colSums(squares) / sum(count - 1)
+  variance[count == 1, ] <- rep(pooled, each = sum(count == 1))
   relative <- replace(pmin(variance / (means / unit)^2, 2), empty, 2)
   own <- function(x) c(x[-1, ])
   base <- function(x) rep(x[1, ], each = nrow(x) - 1)

@@ -86,14 +86,6 @@ effect_sizes <- function(x, better = c("higher", "lower")) {
 
 # A function that gives 1 for a result in which higher is better, and else -1.
 better_signs <- function(better, fit) {
-  sign_of <- function(words) {
-    if (is_text(words) && !identical(words, c("higher", "lower"))) {
-      words <- setdiff(fold_case(trim(words)), c(NA, ""))
-    }
-    higher <- identical(words, "increase") || (!identical(words, "decrease") &&
-      check_choice(words, c("higher", "lower"), "better") == "higher")
-    if (higher) 1 else -1
-  }
   by_case <- is_text(better) && !is.null(names(better))
   if (by_case && inherits(fit, "shortlag_cases")) {
     place <- match_labels(names(fit$results), names(better))
@@ -104,7 +96,7 @@ better_signs <- function(better, fit) {
     )
   }
   if (length(better) < 4 || length(better) != NROW(fit[["data"]])) {
-    sign <- sign_of(better)
+    sign <- direction_sign(better)
     return(function(x) sign)
   }
   function(x) {
@@ -112,8 +104,17 @@ better_signs <- function(better, fit) {
     if (sum(!words %in% c(NA, "")) != 1) {
       stop_argument("better", "one word throughout each case", words)
     }
-    sign_of(words)
+    direction_sign(words)
   }
+}
+
+direction_sign <- function(words) {
+  if (is_text(words) && !identical(words, c("higher", "lower"))) {
+    words <- setdiff(fold_case(trim(words)), c(NA, ""))
+  }
+  higher <- identical(words, "increase") || (!identical(words, "decrease") &&
+    check_choice(words, c("higher", "lower"), "better") == "higher")
+  if (higher) 1 else -1
 }
 
 size_table <- function(x, sign) {

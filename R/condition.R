@@ -89,7 +89,8 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   level <- check_level(level)
   model <- check_condition_model(scale, onset, trend, max_rho)
   input <- read_regression(model = model, list(
-    phase = "condition", needs = "`scale = \"ratio\"`", inspect = warn_two_samples
+    phase = "condition", needs = "`scale = \"ratio\"`",
+    inspect = warn_two_samples
   ))
   model$reference <- find_reference(reference, input$panel)
   model$levels <- input$panel$phase[["levels"]]
@@ -146,7 +147,7 @@ find_reference <- function(reference, panel) {
 #' @export
 keep_fit.condition_test <- function(x, fit, problem) {
   x$tests <- fit$tests
-  # Errors that wander leave the overall level open, so the fit takes the data's.
+  # Errors that wander leave the level open, so the fit takes the data's.
   fitted <- c(x$design$columns %*% fit$coefficients)
   x$fitted <- fitted + mean(problem$response - fitted)
   if (!is.null(problem[["ratios"]])) {

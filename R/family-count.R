@@ -115,11 +115,17 @@ count_drawer <- function(mean, truth, seed) {
   }
 }
 
+# In a plot, a control that lies this many times above or below is rescaled.
+widest_control <- 5
+
 count_family <- list(
   scale = "ratio", errors = "robust", logs = TRUE, discrete = TRUE,
   weighted = TRUE, least = 0, check = check_counts,
   compared = function(y, control) y, linearise = linearise_counts,
-  link = log, inverse = exp,
+  link = log, inverse = exp, log_unit = 1, axis = "x", unit = function(sizes) 1,
+  rescale = function(means) {
+    if (abs(diff(log(means))) > log(widest_control)) means[1] / means[2] else 1
+  },
   observed = function(points, control) rate_of(points) / rate_of(control),
   expected = function(fit, exposure, control) {
     fit * (exposure %||% 1) * rate_of(control)
@@ -144,6 +150,6 @@ count_family <- list(
     amount = function(ratio, digits) {
       paste0(format_value(100 * abs(ratio - 1), digits), "%")
     },
-    compare = function(ratio, digits) paste(format_value(ratio, digits), "times")
+    compare = \(ratio, digits) paste(format_value(ratio, digits), "times")
   )
 )

@@ -11,6 +11,10 @@
 #   linearise  a design's `response` for each column of `y`; any `weights`; and
 #              each series' `fault`, or NA
 #   link, inverse
+#   log_unit   the natural log of the link's base, or NULL
+#   axis       the `log` of a plot that has effects along x
+#   unit       one in which to pool cases of these `sizes`
+#   rescale    the factor that brings a control into the plot of its series
 #   observed   some points against a control, on the scale of inverse()
 #   expected   the same turned back into values
 #   residuals  a result's, of a type other than "response" or "normalized",
@@ -41,10 +45,12 @@ scale_family <- function(scale) {
 
 gaussian_family <- list(
   scale = "difference", errors = NULL, logs = FALSE, discrete = FALSE,
-  weighted = FALSE, least = -Inf, check = function(series, exposure, needs) NULL,
+  weighted = FALSE, least = -Inf,
+  check = function(series, exposure, needs) NULL,
   compared = function(y, control) y - (control$values %||% 0),
   linearise = function(design, y) list(response = y),
-  link = identity, inverse = identity,
+  link = identity, inverse = identity, log_unit = NULL, axis = "", unit = max,
+  rescale = function(means) 1,
   observed = function(points, control) points$values - (control$values %||% 0),
   expected = function(fit, exposure, control) fit + (control$values %||% 0),
   residuals = function(x, residuals, type, spread) {

@@ -1,7 +1,7 @@
 # A label for every row and, if the changes were given as times, each row's
 # first `change` and any `changes` that all share. A column may have a `natural`
-# first label, `levels` in an order that is perhaps just `alphabetical`, and rows
-# with no label. The `rules` name the argument.
+# first label, `levels` in an order that is perhaps just `alphabetical`, and
+# rows with no label. The `rules` name the argument.
 read_phase <- function(columns, calendar, cases, present, rules) {
   cases$argument <- rules$phase
   label <- backticked(cases$argument)
@@ -30,17 +30,21 @@ read_phase <- function(columns, calendar, cases, present, rules) {
     )
   }
   if (by_row) {
-    labels <- as_labels(value_labels(phase), label, words = TRUE)
-    labels <- fill_merged(labels, present, label, cases$index)
-    levels <- if (!is.character(labels)) as_text(sort(unique(labels)))
-    return(list(
-      labels = as_text(labels), natural = natural_label(phase, labels),
-      levels = levels,
-      alphabetical = is.factor(labels) && !is.unsorted(levels) &&
-        length(odd_cells(levels)) > 0
-    ))
+    return(read_labels(phase, label, present, cases))
   }
   label_by_changes(phase, calendar, columns, cases)
+}
+
+read_labels <- function(phase, label, present, cases) {
+  labels <- as_labels(value_labels(phase), label, words = TRUE)
+  labels <- fill_merged(labels, present, label, cases$index)
+  levels <- if (!is.character(labels)) as_text(sort(unique(labels)))
+  list(
+    labels = as_text(labels), natural = natural_label(phase, labels),
+    levels = levels,
+    alphabetical = is.factor(labels) && !is.unsorted(levels) &&
+      length(odd_cells(levels)) > 0
+  )
 }
 
 # Each row's start, if the column `phase` is one time throughout each case.

@@ -24,7 +24,9 @@ after_transition <- function(times, labels, transition,
   first <- starts_run(labels[own])
   changes <- own[first][-1]
   if (!length(transition) %in% c(1, length(changes))) {
-    wanted <- paste0("one number, or one for each switch (", length(changes), ")")
+    wanted <- paste0(
+      "one number, or one for each switch (", length(changes), ")"
+    )
     stop_argument("transition", wanted, transition)
   }
   ends <- vapply(seq_along(changes), \(k) began(changes[k], k), 0) +

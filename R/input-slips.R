@@ -55,7 +55,8 @@ warn_divided <- function(y, exposure, label) {
   if (all(y <= 1) || any(colSums(!is_whole(events)) == 0)) {
     warn_shortlag(
       "divided", label, " looks like a share or a rate, and `exposure` would ",
-      "divide it a second time. If so, give the counts, or leave out `exposure`."
+      "divide it a second time. If so, give the counts, or leave out ",
+      "`exposure`."
     )
   }
 }

@@ -79,12 +79,11 @@ effect_table <- function(x, at, level, scale) {
   change <- c("overall", change_names(x$phases))[found$change + 1]
   tests <- test_contrasts(problem_of(x), found$vectors, level)$tests
   if (scale == "relative") {
-    tests <- if (family_of(x)$logs) {
-      ratios_as_shares(tests)
-    } else if (isTRUE(x[["logs"]] > 0)) {
-      ratios_as_shares(tests, x$logs)
+    unit <- family_of(x)$log_unit %||% x[["logs"]]
+    tests <- if (isTRUE(unit > 0)) {
+      ratios_as_shares(tests, unit)
     } else {
-      if (!is.null(x[["logs"]])) {
+      if (!is.null(unit)) {
         warn_shortlag(
           "relative", "These are shares of ", backticked(x$name), ", and not ",
           "of the values before that transformation."
@@ -97,7 +96,7 @@ effect_table <- function(x, at, level, scale) {
 }
 
 # `unit` is the natural log of the logs' base.
-ratios_as_shares <- function(tests, unit = 1) {
+ratios_as_shares <- function(tests, unit) {
   logs <- c("estimate", "conf.low", "conf.high")
   tests$std.error <- unit * tests$std.error * exp(unit * tests$estimate)
   replace(tests, logs, lapply(tests[logs], \(x) expm1(unit * x)))
@@ -172,8 +171,8 @@ effects_as_shares <- function(x, found, tests, level) {
     }
     share <- share - miss / slope
     # The calibration's error must not carry a limit across zero.
-    crossed <- share * tests[[side]] <= 0
-    share[crossed] <- (tests[[side]] / (projected$conf.high + base$add))[crossed]
+    least <- tests[[side]] / (projected$conf.high + base$add)
+    share <- ifelse(share * tests[[side]] > 0, share, least)
     ifelse(bounded | inner, share, end)
   }
   estimate <- tests$estimate / size

@@ -150,18 +150,13 @@ plot_interruption <- function(x, settings, labelled) {
   draw_its(x, view, labelled, top)
 }
 
-# A control of counts that lies this many times above or below is rescaled.
-widest_control <- 5
-
 plot_with_control <- function(x, settings) {
   points <- all_points(x)
   unit <- rate_unit(x)
   series <- unit * cbind(rate_of(points), rate_of(points$control))
   before <- colMeans(series[which(points$kept)[x$design$phase == 1], ])
-  rescaled <- family_of(x)$logs && abs(diff(log(before))) > log(widest_control)
-  if (rescaled) {
-    series[, 2] <- series[, 2] * before[1] / before[2]
-  }
+  factor <- family_of(x)$rescale(before)
+  series[, 2] <- series[, 2] * factor
   open_panel(
     points$time, leave_room(series, "top", legend_share()), settings,
     ylab = name_rates(x, unit)
@@ -171,7 +166,7 @@ plot_with_control <- function(x, settings) {
     shorten(x[["case"]] %||% x$name, 24),
     paste0(
       shorten(enumerate(points$control$name, most = 3), 36),
-      if (rescaled) ", rescaled"
+      if (factor != 1) ", rescaled"
     )
   )
   mark_phases(x, TRUE, do.call(legend_on_top, c(list(names), style)))
@@ -201,7 +196,7 @@ plot_cases.its_test <- function(first, results, settings, type = "series",
   plot_forest(
     column("estimate"), settings,
     lower = column("conf.low"), upper = column("conf.high"),
-    ratios = family_of(first)$logs,
+    scale = family_of(first),
     xlab = name_axis("First change in level", first)
   )
 }

@@ -191,11 +191,10 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   begin(...)
   level <- check_level(level)
   model <- check_its_model(trend, errors, max_rho, season, family)
-  input <- read_regression(
-    list(phase = "phase", needs = "`family = \"count\"`", sessions = its_sessions),
-    model
-  )
-  analyse_regression(input, model, "Interrupted series of", function(x, series) {
+  input <- read_regression(model = model, list(
+    phase = "phase", needs = "`family = \"count\"`", sessions = its_sessions
+  ))
+  analyse_regression(input, model, "Interrupted series of", \(x, series) {
     test_interruption(x, series, input$panel, level)
   })
 }

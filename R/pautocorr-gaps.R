@@ -21,8 +21,8 @@ retest_pacf <- function(tests, values, burst) {
   tests
 }
 
-# The F test of each order against the one before; see
-# src/estimate/ar_orders.h.
+# The F test of each order against the one before, from the least squares of
+# both fits.
 order_p_values <- function(values, lags, burst) {
   seen <- sum(!is.na(values))
   orders <- seq_len(min(lags, seen - 3))

@@ -84,10 +84,12 @@ leave_room <- function(y, position, share) {
 }
 
 # A row per case, in order of the estimates; hollow where `filled` is FALSE.
-# The rows of a `pooled` table go below, as diamonds. `ratios` come as logs.
+# The rows of a `pooled` table go below, as diamonds. A `scale` has the
+# `inverse` that shows the estimates, and the `axis` for that.
 plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
-                        filled = TRUE, pooled = NULL, ratios = FALSE) {
-  shown <- if (ratios) exp else identity
+                        filled = TRUE, pooled = NULL,
+                        scale = list(inverse = identity, axis = "")) {
+  shown <- scale$inverse
   count <- length(estimate)
   row <- rank(estimate, ties.method = "first")
   labelled <- count <= 30
@@ -101,11 +103,12 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
   }
   all <- c(estimate, lower, upper, pooled$conf.low, pooled$conf.high, 0)
   # Plain ratios such as 0.001, where R would write 1e-03.
-  digits <- options(scipen = 4 * ratios)
+  digits <- options(scipen = 4 * nzchar(scale$axis))
   on.exit(options(digits), add = TRUE)
   open_panel(
-    shown(range(all, finite = TRUE)), c(0.5, count + 0.5, under - 0.5), settings,
-    log = if (ratios) "x" else "",
+    shown(range(all, finite = TRUE)), c(0.5, count + 0.5, under - 0.5),
+    settings,
+    log = scale$axis,
     yaxt = if (length(labels) > 0) "n" else "s",
     ylab = if (labelled) "" else "Cases, by rank", ...
   )
@@ -126,9 +129,10 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
     pch = ifelse(endless, 4, ifelse(filled, 19, 1)), col = colours[["blue"]],
     cex = if (labelled) 1 else 0.6
   )
+  corners <- c("conf.low", "estimate", "conf.high", "estimate")
   for (i in seq_along(under)) {
     graphics::polygon(
-      shown(unlist(pooled[i, c("conf.low", "estimate", "conf.high")])[c(1:3, 2)]),
+      shown(unlist(pooled[i, corners])),
       under[i] + 0.6 * under[1] * c(0, 1, 0, -1),
       col = colours[["orange"]], border = NA
     )

@@ -86,7 +86,9 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
     response <- as.matrix(problem$response)
     response <- response - rep(response[1, ], each = nrow(response))
     vectors <- design$contrasts$vectors %*% ((problem$scale %||% 1) * weights)
-    model$offsets <- c(rep_len(problem$offset %||% 0, nrow(weights)) %*% weights)
+    model$offsets <- c(
+      rep_len(problem$offset %||% 0, nrow(weights)) %*% weights
+    )
     unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
     prior <- spread_prior(design, unequal)
     spec <- list(
@@ -126,7 +128,7 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
   sizes <- vapply(members, function(x) {
     max(abs(x$values - x$values[1]), x$design$model[["resolution"]])
   }, 0)
-  unit <- if (family_of(design)$logs) 1 else max(sizes)
+  unit <- family_of(design)$unit(sizes)
   drift <- drift_knots(members)
   shapes <- shared_shapes(members)
   sums <- 0

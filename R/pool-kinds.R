@@ -17,7 +17,9 @@
 #   axis      the name of a term in a forest plot
 #   picture   what plot() draws by default, if not that
 kind_of <- function(x) {
-  kinds <- list(changes = change_kind, conditions = condition_kind, ar = ar_kind)
+  kinds <- list(
+    changes = change_kind, conditions = condition_kind, ar = ar_kind
+  )
   kinds[[x$kind]](x)
 }
 
@@ -31,7 +33,8 @@ contrast_kind <- function(x, own) {
     format_own = format_value,
     words = list(
       cases = " under the shared errors",
-      undrifted = " This stored pool allows for no shared drift: pool the cases again."
+      undrifted =
+        " This stored pool allows for no shared drift: pool the cases again."
     )
   ), own)
 }
@@ -41,7 +44,7 @@ change_kind <- function(x) {
     plan = plan_changes,
     shown = function(rows) rows$term != "average" | !isFALSE(x$model$trend),
     leading = function() {
-      if (identical(x$model$trend, "after")) "average" else x$pools[[1]]$rows$term[1]
+      if (identical(x$model$trend, "after")) "average" else "level"
     },
     words = list(
       title = "Change in ", unused = "; or name another pair in `reference`"
@@ -55,7 +58,8 @@ change_kind <- function(x) {
         } else {
           "the series moves from its projection"
         },
-        " by ", words_of(x)$by, format_estimate(row, words_of(x)$format, digits),
+        " by ", words_of(x)$by,
+        format_estimate(row, words_of(x)$format, digits),
         " on average, which is ", if (!row$clear) "not ", "clear at the ",
         percent(1 - x$level), " level."
       )
@@ -119,7 +123,8 @@ ar_kind <- function(x) {
     state = function(rows, digits) {
       means <- rows[rows$term != "reliability", ]
       means <- paste(
-        "the mean", means$term, "is", format_estimate(means, format_fixed, digits)
+        "the mean", means$term, "is",
+        format_estimate(means, format_fixed, digits)
       )
       c(
         paste0("In cases like these, ", paste(means, collapse = ", and "), "."),

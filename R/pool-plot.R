@@ -19,7 +19,8 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
   titles <- do.call(paste, c(unname(titles), sep = ", "))
   draw <- function(k) {
     ours <- list(main = if (length(titles) > 0) shorten(titles[k], 48))
-    frame <- utils::modifyList(c(ours, list(xlim = scale)[is.null(picture)]), settings)
+    ours$xlim <- if (is.null(picture)) scale
+    frame <- utils::modifyList(ours, settings)
     own <- pool$cases[pool$cases$group == k, ]
     if (is.null(picture)) {
       plot_pooled_forest(pool, k, own[own$term == term, ], frame)
@@ -44,7 +45,7 @@ plot_pooled_forest <- function(x, k, cases, settings) {
   plot_forest(
     stats::setNames(cases$estimate, labels), settings,
     lower = cases$conf.low, upper = cases$conf.high,
-    pooled = if (nrow(rows) > 0) rows, ratios = family_of(x)$logs,
+    pooled = if (nrow(rows) > 0) rows, scale = family_of(x),
     xlab = name_axis(kind_of(x)$axis(cases$term[1]), x)
   )
 }

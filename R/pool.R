@@ -121,7 +121,9 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
   pool <- list(
     groups = lapply(groups$table, `[`, as.integer(names(sets))), level = level,
     model = plan$model, name = check_format(x)$name,
-    cases = pooled_cases(lapply(pools, kind_of(pool)$cases), sets, names(x$results)),
+    cases = pooled_cases(
+      lapply(pools, kind_of(pool)$cases), sets, names(x$results)
+    ),
     correlation = vapply(pools, `[[`, 0, "correlation"),
     left.out = stats::setNames(reason, names(x$results))[!is.na(reason)],
     pools = pools, kind = pool$kind

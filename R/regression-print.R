@@ -13,7 +13,7 @@ as_shown <- function(rows, x) {
   replace(rows, sizes, lapply(rows[sizes], family_of(x)$inverse))
 }
 
-# Where some `labels` come in a printout: doses and factors have their own order.
+# Where some `labels` come in a printout. Doses and factors have an order.
 level_order <- function(labels, model) {
   match(labels, union(model[["levels"]], labels))
 }

@@ -132,7 +132,9 @@ test_contrasts <- function(problem, vectors, level = NA) {
   fit <- fit_regression(
     problem$response, problem$regression, vectors, tuned$calibration, level
   )
-  fit$rho <- if (!is.null(tuned$curves)) invert_estimates(fit$angle, tuned$curves)
+  if (!is.null(tuned$curves)) {
+    fit$rho <- invert_estimates(fit$angle, tuned$curves)
+  }
   fit
 }
 

@@ -40,7 +40,7 @@ keep_fit.default <- function(x, fit, problem) {
   x
 }
 
-# The stored tests of the contrasts that are shown, or at least of the main ones.
+# The stored tests, of at least the main contrasts.
 kept_tests <- function(x) {
   UseMethod("kept_tests")
 }
@@ -76,7 +76,9 @@ compared_values <- function(x) {
 # The values that a fit on the model's scale stands for.
 expected_values <- function(x, linear) {
   family <- family_of(x)
-  family$expected(family$inverse(linear), x$model$exposure, x$model[["control"]])
+  family$expected(
+    family$inverse(linear), x$model$exposure, x$model[["control"]]
+  )
 }
 
 kept_control <- function(x) {

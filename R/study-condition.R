@@ -20,8 +20,8 @@
 #'   that of the others.
 #' @param mean_count Positive numbers: the reference's mean, to simulate Poisson
 #'   counts and analyse their ratios.
-#' @param transition Whole numbers: how many points after each switch to leave out
-#'   of the fit.
+#' @param transition Whole numbers: how many points after each switch to leave
+#'   out of the fit.
 #' @return A data frame with a row for each cell and `term`: the `true` average
 #'   effect, the `rate` at which zero is rejected, the `coverage` of the true
 #'   effect, the `bias`, their Monte Carlo standard errors ending in `_se`, and
@@ -123,8 +123,12 @@ onset_signal <- function(design, share) {
 condition_outcomes <- function(design, truth, alpha, nsim, seed) {
   family <- family_of(design)
   labels <- point_labels(design)
-  mean <- family$mean(truth$effect, onset_signal(design, truth$share), truth, NULL)
-  means <- family$link(c(tapply(mean, factor(labels, unique(labels)), base::mean)))
+  mean <- family$mean(
+    truth$effect, onset_signal(design, truth$share), truth, NULL
+  )
+  means <- family$link(
+    c(tapply(mean, factor(labels, unique(labels)), base::mean))
+  )
   true <- unname(means[-1] - means[1])
   found <- tally_tests(
     design, truth, mean, design$contrasts$vectors, true, alpha, nsim, seed

@@ -18,7 +18,9 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
   family <- family_of(design)
   truth$pattern_at <- truth$pattern[design$times %% length(truth$pattern) + 1]
   signal <- its_signal(design, truth)
-  mean <- family$mean(signal + truth$pattern_at, 1, truth, design$model$exposure)
+  mean <- family$mean(
+    signal + truth$pattern_at, 1, truth, design$model$exposure
+  )
   # A control takes the pattern out.
   signal <- signal + is.null(truth[["control"]]) * truth$pattern_at
   true <- if (family$discrete) {
@@ -29,7 +31,7 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
     design, truth, mean, contrasts$vectors, true, alpha, nsim, seed,
     function(y) if (classical) classical_rejections(design, y, alpha)
   )
-  rates <- rbind(cbind(found$rate, NA), if (classical) attr(found, "also") / nsim)
+  rates <- rbind(cbind(found$rate, NA), attr(found, "also") / nsim)
   tests <- if (classical) {
     layout <- classical_layout(design)
     seen <- design$times + 1

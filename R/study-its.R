@@ -33,10 +33,10 @@
 #'   the errors in the log of the rate.
 #' @param average `TRUE` to add the test of each phase's average effect, from
 #'   [its_effect()].
-#' @param control `NULL`, or numbers from 0 to 0.99 to analyse each series against
-#'   a control: the share of the errors' variance that the two have in common.
-#'   The control has the same kind of errors and `pattern`, and no change. `TRUE`
-#'   stands for 0.5.
+#' @param control `NULL`, or numbers from 0 to 0.99 to analyse each series
+#'   against a control: the share of the errors' variance that the two have in
+#'   common. The control has the same kind of errors and `pattern`, and no
+#'   change. `TRUE` stands for 0.5.
 #' @param transition Whole numbers: how many of the `phases`' steps after each
 #'   change to leave out of the fit.
 #' @return A data frame with a row for each `design`, `rho` or `model`,
@@ -92,7 +92,9 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   )
   if (!is.null(control) && !isFALSE(control)) {
     control <- if (isTRUE(control)) 0.5 else control
-    world$factors$control <- check_number(control, "control", 0, 0.99, several = TRUE)
+    world$factors$control <- check_number(
+      control, "control", 0, 0.99, several = TRUE
+    )
   }
   cells <- do.call(model_cells, c(
     list(
@@ -198,7 +200,8 @@ study_design <- function(sizes, time, analysis, covariates = NULL,
 study_sessions <- function(times, labels, transition) {
   transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
   sessions <- list(
-    times = times, labels = labels, kept = after_transition(times, labels, transition)
+    times = times, labels = labels,
+    kept = after_transition(times, labels, transition)
   )
   check_phases_left(sessions, "phase", "`transition` leaves no point in")
   sessions

@@ -28,16 +28,17 @@ arma_variance <- function(model) {
   sum(outer(ma, ma) * r[lags + 1]) / (1 - sum(ar * r[seq_along(ar) + 1]))
 }
 
-# For each of the contrasts `vectors`, over `nsim` series about their `mean`: the
-# `rate` of rejection and, given the `true` values, the `coverage` and `bias`.
-# A series that the analysis would refuse counts as neither rejecting nor
-# covering. `also(y)` gives further sums to keep, as the attribute "also".
+# For each of the contrasts `vectors`, over `nsim` series about their `mean`:
+# the `rate` of rejection and, given the `true` values, the `coverage` and
+# `bias`. A series that the analysis would refuse counts as neither rejecting
+# nor covering. `also(y)` gives further sums to keep, as the attribute "also".
 tally_tests <- function(design, truth, mean, vectors, true, alpha, nsim, seed,
                         also = function(y) NULL) {
   process <- error_process(design, truth)
   draw <- series_drawer(design, truth, process, mean, seed)
   others <- 0
-  sums <- sum_over_series(process, max(design$times) + 1, nsim, seed, \(errors) {
+  span <- max(design$times) + 1
+  sums <- sum_over_series(process, span, nsim, seed, function(errors) {
     drawn <- draw(errors)
     others <<- others + also(drawn$y)
     tests <- test_series(drawn$design, drawn$y, vectors, true, alpha)
@@ -64,7 +65,7 @@ series_drawer <- function(design, truth, process, mean, seed) {
   draw <- family$drawer(mean, truth, seed)
   share <- truth[["control"]]
   idle <- family$mean(truth$pattern_at %||% 0, 1, truth, NULL)
-  draw_control <- family$drawer(idle, truth, c(seed, 1))
+  draw_control <- family$drawer(idle, truth, c(seed, 5e5))
   seen <- design$times + 1
   chunk <- 0
   function(errors) {
@@ -73,7 +74,9 @@ series_drawer <- function(design, truth, process, mean, seed) {
     }
     chunk <<- chunk + 1
     with_own <- function(stream) {
-      own <- draw_series(process, max(seen), ncol(errors), c(seed, stream, chunk))
+      own <- draw_series(
+        process, max(seen), ncol(errors), c(seed, stream, chunk)
+      )
       (sqrt(share) * errors + sqrt(1 - share) * own)[seen, , drop = FALSE]
     }
     design$model$control <- list(values = draw_control(with_own(2)))
@@ -82,7 +85,8 @@ series_drawer <- function(design, truth, process, mean, seed) {
   }
 }
 
-# The tests of the columns of `y` that have any, in any order, after a row of NA.
+# The tests of the columns of `y` that have any, in any order, after a row of
+# NA.
 test_series <- function(design, y, vectors, true, alpha) {
   tied <- family_of(design)$discrete
   if (tied && is.null(design$model[["control"]])) {
@@ -103,7 +107,8 @@ test_truth <- function(problem, vectors, true, alpha) {
     level <- if (is.null(true)) NA else 1 - alpha
     tests <- reported(problem, test_contrasts(problem, vectors, level)$tests)
     true <- true %||% NA
-    return(c(tests, list(covers = tests$conf.low <= true & true <= tests$conf.high)))
+    tests$covers <- tests$conf.low <= true & true <= tests$conf.high
+    return(tests)
   }
   problem$regression$offsets <- c(0 * true, -true)
   twice <- lapply(tuned_tests(problem, vectors)$calibration, rep, 2)

@@ -69,8 +69,8 @@ counts and analyse their ratios.}
 \item{latent_sd}{For counts, a number from 0 to 3: the standard deviation of
 the errors in the log of the rate.}
 
-\item{transition}{Whole numbers: how many points after each switch to leave out
-of the fit.}
+\item{transition}{Whole numbers: how many points after each switch to leave
+out of the fit.}
 }
 \value{
 A data frame with a row for each cell and \code{term}: the \code{true} average

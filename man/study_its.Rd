@@ -93,10 +93,10 @@ the errors in the log of the rate.}
 \item{average}{\code{TRUE} to add the test of each phase's average effect, from
 \code{\link[=its_effect]{its_effect()}}.}
 
-\item{control}{\code{NULL}, or numbers from 0 to 0.99 to analyse each series against
-a control: the share of the errors' variance that the two have in common.
-The control has the same kind of errors and \code{pattern}, and no change. \code{TRUE}
-stands for 0.5.}
+\item{control}{\code{NULL}, or numbers from 0 to 0.99 to analyse each series
+against a control: the share of the errors' variance that the two have in
+common. The control has the same kind of errors and \code{pattern}, and no
+change. \code{TRUE} stands for 0.5.}
 
 \item{transition}{Whole numbers: how many of the \code{phases}' steps after each
 change to leave out of the fit.}

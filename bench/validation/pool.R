@@ -133,8 +133,10 @@ parts$`pool-walks` <- function() {
     reaches <- function(phi) {
       shocks <- matrix(rnorm(length(case)), cell$points)
       shocks[1, ] <- shocks[1, ] / if (phi < 1) sqrt(1 - phi^2) else 1
-      y <- c(stats::filter(shocks, phi, "recursive"))
-      fits <- quietly(biascorrect(y ~ 1 | case, order = 1, trend = cell$trend))
+      walks <- data.frame(case, y = c(stats::filter(shocks, phi, "recursive")))
+      fits <- quietly(
+        biascorrect(y ~ 1 | case, walks, order = 1, trend = cell$trend)
+      )
       confint(pool_cases(fits))[2] == 1
     }
     rates <- sapply(c(1, 0.9, 0.7), \(phi) mean(replicate(400, reaches(phi))))

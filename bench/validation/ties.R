@@ -4,7 +4,8 @@ tied_designs <- list(
   `AB, 4 + 3` = rep(c("A", "B"), 4:3), `AB, 5 + 5` = rep(c("A", "B"), each = 5),
   `AB, 5 + 15` = rep(c("A", "B"), c(5, 15)),
   `AB, 12 + 8` = rep(c("A", "B"), c(12, 8)),
-  `alternating, 8` = rep(c("A", "B"), 4), `alternating, 16` = rep(c("A", "B"), 8)
+  `alternating, 8` = rep(c("A", "B"), 4), `alternating,
+  16` = rep(c("A", "B"), 8)
 )
 
 # Each records a latent series of variance 1, at some `setting`.
@@ -61,3 +62,19 @@ parts$ties <- function() {
     )
   })
 }
+
+# For tuning.R: the size, and the power for a rise from zeros to counts near 3.
+tie_trial <- function(scale, design) {
+  function() {
+    labels <- tied_designs[[design]]
+    test <- tied_test(labels)
+    rising <- replicate(500, test(rpois(length(labels), 3 * (labels == "B"))))
+    c(
+      size = max(tied_rates(test, labels, scale, 1000)),
+      power = mean(rising <= 0.05)
+    )
+  }
+}
+
+ceiling_ratings <- replace(tied_scales$ratings, "settings", 4.5)
+rare_rates <- replace(tied_scales$rates, "settings", 0.3)

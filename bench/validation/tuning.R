@@ -25,21 +25,6 @@ drift_trial <- function(cases, n, shape = NULL) {
   }
 }
 
-tie_trial <- function(scale, design) {
-  function() {
-    labels <- tied_designs[[design]]
-    test <- tied_test(labels)
-    rising <- replicate(500, test(rpois(length(labels), 3 * (labels == "B"))))
-    c(
-      size = max(tied_rates(test, labels, scale, 1000)),
-      power = mean(rising <= 0.05)
-    )
-  }
-}
-
-ceiling_ratings <- replace(tied_scales$ratings, "settings", 4.5)
-rare_rates <- replace(tied_scales$rates, "settings", 0.3)
-
 constant_trials <- list(
   onset_shapes = trial(c(0.1, 0.5, 0.95), function() {
     run <- function(...) largest_rate(study_condition(c(8, 12), ...))
@@ -53,29 +38,38 @@ constant_trials <- list(
     }, shapes, 2 * c(abrupt, rep(1 - abrupt, length(shapes) - 1)))
   }),
   companion_power = trial(c(1, 0.94, 0.85), function() {
-    run <- \(...) largest_rate(study_condition(rep(LETTERS[1:3], each = 7), ...))
+    run <- \(...) largest_rate(
+      study_condition(rep(LETTERS[1:3], each = 7), ...)
+    )
     c(
       size = run(0.95, nsim = 10000, sd_ratio = c(1 / 4, 4)),
       power = run(0.2, 3, nsim = 4000)
     )
   }),
   unit_root_lift = trial(c(0, 0.55, 1), function() {
-    run <- function(...) largest_rate(study_pool(3, 20, ..., 3000), "sample")
-    c(size = run(0.95, 0, 0), power = run(0.4, 0, 1.5))
+    run <- function(...) largest_rate(study_pool(3, ..., nsim = 4000), "sample")
+    c(size = run(10, 0.98, 0, 0, trend = TRUE), power = run(20, 0.4, 0, 1.5))
   }),
   drift_odds = trial(c(0.1, 1, 10), drift_trial(5, 24), `*`),
   onset_bar = trial(c(0, 2, 8), drift_trial(10, 24, "abrupt")),
   onset_caution = trial(c(0, 3, 9), drift_trial(10, 24, "abrupt")),
   onset_reach = trial(c(3000, 550, 100), drift_trial(8, 10, "abrupt")),
   short_excess = trial(c(0, 2.5, 5), function() {
-    t <- 1:21
-    limits <- t(apply(unit_series(0.6, 21, 3000), 2, function(y) {
-      confint(quietly(biascorrect(x = y, order = 1, covariates = ~ poly(t, 3))))
-    }))
-    c(size = mean(!holds(limits, 0.6)), power = mean(limits[, 1] > 0))
+    limits <- function(phi) {
+      t(apply(unit_series(phi, 15, 2000), 2, function(y) {
+        fit <- biascorrect(x = y, order = 2, covariates = ~ I(1:15 %% 7 < 2))
+        confint(fit)[2, ]
+      }))
+    }
+    c(
+      size = mean(!holds(quietly(limits(c(0, 0))), 0)),
+      power = mean(quietly(limits(c(0.6, -0.6)))[, 2] < 0)
+    )
   }),
   noise_excess = trial(c(0, 0.8, 1.6), function() {
-    study <- study_ar(20, rbind(cycle_phi(5, 0.5)), nsim = 2000, reliability = 0.5)
+    study <- study_ar(
+      20, rbind(cycle_phi(5, 0.5)), nsim = 2000, reliability = 0.5
+    )
     own <- study[study$estimator == "calibrated", ]
     c(size = 1 - min(own$coverage), width = own$width[2])
   }),
@@ -142,7 +136,9 @@ parts$constants <- function() {
     data.frame(
       constant = name, values = toString(signif(trial$values, 2)),
       size = cells(1),
-      cost = paste0(rownames(found)[costs], " ", sapply(costs, cells), collapse = "; ")
+      cost = paste0(
+        rownames(found)[costs], " ", sapply(costs, cells), collapse = "; "
+      )
     )
   })
 }

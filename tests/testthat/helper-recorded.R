@@ -21,7 +21,7 @@ recorded_scales <- list(
   percent = \(z) 20 * rbinom(length(z), 5, plogis(1.5 * z)),
   rating = \(z) pmin(pmax(round(3 + z + rnorm(length(z), 0, 0.5)), 1), 5),
   rate = \(z) rpois(length(z), 3 * exp(z)) / round(runif(length(z), 8, 12), 1),
-  digitised = \(z) rpois(length(z), 2 * exp(z)) + sample(0:1, length(z), TRUE) / 99
+  digitised = \(z) rpois(length(z), 2 * exp(z)) + (runif(z) < 0.5) / 99
 )
 
 recorded_case <- function(design, scale) {

@@ -249,7 +249,9 @@ test_that("the real counts and diaries run", {
 test_that("the profile's limits and estimates follow their formulas", {
   fits <- list(
     biascorrect(x = lh, order = 1, reliability = NA),
-    biascorrect(x = log(lynx[1:30]), order = 2, reliability = 0.8, trend = TRUE),
+    biascorrect(
+      x = log(lynx[1:30]), order = 2, reliability = 0.8, trend = TRUE
+    ),
     biascorrect(x = with_gaps, order = 2, reliability = NA)
   )
   for (fit in fits) {

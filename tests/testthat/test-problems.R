@@ -2,7 +2,9 @@ test_that("a batch of counts is linearised as glm() does it", {
   withr::local_seed(1)
   columns <- cbind(1, 1:20, 1:20 > 10, rnorm(20))
   exposure <- runif(20, 1, 3)
-  y <- cbind(matrix(rpois(80, exposure * 4), 20), rexp(20) / 1e9, 1 * (1:20 > 10))
+  y <- cbind(
+    matrix(rpois(80, exposure * 4), 20), rexp(20) / 1e9, 1 * (1:20 > 10)
+  )
   fits <- poisson_fits(columns, y, exposure)
   for (k in 1:5) {
     unit <- if (k == 5) mean(y[, k]) else 1
@@ -92,7 +94,7 @@ test_that("an analysis needs only its arguments and its columns", {
   for (k in 1:2) {
     slope <- coef(outside[[k]])[[2]]
     expect_equal(coef_regression(fits[[k]]), c(slope = slope), tolerance = 0.05)
-    expect_equal(fits[[k]]$fitted, fitted(outside[[k]]), 0.01, ignore_attr = TRUE)
+    expect_within(fits[[k]]$fitted / fitted(outside[[k]]), 1, 0.01)
     expect_lt(retest(fits[[k]])$p.value, retest(fits[[k]], 1)$p.value)
   }
 })

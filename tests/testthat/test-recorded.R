@@ -110,7 +110,9 @@ test_that("tied series get the autocorrelations of plain R", {
     ar <- run(biascorrect, study, order = 1)
     outside <- optimize(\(phi) plain_deviance(study$y, phi), c(-1, 1) * 0.9999)
     list(
-      lag1 = agree(run(lag1, study, method = "conventional"), plain_acf(study$y, 1)),
+      lag1 = agree(
+        run(lag1, study, method = "conventional"), plain_acf(study$y, 1)
+      ),
       acf = agree(acf$acf.res$Asymptotic[, 1], plain_acf(study$y, 2)),
       ar = abs(ar$phi.hat - outside$minimum) < 0.002,
       shown = shows_cleanly(acf) && shows_cleanly(ar),
@@ -118,7 +120,9 @@ test_that("tied series get the autocorrelations of plain R", {
         run(lag1_test, other, B = 99)$p.value,
         run(lag1_test, study, B = 99)$p.value
       ),
-      invariant = agree(confint(run(biascorrect, other, order = 1)), confint(ar))
+      invariant = agree(
+        confint(run(biascorrect, other, order = 1)), confint(ar)
+      )
     )
   })
   expect_sound(studies(4, 5, long), function(study) {

@@ -208,11 +208,12 @@ test_that("any awkward series gives sound numbers or a classed error", {
   runs <- if (Sys.getenv("NOT_CRAN") == "true") 120 else 20
   for (i in seq_len(runs)) {
     x <- awkward_series()
+    line <- na.omit(x[-3] / seq_along(x)[-3])
     # Only a short, gappy or constant series may be refused for being so.
     expected <- paste0("error_", c(
       if (sum(!is.na(x)) < 12) c("too_short", "phase", "cases", "covariates"),
       if (anyNA(x)) c("no_pairs", "gaps", "phase", "pool", "too_short"),
-      if (is_constant(x[-3] / seq_along(x)[-3])) c("exact_fit", "constant"),
+      if (length(line) < 2 || is_constant(line)) c("exact_fit", "constant"),
       if (length(unique(x)) < 2) "constant"
     ))
     judge <- function(code) fault_of(code, expected)

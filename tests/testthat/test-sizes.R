@@ -47,6 +47,8 @@ test_that("each case may have its own better direction", {
   cases <- condition_test(y ~ 1 | id, 5, data = study)
   expect_equal(index(cases, "nap", better = aim), 1:0)
   expect_equal(index(cases, "nap", better = "aim"), 1:0)
-  expect_equal(index(cases, "nap", better = c(Bo = "higher", Ann = "lower")), 0:1)
+  expect_equal(
+    index(cases, "nap", better = c(Bo = "higher", Ann = "lower")), 0:1
+  )
   expect_refusal(effect_sizes(cases, rep(c("higher", "lower"), 8)), "argument")
 })

@@ -7,7 +7,7 @@ sites <- withr::with_seed(8, {
   transform(sites, k = rpois(96, 250 * ifelse(t > 12, 0.7, 1)))
 })
 marked <- function(table, formula = k ~ t | site) {
-  coef(its_test(formula, 13, data = table, trend = FALSE, control = flag))
+  coef(its_test(formula, 13, data = table, trend = FALSE, control = "flag"))
 }
 
 test_that("a column that marks the controls is never a control series", {
@@ -28,12 +28,11 @@ test_that("a column that marks the controls is never a control series", {
   expect_warning(
     marked(sites[1:24, ], k ~ t), class = "shortlag_warning_control"
   )
-  expect_null(
-    its_test(k ~ t, 13, data = sites[1:24, ], control = if (FALSE) flag)$sessions
-  )
+  alone <- its_test(k ~ t, 13, data = sites[1:24, ], control = if (FALSE) flag)
+  expect_null(alone$sessions)
 })
 
-test_that("a control is used until its own treatment, and idle sites get a hint", {
+test_that("a control is used until it is treated, and idle sites get a hint", {
   sites$start <- c(13, 13, 18, 99)[sites$site]
   fit <- function(table, ...) {
     its_test(k ~ t | site, start, data = table, trend = FALSE, ...)
@@ -71,7 +70,9 @@ test_that("a row without its covariate or exposure is a gap", {
 test_that("a pool names the cases and conditions that it lacks", {
   sites$p <- ifelse(sites$t < 9, "A", ifelse(sites$site == "C2", "Tx", "B"))
   sites$p[sites$t > 20 & !sites$flag] <- "C"
-  pool <- pool_cases(condition_test(k ~ t | site, p, data = sites, onset = "ab"))
+  pool <- pool_cases(
+    condition_test(k ~ t | site, p, data = sites, onset = "ab")
+  )
   expect_equal(nobs(pool), 3)
   expect_named(pool$left.out, "C2")
   expect_output(print(pool), "\"C\"\\sin\\s2")
@@ -117,7 +118,8 @@ test_that("doses and a factor's levels print in their own order", {
   expect_match(printed(c(0, 20, 5, 10)), " 5 +0 .* 10 +0 .* 20 +0 ")
   doses <- c("none", "low", "mid", "high")
   expect_match(
-    printed(factor(doses[c(1, 4, 2, 3)], doses)), "low +none.*mid +none.*high +n"
+    printed(factor(doses[c(1, 4, 2, 3)], doses)),
+    "low +none.*mid +none.*high +n"
   )
   expect_message(
     condition_test(lh[1:16], factor(rep(c("pre", "post"), each = 8))),

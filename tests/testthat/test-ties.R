@@ -39,7 +39,9 @@ test_that("from none to all is clear, and known no better than its step", {
 test_that("only a series with a steady condition is blurred", {
   blur <- function(...) problem_of(in_phases(...))$regression$blur
   expect_equal(blur(A = low, B = high), numeric(13))
-  expect_equal(blur(A = rep(3, 4), B = c(3, 5, 4, 4)), rep(1:0, each = 4) / sqrt(12))
+  expect_equal(
+    blur(A = rep(3, 4), B = c(3, 5, 4, 4)), rep(1:0, each = 4) / sqrt(12)
+  )
 })
 
 test_that("a case that never varies counts in its pool, indices and graph", {
