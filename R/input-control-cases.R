@@ -46,7 +46,8 @@ check_lone_control <- function(control, by_row) {
 # that vary within most of the cases.
 control_flags <- function(control, name, panel) {
   control <- as_column(control, "`control`")
-  text <- trim(value_labels(drop_missing_codes(control)))
+  worded <- "control" %in% fold_case(names(attr(control, "labels")))
+  text <- trim((if (worded) value_labels else drop_missing_codes)(control))
   text[text == "" | is.na(panel$index)] <- NA
   cases <- factor(panel$index, seq_along(panel$length))
   marks <- lapply(split(text, cases), \(own) unique(own[!is.na(own)]))
@@ -77,7 +78,7 @@ stop_marks <- function(marks, name, text) {
     "control", "`control` is the same throughout each case, so it is no ",
     "series, but its marks, ", enumerate(shown), ", do not say which cases ",
     "are the controls. Compare it with their mark, as in `control = ",
-    if (name == "the control") "mark" else name, " == ...`."
+    if (name == make.names(name)) name else "mark", " == ...`."
   )
 }
 

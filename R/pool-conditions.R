@@ -77,6 +77,9 @@ size_table.shortlag_pool <- function(x, sign) {
 between_smd <- function(a, b, limits, level) {
   between <- stats::var(a$mean) + stats::var(b$mean)
   parts <- c(between, mean(a$square + b$square)) / 2
+  if (sum(parts) == 0) {
+    return(rep(NA_real_, 3))
+  }
   df <- pmax(c(nrow(a) - 1, sum(a$n + b$n - 2) / 2), 1)
   reach <- function(p) sqrt(sum((parts * (df / stats::qchisq(p, df) - 1))^2))
   tail <- (1 - level) / 2

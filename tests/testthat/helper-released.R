@@ -114,6 +114,21 @@ released_calls <- list(
     pool_noise = pool_cases(
       biascorrect(Temp ~ Day | Month, airquality, order = 1, reliability = NA)
     )
+  ),
+  `0.3.1` = alist(
+    condition_floor = condition_test(c(0, 0, 0, 0, 0, 3, 4, 3, 5, 4), 6),
+    condition_floor_ratio = condition_test(
+      c(0, 0, 1, 0, 0, 3, 4, 3, 5, 4), 6, scale = "ratio"
+    ),
+    its_exact = its_test(rep(c(0, 100), c(5, 7)), 6, errors = "robust"),
+    lrr = effect_sizes(condition_test(lh[1:20], 11))$estimate[7],
+    partials = c(ar.phi2pacf(c(0.6, -0.5, 0.1)), ar.pacf2phi(c(0.4, -0.5))),
+    study_its_control = study_its(
+      c(8, 8), 0.3, 1.5, nsim = 4000, control = 0.5, transition = 1
+    ),
+    study_ar_noisy = study_ar(
+      20, cbind(0.5, -0.3), nsim = 20, reliability = 0.7
+    )
   )
 )
 

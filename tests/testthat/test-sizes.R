@@ -52,3 +52,10 @@ test_that("each case may have its own better direction", {
   )
   expect_refusal(effect_sizes(cases, rep(c("higher", "lower"), 8)), "argument")
 })
+
+test_that("cases that all go from none to all have no between-case unit", {
+  study <- data.frame(id = rep(1:3, each = 8), y = rep(c(0, 100), each = 4))
+  pool <- pool_cases(condition_test(y ~ 1 | id, 5, data = study))
+  expect_within(coef(pool), 100, 5)
+  expect_equal(effect_sizes(pool)$estimate, NA_real_)
+})

@@ -16,6 +16,10 @@ test_that("a column that marks the controls is never a control series", {
     \(x) 1 * x, \(x) ifelse(x, TRUE, NA), \(x) ifelse(x, "Yes", "no"),
     \(x) factor(ifelse(x, "control", "treated")), \(x) replace(x, c(1, 60), NA)
   )
+  if (requireNamespace("haven", quietly = TRUE)) {
+    labelled <- haven::labelled(1 + sites$flag, c(treated = 1, Control = 2))
+    expect_equal(marked(replace(sites, "flag", list(labelled))), right)
+  }
   for (code in codings) {
     expect_equal(marked(rbind(transform(sites, flag = code(flag)), NA)), right)
   }
