@@ -4,8 +4,8 @@ tied_designs <- list(
   `AB, 4 + 3` = rep(c("A", "B"), 4:3), `AB, 5 + 5` = rep(c("A", "B"), each = 5),
   `AB, 5 + 15` = rep(c("A", "B"), c(5, 15)),
   `AB, 12 + 8` = rep(c("A", "B"), c(12, 8)),
-  `alternating, 8` = rep(c("A", "B"), 4), `alternating,
-  16` = rep(c("A", "B"), 8)
+  `alternating, 8` = rep(c("A", "B"), 4),
+  `alternating, 16` = rep(c("A", "B"), 8)
 )
 
 # Each records a latent series of variance 1, at some `setting`.

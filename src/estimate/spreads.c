@@ -136,9 +136,12 @@ static void find_blur(const spread_plan *plan, const ptrdiff_t first,
   }
   bool steady = false;
   for (const group_sums *g = sums; g < sums + r->groups; g++) {
-    steady |= g->scatter <
-              fmax(g->tied * g->rounding,
-                   pow(plan->steady_share, 2) * fmax(widest, 12 * g->rounding));
+    const double near_tie =
+        pow(plan->steady_share, 2) * fmax(widest, 12 * g->rounding);
+    // One of many shapes often passes through two or three distinct values.
+    const bool by_chance = r->shapes > 1 && !g->tied && widest >= near_tie;
+    steady |= (by_chance ? g->plain / g->plain_df : g->scatter) <
+              fmax(g->tied * g->rounding, near_tie);
   }
   for (int i = 0; steady && i < r->points; i++) {
     const group_sums *g = sums + r->group[i];

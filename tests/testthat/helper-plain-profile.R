@@ -71,14 +71,15 @@ plain_spreads <- function(design, y) {
   groups <- spread_groups(design)
   total <- function(x) c(rowsum(x, groups$group))
   labels <- point_labels(design)
-  scatter <- pmin(
-    total((y - ave(y, labels))^2) / total(1 * duplicated(labels)),
-    total(residuals^2) / groups$df
-  )
+  plain <- total((y - ave(y, labels))^2) / total(1 * duplicated(labels))
+  scatter <- pmin(plain, total(residuals^2) / groups$df)
   step <- min(diff(sort(unique(y))))
   tied <- tapply(y, groups$group, anyDuplicated) > 0
   near_tie <- steady_share^2 * max(scatter, step^2)
-  steady <- any(scatter < pmax(tied * step^2 / 12, near_tie))
+  by_chance <- ncol(fits) > 1 & !tied & max(scatter) >= near_tie
+  steady <- any(
+    ifelse(by_chance, plain, scatter) < pmax(tied * step^2 / 12, near_tie)
+  )
   least <- max(step^2 / 12, floor_share^2 * scatter)
   blur <- steady * sqrt(pmax(least - scatter, 0))[groups$group]
   changes <- (residuals[groups$to] - residuals[groups$from])^2 +

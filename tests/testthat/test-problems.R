@@ -95,6 +95,9 @@ test_that("an analysis needs only its arguments and its columns", {
     slope <- coef(outside[[k]])[[2]]
     expect_equal(coef_regression(fits[[k]]), c(slope = slope), tolerance = 0.05)
     expect_within(fits[[k]]$fitted / fitted(outside[[k]]), 1, 0.01)
+    table <- result_table_regression(fits[[k]])
+    expect_equal(findInterval(slope, c(table$conf.low, table$conf.high)), 1)
+    expect_equal(result_row_regression(fits[[k]])$n, 48)
     expect_lt(retest(fits[[k]])$p.value, retest(fits[[k]], 1)$p.value)
   }
 })

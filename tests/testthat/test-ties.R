@@ -39,6 +39,7 @@ test_that("from none to all is clear, and known no better than its step", {
 test_that("only a series with a steady condition is blurred", {
   blur <- function(...) problem_of(in_phases(...))$regression$blur
   expect_equal(blur(A = low, B = high), numeric(13))
+  expect_equal(blur(A = c(61, 56, 55, 53, 52, 53, 57), B = 56:57), numeric(9))
   expect_equal(
     blur(A = rep(3, 4), B = c(3, 5, 4, 4)), rep(1:0, each = 4) / sqrt(12)
   )
