@@ -12,6 +12,8 @@
 #' @param parm Character or numeric: the conditions to report, by name or
 #'   position.
 #' @param type A string: `"response"`, or for ratios `"link"` for logs.
+#' @param level A number between 0 and 0.9999: the confidence level.
+#' @param exponentiate `TRUE` to turn logs into ratios.
 #' @inheritParams its-methods
 #' @return `coef()` gives each condition's effect, and `confint()` a matrix of
 #'   their limits; for ratios both are logs. `predict()` gives a data frame with

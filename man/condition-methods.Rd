@@ -33,6 +33,10 @@
 
 \item{parm}{Character or numeric: the conditions to report, by name or
 position.}
+
+\item{level}{A number between 0 and 0.9999: the confidence level.}
+
+\item{exponentiate}{\code{TRUE} to turn logs into ratios.}
 }
 \value{
 \code{coef()} gives each condition's effect, and \code{confint()} a matrix of
