@@ -84,7 +84,7 @@ double *as_doubles(SEXP x, const R_xlen_t length) {
   return REAL(x);
 }
 
-SEXP field(SEXP list, const char *name) {
+static SEXP find_field(SEXP list, const char *name) {
   if (TYPEOF(list) == VECSXP) {
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
     for (int i = 0; i < length_of(names); i++) {
@@ -93,7 +93,20 @@ SEXP field(SEXP list, const char *name) {
       }
     }
   }
-  Rf_error("shortlag: the field `%s` is missing", name);
+  return NULL;
+}
+
+bool has_field(SEXP list, const char *name) {
+  SEXP found = find_field(list, name);
+  return found && !Rf_isNull(found);
+}
+
+SEXP field(SEXP list, const char *name) {
+  SEXP found = find_field(list, name);
+  if (!found) {
+    Rf_error("shortlag: the field `%s` is missing", name);
+  }
+  return found;
 }
 
 double *doubles_field(SEXP list, const char *name, const R_xlen_t length) {

@@ -23,6 +23,9 @@ int length_of(SEXP x);
 // The data of a double vector that must have at least `length` elements.
 double *as_doubles(SEXP x, R_xlen_t length);
 
+// Whether a named list has an element, and it is not NULL.
+bool has_field(SEXP list, const char *name);
+
 // An element of a named list, which must have it.
 SEXP field(SEXP list, const char *name);
 double *doubles_field(SEXP list, const char *name, R_xlen_t length);

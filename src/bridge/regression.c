@@ -27,6 +27,9 @@ regression as_regression(const runner *run, SEXP model) {
   r.weights = doubles_field(model, "weights", r.points);
   r.blur = doubles_field(model, "blur", r.points);
   r.rho = doubles_field(nodes, "rho", 1);
+  if (has_field(nodes, "partial")) {
+    r.partial = doubles_field(nodes, "partial", r.nodes);
+  }
   r.noise = doubles_field(nodes, "noise", r.nodes);
   r.spread = doubles_field(nodes, "spread", (R_xlen_t)r.nodes * r.groups);
   r.group = indices_field(run, model, "group", r.points, r.groups);

@@ -2,56 +2,8 @@
 #ifndef SHORTLAG_BASIS_LANES_H
 #define SHORTLAG_BASIS_LANES_H
 
-#include "base/math_lanes.h"
-#include "estimate/regression.h"
+#include "estimate/filter_lanes.h"
 #include "estimate/series_lanes.h"
-
-// Laid out as a node_basis is.
-typedef struct {
-  vdouble *carry, *gain, *scale, *q, *solve, *sums, *constant, *blurred;
-} lane_basis;
-
-INLINE vdouble at_nodes(const double *values, const int *nodes) {
-  vdouble x = {0};
-  for (int lane = 0; lane < LANES; lane++) {
-    x[lane] = values[nodes[lane]];
-  }
-  return x;
-}
-
-// Returns the log-determinant of the whitening.
-static vdouble fill_filters(const regression *r, const int *nodes,
-                            const lane_basis *b) {
-  const vdouble rho = at_nodes(r->rho, nodes);
-  const vdouble share = at_nodes(r->noise, nodes);
-  const vdouble stationary = 1 / (1 - rho * rho);
-  vdouble uncertainty = {0}; // about the state, after each point
-  vdouble log_determinant = {0};
-  vdouble product = splat(1);
-  for (int i = 0; i < r->points; i++) {
-    const double interval = interval_before(r, i);
-    vdouble carry = rho;
-    for (int lane = 0; interval != 1 && lane < LANES; lane++) {
-      carry[lane] = pow(rho[lane], interval);
-    }
-    const vdouble spread =
-        at_nodes(r->spread + (ptrdiff_t)r->group[i] * r->nodes, nodes);
-    const vdouble state = carry * carry * uncertainty +
-                          spread * spread * (1 - carry * carry) * stationary;
-    const vdouble noise = spread * spread * share * (1 / r->weights[i]);
-    const vdouble precision = 1 / (state + noise);
-    b->carry[i] = carry;
-    b->gain[i] = choose(noise > 0, state * precision, splat(1));
-    b->scale[i] = vsqrt(precision);
-    uncertainty = state * noise * precision;
-    product *= b->scale[i];
-    if (i % 8 == 7) {
-      log_determinant += vlog(product);
-      product = splat(1);
-    }
-  }
-  return log_determinant + vlog(product);
-}
 
 // In the `wanted` lanes, takes the earlier columns of a shape out of column
 // `term`. Returns the sum of squares that is left.
@@ -83,11 +35,11 @@ static vdouble add_term(const regression *r, const lane_basis *b,
   const lane_basis filter = *b;
   const double *column = r->columns + column_of(r, shape, term) * r->points;
   vdouble *q = b->q + column_of(r, shape, term) * r->points;
-  vdouble state = {0};
+  vdouble state[2] = {{0}};
   vdouble whole = {0};
   for (int i = 0; i < r->points; i++) {
     vdouble white;
-    WHITEN_POINT(filter, i, column[i], state, white);
+    WHITEN_POINT(vdouble, filter, i, column[i], state, white);
     q[i] = white;
     whole += white * white;
   }
@@ -112,18 +64,10 @@ static vdouble add_term(const regression *r, const lane_basis *b,
 static vdouble blurred_squares(const regression *r, const lane_basis *b,
                                const ptrdiff_t shape) {
   const double unit = 1 / r->widest_blur;
-  vdouble squares = {0};
-  vdouble later = {0}; // the squares that a unit of state adds after point i
-  for (int i = r->points - 1; i >= 0; i--) {
-    const vdouble precision = b->scale[i] * b->scale[i];
-    const vdouble kept = 1 - b->gain[i];
-    const double blur = r->blur[i] * unit;
-    squares += blur * blur * (precision + b->gain[i] * b->gain[i] * later);
-    later = b->carry[i] * b->carry[i] * (precision + kept * kept * later);
-  }
+  vdouble squares = whitened_blur(r, b, unit);
   for (ptrdiff_t term = 0; term < r->terms; term++) {
     const vdouble *q = b->q + column_of(r, shape, term) * r->points;
-    vdouble on_state = {0};
+    vdouble on_state[2] = {{0}};
     for (int i = r->points - 1; i >= 0; i--) {
       vdouble weight;
       UNWHITEN_POINT(vdouble, *b, i, q[i], on_state, weight);
@@ -172,6 +116,8 @@ void KERNEL(fill_bases)(const regression *r, const int *nodes, const int count,
   const lane_basis b = {all,
                         all + (one.gain - one.carry),
                         all + (one.scale - one.carry),
+                        r->partial ? all + (one.scale - one.carry) + r->points
+                                   : NULL,
                         all + (one.q - one.carry),
                         all + (one.solve - one.carry),
                         all + (one.sums - one.carry),

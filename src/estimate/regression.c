@@ -7,7 +7,7 @@
 #include <string.h>
 
 static bool is_plain_ar1(const regression *r) {
-  bool plain = r->groups == 1 && r->shapes == 1;
+  bool plain = r->groups == 1 && r->shapes == 1 && !r->partial;
   for (int node = 0; node < r->nodes; node++) {
     plain &= r->noise[node] == 0;
   }
@@ -52,9 +52,9 @@ static double inner(const double *x, const double *y, const int n) {
 void whiten_residuals(const regression *r, const ptrdiff_t fit, const double *y,
                       double *residuals) {
   const node_basis b = basis_at(r, fit / r->shapes);
-  double state = 0;
+  double state[2] = {0};
   for (int i = 0; i < r->points; i++) {
-    WHITEN_POINT(b, i, y[i], state, residuals[i]);
+    WHITEN_POINT(double, b, i, y[i], state, residuals[i]);
   }
   for (ptrdiff_t term = 0; term < r->terms; term++) {
     const double *q = b.q + column_of(r, fit % r->shapes, term) * r->points;
@@ -76,7 +76,7 @@ double residual_norm(const regression *r, const ptrdiff_t fit, const double *y,
 void unwhiten_weights(const regression *r, const ptrdiff_t node,
                       double *weights) {
   const node_basis b = basis_at(r, node);
-  double on_state = 0;
+  double on_state[2] = {0};
   for (int i = r->points - 1; i >= 0; i--) {
     UNWHITEN_POINT(double, b, i, weights[i], on_state, weights[i]);
   }

@@ -2,7 +2,8 @@
 // models, the nodes.
 //
 // A node's errors are an AR(1) process with unit innovations, plus white noise.
-// The correlation decays with the time between two points. The points fall into
+// With a `partial` autocorrelation at lag two it is AR(2), and can cycle. The
+// correlation decays with the time between two points. The points fall into
 // groups, and a node scales each group's innovations and noise by its `spread`.
 //
 // The last `varying` columns may come in several shapes, as the onset of an
@@ -34,7 +35,8 @@ typedef struct {
   const double *weights; // [points]: each divides the variance of its noise
   const double *blur;    // [points]
   const int *group;      // [points]
-  const double *rho;     // [nodes]
+  const double *rho;     // [nodes]: the autocorrelation at lag one
+  const double *partial; // [nodes], or NULL if every node is AR(1)
   const double *noise;   // [nodes]: a variance
   const double *spread;  // [groups][nodes]
   // Set by prepare_regression(). There are classes only for plain AR(1) nodes,
@@ -85,11 +87,22 @@ static inline ptrdiff_t column_of(const regression *r, const ptrdiff_t shape,
 // and of the points before.
 enum { OWN_PRODUCTS, MIXED_PRODUCTS, EARLIER_PRODUCTS, CLASS_SUMS };
 
+// The filter of an AR(2) process also keeps the value one step before its
+// state: the echo. At each point, these are the echo's weight in the
+// prediction; those of the state and the echo in the next echo; and that of the
+// error in it.
+enum { ECHO_CARRY, ECHO_OF_STATE, ECHO_OF_ECHO, ECHO_GAIN, ECHO_FIELDS };
+
+static inline ptrdiff_t filter_length(const regression *r) {
+  return (r->partial ? 3 + ECHO_FIELDS : 3) * (ptrdiff_t)r->points;
+}
+
 // What the fits at one node need, none of which depends on the values.
 typedef struct {
   // [points] each, of the Kalman filter: the prediction is `carry` times the
   // state, which moves by `gain` times the error; `scale` whitens the error.
   double *carry, *gain, *scale;
+  double *echo; // [points][ECHO_FIELDS], or NULL for AR(1)
   double
       *q; // [column_count()][points]: whitened, and orthonormal in each shape
   double *solve; // [shapes][terms][terms]: coefficients from projections on q
@@ -101,7 +114,8 @@ typedef struct {
 
 static inline ptrdiff_t basis_length(const regression *r) {
   const ptrdiff_t terms = r->terms;
-  return (3 + column_count(r)) * r->points + r->shapes * (terms * terms + 2) +
+  return filter_length(r) + column_count(r) * r->points +
+         r->shapes * (terms * terms + 2) +
          (ptrdiff_t)r->classes.count * CLASS_SUMS;
 }
 
@@ -110,7 +124,8 @@ static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
   node_basis b = {.carry = r->basis + node * basis_length(r)};
   b.gain = b.carry + r->points;
   b.scale = b.gain + r->points;
-  b.q = b.scale + r->points;
+  b.echo = r->partial && r->partial[node] != 0 ? b.scale + r->points : NULL;
+  b.q = b.carry + filter_length(r);
   b.solve = b.q + column_count(r) * r->points;
   b.sums = b.solve + r->shapes * terms * terms;
   b.constant = b.sums + (ptrdiff_t)r->classes.count * CLASS_SUMS;
@@ -123,18 +138,50 @@ static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
          fit % r->shapes * r->terms * r->terms;
 }
 
-// One step of the filter, for doubles or vectors: sets `white` to the whitened
-// value of point i, and moves the `state` on.
-#define WHITEN_POINT(b, i, value, state, white)                                \
-  (white) = (b).scale[i] * ((value) - (b).carry[i] * (state));                 \
-  (state) = (b).carry[i] * (1 - (b).gain[i]) * (state) + (b).gain[i] * (value)
+// The steps of the filter at point i, for doubles or vectors of a `type`. Each
+// moves state[2], the state and its echo.
+#define ECHO(b, i, field) (b).echo[(i) * (ptrdiff_t)ECHO_FIELDS + ECHO_##field]
 
-// One step back: sets `on_value` to the weight on the value of point i, from
-// the `weight` on its whitened value and that on the state, which moves back.
+#define PREDICTION(b, i, state)                                                \
+  ((b).echo ? (b).carry[i] * (state)[0] + ECHO(b, i, CARRY) * (state)[1]       \
+            : (b).carry[i] * (state)[0])
+
+#define MOVE_STATE(b, i, prediction, error, state)                             \
+  if ((b).echo) {                                                              \
+    (state)[1] = ECHO(b, i, OF_STATE) * (state)[0] +                           \
+                 ECHO(b, i, OF_ECHO) * (state)[1] +                            \
+                 ECHO(b, i, GAIN) * (error);                                   \
+  }                                                                            \
+  (state)[0] = (prediction) + (b).gain[i] * (error)
+
+// Sets `white` to the whitened value. AR(1) has the shorter chain of
+// operations.
+#define WHITEN_POINT(type, b, i, value, state, white)                          \
+  if ((b).echo) {                                                              \
+    const type prediction = PREDICTION(b, i, state);                           \
+    (white) = (b).scale[i] * ((value)-prediction);                             \
+    MOVE_STATE(b, i, prediction, (value)-prediction, state);                   \
+  } else {                                                                     \
+    (white) = (b).scale[i] * ((value) - (b).carry[i] * (state)[0]);            \
+    (state)[0] =                                                               \
+        (b).carry[i] * (1 - (b).gain[i]) * (state)[0] + (b).gain[i] * (value); \
+  }
+
+// One step back: sets `on_value` to the weight on the value, from the `weight`
+// on its whitened value and those on the state.
 #define UNWHITEN_POINT(type, b, i, weight, on_state, on_value)                 \
-  const type on_error = (b).scale[i] * (weight);                               \
-  (on_value) = on_error + (b).gain[i] * (on_state);                            \
-  (on_state) = (b).carry[i] * ((1 - (b).gain[i]) * (on_state)-on_error)
+  type on_error = (b).scale[i] * (weight);                                     \
+  if ((b).echo) {                                                              \
+    on_error += ECHO(b, i, GAIN) * (on_state)[1];                              \
+  }                                                                            \
+  const type on_prediction = (1 - (b).gain[i]) * (on_state)[0] - on_error;     \
+  (on_value) = on_error + (b).gain[i] * (on_state)[0];                         \
+  (on_state)[0] = (b).carry[i] * on_prediction;                                \
+  if ((b).echo) {                                                              \
+    (on_state)[0] += ECHO(b, i, OF_STATE) * (on_state)[1];                     \
+    (on_state)[1] = ECHO(b, i, CARRY) * on_prediction +                        \
+                    ECHO(b, i, OF_ECHO) * (on_state)[1];                       \
+  }
 
 // Fills the bases of nodes[count]. `work` holds [basis_length()] vectors.
 DECLARE_KERNEL(void, fill_bases, const regression *r, const int *nodes,

@@ -38,11 +38,12 @@ INLINE vdouble weighted_sum(const double *weights, const vdouble *x,
 static void colour_errors(const regression *r, const ptrdiff_t node,
                           const vdouble *white, vdouble *y) {
   const node_basis b = basis_at(r, node);
-  vdouble state = {0};
+  vdouble state[2] = {{0}};
   for (int i = 0; i < r->points; i++) {
     const vdouble error = white[i] * (1 / b.scale[i]);
-    y[i] = b.carry[i] * state + error;
-    state = b.carry[i] * state + b.gain[i] * error;
+    const vdouble prediction = PREDICTION(b, i, state);
+    y[i] = prediction + error;
+    MOVE_STATE(b, i, prediction, error, state);
   }
 }
 
@@ -97,11 +98,11 @@ static vdouble project_series(const regression *r, const node_basis *b,
                               vdouble *projections) {
   const int points = r->points;
   const node_basis filter = *b;
-  vdouble state = {0};
+  vdouble state[2] = {{0}};
   vdouble squares = {0};
   for (int i = 0; i < points; i++) {
     vdouble white;
-    WHITEN_POINT(filter, i, y[i], state, white);
+    WHITEN_POINT(vdouble, filter, i, y[i], state, white);
     fit->white[i] = white;
     squares += white * white;
   }

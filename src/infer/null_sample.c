@@ -23,6 +23,14 @@ static void copy_task(const void *data, const task current) {
         (point_filter){(float)b.scale[i], (float)(b.scale[i] * b.carry[i]),
                        (float)b.gain[i], (float)(b.carry[i] * (1 - b.gain[i]))};
   }
+  for (int i = 0; b.echo && i < r->points; i++) {
+    const double carry = ECHO(b, i, CARRY);
+    const double gain = ECHO(b, i, GAIN);
+    s->echoes[current.index * r->points + i] = (echo_filter){
+        (float)(b.scale[i] * carry), (float)(carry * (1 - b.gain[i])),
+        (float)gain, (float)(ECHO(b, i, OF_STATE) - gain * b.carry[i]),
+        (float)(ECHO(b, i, OF_ECHO) - gain * carry)};
+  }
   for (ptrdiff_t k = 0; k < cells; k++) {
     // Subnormal floats are slow.
     s->q[current.index * cells + k] = fabs(b.q[k]) < 1e-20 ? 0 : (float)b.q[k];
@@ -49,7 +57,8 @@ static const double HOPELESS = 1e-4;
 enum { LONGEST_UNSCREENED = 120 };
 
 static bool same_errors(const regression *r, const int a, const int b) {
-  return r->rho[a] == r->rho[b] && r->noise[a] == r->noise[b];
+  return r->rho[a] == r->rho[b] && r->noise[a] == r->noise[b] &&
+         (!r->partial || r->partial[a] == r->partial[b]);
 }
 
 static bool same_spreads(const regression *r, const int a, const int b) {
@@ -152,6 +161,7 @@ null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
       .bundles = (series + BUNDLE - 1) / BUNDLE,
       .seed = seed,
       .filters = run->allocate(points, sizeof(point_filter)),
+      .echoes = r->partial ? run->allocate(points, sizeof(echo_filter)) : NULL,
       .q = run->allocate(points * (size_t)column_count(r), sizeof(float)),
       .fits = run->allocate((size_t)fit_count(r), sizeof(fit_terms)),
       .cosines = run->allocate((size_t)fit_count(r) * (size_t)r->varying,

@@ -24,6 +24,12 @@ typedef struct {
   float of_value, of_state, gain, keep;
 } point_filter;
 
+// And of its echo: the weights of that in the whitened value and in the state,
+// and those of the value, the state and the echo in the next echo.
+typedef struct {
+  float in_white, in_state, of_value, of_state, of_echo;
+} echo_filter;
+
 // And of one fit. The likelihood is (squares * spread)^(-df / 2), where the
 // spread is that of the node's first shape, times the prior.
 typedef struct {
@@ -35,6 +41,7 @@ typedef struct {
   int series, bundles; // at each node: those asked for, and what holds them
   uint64_t seed;
   point_filter *filters; // [nodes][points]
+  echo_filter *echoes;   // the same, if any node is AR(2)
   float *q;              // [nodes][column_count()][points]
   fit_terms *fits;       // [fits]
   float *cosines;    // [fits][varying]: of each q with the first shape's last

@@ -79,18 +79,26 @@ INLINE void project_on(const float *q, const vsingle *white,
 }
 
 // Whitens y, projects it on the first `count` columns on the way, and returns
-// its sum of squares.
-INLINE vsingle whiten_singles(const point_filter *filter, const float *q,
+// its sum of squares. `echoes` is NULL for AR(1).
+INLINE vsingle whiten_singles(const point_filter *filter,
+                              const echo_filter *echoes, const float *q,
                               const float *y, const ptrdiff_t points,
                               const int count, vsingle *white,
                               vsingle *projections) {
   vsingle sums[4] = {{0}};
   vsingle state = {0};
+  vsingle echo = {0};
   vsingle total = {0};
   for (ptrdiff_t i = 0; i < points; i++) {
     const vsingle value = *(const vsingle *)(y + i * BUNDLE);
-    const vsingle own = filter[i].of_value * value - filter[i].of_state * state;
-    const vsingle moved = filter[i].gain * value;
+    vsingle own = filter[i].of_value * value - filter[i].of_state * state;
+    vsingle moved = filter[i].gain * value;
+    if (echoes) {
+      own -= echoes[i].in_white * echo;
+      moved += echoes[i].in_state * echo;
+      echo = echoes[i].of_value * value + echoes[i].of_echo * echo +
+             echoes[i].of_state * state;
+    }
     state = moved + filter[i].keep * state;
     total += own * own;
     white[i] = own;
@@ -108,7 +116,8 @@ INLINE vsingle whiten_singles(const point_filter *filter, const float *q,
 
 // Returns the residual sum of squares in the first shape.
 INLINE vsingle fit_singles(const neighbourhood *n, const ptrdiff_t node,
-                           const float *y, vsingle *projections) {
+                           const echo_filter *echoes, const float *y,
+                           vsingle *projections) {
   const ptrdiff_t points = n->r->points;
   const ptrdiff_t width = column_count(n->r);
   const point_filter *filter = n->sample->filters + node * points;
@@ -116,12 +125,14 @@ INLINE vsingle fit_singles(const neighbourhood *n, const ptrdiff_t node,
   // Each constant count is compiled apart. What is left comes in fours.
   ptrdiff_t done = (width - 1) % 4 + 1;
   const vsingle total =
-      done == 1 ? whiten_singles(filter, q, y, points, 1, n->white, projections)
-      : done == 2
-          ? whiten_singles(filter, q, y, points, 2, n->white, projections)
-      : done == 3
-          ? whiten_singles(filter, q, y, points, 3, n->white, projections)
-          : whiten_singles(filter, q, y, points, 4, n->white, projections);
+      done == 1   ? whiten_singles(filter, echoes, q, y, points, 1, n->white,
+                                   projections)
+      : done == 2 ? whiten_singles(filter, echoes, q, y, points, 2, n->white,
+                                   projections)
+      : done == 3 ? whiten_singles(filter, echoes, q, y, points, 3, n->white,
+                                   projections)
+                  : whiten_singles(filter, echoes, q, y, points, 4, n->white,
+                                   projections);
   for (; done + 8 <= width; done += 8) {
     project_on(q + done * points, n->white, points, 8, projections + done);
   }
@@ -139,8 +150,13 @@ static void fit_neighbours(const neighbourhood *n, const float *y) {
   const float power = -0.5F * (float)residual_df(n->r);
   vsingle best = splat_single(-INFINITY);
   for (int k = 0; k < n->count; k++) {
+    const ptrdiff_t node = n->node[k];
+    vsingle *projections = n->projections + k * column_count(n->r);
     n->squares[k] =
-        fit_singles(n, n->node[k], y, n->projections + k * column_count(n->r));
+        n->r->partial && n->r->partial[node] != 0
+            ? fit_singles(n, node, n->sample->echoes + node * n->r->points, y,
+                          projections)
+            : fit_singles(n, node, NULL, y, projections);
   }
   const vsingle unit = 1 / n->squares[0];
   for (int k = 0; k < n->count; k++) {
