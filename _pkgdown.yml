@@ -13,6 +13,8 @@ reference:
     contents: [condition_test, condition-methods, effect_sizes, rho_sensitivity]
   - title: Did a policy change the level or the trend?
     contents: [its_test, its_effect, its-methods]
+  - title: Is it changing, and does it go with that?
+    contents: [trend_test, relation_test, slope-methods]
   - title: How strongly does it carry over or cycle, and what comes next?
     contents:
       - biascorrect
@@ -46,7 +48,7 @@ reference:
 articles:
   - title: Your kind of study
     navbar: Your kind of study
-    contents: [shortlag, single-case, health, diaries, populations, many-cases]
+    contents: [shortlag, single-case, health, diaries, populations, trends, many-cases]
   - title: Planning and evidence
     navbar: Planning and evidence
     contents: [planning, methods, validation, papers]

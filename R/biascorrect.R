@@ -130,7 +130,7 @@ biascorrect <- function(phi = NULL, n = NULL,
   table <- as_table(if (is_scdf(series$value)) series$value else data)
   options$covariates <- read_ar_covariates(covariates, table, panel)
   check_profiled_call(options, TRUE)
-  panel <- leave_gaps(panel, options$covariates)
+  panel <- leave_gaps(panel, options$covariates$absent)
   with_data(correct_panel(panel, options), panel)
 }
 

@@ -72,7 +72,8 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
     starts_run(case), shorten_label(case, min(24, max(12, room))), ""
   )
   dropped <- print_fitting_columns(
-    c(list(case = case), lines), c("case", "change", "condition", "onset")
+    c(list(case = case), lines),
+    c("case", "change", "condition", "onset", "predictor")
   )
   if (count > length(shown) || length(dropped) > 0) {
     say("... as.data.frame() has all the cases and columns.")

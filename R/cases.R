@@ -138,7 +138,7 @@ migrate.shortlag_cases <- function(x, from) {
   done <- lengths(x$results) > 0
   x$results[done] <- lapply(x$results[done], check_format)
   # Up to format 4 only the title had the name.
-  x$name <- sub("^.*? of ", "", x$title, perl = TRUE)
+  x$name <- x[["name"]] %||% sub("^.*? of ", "", x$title, perl = TRUE)
   x
 }
 

@@ -72,6 +72,9 @@ pool_member.condition_test <- function(x) {
 
 #' @export
 migrate.condition_test <- function(x, from) {
+  if (from >= 5) {
+    return(x)
+  }
   old <- x$design$contrasts
   migrate_design(x, new_contrasts(old$vectors, old$test))
 }

@@ -54,19 +54,8 @@ plot_cases.condition_test <- function(first, results, settings, type = "series",
                                       per_page = 8, ...) {
   if (check_choice(type, c("series", "effects"), "type") == "effects") {
     begin_method(...)
-    tables <- lapply(results, function(x) {
-      table <- result_table(x)
-      table$term <- if (length(table$term) > 1) paste(":", table$term) else ""
-      table
-    })
-    rows <- stack_columns(tables)
-    case <- rep(names(results), lengths(lapply(tables, `[[`, "term")))
-    return(plot_forest(
-      stats::setNames(rows$estimate, paste0(case, rows$term)), settings,
-      lower = rows$conf.low, upper = rows$conf.high,
-      scale = family_of(first),
-      xlab = name_axis(paste("Effect against", first$reference), first)
-    ))
+    what <- paste("Effect against", first$reference)
+    return(plot_case_effects(first, results, settings, what))
   }
   levels <- unique(unlist(lapply(results, shown_conditions)))
   y <- range(lapply(results, function(x) range(x$sessions$values, x$fitted)))

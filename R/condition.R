@@ -146,6 +146,7 @@ find_reference <- function(reference, panel) {
 
 #' @export
 keep_fit.condition_test <- function(x, fit, problem) {
+  x$bounds <- clearing_bounds(x, fit$tests$p.value)
   x$tests <- fit$tests
   # Errors that wander leave the level open, so the fit takes the data's.
   fitted <- c(x$design$columns %*% fit$coefficients)

@@ -30,7 +30,7 @@ poisson_fits <- function(columns, y, exposure, whose = "") {
   spec <- list(columns = columns, offset = log(exposure %||% rep(1, NROW(y))))
   fits <- .Call(C_linear_poisson, as.matrix(y), spec, engine())
   fits$fault <- ifelse(fits$failed == 0, NA, explain_no_counts(paste0(
-    whose, "one end of a phase, or in one season or level of a covariate"
+    whose, "one end of a series or phase, or in one season or level of a factor"
   )))
   fits
 }
@@ -52,7 +52,10 @@ linearise_counts <- function(design, y) {
     phases <- quoted(number_repeats(design$labels))
     for (k in rev(which(rowSums(empty) > 0))) {
       fits$fault[empty[k, ]] <- explain_no_counts(
-        paste0(whose, "phase ", phases[k])
+        paste0(
+          whose,
+          if (nrow(empty) > 1) paste("phase", phases[k]) else "the series"
+        )
       )
     }
     fits
@@ -141,12 +144,16 @@ count_family <- list(
   words = list(
     format = function(x, digits) format_ratio(x, digits),
     format_spread = function(x, digits) format_fixed(x, digits),
+    format_slope = function(x, digits) {
+      zeros <- floor(-log10(abs(x - 1)))
+      format_ratio(x, digits + ifelse(zeros %in% 1:9, zeros, 0))
+    },
     # A slope's ratio differs from 1 only in its later digits.
     slope_digits = 1, estimate = "ratio", difference = "ratio",
     spread = "log spread", versus = "ratio to", many = "Ratios to",
     none = "no change", alike = "in the same proportion", slope = "factor",
     by = "a factor of ", values = "counts with ", heading = "Rate ratios. ",
-    axis = " (ratio)", unit = ", in logs",
+    standardised = "the ratio ", axis = " (ratio)", unit = ", in logs",
     amount = function(ratio, digits) {
       paste0(format_value(100 * abs(ratio - 1), digits), "%")
     },

@@ -70,9 +70,11 @@ gaussian_family <- list(
   words = list(
     format = function(x, digits) format_value(x, digits),
     format_spread = function(x, digits) format_value(x, digits),
+    format_slope = function(x, digits) format_value(x, digits),
     slope_digits = 0,
     estimate = "estimate", difference = "difference", spread = "spread",
     versus = "difference from", many = "Differences from", none = "zero",
+    standardised = "the change in sds of the series, ",
     alike = "as much", slope = "change",
     amount = function(size, digits) format_value(abs(size), digits),
     compare = function(size, digits) {

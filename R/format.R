@@ -1,5 +1,5 @@
 # Raise this, and extend the methods of migrate(), when a stored field changes.
-format_version <- 5L
+format_version <- 6L
 
 new_result <- function(fields, class) {
   attr(fields, "format_version") <- format_version

@@ -20,7 +20,20 @@ read_days <- function(columns, cases, present) {
   new <- first | starts_run(elapsed[rows])
   grid <- find_grid(moments, rows[new], first[new])
   number <- if (isTRUE(grid$dense)) grid$position else seq_len(sum(new))
-  replace(elapsed + NA, rows, number[cumsum(new)])
+  numbers <- replace(elapsed + NA, rows, number[cumsum(new)])
+  structure(numbers, shared = rank_distinct(elapsed))
+}
+
+rank_distinct <- function(x) {
+  match(x, sort(unique(x)))
+}
+
+# The rows' times on a clock of days that all the cases share, or NULL.
+burst_instants <- function(day, beep) {
+  if (!is.null(day)) {
+    beep <- rank_distinct(beep)
+    attr(day, "shared") + beep / (2 * max(beep, 1, na.rm = TRUE))
+  }
 }
 
 # Beeps as the times of day that they may be: those that a spreadsheet put on

@@ -3,8 +3,9 @@
 
 # If the calling analysis got a table and a formula as its first two arguments,
 # in either order, this is the same call with the table as `data`. Evaluate it
-# in that analysis. `columns` are the arguments that may name a column.
-call_with_data <- function(columns = character()) {
+# in that analysis. `columns` are the arguments that may name a column, which
+# are found by find_column() or by their own `readers`.
+call_with_data <- function(columns = character(), readers = list()) {
   frame <- parent.frame()
   analysis <- sys.function(-1)
   first <- frame[[names(formals(analysis))[1]]]
@@ -27,8 +28,9 @@ call_with_data <- function(columns = character()) {
   }
   names(given)[leading[is_table]] <- "data"
   call <- match.call(analysis, as.call(c(analysis, given)))
-  for (name in intersect(columns, names(call))) {
-    call[name] <- list(find_column(call[[name]], values[is_table][[1]], frame))
+  for (name in intersect(c(columns, names(readers)), names(call))) {
+    read <- readers[[name]] %||% find_column
+    call[name] <- list(read(call[[name]], values[is_table][[1]], frame))
   }
   call
 }
@@ -105,7 +107,7 @@ log_unit <- function(term) {
 }
 
 # What to call a `column` that was `written` so, or is one of the `table`'s.
-name_column <- function(column, written, table) {
+name_column <- function(column, written, table, otherwise = "the control") {
   same <- names(Filter(\(own) identical(own, column), as.list(table)))
-  c(same, if (is.language(written)) typed(written), "the control")[1]
+  c(same, if (is.language(written)) typed(written), otherwise)[1]
 }

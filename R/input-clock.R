@@ -14,7 +14,7 @@ read_clock <- function(columns, cases, present, step, rules) {
   }
   whole_day <- if (!is.null(day) || isTRUE(moments$of_day)) day_length(moments)
   if (!is.null(whole_day)) {
-    burst <- cases$index + cases$count * (day %||% 0)
+    burst <- cases$index + cases$count * c(day %||% 0)
     moments$time <- pass_midnight(moments$time, whole_day, burst, label)
     time <- if (is.null(day)) moments$time else time
   }
@@ -45,7 +45,7 @@ read_clock <- function(columns, cases, present, step, rules) {
   moments$reading$names <- moments$period
   c(grid, list(
     step = describe_step(grid), time = time, moments = moments,
-    day = day[grid$rows]
+    day = day[grid$rows], instant = burst_instants(day, elapsed)
   ))
 }
 

@@ -2,15 +2,17 @@
 
 # For the rows at the `times`: the `columns` and the `term` of each, where each
 # variable is `absent` or `undefined`, and any `offset`. `dated` says whether
-# the times are a ts's own.
-read_covariates <- function(formula, data, times, dated = FALSE) {
+# the times are a ts's own. With a `lag` from grid_lag(), a variable that uses
+# it is `unreached` where it would be absent.
+read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
+                            argument = "covariates") {
   if (is.null(formula)) {
     return(NULL)
   }
   one_sided <- inherits(formula, "formula") && length(formula) == 2
   if (!one_sided || "." %in% all.vars(formula)) {
     stop_argument(
-      "covariates",
+      argument,
       "a one-sided formula that names them, such as `~ log(price) + holiday`",
       formula
     )
@@ -21,11 +23,11 @@ read_covariates <- function(formula, data, times, dated = FALSE) {
   if (length(variables) == 0) {
     return(NULL)
   }
+  scope <- list2env(as.list(c(lag = lag)), parent = environment(formula))
   values <- lapply(variables, function(variable) {
-    label <- paste(backticked(typed(variable)), "in `covariates`")
-    column <- evaluate_column(variable, data, environment(formula))
-    lagged <- "lag" %in% setdiff(all.names(variable), all.vars(variable))
-    column <- align_column(column, times, dated, label, lagged)
+    label <- paste(backticked(typed(variable)), "in", backticked(argument))
+    column <- evaluate_column(variable, data, scope)
+    column <- align_column(column, times, dated, label, is_lagged(variable))
     digits <- is.character(column) && length(odd_cells(column)) == 0
     structure(as_covariate(column, label), digits = if (digits) TRUE)
   })
@@ -45,12 +47,17 @@ read_covariates <- function(formula, data, times, dated = FALSE) {
   attr(terms, "predvars") <- as.call(c(list, values))
   frame <- stats::model.frame(terms, list(), na.action = NULL)
   columns <- stats::model.matrix(terms, frame)
+  lagged <- vapply(variables, is_lagged, NA) & !is.null(lag)
   list(
     columns = `rownames<-`(columns[, -1, drop = FALSE], NULL),
-    term = attr(columns, "assign")[-1], absent = absent,
-    undefined = undefined,
-    offset = stats::model.offset(frame)
+    term = attr(columns, "assign")[-1], absent = absent[!lagged],
+    unreached = absent[lagged], undefined = undefined,
+    offset = stats::model.offset(frame), frame = frame, argument = argument
   )
+}
+
+is_lagged <- function(variable) {
+  "lag" %in% setdiff(all.names(variable), all.vars(variable))
 }
 
 # A column with a value for each of the series' `times`. One that has times of
@@ -140,22 +147,27 @@ check_categories <- function(text, label) {
   }
 }
 
-# The `panel` with a gap in each row that lacks a covariate or its exposure, but
-# for the `spared` cases, which need no covariates.
-leave_gaps <- function(panel, covariates, exposure = NULL, spared = NULL) {
+# The `panel` with a gap in each row where a variable is `absent` or its
+# exposure is, but for the `spared` cases, which need no covariates. Rows that a
+# lag leaves `unreached` are gaps too, as anyone would expect.
+leave_gaps <- function(panel, absent, exposure = NULL, spared = NULL,
+                       unreached = NULL) {
   rows <- panel$row[!is.na(panel$row)]
   needed <- !panel$index[rows] %in% which(spared %||% FALSE)
-  lacking <- lapply(covariates$absent, \(absent) rows[absent[rows] & needed])
+  lacking <- lapply(absent, \(absent) rows[absent[rows] & needed])
   lacking$exposure <- union(lacking$exposure, rows[is.na(exposure[rows])])
   gaps <- sort(unique(unlist(lacking)))
+  if (length(gaps) > 0) {
+    inform_shortlag(
+      "gaps", enumerate(backticked(names(lacking)[lengths(lacking) > 0]), "or"),
+      " is missing at ", listing("position", gaps), ", so ",
+      if (length(gaps) > 1) "those rows are gaps." else "that row is a gap."
+    )
+  }
+  gaps <- c(gaps, unlist(lapply(unreached, which)))
   if (length(gaps) == 0) {
     return(panel)
   }
-  inform_shortlag(
-    "gaps", enumerate(backticked(names(lacking)[lengths(lacking) > 0]), "or"),
-    " is missing at ", listing("position", gaps), ", so ",
-    if (length(gaps) > 1) "those rows are gaps." else "that row is a gap."
-  )
   # The first reading has said all that there is to say.
   suppressWarnings(suppressMessages(
     do.call(lay_panel, c(panel$input, list(gaps)), quote = TRUE)
@@ -165,15 +177,7 @@ leave_gaps <- function(panel, covariates, exposure = NULL, spared = NULL) {
 # The centred columns of one case's `rows`. Levels that the case lacks leave a
 # term with columns to spare, and those go.
 covariate_columns <- function(covariates, rows) {
-  for (name in names(covariates$absent)) {
-    odd <- (covariates$absent[[name]] | covariates$undefined[[name]])[rows]
-    if (any(odd)) {
-      stop_shortlag(
-        "missing", backticked(name), " in `covariates` is not a finite number ",
-        "at ", listing("position", rows[odd]), "."
-      )
-    }
-  }
+  check_defined(covariates, rows)
   if (length(covariates$term) == 0) {
     return(NULL)
   }
@@ -185,4 +189,16 @@ covariate_columns <- function(covariates, rows) {
   needed <- seq_along(constant) %in% fit$pivot[seq_len(fit$rank)]
   kept <- needed | !covariates$term %in% covariates$term[needed]
   columns[, kept, drop = FALSE]
+}
+
+check_defined <- function(covariates, rows) {
+  for (name in names(covariates$undefined)) {
+    odd <- covariates$undefined[[name]] | covariates$absent[[name]] %||% FALSE
+    if (any(odd[rows])) {
+      stop_shortlag(
+        "missing", backticked(name), " in ", backticked(covariates$argument),
+        " is not a finite number at ", listing("position", rows[odd[rows]]), "."
+      )
+    }
+  }
 }

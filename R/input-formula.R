@@ -111,7 +111,9 @@ stop_column <- function(term, data, env, error) {
   }
   stop_shortlag(
     "column", "`", typed(term), "` could not be computed",
-    if (inherits(error, "error")) paste0(": ", conditionMessage(error)), "."
+    if (inherits(error, "error")) {
+      paste0(": ", sub("[.]$", "", conditionMessage(error)))
+    }, "."
   )
 }
 

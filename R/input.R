@@ -13,7 +13,8 @@ read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
   lay_panel(collect_columns(series, rules, time, data, phase), rules, step)
 }
 
-# The values in the rows `gaps` count as missing.
+# The values in the rows `gaps` count as missing. Every row of the input, with a
+# value or not, has a `cell` of its case's `day`.
 lay_panel <- function(columns, rules, step, gaps = NULL) {
   cases <- index_cases(columns$case, columns$value)
   value <- read_values(columns, cases)
@@ -23,6 +24,7 @@ lay_panel <- function(columns, rules, step, gaps = NULL) {
 
   panel <- lay_on_grid(clock, cases, present, rules$length, columns)
   panel$values <- value[panel$row]
+  by_row <- function(x) replace(rep(NA, length(value)), clock$rows, x)
   panel <- c(panel, list(
     cases = cases$table, index = cases$index, name = columns$name,
     label = columns$label, logs = columns$logs,
@@ -34,12 +36,14 @@ lay_panel <- function(columns, rules, step, gaps = NULL) {
     wall = if (inherits(clock$time, "POSIXct")) clock$moments$wall,
     frequency = columns$frequency, dated = isTRUE(columns$dated),
     data = columns$data, keys = columns$keys,
-    input = list(columns = columns, rules = rules, step = step)
+    input = list(columns = columns, rules = rules, step = step),
+    cell = by_row(clock$position), day = by_row(clock$day %||% 0),
+    instant = clock$instant
   ))
   if (!is.null(columns$phase)) {
-    cell <- replace(rep(NA, length(value)), clock$rows, clock$position)
     calendar <- new_calendar(
-      clock$moments$time, cell, panel$clock, clock$moments$wall, cases$index
+      clock$moments$time, panel$cell, panel$clock, clock$moments$wall,
+      cases$index
     )
     panel$phase <- read_phase(columns, calendar, cases, present, rules)
   }

@@ -7,13 +7,10 @@ check_its_model <- function(trend, errors, max_rho, season, family) {
   }
   family <- check_choice(family, names(families()), "family")
   errors <- check_choice(errors, c("ar1", "robust"), "errors")
-  if (!is.null(season) && !isTRUE(season) && !isFALSE(season)) {
-    season <- check_number(season, "season", 2, limits$resampled_length)
-  }
   list(
     errors = family_named(family)$errors %||% errors,
     max_rho = check_number(max_rho, "max_rho", 0, 1), family = family,
-    season = if (!isFALSE(season)) season, trend = as.vector(trend)
+    season = check_season(season), trend = as.vector(trend)
   )
 }
 

@@ -1,9 +1,8 @@
-# Checks of an interrupted series against its model's assumptions. Each is a
-# rough test at about 2%, so that together they seldom doubt a sound series.
+# Checks of an interrupted series against its model's assumptions; see
+# regression-doubts.R.
 
 doubt_texts <- c(
   spread = "The phases differ in spread. Use `errors = \"robust\"`.",
-  season = "The series seems to have a season. Use `season = TRUE`.",
   errors = paste(
     "The residuals do not look like AR(1), as happens with measurement noise.",
     "Use `errors = \"robust\"`."
@@ -28,8 +27,7 @@ doubt_texts <- c(
   scale = paste(
     "The series and the control differ greatly in size and spread, so events",
     "can hardly move them by as much. Give both as rates, or both as logs."
-  ),
-  max_rho = "The data suggest more autocorrelation than `max_rho`. Raise it."
+  )
 )
 
 # The texts of the doubts that apply, named by kind. `period` is that of a
@@ -60,9 +58,9 @@ find_doubts <- function(x, problem, period) {
     control = has_wild_control(x, residuals, problem$points),
     scale = !family_of(x)$logs && differs_in_scale(x),
     max_rho = model$max_rho < 1 && !is_stilled(x) &&
-      exceeds_bound(x, y, regression)
+      exceeds_bound(y, regression)
   )
-  doubt_texts[names(found)[found]]
+  c(doubt_texts, shared_doubts)[names(found)[found]]
 }
 
 # A phase's fit is far from its data if it misses their mean by these shares of
@@ -98,41 +96,6 @@ spreads_differ <- function(x, residuals, times, phase, rho) {
   length(df) > 1 && stats::pchisq(statistic, length(df) - 1) > 0.98
 }
 
-# The fit with `extra` columns, of the contrasts `vectors` or else of each extra
-# column; NULL if the series cannot bear them.
-fit_with <- function(y, regression, extra, vectors = NULL, by_node = FALSE) {
-  terms <- ncol(regression$columns)
-  regression$columns <- cbind(regression$columns, extra)
-  count <- ncol(regression$columns)
-  if (length(y) < count + 2 || qr(regression$columns)$rank < count) {
-    return(NULL)
-  }
-  vectors <- vectors %||% diag(count)[, -seq_len(terms), drop = FALSE]
-  fit_regression(y, regression, vectors, by_node = by_node)
-}
-
-# The chance of each of a fit's t statistics, on the added columns' `count`.
-added_p <- function(fit, regression, count = 1) {
-  df <- length(regression$times) - ncol(regression$columns) - count
-  2 * stats::pt(-abs(fit$tests$estimate / fit$tests$std.error), df)
-}
-
-shows_season <- function(y, regression, period) {
-  times <- regression$times
-  if (is.null(period) || max(times) < 1.5 * period) {
-    return(FALSE)
-  }
-  waves <- harmonics(times, period, 3)
-  fit <- fit_with(y, regression, waves)
-  if (is.null(fit) || is.na(fit$angle)) {
-    return(!is.null(fit))
-  }
-  count <- ncol(waves)
-  squares <- mean((fit$tests$estimate / fit$tests$std.error)^2)
-  df <- length(y) - ncol(regression$columns) - count
-  stats::pf(squares, count, df) > 0.98
-}
-
 # The partial autocorrelation at lag 2, less its bias from the fit.
 second_lag_matters <- function(residuals, regression, rho) {
   last <- which(diff(regression$times, 2) == 2) + 2
@@ -157,8 +120,7 @@ trend_remains <- function(x, y, regression, phase) {
   min(added_p(fit, regression, length(flat))) < 0.01 / length(flat)
 }
 
-# A clear change in level that loses a third of its size, and its clarity,
-# without one outlying point beside it.
+# A clear change in level that rests on one point beside it.
 one_point_carries <- function(x, y, regression, phase) {
   terms <- x$design$lines
   tested <- which(terms$phase > 1)
@@ -177,14 +139,6 @@ one_point_carries <- function(x, y, regression, phase) {
     }
   }
   FALSE
-}
-
-loses_change <- function(fit, regression, estimate, reach) {
-  left <- fit$tests$estimate[2]
-  left / estimate < 2 / 3 && (is.na(fit$angle) || (
-    added_p(fit, regression)[1] < 0.05 &&
-      abs(left) < reach * fit$tests$std.error[2]
-  ))
 }
 
 # Each covariate as an interrupted series of its own. A smooth curve, such as
@@ -235,22 +189,4 @@ differs_in_scale <- function(x) {
   measure <- \(y) log(c(mean(abs(y)), mean(abs(diff(y)))))
   apart <- (measure(control) - measure(observed_values(x))) / log(widest_scale)
   isTRUE(all(apart > 1) || all(apart < -1))
-}
-
-# The likelihood ratio of the best AR(1) beyond the bound to the best within.
-exceeds_bound <- function(x, y, regression) {
-  nodes <- regression$nodes
-  edge <- which(nodes$rho == max(nodes$rho))
-  angles <- rho_angles(regression$times)
-  beyond <- angles[angles > max(nodes$angle)]
-  taken <- c(seq_along(nodes$rho), rep(edge, length(beyond)))
-  angle <- c(nodes$angle, rep(beyond, each = length(edge)))
-  regression$nodes <- list(
-    angle = angle, rho = sin(angle), noise = nodes$noise[taken],
-    spread = nodes$spread[taken, , drop = FALSE],
-    interest = nodes$interest[taken], leaning = nodes$leaning[taken]
-  )
-  likelihood <- node_likelihoods(y, regression)
-  inside <- seq_along(nodes$rho)
-  2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)
 }

@@ -3,6 +3,9 @@
 # test.
 #' @export
 migrate.its_test <- function(x, from) {
+  if (from >= 5) {
+    return(x)
+  }
   if (from < 3) {
     x <- with_design(x)
   }

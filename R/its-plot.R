@@ -30,32 +30,6 @@ effect_band <- function(x) {
   band
 }
 
-# Every point of a result, fitted or not; see its_sessions().
-all_points <- function(x) {
-  x[["sessions"]] %||% list(
-    time = x$time, values = observed_values(x), kept = rep(TRUE, x$n),
-    exposure = x$model$exposure, transition = logical(x$n)
-  )
-}
-
-# The power of ten that rates are shown per, so that they lie above 1.
-rate_unit <- function(x) {
-  if (is.null(x$model$exposure)) {
-    return(1)
-  }
-  unit <- 10^max(ceiling(-log10(mean(rate_of(all_points(x))))), 0)
-  # The customary 100,000, where it leaves the first digit near the point.
-  if (unit %in% c(1e4, 1e6)) 1e5 else unit
-}
-
-name_rates <- function(x, unit) {
-  if (is.null(x$model$exposure)) {
-    return(x$name)
-  }
-  per <- if (unit == 1) "unit of exposure" else format_count(unit)
-  paste(x$name, "per", per)
-}
-
 # A result as it is plotted: values, rates per `unit`, or either against the
 # control. `shown` takes the model's scale there.
 its_view <- function(x, unit = rate_unit(x)) {

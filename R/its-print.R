@@ -113,9 +113,7 @@ state_assumptions <- function(x, stilled = is_stilled(x)) {
   paste0(
     state_control(x),
     if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
-    state_adjustments(model, if (!is.null(model$season)) {
-      paste("a season of", signif(model$season, 4), "steps")
-    }),
+    state_adjustments(model),
     "The tests assume ", words_of(x)$values,
     "AR(1) errors", if (model$errors == "ar1") {
       paste(" with one spread and no measurement noise, and allow", strength)
@@ -143,16 +141,6 @@ explain_measurement <- function(x) {
     "; slope is per ", name_step(x),
     "; average is the mean distance from the phase before, projected. "
   )
-}
-
-name_step <- function(x) {
-  if (is.null(x$step) || x$step == "1") {
-    "occasion"
-  } else if (!grepl(" ", x$step)) {
-    paste("step of", x$step)
-  } else {
-    sub("^1 ", "", x$step)
-  }
 }
 
 state_changes <- function(x, rows, digits) {

@@ -246,6 +246,7 @@ test_interruption <- function(x, series, panel, level) {
 
 #' @export
 keep_fit.its_test <- function(x, fit, problem) {
+  x$bounds <- clearing_bounds(x, fit$tests$p.value)
   x$rho <- pmin(unlist(fit$rho), x$max_rho)
   main <- shown_contrasts(x$design)$main
   x$fit <- list(

@@ -1,14 +1,16 @@
 #' How many points do I need?
 #'
 #' Searches, by simulation, for the shortest series that gives the wanted power:
-#' to detect a lag-one autocorrelation, or, if you give `level_change` or
-#' `slope_change`, to detect an intervention with [its_test()] or
-#' [condition_test()].
+#' to detect a lag-one autocorrelation; with `level_change` or `slope_change`,
+#' an intervention by [its_test()] or [condition_test()]; with `trend_slope`, a
+#' trend by [trend_test()]; or with `relation_slope`, a relation by
+#' [relation_test()].
 #'
 #' The autocorrelation is tested as in [study_power()], two-sided. The
-#' intervention study has two phases, and `rho` is then the autocorrelation of
-#' its errors. Where power grows slowly with the length, the answer has a Monte
-#' Carlo error of a few percent; raise `nsim` to narrow it.
+#' intervention study has two phases. For that, a trend and a relation, `rho` is
+#' the autocorrelation of the errors. Where power grows slowly with the length,
+#' the answer has a Monte Carlo error of a few percent; raise `nsim` to narrow
+#' it.
 #'
 #' @param rho Numbers strictly between -1 and 1: the AR(1) coefficients.
 #' @param power A number between 0 and 1: the power wanted.
@@ -27,9 +29,18 @@
 #' @param shape `NULL`, or one true onset as in [study_condition()], to plan for
 #'   [condition_test()]. `level_change` is then the full effect, and there is a
 #'   trend only if you ask for one.
+#' @param trend_slope One number: the change per occasion, in standard
+#'   deviations of the series about its line, or for counts in logs. The test is
+#'   against fluctuation, with `max_rho = 0.8` unless you give it; for a random
+#'   walk give `max_rho = 1`.
+#' @param relation_slope One number: the same change, for one standard deviation
+#'   of a normal predictor. There is a `trend` only if you ask for one.
+#' @param predictor_rho A number strictly between -1 and 1: that predictor's
+#'   AR(1) coefficient.
 #' @param baseline A number between 0 and 1: the baseline's share of the points.
 #' @param nsim A whole number: how many series to simulate at each length. For
-#'   counts and with a `shape`, which take longer, the default is 1,000.
+#'   counts and with a `shape`, which take longer, the default is 1,000, and for
+#'   trends and relations 2,000.
 #' @param max_n A whole number: the longest series to try.
 #' @return A data frame with a row per `rho`: the length `n`, and the `power`
 #'   there with its Monte Carlo standard error `power_se`. An intervention study
@@ -40,6 +51,7 @@
 #' set.seed(1)
 #' series_length(rho = c(0.3, 0.6), nsim = 5000)
 #' series_length(rho = 0.3, level_change = 2, trend = FALSE, nsim = 2000)
+#' series_length(rho = 0.3, trend_slope = 0.1)
 #' @export
 series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           method = "conventional", innovations = "normal",
@@ -49,46 +61,23 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           errors = c("ar1", "robust"), max_rho = 1,
                           season = NULL, family = c("gaussian", "count"),
                           noise = NULL, sd_ratio = NULL, mean_count = NULL,
-                          latent_sd = 0.2, shape = NULL) {
+                          latent_sd = 0.2, shape = NULL, trend_slope = NULL,
+                          relation_slope = NULL, predictor_rho = 0.5) {
   check_given(missing(rho), "rho")
   begin(...)
   rho <- check_correlation(rho, "rho")
   alpha <- check_probability(alpha, "alpha")
   power <- check_number(power, "power", alpha, 1, open = TRUE)
-  nsim <- check_nsim(nsim, ceiling(2 / alpha))
+  runs <- check_nsim(nsim, ceiling(2 / alpha))
   innovations <- check_choice(innovations, innovation_kinds, "innovations")
-  plan <- if (is.null(level_change) && is.null(slope_change)) {
-    warn_unused(c(
-      "trend", "baseline", "test", "errors", "max_rho", "season", "family",
-      "noise", "sd_ratio", "mean_count", "latent_sd", "shape"
-    ))
-    plan_detection(rho, method, innovations, alpha, nsim)
+  read_plan <- if (!is.null(trend_slope %||% relation_slope)) {
+    read_slope_plan
+  } else if (!is.null(level_change %||% slope_change)) {
+    read_intervention_plan
   } else {
-    change <- list(
-      level_change = check_change(level_change %||% 0, "level_change"),
-      slope_change = check_change(slope_change %||% 0, "slope_change")
-    )
-    warn_unused(c(
-      "method", if (!is.null(shape)) "season",
-      if (is.null(mean_count)) "latent_sd"
-    ))
-    analysis <- check_study_analysis(trend, errors, max_rho, season, family)
-    if (!is.null(shape)) {
-      scale <- family_named(analysis$family)$scale
-      trend <- !missing(trend) && check_flag(trend, "trend")
-      analysis <- check_condition_model(scale, "any", trend, max_rho)
-      change$share <- one_shape(shape)
-    }
-    world <- check_world(
-      analysis, noise, sd_ratio, mean_count, NULL, latent_sd, several = FALSE
-    )
-    if (missing(nsim) && (!is.null(mean_count) || !is.null(shape))) {
-      nsim <- max(1000, ceiling(2 / alpha))
-    }
-    plan_intervention(
-      change, test, analysis, world, baseline, innovations, alpha, nsim
-    )
+    read_detection_plan
   }
+  plan <- read_plan(environment(), innovations, alpha, runs)
   max_n <- check_count(max_n, "max_n", plan$shortest, plan$longest)
   seed <- draw_seed()
   rows <- map_with_progress(rho, function(rho) {
@@ -98,14 +87,21 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
   new_result(list2DF(stack_columns(rows)), "data.frame")
 }
 
-plan_detection <- function(rho, method, innovations, alpha, nsim) {
-  if (any(rho == 0)) {
+# A plan has the `power` at any length, and the `shortest` and `longest` to try.
+# Each is read from the `frame` of series_length().
+read_detection_plan <- function(frame, innovations, alpha, nsim) {
+  warn_unused(frame = frame, c(
+    "trend", "baseline", "test", "errors", "max_rho", "season", "family",
+    "noise", "sd_ratio", "mean_count", "latent_sd", "shape", "predictor_rho"
+  ))
+  if (any(frame$rho == 0)) {
     stop_shortlag(
       "argument", "`rho` is 0, so there is no autocorrelation to detect. For ",
       "an intervention study, also give `level_change` or `slope_change`."
     )
   }
-  estimators <- check_estimators(check_choice(method, lag1_methods, "method"))
+  method <- check_choice(frame$method, lag1_methods, "method")
+  estimators <- check_estimators(method)
   power <- function(n, rho, seed) {
     cutoffs <- null_cutoffs(estimators, n, innovations, alpha, nsim, c(seed, 0))
     process <- ar1_process(rho, innovations)
@@ -137,7 +133,39 @@ shortest_enough <- function(at, power, shortest, longest) {
   best
 }
 
-# For series_length(): the power of a two-phase design at any length.
+read_intervention_plan <- function(frame, innovations, alpha, nsim) {
+  change <- list(
+    level_change = check_change(frame$level_change %||% 0, "level_change"),
+    slope_change = check_change(frame$slope_change %||% 0, "slope_change")
+  )
+  warn_unused(frame = frame, c(
+    "method", "predictor_rho", if (!is.null(frame$shape)) "season",
+    if (is.null(frame$mean_count)) "latent_sd"
+  ))
+  analysis <- check_study_analysis(
+    frame$trend, frame$errors, frame$max_rho, frame$season, frame$family
+  )
+  if (!is.null(frame$shape)) {
+    scale <- family_named(analysis$family)$scale
+    trend <- is_given("trend", frame) && check_flag(frame$trend, "trend")
+    analysis <- check_condition_model(scale, "any", trend, frame$max_rho)
+    change$share <- one_shape(frame$shape)
+  }
+  world <- check_world(
+    analysis, frame$noise, frame$sd_ratio, frame$mean_count, NULL,
+    frame$latent_sd, several = FALSE
+  )
+  slow <- !is.null(frame$mean_count %||% frame$shape)
+  if (slow && !is_given("nsim", frame)) {
+    nsim <- max(1000, ceiling(2 / alpha))
+  }
+  plan_intervention(
+    change, frame$test, analysis, world, frame$baseline, innovations, alpha,
+    nsim
+  )
+}
+
+# The power of a two-phase design.
 plan_intervention <- function(change, test, analysis, world, baseline,
                               innovations, alpha, nsim) {
   baseline <- check_probability(baseline, "baseline")
@@ -170,7 +198,12 @@ plan_intervention <- function(change, test, analysis, world, baseline,
       power_se = found$rate_se[row]
     )
   }
-  season <- analysis$season
-  shortest <- if (is.null(season)) 6 else max(8, floor(season) + 1)
-  list(power = power, shortest = shortest, longest = limits$its_length)
+  list(
+    power = power, shortest = shortest_series(analysis$season),
+    longest = limits$its_length
+  )
+}
+
+shortest_series <- function(season) {
+  if (is.null(season)) 6 else max(8, floor(season) + 1)
 }

@@ -18,9 +18,7 @@ weighted_quantiles <- function(x, weights, p) {
 }
 
 plan_ar <- function(members, group, model, reference) {
-  if (!is.null(reference)) {
-    stop_shortlag("argument", "`reference` has no use for AR models.")
-  }
+  refuse_reference(reference, "AR models")
   list(
     model = model, reason = NA,
     pool = function(members, k) pool_ar(members, model, doubted = TRUE)

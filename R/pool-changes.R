@@ -51,9 +51,13 @@ pooled_grid <- function(design) {
     robust_grid(design$times, model$max_rho, weighted, 12)
   }
   widths <- diff(c(-pi / 2, unique(grid$angle), pi / 2), 2)
-  grid$prior <- widths[match(grid$angle, unique(grid$angle))] *
+  prior <- widths[match(grid$angle, unique(grid$angle))] *
     (1 - sin(grid$angle))^-unit_root_lift * noise_interest(grid$noise)
-  grid
+  if (isTRUE(model[["cycles"]])) {
+    grid <- with_cycles(grid, design$times)
+  }
+  cycles <- rep(cycle_interest * mean(widths), sum(grid$partial != 0))
+  c(grid, list(prior = c(prior, cycles)))
 }
 
 # A spread with no more degrees of freedom than this could be of any size, and
@@ -79,7 +83,7 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   fitted <- design$phase <= design$modelled
   found <- series <- list()
   # A batch of studies is simulated, and has no ties.
-  nodes <- grid[c("angle", "noise")]
+  nodes <- grid[names(grid) != "prior"]
   for (problem in sound_problems(design, values, nodes, ncol(values) == 1)) {
     model <- problem$regression
     # The mean takes the level, whose rounding could otherwise swamp the errors.
@@ -118,8 +122,10 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
 }
 
 # `weights` has a matrix for each member, which makes the `terms` of its
-# contrasts. If `nested`, the population's interval holds the sample's.
-pool_contrasts <- function(members, weights, terms, nested = FALSE) {
+# contrasts. If `nested`, the population's interval holds the sample's. `shares`
+# weigh the members, a column each, in the mean of each term.
+pool_contrasts <- function(members, weights, terms, nested = FALSE,
+                           shares = matrix(1, length(terms), length(members))) {
   longest <- which.max(lengths(lapply(members, `[[`, "time")))
   design <- members[[longest]]$design
   grid <- pooled_grid(design)
@@ -134,15 +140,17 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE) {
   sums <- 0
   cases <- map_with_progress(seq_along(members), function(i) {
     case <- pooled_case(
-      members[[i]], weights[[i]], grid, unit, length(drift$knots),
-      drift$positions[[i]], shapes[[i]]
+      members[[i]], t(t(weights[[i]]) * shares[, i]), grid, unit,
+      length(drift$knots), drift$positions[[i]], shapes[[i]]
     )
     sums <<- sums + case$drift
-    c(case[names(case) != "drift"], list(slot = slots[[i]]))
+    c(
+      case[names(case) != "drift"],
+      list(slot = slots[[i]], shares = shares[, i])
+    )
   })
   drifts <- drift_models(
-    length(members), design$model$max_rho, design$varying > 0,
-    max(drift$knots)
+    length(members), design$model, design$varying > 0, max(drift$knots)
   )
   spec <- c(grid, list(
     contrasts = length(terms), studies = ncol(members[[1]]$values),

@@ -6,7 +6,9 @@ most_knots <- 40
 
 # The `knots`, in steps, and each member's `positions` among them.
 drift_knots <- function(members) {
-  times <- lapply(members, function(member) as.double(member$time))
+  times <- lapply(
+    members, function(member) as.double(member[["instant"]] %||% member$time)
+  )
   step <- stats::median(mapply(function(time, member) {
     diff(range(time)) / max(member$design$times)
   }, times, members))
@@ -47,15 +49,31 @@ onset_caution <- 3
 # and are full at this. With 8 cases of 10 points, less let the size reach 8%.
 onset_reach <- 550
 
-drift_models <- function(cases, max_rho, onsets = FALSE, span = 1) {
+# The drifts that a `model` allows for, but for their sizes. Predictors and
+# trends can resemble a drift more closely than a change can. So with `cycles`
+# there are more between those, a nearly random walk, and cycles of 3 to 14
+# steps.
+drift_kinds <- function(model, span) {
+  kinds <- list(rho = drift_rhos, turn = 0 * drift_rhos, odds = drift_odds)
+  if (isTRUE(model[["cycles"]])) {
+    kinds$rho[4] <- max(kinds$rho[4], 1 - 0.02 / span)
+    kinds <- Map(c, kinds, list(c(0.35, 0.76), c(0, 0), drift_odds[2:3] / 2))
+  }
+  kinds$rho <- pmin(kinds$rho, model$max_rho)
+  turns <- if (isTRUE(model[["cycles"]])) seq(0.45, 1.9, length.out = 6)
+  Map(c, kinds, list(0.85 + 0 * turns, turns, drift_odds[3] + 0 * turns))
+}
+
+drift_models <- function(cases, model, onsets = FALSE, span = 1) {
   count <- length(drift_sizes)
   least <- least_drift / cases * min(sqrt(drift_span / span), 1)
   logs <- seq(log(least), log(most_drift), length.out = count)
   share <- if (onsets) min(cases^2 * span / onset_reach, 1) else 1
+  kinds <- drift_kinds(model, span)
   list(
-    rho = rep(pmin(drift_rhos, max_rho), each = count),
-    variance = rep(exp(logs), length(drift_rhos)),
-    odds = share * c(outer(drift_sizes, drift_odds)), bar = onsets * onset_bar,
+    rho = rep(kinds$rho, each = count), turn = rep(kinds$turn, each = count),
+    variance = rep(exp(logs), length(kinds$rho)),
+    odds = share * c(outer(drift_sizes, kinds$odds)), bar = onsets * onset_bar,
     caution = onsets * share * onset_caution
   )
 }

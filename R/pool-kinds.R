@@ -18,7 +18,8 @@
 #   picture   what plot() draws by default, if not that
 kind_of <- function(x) {
   kinds <- list(
-    changes = change_kind, conditions = condition_kind, ar = ar_kind
+    changes = change_kind, conditions = condition_kind, ar = ar_kind,
+    relations = relation_kind, trends = trend_kind
   )
   kinds[[x$kind]](x)
 }

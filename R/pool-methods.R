@@ -36,11 +36,16 @@ at_level.shortlag_pool <- function(x, level) {
 migrate.shortlag_pool <- function(x, from) {
   # Up to format 4 only the fields of its model showed a pool's kind.
   kinds <- c(order = "ar", reference = "conditions", errors = "changes")
-  x$kind <- kinds[[intersect(names(kinds), names(x$model))[1]]]
+  x$kind <- x[["kind"]] %||% kinds[[intersect(names(kinds), names(x$model))[1]]]
   if (from < 4 && x$kind != "ar") {
     x$pools <- lapply(x$pools, function(pool) {
       added <- if (from < 3) list(terms = pooled_terms, nested = FALSE)
       c(pool, added, list(drifting = 0 * pool$weights))
+    })
+  }
+  if (from < 6 && x$kind != "ar") {
+    x$pools <- lapply(x$pools, function(pool) {
+      c(pool, list(shares = 1 * (pool$variances > 0)))
     })
   }
   with_rows(x, x$level)

@@ -136,7 +136,7 @@ print_pool_rows <- function(x, rows, digits) {
     )
   )
   names(last) <- words_of(x)$spread
-  first$term <- shorten_label(rows$term, 18)
+  first$term <- shorten_label(rows$term, 20)
   print_effects(as.list(first), rows, x, digits, kind$format, last)
 }
 

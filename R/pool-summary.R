@@ -58,7 +58,7 @@ print_details.shortlag_pool <- function(x, digits) {
   format <- kind_of(x)$format_own
   for (k in seq_along(x$pools)) {
     rows <- list2DF(x$pools[[k]]$rows)
-    rows <- rows[rows$scope == "population" & !is.na(rows$between.sd), ]
+    rows <- rows[rows$scope == "population" & rows$term %in% x$cases$term, ]
     cat("\n")
     say(
       sprintf("%s. ", group_names(x)[k]),

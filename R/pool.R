@@ -1,7 +1,8 @@
 #' One answer for a study of many cases
 #'
-#' Pools the effects of [condition_test()], the changes of [its_test()], or the
-#' coefficients of [biascorrect()], over the cases of a study. The usual
+#' Pools the effects of [condition_test()], the changes of [its_test()], the
+#' slopes of [trend_test()] and [relation_test()], or the coefficients of
+#' [biascorrect()], over the cases of a study. The usual
 #' multilevel models reject too often or cover too seldom at these lengths;
 #' `vignette("many-cases")` has examples, and `vignette("methods")` the
 #' formulas.
@@ -25,6 +26,12 @@
 #' they go, each signed as the second less the first. A case that has none is
 #' left out and named, and so are the phases that no case contributes. If A1
 #' and A2 mean the same, give them one label.
+#'
+#' @section Trends and relations:
+#' The pool is of the slopes within cases. A case whose predictor or times leave
+#' its slope more than four times the usual variance counts for less, in
+#' proportion. The population's interval always holds the sample's. A trend has
+#' a second term for the answer against a random walk, and a column `against`.
 #'
 #' @section What the cases share:
 #' The cases may differ in design, variance and effect, but share one
@@ -63,8 +70,8 @@
 #' In all pools, the mean correlation of the cases' innovations at the same
 #' times is estimated, and a positive one widens the intervals.
 #'
-#' @param x A result of [condition_test()], [its_test()] or [biascorrect()] with
-#'   `| case`. For the methods, a result of `pool_cases()`.
+#' @param x A result of one of those analyses, with `| case`. For the methods,
+#'   a result of `pool_cases()`.
 #' @param by Character: grouping columns of the formula to keep apart, such as
 #'   `"measure"` for `| case + measure`.
 #' @param level A number between 0 and 0.9999: the confidence level.
@@ -150,11 +157,18 @@ pool_members <- function(x) {
   if (all(lengths(members) == 0)) {
     stop_shortlag(
       c("pool", "argument"), "`x` must be a result of condition_test(), ",
-      "its_test() or biascorrect() with `| case`, not ",
+      "its_test(), trend_test(), relation_test() or biascorrect() with ",
+      "`| case`, not ",
       if (is.null(members)) describe(x) else "of another analysis", "."
     )
   }
   members
+}
+
+refuse_reference <- function(reference, what) {
+  if (!is.null(reference)) {
+    stop_shortlag("argument", "`reference` has no use for ", what, ".")
+  }
 }
 
 # Numbers the distinct times of all the members, and gives each one's numbers.

@@ -10,8 +10,9 @@
 #' result with the table beside it. Real series often exceed a bound that looks
 #' generous: `vignette("validation")` shows how often.
 #'
-#' @param x A result of [condition_test()] or [its_test()], for one case or
-#'   many. For `plot()`, the result of `rho_sensitivity()`.
+#' @param x A result of [condition_test()], [its_test()], [trend_test()] or
+#'   [relation_test()], for one case or many. For `plot()`, the result of
+#'   `rho_sensitivity()`.
 #' @param max_rho Up to 20 numbers from 0 to 1: the bounds.
 #' @param ... Graphical parameters for each panel.
 #' @return A data frame of `term`, `max_rho`, `estimate`, `conf.low`,
@@ -27,7 +28,10 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
   check_given(missing(x), "x")
   begin()
   if (!is_regression(first_result(x))) {
-    stop_argument("x", "a result of condition_test() or its_test()", x)
+    stop_argument("x", paste(
+      "a result of condition_test(), its_test(), trend_test() or",
+      "relation_test()"
+    ), x)
   }
   max_rho <- check_number(max_rho, "max_rho", 0, 1, several = TRUE)
   check_stored(length(max_rho), "The number of bounds in `max_rho`", 20)

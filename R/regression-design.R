@@ -4,9 +4,10 @@
 #   varying    each of the `shapes`, which are their prior weights.
 #   shapes
 #   contrasts  from new_contrasts()
-#   model      the `errors`, `max_rho`, `family` and `exposure`, from which the
-#              error nodes follow; any `control`; for values that never vary a
-#              `resolution`; and the analysis' own settings
+#   model      the `errors`, `max_rho`, `family` and `exposure`, and whether the
+#              errors have `cycles`, from which their nodes follow; any
+#              `control`; for values that never vary a `resolution`; and the
+#              analysis' own settings
 # Without phases the rest may be left out, and the series is one.
 #   phase      each point's run of one label, numbered from 1
 #   sizes      the points in each phase

@@ -2,8 +2,9 @@
 
 # `rules` are read_panel()'s, and also say what the analysis calls its `phase`,
 # if it has one; which argument it `needs` for an exposure; and how it finds a
-# series' `sessions`. Of `covariates`, `exposure`, `transition` and `control`,
-# those are read that the analysis in `frame` has.
+# series' `sessions`; and whether its formulas take `lags`. Of `predictors`,
+# `covariates`, `exposure`, `transition` and `control`, those are read that the
+# analysis in `frame` has.
 read_regression <- function(rules, model, frame = parent.frame()) {
   family <- family_named(model$family)
   transition <- if (exists("transition", frame, inherits = FALSE)) {
@@ -26,9 +27,13 @@ read_regression <- function(rules, model, frame = parent.frame()) {
     phase, frame
   )
   check_given(!is.null(rules$phase) && is.null(panel$phase), rules$phase)
+  lag <- if (isTRUE(rules$lags)) grid_lag(panel)
   covariates <- read_covariates(
-    frame$covariates, table, panel$time, panel$dated
+    frame$covariates, table, panel$time, panel$dated, lag
   )
+  predictors <- if (is_given("predictors", frame)) {
+    read_predictors(table, panel, lag, frame)
+  }
   exposure <- read_exposure(
     column("exposure"), covariates$offset, family, panel$time, panel$dated,
     rules$needs
@@ -36,15 +41,18 @@ read_regression <- function(rules, model, frame = parent.frame()) {
   control <- column("control")
   name <- name_column(control, substitute(control, frame), table)
   found <- control_cases(control, name, panel)
-  panel <- leave_gaps(panel, covariates, exposure, found$controls)
+  panel <- leave_gaps(
+    panel, c(predictors$absent, covariates$absent), exposure, found$controls,
+    c(predictors$unreached, covariates$unreached)
+  )
   if (is.null(control) && exists("control", frame, inherits = FALSE)) {
     suggest_controls(panel)
   }
   control <- read_control(control, found, name, panel, exposure, family)
   list(
     panel = control$panel, control = control$at, covariates = covariates,
-    exposure = exposure, transition = transition %||% 0, rules = rules,
-    table = table
+    predictors = predictors, exposure = exposure,
+    transition = transition %||% 0, rules = rules
   )
 }
 
@@ -70,6 +78,8 @@ analyse_regression <- function(input, model, title, analyse) {
       name = series$name, model = model, sessions = sessions
     )
     x$logs <- panel$logs
+    x$burst <- series$burst
+    x$instant <- panel$instant[series$rows]
     x$model$control <- kept_control(x)
     x$model$resolution <- borrowed_resolution(compared_values(x), panel)
     analyse(x, series)

@@ -2,7 +2,8 @@
 # test's level. Each node has an AR(1) coefficient `rho` and its arcsine
 # `angle`, a variance of white `noise`, a row of `spread` with the scale of each
 # group of points, and the `interest` in power there. Estimates weigh it by its
-# likelihood times its `leaning`. `nsim` series are drawn at each.
+# likelihood times its `leaning`. `nsim` series are drawn at each. With a
+# `partial` autocorrelation at lag two, `rho` is that of an AR(2) at lag one.
 
 # Evenly spaced arcsines, closer together than the likelihood is wide.
 rho_angles <- function(times, max_rho = 1,
@@ -31,14 +32,16 @@ spread_interest <- function(unequal) {
 }
 
 # Three or so noisy nodes together count as one without noise.
-noise_interest <- function(noise) {
-  ifelse(noise > 0, 0.3, 1)
+noise_interest <- function(noise, partial = NULL) {
+  replace(ifelse(noise > 0, 0.3, 1), which(partial != 0), cycle_interest)
 }
 
 # The null series of a calibration, over all the nodes. More cost time in
-# proportion; these hold a size to about 0.2 points.
+# proportion; these hold a size to about 0.2 points. Cycles have only one
+# spread, and so each series counts for more of the nodes.
 ar1_series <- 32768
 robust_series <- 28000
+cycle_series <- 12000
 
 ar1_nodes <- function(angles) {
   count <- length(angles)
@@ -69,6 +72,43 @@ robust_grid <- function(times, max_rho, weighted,
   as.list(grid[order(grid$angle), ])
 }
 
+# Cycles lie so many standard errors apart, for series of up to so many points.
+# Between wider ones the size would rise above its level, and closer ones cost
+# time. Power is wanted this much less at each than at a plain node.
+cycle_errors <- 2.2
+cycle_points <- 50
+cycle_interest <- 0.1
+
+# Adds AR(2) errors to a `grid`, from cycles of 3 steps up to its highest rho.
+# The steadier a cycle, the better its length is known. The steadiest come again
+# with noise, at 0.3 of their variance.
+with_cycles <- function(grid, times) {
+  step <- cycle_errors / sqrt(min(length(times), cycle_points))
+  along <- function(from, to, step) {
+    seq(from, to, length.out = ceiling(abs(to - from) / step) + 1)
+  }
+  cycles <- lapply(sin(along(0, -asin(0.9), step))[-1], function(partial) {
+    spacing <- step * sqrt((1 + partial) / (1 - partial))
+    angle <- along(-asin(0.6), max(grid$angle), spacing)
+    noisy <- angle[seq_along(angle) %% 2 == 1 & partial < -0.7]
+    noise <- 0.3 / (1 - partial^2) / pmax(cos(noisy)^2, 0.1)
+    list(
+      angle = c(angle, noisy), noise = c(0 * angle, noise),
+      partial = rep(partial, length(c(angle, noisy)))
+    )
+  })
+  stack_columns(c(list(c(grid, list(partial = 0 * grid$angle))), cycles))
+}
+
+# A slope can be mimicked by a walk more nearly random than the grid's last, and
+# in a long series by one under more noise.
+with_walks <- function(grid, times, max_rho) {
+  rho <- 1 - 0.01 / (max(times) - min(times) + 1)
+  noise <- c(0, 1.5, 7, 35 * 5^(0:5))
+  noise <- noise[noise < length(times)^2 / 10 & max_rho >= rho]
+  Map(c, grid, list(rep(asin(rho), length(noise)), noise, 0 * noise))
+}
+
 # That `grid` for each row of `spreads`, a pattern of the groups' log scales.
 robust_nodes <- function(grid, spreads) {
   node <- rep(seq_along(grid$angle), nrow(spreads))
@@ -76,13 +116,15 @@ robust_nodes <- function(grid, spreads) {
   unequal <- apply(spreads, 1, function(logs) diff(range(logs)))[pattern]
   angle <- grid$angle[node]
   noise <- grid$noise[node]
+  partial <- grid$partial[node]
+  series <- if (is.null(partial)) robust_series else cycle_series
   list(
     angle = angle, rho = sin(angle), noise = noise, unequal = unequal,
-    spread = exp(spreads[pattern, , drop = FALSE]),
-    interest = rho_interest(sin(angle)) * noise_interest(noise) *
+    partial = partial, spread = exp(spreads[pattern, , drop = FALSE]),
+    interest = rho_interest(sin(angle)) * noise_interest(noise, partial) *
       spread_interest(unequal),
     leaning = rep(1, length(node)),
-    nsim = max(32, robust_series %/% length(node))
+    nsim = max(32, series %/% length(node))
   )
 }
 

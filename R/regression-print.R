@@ -32,9 +32,9 @@ print_effects <- function(first, rows, x, digits, format = words_of(x)$format,
   print_fitting_columns(c(first, columns, last), names(first))
 }
 
-mark_clear <- function(rows, x, digits) {
+mark_clear <- function(rows, x, digits, format = words_of(x)$format) {
   paste0(
-    format_estimate(rows, words_of(x)$format, max(digits, 1)),
+    format_estimate(rows, format, max(digits, 1)),
     ifelse(rows$clear, "*", " ")
   )
 }
@@ -43,6 +43,9 @@ mark_clear <- function(rows, x, digits) {
 state_adjustments <- function(model, first = NULL) {
   adjusted <- c(
     first,
+    if (!is.null(model$season)) {
+      paste("a season of", signif(model$season, 4), "steps")
+    },
     sprintf("`%s`", shorten(as.character(colnames(model$covariates)), 24)),
     if (!is.null(model$exposure)) "the exposure"
   )
@@ -71,4 +74,23 @@ count_doubts <- function(results) {
 
 name_axis <- function(what, x) {
   paste0(what, words_of(x)$axis, ", with ", percent(x$level), " intervals")
+}
+
+name_step <- function(x) {
+  time <- x$time
+  part <- if (is.numeric(time) && are_years(time)) 1 / (x$clock$size %||% NA)
+  part <- c(
+    "year", "quarter", "month"
+  )[match(round(part %||% 0, 3), c(1, 4, 12))]
+  if (!is.null(x[["burst"]])) {
+    "day"
+  } else if (!is.na(part)) {
+    part
+  } else if (is.null(x$step) || x$step == "1") {
+    "occasion"
+  } else if (!grepl(" ", x$step)) {
+    paste("step of", x$step)
+  } else {
+    sub("^1 ", "", x$step)
+  }
 }

@@ -28,7 +28,10 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
     steady <- found$steady[first]
     settings <- list(max_rho, found$centres[, first], groups$step, steady, grid)
     nodes <- cached(
-      c(design[c("times", "sizes", "varying")], design$model$family, settings),
+      c(
+        design[c("times", "sizes", "varying")], design$model$family,
+        design$model[["cycles"]], settings
+      ),
       do.call(error_nodes, c(list(design), settings))
     )
     regression <- tuned <- new_regression(
@@ -98,10 +101,13 @@ error_nodes <- function(design, max_rho, centre, step, steady, grid) {
 
 #' @export
 error_nodes.default <- function(design, max_rho, centre, step, steady, grid) {
-  robust_nodes(
-    grid %||% robust_grid(design$times, max_rho, family_of(design)$weighted),
-    spread_patterns(centre, step)
-  )
+  if (is.null(grid)) {
+    grid <- robust_grid(design$times, max_rho, family_of(design)$weighted)
+    if (isTRUE(design$model[["cycles"]])) {
+      grid <- with_walks(with_cycles(grid, design$times), design$times, max_rho)
+    }
+  }
+  robust_nodes(grid, spread_patterns(centre, step))
 }
 
 # A group's spread has its size, so its weights have a geometric mean of 1.
@@ -118,7 +124,8 @@ relative_weights <- function(weights, groups) {
 tuned_tests <- function(problem, vectors, level = NA) {
   cached(list(problem$tuned, vectors, level), {
     calibration <- calibrate_contrasts(problem$tuned, vectors)
-    curves <- if (!is.na(level) && problem$tuned$varying == 0) {
+    plain <- problem$tuned$varying == 0 && is.null(problem$tuned$nodes$partial)
+    curves <- if (!is.na(level) && plain) {
       angle_curves(problem$tuned, calibration, level)
     }
     list(calibration = calibration[c("guards", "log_p")], curves = curves)

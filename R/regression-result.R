@@ -22,7 +22,6 @@ fit_result <- function(x, level, problem = problem_of(x)) {
   fit <- test_shown(problem, x$design, level)
   x$level <- level
   x$max_rho <- problem$max_rho
-  x$bounds <- clearing_bounds(x, fit$tests$p.value)
   keep_fit(x, fit, problem)
 }
 
@@ -163,7 +162,7 @@ regression_member <- function(x, kind, settings = NULL) {
   settings <- c("errors", "max_rho", "family", "trend", settings)
   list(
     kind = kind, design = full_design(x), values = cbind(compared_values(x)),
-    time = x$time, shape = x[["shape"]],
+    time = x$time, instant = x[["instant"]], shape = x[["shape"]],
     model = x$model[intersect(settings, names(x$model))]
   )
 }

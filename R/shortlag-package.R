@@ -7,6 +7,8 @@
 #' |---|---|
 #' | Did the treatment work? | [condition_test()], [effect_sizes()] |
 #' | Did a policy change the series? | [its_test()], [its_effect()] |
+#' | Is it changing? | [trend_test()] |
+#' | Does it go with another series? | [relation_test()] |
 #' | How strongly does it carry over, or cycle? | [biascorrect()], [lag1()] |
 #' | Is there any autocorrelation? | [lag1_test()], [pautocorr.test()] |
 #' | What comes next? | [predict.biascorrect()] |
@@ -24,10 +26,10 @@
 #'
 #' Both travel to the workers of a `future::plan()`. [set.seed()] fixes every
 #' result. Threads and workers change nothing, and the vector code only the
-#' rounding. [biascorrect()], [its_test()] and [condition_test()] calibrate from
-#' fixed streams and leave R's generator alone; they keep their latest
-#' calibrations, within 64 MB, until R ends. R's own options for printing
-#' numbers, and the locale, change no result.
+#' rounding. [biascorrect()] and the tests of conditions, interruptions, trends
+#' and relations calibrate from fixed streams and leave R's generator alone;
+#' they keep their latest calibrations, within 64 MB, until R ends. R's own
+#' options for printing numbers, and the locale, change no result.
 #'
 #' @section Limits:
 #' Input beyond these is refused at once.
@@ -38,6 +40,7 @@
 #' | Length anywhere else, gaps included | 10,000 |
 #' | Points for [its_test()] and its studies | 1,000, in 20 phases; 100 terms |
 #' | Points for [condition_test()] | 1,000, in 12 conditions; 100 terms |
+#' | Points for a trend or a relation | 1,000; 100 terms |
 #' | Terms of the mean in [biascorrect()] | 100 |
 #' | `n.ahead` | 1,000 |
 #' | `lagmax` | 1,000; times the length, 1,000,000 |
@@ -82,8 +85,7 @@
 
 #' Series, times and cases
 #'
-#' [lag1()], [lag1_test()], [pautocorr.test()], [biascorrect()], [its_test()]
-#' and [condition_test()] all take their data in the same ways.
+#' Every analysis takes its data in the same ways.
 #'
 #' @section The series:
 #' `x` is one of:
@@ -167,16 +169,17 @@
 #' is a burst: no pair and no dependence reaches from one into the next. If the
 #' beeps are irregular times of day, add `step = "occasion"`. Times of day may
 #' be written `9:30`, `9am` or `930`; one after midnight ends its day if the
-#' rows are in that order, or if it is written `24:30`. [its_test()] does not
-#' take bursts.
+#' rows are in that order, or if it is written `24:30`. In [trend_test()] and
+#' [relation_test()] the errors only fade overnight. [its_test()] and
+#' [condition_test()] do not take bursts.
 #'
 #' @section Gaps:
 #' A skipped occasion, an `NA`, or a row that lacks a covariate or its exposure
 #' is a gap, and is never closed up. Those at either end are dropped.
 #' Every method takes gaps, except Burg and Yule-Walker
 #' in [biascorrect()]. All assume that being missing says nothing about the
-#' value. [biascorrect()] and [its_test()] use every point however sparse; the
-#' others need pairs of consecutive values, and say so if there are too few.
+#' value. [biascorrect()] and the regressions use every point however sparse;
+#' the others need pairs of consecutive values, and say so if there are too few.
 #'
 #' @seealso [shortlag-cases] for the results of many cases.
 #' @examples

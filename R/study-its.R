@@ -128,10 +128,14 @@ check_change <- function(x, name, several = FALSE) {
 }
 
 check_study_analysis <- function(trend, errors, max_rho, season, family) {
+  check_its_model(trend, errors, max_rho, check_study_season(season), family)
+}
+
+check_study_season <- function(season) {
   if (isTRUE(season)) {
     stop_argument("season", "a period in steps, such as 12", season)
   }
-  check_its_model(trend, errors, max_rho, season, family)
+  season
 }
 
 # The model whose studies have the classical tests.

@@ -23,8 +23,8 @@ pool_cases(x, by = NULL, level = 0.95, ..., reference = NULL)
 \method{print}{shortlag_pool}(x, digits = 3, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=condition_test]{condition_test()}}, \code{\link[=its_test]{its_test()}} or \code{\link[=biascorrect]{biascorrect()}} with
-\verb{| case}. For the methods, a result of \code{pool_cases()}.}
+\item{x}{A result of one of those analyses, with \verb{| case}. For the methods,
+a result of \code{pool_cases()}.}
 
 \item{by}{Character: grouping columns of the formula to keep apart, such as
 \code{"measure"} for \verb{| case + measure}.}
@@ -62,8 +62,9 @@ population's rows, and \code{nobs()} the number of cases. For counts, all are
 logs of rate ratios.
 }
 \description{
-Pools the effects of \code{\link[=condition_test]{condition_test()}}, the changes of \code{\link[=its_test]{its_test()}}, or the
-coefficients of \code{\link[=biascorrect]{biascorrect()}}, over the cases of a study. The usual
+Pools the effects of \code{\link[=condition_test]{condition_test()}}, the changes of \code{\link[=its_test]{its_test()}}, the
+slopes of \code{\link[=trend_test]{trend_test()}} and \code{\link[=relation_test]{relation_test()}}, or the coefficients of
+\code{\link[=biascorrect]{biascorrect()}}, over the cases of a study. The usual
 multilevel models reject too often or cover too seldom at these lengths;
 \code{vignette("many-cases")} has examples, and \code{vignette("methods")} the
 formulas.
@@ -91,6 +92,14 @@ the mean over its changes between them, wherever they are and whichever way
 they go, each signed as the second less the first. A case that has none is
 left out and named, and so are the phases that no case contributes. If A1
 and A2 mean the same, give them one label.
+}
+
+\section{Trends and relations}{
+
+The pool is of the slopes within cases. A case whose predictor or times leave
+its slope more than four times the usual variance counts for less, in
+proportion. The population's interval always holds the sample's. A trend has
+a second term for the answer against a random walk, and a column \code{against}.
 }
 
 \section{What the cases share}{

@@ -10,8 +10,9 @@ rho_sensitivity(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1))
 \method{plot}{shortlag_sensitivity}(x, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=condition_test]{condition_test()}} or \code{\link[=its_test]{its_test()}}, for one case or
-many. For \code{plot()}, the result of \code{rho_sensitivity()}.}
+\item{x}{A result of \code{\link[=condition_test]{condition_test()}}, \code{\link[=its_test]{its_test()}}, \code{\link[=trend_test]{trend_test()}} or
+\code{\link[=relation_test]{relation_test()}}, for one case or many. For \code{plot()}, the result of
+\code{rho_sensitivity()}.}
 
 \item{max_rho}{Up to 20 numbers from 0 to 1: the bounds.}
 

@@ -26,7 +26,10 @@ series_length(
   sd_ratio = NULL,
   mean_count = NULL,
   latent_sd = 0.2,
-  shape = NULL
+  shape = NULL,
+  trend_slope = NULL,
+  relation_slope = NULL,
+  predictor_rho = 0.5
 )
 }
 \arguments{
@@ -52,7 +55,8 @@ slope).}
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
 \item{nsim}{A whole number: how many series to simulate at each length. For
-counts and with a \code{shape}, which take longer, the default is 1,000.}
+counts and with a \code{shape}, which take longer, the default is 1,000, and for
+trends and relations 2,000.}
 
 \item{max_n}{A whole number: the longest series to try.}
 
@@ -73,6 +77,17 @@ power is wanted. The default is that of the change given.}
 \item{shape}{\code{NULL}, or one true onset as in \code{\link[=study_condition]{study_condition()}}, to plan for
 \code{\link[=condition_test]{condition_test()}}. \code{level_change} is then the full effect, and there is a
 trend only if you ask for one.}
+
+\item{trend_slope}{One number: the change per occasion, in standard
+deviations of the series about its line, or for counts in logs. The test is
+against fluctuation, with \code{max_rho = 0.8} unless you give it; for a random
+walk give \code{max_rho = 1}.}
+
+\item{relation_slope}{One number: the same change, for one standard deviation
+of a normal predictor. There is a \code{trend} only if you ask for one.}
+
+\item{predictor_rho}{A number strictly between -1 and 1: that predictor's
+AR(1) coefficient.}
 }
 \value{
 A data frame with a row per \code{rho}: the length \code{n}, and the \code{power}
@@ -82,20 +97,23 @@ enough, \code{n} is \code{NA}, with a warning.
 }
 \description{
 Searches, by simulation, for the shortest series that gives the wanted power:
-to detect a lag-one autocorrelation, or, if you give \code{level_change} or
-\code{slope_change}, to detect an intervention with \code{\link[=its_test]{its_test()}} or
-\code{\link[=condition_test]{condition_test()}}.
+to detect a lag-one autocorrelation; with \code{level_change} or \code{slope_change},
+an intervention by \code{\link[=its_test]{its_test()}} or \code{\link[=condition_test]{condition_test()}}; with \code{trend_slope}, a
+trend by \code{\link[=trend_test]{trend_test()}}; or with \code{relation_slope}, a relation by
+\code{\link[=relation_test]{relation_test()}}.
 }
 \details{
 The autocorrelation is tested as in \code{\link[=study_power]{study_power()}}, two-sided. The
-intervention study has two phases, and \code{rho} is then the autocorrelation of
-its errors. Where power grows slowly with the length, the answer has a Monte
-Carlo error of a few percent; raise \code{nsim} to narrow it.
+intervention study has two phases. For that, a trend and a relation, \code{rho} is
+the autocorrelation of the errors. Where power grows slowly with the length,
+the answer has a Monte Carlo error of a few percent; raise \code{nsim} to narrow
+it.
 }
 \examples{
 set.seed(1)
 series_length(rho = c(0.3, 0.6), nsim = 5000)
 series_length(rho = 0.3, level_change = 2, trend = FALSE, nsim = 2000)
+series_length(rho = 0.3, trend_slope = 0.1)
 }
 \references{
 Solanas, A., Manolov, R. and Sierra, V. (2010). Lag-one autocorrelation in

@@ -4,8 +4,7 @@
 \alias{shortlag-input}
 \title{Series, times and cases}
 \description{
-\code{\link[=lag1]{lag1()}}, \code{\link[=lag1_test]{lag1_test()}}, \code{\link[=pautocorr.test]{pautocorr.test()}}, \code{\link[=biascorrect]{biascorrect()}}, \code{\link[=its_test]{its_test()}}
-and \code{\link[=condition_test]{condition_test()}} all take their data in the same ways.
+Every analysis takes its data in the same ways.
 }
 \section{The series}{
 
@@ -97,8 +96,9 @@ Write \code{value ~ day / beep | case}. The beeps are then the steps, and each d
 is a burst: no pair and no dependence reaches from one into the next. If the
 beeps are irregular times of day, add \code{step = "occasion"}. Times of day may
 be written \code{9:30}, \verb{9am} or \code{930}; one after midnight ends its day if the
-rows are in that order, or if it is written \code{24:30}. \code{\link[=its_test]{its_test()}} does not
-take bursts.
+rows are in that order, or if it is written \code{24:30}. In \code{\link[=trend_test]{trend_test()}} and
+\code{\link[=relation_test]{relation_test()}} the errors only fade overnight. \code{\link[=its_test]{its_test()}} and
+\code{\link[=condition_test]{condition_test()}} do not take bursts.
 }
 
 \section{Gaps}{
@@ -107,8 +107,8 @@ A skipped occasion, an \code{NA}, or a row that lacks a covariate or its exposur
 is a gap, and is never closed up. Those at either end are dropped.
 Every method takes gaps, except Burg and Yule-Walker
 in \code{\link[=biascorrect]{biascorrect()}}. All assume that being missing says nothing about the
-value. \code{\link[=biascorrect]{biascorrect()}} and \code{\link[=its_test]{its_test()}} use every point however sparse; the
-others need pairs of consecutive values, and say so if there are too few.
+value. \code{\link[=biascorrect]{biascorrect()}} and the regressions use every point however sparse;
+the others need pairs of consecutive values, and say so if there are too few.
 }
 
 \examples{

@@ -4,7 +4,10 @@ floors <- list(
   c("shortlag", "data"),
   c("reproduce", "planning", "study"),
   "pool",
-  c("condition", "its", "biascorrect", "pautocorr", "lag1"),
+  c(
+    "relation", "trend", "slope", "condition", "its", "biascorrect",
+    "pautocorr", "lag1"
+  ),
   c("regression", "family", "ar", "model"),
   c("cases", "result", "plot"),
   c("input", "calendar"),

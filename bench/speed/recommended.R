@@ -25,6 +25,16 @@ cost(
   "the same gls()", rival, rounds = 3
 )
 
+pair <- data.frame(x = sunspot.year[1:30], y = log(lynx[1:30]))
+rival <- timer(nlme::gls(y ~ x, pair, nlme::corAR1()), times = 10)
+cost(
+  "relation_test(), 30 points", cold(relation_test(pair$y, pair$x), times = 5),
+  "gls()", rival
+)
+cost(
+  "trend_test(), the same", cold(trend_test(pair$y), times = 5), "gls()", rival
+)
+
 florida <- real("florida-syg.csv")
 florida$month <- seq_len(nrow(florida))
 grDevices::pdf(NULL)

@@ -103,6 +103,19 @@ constant_trials <- list(
       power = study_pool(10, 20, 0.2, 0, nsim = 2000)$rate[1]
     )
   }),
+  cycle_errors = trial(c(6, 2.2, 1.2), function() {
+    rate <- function(ar, slope) {
+      mean(apply(draw_ar(30, 40, ar), 2, function(x) {
+        rejected(slope_p(x, draw_ar(30, 200, ar) + slope * x))
+      }))
+    }
+    c(size = rate(cycling(7, 0.9), 0), power = rate(0.7, 0.7))
+  }),
+  vague_slope = trial(c(1e9, 4, 1), function() {
+    world <- list(own = 0.5, x = 0.5, spread = 1.5)
+    found <- colMeans(stack(1:40, \(run) slope_pool_outcomes(world, 15, 25)))
+    c(size = 1 - found[[1]], power = found[[3]])
+  }),
   floor_share = trial(c(0.03, 0.25, 0.6), tie_trial(rare_rates, "AB, 5 + 15")),
   still_steps = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
   still_rho = trial(c(0, 0.2, 1), tie_trial(ceiling_ratings, "AB, 5 + 5")),

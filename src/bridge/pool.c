@@ -60,6 +60,7 @@ static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
   return (pooled_case){
       model,
       doubles_field(x, "vectors", (R_xlen_t)model.terms * plan->contrasts),
+      doubles_field(x, "shares", plan->contrasts),
       doubles_field(x, "values", (R_xlen_t)model.points * plan->studies),
       doubles_field(x, "evidence",
                     plan->studies *
@@ -80,11 +81,20 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
   plan.prior = doubles_field(spec, "prior", plan.grid);
   SEXP drifts = field(spec, "drifts");
   const int knots = length_of(field(spec, "knots"));
-  plan.drifts = new_drift_priors(&run, knots, plan.contrasts,
-                                 doubles_field(spec, "knots", 1),
-                                 doubles_field(drifts, "rho", DRIFTS),
-                                 doubles_field(drifts, "variance", DRIFTS));
-  plan.drift_odds = doubles_field(drifts, "odds", DRIFTS);
+  const int count = length_of(field(drifts, "rho"));
+  if (count % MAX_LANES != 0) {
+    Rf_error("shortlag: the drifts must come in whole vectors");
+  }
+  plan.drifts =
+      (drift_priors){.knots = knots,
+                     .contrasts = plan.contrasts,
+                     .count = count,
+                     .time = doubles_field(spec, "knots", 1),
+                     .rho = doubles_field(drifts, "rho", 1),
+                     .turn = doubles_field(drifts, "turn", count),
+                     .variance = doubles_field(drifts, "variance", count)};
+  prepare_drifts(&run, &plan.drifts);
+  plan.drift_odds = doubles_field(drifts, "odds", count);
   plan.drift_bar = double_field(drifts, "bar");
   plan.drift_caution = double_field(drifts, "caution");
   plan.drift_sums = doubles_field(spec, "sums",
@@ -104,6 +114,7 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
                {"drifting", p.drifting, p.parts, p.columns},
                {"estimates", p.estimates, p.cases, p.columns},
                {"variances", p.variances, p.cases, p.columns},
+               {"shares", p.shares, p.cases, p.columns},
                {"covariance", p.covariance, p.columns, VECTOR},
                {"rho", p.rho, plan.studies, VECTOR},
                {"correlation", p.correlation, plan.studies, VECTOR},
@@ -126,6 +137,7 @@ SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine) {
   p.drifting = doubles_field(pooled, "drifting", columns * p.parts);
   p.estimates = doubles_field(pooled, "estimates", columns * p.cases);
   p.variances = doubles_field(pooled, "variances", columns * p.cases);
+  p.shares = doubles_field(pooled, "shares", columns * p.cases);
   p.covariance = doubles_field(pooled, "covariance", columns);
   double *rows = new_doubles(&run, SCOPES * columns * POOLED_FIELDS);
   test_pooled(&run, &p, double_field(spec, "level"), flag_field(spec, "nested"),

@@ -80,27 +80,30 @@ void drift_products(const drifting_case *c, const contrast *contrasts,
   sums[drift_length(knots, count) - 1] = residual_df(r);
 }
 
-drift_priors new_drift_priors(const runner *run, const int knots,
-                              const int contrasts, const double *time,
-                              const double *rho, const double *variance) {
-  drift_priors p = {.knots = knots,
-                    .contrasts = contrasts,
-                    .diagonal = new_doubles(run, (ptrdiff_t)knots * DRIFTS),
-                    .beside = new_doubles(run, (ptrdiff_t)knots * DRIFTS)};
-  for (int j = 0; j < DRIFTS; j++) {
-    for (ptrdiff_t knot = 0; knot < knots; knot++) {
-      const double carry =
-          knot > 0 ? pow(rho[j], time[knot] - time[knot - 1]) : 0;
-      const double precision =
-          (1 - rho[j] * rho[j]) / (variance[j] * (1 - carry * carry));
-      const ptrdiff_t at = knot * DRIFTS + j;
-      p.diagonal[at] = precision;
-      p.beside[at] = -carry * precision;
-      if (knot > 0) {
-        p.diagonal[at - DRIFTS] += carry * carry * precision;
+static double drift_covariance(const drift_priors *p, const int j,
+                               const double lag) {
+  const double square = p->rho[j] * p->rho[j];
+  const double turn = p->turn[j];
+  const double wave = turn > 0
+                          ? cos(turn * lag) + (1 - square) / (1 + square) *
+                                                  sin(turn * lag) / tan(turn)
+                          : 1;
+  return p->variance[j] / (1 - square) * pow(p->rho[j], lag) * wave;
+}
+
+void prepare_drifts(const runner *run, drift_priors *priors) {
+  const int knots = priors->knots;
+  priors->precision = new_doubles(run, drift_row(knots, knots) * priors->count);
+  priors->log_determinant = new_doubles(run, priors->count);
+  double *cell = priors->precision;
+  for (int row = 0; row < knots; row++) {
+    for (int knot = 0; knot <= row; knot++) {
+      for (int j = 0; j < priors->count; j++) {
+        *cell++ =
+            drift_covariance(priors, j, priors->time[row] - priors->time[knot]);
       }
-      p.log_determinant[j] += log(precision);
     }
   }
-  return p;
+  const scratch work = new_scratch(run, drift_length(knots, 0));
+  DISPATCH(run->isa, invert_drifts)(priors, scratch_of(&work, 0));
 }

@@ -3,16 +3,13 @@
 //   y_i = X_i beta_i + (case i's own errors) + size_i * drift,
 //
 // where size_i is the sd of the case's one-step errors, and the drift is an
-// AR(1) process at some knots in time, with straight lines between them. Given
-// the cases' own errors, all that they say of it are sums over the cases, so
-// the cost is linear in their number.
+// AR(1) process or a cycle at some knots in time, with straight lines between
+// them. Given the cases' own errors, all that they say of it are sums over the
+// cases, so the cost is linear in their number.
 #ifndef SHORTLAG_DRIFT_H
 #define SHORTLAG_DRIFT_H
 
 #include "estimate/regression.h"
-
-// The models of the drift that are mixed over: whole vectors of them.
-enum { DRIFTS = 32 };
 
 // The sums are rows of a matrix with a column for each knot. First comes the
 // lower triangle of the drift's information, then its products with the values,
@@ -45,31 +42,36 @@ void drift_information(const drifting_case *c, ptrdiff_t fit, double *sums);
 void drift_products(const drifting_case *c, const contrast *contrasts,
                     int count, ptrdiff_t fit, const double *y, double *sums);
 
-// The precision of the drift at the knots, which has two diagonals.
+// The models of the drift that are mixed over, in whole vectors. Each is an
+// AR(2) process whose roots have a modulus `rho` and an angle `turn`, or with
+// no turn an AR(1) process. Its variance is `variance` / (1 - rho^2).
 typedef struct {
-  int knots, contrasts;
-  double *diagonal, *beside; // [knots][DRIFTS]; `beside` is with the one before
-  double log_determinant[DRIFTS];
+  int knots, contrasts, count;
+  const double *time;                  // [knots], in steps
+  const double *rho, *turn, *variance; // [count]
+  // Set by prepare_drifts(): the lower triangle of the precision at the knots.
+  double *precision;       // [drift_row(knots, knots)][count]
+  double *log_determinant; // [count]
 } drift_priors;
 
-// `time` is [knots], in steps. `rho` and the innovations' `variance` are
-// [DRIFTS].
-drift_priors new_drift_priors(const runner *run, int knots, int contrasts,
-                              const double *time, const double *rho,
-                              const double *variance);
+void prepare_drifts(const runner *run, drift_priors *priors);
+
+// Turns a covariance in `precision` into that. `work` holds [drift_length()]
+// vectors.
+DECLARE_KERNEL(void, invert_drifts, const drift_priors *priors, double *work);
 
 // What is found under each model: the log of its restricted likelihood over
 // that of no drift, and the share of the residual variance that is left.
 enum { DRIFT_LOG_RATIO, DRIFT_LEFT, DRIFT_FIELDS };
 
 static inline ptrdiff_t drift_fit_length(const drift_priors *p) {
-  return (DRIFT_FIELDS + p->knots + (ptrdiff_t)p->contrasts) * DRIFTS;
+  return (DRIFT_FIELDS + p->knots + (ptrdiff_t)p->contrasts) * p->count;
 }
 
 // The cases' sums count `discount` times less than those of independent cases.
 //   work  [drift_length()] vectors
 //   out   [DRIFT_FIELDS], then the mean drift at [knots], and then the variance
-//         of what it adds to [contrasts]; each is [DRIFTS]
+//         of what it adds to [contrasts]; each is [priors->count]
 DECLARE_KERNEL(void, fit_drifts, const drift_priors *priors, const double *sums,
                double discount, double *work, double *out);
 

@@ -132,7 +132,7 @@ typedef struct {
   double discount;
   scratch space;
   double *fits;    // [grid][drift_fit_length()]
-  double *weights; // [grid] with no drift, and then [grid][DRIFTS]
+  double *weights; // [grid] with no drift, and then [grid][drifts.count]
   // [grid], over the drifts and none: the weight, and the same times the share
   // of the cases' own variance that is left.
   double *at_point, *left;
@@ -151,8 +151,8 @@ static const double *sums_at(const mixture *m, const ptrdiff_t k) {
 
 static double fit_of(const mixture *m, const ptrdiff_t k, const ptrdiff_t field,
                      const ptrdiff_t drift) {
-  return m
-      ->fits[k * drift_fit_length(&m->plan->drifts) + field * DRIFTS + drift];
+  return m->fits[k * drift_fit_length(&m->plan->drifts) +
+                 field * m->plan->drifts.count + drift];
 }
 
 typedef struct {
@@ -178,14 +178,15 @@ static void weigh_mixture(const runner *run, mixture *m, const double excess) {
                         .job = &(drift_job){run->isa, m},
                         .count = grid,
                         .nanoseconds = 2.0 * knots * knots * knots});
+  const ptrdiff_t drifts = plan->drifts.count;
   double *pairs = m->weights + grid;
   grid_logs(plan, m->study, 1, m->weights);
-  for (ptrdiff_t pair = 0; pair < grid * DRIFTS; pair++) {
-    pairs[pair] = m->weights[pair / DRIFTS] +
-                  log(plan->drift_odds[pair % DRIFTS]) +
-                  fit_of(m, pair / DRIFTS, DRIFT_LOG_RATIO, pair % DRIFTS);
+  for (ptrdiff_t pair = 0; pair < grid * drifts; pair++) {
+    pairs[pair] = m->weights[pair / drifts] +
+                  log(plan->drift_odds[pair % drifts]) +
+                  fit_of(m, pair / drifts, DRIFT_LOG_RATIO, pair % drifts);
   }
-  weigh_logs(m->weights, grid * (1 + DRIFTS));
+  weigh_logs(m->weights, grid * (1 + drifts));
   // Cases that move together say less about rho than as many others would.
   grid_logs(plan, m->study, 1 / (1 + excess), m->at_point);
   weigh_logs(m->at_point, grid);
@@ -194,7 +195,7 @@ static void weigh_mixture(const runner *run, mixture *m, const double excess) {
     none += m->weights[k];
   }
   double odds = 0;
-  for (int j = 0; j < DRIFTS; j++) {
+  for (int j = 0; j < drifts; j++) {
     odds += plan->drift_odds[j];
   }
   const double against = plan->drift_bar * odds * none;
@@ -202,8 +203,8 @@ static void weigh_mixture(const runner *run, mixture *m, const double excess) {
   memset(m->drift, 0, (size_t)knots * sizeof(double));
   for (ptrdiff_t k = 0; k < grid; k++) {
     m->weights[k] = m->left[k] = m->at_point[k] *= none;
-    for (ptrdiff_t j = 0; j < DRIFTS; j++) {
-      const double weight = pairs[k * DRIFTS + j];
+    for (ptrdiff_t j = 0; j < drifts; j++) {
+      const double weight = pairs[k * drifts + j];
       m->at_point[k] += weight;
       m->left[k] += weight * fit_of(m, k, DRIFT_LEFT, j);
       for (int knot = 0; knot < knots; knot++) {
@@ -252,7 +253,8 @@ static void sum_drift(const mixture *m, const int which, const ptrdiff_t j,
   const ptrdiff_t part = first + plan->grid + j;
   double total = 0;
   for (ptrdiff_t k = 0; k < plan->grid; k++) {
-    const double weight = m->weights[plan->grid + k * DRIFTS + j] + 1e-100;
+    const double weight =
+        m->weights[plan->grid + k * plan->drifts.count + j] + 1e-100;
     const double *effect = sums_at(m, k) + drift_row(knots, knots + 1 + which);
     double apart = out->estimate[first + k] - m->held[k] - out->estimate[part];
     for (int knot = 0; knot < knots; knot++) {
@@ -303,13 +305,28 @@ static void steady_cases(const mixture *m, const whitening *w, const int which,
     count += variances[i] > 0;
   }
   for (int i = 0; i < plan->cases; i++) {
-    estimates[i] += variances[i] > 0 ? missed / count : 0;
+    estimates[i] +=
+        variances[i] > 0 ? plan->each[i].shares[which] * missed / count : 0;
+  }
+}
+
+// Gives each case's estimate and variance without its share.
+static void unweigh_cases(const change_plan *plan, const ptrdiff_t column,
+                          const pooled_changes *out) {
+  for (int i = 0; i < plan->cases; i++) {
+    const ptrdiff_t at = column * plan->cases + i;
+    const double share = plan->each[i].shares[column % plan->contrasts];
+    if (out->variances[at] > 0) {
+      out->shares[at] = share;
+      out->estimates[at] /= share;
+      out->variances[at] /= share * share;
+    }
   }
 }
 
 static pooled_changes new_pooled(const runner *run, const change_plan *plan) {
   const ptrdiff_t columns = (ptrdiff_t)plan->studies * plan->contrasts;
-  const int parts = plan->grid + DRIFTS;
+  const int parts = plan->grid + plan->drifts.count;
   return (pooled_changes){.cases = plan->cases,
                           .parts = parts,
                           .columns = (int)columns,
@@ -320,6 +337,7 @@ static pooled_changes new_pooled(const runner *run, const change_plan *plan) {
                           .drifting = new_doubles(run, columns * parts),
                           .estimates = new_doubles(run, columns * plan->cases),
                           .variances = new_doubles(run, columns * plan->cases),
+                          .shares = new_doubles(run, columns * plan->cases),
                           .covariance = new_doubles(run, columns),
                           .rho = new_doubles(run, plan->studies),
                           .correlation = new_doubles(run, plan->studies)};
@@ -337,7 +355,7 @@ pooled_changes pool_changes(const runner *run, const change_plan *plan) {
   mixture m = {.plan = plan,
                .space = new_scratch(run, drift_length(knots, plan->contrasts)),
                .fits = new_doubles(run, grid * drift_fit_length(&plan->drifts)),
-               .weights = new_doubles(run, grid * (1 + DRIFTS)),
+               .weights = new_doubles(run, grid * (1 + plan->drifts.count)),
                .at_point = new_doubles(run, grid),
                .left = new_doubles(run, grid),
                .held = new_doubles(run, grid),
@@ -363,13 +381,14 @@ pooled_changes pool_changes(const runner *run, const change_plan *plan) {
     for (int which = 0; which < plan->contrasts; which++) {
       const ptrdiff_t column = m.study * plan->contrasts + which;
       sum_cases(&m, which, &out);
-      for (int j = 0; j < DRIFTS; j++) {
+      for (int j = 0; j < plan->drifts.count; j++) {
         sum_drift(&m, which, j, &out);
       }
       steady_cases(&m, &w, which, effect, &out);
       out.covariance[column] =
           shocks.allowed * overlap(run, plan, &w, m.study, which,
                                    out.variances + column * plan->cases);
+      unweigh_cases(plan, column, &out);
     }
   }
   return out;

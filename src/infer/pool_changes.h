@@ -16,8 +16,11 @@
 #include "infer/evidence.h"
 
 typedef struct {
-  regression model;       // its times, blur and columns, in one shape
-  const double *vectors;  // [contrasts][model.terms]
+  regression model;      // its times, blur and columns, in one shape
+  const double *vectors; // [contrasts][model.terms]
+  // [contrasts]: its weight in the mean, which the vectors and so the evidence
+  // include. It is 1 on average over the cases that have the contrast.
+  const double *shares;
   const double *values;   // [studies][model.points]
   const double *evidence; // [studies][evidence_length()]
   int points;             // those fitted, and then any others
@@ -30,7 +33,8 @@ typedef struct {
   const pooled_case *each;     // [cases]
   const double *angle, *prior; // [grid]; the angle is the arcsine of rho
   drift_priors drifts;
-  const double *drift_odds; // [DRIFTS]: each one's prior, over that of none
+  const double
+      *drift_odds; // [drifts.count]: each one's prior, over that of none
   // For contrasts in shapes; else both are 0. The estimates move half way to a
   // drift's at a likelihood ratio of `bar` in its favour. As they move, up to
   // `caution` times its variance is added.
@@ -46,6 +50,7 @@ typedef struct {
   // that a drift adds to the `variance` of their own errors.
   double *estimate, *variance, *doubt, *drifting;
   double *estimates, *variances; // [columns][cases], averaged over the parts
+  double *shares;                // [columns][cases]
   double *covariance;        // [columns]: of the estimates, over pairs of cases
   double *rho, *correlation; // [studies]
 } pooled_changes;

@@ -1,31 +1,50 @@
 #include "infer/pool_tests.h"
 
+#include "infer/between.h"
 #include "infer/t_mixture.h"
 
 #include <Rmath.h>
 #include <math.h>
 #include <string.h>
 
-// The cases of one column. One that lacks its contrast has no variance.
+// The cases of one column. One that lacks its contrast has no share.
 typedef struct {
   int cases;
-  const double *estimates, *variances;   // [cases]
-  double count, mean, squares, variance; // the last two are sums
+  const double *estimates, *variances, *shares; // [cases]
+  double count, mean;
+  double squares, variance; // sums: about the mean, and of the cases' own
+  double spread;            // the variance of the true values, if independent
+  double scatter, df;       // the squared standard error of their mean
 } column_cases;
 
-static column_cases cases_of(const pooled_changes *p, const ptrdiff_t column) {
+static column_cases cases_of(const runner *run, const pooled_changes *p,
+                             const ptrdiff_t column) {
   column_cases c = {.cases = p->cases,
                     .estimates = p->estimates + column * p->cases,
-                    .variances = p->variances + column * p->cases};
+                    .variances = p->variances + column * p->cases,
+                    .shares = p->shares + column * p->cases};
+  const between_fit *mean =
+      fit_between(run, &(between_model){.cases = c.cases,
+                                        .terms = 1,
+                                        .estimates = c.estimates,
+                                        .weights = c.shares});
+  c.scatter = fmax(mean->variance, 1e-300);
+  c.df = mean->degrees;
   for (int i = 0; i < c.cases; i++) {
-    c.count += c.variances[i] > 0;
-    c.mean += c.estimates[i];
-    c.variance += c.variances[i];
+    c.count += c.shares[i] > 0;
+    c.mean += c.shares[i] * c.estimates[i];
+    c.variance += c.shares[i] * c.shares[i] * c.variances[i];
   }
   c.mean /= c.count;
+  double room = 0;
   for (int i = 0; i < c.cases; i++) {
-    c.squares += (c.variances[i] > 0) * pow(c.estimates[i] - c.mean, 2);
+    const double square = pow(c.estimates[i] - c.mean, 2);
+    const double own = c.shares[i] * (1 - c.shares[i] / c.count);
+    c.squares += (c.shares[i] > 0) * square;
+    c.spread += c.shares[i] * square - own * c.variances[i];
+    room += own;
   }
+  c.spread /= room;
   return c;
 }
 
@@ -87,11 +106,6 @@ static void hold_mean(const t_mixture *m, const double level, const double null,
 // as on so many degrees of freedom. With no limit the size reached 7%.
 static const double DRIFT_DF = 8;
 
-// The squared standard error of the mean of independent cases.
-static double scatter_of_mean(const column_cases *c) {
-  return fmax(c->squares / (c->count - 1) / c->count, 1e-300);
-}
-
 // The t test of the cases' estimates holds its level although their variances
 // differ (Ibragimov and Mueller, 2010). A drift adds to their variance, and
 // moves their mean. `work` holds 4 * (parts + 1).
@@ -99,7 +113,7 @@ static t_mixture population_mixture(const pooled_changes *p,
                                     const ptrdiff_t column,
                                     const column_cases *c, double *work) {
   const ptrdiff_t first = column * p->parts;
-  const double scatter = scatter_of_mean(c);
+  const double scatter = c->scatter;
   double *centre = work + p->parts + 1;
   double *scale = centre + p->parts + 1;
   double *df = scale + p->parts + 1;
@@ -108,7 +122,7 @@ static t_mixture population_mixture(const pooled_changes *p,
   work[0] = 1e-300;
   centre[0] = 1e-300 * c->mean;
   scale[0] = sqrt(scatter + p->covariance[column] / c->count / (c->count - 1));
-  df[0] = c->count - 1;
+  df[0] = c->df;
   for (ptrdiff_t k = first; k < first + p->parts; k++) {
     if (p->drifting[k] == 0) {
       work[0] += p->weights[k];
@@ -128,11 +142,10 @@ static t_mixture population_mixture(const pooled_changes *p,
 
 static void describe_cases(const column_cases *c, const double covariance,
                            const double level, double *row) {
-  const double df = c->count - 1;
   row[POOLED_ESTIMATE] = c->mean;
   row[POOLED_CASES] = c->count;
-  row[POOLED_SPREAD] = sqrt(fmax(
-      (c->squares + covariance / c->count) / df - c->variance / c->count, 0));
+  row[POOLED_SPREAD] =
+      sqrt(fmax(c->spread + covariance / c->count / (c->count - 1), 0));
   if (!isnan(level)) {
     row[POOLED_SPREAD_LOWER] =
         fmin(spread_limit(c, (1 + level) / 2), row[POOLED_SPREAD]);
@@ -172,7 +185,7 @@ void test_pooled(const runner *run, const pooled_changes *pooled,
     rows[k] = NAN;
   }
   for (ptrdiff_t column = 0; column < columns; column++) {
-    const column_cases c = cases_of(pooled, column);
+    const column_cases c = cases_of(run, pooled, column);
     if (c.count > 1) {
       double *population = rows + column * POOLED_FIELDS;
       double *sample = population + columns * POOLED_FIELDS;
@@ -182,8 +195,7 @@ void test_pooled(const runner *run, const pooled_changes *pooled,
       test_mean(&like, level, null[column], population);
       // Allowing for a drift must never lend few cases degrees of freedom.
       hold_mean(&(t_mixture){1, &(double){1}, &c.mean,
-                             &(double){sqrt(scatter_of_mean(&c))},
-                             &(double){c.count - 1}},
+                             &(double){sqrt(c.scatter)}, &c.df},
                 level, null[column], population);
       const t_mixture m = sample_mixture(pooled, column, &c, work);
       test_mean(&m, level, null[columns + column], sample);

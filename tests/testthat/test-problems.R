@@ -76,32 +76,6 @@ test_that("among three conditions, each contrast gets its own calibration", {
   expect_within(size, 0.03, 0.02 + rate_tolerance(0.05, 1000) / 2)
 })
 
-test_that("an analysis needs only its arguments and its columns", {
-  slope_test <- function(x, time = NULL, data = NULL, step = NULL,
-                         covariates = NULL, family = "gaussian") {
-    model <- list(errors = "robust", max_rho = 0, family = family)
-    input <- read_regression(list(), model)
-    analyse_regression(input, model, "Slopes of", function(x, series) {
-      times <- observed_cells(x) - 1
-      slope <- new_contrasts(cbind(c(0, 1)), "slope")
-      design <- new_design(times, cbind(1, times), slope, x$model)
-      new_fit(x, "slope_test", design, 0.95, function(x, problem) NULL)
-    })
-  }
-  y <- round(10 * lh)
-  outside <- list(lm(y ~ time(y)), glm(y ~ time(y), poisson))
-  fits <- list(slope_test(y), slope_test(y, family = "count"))
-  for (k in 1:2) {
-    slope <- coef(outside[[k]])[[2]]
-    expect_equal(coef_regression(fits[[k]]), c(slope = slope), tolerance = 0.05)
-    expect_within(fits[[k]]$fitted / fitted(outside[[k]]), 1, 0.01)
-    table <- result_table_regression(fits[[k]])
-    expect_equal(findInterval(slope, c(table$conf.low, table$conf.high)), 1)
-    expect_equal(result_row_regression(fits[[k]])$n, 48)
-    expect_lt(retest(fits[[k]])$p.value, retest(fits[[k]], 1)$p.value)
-  }
-})
-
 test_that("studies take a control, a transition and a reliability", {
   skip_on_cran()
   withr::local_seed(1)

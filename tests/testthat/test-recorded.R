@@ -138,3 +138,51 @@ test_that("tied series get the autocorrelations of plain R", {
     )
   })
 })
+
+test_that("trends and relations get the slope that their graph shows", {
+  on_b <- ~ I(label %in% c("B", "Y"))
+  long <- list(\() phases_of(c("A", "B", "A"), 3:7))
+  fits <- list(
+    \(study, ...) trend_test(y ~ time, data = study, ...),
+    \(study, ...) relation_test(
+      y ~ time, on_b, data = study, ...
+    )
+  )
+  for (fit in fits) {
+    expect_sound(studies(12, designs = long), function(study) {
+      own <- fit(study)
+      rows <- as.data.frame(own)
+      seen <- coef(lm(study$y ~ own$predictors))[[2]]
+      width <- (rows$conf.high - rows$conf.low) * diff(range(own$predictors))
+      counts <- tryCatch(
+        fit(study, family = "count"), shortlag_error_zero_counts = \(e) own
+      )
+      list(
+        holds = rows$conf.low <= seen & seen <= rows$conf.high,
+        width = width < 60 * diff(range(study$y)) & width > sd(study$y) / 20,
+        shown = shows_cleanly(own) && shows_cleanly(counts),
+        invariant = mirrors(as.data.frame(fit(disguised(study))), rows)
+      )
+    })
+  }
+  fits <- list(
+    \(study) trend_test(y ~ time | id, data = study),
+    \(study) relation_test(
+      y ~ time | id, on_b, data = study
+    )
+  )
+  for (fit in fits) {
+    expect_sound(studies(3, 4, long), function(study) {
+      cases <- fit(study)
+      pool <- pool_cases(cases)
+      list(
+        cases = nobs(pool) == 4,
+        holds = findInterval(mean(coef(cases)), confint(pool)[1, ]) == 1,
+        shown = shows_cleanly(cases) && shows_cleanly(pool),
+        invariant = mirrors(
+          as.data.frame(pool_cases(fit(disguised(study)))), as.data.frame(pool)
+        )
+      )
+    })
+  }
+})

@@ -3,14 +3,21 @@ plain_fits <- function(y, model, contrast) {
   nodes <- model$nodes
   steps <- model$times - model$times[1] + 1
   vapply(seq_along(nodes$rho), function(k) {
-    rho <- nodes$rho[k]
     spread <- nodes$spread[k, model$group]
     # The innovations up to each point have that point's spread.
     scale <-
       spread[findInterval(seq_len(max(steps)), steps, left.open = TRUE) + 1]
-    scale[1] <- scale[1] / sqrt(1 - rho^2)
-    lags <- outer(steps, seq_along(scale), "-")
-    loadings <- (lags >= 0) * rho^pmax(lags, 0) * rep(scale, each = length(y))
+    partial <- c(nodes$partial[k], 0)[1]
+    ar <- c(nodes$rho[k] * (1 - partial), partial)
+    # The first two values are stationary, and `onward` gives the rest.
+    onward <- diag(length(scale) + 1)
+    for (t in seq_along(scale)[-1] + 1) {
+      onward[t, ] <- onward[t, ] + ar %*% onward[t - 1:2, ]
+    }
+    sources <- diag(c(1, scale))
+    sources[1:2, 1:2] <- scale[1] * t(chol(toeplitz(c(1, nodes$rho[k])))) /
+      sqrt((1 - nodes$rho[k]^2) * (1 - partial^2))
+    loadings <- (onward %*% sources)[steps + 1, ]
     root <- chol(
       tcrossprod(loadings) + diag(nodes$noise[k] * spread^2 / model$weights)
     )
@@ -36,9 +43,9 @@ test_that("the engine equals GLS at every node, on any design", {
     model <- if (run %% 2 == 0) {
       new_regression(times, columns, ar1_nodes(rho_angles(times)))
     } else {
-      nodes <- robust_nodes(
-        robust_grid(times, 1, TRUE), rbind(c(0, -1), c(0, 0.5))
-      )
+      grid <- robust_grid(times, 1, TRUE)
+      grid <- if (run %% 4 == 1) with_cycles(grid, times) else grid
+      nodes <- robust_nodes(grid, rbind(c(0, -1), c(0, 0.5)))
       new_regression(times, columns, nodes, sample(2, n, TRUE), rexp(n) + 0.1)
     }
     model$blur <- (run > 6) * rexp(n) * rbinom(n, 1, 0.5)

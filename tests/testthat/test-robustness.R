@@ -75,6 +75,18 @@ valid_calls <- function() {
       onset = "any", trend = FALSE, max_rho = 1, covariates = NULL,
       exposure = NULL, transition = 0
     )),
+    trend_test = c(series, list(
+      level = 0.9, max_rho = 0.5, season = NULL, covariates = NULL,
+      family = "count", exposure = NULL
+    )),
+    relation_test = c(series, list(
+      predictors = cos(1:14), level = 0.9, trend = TRUE, max_rho = 1,
+      season = 4, covariates = NULL, family = "gaussian"
+    )),
+    series_length = list(
+      rho = 0, relation_slope = 9, predictor_rho = 0.2, nsim = 8, alpha = 0.3,
+      max_n = 6
+    ),
     rho_sensitivity = list(x = condition_test(x, 8), max_rho = 0.5),
     effect_sizes = list(x = condition_test(x, 8), better = "higher"),
     study_condition = c(study[-1], list(
@@ -288,7 +300,8 @@ test_that("every registered routine survives gctorture()", {
     prior = rep(1, 3), angle = c(-1, 0, 1), contrasts = 2, studies = 1,
     slots = 12, level = 0.9, null = numeric(4), nested = TRUE, order = 1,
     trend = FALSE, psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1), knots = 1,
-    position = numeric(12), drifts = drift_models(2, 1), shape = 1,
+    position = numeric(12), drifts = drift_models(2, list(max_rho = 1)),
+    shape = 1,
     noise = numeric(3), prior_power = 0.5, dilution_power = 1
   )
   profile <- list(
@@ -302,7 +315,8 @@ test_that("every registered routine survives gctorture()", {
   evidence <- .Call(C_case_evidence, x, model, diag(2), pool, run)
   pool$sums <- evidence$drift
   case <- c(model, evidence, list(
-    vectors = diag(2), values = x, slot = 1:12 + 0, position = numeric(12)
+    vectors = diag(2), values = x, slot = 1:12 + 0, position = numeric(12),
+    shares = c(1, 1)
   ))
   arguments <- list(
     engine_in_use = list(run), column_quantiles = list(x, 0.5, run),

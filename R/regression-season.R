@@ -1,5 +1,13 @@
 # The period of a season, and its columns.
 
+check_season <- function(season) {
+  if (isTRUE(season)) {
+    TRUE
+  } else if (!is.null(season) && !isFALSE(season)) {
+    check_number(season, "season", 2, limits$resampled_length)
+  }
+}
+
 # The number of steps in a year, or for short steps in a week or a day.
 natural_period <- function(frequency, clock, time) {
   size <- clock$size

@@ -1,0 +1,140 @@
+# Predictors: covariates whose own effects are wanted, and their lags.
+
+# What `lag()` means in a formula: the value so many steps before on the grid of
+# a `panel`, within a case and a day.
+grid_lag <- function(panel) {
+  function(x, k = 1, n = k) {
+    k <- check_count(n, "k", 0, limits$lags)
+    whole <- x
+    x <- align_column(x, panel$time, panel$dated, "the argument of `lag()`")
+    refuse_own_lag(x, panel)
+    if (panel$dated && stats::is.ts(whole)) {
+      return(stats::lag(whole, -k))
+    }
+    key <- function(cell) paste(panel$index, panel$day, cell)
+    own <- replace(key(panel$cell), is.na(panel$cell), NA)
+    rows <- match(key(panel$cell - k), own)
+    if (is.null(dim(x))) x[rows] else x[rows, , drop = FALSE]
+  }
+}
+
+# It responds to the errors, which no calibration of the engine allows for.
+refuse_own_lag <- function(x, panel) {
+  seen <- !is.na(panel$row)
+  if (is.numeric(x) && NCOL(x) == 1 &&
+    identical(rank(unname(c(x))[panel$row[seen]]), rank(panel$values[seen]))) {
+    stop_shortlag(
+      "argument", "it is the series' own past, and the test allows for that ",
+      "only in its errors. Leave it out; biascorrect() estimates it."
+    )
+  }
+}
+
+# The `predictors` of the analysis in `frame`, as read_covariates() gives them.
+# For each column they also have what one unit of it means, in `words`, and
+# whether it is a `mark` of a factor's level.
+read_predictors <- function(table, panel, lag, frame) {
+  formula <- predictor_formula(quote(predictors), table, frame)
+  before <- options(contrasts = rep("contr.treatment", 2))
+  on.exit(options(before))
+  found <- read_covariates(
+    formula, if (!isTRUE(attr(formula, "series"))) table, panel$time,
+    panel$dated, lag, "predictors"
+  )
+  if (length(found$term) == 0 || !is.null(found$offset)) {
+    stop_argument(
+      "predictors", "at least one variable, and no offset()", formula
+    )
+  }
+  colnames(found$columns) <- make.unique(gsub("`", "", colnames(found$columns)))
+  c(found, describe_columns(found), list(lagged = is_lagged(formula)))
+}
+
+# The formula names the time, where lm() would have the predictors.
+check_predictors_given <- function(absent) {
+  if (absent) {
+    stop_shortlag(
+      "argument", "`predictors` is missing. The first formula names the time, ",
+      "and a second the predictors, as in `mood ~ day, ~ sleep + stress`."
+    )
+  }
+}
+
+# A series, a table of them, or a column's name becomes a formula.
+predictor_formula <- function(name, table, frame) {
+  written <- do.call(substitute, list(name, frame))
+  if (is_call_to(written, "~")) {
+    return(eval(name, frame))
+  }
+  if (is_lagged(written) ||
+    (is.name(written) && typed(written) %in% names(table))) {
+    arithmetic <- is_call_to(written, c(formula_operators, "^"))
+    term <- if (arithmetic) call("I", written) else written
+    return(eval(call("~", term), written_in(written, frame)))
+  }
+  value <- find_column(name, table, frame)
+  if (inherits(value, "formula") || is.null(value)) {
+    return(value)
+  }
+  columns <- named_series(value, name_column(value, written, table, "x"), table)
+  sum <- Reduce(\(a, b) call("+", a, b), lapply(names(columns), as.name))
+  structure(eval(call("~", sum), list2env(columns)), series = TRUE)
+}
+
+named_series <- function(value, name, table) {
+  if (is.character(value) && length(value) < NROW(table[[1]])) {
+    unknown <- setdiff(value, names(table))
+    if (length(unknown) > 0) {
+      stop_unknown_column(unknown, names(table))
+    }
+    value <- list2DF(unclass(table)[value])
+  }
+  if (!is.data.frame(value) && NCOL(value) == 1) {
+    return(stats::setNames(list(value), name))
+  }
+  numbers <- seq_len(ncol(value))
+  names <- colnames(value) %||% character(ncol(value))
+  names <- ifelse(names %in% c("", NA), paste0(name, numbers), names)
+  column <- function(k) if (is.list(value)) value[[k]] else value[, k]
+  stats::setNames(lapply(numbers, column), make.unique(names))
+}
+
+describe_columns <- function(found) {
+  names <- colnames(found$columns)
+  words <- paste("for each unit of", shorten(names, 30))
+  mark <- logical(length(names))
+  factors <- attr(attr(found$frame, "terms"), "factors") > 0
+  for (term in which(colSums(factors) == 1)) {
+    x <- found$frame[[which(factors[, term])]]
+    own <- found$term == term
+    name <- shorten(gsub("`", "", colnames(factors)[term]), 30)
+    if (is.logical(x)) {
+      words[own] <- paste("where", name, "is true")
+    } else if (is.factor(x) && is.null(attr(x, "contrasts"))) {
+      levels <- quoted(levels(x))
+      words[own] <- paste("where", name, "is", levels[-1], "than", levels[1])
+    }
+    mark[own] <- !startsWith(words[own], "for")
+  }
+  list(words = words, mark = mark)
+}
+
+# Which columns one case's `rows` can estimate. It may lack some of a factor's
+# levels, but the others would then mean something else without the first.
+usable_predictors <- function(predictors, rows) {
+  check_defined(predictors, rows)
+  columns <- predictors$columns[rows, , drop = FALSE]
+  varying <- !apply(columns, 2, is_constant)
+  for (own in split(seq_along(varying), predictors$term)) {
+    if (all(predictors$mark[own]) && any(varying[own]) &&
+      all(rowSums(columns[, own, drop = FALSE]) == 1)) {
+      stop_shortlag(
+        "collinear", "The factor behind ",
+        backticked(colnames(columns)[own[1]]),
+        " never has its first level, with which the others are compared. ",
+        "Choose another with relevel()."
+      )
+    }
+  }
+  varying | !predictors$term %in% predictors$term[varying]
+}

@@ -1,0 +1,119 @@
+# Pooling trends and relations.
+
+# A case counts in full unless its times or its predictor leave its slope more
+# than this many times the usual variance; it then counts in proportion. With no
+# limit one person whose predictor hardly moved would swamp the rest, and with a
+# lower one the mean would lean towards the cases whose predictors move most.
+vague_slope <- 4
+
+# Each member's share of each of the `terms`, a row for each term: 0 if it lacks
+# that, and 1 on average over those that have it.
+slope_shares <- function(members, terms) {
+  variances <- vapply(members, function(member) {
+    contrasts <- member$design$contrasts
+    root <- qr.R(qr(member$design$columns))
+    own <- colSums(backsolve(root, contrasts$vectors, transpose = TRUE)^2)
+    own[match(terms, contrasts$term)]
+  }, numeric(length(terms)))
+  variances <- matrix(variances, length(terms))
+  usual <- apply(variances, 1, stats::median, na.rm = TRUE)
+  shares <- pmin(vague_slope * usual / variances, 1)
+  replace(shares / rowMeans(shares, na.rm = TRUE), is.na(shares), 0)
+}
+
+pool_slopes <- function(members) {
+  contrasts <- lapply(members, function(member) member$design$contrasts)
+  every <- function(field) unlist(lapply(contrasts, `[[`, field))
+  terms <- unique(every("term"))
+  weights <- lapply(contrasts, function(own) outer(own$term, terms, "=="))
+  shares <- slope_shares(members, terms)
+  c(pool_contrasts(members, weights, terms, TRUE, shares), list(
+    words = every("words")[match(terms, every("term"))],
+    doubts = members[[1]][["doubts"]]
+  ))
+}
+
+plan_slopes <- function(pool) {
+  function(members, group, model, reference) {
+    refuse_reference(reference, "slopes")
+    model$step <- members[[1]]$step
+    list(model = model, reason = NA, pool = function(members, k) pool(members))
+  }
+}
+
+relation_kind <- function(x) {
+  contrast_kind(x, list(
+    format = words_of(x)$format_slope, format_spread = format_value,
+    plan = plan_slopes(pool_slopes), words = list(title = "Relations of "),
+    state = function(rows, digits) {
+      pool <- x$pools[[1]]
+      words <- pool$words[match(rows$term, pool$terms)]
+      paste0(
+        "In cases like these, on average and at the ", percent(1 - x$level),
+        " level, ", state_relations(x, rows, words, digits), " ",
+        state_slope_model(x$model), state_vague_cases(x)
+      )
+    },
+    groups = function(rows) {
+      list(
+        what = paste("slope of", leading_term(x)), last = state_vague_cases(x)
+      )
+    },
+    axis = function(term) paste("Slope of", term)
+  ))
+}
+
+# The answer against a random walk comes from a second pool.
+pool_trends <- function(members) {
+  walking <- lapply(members, function(member) {
+    member$design$model$max_rho <- 1
+    member
+  })
+  c(pool_slopes(members), list(walk = pool_slopes(walking)))
+}
+
+trend_rows <- function(pooled, level) {
+  rows <- change_rows(pooled, level)
+  walk <- holding_tests(rows, change_rows(pooled$walk, level))
+  walk$term[] <- trend_terms[2]
+  rows <- append(
+    Map(c, rows, walk), list(against = rep(trend_nulls, each = 2)), 2
+  )
+  lapply(rows, `[`, c(1, 3, 2, 4))
+}
+
+trend_kind <- function(x) {
+  contrast_kind(x, list(
+    format = words_of(x)$format_slope, format_spread = format_value,
+    plan = plan_slopes(pool_trends), rows = trend_rows,
+    words = list(title = "Trend of "),
+    state = function(rows, digits) {
+      c(paste0(
+        "In cases like these, the mean line ",
+        state_course(x, rows, x$model$step, digits), ". ",
+        state_trend_tests(x, rows), " ", state_slope_model(x$model),
+        state_vague_cases(x)
+      ), explain_trend_nulls(x$model))
+    },
+    groups = function(rows) {
+      list(
+        what = "trend", then = " That is against fluctuation.",
+        last = c(explain_trend_nulls(x$model), state_vague_cases(x))
+      )
+    },
+    axis = function(term) paste("Trend per", x$model$step)
+  ))
+}
+
+state_vague_cases <- function(x) {
+  count <- sum(vapply(x$pools, function(pool) {
+    full <- rep(apply(pool$shares, 2, max), each = nrow(pool$shares))
+    sum(rowSums(pool$shares > 0 & pool$shares < full) > 0)
+  }, 0))
+  if (count > 0) {
+    paste0(
+      counted(count, "case"), " with little to show a slope ",
+      if (count == 1) "counts" else "count", " for less."
+    )
+  }
+}

@@ -1,0 +1,112 @@
+#' Work with a trend or a relation
+#'
+#' `print()` gives the slopes, what was assumed, and any doubt about it;
+#' `summary()` adds what an ordinary regression would have said.
+#'
+#' For a trend, `plot()` draws the series and its line. For a relation it draws
+#' a row for each predictor, three to a page: both series over time, and one
+#' against the other, with all else in the model held at its mean. The fans are
+#' the lines of the slopes in the interval, and do not show the uncertainty of
+#' the level. With an exposure the values are rates.
+#'
+#' @param x,object A result of [trend_test()] or [relation_test()].
+#' @param parm Character or numeric: the terms to report, by name or position.
+#' @inheritParams its-methods
+#' @return `coef()` gives the slopes, and `confint()` a matrix of their limits;
+#'   for counts both are logs of ratios, and a trend's are against fluctuation.
+#'   `predict()` gives a data frame with a row for each point that was fitted:
+#'   its `time`, and the `observed` and `fitted` values. `print()` and `plot()`
+#'   return `x`, invisibly.
+#' @seealso [shortlag-tables] for `summary()`, `tidy()`, `fitted()` and the
+#'   like; [rho_sensitivity()].
+#' @examples
+#' fit <- relation_test(Temp ~ Day, Wind, data = subset(airquality, Month == 6))
+#' confint(fit)
+#' head(predict(fit), 3)
+#' @name slope-methods
+#' @aliases coef.trend_test confint.trend_test predict.trend_test
+#'   coef.relation_test confint.relation_test predict.relation_test
+#' @usage
+#' \method{coef}{trend_test}(object, ..., exponentiate = FALSE)
+#'
+#' \method{confint}{trend_test}(
+#'   object, parm, level = object$level, ..., exponentiate = FALSE
+#' )
+#'
+#' \method{predict}{trend_test}(object, ..., type = c("response", "link"))
+NULL
+
+#' @rdname slope-methods
+#' @export
+plot.relation_test <- function(x, ...) {
+  settings <- begin_plot(...)
+  fit <- check_format(x)
+  view <- slope_view(fit)
+  count <- ncol(fit$predictors)
+  across <- settings[!startsWith(names(settings) %||% "", "x")]
+  across$main <- NULL
+  with_panels(c(min(count, 3), 2), with_page_prompt(count > 3, {
+    for (k in seq_len(count)) {
+      plot_together(fit, k, view, settings)
+      plot_against(fit, k, view, across)
+    }
+  }))
+  invisible(x)
+}
+
+# The predictor has the right axis.
+plot_together <- function(x, k, view, settings) {
+  graphics::par(mar = c(4, 4.4, 2.2, 4))
+  open_panel(
+    view$time, view$values, settings, xlab = view$xlab, ylab = view$name
+  )
+  column <- x$predictors[, k]
+  edges <- graphics::grconvertY(c(0.04, 0.96), "npc")
+  placed <- function(at) {
+    edges[1] + diff(edges) * (at - min(column)) / diff(range(column))
+  }
+  green <- colours[["green"]]
+  ticks <- predictor_ticks(x, k)
+  graphics::axis(4, placed(ticks), ticks, col = green, col.axis = green)
+  graphics::mtext(
+    shorten(colnames(x$predictors)[k], 30), 4, 2.2, col = green,
+    cex = graphics::par("cex")
+  )
+  draw_path(view, placed(column), green, 17, 0.6)
+  draw_path(view, view$values, "black")
+}
+
+predictor_ticks <- function(x, k) {
+  if (x$design$contrasts$mark[k]) 0:1 else pretty(x$predictors[, k])
+}
+
+plot_against <- function(x, k, view, settings) {
+  graphics::par(mar = c(4, 4.4, 2.2, 1))
+  column <- x$predictors[, k]
+  line <- partial_line(x, k, view)
+  along <- sort(c(mean(column), seq(min(column), max(column), length.out = 50)))
+  adjusted <- ncol(x$design$columns) > 2
+  open_panel(
+    column, c(line$points, line$at(along)), settings,
+    xlab = shorten(colnames(x$predictors)[k], 30),
+    ylab = paste0(view$name, if (adjusted) ", adjusted"),
+    xaxp = if (x$design$contrasts$mark[k]) c(0, 1, 1)
+  )
+  blue <- colours[["blue"]]
+  draw_fan(line, along, along, x$tests$conf.low[k], x$tests$conf.high[k], blue)
+  graphics::lines(along, line$at(along), col = blue, lwd = 2.5)
+  # Ties show darker.
+  graphics::points(column, line$points, pch = 16, col = faded("black", 0.45))
+}
+
+#' @export
+plot_cases.relation_test <- function(first, results, settings, ...) {
+  draw <- function(x, view) {
+    draw_path(view, view$values, "black")
+    graphics::lines(
+      view$time[view$parted], view$fit[view$parted], col = colours[["blue"]],
+      lwd = 2
+    )
+  }
+  plot_slope_cases(first, results, settings, draw, "Slope", ...)
+}

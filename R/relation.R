@@ -1,0 +1,201 @@
+#' Test whether a series goes with another
+#'
+#' Is the series higher when a predictor is? Gives each predictor's slope, with
+#' an interval and a p-value that hold their level although both series are
+#' short, wander, or cycle. [cor.test()] finds relations between such series
+#' that are not there.
+#'
+#' @section The model:
+#' The series is regressed on all the predictors together, after any trend,
+#' season and covariates. Its errors may have any autocorrelation up to a random
+#' walk's, may cycle as an AR(2) process does, and may carry measurement noise.
+#' The test is calibrated for your own predictors, so they may behave in any
+#' way, as long as they do not respond to the series. A predictor that is
+#' measured with noise has a flatter slope than the truth behind it.
+#'
+#' A factor gives a row for each level against its first. For doses, give
+#' numbers to get one slope, or `factor(dose)` to compare each with the lowest.
+#' For an experiment whose effect may take time, use [condition_test()].
+#'
+#' @section Lags:
+#' In `predictors` and `covariates`, `lag(x)` is the value one step before on
+#' the time grid, and `lag(x, 2)` two steps before. It stays within a case and a
+#' day, and never reaches across a gap; a row that it cannot fill is left out.
+#'
+#' Such a slope does not show which variable leads, because it does not allow
+#' for the series' own past. Two series that only move together at the same time
+#' can have one. The series' own lag cannot be a predictor or a covariate.
+#'
+#' @section Seasons, counts and days:
+#' Seasons, covariates and counts work as in [its_test()]; for counts a slope is
+#' the log of a rate ratio. With `value ~ day / beep`, the errors fade overnight
+#' as over as many beeps again as the day has, and a trend is per day.
+#'
+#' The result's `doubts` say if one point carries a slope, the line bends, or a
+#' season or a common trend shows. Each is a rough test.
+#'
+#' @inheritParams its_test
+#' @param predictors A one-sided formula, such as `~ rain + log(price)`, read as
+#'   `covariates` is. Or a series of numbers, labels or logicals; a matrix or
+#'   data frame of several; or with `data`, names of columns.
+#' @param trend `TRUE` to take a straight trend out first, or `FALSE`.
+#' @return A list of class `"relation_test"`; see [slope-methods]. `doubts` is a
+#'   character vector named by kind.
+#'
+#'   `as.data.frame()` has a row for each `term`: its slope's `estimate`,
+#'   `conf.low`, `conf.high` and `p.value`, and the slope `standardised`. That
+#'   is in standard deviations of the series, for one of the predictor or for a
+#'   factor's level. For counts all are logs of ratios, and only the predictor
+#'   is standardised. For many cases, see [shortlag-cases] and [pool_cases()].
+#' @seealso `vignette("trends")`, [trend_test()], [series_length()]
+#' @examples
+#' # Drivers killed each month, and the price of petrol.
+#' belts <- window(Seatbelts, 1976, c(1982, 12))
+#' fit <- relation_test(
+#'   belts[, "DriversKilled"], ~ I(100 * belts[, "PetrolPrice"]),
+#'   family = "count", season = TRUE
+#' )
+#' fit
+#'
+#' # Ozone in New York, with the day's heat and wind.
+#' may <- subset(airquality, Month == 5)
+#' fit <- relation_test(log(Ozone) ~ Day, ~ Temp + Wind, data = may)
+#' fit
+#' plot(fit)
+#' @export
+relation_test <- function(x, predictors, time = NULL, level = 0.95, ...,
+                          data = NULL, step = NULL, trend = FALSE, max_rho = 1,
+                          season = NULL, covariates = NULL,
+                          family = "gaussian", exposure = NULL) {
+  check_given(missing(x), "x")
+  reordered <- if (missing(data)) {
+    call_with_data("exposure", list(predictors = predictor_formula))
+  }
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
+  begin(...)
+  check_predictors_given(missing(predictors))
+  level <- check_level(level)
+  model <- check_slope_model(trend, max_rho, season, family)
+  input <- read_regression(slope_rules, model)
+  found <- input$predictors
+  analyse_regression(input, model, "Relations of", function(x, series) {
+    used <- usable_predictors(found, x$rows)
+    x <- fit_slopes(
+      x, "relation_test", found$columns[x$rows, used, drop = FALSE], series,
+      input$panel, level, words = found$words[used], mark = found$mark[used]
+    )
+    x$doubts <- c(if (found$lagged) c(lag = lag_doubt), x$doubts)
+    x
+  })
+}
+
+lag_doubt <- paste(
+  "A lag's slope does not show which variable leads, since it does not allow",
+  "for the series' own past."
+)
+
+#' @export
+keep_fit.relation_test <- function(x, fit, problem) {
+  keep_slopes(x, fit, problem)
+}
+
+#' @export
+result_table.relation_test <- function(x) {
+  spread <- apply(x$predictors, 2, stats::sd)
+  spread[x$design$contrasts$mark] <- 1
+  y <- observed_values(x)
+  unit <- if (family_of(x)$logs) 1 else if (is_constant(y)) NA else stats::sd(y)
+  c(
+    result_table_regression(x),
+    list(standardised = unname(x$tests$estimate * spread / unit))
+  )
+}
+
+#' @export
+pool_member.relation_test <- function(x) {
+  doubts <- x$doubts[names(x$doubts) == "lag"]
+  c(regression_member(x, "relations", "season"), list(doubts = doubts))
+}
+
+#' @rdname slope-methods
+#' @export
+print.relation_test <- function(x, digits = 3, ...) {
+  begin_method(...)
+  fit <- check_format(x)
+  digits <- check_count(digits, "digits", 1, 15)
+  rows <- list2DF(as_shown(result_table(fit), fit))
+  words <- words_of(fit)
+  say("Relations of ", describe_slopes(fit))
+  cat("\n")
+  say(
+    "At the ", percent(1 - fit$level), " level, ",
+    state_relations(fit, rows, fit$design$contrasts$words, digits)
+  )
+  cat("\n")
+  size <- family_of(fit)$inverse(rows$standardised)
+  print_effects(
+    list(predictor = shorten_label(rows$term)), rows, fit, digits,
+    words$format_slope,
+    list(standardised = ifelse(is.na(size), "", words$format(size, digits)))
+  )
+  cat("\n")
+  say(
+    "Standardised is ", words$standardised, "for one sd of a numeric ",
+    "predictor. ", state_relation_model(fit$model)
+  )
+  print_doubts(fit)
+  invisible(x)
+}
+
+# `rows` are as shown, and `words` say what a unit of each means.
+state_relations <- function(x, rows, words, digits) {
+  higher <- rows$estimate > family_of(x)$inverse(0)
+  findings <- paste0(
+    words_of(x)$amount(rows$estimate, digits),
+    ifelse(higher, " higher ", " lower "), words, " (",
+    vapply(rows$p.value, state_p, ""), ")"
+  )[rows$clear]
+  unclear <- shorten(rows$term[!rows$clear], 30)
+  paste0(paste(collapse = "; ", c(
+    if (any(rows$clear)) paste(x$name, "is", enumerate(findings, most = 4)),
+    if (!all(rows$clear)) {
+      paste("there is no clear relation to", enumerate(unclear, "or"))
+    }
+  )), ".")
+}
+
+state_relation_model <- function(model) {
+  paste0(
+    state_slope_model(model), "The test allows for autocorrelation",
+    if (model$max_rho < 1) paste(" up to", model$max_rho),
+    ", cycles and measurement noise. A relation need not be a cause."
+  )
+}
+
+#' @export
+print_details.relation_test <- function(x, digits) {
+  print_plain_slopes(x, digits)
+}
+
+#' @export
+case_lines.relation_test <- function(x, digits) {
+  rows <- as_shown(result_table(x), x)
+  list(
+    predictor = shorten_label(rows$term, 18),
+    slope = mark_clear(rows, x, digits, words_of(x)$format_slope),
+    p = format_p(rows$p.value)
+  )
+}
+
+#' @export
+case_notes.relation_test <- function(first, results) {
+  c(
+    paste0(
+      words_of(first)$heading, "In brackets: ", percent(first$level),
+      " intervals; * marks a clear slope. ", state_relation_model(first$model)
+    ),
+    count_doubts(results)
+  )
+}

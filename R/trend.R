@@ -1,0 +1,207 @@
+#' Test for a trend
+#'
+#' Is the series rising or falling? Fits a line, and gives its change per step
+#' with two intervals, each of which holds its level in a short, autocorrelated
+#' series.
+#'
+#' @section Two answers:
+#' A random walk can mimic any trend, so no one test serves.
+#'
+#' * Against **fluctuation**, the series would return to a fixed level if there
+#'   were no trend. Its errors may cycle, carry noise, and have a lag-one
+#'   autocorrelation up to `max_rho`. Report this one when something holds the
+#'   series near a level, as with the weather or a person's usual mood.
+#' * Against a **random walk**, each shock may stay for good. Report this one
+#'   for population counts, stocks and prices, where each value builds on the
+#'   last. Its interval holds the first, and is often far wider.
+#'
+#' Choose by what the series is, not by the p-values: in a short series the data
+#' cannot tell the two apart. `vignette("trends")` has examples.
+#'
+#' @inheritSection relation_test Seasons, counts and days
+#' @inheritParams relation_test
+#' @param max_rho A number from 0 to 1: the most autocorrelation that counts as
+#'   fluctuation.
+#' @return A list of class `"trend_test"`; see [slope-methods]. `doubts` is a
+#'   character vector named by kind.
+#'
+#'   `as.data.frame()` has two rows, whose `against` is `"fluctuation"` and
+#'   `"random walk"`. `estimate`, `conf.low` and `conf.high` are the change per
+#'   step, with its `p.value`; `total`, `total.low` and `total.high` are the
+#'   change from the first point to the last. For counts all are logs of ratios.
+#'   For many cases, see [shortlag-cases] and [pool_cases()].
+#' @seealso [relation_test()], [series_length()]
+#' @examples
+#' lake <- trend_test(window(LakeHuron, end = 1925))
+#' lake
+#' plot(lake)
+#'
+#' # Counts, with a season.
+#' trend_test(ldeaths, family = "count", season = TRUE)
+#' @export
+trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
+                       step = NULL, max_rho = 0.8, season = NULL,
+                       covariates = NULL, family = "gaussian",
+                       exposure = NULL) {
+  check_given(missing(x), "x")
+  reordered <- if (missing(data)) call_with_data("exposure")
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
+  begin(...)
+  level <- check_level(level)
+  model <- check_slope_model(FALSE, max_rho, season, family)
+  input <- read_regression(slope_rules, model)
+  analyse_regression(input, model, "Trend of", function(x, series) {
+    steps <- cbind(trend = (observed_cells(x) - 1) / (series$burst %||% 1))
+    x <- fit_slopes(x, "trend_test", steps, series, input$panel, level)
+    x$doubts[names(x$doubts) == "max_rho"] <- wandering_doubt
+    x
+  })
+}
+
+wandering_doubt <- paste(
+  "The series wanders more than such fluctuation does. Rely on the answer",
+  "against a random walk."
+)
+
+# A random walk is the wider hypothesis, so it accepts whatever the first does.
+#' @export
+keep_fit.trend_test <- function(x, fit, problem) {
+  x <- keep_slopes(x, fit, problem)
+  x$walk <- holding_tests(x$tests, retest(x, 1))
+  x
+}
+
+#' @export
+result_table.trend_test <- function(x) {
+  rows <- stack_columns(list(x$tests[effect_columns], x$walk))
+  span <- diff(range(x$predictors))
+  c(
+    list(term = rep("trend", 2), against = trend_nulls),
+    rows[setdiff(effect_columns, "std.error")],
+    list(
+      total = span * rows$estimate, total.low = span * rows$conf.low,
+      total.high = span * rows$conf.high
+    )
+  )
+}
+
+#' @export
+distinct_terms.trend_test <- function(x, table) {
+  trend_terms[match(table$against, trend_nulls)]
+}
+
+#' @export
+result_row.trend_test <- function(x) {
+  c(result_row_regression(x), list(
+    trend = x$tests$estimate, p.value = x$tests$p.value,
+    walk.p = x$walk$p.value
+  ))
+}
+
+#' @export
+pool_member.trend_test <- function(x) {
+  c(regression_member(x, "trends", "season"), list(step = name_step(x)))
+}
+
+#' @rdname slope-methods
+#' @export
+print.trend_test <- function(x, digits = 3, ...) {
+  begin_method(...)
+  fit <- check_format(x)
+  digits <- check_count(digits, "digits", 1, 15)
+  rows <- as_shown(result_table(fit), fit)
+  words <- words_of(fit)
+  totals <- lapply(rows[c("total", "total.low", "total.high")], \(total) {
+    words$format(family_of(fit)$inverse(total), digits)
+  })
+  say("Trend of ", describe_slopes(fit))
+  cat("\n")
+  say(
+    "The line ", state_course(fit, rows, name_step(fit), digits), ", or ",
+    words$amount(family_of(fit)$inverse(rows$total[1]), digits),
+    " over the whole series. ", state_trend_tests(fit, rows)
+  )
+  cat("\n")
+  print_effects(
+    rows["against"], rows, fit, digits, words$format_slope,
+    list(`whole series` = paste(totals$total.low, "to", totals$total.high))
+  )
+  cat("\n")
+  say(state_slope_model(fit$model), explain_trend_nulls(fit$model))
+  print_doubts(fit)
+  invisible(x)
+}
+
+#' @export
+print_details.trend_test <- function(x, digits) {
+  print_plain_slopes(x, digits)
+}
+
+#' @export
+case_lines.trend_test <- function(x, digits) {
+  rows <- as_shown(result_table(x), x)
+  text <- mark_clear(rows, x, digits, words_of(x)$format_slope)
+  list(trend = text[1], p = format_p(rows$p.value[1]),
+       `p, random walk` = format_p(rows$p.value[2]))
+}
+
+#' @export
+case_notes.trend_test <- function(first, results) {
+  c(
+    paste0(
+      words_of(first)$heading, "Trends are per ", name_step(first), ". In ",
+      "brackets: ", percent(first$level), " intervals; * marks a trend that ",
+      "is clear against fluctuation. ", state_slope_model(first$model),
+      explain_trend_nulls(first$model)
+    ),
+    count_doubts(results)
+  )
+}
+
+#' @rdname slope-methods
+#' @export
+plot.trend_test <- function(x, ...) {
+  settings <- begin_plot(...)
+  fit <- check_format(x)
+  view <- slope_view(fit)
+  line <- partial_line(fit, 1, view)
+  steps <- fit$predictors[, 1]
+  open_panel(
+    view$time,
+    leave_room(c(view$values, view$fit, line$at(steps)), "top", legend_share()),
+    settings, xlab = view$xlab, ylab = view$name
+  )
+  shades <- colours[c("blue", "orange")]
+  top <- legend_on_top(
+    c(paste(percent(fit$level), "interval: fluctuation"), "random walk"),
+    fill = faded(shades, 0.3), border = NA
+  )
+  slopes <- sort(unlist(result_table(fit)[c("conf.low", "conf.high")]))
+  below(top, for (k in 1:3) {
+    draw_fan(
+      line, view$time, steps, slopes[k], slopes[k + 1], shades[1 + k %% 2]
+    )
+  })
+  draw_trend(fit, view)
+  invisible(x)
+}
+
+# With a season or covariates, the whole fit shows faintly.
+draw_trend <- function(x, view) {
+  draw_path(view, view$values, "black")
+  graphics::lines(
+    view$time[view$parted], view$fit[view$parted], col = faded(colours[1], 0.5)
+  )
+  graphics::lines(
+    view$time, partial_line(x, 1, view)$at(x$predictors[, 1]),
+    col = colours[["blue"]], lwd = 2.5
+  )
+}
+
+#' @export
+plot_cases.trend_test <- function(first, results, settings, ...) {
+  what <- paste("Trend per", name_step(first))
+  plot_slope_cases(first, results, settings, draw_trend, what, ...)
+}

@@ -1,0 +1,205 @@
+# Relations and trends in one series, beside the usual tests.
+
+# An AR process of variance 1, a column for each series. A coefficient of 1
+# gives a random walk of unit steps. `noise` is its share of the variance.
+draw_ar <- function(n, count, ar, noise = 0) {
+  y <- if (identical(ar, 1)) {
+    apply(matrix(rnorm(n * count), n), 2, cumsum)
+  } else {
+    matrix(simulate(arma_model(ar), count, n = n), n) /
+      sqrt(internals$arma_variance(list(ar = ar)))
+  }
+  sqrt(1 - noise) * y + sqrt(noise) * rnorm(n * count)
+}
+
+# Our p-values for each column of `y`.
+slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
+                    times = seq_along(x)) {
+  model <- internals$check_slope_model(trend, max_rho, NULL, family)
+  design <- internals$slope_design(times - times[1], cbind(x), model)
+  p <- rep(NA, NCOL(y))
+  for (problem in internals$alike_problems(design, cbind(y) + 0)) {
+    fit <- internals$test_contrasts(problem, design$contrasts$vectors)
+    p[problem$series] <- fit$tests$p.value
+  }
+  p
+}
+
+two_tails <- function(t, df) 2 * pt(-abs(t), df)
+
+gls_p <- function(x, y) {
+  fit <- try(nlme::gls(y ~ x, data.frame(x, y), nlme::corAR1()), TRUE)
+  if (inherits(fit, "gls")) coef(summary(fit))[2, 4] else NA
+}
+
+# With Bartlett's weights, over the lags of Newey and West's (1994) rule.
+newey_west_p <- function(x, y) {
+  n <- length(x)
+  x <- x - mean(x)
+  fit <- .lm.fit(cbind(1, x), y)
+  scores <- x * fit$residuals
+  lags <- floor(4 * (n / 100)^(2 / 9))
+  weights <- toeplitz(pmax(1 - 0:(n - 1) / (lags + 1), 0))
+  variance <- c(scores %*% weights %*% scores) * n / (n - 2) / sum(x^2)^2
+  two_tails(fit$coefficients[2] / sqrt(variance), n - 2)
+}
+
+# Pyper and Peterman's (1998) effective length, from a fifth of the lags.
+pyper_peterman_p <- function(x, y) {
+  n <- length(x)
+  lags <- seq_len(n %/% 5)
+  r <- function(z) plain_acf(z, max(lags)) * n / (n - lags)
+  df <- n / max(1 + 2 * sum(r(x) * r(y)), 1) - 2
+  if (df > 0) two_tails(cor(x, y) * sqrt(df / (1 - cor(x, y)^2)), df) else 1
+}
+
+mann_kendall_p <- function(x, y) {
+  cor.test(x, y, method = "kendall", exact = FALSE, continuity = TRUE)$p.value
+}
+
+relation_rivals <- list(
+  cor.test = function(x, y) cor.test(x, y)$p.value, gls = gls_p,
+  `Newey-West` = newey_west_p, `Pyper-Peterman` = pyper_peterman_p
+)
+
+trend_rivals <- c(relation_rivals[1:3], list(
+  `Mann-Kendall` = mann_kendall_p,
+  prewhitened = function(x, y) {
+    mann_kendall_p(x[-1], y[-1] - plain_acf(y, 1) * head(y, -1))
+  }
+))
+
+rejected <- function(p) mean(p <= 0.05, na.rm = TRUE)
+
+# The rivals get only the first `most` series, since gls() is slow.
+rival_rates <- function(rivals, x, y, most) {
+  y <- y[, seq_len(min(ncol(y), most)), drop = FALSE]
+  vapply(rivals, function(test) rejected(apply(y, 2, test, x = x)), 0)
+}
+
+as_rates <- function(first, rates) {
+  cbind(first, t(in_percent(rates)))
+}
+
+cycling <- function(period, modulus) {
+  c(2 * modulus * cospi(2 / period), -modulus^2)
+}
+
+# Both series follow `ar`, and have the same share of `noise`.
+relation_worlds <- list(
+  `rho 0` = list(ar = 0), `rho 0.7` = list(ar = 0.7),
+  `rho 0.98` = list(ar = 0.98),
+  `rho 0.8, half noise` = list(ar = 0.8, noise = 0.5),
+  `rho 0.98, a fifth noise` = list(ar = 0.98, noise = 0.2),
+  `cycles of 3` = list(ar = cycling(3, 0.9)),
+  `cycles of 5.3` = list(ar = c(0.6, -0.6)),
+  `cycles of 9.7` = list(ar = c(1.35, -0.72)),
+  `cycles of 7, a fifth noise` = list(ar = cycling(7, 0.9), noise = 0.2),
+  `counts near 3, latent rho 0.8` = list(ar = 0.8, count = 3),
+  `ratings of 1 to 5, latent rho 0.8` = list(ar = 0.8, rated = TRUE),
+  `power: 0.7 sd per sd, rho 0.7` = list(ar = 0.7, slope = 0.7)
+)
+
+parts$relations <- function(predictors = 100, each = 60) {
+  cells <- internals$cross(
+    world = names(relation_worlds), n = c(10, 20, 30, 50)
+  )
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    world <- modifyList(
+      list(noise = 0, slope = 0), relation_worlds[[cell$world]]
+    )
+    draw <- function(count) draw_ar(cell$n, count, world$ar, world$noise)
+    as_rates(cell, rowMeans(apply(draw(predictors), 2, function(x) {
+      y <- draw(each) + world$slope * x
+      if (!is.null(world$count)) y[] <- rpois(
+        length(y), world$count * exp(y / 2)
+      )
+      if (!is.null(world$rated)) y[] <- pmin(pmax(round(2 + y), 1), 5)
+      y <- y[, apply(y, 2, sd) > 0]
+      family <- if (is.null(world$count)) "gaussian" else "count"
+      c(
+        shortlag = rejected(slope_p(x, y, family = family)),
+        rival_rates(relation_rivals, x, y, 10)
+      )
+    })))
+  })
+}
+
+trend_worlds <- list(
+  `rho 0` = list(ar = 0), `rho 0.5` = list(ar = 0.5),
+  `rho 0.8` = list(ar = 0.8),
+  `rho 0.8, half noise` = list(ar = 0.8, noise = 0.5),
+  `cycles of 9.7` = list(ar = c(1.35, -0.72)),
+  `random walk` = list(ar = 1),
+  `random walk, noise of 3 steps` = list(ar = 1, noise = 0.9),
+  `power: a rise of 3 sd, rho 0` = list(ar = 0, rise = 3),
+  `power: a rise of 3 sd, rho 0.5` = list(ar = 0.5, rise = 3)
+)
+
+parts$trends <- function(nsim = 10000) {
+  cells <- internals$cross(world = names(trend_worlds), n = c(10, 20, 30, 50))
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    world <- modifyList(list(noise = 0, rise = 0), trend_worlds[[cell$world]])
+    x <- seq(0, 1, length.out = cell$n)
+    y <- draw_ar(cell$n, nsim, world$ar, world$noise) + world$rise * x
+    p <- slope_p(x, y, 0.8)
+    as_rates(cell, c(
+      fluctuation = rejected(p),
+      `random walk` = rejected(pmax(p, slope_p(x, y))),
+      rival_rates(trend_rivals, x, y, 1000)
+    ))
+  })
+}
+
+# The last `n` years of every yearly population without gaps or zeros there.
+real_windows <- function(n) {
+  store <- new.env()
+  load(file.path(Sys.getenv("SHORTLAG_DATA"), "gpdd_data.rda"), store)
+  windows <- lapply(split(store$gpdd_data, ~MainID), tail, n)
+  windows <- Filter(function(rows) {
+    nrow(rows) == n && all(diff(rows$SampleYear) == 1) &&
+      min(rows$Population, rows$SampleYear) > 0 && sd(rows$Population) > 0
+  }, windows)
+  list(
+    y = sapply(windows, function(rows) log(rows$Population)),
+    end = sapply(windows, function(rows) max(rows$SampleYear))
+  )
+}
+
+# The first 30 days of each diary that has them all, and varies.
+real_diaries <- function(name) {
+  diary <- subset(real("diary-80.csv"), day < 30)
+  y <- tapply(diary[[name]], diary[c("day", "person")], mean)
+  y[, which(apply(y, 2, sd) > 0)]
+}
+
+parts$`relations-real` <- function() {
+  rates <- function(pairs, count, pick) {
+    found <- in_parallel(as.list(count), function(i) {
+      own <- pick(i)
+      c(
+        count = ncol(own$y), shortlag = rejected(slope_p(own$x, own$y)),
+        rival_rates(relation_rivals, own$x, own$y, 10)
+      )
+    })
+    as_rates(data.frame(pairs, count = sum(found[, 1])), colMeans(found[, -1]))
+  }
+  populations <- stack(c(15, 30), function(n) {
+    all <- real_windows(n)
+    rates(paste("populations,", n, "years"), sample(ncol(all$y), 200), \(i) {
+      apart <- which(abs(all$end - all$end[i]) >= 15)
+      list(x = all$y[, i], y = all$y[, sample(apart, 40)])
+    })
+  })
+  cells <- internals$cross(
+    x = c("anxiety", "vigour"), y = c("anxiety", "vigour")
+  )
+  rbind(populations, stack(1:4, function(k) {
+    x <- real_diaries(cells$x[k])
+    y <- real_diaries(cells$y[k])
+    pairs <- paste("diaries,", cells$y[k], "on", cells$x[k])
+    rates(pairs, seq_len(ncol(x)), function(i) {
+      list(x = x[, i], y = y[, sample(setdiff(colnames(y), colnames(x)[i]))])
+    })
+  }))
+}
