@@ -29,7 +29,8 @@ pool_changes <- function(members, labels) {
       outer(design$contrasts$test, pooled_terms, "==")
     t(t(signs) / pmax(colSums(signs != 0), 1))
   })
-  c(pool_contrasts(members, weights, pooled_terms), list(
+  pooled <- pool_contrasts(members, weights, pooled_terms)
+  c(mind_drift(pooled, members), list(
     labels = labels,
     unused = setdiff(unlist(lapply(designs, `[[`, "labels")), labels)
   ))
@@ -165,7 +166,8 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
 # The p-values are of the means `null`.
 test_pooled <- function(pooled, level = NA, null = 0) {
   null <- rep_len(null / pooled$unit, 2 * ncol(pooled$weights))
-  spec <- list(level = level, null = null, nested = pooled$nested)
+  nested <- rep_len(as.double(pooled$nested), ncol(pooled$weights))
+  spec <- list(level = level, null = null, nested = nested)
   rows <- .Call(C_pooled_tests, pooled, spec, engine())
   scaled <- setdiff(names(rows), c("p.value", "cases"))
   rows[scaled] <- lapply(rows[scaled], `*`, pooled$unit)

@@ -81,13 +81,25 @@ drift_models <- function(cases, model, onsets = FALSE, span = 1) {
 # A pool is said to show a drift if its data are so much likelier with one.
 clear_drift <- 30
 
+# That likelihood ratio, in each column of a pool.
+drift_evidence <- function(pool) {
+  none <- colSums(utils::head(pool$weights, -length(pool$drifts$odds)))
+  pmax(1 - none, 0) / none / sum(pool$drifts$odds)
+}
+
 # NA for a pool that was stored before drifts were allowed for.
 shows_drift <- function(pool) {
-  if (is.null(pool[["drifts"]])) {
-    return(NA)
-  }
-  none <- sum(pool$weights[pool$drifting[, 1] == 0, 1])
-  1 - none > clear_drift * sum(pool$drifts$odds) * none
+  if (is.null(pool[["drifts"]])) NA else drift_evidence(pool)[1] > clear_drift
+}
+
+# Taking a drift out draws the cases together, so that their scatter misses part
+# of their own errors: if the data favour one, the population holds the sample.
+# A clear one with a knot at every time has the shared shocks in it already.
+mind_drift <- function(pooled, members) {
+  evidence <- drift_evidence(pooled)
+  whole <- max(unlist(time_slots(members))) <= most_knots
+  pooled$covariance[evidence > clear_drift & whole] <- 0
+  replace(pooled, "nested", list(evidence > 1))
 }
 
 # The drift is judged with one onset for all the cases, their likeliest: if each

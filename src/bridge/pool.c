@@ -140,7 +140,8 @@ SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine) {
   p.shares = doubles_field(pooled, "shares", columns * p.cases);
   p.covariance = doubles_field(pooled, "covariance", columns);
   double *rows = new_doubles(&run, SCOPES * columns * POOLED_FIELDS);
-  test_pooled(&run, &p, double_field(spec, "level"), flag_field(spec, "nested"),
+  test_pooled(&run, &p, double_field(spec, "level"),
+              doubles_field(spec, "nested", columns),
               doubles_field(spec, "null", SCOPES * columns), rows);
   static name_list names = {[POOLED_ESTIMATE] = "estimate",
                             [POOLED_LOWER] = "conf.low",

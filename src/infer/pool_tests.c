@@ -177,7 +177,7 @@ static t_mixture sample_mixture(const pooled_changes *p, const ptrdiff_t column,
 }
 
 void test_pooled(const runner *run, const pooled_changes *pooled,
-                 const double level, const bool nested, const double *null,
+                 const double level, const double *nested, const double *null,
                  double *rows) {
   const ptrdiff_t columns = pooled->columns;
   double *work = new_doubles(run, 4 * ((ptrdiff_t)pooled->parts + 1));
@@ -199,7 +199,7 @@ void test_pooled(const runner *run, const pooled_changes *pooled,
                 level, null[column], population);
       const t_mixture m = sample_mixture(pooled, column, &c, work);
       test_mean(&m, level, null[columns + column], sample);
-      if (nested) {
+      if (nested[column] != 0) {
         hold_mean(&m, level, null[column], population);
       }
     }

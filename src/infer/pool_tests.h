@@ -22,9 +22,9 @@ enum {
 
 // Writes rows[SCOPES][columns][POOLED_FIELDS], with the p-values of the means
 // null[SCOPES][columns]. A `level` of NaN leaves out the limits, and a column
-// with fewer than two cases is all NaN. If `nested`, the population rejects no
-// value that the sample accepts. It belongs on R's thread.
+// with fewer than two cases is all NaN. If nested[column], the population
+// rejects no value that the sample accepts. It belongs on R's thread.
 void test_pooled(const runner *run, const pooled_changes *pooled, double level,
-                 bool nested, const double *null, double *rows);
+                 const double *nested, const double *null, double *rows);
 
 #endif

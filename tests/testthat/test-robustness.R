@@ -298,7 +298,7 @@ test_that("every registered routine survives gctorture()", {
   pool <- list(
     likelihood = 0, df = 9, ahead = 2, probabilities = 0.9, grid = 3,
     prior = rep(1, 3), angle = c(-1, 0, 1), contrasts = 2, studies = 1,
-    slots = 12, level = 0.9, null = numeric(4), nested = TRUE, order = 1,
+    slots = 12, level = 0.9, null = numeric(4), nested = c(1, 0), order = 1,
     trend = FALSE, psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1), knots = 1,
     position = numeric(12), drifts = drift_models(2, list(max_rho = 1)),
     shape = 1,
