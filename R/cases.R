@@ -139,6 +139,11 @@ migrate.shortlag_cases <- function(x, from) {
   x$results[done] <- lapply(x$results[done], check_format)
   # Up to format 4 only the title had the name.
   x$name <- x[["name"]] %||% sub("^.*? of ", "", x$title, perl = TRUE)
+  if (!is.null(x[["data"]])) {
+    rows <- lapply(unname(x$results), `[[`, "rows")
+    x$index <- rep(NA_integer_, nrow(x$data))
+    x$index[unlist(rows)] <- rep(seq_along(rows), lengths(rows))
+  }
   x
 }
 

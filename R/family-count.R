@@ -153,7 +153,8 @@ count_family <- list(
     spread = "log spread", versus = "ratio to", many = "Ratios to",
     none = "no change", alike = "in the same proportion", slope = "factor",
     by = "a factor of ", values = "counts with ", heading = "Rate ratios. ",
-    standardised = "the ratio ", axis = " (ratio)", unit = ", in logs",
+    standardised = "the ratio ", ratio_of = "the ratio for ",
+    axis = " (ratio)", unit = ", in logs",
     amount = function(ratio, digits) {
       paste0(format_value(100 * abs(ratio - 1), digits), "%")
     },

@@ -52,6 +52,7 @@ read_control_cases <- function(found, panel, exposure, family) {
   by_case <- c("start", "length", "observed", "problem", "problem_kind")
   panel[by_case] <- lapply(panel[by_case], `[`, treated)
   panel$cases <- lapply(panel$cases, `[`, treated)
+  panel$index <- match(panel$index, treated)
   list(panel = panel, at = function(series) {
     own <- joined[[paste(found$stratum[treated[series$case]])]]
     at <- match(as.double(panel$time[series$rows]), own$time)

@@ -30,21 +30,24 @@ refuse_own_lag <- function(x, panel) {
   }
 }
 
-# The `predictors` of the analysis in `frame`, as read_covariates() gives them.
-# For each column they also have what one unit of it means, in `words`, and
-# whether it is a `mark` of a factor's level.
+# The `predictors` of the analysis in `frame`.
 read_predictors <- function(table, panel, lag, frame) {
   formula <- predictor_formula(quote(predictors), table, frame)
+  read_described(
+    formula, if (!isTRUE(attr(formula, "series"))) table, panel$time,
+    "predictors", panel$dated, lag
+  )
+}
+
+# As read_covariates(). Each column also has what one unit of it means, in
+# `words`, and whether it is a `mark` of a factor's level against the first.
+read_described <- function(formula, table, times, argument, dated = FALSE,
+                           lag = NULL) {
   before <- options(contrasts = rep("contr.treatment", 2))
   on.exit(options(before))
-  found <- read_covariates(
-    formula, if (!isTRUE(attr(formula, "series"))) table, panel$time,
-    panel$dated, lag, "predictors"
-  )
+  found <- read_covariates(formula, table, times, dated, lag, argument)
   if (length(found$term) == 0 || !is.null(found$offset)) {
-    stop_argument(
-      "predictors", "at least one variable, and no offset()", formula
-    )
+    stop_argument(argument, "at least one variable, and no offset()", formula)
   }
   colnames(found$columns) <- make.unique(gsub("`", "", colnames(found$columns)))
   c(found, describe_columns(found), list(lagged = is_lagged(formula)))

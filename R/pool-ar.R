@@ -64,13 +64,40 @@ pool_ar <- function(members, model, doubted = FALSE) {
   }
   known <- !is.na(model$reliability)
   pooled <- if (known) at(model$reliability) else pool_noise(at)
+  own <- list(
+    likelihoods = pooled$likelihoods, points = as.double(lengths(slots))
+  )
+  peaks <- lapply(own$likelihoods, \(x) values[max.col(t(x), "first")])
+  peaks <- rbind(peaks[[1]], peaks[2][[1]] %||% 0)
+  unshrunk <- t(to_phi(peaks, model$order))
   list(
     psi = pooled$psi, edges = pooled$edges, correlation = pooled$correlation,
-    shrunk = pooled[c("estimate", "sd")], noise = pooled[["noise"]],
+    shrunk = c(pooled[c("estimate", "sd")], list(unshrunk = unshrunk)),
+    own = own, noise = pooled[["noise"]],
     doubts = if (doubted) pool_doubts(members, series, pooled, model, at),
     adjusted = members[[1]][["adjusted"]],
     day_means = has_day_means(members[[1]])
   )
+}
+
+# See src/infer/ar_between.h. Each psi has its `own` likelihoods, which a pool
+# does not store, and phi1 = psi1 (1 - psi2).
+ar_between <- function(pool, cases, columns) {
+  order <- length(pool$psi)
+  spec <- list(
+    psi = psi_grid(order), points = pool$own$points[cases], columns = columns
+  )
+  fits <- lapply(pool$own$likelihoods, function(likelihoods) {
+    .Call(C_ar_working_values, likelihoods[, cases], spec, engine())
+  })
+  if (order == 2) {
+    fits[[1]]$estimates <- fits[[1]]$estimates * (1 - fits[[2]]$fitted) -
+      fits[[1]]$fitted * (fits[[2]]$estimates - fits[[2]]$fitted)
+  }
+  names(fits) <- ar_terms(order)
+  lapply(c(estimates = "estimates", weights = "weights"), function(field) {
+    vapply(fits, `[[`, spec$points, field)
+  })
 }
 
 # The quantiles of each phi at `pooled_scores`, for the mean in a `scope` or for

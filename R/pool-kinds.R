@@ -5,7 +5,9 @@
 #             `model` and any `reference`: the `model` of the pool, each
 #             member's `reason` to be left out, and how to `pool` a set of them
 #   rows      one group's table at a level
-#   cases     its `terms`, and each case's `estimate` and `sd` of them
+#   cases     its `terms`, and each case's `estimate` and `sd` of them, and if
+#             that is shrunk, the `unshrunk` one
+#   between   see pool-between.R; no term's size passes its `bounds`
 #   glance    its own columns of that row
 #   shown     which of the `rows` to print
 #   leading   the term that answers the usual question
@@ -14,7 +16,7 @@
 #   words     the `title`, and what to say of `cases`, or of `unused` labels
 #   state     the answer, from the population's `rows`
 #   groups    what to say of several groups, before and after their count
-#   axis      the name of a term in a forest plot
+#   axis      the name of a term in a plot, and `subject` that in a sentence
 #   picture   what plot() draws by default, if not that
 kind_of <- function(x) {
   kinds <- list(
@@ -27,7 +29,8 @@ kind_of <- function(x) {
 # What the pools of regressions share, and then the kind's `own` fields.
 contrast_kind <- function(x, own) {
   utils::modifyList(list(
-    rows = change_rows, cases = contrast_cases,
+    rows = change_rows, cases = contrast_cases, between = contrast_between,
+    bounds = Inf,
     glance = function(pool) list(rho = pool$rho, drift = shows_drift(pool)),
     shown = function(rows) TRUE, leading = function() x$pools[[1]]$rows$term[1],
     format = words_of(x)$format, format_spread = words_of(x)$format_spread,
@@ -69,14 +72,15 @@ change_kind <- function(x) {
       changes <- vapply(x$pools, \(pool) name_change(pool$labels), "")
       list(what = leading_term(x), then = state_changes_pooled(unique(changes)))
     },
-    axis = function(term) {
-      c(
-        level = "Change in level", slope = "Change in slope",
-        average = "Average effect"
-      )[[term]]
-    }
+    axis = function(term) capitalised(change_subjects[[term]]),
+    subject = function(term) paste("the", change_subjects[[term]])
   ))
 }
+
+change_subjects <- c(
+  level = "change in level", slope = "change in slope",
+  average = "average effect"
+)
 
 state_changes_pooled <- function(changes) {
   if (length(changes) == 1) {
@@ -104,14 +108,16 @@ condition_kind <- function(x) {
       change <- name_change(c(x$model$reference, leading_term(x)))
       list(what = "effect", then = state_changes_pooled(change))
     },
-    axis = function(term) paste(term, "against", x$model$reference)
+    axis = function(term) paste(term, "against", x$model$reference),
+    subject = function(term) paste("the change to", quoted(term))
   ))
 }
 
 ar_kind <- function(x) {
   order <- x$model$order
   list(
-    plan = plan_ar, rows = ar_rows,
+    plan = plan_ar, rows = ar_rows, between = ar_between,
+    bounds = order:1, subject = identity,
     cases = function(pool) c(pool$shrunk, list(terms = ar_terms(order))),
     glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),
     shown = function(rows) TRUE, leading = function() ar_terms(order)[1],

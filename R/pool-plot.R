@@ -2,10 +2,29 @@
 #' @param term A string: the term of the forest plot. For AR(2), the default is
 #'   the triangle of stationary models with the pooled region instead. The
 #'   groups of `by` get a panel each, on one scale.
+#' @param type `NULL`, `"cases"` for that plot, or `"moderators"` for the cases
+#'   against each moderator, which is the default if there are any.
 #' @export
-plot.shortlag_pool <- function(x, term = NULL, ...) {
+plot.shortlag_pool <- function(x, term = NULL, ..., type = NULL) {
   settings <- begin_plot(...)
   pool <- check_format(x)
+  types <- c(if (!is.null(pool[["moderators"]])) "moderators", "cases")
+  if (check_choice(type %||% types, types, "type") == "moderators") {
+    plot_moderators(pool, term, settings)
+  } else {
+    plot_pooled_cases(pool, term, settings)
+  }
+  invisible(x)
+}
+
+group_titles <- function(x) {
+  titles <- Map(paste0, names(x$groups), ": ", lapply(x$groups, as_text))
+  if (length(titles) > 0) shorten(
+    do.call(paste, c(unname(titles), sep = ", ")), 48
+  )
+}
+
+plot_pooled_cases <- function(pool, term, settings) {
   picture <- if (is.null(term)) kind_of(pool)$picture
   term <- check_choice(
     term %||% leading_term(pool), unique(pool$cases$term), "term"
@@ -15,10 +34,8 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
   shown <- rbind(rows[c("term", limits)], pool$cases[c("term", limits)])
   scale <- range(shown[shown$term == term, limits], 0, finite = TRUE)
   scale <- family_of(pool)$inverse(scale)
-  titles <- Map(paste0, names(pool$groups), ": ", lapply(pool$groups, as_text))
-  titles <- do.call(paste, c(unname(titles), sep = ", "))
   draw <- function(k) {
-    ours <- list(main = if (length(titles) > 0) shorten(titles[k], 48))
+    ours <- list(main = group_titles(pool)[k])
     ours$xlim <- if (is.null(picture)) scale
     frame <- utils::modifyList(ours, settings)
     own <- pool$cases[pool$cases$group == k, ]
@@ -30,7 +47,6 @@ plot.shortlag_pool <- function(x, term = NULL, ...) {
   }
   groups <- unique(pool$cases$group[pool$cases$term == term])
   on_pages(length(groups), function(k) draw(groups[k]))
-  invisible(x)
 }
 
 plot_pooled_forest <- function(x, k, cases, settings) {

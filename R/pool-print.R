@@ -10,9 +10,11 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   rows <- shown_pool(pool)
   say(
     kind$words$title, pool$name, ", pooled over ", counted(nobs(pool), "case"),
-    if (grouped) paste(" in", counted(length(pool$pools), "group"))
+    if (grouped) paste(" in", counted(length(pool$pools), "group")),
+    if (!grouped) describe_clusters(pool)
   )
   cat("\n")
+  rows <- rows[!is.na(rows$clear), ]
   general <- rows[rows$scope == "population", ]
   if (grouped) {
     rows <- general[nrow(general) <= 15 | general$term == kind$leading(), ]
@@ -23,15 +25,44 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   if (nrow(rows) > 15 || grouped) {
     say("... as.data.frame() has every group and term, in both scopes.")
   }
+  print_moderators(pool, digits)
   cat("\n")
   say(
-    "The population is cases like these; the sample is these very cases. The ",
-    "spread is the sd of the true values between cases. ",
-    state_correlation(pool), state_fewer_cases(pool)
+    "The population is ", name_population(pool), "; the sample is these very ",
+    "cases. The spread is the sd of the true values between cases. ",
+    state_correlation(pool), state_fewer_cases(pool), state_few_clusters(pool)
   )
   print_left_out(pool)
   print_doubts(pool)
   invisible(x)
+}
+
+describe_clusters <- function(x) {
+  counts <- x$pools[[1]][["clusters"]]$count
+  if (!is.null(counts)) paste(" in", counted(max(counts), "cluster"))
+}
+
+name_population <- function(x) {
+  if (is.null(x[["cluster"]])) {
+    return("cases like these")
+  }
+  paste0(
+    "clusters like these of ", backticked(x$cluster), ", each of which counts ",
+    "the same"
+  )
+}
+
+state_few_clusters <- function(x) {
+  terms <- unlist(lapply(x$pools, function(pool) {
+    pool$rows$term[which(pool$rows[["clusters"]] < fewest_clusters)]
+  }))
+  if (length(terms) > 0) {
+    paste0(
+      " It cannot generalise for ", enumerate(quoted(unique(terms))),
+      ", which ",
+      "fewer than ", fewest_clusters, " clusters have."
+    )
+  }
 }
 
 state_fewer_cases <- function(x) {

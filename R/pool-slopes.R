@@ -59,7 +59,8 @@ relation_kind <- function(x) {
         what = paste("slope of", leading_term(x)), last = state_vague_cases(x)
       )
     },
-    axis = function(term) paste("Slope of", term)
+    axis = function(term) paste("Slope of", term),
+    subject = function(term) paste("the slope of", term)
   ))
 }
 
@@ -101,7 +102,13 @@ trend_kind <- function(x) {
         last = c(explain_trend_nulls(x$model), state_vague_cases(x))
       )
     },
-    axis = function(term) paste("Trend per", x$model$step)
+    axis = function(term) paste("Trend per", x$model$step),
+    subject = function(term) "the trend",
+    between = function(pool, cases, columns) {
+      lapply(contrast_between(pool, cases, columns), function(x) {
+        `colnames<-`(x[, c(1, 1)], trend_terms)
+      })
+    }
   ))
 }
 

@@ -1,30 +1,53 @@
 # What summary() adds to a pool.
 
-# Each group's mean less the first's. The distances to the limits of two
-# independent means add in squares.
 #' @export
 summary_tables.shortlag_pool <- function(x) {
-  if (length(x$pools) < 2) {
-    return(list())
-  }
-  first <- list2DF(x$pools[[1]]$rows)
-  first <- first[first$scope == "population", ]
-  differences <- lapply(x$pools, function(pool) {
-    own <- list2DF(pool$rows)
-    own <- own[own$scope == "population" & own$term %in% first$term, ]
-    base <- first[match(own$term, first$term), ]
-    reach <- function(ours, theirs) {
-      sqrt((own[[ours]] - own$estimate)^2 + (base[[theirs]] - base$estimate)^2)
-    }
-    estimate <- own$estimate - base$estimate
-    list(
-      term = own$term, estimate = estimate,
-      conf.low = estimate - reach("conf.low", "conf.high"),
-      conf.high = estimate + reach("conf.high", "conf.low")
-    )
+  c(x[intersect("moderators", names(x))], if (length(x$pools) > 1) {
+    list(differences = new_table(stack_groups(x, group_differences(x))))
   })
-  differences[[1]] <- lapply(differences[[1]], `[`, 0)
-  list(differences = new_table(stack_groups(x, differences)))
+}
+
+# Each group's mean less the first's. The distances to the limits of two
+# independent means add in squares. A p-value is 1 less the level at which that
+# interval reaches zero, found between these normal scores.
+group_differences <- function(x) {
+  own <- stats::qnorm((1 + x$level) / 2)
+  scores <- sort(unique(c(0.5 * 1:7, 3.85, own)))
+  levels <- lapply(2 * stats::pnorm(scores) - 1, function(level) {
+    lapply(with_rows(x, level)$pools, function(pool) {
+      rows <- list2DF(pool$rows)
+      rows[rows$scope == "population" & !is.na(rows$conf.low), ]
+    })
+  })
+  lapply(seq_along(x$pools), function(k) {
+    found <- lapply(levels, \(rows) difference_of(rows[[k]], rows[[1]], k > 1))
+    rows <- found[[match(own, scores)]]
+    rows$p.value <- vapply(seq_along(rows$term), function(i) {
+      side <- if (rows$estimate[i] > 0) "conf.low" else "conf.high"
+      reach <- abs(vapply(found, \(at) at[[side]][i], 0) - rows$estimate[i])
+      reach <- cummax(reach + 1e-300)
+      size <- abs(rows$estimate[i])
+      score <- stats::approx(c(0, reach), c(0, scores), size, ties = max)$y
+      2 * stats::pnorm(
+        -if (is.na(score)) max(scores) * size / max(reach) else score
+      )
+    }, 0)
+    rows
+  })
+}
+
+difference_of <- function(own, first, wanted) {
+  own <- own[wanted & own$term %in% first$term, ]
+  base <- first[match(own$term, first$term), ]
+  reach <- function(ours, theirs) {
+    sqrt((own[[ours]] - own$estimate)^2 + (base[[theirs]] - base$estimate)^2)
+  }
+  estimate <- own$estimate - base$estimate
+  list(
+    term = own$term, estimate = estimate,
+    conf.low = estimate - reach("conf.low", "conf.high"),
+    conf.high = estimate + reach("conf.high", "conf.low")
+  )
 }
 
 print_differences <- function(x, digits) {
@@ -38,7 +61,8 @@ print_differences <- function(x, digits) {
   columns <- list(
     group = shorten_label(groups, 18), term = shorten_label(rows$term, 18),
     format(rows$estimate, digits),
-    format_interval(rows$conf.low, rows$conf.high, format, digits)
+    format_interval(rows$conf.low, rows$conf.high, format, digits),
+    p = format_p(rows$p.value)
   )
   names(columns)[3:4] <- c(
     words_of(x)$difference, paste(percent(x$level), "interval")

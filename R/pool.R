@@ -44,7 +44,8 @@
 #' @section AR coefficients:
 #' Each case keeps its own mean, trend and variance. No correction for bias is
 #' needed, so cases count from 4 points. Each case's estimate is shrunk towards
-#' the mean, the more so the less it says itself. If every case could be a
+#' the mean, the more so the less it says itself, so do not regress those on a
+#' trait: use `moderators`. If every case could be a
 #' random walk the printout says so, and an AR(1) interval reaches 1.
 #'
 #' Fitted with `reliability = NA`, the cases share one reliability from 0.3 to
@@ -53,10 +54,24 @@
 #' weekly pattern, or days that differ, and these were not declared. Each is a
 #' rough test on up to 100 of the cases.
 #'
+#' @section Who responds more:
+#' `moderators` relate each term to what describes the cases. The slopes are
+#' adjusted for each other, and allow the cases' variances to differ. For AR
+#' coefficients the moderators enter the mean of the likelihood, so nothing is
+#' shrunk; with an unknown reliability they are taken at its estimate. A case
+#' that lacks a value stays in the means, and is left out of the slopes. A
+#' moderator describes: it need not cause the difference.
+#'
+#' @section Classes, hospitals and studies:
+#' Cases of one `cluster` may be alike. The population is then one of clusters,
+#' in whose mean each counts the same, and its interval always holds the
+#' sample's. The moderators' intervals allow for the clusters too. That needs at
+#' least three; a term that fewer have gets no limits in the population.
+#'
 #' @section Groups:
 #' With `by`, `summary()` has the `differences` of each group's mean from the
-#' first's, with intervals. They take the groups as independent, which several
-#' measures of the same people are not.
+#' first's, with intervals and p-values. They take the groups as independent,
+#' which several measures of the same people are not.
 #'
 #' @section Cases that move together:
 #' Weather, a school term or a national trend moves all cases at once, and can
@@ -65,7 +80,8 @@
 #' as far as it can be told from them. Staggered starts are what tell it apart.
 #' That costs independent cases a little power, and needs times that mean the
 #' same in every case. `max_rho` bounds the drift's autocorrelation too.
-#' `glance()` says whether a `drift` clearly shows.
+#' `glance()` says whether a `drift` clearly shows. If the data favour one, the
+#' population's interval holds the sample's.
 #'
 #' In all pools, the mean correlation of the cases' innovations at the same
 #' times is estimated, and a positive one widens the intervals.
@@ -77,18 +93,25 @@
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param reference `NULL`, or the label of the phase to compare with. A second
 #'   label names the other phase.
+#' @param moderators `NULL`, or a one-sided formula such as `~ age + sex`, of
+#'   columns of the analysis' `data` that are the same throughout each case. A
+#'   factor gives a row for each level against its first.
+#' @param cluster `NULL`, or one such column, bare or as a string.
 #' @param ... Must be empty; for `plot()`, graphical parameters.
 #' @return A list of class `"shortlag_pool"`. `cases` is a data frame of each
-#'   case's `estimate`, `std.error`, `conf.low` and `conf.high` by `term`,
-#'   `correlation` that of the cases in each group, and `left.out` the reason
-#'   for each case that was not pooled.
+#'   case's `estimate`, `std.error`, `conf.low` and `conf.high` by `term`; then
+#'   its `unshrunk` estimate, which differs only for AR coefficients; and the
+#'   columns that name it. `moderators` has a row for each `term` and
+#'   `moderator`, with `estimate`, `conf.low`, `conf.high`, `p.value`,
+#'   `std.error` and `df`. `correlation` is that of the cases in each group, and
+#'   `left.out` the reason for each case that was not pooled.
 #'
 #'   `as.data.frame()` has the `by` columns, then `term`, `scope`, `estimate`,
 #'   `conf.low`, `conf.high`, `p.value`, `between.sd` (the spread between
 #'   cases), the number of `cases`, and the spread's limits `between.low` and
-#'   `between.high`, and `std.error`. `coef()` and `confint()` give the
-#'   population's rows, and `nobs()` the number of cases. For counts, all are
-#'   logs of rate ratios.
+#'   `between.high`, `std.error` and any number of `clusters`. `coef()` and
+#'   `confint()` give the population's rows, and `nobs()` the number of cases.
+#'   For counts, all are logs of rate ratios.
 #' @seealso [study_pool()] to plan such a study; [cycle_length()].
 #' @examples
 #' # The simulated vole sites share one cycle.
@@ -97,47 +120,76 @@
 #' pooled <- pool_cases(fits)
 #' pooled
 #' plot(pooled)
+#'
+#' # Do larger numbers go with another cycle? These were simulated not to.
+#' pool_cases(fits, moderators = ~site)$moderators
 #' @order 1
 #' @export
-pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL) {
+pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
+                       moderators = NULL, cluster = NULL) {
   check_given(missing(x), "x")
   begin(...)
   level <- check_level(level)
   members <- pool_members(x)
+  x <- check_format(x)
   groups <- pool_groups(x$cases, by)
+  traits <- list(
+    moderators = read_moderators(moderators, x),
+    cluster = read_cluster(x, environment())
+  )
+  used <- c(names(groups$table), traits$moderators$variables)
+  if (is.null(c(used, traits$cluster))) {
+    advise_by(x$cases)
+  }
   usable <- lengths(members) > 0
   first <- members[usable][[1]]
   pool <- list(kind = first$kind, model = x[["model"]] %||% first$model)
-  plan <- kind_of(pool)$plan(
+  kind <- kind_of(pool)
+  plan <- kind$plan(
     members[usable], groups$index[usable], pool$model, reference
   )
-  reason <- replace(x$reason, usable, plan$reason)
-  sets <- function() split(which(is.na(reason)), groups$index[is.na(reason)])
-  example <- sprintf(" In %s, %s", quoted(names(x$results)), reason)
-  example <- utils::head(example[!is.na(reason)], 1)
-  reason[unlist(sets()[lengths(sets()) < 2])] <-
-    "no other case is left in its group."
-  sets <- sets()
-  if (length(sets) == 0) {
-    stop_shortlag(
-      "pool", "`x` has fewer than two cases to pool",
-      if (!is.null(by)) " in each group of `by`", ".", example
-    )
-  }
-  pools <- map_on_workers(names(sets), \(k) plan$pool(members[sets[[k]]], k))
-  pool <- list(
-    groups = lapply(groups$table, `[`, as.integer(names(sets))), level = level,
-    model = plan$model, name = check_format(x)$name,
-    cases = pooled_cases(
-      lapply(pools, kind_of(pool)$cases), sets, names(x$results)
-    ),
-    correlation = vapply(pools, `[[`, 0, "correlation"),
-    left.out = stats::setNames(reason, names(x$results))[!is.na(reason)],
-    pools = pools, kind = pool$kind
+  reason <- stats::setNames(
+    replace(x$reason, usable, plan$reason), names(x$results)
   )
-  doubts <- unlist(lapply(pools, `[[`, "doubts"))
+  sets <- pooled_sets(reason, groups$index, !is.null(by))
+  reason[is.na(reason) & !seq_along(reason) %in% unlist(sets)] <-
+    "no other case is left in its group."
+  pool$groups <- lapply(groups$table, `[`, as.integer(names(sets)))
+  pools <- map_on_workers(seq_along(sets), function(k) {
+    own <- plan$pool(members[sets[[k]]], names(sets)[k])
+    where <- paste0("", sprintf(" in %s", quoted(group_names(pool)[k])))
+    with_traits(own, kind, traits, sets[[k]], where)
+  })
+  pool <- list(
+    groups = pool$groups, level = level, model = plan$model, name = x$name,
+    cases = pooled_cases(lapply(pools, kind$cases), sets, x),
+    correlation = vapply(pools, `[[`, 0, "correlation"),
+    left.out = reason[!is.na(reason)], pools = pools, kind = pool$kind
+  )
+  pool$cluster <- traits$cluster$name
+  kept <- unlist(sets)
+  nested <- if (is.null(traits$cluster)) {
+    doubt_nesting(x$cases[kept, , drop = FALSE], used, groups$index[kept])
+  }
+  doubts <- c(unlist(lapply(pools, `[[`, "doubts")), nested)
   pool$doubts <- doubts[!duplicated(doubts)]
   with_rows(new_result(pool, "shortlag_pool"), level)
+}
+
+# The cases of each `group` that have no `reason` to be left out, if they are at
+# least two.
+pooled_sets <- function(reason, group, grouped) {
+  sets <- split(unname(which(is.na(reason))), group[is.na(reason)])
+  if (all(lengths(sets) < 2)) {
+    example <- utils::head(reason[!is.na(reason)], 1)
+    stop_shortlag(
+      "pool", "`x` has fewer than two cases to pool",
+      if (grouped) " in each group of `by`", ".",
+      sprintf(" In %s, %s", quoted(names(example)), example),
+      if (grouped) " To relate the cases to a score, use `moderators`."
+    )
+  }
+  sets[lengths(sets) > 1]
 }
 
 # What each case brings, or NULL.
@@ -186,57 +238,40 @@ scoped_terms <- function(terms) {
 }
 
 # `found` has what a kind's cases() gives for each of the `sets`.
-pooled_cases <- function(found, sets, labels) {
-  list2DF(stack_columns(lapply(seq_along(found), function(k) {
+pooled_cases <- function(found, sets, x) {
+  table <- stack_columns(lapply(seq_along(found), function(k) {
     own <- found[[k]]
     kept <- which(!is.na(own$estimate))
     list(
-      case = labels[sets[[k]][row(own$sd)[kept]]], group = rep(k, length(kept)),
+      case = sets[[k]][row(own$sd)[kept]], group = rep(k, length(kept)),
       term = own$terms[col(own$sd)[kept]], estimate = own$estimate[kept],
-      std.error = own$sd[kept]
+      std.error = own$sd[kept], conf.low = NA * kept, conf.high = NA * kept,
+      unshrunk = (own[["unshrunk"]] %||% own$estimate)[kept]
     )
-  })))
+  }))
+  names <- as.list(x$cases)[-1]
+  all <- with_groups(table, names, table$case, "case.")
+  all$case <- names(x$results)[table$case]
+  list2DF(all[c(length(names) + seq_along(table), seq_along(names))])
 }
 
 # Adds all that depends on the `level`, or replaces it.
 with_rows <- function(x, level) {
   x$level <- level
-  rows <- kind_of(x)$rows
-  x$pools <- lapply(
-    x$pools, \(pool) replace(pool, "rows", list(rows(pool, level)))
-  )
+  kind <- kind_of(x)
+  x$pools <- lapply(x$pools, function(pool) {
+    rows <- kind$rows(pool, level)
+    if (!is.null(pool[["clusters"]])) {
+      rows <- cluster_rows(rows, pool$clusters, level, kind$bounds)
+    }
+    replace(pool, "rows", list(rows))
+  })
+  if (!is.null(x$pools[[1]][["moderated"]])) {
+    rows <- lapply(x$pools, moderator_rows, level)
+    x$moderators <- new_table(stack_groups(x, rows))
+  }
   margin <- stats::qnorm((1 + level) / 2) * x$cases$std.error
   x$cases$conf.low <- x$cases$estimate - margin
   x$cases$conf.high <- x$cases$estimate + margin
   x
-}
-
-pool_groups <- function(cases, by) {
-  columns <- as.list(cases)[-1]
-  if (is.null(by)) {
-    varying <- names(
-      Filter(function(column) length(unique(column)) > 1, columns)
-    )
-    if (length(varying) > 1) {
-      inform_shortlag(
-        "pool", "The cases differ in ", enumerate(backticked(varying)),
-        ", and ",
-        "are all pooled together. To keep some apart, use `by`, as in `by = ",
-        quoted(varying[2]), "`."
-      )
-    }
-    return(list(index = rep(1L, nrow(cases)), table = list()))
-  }
-  if (length(columns) == 0) {
-    stop_shortlag(
-      "argument", "`by` needs a second grouping column in the formula, as in ",
-      "`value ~ time | case + measure`."
-    )
-  }
-  by <- check_choices(by, names(columns), "by")
-  groups <- suppressWarnings(number_groups(columns[by], cases$case))
-  list(
-    index = groups$index,
-    table = stats::setNames(utils::tail(groups$table, length(by)), by)
-  )
 }

@@ -57,6 +57,15 @@ main_tests <- function(x) {
 
 effect_columns <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
 
+# The `first` tests, widened until they also hold the `second`.
+holding_tests <- function(first, second) {
+  first$conf.low <- pmin(first$conf.low, second$conf.low)
+  first$conf.high <- pmax(first$conf.high, second$conf.high)
+  first$p.value <- pmax(first$p.value, second$p.value)
+  first$std.error <- pmax(first$std.error, second$std.error)
+  first
+}
+
 problem_of <- function(x, max_rho = x$model$max_rho) {
   x$model$max_rho <- max_rho
   new_problem(full_design(x), compared_values(x))

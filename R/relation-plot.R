@@ -82,21 +82,12 @@ predictor_ticks <- function(x, k) {
 
 plot_against <- function(x, k, view, settings) {
   graphics::par(mar = c(4, 4.4, 2.2, 1))
-  column <- x$predictors[, k]
   line <- partial_line(x, k, view)
-  along <- sort(c(mean(column), seq(min(column), max(column), length.out = 50)))
-  adjusted <- ncol(x$design$columns) > 2
-  open_panel(
-    column, c(line$points, line$at(along)), settings,
-    xlab = shorten(colnames(x$predictors)[k], 30),
-    ylab = paste0(view$name, if (adjusted) ", adjusted"),
-    xaxp = if (x$design$contrasts$mark[k]) c(0, 1, 1)
+  plot_line(
+    x$predictors[, k], line$points, line, lapply(x$tests, `[`, k), settings,
+    shorten(colnames(x$predictors)[k], 30), x$design$contrasts$mark[k],
+    ylab = paste0(view$name, if (ncol(x$design$columns) > 2) ", adjusted")
   )
-  blue <- colours[["blue"]]
-  draw_fan(line, along, along, x$tests$conf.low[k], x$tests$conf.high[k], blue)
-  graphics::lines(along, line$at(along), col = blue, lwd = 2.5)
-  # Ties show darker.
-  graphics::points(column, line$points, pch = 16, col = faded("black", 0.45))
 }
 
 #' @export

@@ -150,18 +150,21 @@ print.relation_test <- function(x, digits = 3, ...) {
 }
 
 # `rows` are as shown, and `words` say what a unit of each means.
-state_relations <- function(x, rows, words, digits) {
+state_relations <- function(x, rows, words, digits, subject = x$name) {
   higher <- rows$estimate > family_of(x)$inverse(0)
   findings <- paste0(
     words_of(x)$amount(rows$estimate, digits),
     ifelse(higher, " higher ", " lower "), words, " (",
     vapply(rows$p.value, state_p, ""), ")"
   )[rows$clear]
-  unclear <- shorten(rows$term[!rows$clear], 30)
+  unclear <- shorten_label(rows$term[!rows$clear], 30)
   paste0(paste(collapse = "; ", c(
-    if (any(rows$clear)) paste(x$name, "is", enumerate(findings, most = 4)),
+    if (any(rows$clear)) paste(subject, "is", enumerate(findings, most = 4)),
     if (!all(rows$clear)) {
-      paste("there is no clear relation to", enumerate(unclear, "or"))
+      paste(
+        if (any(rows$clear)) "it" else subject, "has no clear relation to",
+        enumerate(unclear, "or")
+      )
     }
   )), ".")
 }

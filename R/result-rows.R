@@ -51,7 +51,7 @@ by_occasion <- function(x, values) {
 }
 
 # Keeps the user's rows with a result, as plain columns, for augment(). `keys`
-# names those that tell the rows apart.
+# names those that tell the rows apart, and `index` gives each row's case.
 with_data <- function(result, panel) {
   rows <- length(panel$time)
   columns <- Filter(
@@ -65,6 +65,7 @@ with_data <- function(result, panel) {
     c(panel$input$columns$case, list(time = panel$time), value)
   })
   result$keys <- panel$keys
+  result$index <- if (!is.null(panel$cases)) panel$index
   result
 }
 

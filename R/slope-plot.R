@@ -41,6 +41,21 @@ draw_fan <- function(line, along, values, low, high, colour) {
   )
 }
 
+# The `points` against a `column`, which may be the `mark` of a level, with the
+# `line` and the fan of its `test`.
+plot_line <- function(column, points, line, test, settings, xlab, mark, ...) {
+  along <- sort(c(mean(column), seq(min(column), max(column), length.out = 50)))
+  open_panel(
+    column, c(points, line$at(along)), settings, xlab = xlab, ...,
+    xaxp = if (mark) c(0, 1, 1)
+  )
+  blue <- colours[["blue"]]
+  draw_fan(line, along, along, test$conf.low, test$conf.high, blue)
+  graphics::lines(along, line$at(along), col = blue, lwd = 2.5)
+  # Ties show darker.
+  graphics::points(column, points, pch = 16, col = faded("black", 0.45))
+}
+
 # One panel for each of the `results`, filled by `draw(x, view)`, or a forest of
 # their slopes.
 plot_slope_cases <- function(first, results, settings, draw, what,

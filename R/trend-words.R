@@ -3,15 +3,6 @@
 trend_nulls <- c("fluctuation", "random walk")
 trend_terms <- c("trend", "trend (random walk)")
 
-# The `first` tests, widened until they also hold the `second`.
-holding_tests <- function(first, second) {
-  first$conf.low <- pmin(first$conf.low, second$conf.low)
-  first$conf.high <- pmax(first$conf.high, second$conf.high)
-  first$p.value <- pmax(first$p.value, second$p.value)
-  first$std.error <- pmax(first$std.error, second$std.error)
-  first
-}
-
 # "rises by 0.3 per year". Here and below, `rows` has the two answers as shown.
 state_course <- function(x, rows, step, digits) {
   way <- sign(rows$estimate[1] - family_of(x)$inverse(0))

@@ -10,7 +10,15 @@
 \alias{print.shortlag_pool}
 \title{One answer for a study of many cases}
 \usage{
-pool_cases(x, by = NULL, level = 0.95, ..., reference = NULL)
+pool_cases(
+  x,
+  by = NULL,
+  level = 0.95,
+  ...,
+  reference = NULL,
+  moderators = NULL,
+  cluster = NULL
+)
 
 \method{coef}{shortlag_pool}(object, ..., exponentiate = FALSE)
 
@@ -18,7 +26,7 @@ pool_cases(x, by = NULL, level = 0.95, ..., reference = NULL)
 
 \method{nobs}{shortlag_pool}(object, ...)
 
-\method{plot}{shortlag_pool}(x, term = NULL, ...)
+\method{plot}{shortlag_pool}(x, term = NULL, ..., type = NULL)
 
 \method{print}{shortlag_pool}(x, digits = 3, ...)
 }
@@ -36,6 +44,12 @@ a result of \code{pool_cases()}.}
 \item{reference}{\code{NULL}, or the label of the phase to compare with. A second
 label names the other phase.}
 
+\item{moderators}{\code{NULL}, or a one-sided formula such as \code{~ age + sex}, of
+columns of the analysis' \code{data} that are the same throughout each case. A
+factor gives a row for each level against its first.}
+
+\item{cluster}{\code{NULL}, or one such column, bare or as a string.}
+
 \item{object}{A result of \code{pool_cases()}.}
 
 \item{exponentiate}{\code{TRUE} to turn logs into ratios.}
@@ -46,20 +60,26 @@ label names the other phase.}
 the triangle of stationary models with the pooled region instead. The
 groups of \code{by} get a panel each, on one scale.}
 
+\item{type}{\code{NULL}, \code{"cases"} for that plot, or \code{"moderators"} for the cases
+against each moderator, which is the default if there are any.}
+
 \item{digits}{A whole number: significant digits to print.}
 }
 \value{
 A list of class \code{"shortlag_pool"}. \code{cases} is a data frame of each
-case's \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high} by \code{term},
-\code{correlation} that of the cases in each group, and \code{left.out} the reason
-for each case that was not pooled.
+case's \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high} by \code{term}; then
+its \code{unshrunk} estimate, which differs only for AR coefficients; and the
+columns that name it. \code{moderators} has a row for each \code{term} and
+\code{moderator}, with \code{estimate}, \code{conf.low}, \code{conf.high}, \code{p.value},
+\code{std.error} and \code{df}. \code{correlation} is that of the cases in each group, and
+\code{left.out} the reason for each case that was not pooled.
 
 \code{as.data.frame()} has the \code{by} columns, then \code{term}, \code{scope}, \code{estimate},
 \code{conf.low}, \code{conf.high}, \code{p.value}, \code{between.sd} (the spread between
 cases), the number of \code{cases}, and the spread's limits \code{between.low} and
-\code{between.high}, and \code{std.error}. \code{coef()} and \code{confint()} give the
-population's rows, and \code{nobs()} the number of cases. For counts, all are
-logs of rate ratios.
+\code{between.high}, \code{std.error} and any number of \code{clusters}. \code{coef()} and
+\code{confint()} give the population's rows, and \code{nobs()} the number of cases.
+For counts, all are logs of rate ratios.
 }
 \description{
 Pools the effects of \code{\link[=condition_test]{condition_test()}}, the changes of \code{\link[=its_test]{its_test()}}, the
@@ -116,7 +136,8 @@ usually wider.
 
 Each case keeps its own mean, trend and variance. No correction for bias is
 needed, so cases count from 4 points. Each case's estimate is shrunk towards
-the mean, the more so the less it says itself. If every case could be a
+the mean, the more so the less it says itself, so do not regress those on a
+trait: use \code{moderators}. If every case could be a
 random walk the printout says so, and an AR(1) interval reaches 1.
 
 Fitted with \code{reliability = NA}, the cases share one reliability from 0.3 to
@@ -128,11 +149,29 @@ rough test on up to 100 of the cases.
 }
 }
 
+\section{Who responds more}{
+
+\code{moderators} relate each term to what describes the cases. The slopes are
+adjusted for each other, and allow the cases' variances to differ. For AR
+coefficients the moderators enter the mean of the likelihood, so nothing is
+shrunk; with an unknown reliability they are taken at its estimate. A case
+that lacks a value stays in the means, and is left out of the slopes. A
+moderator describes: it need not cause the difference.
+}
+
+\section{Classes, hospitals and studies}{
+
+Cases of one \code{cluster} may be alike. The population is then one of clusters,
+in whose mean each counts the same, and its interval always holds the
+sample's. The moderators' intervals allow for the clusters too. That needs at
+least three; a term that fewer have gets no limits in the population.
+}
+
 \section{Groups}{
 
 With \code{by}, \code{summary()} has the \code{differences} of each group's mean from the
-first's, with intervals. They take the groups as independent, which several
-measures of the same people are not.
+first's, with intervals and p-values. They take the groups as independent,
+which several measures of the same people are not.
 }
 
 \section{Cases that move together}{
@@ -143,7 +182,8 @@ cases share, with its own autocorrelation, and take it out of the estimates
 as far as it can be told from them. Staggered starts are what tell it apart.
 That costs independent cases a little power, and needs times that mean the
 same in every case. \code{max_rho} bounds the drift's autocorrelation too.
-\code{glance()} says whether a \code{drift} clearly shows.
+\code{glance()} says whether a \code{drift} clearly shows. If the data favour one, the
+population's interval holds the sample's.
 
 In all pools, the mean correlation of the cases' innovations at the same
 times is estimated, and a positive one widens the intervals.
@@ -156,6 +196,9 @@ fits <- biascorrect(log(density) ~ year | site, data = sites, order = 2)
 pooled <- pool_cases(fits)
 pooled
 plot(pooled)
+
+# Do larger numbers go with another cycle? These were simulated not to.
+pool_cases(fits, moderators = ~site)$moderators
 }
 \seealso{
 \code{\link[=study_pool]{study_pool()}} to plan such a study; \code{\link[=cycle_length]{cycle_length()}}.

@@ -6,6 +6,7 @@
 
 #include <limits.h>
 #include <math.h>
+#include <string.h>
 
 static int count_cases(SEXP cases) {
   if (TYPEOF(cases) != VECSXP || length_of(cases) == 0) {
@@ -194,7 +195,12 @@ SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine) {
                             [PSI_VARIANCE] = "variance",
                             [PSI_FIELDS] = NULL};
   SEXP psi = PROTECT(Rf_allocVector(VECSXP, plan.order));
+  SEXP likelihoods = PROTECT(Rf_allocVector(VECSXP, plan.order));
   for (ptrdiff_t which = 0; which < plan.order; which++) {
+    SEXP own = Rf_allocMatrix(REALSXP, plan.values, plan.cases);
+    SET_VECTOR_ELT(likelihoods, which, own);
+    memcpy(REAL(own), p.likelihoods[which],
+           (size_t)XLENGTH(own) * sizeof(double));
     SET_VECTOR_ELT(psi, which,
                    pack_columns(p.quantiles + which * PSI_FIELDS * plan.scores,
                                 plan.scores, plan.scores, names));
@@ -207,8 +213,9 @@ SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine) {
                          {"edges", p.edge_deviance, 2, VECTOR},
                          {"evidence", &p.evidence, 1, VECTOR},
                          {0}}));
-  out = with_element(out, "psi", psi);
-  UNPROTECT(2);
+  out = PROTECT(with_element(out, "psi", psi));
+  out = with_element(out, "likelihoods", likelihoods);
+  UNPROTECT(4);
   return out;
 }
 

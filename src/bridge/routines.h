@@ -4,6 +4,10 @@
 
 #include "bridge/pack.h"
 
+// between.c
+SEXP between_cases(SEXP estimates, SEXP spec, SEXP engine);
+SEXP ar_working_values(SEXP likelihoods, SEXP spec, SEXP engine);
+
 // base.c
 SEXP engine_in_use(SEXP engine);
 SEXP constants(void);

@@ -292,6 +292,7 @@ pooled_ar pool_ar(const runner *run, const ar_pool_plan *plan) {
       shocks.excess,
       {edge_deviance(plan, pooled, likelihoods[0], 0),
        edge_deviance(plan, pooled, likelihoods[0], plan->values - 1)},
+      {likelihoods[0], likelihoods[1]},
       evidence};
   for (ptrdiff_t which = 0; which < order; which++) {
     psi_quantiles(run, plan, pooled + which, shocks.excess, df,

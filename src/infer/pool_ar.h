@@ -38,6 +38,8 @@ typedef struct {
   double correlation, excess; // of the cases' innovations; see shared.h
   // Against all the cases lying at the least, or the greatest, value of psi1.
   double edge_deviance[2];
+  // [cases][values], for each psi, with any other averaged out.
+  double *likelihoods[2];
   double evidence; // the log-likelihood, given the pooled shares of each psi
 } pooled_ar;
 

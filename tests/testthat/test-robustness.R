@@ -312,6 +312,10 @@ test_that("every registered routine survives gctorture()", {
     label = rep(1, 12), df = 10, from = 1, to = 2, lattice = 1, steps = x / x,
     steady_share = 0.1, floor_share = 0.1, offset = numeric(12)
   ))
+  between <- list(
+    columns = model$columns, weights = x, cluster = rep(1:4, 3) + 0, points = x,
+    psi = pool$psi
+  )
   evidence <- .Call(C_case_evidence, x, model, diag(2), pool, run)
   pool$sums <- evidence$drift
   case <- c(model, evidence, list(
@@ -350,6 +354,8 @@ test_that("every registered routine survives gctorture()", {
     ar_pool = list(
       list(case, case), replace(pool, "likelihood", list(x)), engine()
     ),
+    between_cases = list(x, between, run),
+    ar_working_values = list(rep(x, 3), between, engine()),
     quantiles_by_weight = list(x, x / sum(x), 0.5, run),
     ar_correct = list(c(0, 0), surfaces, 0.9, run),
     ar_distribution = list(c(0, 0), surfaces, 0.1, run),

@@ -145,7 +145,9 @@ test_that("slopes are doubted for an outlier, a bend and a common trend", {
 })
 
 test_that("every kind of slope prints within a screen, and plots", {
-  counts <- transform(diary, y = round(10 * y), id = day %/% 13, size = 900 + day)
+  counts <- transform(
+    diary, y = round(10 * y), id = day %/% 13, size = 900 + day
+  )
   fits <- list(
     relation_test(y ~ day, ~ x + f + sqrt(day), data = diary),
     relation_test(y ~ day, x, data = counts, family = "count", exposure = size),

@@ -1,0 +1,149 @@
+# Regressions between the cases of a pool: on their moderators, and over their
+# clusters; see src/infer/between.h. A kind's between() gives the `estimates`
+# and `weights` of some cases, with a named column for each term.
+
+# For each term and each of the `columns`: the `estimate`, its `variance` and
+# `df`, and the `count` of clusters, or without any of cases.
+regress_cases <- function(values, columns, cluster = NULL) {
+  stack_columns(lapply(colnames(values$estimates), function(term) {
+    weights <- values$weights[, term]
+    number <- cluster %||% seq_along(weights)
+    spec <- list(
+      columns = columns, weights = weights,
+      cluster = as.double(match(number, unique(number)))
+    )
+    fits <- .Call(C_between_cases, values$estimates[, term], spec, engine())
+    count <- length(unique(number[weights > 0]))
+    if (count < fewest_clusters) {
+      fits$variance[] <- NA
+    }
+    c(
+      list(term = rep(term, ncol(columns)), count = rep(count, ncol(columns))),
+      fits
+    )
+  }))
+}
+
+contrast_between <- function(pool, cases, columns) {
+  named <- function(x) `colnames<-`(x[cases, , drop = FALSE], pool$terms)
+  list(
+    estimates = pool$unit * named(pool$estimates), weights = named(pool$shares)
+  )
+}
+
+# Adds what the `traits` say of one group's `pool`, whose cases are those of a
+# `set`. `where` names the group in a message.
+with_traits <- function(pool, kind, traits, set, where) {
+  cluster <- traits$cluster$number[set]
+  if (!is.null(cluster)) {
+    one <- matrix(1, length(set))
+    values <- kind$between(pool, TRUE, one)
+    plain <- regress_cases(values, one)$variance
+    # Each cluster counts the same, so that their t test holds its level.
+    totals <- rowsum(values$weights, cluster)[paste(cluster), ]
+    values$weights <- values$weights / (totals + 1e-300)
+    pool$clusters <- c(regress_cases(values, one, cluster), list(plain = plain))
+    check_clusters(max(pool$clusters$count), traits$cluster$name, where)
+  }
+  if (!is.null(traits$moderators)) {
+    pool$moderated <- moderate(
+      pool, kind, traits$moderators, set, cluster, where
+    )
+  }
+  pool[names(pool) != "own"]
+}
+
+check_clusters <- function(count, name, where) {
+  if (count < fewest_clusters) {
+    stop_shortlag(
+      "cluster", "The pool cannot generalise from ", counted(count, "cluster"),
+      " of ", backticked(name), where, ": it needs ", fewest_clusters, ". ",
+      "Leave `cluster` out, for an answer about these clusters alone."
+    )
+  }
+}
+
+# The `slopes` of the moderators and each term's `centre`, with the `columns`
+# of the `cases` that have them all.
+moderate <- function(pool, kind, moderators, set, cluster, where) {
+  cases <- which(moderators$known[set])
+  used <- if (length(cases) > 1) usable_predictors(moderators, set[cases])
+  columns <- moderators$columns[set[cases], used %||% TRUE, drop = FALSE]
+  check_moderators(columns, where)
+  all <- cbind(1, t(t(columns) - colMeans(columns)))
+  fits <- regress_cases(kind$between(pool, cases, all), all, cluster[cases])
+  fits$moderator <- rep_len(c(NA, colnames(columns)), length(fits$term))
+  tested <- !is.na(fits$moderator) & !is.na(fits$variance) &
+    fits$term %in% kind$cases(pool)$terms
+  lost <- setdiff(colnames(columns), fits$moderator[tested])
+  if (length(lost) > 0) {
+    stop_shortlag(
+      "moderators", backticked(lost[1]), " in `moderators` cannot be tested",
+      where, ": too few ", if (is.null(cluster)) "cases" else "clusters",
+      " are left to compare."
+    )
+  }
+  list(
+    slopes = lapply(fits, `[`, tested), cases = cases, columns = columns,
+    centre = stats::setNames(fits$estimate, fits$term)[is.na(fits$moderator)],
+    words = moderators$words[used], mark = moderators$mark[used]
+  )
+}
+
+check_moderators <- function(columns, where) {
+  if (nrow(columns) < ncol(columns) + 2 || ncol(columns) > limits$terms) {
+    stop_shortlag(
+      "moderators", "`moderators` has ", counted(ncol(columns), "term"),
+      ", and ",
+      counted(nrow(columns), "case"), where, " with a value for each. A pool ",
+      "needs two more cases than terms, and takes up to ", limits$terms, "."
+    )
+  }
+  fit <- qr(cbind(1, t(t(columns) - columns[1, ])))
+  if (fit$rank <= ncol(columns)) {
+    stop_shortlag(
+      "collinear", backticked(colnames(columns)[fit$pivot[fit$rank + 1] - 1]),
+      " in `moderators` is the same for every case", where, ", or follows ",
+      "from the terms before it. Leave it out."
+    )
+  }
+}
+
+t_tests <- function(estimate, variance, df, level) {
+  se <- sqrt(variance)
+  margin <- se * stats::qt((1 + level) / 2, df)
+  list(
+    estimate = estimate, conf.low = estimate - margin,
+    conf.high = estimate + margin,
+    p.value = 2 * stats::pt(-abs(estimate) / (se + 1e-300), df), std.error = se
+  )
+}
+
+moderator_rows <- function(pool, level) {
+  slopes <- pool$moderated$slopes
+  c(
+    slopes[c("term", "moderator")],
+    t_tests(slopes$estimate, slopes$variance, slopes$df, level), slopes["df"]
+  )
+}
+
+# The population's `rows`, over the `clusters`. What a drift or shared shocks
+# added to the variance of the plain mean is kept, and no interval is narrower
+# than the sample's. No mean's size passes its `bounds`.
+cluster_rows <- function(rows, clusters, level, bounds) {
+  place <- function(scope) {
+    match(paste(clusters$term, scope), paste(rows$term, rows$scope))
+  }
+  own <- place("population")
+  added <- pmax(rows$std.error[own]^2 - clusters$plain, 0)
+  tests <- holding_tests(
+    t_tests(clusters$estimate, clusters$variance + added, clusters$df, level),
+    lapply(rows, `[`, place("sample"))
+  )
+  sizes <- c("estimate", "conf.low", "conf.high")
+  tests[sizes] <- lapply(tests[sizes], \(x) pmin(pmax(x, -bounds), bounds))
+  for (name in names(tests)) {
+    rows[[name]][own[!is.na(own)]] <- tests[[name]][!is.na(own)]
+  }
+  c(rows, list(clusters = clusters$count[match(rows$term, clusters$term)]))
+}

@@ -1,0 +1,141 @@
+# What describes the cases of a result `x`: moderators, and clusters.
+
+# For each case, a row of the data in which a `column` has its value, or NA.
+# `label` names the column, which must not vary within a case.
+rows_by_case <- function(x, column, label) {
+  values <- as.matrix(if (is.factor(column)) as.integer(column) else column)
+  rows <- which(!is.na(x$index) & rowSums(is.na(values)) == 0)
+  first <- rows[match(seq_along(x$results), x$index[rows])]
+  own <- values[first[x$index[rows]], , drop = FALSE]
+  values <- values[rows, , drop = FALSE]
+  differs <- if (is.numeric(own)) abs(values - own) > 1e-9 * abs(own)
+  odd <- rows[which(rowSums(differs %||% (values != own)) > 0)]
+  if (length(odd) > 0) {
+    stop_shortlag(
+      c("moderators", "argument"), label, " must be the same throughout a ",
+      "case, but varies in ", quoted(names(x$results)[x$index[odd[1]]]), ". ",
+      "Give each case one value, such as its mean from ave()."
+    )
+  }
+  first
+}
+
+check_has_rows <- function(x, argument) {
+  if (is.null(x[["index"]])) {
+    stop_shortlag(
+      "argument", "This stored result does not have its table, which ",
+      backticked(argument), " needs. Run the analysis again."
+    )
+  }
+}
+
+# As read_described() gives them, with a row of `columns` for each case, and
+# whether it is `known` in all.
+read_moderators <- function(formula, x) {
+  if (is.null(formula)) {
+    return(NULL)
+  }
+  check_has_rows(x, "moderators")
+  found <- read_described(formula, x$data, seq_along(x$index), "moderators")
+  for (name in names(found$frame)) {
+    label <- paste(backticked(name), "in `moderators`")
+    rows_by_case(x, found$frame[[name]], label)
+  }
+  rows <- rows_by_case(x, found$columns, "`moderators`")
+  check_defined(found[c("undefined", "argument")], which(!is.na(x$index)))
+  found$columns <- found$columns[rows, , drop = FALSE]
+  c(
+    found[c("columns", "term", "words", "mark")],
+    list(known = !is.na(rows), variables = all.vars(formula))
+  )
+}
+
+# The `name` of the argument `cluster` in a `frame`, and each case's `number`.
+read_cluster <- function(x, frame) {
+  column <- find_column(quote(cluster), x[["data"]], frame)
+  if (inherits(column, "formula") && length(column) == 2) {
+    column <- evaluate_column(column[[2]], x$data, environment(column))
+  }
+  if (is.null(column)) {
+    return(NULL)
+  }
+  check_has_rows(x, "cluster")
+  if (is.character(column) && length(column) == 1) {
+    stop_unknown_column(column, names(x$data))
+  }
+  name <- name_column(column, substitute(cluster, frame), x$data, "cluster")
+  labels <- as_labels(column, "`cluster`")
+  if (length(labels) != length(x$index)) {
+    stop_length("`cluster`", length(labels), length(x$index))
+  }
+  label <- paste(backticked(name), "in `cluster`")
+  labels <- labels[rows_by_case(x, labels, label)]
+  lost <- is.na(labels) & is.na(x$reason)
+  if (any(lost)) {
+    stop_shortlag(
+      "missing", "`cluster` is missing for ",
+      listing("case", quoted(names(x$results)[lost])), "."
+    )
+  }
+  list(name = name, number = match(labels, unique(labels)))
+}
+
+# The groups of cases that `by` keeps apart: each case's `index` in their
+# `table`.
+pool_groups <- function(cases, by) {
+  if (is.null(by)) {
+    return(list(index = rep(1L, nrow(cases)), table = list()))
+  }
+  columns <- as.list(cases)[-1]
+  if (length(columns) == 0) {
+    stop_shortlag(
+      "argument", "`by` needs a second grouping column in the formula, as in ",
+      "`value ~ time | case + measure`. Or use `moderators`."
+    )
+  }
+  by <- check_choices(by, names(columns), "by")
+  groups <- suppressWarnings(number_groups(columns[by], cases$case))
+  list(
+    index = groups$index,
+    table = stats::setNames(utils::tail(groups$table, length(by)), by)
+  )
+}
+
+# For each column that names the `cases` and is not `used`, how many of a
+# `group` share each of its values. Those in which all differ, or none, say
+# nothing.
+shared_names <- function(cases, used = NULL, group = 1) {
+  columns <- as.list(cases)[-1]
+  counts <- lapply(columns[setdiff(names(columns), used)], function(column) {
+    keys <- paste(group, match(column, unique(column)))
+    tabulate(match(keys, unique(keys)))
+  })
+  Filter(\(own) length(own) > length(unique(group)) && max(own) > 1, counts)
+}
+
+advise_by <- function(cases) {
+  counts <- Filter(function(own) min(own) > 1, shared_names(cases))
+  if (length(counts) > 0) {
+    name <- names(counts)[which.min(lengths(counts))]
+    inform_shortlag(
+      "pool", "The cases differ in ", backticked(name), ", and are all pooled ",
+      "together. To keep them apart, use `by = ", quoted(name), "`."
+    )
+  }
+}
+
+# The fewest clusters from which a pool generalises.
+fewest_clusters <- 3
+
+doubt_nesting <- function(cases, used, group) {
+  counts <- shared_names(cases, used, group)
+  enough <- fewest_clusters * length(unique(group))
+  name <- names(counts)[lengths(counts) >= enough][1]
+  if (!is.na(name)) {
+    c(cluster = paste0(
+      "Cases that share ", backticked(name), " count as independent. If they ",
+      "are alike, as those of one class or study are, use `cluster = ",
+      quoted(name), "`."
+    ))
+  }
+}
