@@ -153,6 +153,11 @@ result_table.shortlag_cases <- function(x) {
 }
 
 #' @export
+result_scale.shortlag_cases <- function(x) {
+  if (anyNA(x$reason)) result_scale(first_result(x))
+}
+
+#' @export
 result_row.shortlag_cases <- function(x) {
   stack_cases(x, result_row)
 }

@@ -63,7 +63,7 @@ condition_design <- function(sessions, model) {
   levels <- check_conditions(labels, model$reference)
   fixed <- cbind(
     1 + 0 * times, trend = if (model$trend) times - mean(times),
-    model$covariates
+    season_columns(times, model$season), model$covariates
   )
   shapes <- onset_shapes[if (model$onset == "abrupt") 1 else TRUE]
   columns <- lapply(shapes, function(shape) {

@@ -8,11 +8,11 @@
 #' [its_test()].
 #'
 #' The estimate is the fitted mean over a condition's points less that over the
-#' reference's, after any trend and covariates. It is close to the difference in
-#' means. Its interval and p-value hold their level even if the errors wander
-#' like a random walk; [rho_sensitivity()] shows what that costs. With more than
-#' two conditions each comparison holds its own level, and they share one shape
-#' of onset. `vignette("methods")` has the formulas.
+#' reference's, after any trend, season and covariates. It is close to the
+#' difference in means. Its interval and p-value hold their level even if the
+#' errors wander like a random walk; [rho_sensitivity()] shows what that costs.
+#' With more than two conditions each comparison holds its own level, and they
+#' share one shape of onset. `vignette("methods")` has the formulas.
 #'
 #' @section Steady conditions:
 #' Scores have a resolution, the smallest distance between two that differ, and
@@ -79,7 +79,7 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
                            scale = c("difference", "ratio"),
                            onset = c("any", "abrupt"), trend = FALSE,
                            max_rho = 1, covariates = NULL, exposure = NULL,
-                           transition = 0) {
+                           transition = 0, season = NULL) {
   check_given(missing(x), "x")
   reordered <- if (missing(data)) call_with_data(c("condition", "exposure"))
   if (!is.null(reordered)) {
@@ -88,6 +88,7 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   begin(...)
   level <- check_level(level)
   model <- check_condition_model(scale, onset, trend, max_rho)
+  model$season <- check_season(season)
   input <- read_regression(model = model, list(
     phase = "condition", needs = "`scale = \"ratio\"`",
     inspect = warn_two_samples
@@ -96,6 +97,8 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   model$levels <- input$panel$phase[["levels"]]
   analyse_regression(input, model, "Conditions of", function(x, series) {
     x$reference <- model$reference
+    period <- natural_period(series$frequency, input$panel$clock, x$time)
+    x$model$season <- season_period(model$season, period, length(x$x))
     design <- condition_design(x$sessions, x$model)
     new_fit(x, "condition_test", design, level, condition_doubts)
   })

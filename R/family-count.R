@@ -1,6 +1,11 @@
 # Counts, and other values that multiply; see family.R for the fields.
 
 check_counts <- function(series, exposure, needs) {
+  check_events(series, exposure, needs)
+  warn_divided(series$values[!is.na(series$values)], exposure, series$label)
+}
+
+check_events <- function(series, exposure, needs) {
   y <- series$values[!is.na(series$values)]
   odd <- which(y < 0 | y > 1e15)
   if (length(odd) > 0) {
@@ -18,7 +23,6 @@ check_counts <- function(series, exposure, needs) {
       exposure[odd[1]], " at position ", series$rows[odd[1]], "."
     )
   }
-  warn_divided(y, exposure, series$label)
 }
 
 rate_of <- function(counts) {
@@ -26,16 +30,25 @@ rate_of <- function(counts) {
 }
 
 # For each column of `y`; see src/estimate/linearise.h.
-poisson_fits <- function(columns, y, exposure, whose = "") {
-  spec <- list(columns = columns, offset = log(exposure %||% rep(1, NROW(y))))
+poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE) {
+  exposure <- as.double(exposure %||% rep(1, NROW(y)))
+  spec <- list(
+    columns = columns, offset = log(exposure), trials = if (bounded) exposure
+  )
   fits <- .Call(C_linear_poisson, as.matrix(y), spec, engine())
   fits$fault <- ifelse(fits$failed == 0, NA, explain_no_counts(paste0(
     whose, "one end of a series or phase, or in one season or level of a factor"
-  )))
+  ), bounded))
   fits
 }
 
-explain_no_counts <- function(where) {
+explain_no_counts <- function(where, bounded) {
+  if (bounded) {
+    return(paste0(
+      "The events are none or all throughout ", where, ", so an odds ratio is ",
+      "0 or infinite. Test the difference in the shares instead."
+    ))
+  }
   paste0(
     "Every count in ", where, " is zero, so a rate ratio is 0 or infinite. ",
     "Test the difference instead; or, for a phase of zeros, condition_test() ",
@@ -46,17 +59,17 @@ explain_no_counts <- function(where) {
 # A control is linearised by itself and subtracted, so that neither its zeros
 # nor its noise bias the ratio.
 linearise_counts <- function(design, y) {
+  bounded <- family_of(design)$bounded
   fit <- function(y, exposure, whose = "") {
-    fits <- poisson_fits(design$columns, y, exposure, whose)
+    fits <- poisson_fits(design$columns, y, exposure, whose, bounded)
     empty <- rowsum(y, design$phase) == 0
+    if (bounded) {
+      empty <- empty | rowsum((exposure %||% 1) - y, design$phase) == 0
+    }
     phases <- quoted(number_repeats(design$labels))
     for (k in rev(which(rowSums(empty) > 0))) {
-      fits$fault[empty[k, ]] <- explain_no_counts(
-        paste0(
-          whose,
-          if (nrow(empty) > 1) paste("phase", phases[k]) else "the series"
-        )
-      )
+      where <- if (nrow(empty) > 1) paste("phase", phases[k]) else "the series"
+      fits$fault[empty[k, ]] <- explain_no_counts(paste0(whose, where), bounded)
     }
     fits
   }
@@ -67,7 +80,7 @@ linearise_counts <- function(design, y) {
   }
   other <- fit(control$values, control$exposure, "`control` in ")
   # Only whole numbers show how much noise their counting adds.
-  counted <- all(control$values == round(control$values))
+  counted <- control[["counted"]] %||% all(control$values %% 1 == 0)
   list(
     response = own$response - other$response,
     weights = 1 / (1 / own$weights + counted / other$weights),
@@ -77,7 +90,8 @@ linearise_counts <- function(design, y) {
 
 count_residuals <- function(x, residuals, type, spread) {
   if (is.null(x$model[["control"]])) {
-    return(over_sd(residuals, result_fitted(x)^(1 + (type != "pearson"))))
+    variance <- family_of(x)$variance(result_fitted(x), x$model$exposure)
+    return(over_sd(residuals, variance^(1 + (type != "pearson"))))
   }
   # The control may be zero, so these are taken on the model's scale.
   linear <- linearise_counts(c(x$design, x["model"]), observed_values(x))
@@ -99,19 +113,25 @@ join_counts <- function(y, exposure, case, slot) {
   )
 }
 
-count_drawer <- function(mean, truth, seed) {
+count_drawer <- function(mean, truth, seed, trials) {
   if (!all(mean >= 0 & mean <= 1e12)) {
     stop_shortlag(
       "argument", "The changes are in the log of the rate, and these take the ",
       "counts past a trillion, or below zero."
     )
   }
+  event_drawer(seed, function(errors) {
+    stats::rpois(length(errors), mean * exp(errors - truth$latent_sd^2 / 2))
+  })
+}
+
+# Runs `draw` on each chunk of errors, from a stream of its own.
+event_drawer <- function(seed, draw) {
   chunk <- 0
   function(errors) {
     chunk <<- chunk + 1
     errors[] <- with_seed(
-      (sum(seed) + 1e6 * chunk) %% 2^31,
-      stats::rpois(length(errors), mean * exp(errors - truth$latent_sd^2 / 2)),
+      (sum(seed) + 1e6 * chunk) %% 2^31, draw(errors),
       c("Mersenne-Twister", "Inversion", "Rejection")
     )
     errors
@@ -123,9 +143,11 @@ widest_control <- 5
 
 count_family <- list(
   scale = "ratio", errors = "robust", logs = TRUE, discrete = TRUE,
-  weighted = TRUE, least = 0, check = check_counts,
+  weighted = TRUE, least = 0, bounded = FALSE, check = check_counts,
   compared = function(y, control) y, linearise = linearise_counts,
-  link = log, inverse = exp, log_unit = 1, axis = "x", unit = function(sizes) 1,
+  link = function(fitted, exposure = NULL) log(fitted), rate = exp,
+  variance = function(mean, exposure) mean,
+  inverse = exp, log_unit = 1, axis = "x", unit = function(sizes) 1,
   rescale = function(means) {
     if (abs(diff(log(means))) > log(widest_control)) means[1] / means[2] else 1
   },
@@ -152,6 +174,7 @@ count_family <- list(
     slope_digits = 1, estimate = "ratio", difference = "ratio",
     spread = "log spread", versus = "ratio to", many = "Ratios to",
     none = "no change", alike = "in the same proportion", slope = "factor",
+    scale = "log ratio",
     by = "a factor of ", values = "counts with ", heading = "Rate ratios. ",
     standardised = "the ratio ", ratio_of = "the ratio for ",
     axis = " (ratio)", unit = ", in logs",

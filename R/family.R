@@ -1,22 +1,26 @@
 # A family is all that differs between kinds of values. Results store its name.
 #
-#   scale      what condition_test() calls it
+#   scale      what condition_test() calls it, or NA
 #   errors     those that it needs, or NULL
 #   logs       whether its effects are logs of ratios, and it takes an exposure
 #   discrete   whether simulated values have ties, and a `mean_count`
 #   weighted   whether its values bring weights of their own
 #   least      the lowest value
+#   bounded    whether the values are out of their exposure, or else out of 1
 #   check      refuses a series' values and exposure
 #   compared   the values to fit, given a control
 #   linearise  a design's `response` for each column of `y`; any `weights`; and
 #              each series' `fault`, or NA
-#   link, inverse
+#   link       takes fitted values, given any exposure, to the model's scale
+#   rate       takes that back to values for a unit of exposure
+#   inverse    turns an effect into what is shown
+#   variance   of a value with this mean, but for its dispersion
 #   log_unit   the natural log of the link's base, or NULL
 #   axis       the `log` of a plot that has effects along x
 #   unit       one in which to pool cases of these `sizes`
 #   rescale    the factor that brings a control into the plot of its series
-#   observed   some points against a control, on the scale of inverse()
-#   expected   the same turned back into values
+#   observed   some points as rates, or against a control as inverse() has them
+#   expected   the values that the inverse() of a fit stands for
 #   residuals  a result's, of a type other than "response" or "normalized",
 #              given the variance that the residuals' own `spread` would give
 #   join       one control from several cases; see join_controls()
@@ -29,7 +33,17 @@ family_named <- function(name) {
 }
 
 families <- function() {
-  list(gaussian = gaussian_family, count = count_family)
+  list(
+    gaussian = gaussian_family, count = count_family,
+    binomial = proportion_family
+  )
+}
+
+# The default of any release lists the first few.
+check_family <- function(family) {
+  names <- names(families())
+  listed <- identical(family, names[seq_along(family)]) && length(family) > 0
+  if (listed) names[1] else check_choice(family, names, "family")
 }
 
 # Of a result, a design or a pool.
@@ -40,16 +54,18 @@ family_of <- function(x) {
 # The name of the family with this `scale`.
 scale_family <- function(scale) {
   scales <- vapply(families(), `[[`, "", "scale")
+  scales <- scales[!is.na(scales)]
   names(scales)[scales == check_choice(scale, unname(scales), "scale")]
 }
 
 gaussian_family <- list(
   scale = "difference", errors = NULL, logs = FALSE, discrete = FALSE,
-  weighted = FALSE, least = -Inf,
+  weighted = FALSE, least = -Inf, bounded = FALSE,
   check = function(series, exposure, needs) NULL,
   compared = function(y, control) y - (control$values %||% 0),
   linearise = function(design, y) list(response = y),
-  link = identity, inverse = identity, log_unit = NULL, axis = "", unit = max,
+  link = function(fitted, exposure = NULL) fitted, rate = identity,
+  inverse = identity, log_unit = NULL, axis = "", unit = max,
   rescale = function(means) 1,
   observed = function(points, control) points$values - (control$values %||% 0),
   expected = function(fit, exposure, control) fit + (control$values %||% 0),
@@ -65,13 +81,14 @@ gaussian_family <- list(
     list(values = common(level) + mean(level))
   },
   scatter = function(truth, variance) 1,
-  drawer = function(mean, truth, seed) function(errors) mean + errors,
+  drawer = function(mean, truth, seed, trials) function(errors) mean + errors,
   mean = function(effect, share, truth, exposure) effect * share,
   words = list(
     format = function(x, digits) format_value(x, digits),
     format_spread = function(x, digits) format_value(x, digits),
     format_slope = function(x, digits) format_value(x, digits),
     slope_digits = 0,
+    scale = "difference",
     estimate = "estimate", difference = "difference", spread = "spread",
     versus = "difference from", many = "Differences from", none = "zero",
     standardised = "the change in sds of the series, ",

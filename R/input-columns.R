@@ -15,6 +15,9 @@ collect_columns <- function(series, rules, time, data, phase) {
   } else {
     c(series_columns(x, series$name), list(logs = series$logs))
   }
+  if (isTRUE(rules$trials) && NCOL(columns$value) == 2) {
+    columns <- with_trials(columns)
+  }
   if (isTRUE(rules$first_column)) {
     columns$value <- first_column(columns$value, columns$label)
   }
@@ -42,6 +45,26 @@ collect_columns <- function(series, rules, time, data, phase) {
   }
   columns$phase <- phase %||% columns$phase
   columns
+}
+
+# From `cbind(events, others)`.
+with_trials <- function(columns) {
+  both <- columns$value
+  part <- function(k) as_values(
+    as_column(both[, k], columns$label), columns$label
+  )
+  odd <- which(part(2) < 0)
+  if (length(odd) > 0) {
+    stop_shortlag(
+      "counts", "The second column of ", columns$label, " counts the trials ",
+      "without an event, but is negative at ", listing("position", odd), "."
+    )
+  }
+  name <- c(setdiff(colnames(both)[1], ""), "events")[1]
+  replace(
+    columns, c("value", "trials", "name"),
+    list(part(1), part(1) + part(2), name)
+  )
 }
 
 check_same_length <- function(column, label, columns) {

@@ -14,12 +14,16 @@ read_control <- function(control, found, name, panel, exposure, family) {
   values <- as_values(as_column(control, "`control`"), "`control`")
   list(panel = panel, at = function(series) {
     own <- values[series$rows]
-    odd <- which(is.infinite(own) | is.nan(own) | own < family$least)
+    odd <- which(
+      is.infinite(own) | is.nan(own) | own < family$least |
+        own > 1 & family$bounded
+    )
     if (length(odd) > 0) {
       stop_shortlag(
         "control", "`control` is ", own[odd[1]], " at position ",
         series$rows[odd[1]], ", but must be finite",
-        if (family$least == 0) " and not negative", ", or NA for a gap."
+        if (family$least == 0) " and not negative", ", or NA for a gap.",
+        if (family$bounded) " For proportions it is a share, from 0 to 1."
       )
     }
     list(name = name, values = own)
@@ -58,7 +62,7 @@ read_control_cases <- function(found, panel, exposure, family) {
     at <- match(as.double(panel$time[series$rows]), own$time)
     list(
       name = own$name, values = as.double(own$values)[at],
-      exposure = own$exposure[at]
+      exposure = own$exposure[at], counted = own[["counted"]]
     )
   })
 }

@@ -88,12 +88,15 @@ named_series <- function(value, name, table) {
   if (is.character(value) && length(value) < NROW(table[[1]])) {
     unknown <- setdiff(value, names(table))
     if (length(unknown) > 0) {
-      stop_unknown_column(unknown, names(table))
+      stop_unknown_column(valid_text(unknown), names(table))
     }
     value <- list2DF(unclass(table)[value])
   }
   if (!is.data.frame(value) && NCOL(value) == 1) {
     return(stats::setNames(list(value), name))
+  }
+  if (ncol(value) == 0) {
+    stop_argument("predictors", "at least one series", value)
   }
   numbers <- seq_len(ncol(value))
   names <- colnames(value) %||% character(ncol(value))

@@ -2,16 +2,22 @@
 # them.
 
 check_its_model <- function(trend, errors, max_rho, season, family) {
-  if (!isTRUE(trend) && !isFALSE(trend) && !identical(trend, "after")) {
-    stop_argument("trend", "TRUE, FALSE or \"after\"", trend)
+  if (!isTRUE(trend) && !isFALSE(trend) &&
+    !list(trend) %in% list("after", "common")) {
+    stop_argument("trend", "TRUE, FALSE, \"after\" or \"common\"", trend)
   }
-  family <- check_choice(family, names(families()), "family")
+  family <- check_family(family)
   errors <- check_choice(errors, c("ar1", "robust"), "errors")
   list(
     errors = family_named(family)$errors %||% errors,
     max_rho = check_number(max_rho, "max_rho", 0, 1), family = family,
     season = check_season(season), trend = as.vector(trend)
   )
+}
+
+# Whether the slope may change with the phase.
+bends <- function(trend) {
+  isTRUE(trend) || identical(trend, "after")
 }
 
 its_design <- function(times, sizes, labels, model) {
@@ -45,7 +51,8 @@ its_design <- function(times, sizes, labels, model) {
 # A change lies midway between the two points around it.
 phase_lines <- function(times, sizes, modelled, trend) {
   phase <- seq_len(modelled)
-  sloped <- !isFALSE(trend) & sizes[phase] > 1 & (phase > 1 | isTRUE(trend))
+  first <- isTRUE(trend) || identical(trend, "common")
+  sloped <- sizes[phase] > 1 & ifelse(phase > 1, bends(trend), first)
   phase <- rep.int(phase, 1 + sloped)
   origins <- c(0, change_times(times, sizes))
   list(phase = phase, slope = !starts_run(phase), origin = origins[phase])
@@ -64,11 +71,11 @@ line_columns <- function(lines, times, phase) {
   matrix(values, length(times), length(lines$phase))
 }
 
-# The effect of each `change` at each of the `times`: its phase's line less that
-# of the phase before.
-effect_vectors <- function(lines, change, times, columns) {
-  effects <- line_columns(lines, times, change + 1) -
-    line_columns(lines, times, change)
+# The effect at each of the `times`: the line of its `phase` less that of an
+# earlier one.
+effect_vectors <- function(lines, phase, times, columns, from = phase - 1) {
+  effects <- line_columns(lines, times, phase) -
+    line_columns(lines, times, from)
   rbind(t(effects), matrix(0, columns - ncol(effects), length(times)))
 }
 
@@ -77,7 +84,7 @@ effect_vectors <- function(lines, change, times, columns) {
 its_contrasts <- function(lines, middles, labels, columns, trend) {
   tested <- which(lines$phase > 1)
   changes <- seq_len(max(lines$phase) - 1)
-  averages <- effect_vectors(lines, changes, middles[changes + 1], columns)
+  averages <- effect_vectors(lines, changes + 1, middles[changes + 1], columns)
   if (length(changes) > 1 && all(labels[changes + 1] %in% labels[1:2])) {
     averages <- cbind(averages, averages %*% (-(-1)^changes / length(changes)))
     changes <- c(changes, 0L)
@@ -96,7 +103,7 @@ name_changes <- function(vectors, test, change, phases, trend) {
   main <- test != "average"
   new_contrasts(
     vectors, term_names(phases, test, change), main,
-    main | change == 0 | !isFALSE(trend), test = test, change = change
+    main | change == 0 | bends(trend), test = test, change = change
   )
 }
 
@@ -136,4 +143,32 @@ check_phase_sizes <- function(sizes, labels, trend) {
       }
     )
   }
+}
+
+# A later phase's own slope is not to be trusted over this many times its
+# length.
+longest_reach <- 3
+
+# The phases that would project too far over the next.
+overreaching <- function(x) {
+  lines <- x$design$lines
+  spans <- tapply(
+    x$design$times, x$design$phase, \(times) diff(range(times)) + 1
+  )
+  own <- intersect(lines$phase[lines$slope], seq_len(x$modelled - 1)[-1])
+  own[spans[own + 1] > longest_reach * spans[own]]
+}
+
+# For each phase, the one that is projected over it: as `against` says, or else
+# the one before unless that would reach too far.
+projected_from <- function(x, against = NULL) {
+  from <- pmax(seq_along(x$sizes) - 1, 1)
+  if (is.null(against)) {
+    return(replace(from, overreaching(x) + 1, 1))
+  }
+  if (check_against(against) == "first") pmin(from, 1) else from
+}
+
+check_against <- function(against) {
+  check_choice(against, c("previous", "first"), "against")
 }

@@ -16,6 +16,10 @@ doubt_texts <- c(
     "The fit lies far from the data of a phase, as happens when an effect",
     "takes time. condition_test() allows for that."
   ),
+  late = paste(
+    "The effect seems to come late or slowly, which these lines miss.",
+    "condition_test() allows for that, and takes `trend` and `season` too."
+  ),
   covariate = paste(
     "A covariate itself changes with the phase, and adjusting for it removes",
     "only part of what it shares. If it is a control series, use `control`."
@@ -45,7 +49,9 @@ find_doubts <- function(x, problem, period) {
   plain <- model$errors == "ar1"
   rho <- min(max(x$rho[["estimate"]], -0.95), 0.95)
   phase <- x$design$phase[problem$points]
+  late <- comes_late(x, y, regression, phase)
   found <- c(
+    late = late,
     spread = plain && spreads_differ(
       x, residuals, regression$times, phase, rho
     ),
@@ -53,14 +59,20 @@ find_doubts <- function(x, problem, period) {
     errors = plain && second_lag_matters(residuals, regression, rho),
     trend = !isTRUE(x$trend) && trend_remains(x, y, regression, phase),
     outlier = one_point_carries(x, y, regression, phase),
-    fit = misses_phase(residuals, y / size, phase),
+    fit = !late && misses_phase(residuals, y / size, phase),
     covariate = !is.null(model$covariates) && covariate_changes(x),
     control = has_wild_control(x, residuals, problem$points),
     scale = !family_of(x)$logs && differs_in_scale(x),
     max_rho = model$max_rho < 1 && !is_stilled(x) &&
       exceeds_bound(y, regression)
   )
-  c(doubt_texts, shared_doubts)[names(found)[found]]
+  projected <- fitted_points(x, projected_from(x)[x$design$phase])
+  c(
+    doubt_reach(x), c(doubt_texts, shared_doubts)[names(found)[found]],
+    doubt_dips(x, residuals, problem$points),
+    doubt_sparse(x, x$design$lines$phase[x$design$lines$slope]),
+    doubt_bounds(x, c(fitted_points(x), projected))
+  )
 }
 
 # A phase's fit is far from its data if it misses their mean by these shares of
@@ -109,9 +121,10 @@ second_lag_matters <- function(residuals, regression, rho) {
   isTRUE(abs(partial - bias) * sqrt(length(last)) > 2.3)
 }
 
-# A slope in any phase that was fitted without one.
+# A slope in any phase that was fitted without one of its own.
 trend_remains <- function(x, y, regression, phase) {
-  flat <- which(x$sizes > 2 & (isFALSE(x$trend) | seq_along(x$sizes) == 1))
+  lines <- x$design$lines
+  flat <- setdiff(which(x$sizes > 2), lines$phase[lines$slope])
   slopes <- outer(phase, flat, "==") * regression$times
   fit <- if (length(flat) > 0) fit_with(y, regression, slopes)
   if (is.null(fit) || is.na(fit$angle)) {

@@ -2,7 +2,8 @@
 #'
 #' How far did the series end up from where it was heading? The effect is the
 #' fitted series less the previous phase projected: on average over the points
-#' of the new phase, or at the times in `at`. It joins the change in level and
+#' of the new phase or of a window, in total over those, or at the times in
+#' `at`. It joins the change in level and
 #' the change in slope into one number, so it can be clear when neither is.
 #'
 #' Each effect has its own calibrated interval and p-value, under the model of
@@ -10,12 +11,21 @@
 #' further it goes; if the baseline is known to be flat, fit with `trend =
 #' "after"`.
 #'
+#' With several changes, `against = "first"` projects the first phase over each
+#' later one, whatever came between. Use it when the baseline is the
+#' counterfactual that you mean, or when a phase is too short to project.
+#'
+#' With `scale = "total"` the effect is summed over the points that were fitted,
+#' in the values' own units: for counts and proportions, the events in excess
+#' or, if negative, averted. Gaps and transitions add nothing.
+#'
 #' Where two labels alternate, as in ABAB, a last row `"overall"` gives the
 #' second label less the first: the mean of the changes' average effects, each
-#' signed as B less A.
+#' signed as B less A. Totals, and shares of proportions, have no such row.
 #'
 #' With `scale = "relative"` the effect is a share of the projection: -0.2 is a
-#' fall of 20%. For counts that is the rate ratio less 1. Otherwise its interval
+#' fall of 20%. For counts that is the rate ratio less 1, and for proportions
+#' the risk ratio less 1, at fitted points only. Otherwise its interval
 #' also allows for the projection's error about the series' mean, as Fieller's
 #' does, and has no end if the projection could be zero. The projection is that
 #' of [predict()][its-methods]; a time without a point takes its own season, and
@@ -26,73 +36,110 @@
 #'
 #' @param fit A result of [its_test()], for one case or many.
 #' @param at `NULL`, or up to 100 times after the first change, written like the
-#'   series' own; a date stands for the day or month that holds it. Each is
-#'   compared with the phase before the one it falls in; times past the end
-#'   extend the last phase.
+#'   series' own; a date stands for the day or month that holds it. Times
+#'   past the end extend the last phase.
 #' @param level A number between 0 and 0.9999: the confidence level. The default
 #'   is the fit's.
 #' @param ... Must be empty.
-#' @param scale A string: `"absolute"`, or `"relative"` for shares.
+#' @param scale A string: `"absolute"` for the model's own scale, `"relative"`
+#'   for shares, or `"total"`.
+#' @param against A string: `"previous"` or `"first"`, the phase to project.
+#' @param over `NULL`, or the first and the last time of a window. Each phase in
+#'   it gets a row; against the first phase, they are one.
 #' @return A data frame with `change`, `at` (`NA` for an average), `estimate`,
-#'   `std.error`, `conf.low`, `conf.high` and `p.value`. For counts, absolute
-#'   effects are logs of rate ratios. For many cases, see [shortlag-cases].
+#'   `std.error`, `conf.low`, `conf.high`, `p.value` and `scale`. That says what
+#'   the numbers are: a `"difference"`, `"log ratio"`, `"log odds ratio"`,
+#'   `"share"` or `"total"`. For many cases, see [shortlag-cases].
 #' @seealso [predict.its_test()] for the two series themselves.
 #' @examples
 #' nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = "after")
 #' its_effect(nile)
 #' its_effect(nile, at = c(1900, 1910))
 #' its_effect(nile, scale = "relative")
+#' its_effect(nile, scale = "total", over = c(1899, 1903))
 #' @export
 its_effect <- function(fit, at = NULL, level = fit$level, ...,
-                       scale = c("absolute", "relative")) {
+                       scale = c("absolute", "relative", "total"),
+                       against = c("previous", "first"), over = NULL) {
   begin(...)
-  scale <- check_choice(scale, c("absolute", "relative"), "scale")
+  scales <- c("absolute", "relative", "total")
+  scale <- check_choice(
+    if (identical(scale, scales[1:2])) scales else scale, scales, "scale"
+  )
+  against <- check_against(against)
   check_given(missing(fit), "fit")
   example <- first_result(fit)
   if (!inherits(example, "its_test")) {
     stop_argument("fit", "a result of its_test()", fit)
   }
+  if (!is.null(at) && !is.null(over)) {
+    stop_shortlag("argument", "Give the times as `at` or as `over`, not both.")
+  }
   level <- check_level(if (missing(level)) example$level else level)
-  tabulate_cases(check_format(fit), \(x) effect_table(x, at, level, scale))
+  tabulate_cases(check_format(fit), function(x) {
+    effect_table(x, at, level, scale, against, over)
+  })
 }
 
-effect_table <- function(x, at, level, scale) {
+effect_table <- function(x, at, level, scale, against, over) {
   if (x$modelled == 1) {
     stop_shortlag(
       "phase", "With one point after the change there is no line to compare. ",
       "Fit with `trend = FALSE`, or see Mood's test in summary()."
     )
   }
-  design <- x$design
-  if (is.null(at)) {
-    found <- pick_contrasts(
-      design$contrasts, design$contrasts$test == "average"
-    )
-    at <- x$time[NA * found$change]
+  summed <- scale == "total" || (scale == "relative" && family_of(x)$bounded)
+  found <- effect_windows(x, at, over, against, summed)
+  if (is.null(c(at, over)) && against == "previous" && !summed) {
+    found <- with_overall(found, x)
+  }
+  tests <- if (summed) {
+    warn_transformed(x, "totals")
+    total_effects(x, found, level, scale == "relative")
   } else {
-    found <- effect_times(x, at)
-    found$vectors <- effect_vectors(
-      design$lines, found$change, found$times, ncol(design$columns)
+    linear_effects(x, found, level, scale == "relative")
+  }
+  name <- c(absolute = result_scale(x), relative = "share", total = "total")
+  c(
+    list(change = found$change, at = found$shown), tests[effect_columns],
+    list(scale = rep(name[[scale]], length(found$change)))
+  )
+}
+
+# The design's own averages are these effects, and then any overall one.
+with_overall <- function(found, x) {
+  contrasts <- x$design$contrasts
+  own <- pick_contrasts(contrasts, contrasts$test == "average")
+  found$vectors <- own$vectors
+  if (any(own$change == 0)) {
+    added <- list(
+      phase = 1, from = 1, change = "overall", shown = found$shown[1]
     )
-    at <- found$shown
+    found[names(added)] <- Map(c, found[names(added)], added)
   }
-  change <- c("overall", change_names(x$phases))[found$change + 1]
+  found
+}
+
+linear_effects <- function(x, found, level, relative) {
   tests <- test_contrasts(problem_of(x), found$vectors, level)$tests
-  if (scale == "relative") {
-    unit <- family_of(x)$log_unit %||% x[["logs"]]
-    tests <- if (isTRUE(unit > 0)) {
-      ratios_as_shares(tests, unit)
-    } else {
-      if (!is.null(unit)) {
-        warn_shortlag(
-          "relative", "These are shares of ", backticked(x$name), ", and not ",
-          "of the values before that transformation."
-        )
-      }
-      effects_as_shares(x, found, tests, level)
-    }
+  unit <- family_of(x)$log_unit %||% x[["logs"]]
+  if (!relative) {
+    tests
+  } else if (isTRUE(unit > 0)) {
+    ratios_as_shares(tests, unit)
+  } else {
+    warn_transformed(x, "shares")
+    effects_as_shares(x, found, tests, level)
   }
-  c(list(change = change, at = at), tests[effect_columns])
+}
+
+warn_transformed <- function(x, what) {
+  if (!is.null(x[["logs"]])) {
+    warn_shortlag(
+      "relative", "These are ", what, " of ", backticked(x$name), ", and not ",
+      "of the values before that transformation."
+    )
+  }
 }
 
 # `unit` is the natural log of the logs' base.
@@ -110,17 +157,17 @@ projections <- function(x, found) {
   design <- x$design
   control <- kept_control(x)$values %||% numeric(x$n)
   columns <- vapply(seq_along(found$change), function(k) {
-    change <- found$change[k]
-    own <- which(design$phase == change + 1)
-    if (change == 0) {
+    overall <- found$phase[k] == 1
+    own <- which(design$phase == found$phase[k])
+    if (overall) {
       own <- which(design$phase > 1 & design$phase <= x$modelled)
     }
-    times <- found$times[k] %||% design$times[own]
+    times <- if (overall) design$times[own] else found$times[[k]]
     own <- if (all(times %in% design$times)) match(times, design$times) else own
     # Overall, each point is seen from the nearest phase with the first label.
-    phase <- if (change == 0) design$phase[own] - (design$phase[own] + 1) %% 2
+    phase <- if (overall) design$phase[own] - (design$phase[own] + 1) %% 2
     lines <- colMeans(cbind(
-      line_columns(design$lines, times, phase %||% change),
+      line_columns(design$lines, times, phase %||% found$from[k]),
       season_columns(design$times, x$model$season, times)
     ))
     means <- colMeans(cbind(design$columns, control)[own, , drop = FALSE])
@@ -181,35 +228,4 @@ effects_as_shares <- function(x, found, tests, level) {
     conf.low = limit("conf.low", -Inf), conf.high = limit("conf.high", Inf),
     p.value = tests$p.value
   )
-}
-
-# The `times` of `at` in steps from the first point, and the `change` of each.
-effect_times <- function(x, at) {
-  if (!is.atomic(at) || length(at) == 0 || length(at) > 100 || anyNA(at)) {
-    stop_argument("at", "from 1 to 100 times", at)
-  }
-  calendar <- calendar_of(x)
-  # The grid reaches as far past the end as the series is long.
-  last <- 2 * length(x$x)
-  when <- read_times(calendar, year_and_period(calendar, at) %||% at, "at")
-  times <- cell_of(calendar, when, last) - 1
-  change <- findInterval(times, unique(x$design$lines$origin)[-1])
-  odd <- which(is.na(times) | change == 0)
-  if (length(odd) > 0) {
-    stop_shortlag(
-      "argument", "`at` must lie after the first change, from ",
-      format_time(x$time[x$sizes[1] + 1]), " to ",
-      format_time(time_of(calendar, last)), ", not at ",
-      format_time(at[odd[1]]), "."
-    )
-  }
-  points <- all_points(x)
-  waiting <- points$times[points$transition] - points$times[points$kept][1]
-  if (any(times %in% waiting)) {
-    stop_shortlag(
-      "argument", "`at` has ", format_time(at[times %in% waiting][1]),
-      ", which is in a transition, where nothing was fitted."
-    )
-  }
-  list(times = times, change = change, shown = when$shown)
 }

@@ -8,17 +8,21 @@
 #' `plot()` draws the series, the phase boundaries, the fit, and each phase
 #' projected over the next. The band is the interval of the effect, from
 #' [its_effect()], measured back from the fit: where the fit lies outside it,
-#' the effect at that time is clear. With an exposure it shows rates. With a
-#' season the lines are drawn without it, and the whole fit faintly. Points in a
-#' transition are hollow. With a control, an upper panel has both series, and
-#' takes `main`, `ylab` and `ylim`.
+#' the effect at that time is clear. With an exposure it shows rates or shares.
+#' With a season the lines are drawn without it, and the whole fit faintly.
+#' Points in a transition are hollow. With a control, an upper panel has both
+#' series, and takes `main`, `ylab` and `ylim`.
 #'
 #' @param x,object A result of [its_test()].
 #' @param parm Character or numeric: the changes to report, by name or position.
 #'   Negative positions leave changes out.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param exponentiate `TRUE` to turn logs into ratios.
-#' @param type A string: `"response"`, or for counts `"link"` for their logs.
+#' @param type A string: `"response"`, or `"link"` for the logs of counts and
+#'   the log odds of proportions.
+#' @param against A string: `"previous"` or `"first"`, the phase to project.
+#'   By default `plot()` projects the previous one, or the first where the
+#'   previous is doubted as too short.
 #' @param digits A whole number: significant digits to print.
 #' @param ... For `plot()`, graphical parameters such as `ylab`.
 #' @return `coef()` gives the changes in level and slope, and `confint()` a
@@ -87,7 +91,7 @@ result_row.its_test <- function(x) {
       n = x$n, level = first("level", "estimate"),
       level.p = first("level", "p.value")
     ),
-    if (!isFALSE(x$trend)) {
+    if (bends(x$trend)) {
       list(
         slope = first("slope", "estimate"), slope.p = first("slope", "p.value")
       )
@@ -132,12 +136,14 @@ distinct_terms.its_test <- function(x, table) {
 #' @rdname its-methods
 #' @importFrom stats predict
 #' @export
-predict.its_test <- function(object, ..., type = c("response", "link")) {
+predict.its_test <- function(object, ..., type = c("response", "link"),
+                             against = c("previous", "first")) {
   begin(...)
   x <- check_format(object)
   type <- check_choice(type, fitted_types, "type")
   phase <- x$design$phase
-  projected <- on_scale(x, fitted_points(x, pmax(phase - 1, 1)), type)
+  from <- projected_from(x, check_against(against))
+  projected <- on_scale(x, fitted_points(x, from[phase]), type)
   new_table(c(
     fitted_table(x, type, list(phase = x$phases[phase])),
     list(projected = projected)

@@ -1,7 +1,7 @@
 # The interval of the effect at each point after the first change. It is
 # calibrated at a few times in each phase, between which its squared margins run
 # smoothly.
-effect_band <- function(x) {
+effect_band <- function(x, from = projected_from(x)) {
   design <- x$design
   band <- matrix(NA_real_, x$n, 2)
   if (x$modelled < length(x$sizes)) {
@@ -9,12 +9,14 @@ effect_band <- function(x) {
     band[x$n, ] <- c(mood$conf.low, mood$conf.high)
   }
   vectors <- function(change, times) {
-    effect_vectors(design$lines, change, times, ncol(design$columns))
+    effect_vectors(
+      design$lines, change + 1, times, ncol(design$columns), from[change + 1]
+    )
   }
   for (change in seq_len(x$modelled - 1)) {
     own <- design$phase == change + 1
     times <- design$times[own]
-    sloped <- !isFALSE(x$trend) && length(times) > 1
+    sloped <- bends(x$trend) && length(times) > 1
     knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
     tests <- test_contrasts(
       problem_of(x), vectors(change, knots), x$level
@@ -41,7 +43,8 @@ its_view <- function(x, unit = rate_unit(x)) {
     name <- paste(capitalised(family$words$versus), "control")
   }
   points$values <- unit * family$observed(points, points$control)
-  shown <- function(fit) unit * family$inverse(fit)
+  back <- if (is.null(points$control)) family$rate else family$inverse
+  shown <- function(fit) unit * back(fit)
   c(points, list(
     name = name, shown = shown, fit = shown(linear_fit(x)),
     lines = shown(linear_fit(x, seasonal = FALSE))
@@ -71,11 +74,12 @@ draw_its <- function(x, view, labelled, top = graphics::grconvertY(1, "npc")) {
 
 #' @rdname its-methods
 #' @export
-plot.its_test <- function(x, ...) {
+plot.its_test <- function(x, ..., against = NULL) {
   settings <- begin_plot(...)
   fit <- check_format(x)
+  from <- projected_from(fit, against)
   if (is.null(kept_control(fit))) {
-    plot_interruption(fit, settings, TRUE)
+    plot_interruption(fit, settings, TRUE, from)
     return(invisible(x))
   }
   with_panels(c(2, 1), {
@@ -83,16 +87,16 @@ plot.its_test <- function(x, ...) {
     plot_with_control(fit, replace(settings, "xlab", ""))
     graphics::par(mar = c(4, 4.4, 0.3, 1))
     own <- settings[setdiff(names(settings), c("main", "ylab", "ylim"))]
-    plot_interruption(fit, own, FALSE)
+    plot_interruption(fit, own, FALSE, from)
   })
   invisible(x)
 }
 
-plot_interruption <- function(x, settings, labelled) {
+plot_interruption <- function(x, settings, labelled, from) {
   view <- its_view(x)
   phase <- x$design$phase
-  band <- view$shown(linear_fit(x, seasonal = FALSE) - effect_band(x))
-  projected <- view$shown(linear_fit(x, pmax(phase - 1, 1), seasonal = FALSE))
+  band <- view$shown(linear_fit(x, seasonal = FALSE) - effect_band(x, from))
+  projected <- view$shown(linear_fit(x, from[phase], seasonal = FALSE))
   # A very wide band is cut off, so that the data stay legible.
   within <- function(y, share) {
     reach <- leave_room(view$values, "top bottom", share)

@@ -79,7 +79,18 @@ shown_changes <- function(x) {
     test = contrasts$test,
     change = c("overall", change_names(x$phases))[contrasts$change + 1]
   )))
-  as_shown(rows[order(match(rows$change, rows$change)), ], x)
+  rows$phase <- contrasts$change + 1
+  rows <- rows[order(match(rows$change, rows$change)), ]
+  # No number is shown that rests on too short a phase.
+  far <- overreaching(x) + 1
+  if (length(far) > 0) {
+    first <- effect_table(x, NULL, x$level, "absolute", "first", NULL)
+    rows <- rows[rows$phase > 1, ]
+    fields <- c("change", effect_columns)
+    rows[rows$test == "average" & rows$phase %in% far, fields] <-
+      lapply(first[fields], `[`, far - 1)
+  }
+  as_shown(rows, x)
 }
 
 print_changes <- function(x, digits, most = 10) {
@@ -89,7 +100,16 @@ print_changes <- function(x, digits, most = 10) {
   cat("\n")
   shown <- utils::head(rows, most)
   change <- ifelse(starts_run(shown$change), shorten(shown$change, 28), "")
-  print_effects(list(change = change, test = shown$test), shown, x, digits)
+  format <- function(values, digits) {
+    words <- words_of(x)
+    ifelse(
+      shown$test == "slope", words$format_slope(values, digits),
+      words$format(values, digits)
+    )
+  }
+  print_effects(
+    list(change = change, test = shown$test), shown, x, digits, format
+  )
   if (nrow(rows) > most) {
     say("... as.data.frame() and its_effect() have all ", nrow(rows), " rows.")
   }
@@ -113,6 +133,7 @@ state_assumptions <- function(x, stilled = is_stilled(x)) {
   paste0(
     state_control(x),
     if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
+    if (identical(x$trend, "common")) "All phases have one slope. ",
     state_adjustments(model),
     "The tests assume ", words_of(x)$values,
     "AR(1) errors", if (model$errors == "ar1") {
@@ -127,8 +148,8 @@ state_assumptions <- function(x, stilled = is_stilled(x)) {
 
 explain_measurement <- function(x) {
   waited <- any(x[["sessions"]]$transition)
-  if (isFALSE(x$trend)) {
-    return(if (waited) "Level compares the means outside the transition. ")
+  if (!bends(x$trend)) {
+    return(if (waited) "Level compares the phases outside the transition. ")
   }
   where <- if (length(x$sizes) == 2) {
     enumerate(format_time(x$time[x$sizes[1] + 0:1]))
@@ -138,58 +159,75 @@ explain_measurement <- function(x) {
   paste0(
     "Level is the jump midway between ", where,
     if (waited) ", with both lines extended into the transition",
-    "; slope is per ", name_step(x),
-    "; average is the mean distance from the phase before, projected. "
+    "; slope is ", if (family_of(x)$logs) "the change in growth ", "per ",
+    name_step(x), "; average is the mean distance from the ",
+    if (length(overreaching(x)) > 0) "earlier phase" else "phase before",
+    ", projected. "
   )
 }
 
 state_changes <- function(x, rows, digits) {
-  overall <- rows$change == "overall"
-  changes <- x$modelled - 1
-  size <- function(row) {
-    list(
-      up = row$estimate > family_of(x)$inverse(0),
-      amount = words_of(x)$amount(row$estimate, digits),
-      p = paste0(" (", state_p(row$p.value), ")")
-    )
-  }
-  finding <- function(own) {
-    test <- own$test[1]
-    if (changes > 1 && own$change[1] != "overall") {
-      count <- paste(sum(own$clear), "of the", changes, "changes")
-      return(paste("the", test, "differs at", count))
-    }
-    found <- size(own)
-    if (test != "average") {
-      return(paste0(
-        "the ", test, if (found$up) " rose" else " fell", " by ", found$amount,
-        found$p
-      ))
-    }
-    labels <- sub("#1$", "", shorten(x$phases[1:2], 20))
-    paste0(
-      if (changes > 1) paste("phase", labels[2]) else "the series",
-      " averaged ", found$amount, if (found$up) " above " else " below ",
-      if (changes > 1) paste("phase", labels[1]) else "its projection", found$p
-    )
-  }
+  # An effect against the first phase is a finding of its own.
+  whole <- rows$test == "average" & (rows$phase - 1) %in% c(0, overreaching(x))
+  kind <- ifelse(whole, rows$change, rows$test)
+  leading <- if (length(overreaching(x)) > 0) rows$test == "average" else !whole
   groups <- split(
-    rows,
-    factor(
-      ifelse(overall, "overall", rows$test), unique(c(rows$test, "overall"))
-    ), drop = TRUE
+    rows, factor(kind, unique(c(kind[leading & whole], kind[leading], kind)))
   )
   clear <- vapply(groups, function(own) any(own$clear), NA)
-  unclear <- setdiff(names(groups)[!clear], "overall")
+  unclear <- intersect(names(groups)[!clear], rows$test)
+  finding <- function(own, name) {
+    if (x$modelled == 2 || identical(own$test, "average")) {
+      return(state_change(x, own, digits))
+    }
+    paste(
+      "the", word_test(x, name), "differs at", sum(own$clear), "of the",
+      counted(nrow(own), "change")
+    )
+  }
   paste0(
     "At the ", percent(1 - x$level), " level, ",
-    paste(c(
-      vapply(groups[clear], finding, ""),
+    paste(collapse = "; ", c(
+      unlist(Map(finding, groups[clear], names(groups)[clear])),
       if (length(unclear) > 0) {
-        paste("there is no clear change in", enumerate(unclear, "or"))
+        unclear <- enumerate(word_test(x, unclear), "or")
+        paste("there is no clear change in", unclear)
       }
-    ), collapse = "; "), "."
+    )), "."
   )
+}
+
+word_test <- function(x, test) {
+  replace(test, test == "slope" & family_of(x)$logs, "growth")
+}
+
+state_change <- function(x, row, digits) {
+  up <- row$estimate > family_of(x)$inverse(0)
+  way <- if (up) "rose" else "fell"
+  amount <- words_of(x)$amount(row$estimate, digits)
+  # The overall effect is between two labels, and any other between two phases.
+  from <- projected_from(x)[row$phase]
+  labels <- shorten(x$phases[c(from, max(row$phase, 2))], 20)
+  labels <- if (row$phase == 1) sub("#1$", "", labels) else labels
+  labels <- ifelse(startsWith(labels, "phase"), labels, paste("phase", labels))
+  text <- if (row$test == "average") {
+    paste(collapse = " ", c(
+      if (x$modelled > 2) labels[2] else "the series",
+      "averaged", amount, if (up) "above" else "below",
+      if (x$modelled > 2 && row$phase > 1) "the projection of",
+      if (x$modelled > 2) labels[1] else "its projection"
+    ))
+  } else if (word_test(x, row$test) == "growth") {
+    slopes <- c(0, x$fit$coefficients[which(x$design$lines$slope)])
+    growth <- format_value(100 * expm1(utils::tail(cumsum(slopes), 2)), digits)
+    paste0(
+      "the growth ", if (family_of(x)$bounded) "of the odds ", "per ",
+      name_step(x), " ", way, " from ", growth[1], "% to ", growth[2], "%"
+    )
+  } else {
+    paste("the", row$test, way, "by", amount)
+  }
+  paste0(text, " (", state_p(row$p.value), ")")
 }
 
 state_lone_point <- function(x, digits) {
@@ -233,7 +271,7 @@ case_notes.its_test <- function(first, results) {
       state_assumptions(first, stilled),
       if (stilled) " A phase that never varies bounds the autocorrelation.",
       state_left_out(results, " "),
-      if (!isFALSE(first$trend) && any(first[["sessions"]]$transition)) {
+      if (bends(first$trend) && any(first[["sessions"]]$transition)) {
         " Level is the jump in the middle of the transition."
       }
     ),

@@ -9,6 +9,7 @@ highest_level_rho <- 0.9
 summary_tables.its_test <- function(x) {
   lines <- x$design$lines
   slopes <- which(lines$slope)
+  common <- identical(x$trend, "common")
   terms <- seq_len(ncol(x$design$columns))
   test <- function(vectors, max_rho = 1) {
     problem <- problem_of(x, min(x$model$max_rho, max_rho))
@@ -23,7 +24,9 @@ summary_tables.its_test <- function(x) {
   })
   list(lines = new_table(c(
     list(
-      phase = x$phases[lines$phase[c(1, slopes)]],
+      phase = c(
+        x$phases[1], if (common) "all" else x$phases[lines$phase[slopes]]
+      ),
       term = rep(c("level", "slope"), c(1, length(slopes)))
     ),
     stack_columns(tests)
@@ -31,12 +34,13 @@ summary_tables.its_test <- function(x) {
 }
 
 print_lines <- function(x, digits) {
-  rows <- as_shown(summary_tables(x)$lines, x)
+  lines <- summary_tables(x)$lines
+  rows <- as_shown(lines, x)
   words <- words_of(x)
   controlled <- !is.null(kept_control(x))
   unit <- if (controlled) 1 else rate_unit(x)
   limits <- c("estimate", "conf.low", "conf.high")
-  rows[1, limits] <- unit * rows[1, limits]
+  rows[1, limits] <- its_view(x)$shown(unlist(lines[1, limits]))
   format <- \(values, digits) words$format(values, digits + words$slope_digits)
   columns <- list(
     phase = ifelse(starts_run(rows$phase), shorten(rows$phase, 20), ""),

@@ -33,7 +33,7 @@
 #' Allowing for errors that wander like a random walk costs the slope test most
 #' of its power. If you can bound the autocorrelation, `max_rho` gives it back.
 #'
-#' @section Seasons, covariates and counts:
+#' @section Seasons, covariates, counts and proportions:
 #' A season gets a term for each period if the period is a whole number up to 24
 #' and there are at least three cycles' worth of points. Otherwise it gets a
 #' pair of harmonics for every 12 points, from one to four. `season = TRUE`
@@ -45,6 +45,13 @@
 #' because counting is itself white noise on top of the process. A phase of
 #' zeros has no finite ratio, and is refused with that reason. The values need
 #' not be whole numbers.
+#'
+#' With `family = "binomial"` the lines are in the log odds, and the effects are
+#' odds ratios. The values are events out of `exposure`, or `cbind(events,
+#' others)`, or shares from 0 to 1, with or without the `exposure` that they are
+#' out of. A row without a trial is a gap. A `control` column is a share;
+#' control cases have their own trials. A phase with none or all of the events
+#' is refused.
 #'
 #' @section Controls and transitions:
 #' With a `control`, the lines are fitted to the difference from it, or for
@@ -69,9 +76,13 @@
 #' season shows, the residuals are not AR(1), a trend is left in, one point
 #' carries a change, the fit lies far from a phase's data, a covariate changes
 #' with the phase, the control has a wild point or another scale, or the
-#' autocorrelation seems to exceed `max_rho`. They are printed, not warned of.
-#' Each is a rough test, so about one sound series in ten gets one, or more
-#' under strong autocorrelation. Their absence proves little in a short series.
+#' autocorrelation seems to exceed `max_rho`. They also say if the effect comes
+#' late, a few points lie very low, a line has too few events,
+#' the fit passes 0 or 100%, or a later phase
+#' is under a third as long as the one that it is projected over. They are
+#' printed, not warned of. Each is a rough test, so about one sound series in
+#' ten gets one, or more under strong autocorrelation. Their absence proves
+#' little in a short series.
 #'
 #' @section The level and slope tests:
 #' The tests average the generalised least-squares t test over the errors that
@@ -120,8 +131,9 @@
 #'   several changes. With `data` it may be a column, bare or quoted. A column
 #'   that is the same throughout each case, or a vector named by case, gives
 #'   each its start.
-#' @param trend `TRUE` to fit a line in each phase, `FALSE` to compare means, or
-#'   `"after"` for a flat baseline and a line in each later phase.
+#' @param trend `TRUE` to fit a line in each phase, `FALSE` to compare means,
+#'   `"after"` for a flat baseline and a line in each later phase, or `"common"`
+#'   for changes in level with one slope for all.
 #' @param errors A string: `"ar1"` or `"robust"`.
 #' @param max_rho A number from 0 to 1: the most autocorrelation to allow for.
 #' @param season `NULL` for none, `TRUE` to take the period from the times, or a
@@ -130,9 +142,11 @@
 #'   whose terms are adjusted for, coded as by [model.matrix()]. One that is a
 #'   `ts` or `zoo` series is matched by its times. For counts, `offset()` is the
 #'   log of an exposure. A row that lacks one is a gap.
-#' @param family A string: `"gaussian"`, or `"count"` for rate ratios.
+#' @param family A string: `"gaussian"`, `"count"` for rate ratios, or
+#'   `"binomial"` for odds ratios.
 #' @param exposure For counts, a positive number for each point, such as the
-#'   population at risk. With `data` it may be a column.
+#'   population at risk; for proportions, the trials. With `data` it may be a
+#'   column.
 #' @param transition Whole numbers: how many steps after each change to leave
 #'   out of the fit. One number, or one for each change.
 #' @param control `NULL`, or a number for each point, with `NA` in its gaps;
@@ -149,7 +163,8 @@
 #'
 #'   `as.data.frame()` has a row per test and change: `test`, `change`,
 #'   `estimate`, `statistic`, `p.value`, `conf.low`, `conf.high`, `std.error`,
-#'   `df`, `critical`, `critical.corrected`, `p.corrected`, `note` and `term`.
+#'   `df`, `critical`, `critical.corrected`, `p.corrected`, `note`, `term`
+#'   and `scale`.
 #'   For `level` and `slope` the statistic is the estimate over its standard
 #'   error, for description only. For counts the estimates are logs of ratios.
 #'   For many cases, see [shortlag-cases].
@@ -179,8 +194,8 @@
 its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
                      data = NULL, step = NULL, errors = c("ar1", "robust"),
                      max_rho = 1, season = NULL, covariates = NULL,
-                     family = c("gaussian", "count"), exposure = NULL,
-                     transition = 0, control = NULL) {
+                     family = c("gaussian", "count", "binomial"),
+                     exposure = NULL, transition = 0, control = NULL) {
   check_given(missing(x), "x")
   reordered <- if (missing(data)) {
     call_with_data(c("phase", "exposure", "control"))

@@ -10,6 +10,7 @@ plan_slope <- function(slope, predictor, model, world, innovations, alpha,
   family <- family_named(model$family)
   designs <- if (is.null(predictor)) 1 else min(planned_predictors, nsim)
   power <- function(n, rho, seed) {
+    model$exposure <- rep(model$exposure, n)
     columns <- if (is.null(predictor)) {
       cbind(seq_len(n) - (n + 1) / 2)
     } else {
@@ -24,7 +25,8 @@ plan_slope <- function(slope, predictor, model, world, innovations, alpha,
     rates <- vapply(seq_len(designs), function(k) {
       design <- slope_design(seq_len(n) - 1, cbind(x = columns[, k]), model)
       tally_tests(
-        design, truth, family$mean(size * columns[, k], 1, truth, NULL),
+        design, truth,
+        family$mean(size * columns[, k], 1, truth, model$exposure),
         design$contrasts$vectors, NULL, alpha, nsim %/% designs, c(seed, k)
       )$rate
     }, 0)
@@ -56,6 +58,7 @@ read_slope_plan <- function(frame, innovations, alpha, nsim) {
     if (related || given("max_rho")) frame$max_rho else 0.8,
     check_study_season(frame$season), frame$family
   )
+  model$exposure <- check_trials(frame$exposure, model, frame$mean_count)
   world <- check_world(
     model, frame$noise, NULL, frame$mean_count, NULL, frame$latent_sd, FALSE
   )

@@ -37,6 +37,7 @@
 #'   of a normal predictor. There is a `trend` only if you ask for one.
 #' @param predictor_rho A number strictly between -1 and 1: that predictor's
 #'   AR(1) coefficient.
+#' @param exposure For proportions, one whole number: the trials at each point.
 #' @param baseline A number between 0 and 1: the baseline's share of the points.
 #' @param nsim A whole number: how many series to simulate at each length. For
 #'   counts and with a `shape`, which take longer, the default is 1,000, and for
@@ -59,10 +60,12 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           trend = TRUE, baseline = 0.5, nsim = 50000,
                           max_n = 1000, test = NULL,
                           errors = c("ar1", "robust"), max_rho = 1,
-                          season = NULL, family = c("gaussian", "count"),
+                          season = NULL,
+                          family = c("gaussian", "count", "binomial"),
                           noise = NULL, sd_ratio = NULL, mean_count = NULL,
                           latent_sd = 0.2, shape = NULL, trend_slope = NULL,
-                          relation_slope = NULL, predictor_rho = 0.5) {
+                          relation_slope = NULL, predictor_rho = 0.5,
+                          exposure = NULL) {
   check_given(missing(rho), "rho")
   begin(...)
   rho <- check_correlation(rho, "rho")
@@ -92,7 +95,8 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
 read_detection_plan <- function(frame, innovations, alpha, nsim) {
   warn_unused(frame = frame, c(
     "trend", "baseline", "test", "errors", "max_rho", "season", "family",
-    "noise", "sd_ratio", "mean_count", "latent_sd", "shape", "predictor_rho"
+    "noise", "sd_ratio", "mean_count", "latent_sd", "shape", "predictor_rho",
+    "exposure"
   ))
   if (any(frame$rho == 0)) {
     stop_shortlag(
@@ -145,8 +149,12 @@ read_intervention_plan <- function(frame, innovations, alpha, nsim) {
   analysis <- check_study_analysis(
     frame$trend, frame$errors, frame$max_rho, frame$season, frame$family
   )
+  analysis$exposure <- check_trials(frame$exposure, analysis, frame$mean_count)
   if (!is.null(frame$shape)) {
     scale <- family_named(analysis$family)$scale
+    if (is.na(scale)) {
+      stop_argument("shape", "NULL for proportions", frame$shape)
+    }
     trend <- is_given("trend", frame) && check_flag(frame$trend, "trend")
     analysis <- check_condition_model(scale, "any", trend, frame$max_rho)
     change$share <- one_shape(frame$shape)
@@ -173,7 +181,7 @@ plan_intervention <- function(change, test, analysis, world, baseline,
   given <- c("level", "slope")[unlist(change[1:2]) != 0]
   sloped <- "slope" %in% c(given, test)
   if (length(given) == 0 || length(test %||% given) != 1 ||
-    (sloped && (isFALSE(analysis$trend) || !is.null(change$share)))) {
+    (sloped && (!bends(analysis$trend) || !is.null(change$share)))) {
     stop_shortlag(
       "argument", "Give a non-zero value for one of `level_change` and ",
       "`slope_change`, or for both and name the `test`; a slope needs `trend`."
@@ -202,6 +210,14 @@ plan_intervention <- function(change, test, analysis, world, baseline,
     power = power, shortest = shortest_series(analysis$season),
     longest = limits$its_length
   )
+}
+
+# The one `exposure` of a plan, which only proportions have.
+check_trials <- function(exposure, model, mean_count) {
+  if (!family_named(model$family)$bounded) {
+    return(warn_ignored(if (!is.null(exposure)) "exposure"))
+  }
+  check_study_trials(check_count(exposure, "exposure", 1, 1e9), mean_count)
 }
 
 shortest_series <- function(season) {

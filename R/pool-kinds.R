@@ -8,6 +8,7 @@
 #   cases     its `terms`, and each case's `estimate` and `sd` of them, and if
 #             that is shrunk, the `unshrunk` one
 #   between   see pool-between.R; no term's size passes its `bounds`
+#   scale     what its effects are, if they are effects
 #   glance    its own columns of that row
 #   shown     which of the `rows` to print
 #   leading   the term that answers the usual question
@@ -30,7 +31,7 @@ kind_of <- function(x) {
 contrast_kind <- function(x, own) {
   utils::modifyList(list(
     rows = change_rows, cases = contrast_cases, between = contrast_between,
-    bounds = Inf,
+    bounds = Inf, scale = words_of(x)$scale,
     glance = function(pool) list(rho = pool$rho, drift = shows_drift(pool)),
     shown = function(rows) TRUE, leading = function() x$pools[[1]]$rows$term[1],
     format = words_of(x)$format, format_spread = words_of(x)$format_spread,
@@ -46,7 +47,7 @@ contrast_kind <- function(x, own) {
 change_kind <- function(x) {
   contrast_kind(x, list(
     plan = plan_changes,
-    shown = function(rows) rows$term != "average" | !isFALSE(x$model$trend),
+    shown = function(rows) rows$term != "average" | bends(x$model$trend),
     leading = function() {
       if (identical(x$model$trend, "after")) "average" else "level"
     },

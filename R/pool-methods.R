@@ -3,6 +3,11 @@ result_table.shortlag_pool <- function(x) {
   stack_groups(x, lapply(x$pools, `[[`, "rows"))
 }
 
+#' @export
+result_scale.shortlag_pool <- function(x) {
+  kind_of(x)$scale
+}
+
 stack_groups <- function(x, tables) {
   group <- rep(
     seq_along(tables), vapply(tables, \(table) length(table[[1]]), 0)

@@ -61,7 +61,7 @@ read_cluster <- function(x, frame) {
   }
   check_has_rows(x, "cluster")
   if (is.character(column) && length(column) == 1) {
-    stop_unknown_column(column, names(x$data))
+    stop_unknown_column(valid_text(column), names(x$data))
   }
   name <- name_column(column, substitute(cluster, frame), x$data, "cluster")
   labels <- as_labels(column, "`cluster`")

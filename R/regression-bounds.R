@@ -16,8 +16,8 @@
 #' @param max_rho Up to 20 numbers from 0 to 1: the bounds.
 #' @param ... Graphical parameters for each panel.
 #' @return A data frame of `term`, `max_rho`, `estimate`, `conf.low`,
-#'   `conf.high` and `p.value`, after a column `case` for many cases. Ratios are
-#'   in logs. `plot()` draws a panel for each term of each case, at most 12.
+#'   `conf.high`, `p.value` and `scale`, after a column `case` for many cases.
+#'   `plot()` draws a panel for each term of each case, at most 12.
 #' @examples
 #' nile <- its_test(window(Nile, 1889, 1908), phase = 1899, trend = FALSE)
 #' bounds <- rho_sensitivity(nile)
@@ -40,7 +40,8 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
       tests <- retest(x, bound)
       c(
         list(term = tests$term, max_rho = rep(bound, length(tests$term))),
-        tests[c("estimate", "conf.low", "conf.high", "p.value")]
+        tests[c("estimate", "conf.low", "conf.high", "p.value")],
+        list(scale = rep(result_scale(x), length(tests$term)))
       )
     }))
     lapply(rows, `[`, order(match(rows$term, rows$term)))

@@ -70,3 +70,42 @@ exceeds_bound <- function(y, regression) {
   inside <- seq_along(nodes$rho)
   2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)
 }
+
+# The `fits` pass a bound within which all the values lie: their exposure, or
+# those of a share or a percentage.
+doubt_bounds <- function(x, fits) {
+  family <- family_of(x)
+  y <- observed_values(x)
+  top <- if (family$logs) x$model$exposure else if (all(y <= 1)) 1 else 100
+  slack <- 0.02 * diff(range(y))
+  inside <- is.null(x[["logs"]]) && !is.null(top) && all(y >= 0 & y <= top)
+  if (inside && any(fits > top + slack | fits < -slack)) {
+    c(bounds = paste0(
+      "The fit or its projection passes ",
+      if (any(fits < -slack)) 0 else if (family$logs) "the exposure" else top,
+      ". If the values are proportions, give them as events or as shares of ",
+      "1, with `family = \"binomial\"`",
+      if (!family$logs) "; counts need `\"count\"`", "."
+    ))
+  }
+}
+
+# A slope through fewer events than this is far from normal. In phases of about
+# 4 the size reached 14%, and of 15 it held.
+fewest_events <- 10
+
+# Some of the `sloped` phases have too few events, or too few trials without.
+doubt_sparse <- function(x, sloped = 1) {
+  y <- observed_values(x)
+  family <- family_of(x)
+  trials <- if (family$bounded) x$model$exposure %||% 1 else Inf
+  events <- pmin(rowsum(y, x$design$phase), rowsum(trials - y, x$design$phase))
+  counted <- family$discrete && all(is_whole(y))
+  if (counted && any(events[sloped] < fewest_events)) {
+    c(sparse = paste0(
+      "A line rests on fewer than ", fewest_events, " events",
+      if (family$bounded) " or non-events", ", so the tests may reject too ",
+      "often. Trust only a very clear result."
+    ))
+  }
+}

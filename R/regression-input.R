@@ -20,7 +20,7 @@ read_regression <- function(rules, model, frame = parent.frame()) {
   }
   rules <- c(rules, list(
     points = 4, length = limits$resampled_length, pairs = "none",
-    steady = model$errors == "robust"
+    steady = model$errors == "robust", trials = family$bounded
   ))
   panel <- read_panel(
     read_argument(quote(x), frame), rules, frame$time, frame$data, frame$step,
@@ -38,6 +38,10 @@ read_regression <- function(rules, model, frame = parent.frame()) {
     column("exposure"), covariates$offset, family, panel$time, panel$dated,
     rules$needs
   )
+  if (family$bounded) {
+    exposure <- read_trials(panel, exposure, covariates$offset)
+    panel <- as_events(panel, exposure)
+  }
   control <- column("control")
   name <- name_column(control, substitute(control, frame), table)
   found <- control_cases(control, name, panel)

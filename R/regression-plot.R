@@ -10,7 +10,7 @@ all_points <- function(x) {
 
 # The power of ten that rates are shown per, so that they lie above 1.
 rate_unit <- function(x) {
-  if (is.null(x$model$exposure)) {
+  if (is.null(x$model$exposure) || family_of(x)$bounded) {
     return(1)
   }
   unit <- 10^max(ceiling(-log10(mean(rate_of(all_points(x))))), 0)
@@ -21,6 +21,9 @@ rate_unit <- function(x) {
 name_rates <- function(x, unit) {
   if (is.null(x$model$exposure)) {
     return(x$name)
+  }
+  if (family_of(x)$bounded) {
+    return(paste(x$name, "as a share"))
   }
   per <- if (unit == 1) "unit of exposure" else format_count(unit)
   paste(x$name, "per", per)

@@ -3,8 +3,8 @@
 # The columns of `y` in sets that share their nodes, a problem for each:
 #   series      those columns; one that has a `fault` is in none
 #   response    to fit at the `points` used, with the `regression`
-#   tuned       the regression to calibrate, which leaves out the blur and the
-#               part of the weights that depends on the values
+#   tuned       the regression to calibrate, which leaves out the blur, and has
+#               the tuned_weights()
 #   max_rho     the bound that was used
 # and whatever the design's linearise() adds, such as a `report` that turns the
 # tests into the user's scale, with the `scale` and `offset` of that in a pool.
@@ -20,6 +20,7 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
   found <- find_spreads(design, groups, y, linear, recorded)
   known <- as.matrix(relative_weights(linear$known, groups))
   weights <- relative_weights(linear$weights, groups)
+  tuning <- tuned_weights(known, weights, sound)
   keys <- rbind(found$centres, found$max_rho, found$steady)
   keys <- if (ncol(known) > 1) seq_len(ncol(y)) else paste_rows(keys)
   problems <- lapply(split(sound, keys[sound]), function(series) {
@@ -36,7 +37,7 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
     )
     regression <- tuned <- new_regression(
       design$times, design$columns, nodes, groups$group,
-      known[, min(first, ncol(known))], unname(design$shapes), design$varying
+      tuning[, min(first, ncol(known))], unname(design$shapes), design$varying
     )
     if (steady || !identical(linear$weights, linear$known)) {
       regression$blur <- found$blur[, series]
@@ -49,6 +50,20 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
     ), if (!is.null(linear$annotate)) linear$annotate(series, found))
   })
   structure(problems, fault = linear$fault)
+}
+
+# A test holds its level only for weights near those that it was tuned for. So
+# those that come from the values are rounded to powers of this. Coarser steps
+# let the size rise, and with finer ones fewer series would share a calibration.
+weight_step <- sqrt(2)
+
+# A batch is of one simulated study, and takes the mean of its `sound` series.
+tuned_weights <- function(known, weights, sound) {
+  if (!is.matrix(weights) || ncol(known) > 1 || length(sound) == 0) {
+    return(known)
+  }
+  steps <- rowMeans(log(weights[, sound, drop = FALSE] / c(known), weight_step))
+  known * weight_step^round(steps)
 }
 
 paste_rows <- function(x) {

@@ -92,12 +92,13 @@ expected_values <- function(x, linear) {
 kept_control <- function(x) {
   control <- x[["sessions"]]$control
   if (!is.null(control)) {
-    lapply(control[c("values", "exposure")], `[`, x$sessions$kept)
+    kept <- lapply(control[c("values", "exposure")], `[`, x$sessions$kept)
+    c(kept, counted = control[["counted"]])
   }
 }
 
 on_scale <- function(x, fitted, type) {
-  if (type == "link") family_of(x)$link(fitted) else fitted
+  if (type == "link") family_of(x)$link(fitted, x$model$exposure) else fitted
 }
 
 coef_regression <- function(object, ..., exponentiate = FALSE) {
@@ -138,6 +139,10 @@ at_level_regression <- function(x, level) {
 result_table_regression <- function(x) {
   tests <- main_tests(x)
   tests[c("term", setdiff(effect_columns, "std.error"))]
+}
+
+result_scale_regression <- function(x) {
+  words_of(x)$scale
 }
 
 result_row_regression <- function(x) {

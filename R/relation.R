@@ -27,9 +27,10 @@
 #' can have one. The series' own lag cannot be a predictor or a covariate.
 #'
 #' @section Seasons, counts and days:
-#' Seasons, covariates and counts work as in [its_test()]; for counts a slope is
-#' the log of a rate ratio. With `value ~ day / beep`, the errors fade overnight
-#' as over as many beeps again as the day has, and a trend is per day.
+#' Seasons, covariates, counts and proportions work as in [its_test()]; a slope
+#' is then the log of a rate ratio or of an odds ratio. With `value ~ day /
+#' beep`, the errors fade overnight as over as many beeps again as the day has,
+#' and a trend is per day.
 #'
 #' The result's `doubts` say if one point carries a slope, the line bends, or a
 #' season or a common trend shows. Each is a rough test.

@@ -11,6 +11,16 @@ result_row <- function(x) {
   UseMethod("result_row")
 }
 
+# What its effects are, such as a "log ratio"; NULL if it has none.
+result_scale <- function(x) {
+  UseMethod("result_scale")
+}
+
+#' @export
+result_scale.default <- function(x) {
+  NULL
+}
+
 # The result of each case that has one.
 analysed <- function(x) {
   UseMethod("analysed")
@@ -150,8 +160,17 @@ tidy_result <- function(x, conf.int = TRUE, conf.level = NULL, ...,
     x <- at_level(x, check_level(conf.level %||% level, "conf.level"))
   }
   table <- result_table(x)
-  logs <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+  logs <- intersect(c(
+    "estimate", "conf.low", "conf.high", "total", "total.low", "total.high"
+  ), names(table))
   table[logs] <- lapply(table[logs], exponentiated, exponentiate)
+  scale <- result_scale(x)
+  if (!is.null(scale)) {
+    if (exponentiate) {
+      scale <- sub("^exp of log ", "", paste("exp of", scale))
+    }
+    table$scale <- rep(scale, length(table$estimate))
+  }
   if (!check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- NULL
   }

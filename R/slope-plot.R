@@ -28,10 +28,10 @@ partial_line <- function(x, k, view) {
   column <- x$predictors[, k]
   level <- mean(family$link(view$fit))
   at <- function(values, slope = x$tests$estimate[k]) {
-    family$inverse(level + slope * (values - mean(column)))
+    family$rate(level + slope * (values - mean(column)))
   }
   others <- family$link(view$fit) - family$link(at(column))
-  list(at = at, points = family$inverse(family$link(view$values) - others))
+  list(at = at, points = family$rate(family$link(view$values) - others))
 }
 
 # The lines of the slopes from `low` to `high`, at `values` that lie `along` x.

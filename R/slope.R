@@ -4,7 +4,7 @@ check_slope_model <- function(trend, max_rho, season, family) {
   list(
     errors = "robust", cycles = TRUE,
     max_rho = check_number(max_rho, "max_rho", 0, 1),
-    family = check_choice(family, names(families()), "family"),
+    family = check_family(family),
     season = check_season(season), trend = check_flag(trend, "trend")
   )
 }
@@ -87,7 +87,10 @@ slope_doubts <- function(x, problem, period) {
     season = is.null(x$model$season) && shows_season(y, regression, period),
     max_rho = x$model$max_rho < 1 && exceeds_bound(y, regression)
   )
-  c(slope_doubt_texts, shared_doubts)[names(found)[found]]
+  c(
+    c(slope_doubt_texts, shared_doubts)[names(found)[found]],
+    doubt_bounds(x, x$fitted), doubt_sparse(x)
+  )
 }
 
 # Each clear slope is tried without the point that moves it most.

@@ -22,15 +22,16 @@
 #'   first occasion, on the scale of the changes.
 #' @param covariates A one-sided formula whose variables have a value for each
 #'   point. Their true effects do not matter, except to counts.
-#' @param exposure For counts, a positive number for each point.
+#' @param exposure For counts, a positive number for each point; for
+#'   proportions, the trials.
 #' @param noise Numbers from 0 to 0.99: the share of the errors' variance that
 #'   is white measurement noise, added to the process.
 #' @param sd_ratio Positive numbers: the spread of every second phase over that
 #'   of the baseline. It scales the innovations and the noise.
-#' @param mean_count For counts, positive numbers: the baseline's mean count at
-#'   the mean exposure.
+#' @param mean_count For counts and proportions, positive numbers: the
+#'   baseline's mean count at the mean exposure.
 #' @param latent_sd For counts, a number from 0 to 3: the standard deviation of
-#'   the errors in the log of the rate.
+#'   the errors in the log of the rate, or of the odds.
 #' @param average `TRUE` to add the test of each phase's average effect, from
 #'   [its_effect()].
 #' @param control `NULL`, or numbers from 0 to 0.99 to analyse each series
@@ -66,7 +67,8 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
                       innovations = NULL, nsim = 10000, ..., model = NULL,
                       trend = TRUE, alpha = 0.05, time = NULL,
                       errors = c("ar1", "robust"), max_rho = 1, season = NULL,
-                      covariates = NULL, family = c("gaussian", "count"),
+                      covariates = NULL,
+                      family = c("gaussian", "count", "binomial"),
                       exposure = NULL, noise = NULL, sd_ratio = NULL,
                       pattern = NULL, mean_count = NULL, latent_sd = 0.2,
                       average = NULL, control = NULL, transition = 0) {
@@ -90,6 +92,9 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   world <- check_world(
     analysis, noise, sd_ratio, mean_count, pattern, latent_sd
   )
+  if (family_named(analysis$family)$bounded) {
+    check_study_trials(exposure, mean_count)
+  }
   if (!is.null(control) && !isFALSE(control)) {
     control <- if (isTRUE(control)) 0.5 else control
     world$factors$control <- check_number(
@@ -107,7 +112,7 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   nsim <- check_nsim(nsim)
   warn_unused(if (is.null(mean_count)) "latent_sd")
   average <- check_flag(
-    average %||% (!isFALSE(analysis$trend) && !has_classical(analysis)),
+    average %||% (bends(analysis$trend) && !has_classical(analysis)),
     "average"
   )
   simulate_cell <- function(cell, seed) {
@@ -138,6 +143,12 @@ check_study_season <- function(season) {
   season
 }
 
+check_study_trials <- function(exposure, mean_count) {
+  exposure <- check_count(exposure, "exposure", 1, 1e9, several = TRUE)
+  check_number(mean_count, "mean_count", 0, mean(exposure), TRUE, TRUE)
+  exposure
+}
+
 # The model whose studies have the classical tests.
 has_classical <- function(model) {
   is_plain(model) && model$errors == "ar1" && model$max_rho == 1 &&
@@ -153,7 +164,8 @@ check_world <- function(analysis, noise, sd_ratio, mean_count, pattern,
   }
   if (family_named(analysis$family)$discrete == is.null(mean_count)) {
     stop_shortlag(
-      "argument", "`mean_count` and `family = \"count\"` need each other."
+      "argument", "`mean_count` and `family = \"count\"` or `\"binomial\"` ",
+      "need each other."
     )
   }
   factors <- list(

@@ -205,7 +205,7 @@ judge_pools <- function(members, true, plan) {
 two_phases <- function(n, share, model) {
   before <- min(max(round(n * share), 3), n - 3)
   if (is.null(model$onset)) {
-    study_design(c(before, n - before), NULL, model)
+    study_design(c(before, n - before), NULL, model, NULL, model$exposure)
   } else {
     study_experiment(c(before, n - before), model)
   }

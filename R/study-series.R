@@ -62,10 +62,11 @@ tally_tests <- function(design, truth, mean, vectors, true, alpha, nsim, seed,
 # `truth$control` of the two's variance is shared.
 series_drawer <- function(design, truth, process, mean, seed) {
   family <- family_of(design)
-  draw <- family$drawer(mean, truth, seed)
+  trials <- if (family$bounded) design$model$exposure
+  draw <- family$drawer(mean, truth, seed, trials)
   share <- truth[["control"]]
-  idle <- family$mean(truth$pattern_at %||% 0, 1, truth, NULL)
-  draw_control <- family$drawer(idle, truth, c(seed, 5e5))
+  idle <- family$mean(truth$pattern_at %||% 0, 1, truth, trials)
+  draw_control <- family$drawer(idle, truth, c(seed, 5e5), trials)
   seen <- design$times + 1
   chunk <- 0
   function(errors) {
@@ -79,7 +80,9 @@ series_drawer <- function(design, truth, process, mean, seed) {
       )
       (sqrt(share) * errors + sqrt(1 - share) * own)[seen, , drop = FALSE]
     }
-    design$model$control <- list(values = draw_control(with_own(2)))
+    design$model$control <- list(
+      values = draw_control(with_own(2)), exposure = trials
+    )
     y <- family$compared(draw(with_own(1)), design$model$control)
     list(y = y, design = design)
   }

@@ -19,7 +19,8 @@ condition_test(
   max_rho = 1,
   covariates = NULL,
   exposure = NULL,
-  transition = 0
+  transition = 0,
+  season = NULL
 )
 }
 \arguments{
@@ -66,6 +67,9 @@ minutes observed. With \code{data} it may be a column.}
 
 \item{transition}{A whole number: how many steps after each switch to leave
 out of the fit. Or one for each switch.}
+
+\item{season}{\code{NULL} for none, \code{TRUE} to take the period from the times, or a
+number of at least 2: the period in steps.}
 }
 \value{
 A list of class \code{"condition_test"}; see \link{condition-methods} for more.
@@ -88,11 +92,11 @@ and of unequal spread. For a change in a trend, as after a policy, use
 }
 \details{
 The estimate is the fitted mean over a condition's points less that over the
-reference's, after any trend and covariates. It is close to the difference in
-means. Its interval and p-value hold their level even if the errors wander
-like a random walk; \code{\link[=rho_sensitivity]{rho_sensitivity()}} shows what that costs. With more than
-two conditions each comparison holds its own level, and they share one shape
-of onset. \code{vignette("methods")} has the formulas.
+reference's, after any trend, season and covariates. It is close to the
+difference in means. Its interval and p-value hold their level even if the
+errors wander like a random walk; \code{\link[=rho_sensitivity]{rho_sensitivity()}} shows what that costs.
+With more than two conditions each comparison holds its own level, and they
+share one shape of onset. \code{vignette("methods")} has the formulas.
 }
 \section{Steady conditions}{
 

@@ -15,16 +15,26 @@
   object, parm, level = object$level, ..., exponentiate = FALSE
 )
 
-\method{predict}{its_test}(object, ..., type = c("response", "link"))
+\method{predict}{its_test}(
+  object,
+  ...,
+  type = c("response", "link"),
+  against = c("previous", "first")
+)
 
-\method{plot}{its_test}(x, ...)
+\method{plot}{its_test}(x, ..., against = NULL)
 
 \method{print}{its_test}(x, digits = 3, ...)
 }
 \arguments{
 \item{...}{For \code{plot()}, graphical parameters such as \code{ylab}.}
 
-\item{type}{A string: \code{"response"}, or for counts \code{"link"} for their logs.}
+\item{type}{A string: \code{"response"}, or \code{"link"} for the logs of counts and
+the log odds of proportions.}
+
+\item{against}{A string: \code{"previous"} or \code{"first"}, the phase to project.
+By default \code{plot()} projects the previous one, or the first where the
+previous is doubted as too short.}
 
 \item{x, object}{A result of \code{\link[=its_test]{its_test()}}.}
 
@@ -57,10 +67,10 @@ two are its data frame \code{lines}, for counts in logs.
 \code{plot()} draws the series, the phase boundaries, the fit, and each phase
 projected over the next. The band is the interval of the effect, from
 \code{\link[=its_effect]{its_effect()}}, measured back from the fit: where the fit lies outside it,
-the effect at that time is clear. With an exposure it shows rates. With a
-season the lines are drawn without it, and the whole fit faintly. Points in a
-transition are hollow. With a control, an upper panel has both series, and
-takes \code{main}, \code{ylab} and \code{ylim}.
+the effect at that time is clear. With an exposure it shows rates or shares.
+With a season the lines are drawn without it, and the whole fit faintly.
+Points in a transition are hollow. With a control, an upper panel has both
+series, and takes \code{main}, \code{ylab} and \code{ylim}.
 }
 \examples{
 nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = FALSE)

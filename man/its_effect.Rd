@@ -9,33 +9,42 @@ its_effect(
   at = NULL,
   level = fit$level,
   ...,
-  scale = c("absolute", "relative")
+  scale = c("absolute", "relative", "total"),
+  against = c("previous", "first"),
+  over = NULL
 )
 }
 \arguments{
 \item{fit}{A result of \code{\link[=its_test]{its_test()}}, for one case or many.}
 
 \item{at}{\code{NULL}, or up to 100 times after the first change, written like the
-series' own; a date stands for the day or month that holds it. Each is
-compared with the phase before the one it falls in; times past the end
-extend the last phase.}
+series' own; a date stands for the day or month that holds it. Times
+past the end extend the last phase.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level. The default
 is the fit's.}
 
 \item{...}{Must be empty.}
 
-\item{scale}{A string: \code{"absolute"}, or \code{"relative"} for shares.}
+\item{scale}{A string: \code{"absolute"} for the model's own scale, \code{"relative"}
+for shares, or \code{"total"}.}
+
+\item{against}{A string: \code{"previous"} or \code{"first"}, the phase to project.}
+
+\item{over}{\code{NULL}, or the first and the last time of a window. Each phase in
+it gets a row; against the first phase, they are one.}
 }
 \value{
 A data frame with \code{change}, \code{at} (\code{NA} for an average), \code{estimate},
-\code{std.error}, \code{conf.low}, \code{conf.high} and \code{p.value}. For counts, absolute
-effects are logs of rate ratios. For many cases, see \link{shortlag-cases}.
+\code{std.error}, \code{conf.low}, \code{conf.high}, \code{p.value} and \code{scale}. That says what
+the numbers are: a \code{"difference"}, \code{"log ratio"}, \code{"log odds ratio"},
+\code{"share"} or \code{"total"}. For many cases, see \link{shortlag-cases}.
 }
 \description{
 How far did the series end up from where it was heading? The effect is the
 fitted series less the previous phase projected: on average over the points
-of the new phase, or at the times in \code{at}. It joins the change in level and
+of the new phase or of a window, in total over those, or at the times in
+\code{at}. It joins the change in level and
 the change in slope into one number, so it can be clear when neither is.
 }
 \details{
@@ -43,12 +52,21 @@ Each effect has its own calibrated interval and p-value, under the model of
 the fit. Projecting a baseline's slope is uncertain, and the more so the
 further it goes; if the baseline is known to be flat, fit with \code{trend = "after"}.
 
+With several changes, \code{against = "first"} projects the first phase over each
+later one, whatever came between. Use it when the baseline is the
+counterfactual that you mean, or when a phase is too short to project.
+
+With \code{scale = "total"} the effect is summed over the points that were fitted,
+in the values' own units: for counts and proportions, the events in excess
+or, if negative, averted. Gaps and transitions add nothing.
+
 Where two labels alternate, as in ABAB, a last row \code{"overall"} gives the
 second label less the first: the mean of the changes' average effects, each
-signed as B less A.
+signed as B less A. Totals, and shares of proportions, have no such row.
 
 With \code{scale = "relative"} the effect is a share of the projection: -0.2 is a
-fall of 20\%. For counts that is the rate ratio less 1. Otherwise its interval
+fall of 20\%. For counts that is the rate ratio less 1, and for proportions
+the risk ratio less 1, at fitted points only. Otherwise its interval
 also allows for the projection's error about the series' mean, as Fieller's
 does, and has no end if the projection could be zero. The projection is that
 of \link[=its-methods]{predict()}; a time without a point takes its own season, and
@@ -62,6 +80,7 @@ nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = "after")
 its_effect(nile)
 its_effect(nile, at = c(1900, 1910))
 its_effect(nile, scale = "relative")
+its_effect(nile, scale = "total", over = c(1899, 1903))
 }
 \seealso{
 \code{\link[=predict.its_test]{predict.its_test()}} for the two series themselves.

@@ -17,7 +17,7 @@ its_test(
   max_rho = 1,
   season = NULL,
   covariates = NULL,
-  family = c("gaussian", "count"),
+  family = c("gaussian", "count", "binomial"),
   exposure = NULL,
   transition = 0,
   control = NULL
@@ -36,8 +36,9 @@ each its start.}
 
 \item{time}{Numbers or dates: the time of each value of a series \code{x}.}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means, or
-\code{"after"} for a flat baseline and a line in each later phase.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
+\code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}
+for changes in level with one slope for all.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
@@ -63,10 +64,12 @@ whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matri
 \code{ts} or \code{zoo} series is matched by its times. For counts, \code{offset()} is the
 log of an exposure. A row that lacks one is a gap.}
 
-\item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
+\item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
+\code{"binomial"} for odds ratios.}
 
 \item{exposure}{For counts, a positive number for each point, such as the
-population at risk. With \code{data} it may be a column.}
+population at risk; for proportions, the trials. With \code{data} it may be a
+column.}
 
 \item{transition}{Whole numbers: how many steps after each change to leave
 out of the fit. One number, or one for each change.}
@@ -86,7 +89,8 @@ lags 1 to 4, about the \code{total} line and about the \code{separate} lines.
 
 \code{as.data.frame()} has a row per test and change: \code{test}, \code{change},
 \code{estimate}, \code{statistic}, \code{p.value}, \code{conf.low}, \code{conf.high}, \code{std.error},
-\code{df}, \code{critical}, \code{critical.corrected}, \code{p.corrected}, \code{note} and \code{term}.
+\code{df}, \code{critical}, \code{critical.corrected}, \code{p.corrected}, \code{note}, \code{term}
+and \code{scale}.
 For \code{level} and \code{slope} the statistic is the estimate over its standard
 error, for description only. For counts the estimates are logs of ratios.
 For many cases, see \link{shortlag-cases}.
@@ -129,7 +133,7 @@ Allowing for errors that wander like a random walk costs the slope test most
 of its power. If you can bound the autocorrelation, \code{max_rho} gives it back.
 }
 
-\section{Seasons, covariates and counts}{
+\section{Seasons, covariates, counts and proportions}{
 
 A season gets a term for each period if the period is a whole number up to 24
 and there are at least three cycles' worth of points. Otherwise it gets a
@@ -142,6 +146,12 @@ response and weights of a Poisson regression are tested with robust errors,
 because counting is itself white noise on top of the process. A phase of
 zeros has no finite ratio, and is refused with that reason. The values need
 not be whole numbers.
+
+With \code{family = "binomial"} the lines are in the log odds, and the effects are
+odds ratios. The values are events out of \code{exposure}, or \code{cbind(events, others)}, or shares from 0 to 1, with or without the \code{exposure} that they are
+out of. A row without a trial is a gap. A \code{control} column is a share;
+control cases have their own trials. A phase with none or all of the events
+is refused.
 }
 
 \section{Controls and transitions}{
@@ -170,9 +180,13 @@ The result's \code{doubts} say, with a remedy, if the phases differ in spread, a
 season shows, the residuals are not AR(1), a trend is left in, one point
 carries a change, the fit lies far from a phase's data, a covariate changes
 with the phase, the control has a wild point or another scale, or the
-autocorrelation seems to exceed \code{max_rho}. They are printed, not warned of.
-Each is a rough test, so about one sound series in ten gets one, or more
-under strong autocorrelation. Their absence proves little in a short series.
+autocorrelation seems to exceed \code{max_rho}. They also say if the effect comes
+late, a few points lie very low, a line has too few events,
+the fit passes 0 or 100\%, or a later phase
+is under a third as long as the one that it is projected over. They are
+printed, not warned of. Each is a rough test, so about one sound series in
+ten gets one, or more under strong autocorrelation. Their absence proves
+little in a short series.
 }
 
 \section{The level and slope tests}{

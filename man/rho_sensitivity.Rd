@@ -20,8 +20,8 @@ rho_sensitivity(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1))
 }
 \value{
 A data frame of \code{term}, \code{max_rho}, \code{estimate}, \code{conf.low},
-\code{conf.high} and \code{p.value}, after a column \code{case} for many cases. Ratios are
-in logs. \code{plot()} draws a panel for each term of each case, at most 12.
+\code{conf.high}, \code{p.value} and \code{scale}, after a column \code{case} for many cases.
+\code{plot()} draws a panel for each term of each case, at most 12.
 }
 \description{
 By default a test holds its level even if the errors wander like a random

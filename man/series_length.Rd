@@ -21,7 +21,7 @@ series_length(
   errors = c("ar1", "robust"),
   max_rho = 1,
   season = NULL,
-  family = c("gaussian", "count"),
+  family = c("gaussian", "count", "binomial"),
   noise = NULL,
   sd_ratio = NULL,
   mean_count = NULL,
@@ -29,7 +29,8 @@ series_length(
   shape = NULL,
   trend_slope = NULL,
   relation_slope = NULL,
-  predictor_rho = 0.5
+  predictor_rho = 0.5,
+  exposure = NULL
 )
 }
 \arguments{
@@ -49,8 +50,9 @@ series_length(
 to detect, in standard deviations of the innovations (per occasion, for the
 slope).}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means, or
-\code{"after"} for a flat baseline and a line in each later phase.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
+\code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}
+for changes in level with one slope for all.}
 
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
@@ -69,7 +71,8 @@ power is wanted. The default is that of the change given.}
 
 \item{season}{\code{NULL}, or the period in steps of a season to fit.}
 
-\item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
+\item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
+\code{"binomial"} for odds ratios.}
 
 \item{noise, sd_ratio, mean_count, latent_sd}{One number each, as in
 \code{\link[=study_its]{study_its()}}.}
@@ -88,6 +91,8 @@ of a normal predictor. There is a \code{trend} only if you ask for one.}
 
 \item{predictor_rho}{A number strictly between -1 and 1: that predictor's
 AR(1) coefficient.}
+
+\item{exposure}{For proportions, one whole number: the trials at each point.}
 }
 \value{
 A data frame with a row per \code{rho}: the length \code{n}, and the \code{power}

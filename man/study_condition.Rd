@@ -47,8 +47,9 @@ of which the last holds from then on.}
 \item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come and go
 at once, which gains a little power when that is so.}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means, or
-\code{"after"} for a flat baseline and a line in each later phase.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
+\code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}
+for changes in level with one slope for all.}
 
 \item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
 
@@ -67,7 +68,7 @@ that of the others.}
 counts and analyse their ratios.}
 
 \item{latent_sd}{For counts, a number from 0 to 3: the standard deviation of
-the errors in the log of the rate.}
+the errors in the log of the rate, or of the odds.}
 
 \item{transition}{Whole numbers: how many points after each switch to leave
 out of the fit.}

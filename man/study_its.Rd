@@ -20,7 +20,7 @@ study_its(
   max_rho = 1,
   season = NULL,
   covariates = NULL,
-  family = c("gaussian", "count"),
+  family = c("gaussian", "count", "binomial"),
   exposure = NULL,
   noise = NULL,
   sd_ratio = NULL,
@@ -54,8 +54,9 @@ ABAB design.}
 \item{model}{Errors of another kind, in place of \code{rho}: a model from
 \code{\link[=arma_model]{arma_model()}} or \code{\link[=proximal_model]{proximal_model()}}, or a list of them.}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means, or
-\code{"after"} for a flat baseline and a line in each later phase.}
+\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
+\code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}
+for changes in level with one slope for all.}
 
 \item{alpha}{A number between 0 and 1: the significance level.}
 
@@ -71,9 +72,11 @@ design with gaps.}
 \item{covariates}{A one-sided formula whose variables have a value for each
 point. Their true effects do not matter, except to counts.}
 
-\item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
+\item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
+\code{"binomial"} for odds ratios.}
 
-\item{exposure}{For counts, a positive number for each point.}
+\item{exposure}{For counts, a positive number for each point; for
+proportions, the trials.}
 
 \item{noise}{Numbers from 0 to 0.99: the share of the errors' variance that
 is white measurement noise, added to the process.}
@@ -84,11 +87,11 @@ of the baseline. It scales the innovations and the noise.}
 \item{pattern}{Numbers: a true seasonal pattern to add, repeated from the
 first occasion, on the scale of the changes.}
 
-\item{mean_count}{For counts, positive numbers: the baseline's mean count at
-the mean exposure.}
+\item{mean_count}{For counts and proportions, positive numbers: the
+baseline's mean count at the mean exposure.}
 
 \item{latent_sd}{For counts, a number from 0 to 3: the standard deviation of
-the errors in the log of the rate.}
+the errors in the log of the rate, or of the odds.}
 
 \item{average}{\code{TRUE} to add the test of each phase's average effect, from
 \code{\link[=its_effect]{its_effect()}}.}

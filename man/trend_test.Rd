@@ -47,10 +47,12 @@ whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matri
 \code{ts} or \code{zoo} series is matched by its times. For counts, \code{offset()} is the
 log of an exposure. A row that lacks one is a gap.}
 
-\item{family}{A string: \code{"gaussian"}, or \code{"count"} for rate ratios.}
+\item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
+\code{"binomial"} for odds ratios.}
 
 \item{exposure}{For counts, a positive number for each point, such as the
-population at risk. With \code{data} it may be a column.}
+population at risk; for proportions, the trials. With \code{data} it may be a
+column.}
 }
 \value{
 A list of class \code{"trend_test"}; see \link{slope-methods}. \code{doubts} is a
@@ -86,9 +88,9 @@ cannot tell the two apart. \code{vignette("trends")} has examples.
 
 \section{Seasons, counts and days}{
 
-Seasons, covariates and counts work as in \code{\link[=its_test]{its_test()}}; for counts a slope is
-the log of a rate ratio. With \code{value ~ day / beep}, the errors fade overnight
-as over as many beeps again as the day has, and a trend is per day.
+Seasons, covariates, counts and proportions work as in \code{\link[=its_test]{its_test()}}; a slope
+is then the log of a rate ratio or of an odds ratio. With \code{value ~ day / beep}, the errors fade overnight as over as many beeps again as the day has,
+and a trend is per day.
 
 The result's \code{doubts} say if one point carries a slope, the line bends, or a
 season or a common trend shows. Each is a rough test.

@@ -53,4 +53,9 @@ planted <- list(`text-planted.R` = expression(planted <- \() its_test()))
 if (length(upward_uses(c(files, planted))) != length(found) + 1) {
   stop("The check missed a call upwards that was planted.", call. = FALSE)
 }
-quit(status = as.integer(length(found) > 0))
+
+# A second definition would silently replace the first.
+defined <- vapply(definitions(files), `[[`, "", "name")
+twice <- unique(defined[duplicated(defined)])
+writeLines(sprintf("%s is defined twice.", twice))
+quit(status = as.integer(length(c(found, twice)) > 0))

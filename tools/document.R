@@ -17,7 +17,7 @@ register_shared_methods <- function() {
   defined <- sub(" <- function.*", "", grep("^\\S+ <- fun", code, value = TRUE))
   shared <- c(
     "coef", "confint", "predict", "at_level", "result_table", "result_row",
-    "result_fitted", "scale_residuals"
+    "result_fitted", "result_scale", "scale_residuals"
   )
   c(
     unlist(lapply(shared, function(generic) {

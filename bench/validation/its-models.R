@@ -137,10 +137,13 @@ parts$`its-doubts` <- function() {
     in_percent(mean(vapply(1:2000, function(run) {
       x <- ts(draw(n), frequency = if (n > 30) 12 else 1)
       found <- names(its_test(x, seq_len(n) > before, ...)$doubts)
-      if (is.na(doubt)) length(found) > 0 else doubt %in% found
+      if (anyNA(doubt)) length(found) > 0 else any(doubt %in% found)
     }, NA)))
   }
   ar1 <- function(rho) function(n) c(simulate(arma_model(rho), n = n))
+  late <- function(rho) {
+    function(n) c(draw_ar(n, 1, rho)) - 5 * (1:n > n / 2 + 3)
+  }
   clean <- expand.grid(
     rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE)
   )
@@ -151,9 +154,20 @@ parts$`its-doubts` <- function() {
   shown <- c(
     `any, on sound series, rho up to 0.5` = max(sound[clean$rho < 0.9]),
     `any, on sound series, rho 0.9` = max(sound[clean$rho == 0.9]),
-    `fit: a ramp of 4 points to 10 sd, 10 + 10` = rate(
-      \(n) ar1(0.2)(n) + 10 * pmin(pmax(1:n - 10, 0) / 4, 1), "fit", n = 20,
-      trend = FALSE
+    `fit or late: a ramp of 4 points to 10 sd, 10 + 10` = rate(
+      \(n) ar1(0.2)(n) + 10 * pmin(pmax(1:n - 10, 0) / 4, 1), c("fit", "late"),
+      n = 20, trend = FALSE
+    ),
+    `late: a fall of 5 sd, 3 steps late, 24 + 24` = rate(late(0.3), "late"),
+    `late: the same, 12 + 12` = rate(late(0.3), "late", n = 24),
+    `late: the same, 24 + 24, rho 0.6, robust` = rate(
+      late(0.6), "late", errors = "robust"
+    ),
+    `dips: three points 8 sd low, 24 + 24` = rate(
+      function(n) rnorm(n) - 8 * (1:n %in% c(4, 16, 40)), "dips"
+    ),
+    `bounds: percentages that level off at 98, 24 + 24` = rate(
+      function(n) rbinom(n, 100, plogis(seq(0, 4, length.out = n))), "bounds"
     ),
     `spread: 5 + 15, sd ratio 4` = rate(
       function(n) rnorm(n, sd = rep(c(4, 1), c(5, 15))), "spread", n = 20,

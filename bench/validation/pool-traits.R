@@ -211,13 +211,14 @@ parts$`pool-stepped` <- function(nsim = 2000) {
   treated <- c(outer(1:8, starts, ">="))
   two_way <- qr(cbind(model.matrix(~ week + site, sites), treated))
   cells <- internals$cross(
-    errors = c("robust", "ar1"), noise = c(0.03, 0.08, 0.3), effect = 0:1
+    errors = c("robust", "ar1"), noise = c(0.03, 0.08, 0.3),
+    effect = c(0, -1, 1)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     model <- internals$check_its_model(FALSE, cell$errors, 1, NULL, "gaussian")
     as_rates(cell, rowMeans(replicate(nsim / 100, {
       y <- curve + cell$noise * (
-        matrix(rnorm(184 * 100), 184) - cell$effect * treated
+        matrix(rnorm(184 * 100), 184) + cell$effect * treated
       )
       members <- lapply(1:23, function(i) {
         design <- internals$study_design(

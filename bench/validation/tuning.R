@@ -116,6 +116,30 @@ constant_trials <- list(
     found <- colMeans(stack(1:40, \(run) slope_pool_outcomes(world, 15, 25)))
     c(size = 1 - found[[1]], power = found[[3]])
   }),
+  weight_step = trial(c(100, sqrt(2), 1.1), function() {
+    run <- function(change) {
+      study <- study_its(
+        c(24, 24), 0, change, nsim = 3000, family = "count", mean_count = 1e4,
+        latent_sd = 0.3, pattern = (1:48 - 24.5) / 10
+      )
+      study$rate[1]
+    }
+    c(size = run(0), power = run(0.6))
+  }),
+  late_p = trial(c(0.005, 5e-4, 5e-5), function() {
+    rate <- function(fall) {
+      y <- draw_ar(24, 1000, 0.3) - fall
+      mean(apply(y, 2, \(y) "late" %in% names(its_test(y, 13)$doubts)))
+    }
+    c(size = rate(5 * (1:24 > 12)), power = rate(5 * (1:24 > 15)))
+  }),
+  dip_sds = trial(c(3, 5, 8), function() {
+    rate <- function(depth) {
+      y <- draw_ar(36, 1000, 0.3) - depth * (1:36 %in% c(4, 28))
+      mean(apply(y, 2, \(y) "dips" %in% names(its_test(y, 19)$doubts)))
+    }
+    c(size = rate(0), power = rate(7))
+  }),
   floor_share = trial(c(0.03, 0.25, 0.6), tie_trial(rare_rates, "AB, 5 + 15")),
   still_steps = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
   still_rho = trial(c(0, 0.2, 1), tie_trial(ceiling_ratings, "AB, 5 + 5")),

@@ -14,6 +14,9 @@ SEXP linear_poisson(SEXP values, SEXP spec, SEXP engine) {
   plan.columns =
       doubles_field(spec, "columns", (R_xlen_t)plan.points * plan.terms);
   plan.offset = doubles_field(spec, "offset", plan.points);
+  if (has_field(spec, "trials")) {
+    plan.trials = doubles_field(spec, "trials", plan.points);
+  }
   const linear_counts c = linearise_counts(&run, &plan);
   return pack_list(
       (part[]){{"response", c.response, plan.points, plan.series},

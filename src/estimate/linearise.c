@@ -9,7 +9,7 @@
 enum { MOST_ROUNDS = 25 };
 static const double SETTLED = 1e-8;
 
-// A mean below this, in events, is on its way to zero.
+// A weight below this, in events, is on its way to zero.
 static const double LEAST_MEAN = 1e-7;
 
 typedef struct {
@@ -30,27 +30,39 @@ static double event_unit(const double *y, const int points) {
   return whole ? 1 : total / points;
 }
 
-static double deviance_of(const double *y, const double *mean,
-                          const int points) {
+static double half_deviance(const double y, const double mean) {
+  return mean - y + (y > 0 ? y * log(y / mean) : 0);
+}
+
+static double deviance_of(const count_job *job, const double *mean) {
+  const double *trials = job->plan->trials;
   double total = 0;
-  for (int i = 0; i < points; i++) {
-    total += mean[i] - y[i] + (y[i] > 0 ? y[i] * log(y[i] / mean[i]) : 0);
+  for (int i = 0; i < job->plan->points; i++) {
+    total += half_deviance(job->y[i], mean[i]);
+    total +=
+        trials ? half_deviance(trials[i] - job->y[i], trials[i] - mean[i]) : 0;
   }
   return 2 * total;
 }
 
-static double working_value(const double y, const double mean,
-                            const double offset) {
-  return log(mean) - offset + y / mean - 1;
+// The share of point i's trials that are expected to fail; 1 for Poisson.
+static double room_at(const count_plan *plan, const ptrdiff_t i,
+                      const double mean) {
+  return plan->trials ? 1 - mean / plan->trials[i] : 1;
+}
+
+static double working_value(const count_plan *plan, const ptrdiff_t i,
+                            const double y, const double mean) {
+  const double room = room_at(plan, i, mean);
+  return log(mean / room) - plan->offset[i] + y / mean / room - 1 / room;
 }
 
 static void improve_means(const count_job *job, double *mean) {
   const count_plan *plan = job->plan;
   const ptrdiff_t points = plan->points;
   for (ptrdiff_t i = 0; i < points; i++) {
-    const double root = sqrt(mean[i]);
-    job->step.values[i] =
-        root * working_value(job->y[i], mean[i], plan->offset[i]);
+    const double root = sqrt(mean[i] * room_at(plan, i, mean[i]));
+    job->step.values[i] = root * working_value(plan, i, job->y[i], mean[i]);
     for (ptrdiff_t at = i; at < points * plan->terms; at += points) {
       job->step.columns[at] = root * plan->columns[at];
     }
@@ -62,6 +74,10 @@ static void improve_means(const count_job *job, double *mean) {
       logs += job->step.coefficients[k] * plan->columns[k * points + i];
     }
     mean[i] = fmax(exp(logs), DBL_EPSILON);
+    if (plan->trials) {
+      mean[i] = plan->trials[i] /
+                (1 + fmax(plan->trials[i] / mean[i], 4 * DBL_EPSILON));
+    }
   }
 }
 
@@ -71,25 +87,28 @@ static void count_task(const void *data, const task current) {
   const ptrdiff_t first = current.index * plan->points;
   const double *values = plan->values + first;
   double *mean = job->out.weights + first;
-  const double unit = event_unit(values, plan->points);
+  const double unit = plan->trials ? 1 : event_unit(values, plan->points);
   for (int i = 0; i < plan->points; i++) {
     job->y[i] = values[i] / unit;
-    mean[i] = job->y[i] + 0.1;
+    mean[i] = plan->trials
+                  ? plan->trials[i] * (job->y[i] + 0.5) / (plan->trials[i] + 1)
+                  : job->y[i] + 0.1;
   }
-  double deviance = deviance_of(job->y, mean, plan->points);
+  double deviance = deviance_of(job, mean);
   bool sound = false;
   for (int round = 0; round < MOST_ROUNDS && !sound && isfinite(deviance);
        round++) {
     const double before = deviance;
     improve_means(job, mean);
-    deviance = deviance_of(job->y, mean, plan->points);
+    deviance = deviance_of(job, mean);
     sound = fabs(deviance - before) < SETTLED * (fabs(deviance) + 0.1);
   }
   for (int i = 0; i < plan->points; i++) {
-    sound &= mean[i] >= LEAST_MEAN;
-    mean[i] *= unit;
+    const double room = room_at(plan, i, mean[i]);
+    sound &= mean[i] * room >= LEAST_MEAN;
     job->out.response[first + i] =
-        working_value(values[i], mean[i], plan->offset[i]);
+        working_value(plan, i, values[i], mean[i] * unit);
+    mean[i] *= unit * room;
   }
   memcpy(job->out.coefficients + current.index * plan->terms,
          job->step.coefficients, (size_t)plan->terms * sizeof(double));

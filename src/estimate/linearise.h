@@ -1,8 +1,12 @@
-// Poisson regressions of a batch of series, by reweighted least squares from
-// glm()'s start and with its rule for stopping. About the fitted means mu, a
-// count y is then linear in
+// Poisson or logistic regressions of a batch of series, by reweighted least
+// squares from glm()'s start and with its rule for stopping. About the fitted
+// means mu, a count y is then linear in
 //
-//   log(mu) - offset + y / mu - 1,   with weight mu.
+//   log(mu) - offset + y / mu - 1,   with weight mu,
+//
+// or out of n trials in
+//
+//   log(mu / (n - mu)) + (y - mu) / w,   with weight w = mu (1 - mu / n).
 #ifndef SHORTLAG_LINEARISE_H
 #define SHORTLAG_LINEARISE_H
 
@@ -12,13 +16,15 @@ typedef struct {
   int points, terms, series;
   const double *columns; // [terms][points]
   const double *offset;  // [points]
+  const double *trials;  // [points], or NULL for Poisson
   const double *values;  // [series][points], none negative
 } count_plan;
 
 typedef struct {
   double *response, *weights; // [series][points]
   double *coefficients;       // [series][terms]
-  // [series]: 1 if zeros drive a mean to nothing, so that there is no fit.
+  // [series]: 1 if a mean is driven to nothing or to all, so that there is no
+  // fit.
   double *failed;
 } linear_counts;
 

@@ -139,7 +139,11 @@ plain_pool_ar <- function(y) {
 
 # Until the test ends, pools give a shared drift no chance.
 local_no_drift <- function(env = parent.frame()) {
-  odds <- asNamespace("shortlag")$drift_odds
-  withr::defer(utils::assignInNamespace("drift_odds", odds, "shortlag"), env)
-  utils::assignInNamespace("drift_odds", 1e-200 * odds, "shortlag")
+  swap <- function(name, value) {
+    own <- asNamespace("shortlag")[[name]]
+    withr::defer(utils::assignInNamespace(name, own, "shortlag"), env)
+    utils::assignInNamespace(name, value, "shortlag")
+  }
+  swap("drift_odds", 1e-200 * drift_odds)
+  swap("drift_evidence", function(pool) numeric(ncol(pool$weights)))
 }

@@ -19,7 +19,7 @@ test_that("a real ABAB's lines go through its data, or are doubted", {
   steps <- its_test(
     on_task ~ session, condition, data = faith, trend = FALSE, errors = "robust"
   )
-  expect_named(steps$doubts, "fit")
+  expect_named(steps$doubts, c("fit", "bounds"))
 })
 
 test_that("real studies have scdhlm's between-case differences", {

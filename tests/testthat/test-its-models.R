@@ -157,7 +157,7 @@ test_that("effects are the fit less the phase before, projected", {
     its_effect(fit),
     c(
       "change", "at", "estimate", "std.error", "conf.low", "conf.high",
-      "p.value"
+      "p.value", "scale"
     )
   )
 })

@@ -186,3 +186,30 @@ test_that("trends and relations get the slope that their graph shows", {
     })
   }
 })
+
+test_that("events out of few trials are answered, unless none or all", {
+  long <- list(\() phases_of(c("A", "B"), 6:12))
+  expect_sound(studies(14, designs = long), function(study) {
+    trials <- ceiling(max(study$y)) + nrow(study) %% 2
+    fit <- function(events) {
+      tryCatch(shortlag_error_zero_counts = function(error) NULL, its_test(
+        round(events) ~ time, label, data = study, trend = FALSE,
+        family = "binomial", exposure = trials
+      ))
+    }
+    own <- fit(study$y)
+    means <- tapply(round(study$y), study$label, mean)
+    if (is.null(own)) {
+      return(list(refused = any(means %in% c(0, trials))))
+    }
+    total <- its_effect(own, scale = "total")
+    list(
+      holds = findInterval(diff(qlogis(means / trials)), confint(own)) == 1,
+      bounded = abs(total$conf.high) <= trials * sum(study$label == "B"),
+      shown = shows_cleanly(own),
+      invariant = agree(
+        -rev(confint(fit(trials - round(study$y)))), confint(own)
+      )
+    )
+  })
+})

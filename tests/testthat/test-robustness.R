@@ -44,7 +44,7 @@ valid_calls <- function() {
     ),
     pool_cases = list(
       x = its_test(Wind ~ Day | Month, 9, data = airquality), by = NULL,
-      level = 0.9
+      level = 0.9, moderators = ~Month, cluster = NULL
     ),
     study_pool = list(
       cases = 2, n = 8, rho = 0, between_sd = 0, level_change = 1, nsim = 2,
@@ -73,7 +73,7 @@ valid_calls <- function() {
     condition_test = c(series, list(
       condition = 8, reference = NULL, level = 0.9, scale = "ratio",
       onset = "any", trend = FALSE, max_rho = 1, covariates = NULL,
-      exposure = NULL, transition = 0
+      exposure = NULL, transition = 0, season = NULL
     )),
     trend_test = c(series, list(
       level = 0.9, max_rho = 0.5, season = NULL, covariates = NULL,
@@ -96,6 +96,13 @@ valid_calls <- function() {
     )),
     its_effect = list(
       fit = its_test(x, 8), at = 10, level = 0.9, scale = "relative"
+    ),
+    its_effect = list(
+      fit = its_test(x, 8), scale = "total", against = "first", over = c(9, 12)
+    ),
+    its_test = list(
+      x = round(10 * x), phase = 8, trend = "common", family = "binomial",
+      exposure = 40
     ),
     arma_model = list(
       ar = 0.5, ma = 0.5, innovations = "t", sd = 1, start = "zero", shape = 1,

@@ -1,0 +1,87 @@
+# The doubts about lines that miss what happened: a projection from too short a
+# phase, an effect that comes late, and a few very low points.
+
+doubt_reach <- function(x) {
+  short <- overreaching(x)[1]
+  if (!is.na(short)) {
+    c(reach = paste0(
+      quoted(x$phases[short]), " is too short to project over the next phase, ",
+      "so that one's average is shown against the first. Use ",
+      "its_effect() with `against = \"first\"`."
+    ))
+  }
+}
+
+# Onsets that wait so many steps, and then take so many to come in full.
+late_onsets <- cbind(wait = 0:6, length = rep(c(1, 3, 5), each = 7))
+
+# The likeliest of those is doubted at this p-value. A higher one would doubt
+# more sound series, and a lower one miss falls of 5 sd that come 3 steps late.
+late_p <- 5e-4
+
+# Whether a change fits far better if its first points still lack most of it.
+comes_late <- function(x, y, regression, phase) {
+  lines <- x$design$lines
+  any(vapply(seq_len(x$modelled)[-1], function(own) {
+    lacking <- likeliest_wait(y, regression$columns, phase == own)
+    if (is.null(lacking)) {
+      return(FALSE)
+    }
+    fit <- fit_with(y, regression, lacking, diag(ncol(regression$columns) + 1))
+    # A change in slope that only stood in for the wait goes.
+    slope <- which(lines$phase == own & lines$slope)
+    if (!is.null(fit) && isTRUE(added_p(fit, regression)[slope] > 0.2)) {
+      regression$columns <- regression$columns[, -slope, drop = FALSE]
+      fit <- fit_with(
+        y, regression, lacking, diag(ncol(regression$columns) + 1)
+      )
+    }
+    last <- ncol(regression$columns) + 1
+    sizes <- fit$tests$estimate[c(last, match(own, lines$phase))]
+    isTRUE(sizes[1] / sizes[2] < -0.5) &&
+      !isTRUE(added_p(fit, regression)[last] > late_p)
+  }, NA))
+}
+
+# The share of an effect that each point lacks, in the onset of a phase that
+# adds most to the `columns`. NULL if even independent errors would not show it,
+# which spares most series the fits.
+likeliest_wait <- function(y, columns, inside) {
+  steps <- rowSums(late_onsets)
+  onsets <- late_onsets[steps > 2 & steps <= 0.6 * sum(inside), , drop = FALSE]
+  lacking <- inside * vapply(seq_len(nrow(onsets)), function(k) {
+    come <- (cumsum(inside) - onsets[k, "wait"]) / onsets[k, "length"]
+    1 - pmin(pmax(come, 0), 1)
+  }, y)
+  left <- stats::.lm.fit(columns, cbind(y / max(abs(y)), lacking))$residuals
+  squares <- colSums(left^2)
+  gain <- c(left[, 1] %*% left)[-1]^2 / (squares[-1] + 1e-9) / squares[1]
+  df <- length(y) - ncol(columns) - 1
+  if (df > 1 && isTRUE(max(gain, 0) > stats::qbeta(0.98, 0.5, df / 2))) {
+    lacking[, which.max(gain)]
+  }
+}
+
+# A point is very low if it lies so many robust sds below the fit. With fewer
+# points than this the sd is too rough to say.
+dip_sds <- 5
+dip_points <- 24
+
+doubt_dips <- function(x, residuals, points) {
+  spread <- pmax(
+    stats::mad(residuals),
+    stats::ave(residuals, x$design$phase[points], FUN = stats::mad)
+  )
+  low <- which(residuals - stats::median(residuals) < -dip_sds * spread)
+  # Among scores that mostly tie, one step down is no dip.
+  y <- observed_values(x)
+  tied <- length(unique(y)) < length(y) / 4
+  if (x$n >= dip_points && length(low) %in% seq_len(x$n / 10) && !tied) {
+    c(dips = paste0(
+      "The series lies far below the fit at ",
+      enumerate(format_time(x$time[points[low]]), most = 5), ". If that is a ",
+      "holiday or a fault in the records, mark it in `covariates`, or make it ",
+      "NA."
+    ))
+  }
+}
