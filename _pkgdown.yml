@@ -14,7 +14,7 @@ reference:
   - title: Did a policy change the level or the trend?
     contents: [its_test, its_effect, its-methods]
   - title: Is it changing, and does it go with that?
-    contents: [trend_test, relation_test, slope-methods]
+    contents: [trend_test, relation_test, slope-methods, crosslag_test]
   - title: How strongly does it carry over or cycle, and what comes next?
     contents:
       - biascorrect

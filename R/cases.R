@@ -118,7 +118,7 @@ analysed.shortlag_cases <- function(x) {
 }
 
 only_poolable <-
-  "No case is long enough for a result of its own. Use pool_cases()."
+  "No case has enough for a result of its own. Use pool_cases()."
 
 # What a case gives to a pool: its `kind`, `model` and `time`,
 # and for a regression its

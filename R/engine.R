@@ -102,6 +102,6 @@ cached <- function(key, value) {
 
 # Calibrations draw from fixed streams, never from R's generator.
 internal_seed <- function(purpose) {
-  purposes <- c("polynomial", "correction", "interval", "its")
+  purposes <- c("polynomial", "correction", "interval", "its", "crosslag")
   c(0, match(purpose, purposes))
 }

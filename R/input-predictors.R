@@ -24,8 +24,8 @@ refuse_own_lag <- function(x, panel) {
   if (is.numeric(x) && NCOL(x) == 1 &&
     identical(rank(unname(c(x))[panel$row[seen]]), rank(panel$values[seen]))) {
     stop_shortlag(
-      "argument", "it is the series' own past, and the test allows for that ",
-      "only in its errors. Leave it out; biascorrect() estimates it."
+      "argument", "it is the series' own past. Leave it out; crosslag_test() ",
+      "has that in its model already."
     )
   }
 }

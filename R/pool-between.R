@@ -27,7 +27,8 @@ regress_cases <- function(values, columns, cluster = NULL) {
 contrast_between <- function(pool, cases, columns) {
   named <- function(x) `colnames<-`(x[cases, , drop = FALSE], pool$terms)
   list(
-    estimates = pool$unit * named(pool$estimates), weights = named(pool$shares)
+    estimates = named(t(pool$unit * t(pool$estimates))),
+    weights = named(pool$shares)
   )
 }
 
@@ -107,16 +108,6 @@ check_moderators <- function(columns, where) {
       "from the terms before it. Leave it out."
     )
   }
-}
-
-t_tests <- function(estimate, variance, df, level) {
-  se <- sqrt(variance)
-  margin <- se * stats::qt((1 + level) / 2, df)
-  list(
-    estimate = estimate, conf.low = estimate - margin,
-    conf.high = estimate + margin,
-    p.value = 2 * stats::pt(-abs(estimate) / (se + 1e-300), df), std.error = se
-  )
 }
 
 moderator_rows <- function(pool, level) {

@@ -184,7 +184,8 @@ contrast_cases <- function(pool) {
   held <- pool$variances > 0
   drift <- colSums(pool$weights * pool$drifting) / pmax(colSums(held), 1)^2
   list(
-    terms = pool$terms, estimate = pool$unit * ifelse(held, pool$estimates, NA),
-    sd = pool$unit * sqrt(t(t(pool$variances) + drift))
+    terms = pool$terms,
+    estimate = t(pool$unit * t(ifelse(held, pool$estimates, NA))),
+    sd = t(pool$unit * sqrt(t(pool$variances) + drift))
   )
 }

@@ -22,7 +22,7 @@
 kind_of <- function(x) {
   kinds <- list(
     changes = change_kind, conditions = condition_kind, ar = ar_kind,
-    relations = relation_kind, trends = trend_kind
+    relations = relation_kind, trends = trend_kind, crosslags = crosslag_kind
   )
   kinds[[x$kind]](x)
 }

@@ -2,7 +2,7 @@
 #'
 #' Pools the effects of [condition_test()], the changes of [its_test()], the
 #' slopes of [trend_test()] and [relation_test()], or the coefficients of
-#' [biascorrect()], over the cases of a study. The usual
+#' [crosslag_test()] and [biascorrect()], over the cases of a study. The usual
 #' multilevel models reject too often or cover too seldom at these lengths;
 #' `vignette("many-cases")` has examples, and `vignette("methods")` the
 #' formulas.
@@ -32,6 +32,13 @@
 #' its slope more than four times the usual variance counts for less, in
 #' proportion. The population's interval always holds the sample's. A trend has
 #' a second term for the answer against a random walk, and a column `against`.
+#'
+#' @section Cross-lags:
+#' The cases' equations are summed and corrected together, so each counts by how
+#' much its variables vary, and from two pairs of values. Each has its own
+#' level, trend and shocks; the covariates' effects are pooled. A case's
+#' estimate is one step from the pooled one, towards its own data. If no
+#' stationary model removes the bias, the nearest is given with a doubt.
 #'
 #' @section What the cases share:
 #' The cases may differ in design, variance and effect, but share one
@@ -204,13 +211,13 @@ pool_members <- function(x) {
     lapply(unname(check_format(x)$results), pool_member)
   }
   for (case in if (!is.null(members)) x[["uncorrected"]]) {
-    members[[case$case]] <- c(case, kind = "ar")
+    members[[case$case]] <- utils::modifyList(list(kind = "ar"), case)
   }
   if (all(lengths(members) == 0)) {
     stop_shortlag(
       c("pool", "argument"), "`x` must be a result of condition_test(), ",
-      "its_test(), trend_test(), relation_test() or biascorrect() with ",
-      "`| case`, not ",
+      "its_test(), trend_test(), relation_test(), crosslag_test() or ",
+      "biascorrect() with `| case`, not ",
       if (is.null(members)) describe(x) else "of another analysis", "."
     )
   }

@@ -52,7 +52,7 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
 
 is_regression <- function(x) {
   is.list(x) && !is.null(attr(x, "format_version")) &&
-    is.list(check_format(x)[["design"]])
+    !is.null(check_format(x)[["design"]]$columns)
 }
 
 #' @rdname rho_sensitivity

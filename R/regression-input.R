@@ -18,7 +18,7 @@ read_regression <- function(rules, model, frame = parent.frame()) {
   if (!is.null(rules$inspect)) {
     rules$inspect(frame$x, phase)
   }
-  rules <- c(rules, list(
+  rules <- utils::modifyList(val = rules, list(
     points = 4, length = limits$resampled_length, pairs = "none",
     steady = model$errors == "robust", trials = family$bounded
   ))

@@ -190,3 +190,13 @@ migrate_design <- function(x, contrasts) {
   x$design$contrasts <- contrasts
   x
 }
+
+t_tests <- function(estimate, variance, df, level) {
+  se <- sqrt(variance)
+  margin <- se * stats::qt((1 + level) / 2, df)
+  list(
+    estimate = estimate, conf.low = estimate - margin,
+    conf.high = estimate + margin,
+    p.value = 2 * stats::pt(-abs(estimate) / (se + 1e-300), df), std.error = se
+  )
+}

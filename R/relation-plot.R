@@ -92,12 +92,5 @@ plot_against <- function(x, k, view, settings) {
 
 #' @export
 plot_cases.relation_test <- function(first, results, settings, ...) {
-  draw <- function(x, view) {
-    draw_path(view, view$values, "black")
-    graphics::lines(
-      view$time[view$parted], view$fit[view$parted], col = colours[["blue"]],
-      lwd = 2
-    )
-  }
-  plot_slope_cases(first, results, settings, draw, "Slope", ...)
+  plot_slope_cases(first, results, settings, draw_fitted_path, "Slope", ...)
 }

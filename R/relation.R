@@ -24,7 +24,8 @@
 #'
 #' Such a slope does not show which variable leads, because it does not allow
 #' for the series' own past. Two series that only move together at the same time
-#' can have one. The series' own lag cannot be a predictor or a covariate.
+#' can have one. For that question use [crosslag_test()]; here the series' own
+#' lag cannot be a predictor or a covariate.
 #'
 #' @section Seasons, counts and days:
 #' Seasons, covariates, counts and proportions work as in [its_test()]; a slope
@@ -94,7 +95,7 @@ relation_test <- function(x, predictors, time = NULL, level = 0.95, ...,
 
 lag_doubt <- paste(
   "A lag's slope does not show which variable leads, since it does not allow",
-  "for the series' own past."
+  "for the series' own past. crosslag_test() does."
 )
 
 #' @export
@@ -148,26 +149,6 @@ print.relation_test <- function(x, digits = 3, ...) {
   )
   print_doubts(fit)
   invisible(x)
-}
-
-# `rows` are as shown, and `words` say what a unit of each means.
-state_relations <- function(x, rows, words, digits, subject = x$name) {
-  higher <- rows$estimate > family_of(x)$inverse(0)
-  findings <- paste0(
-    words_of(x)$amount(rows$estimate, digits),
-    ifelse(higher, " higher ", " lower "), words, " (",
-    vapply(rows$p.value, state_p, ""), ")"
-  )[rows$clear]
-  unclear <- shorten_label(rows$term[!rows$clear], 30)
-  paste0(paste(collapse = "; ", c(
-    if (any(rows$clear)) paste(subject, "is", enumerate(findings, most = 4)),
-    if (!all(rows$clear)) {
-      paste(
-        if (any(rows$clear)) "it" else subject, "has no clear relation to",
-        enumerate(unclear, "or")
-      )
-    }
-  )), ".")
 }
 
 state_relation_model <- function(model) {

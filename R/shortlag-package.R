@@ -9,6 +9,7 @@
 #' | Did a policy change the series? | [its_test()], [its_effect()] |
 #' | Is it changing? | [trend_test()] |
 #' | Does it go with another series? | [relation_test()] |
+#' | Does one series predict another's next value? | [crosslag_test()] |
 #' | How strongly does it carry over, or cycle? | [biascorrect()], [lag1()] |
 #' | Is there any autocorrelation? | [lag1_test()], [pautocorr.test()] |
 #' | What comes next? | [predict.biascorrect()] |
@@ -26,9 +27,9 @@
 #'
 #' Both travel to the workers of a `future::plan()`. [set.seed()] fixes every
 #' result. Threads and workers change nothing, and the vector code only the
-#' rounding. [biascorrect()] and the tests of conditions, interruptions, trends
-#' and relations calibrate from fixed streams and leave R's generator alone;
-#' they keep their latest calibrations, within 64 MB, until R ends. R's own
+#' rounding. [biascorrect()] and the tests of conditions, interruptions, trends,
+#' relations and cross-lags calibrate from fixed streams and leave R's generator
+#' alone; the latest calibrations are kept, within 64 MB, until R ends. R's own
 #' options for printing numbers, and the locale, change no result.
 #'
 #' @section Limits:
@@ -41,6 +42,7 @@
 #' | Points for [its_test()] and its studies | 1,000, in 20 phases; 100 terms |
 #' | Points for [condition_test()] | 1,000, in 12 conditions; 100 terms |
 #' | Points for a trend or a relation | 1,000; 100 terms |
+#' | Points for [crosslag_test()] | 1,000; 4 predictors and 20 covariates |
 #' | Terms of the mean in [biascorrect()] | 100 |
 #' | `n.ahead` | 1,000 |
 #' | `lagmax` | 1,000; times the length, 1,000,000 |

@@ -21,6 +21,14 @@ draw_path <- function(view, y, colour, pch = 20, cex = 1) {
   graphics::points(view$time, y, col = colour, pch = pch, cex = cex)
 }
 
+draw_fitted_path <- function(x, view) {
+  draw_path(view, view$values, "black")
+  graphics::lines(
+    view$time[view$parted], view$fit[view$parted], col = colours[["blue"]],
+    lwd = 2
+  )
+}
+
 # The line of tested column `k`, with all else held at its mean: its value `at`
 # some of the column's, for a `slope`. The `points` are the values so held.
 partial_line <- function(x, k, view) {

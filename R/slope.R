@@ -126,13 +126,9 @@ print_plain_slopes <- function(x, digits) {
   )
   vectors <- x$design$contrasts$vectors
   fit <- fit_regression(root * problem$response, regression, vectors)
-  margin <- fit$tests$std.error *
-    stats::qt((1 + x$level) / 2, x$n - nrow(vectors))
-  rows <- c(fit$tests["estimate"], list(
-    conf.low = fit$tests$estimate - margin,
-    conf.high = fit$tests$estimate + margin,
-    p.value = added_p(fit, regression, 0)
-  ))
+  rows <- t_tests(
+    fit$tests$estimate, fit$tests$std.error^2, x$n - nrow(vectors), x$level
+  )
   cat("\n")
   say(
     "The errors' autocorrelation is roughly ", format_fixed(x$rho, 2), ". An ",
@@ -143,4 +139,24 @@ print_plain_slopes <- function(x, digits) {
     list(term = shorten_label(x$design$contrasts$term)), as_shown(rows, x), x,
     digits, words_of(x)$format_slope
   )
+}
+
+# `rows` are as shown, and `words` say what a unit of each means.
+state_relations <- function(x, rows, words, digits, subject = x$name) {
+  higher <- rows$estimate > family_of(x)$inverse(0)
+  findings <- paste0(
+    words_of(x)$amount(rows$estimate, digits),
+    ifelse(higher, " higher ", " lower "), words, " (",
+    vapply(rows$p.value, state_p, ""), ")"
+  )[rows$clear]
+  unclear <- shorten_label(rows$term[!rows$clear], 30)
+  paste0(paste(collapse = "; ", c(
+    if (any(rows$clear)) paste(subject, "is", enumerate(findings, most = 4)),
+    if (!all(rows$clear)) {
+      paste(
+        if (any(rows$clear)) "it" else subject, "has no clear relation to",
+        enumerate(unclear, "or")
+      )
+    }
+  )), ".")
 }

@@ -2,7 +2,8 @@
 #'
 #' The size, coverage and power of [pool_cases()] for a number of cases and
 #' points, by simulation. With `level_change` the study is of an intervention
-#' with two phases; without it, of the cases' AR coefficient.
+#' with two phases; with `cross_lag`, of that; and otherwise of the cases' AR
+#' coefficient.
 #' [shortlag-studies] covers seeds, progress and clusters.
 #'
 #' @param cases Whole numbers from 2 to 10,000: how many cases.
@@ -33,6 +34,13 @@
 #'   full effect.
 #' @param drift `NULL`, or for an intervention numbers from 0 to 0.99: the share
 #'   of the errors' variance that goes to an AR(1) process common to all cases.
+#' @param cross_lag `NULL`, or numbers: the mean effect of a predictor on the
+#'   next value, to study [crosslag_test()]. Both series have shocks of standard
+#'   deviation 1; `rho` is the outcome's own coefficient, and `between_sd` the
+#'   spread of the cross-lag.
+#' @param predictor_rho,shock_correlation Numbers strictly between -1 and 1: the
+#'   predictor's own coefficient, and the correlation of its shocks with the
+#'   outcome's.
 #' @param drift_rho Numbers strictly between -1 and 1: that process'
 #'   coefficient.
 #' @param trend `TRUE` or `FALSE`, or for an intervention `"after"`: as in the
@@ -53,7 +61,8 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
                        level = 0.95, baseline = c(0.3, 0.6), spread = 1,
                        errors = c("ar1", "robust"), max_rho = 1, noise = NULL,
                        sd_ratio = NULL, phi2 = NULL, shape = NULL,
-                       drift = NULL, drift_rho = 0.9) {
+                       drift = NULL, drift_rho = 0.9, cross_lag = NULL,
+                       predictor_rho = 0.5, shock_correlation = 0) {
   check_given(missing(cases), "cases")
   check_given(missing(n), "n")
   begin(...)
@@ -76,6 +85,7 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     factors$drift <- check_number(drift, "drift", 0, 0.99, several = TRUE)
     factors$drift_rho <- drift_rho
   }
+  factors <- c(factors, lagged_factors(environment()))
   nsim <- check_nsim(nsim)
   plan <- list(
     level = check_level(level),
@@ -100,8 +110,10 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     if (!changes) c("baseline", "spread", "max_rho", "noise", "sd_ratio"),
     if (!changes || (!is.null(shape) && identical(errors, "ar1"))) "errors"
   ))
+  simulate <- list(
+    simulate_pooled_ar, simulate_pooled_changes, simulate_pooled_lags
+  )[[1 + changes + 2 * !is.null(cross_lag)]]
   simulate_cell <- function(cell, seed) {
-    simulate <- if (changes) simulate_pooled_changes else simulate_pooled_ar
     # Studies come in batches, so that memory does not grow with `nsim`.
     size <- max(1, 4000 %/% cell$cases)
     batches <- map_with_progress(seq(0, nsim - 1, by = size), function(first) {
@@ -188,16 +200,22 @@ judge_pools <- function(members, true, plan) {
   }
   count <- length(true) / 2
   true <- c(outer(pooled$terms != "slope", c(true)))
-  found <- test_pooled(pooled, null = true)
-  error <- found$estimate - true
-  alpha <- 1 - plan$level
-  outcomes <- cbind(
-    error, error^2, found$p.value > alpha, test_pooled(pooled)$p.value <= alpha
-  )
+  outcomes <- judge_tests(pooled, true, plan)
   rows <- matrix(seq_len(2 * length(pooled$terms)), ncol = 2)
   list(
     term = pooled$terms,
     sums = rowsum(outcomes, c(rows[, rep(1:2, each = count)]))
+  )
+}
+
+# For each row of a pool: its error and the square, whether it covers the
+# `true` value, and whether it rejects zero.
+judge_tests <- function(pooled, true, plan) {
+  found <- test_pooled(pooled, null = true)
+  error <- found$estimate - true
+  alpha <- 1 - plan$level
+  cbind(
+    error, error^2, found$p.value > alpha, test_pooled(pooled)$p.value <= alpha
   )
 }
 

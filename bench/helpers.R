@@ -39,6 +39,14 @@ timer <- function(code, times = 1, threads = 2, units = 1) {
   }
 }
 
+# The same from an empty cache.
+cold <- function(code, ...) {
+  timer_of <- bquote(timer(c(forget(), .(substitute(code))), ..(list(...))),
+    splice = TRUE
+  )
+  eval(timer_of, parent.frame())
+}
+
 show_time <- function(x) {
   scale <- findInterval(x, c(1e-6, 1e-3, 1, 120))
   paste(

@@ -32,6 +32,17 @@ results <- list(
   pooled_ratios = pool_cases(
     condition_test(Wind ~ Day | Month, 9, data = airquality, scale = "ratio")
   ),
+  trend = trend_test(x), crosslag = crosslag_test(x, cos(1:20)^3),
+  relation = relation_test(x, ~ cos(1:20) + gl(2, 10)),
+  proportions = its_test(round(10 * x), 11, family = "binomial", exposure = 40),
+  pooled_trends = pool_cases(trend_test(Wind ~ Day | Month, data = airquality)),
+  pooled_traits = pool_cases(
+    relation_test(Wind ~ Day | Month, Temp, data = airquality),
+    moderators = ~Month, cluster = Month
+  ),
+  pooled_crosslags = pool_cases(
+    crosslag_test(Wind ~ Day | Month, Temp, data = airquality)
+  ),
   bounds = rho_sensitivity(condition_test(x, 11)),
   forecast = predict(biascorrect(x = x, order = 1), 3),
   cases = lag1(density ~ year | site, data = sites),

@@ -84,7 +84,7 @@ For counts, all are logs of rate ratios.
 \description{
 Pools the effects of \code{\link[=condition_test]{condition_test()}}, the changes of \code{\link[=its_test]{its_test()}}, the
 slopes of \code{\link[=trend_test]{trend_test()}} and \code{\link[=relation_test]{relation_test()}}, or the coefficients of
-\code{\link[=biascorrect]{biascorrect()}}, over the cases of a study. The usual
+\code{\link[=crosslag_test]{crosslag_test()}} and \code{\link[=biascorrect]{biascorrect()}}, over the cases of a study. The usual
 multilevel models reject too often or cover too seldom at these lengths;
 \code{vignette("many-cases")} has examples, and \code{vignette("methods")} the
 formulas.
@@ -120,6 +120,15 @@ The pool is of the slopes within cases. A case whose predictor or times leave
 its slope more than four times the usual variance counts for less, in
 proportion. The population's interval always holds the sample's. A trend has
 a second term for the answer against a random walk, and a column \code{against}.
+}
+
+\section{Cross-lags}{
+
+The cases' equations are summed and corrected together, so each counts by how
+much its variables vary, and from two pairs of values. Each has its own
+level, trend and shocks; the covariates' effects are pooled. A case's
+estimate is one step from the pooled one, towards its own data. If no
+stationary model removes the bias, the nearest is given with a doubt.
 }
 
 \section{What the cases share}{

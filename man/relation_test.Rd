@@ -99,7 +99,8 @@ day, and never reaches across a gap; a row that it cannot fill is left out.
 
 Such a slope does not show which variable leads, because it does not allow
 for the series' own past. Two series that only move together at the same time
-can have one. The series' own lag cannot be a predictor or a covariate.
+can have one. For that question use \code{\link[=crosslag_test]{crosslag_test()}}; here the series' own
+lag cannot be a predictor or a covariate.
 }
 
 \section{Seasons, counts and days}{

@@ -16,6 +16,7 @@ points. \code{vignette("shortlag")} is the place to start.
    Did a policy change the series? \tab \code{\link[=its_test]{its_test()}}, \code{\link[=its_effect]{its_effect()}} \cr
    Is it changing? \tab \code{\link[=trend_test]{trend_test()}} \cr
    Does it go with another series? \tab \code{\link[=relation_test]{relation_test()}} \cr
+   Does one series predict another's next value? \tab \code{\link[=crosslag_test]{crosslag_test()}} \cr
    How strongly does it carry over, or cycle? \tab \code{\link[=biascorrect]{biascorrect()}}, \code{\link[=lag1]{lag1()}} \cr
    Is there any autocorrelation? \tab \code{\link[=lag1_test]{lag1_test()}}, \code{\link[=pautocorr.test]{pautocorr.test()}} \cr
    What comes next? \tab \code{\link[=predict.biascorrect]{predict.biascorrect()}} \cr
@@ -37,9 +38,9 @@ forked child, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, uses 
 
 Both travel to the workers of a \code{future::plan()}. \code{\link[=set.seed]{set.seed()}} fixes every
 result. Threads and workers change nothing, and the vector code only the
-rounding. \code{\link[=biascorrect]{biascorrect()}} and the tests of conditions, interruptions, trends
-and relations calibrate from fixed streams and leave R's generator alone;
-they keep their latest calibrations, within 64 MB, until R ends. R's own
+rounding. \code{\link[=biascorrect]{biascorrect()}} and the tests of conditions, interruptions, trends,
+relations and cross-lags calibrate from fixed streams and leave R's generator
+alone; the latest calibrations are kept, within 64 MB, until R ends. R's own
 options for printing numbers, and the locale, change no result.
 }
 
@@ -52,6 +53,7 @@ Input beyond these is refused at once.\tabular{ll}{
    Points for \code{\link[=its_test]{its_test()}} and its studies \tab 1,000, in 20 phases; 100 terms \cr
    Points for \code{\link[=condition_test]{condition_test()}} \tab 1,000, in 12 conditions; 100 terms \cr
    Points for a trend or a relation \tab 1,000; 100 terms \cr
+   Points for \code{\link[=crosslag_test]{crosslag_test()}} \tab 1,000; 4 predictors and 20 covariates \cr
    Terms of the mean in \code{\link[=biascorrect]{biascorrect()}} \tab 100 \cr
    \code{n.ahead} \tab 1,000 \cr
    \code{lagmax} \tab 1,000; times the length, 1,000,000 \cr

@@ -24,7 +24,10 @@ study_pool(
   phi2 = NULL,
   shape = NULL,
   drift = NULL,
-  drift_rho = 0.9
+  drift_rho = 0.9,
+  cross_lag = NULL,
+  predictor_rho = 0.5,
+  shock_correlation = 0
 )
 }
 \arguments{
@@ -81,6 +84,15 @@ of the errors' variance that goes to an AR(1) process common to all cases.}
 
 \item{drift_rho}{Numbers strictly between -1 and 1: that process'
 coefficient.}
+
+\item{cross_lag}{\code{NULL}, or numbers: the mean effect of a predictor on the
+next value, to study \code{\link[=crosslag_test]{crosslag_test()}}. Both series have shocks of standard
+deviation 1; \code{rho} is the outcome's own coefficient, and \code{between_sd} the
+spread of the cross-lag.}
+
+\item{predictor_rho, shock_correlation}{Numbers strictly between -1 and 1: the
+predictor's own coefficient, and the correlation of its shocks with the
+outcome's.}
 }
 \value{
 A data frame with a row for each cell, \code{term} and \code{scope}: the
@@ -91,7 +103,8 @@ rejected, and their Monte Carlo standard errors ending in \verb{_se}. It has a
 \description{
 The size, coverage and power of \code{\link[=pool_cases]{pool_cases()}} for a number of cases and
 points, by simulation. With \code{level_change} the study is of an intervention
-with two phases; without it, of the cases' AR coefficient.
+with two phases; with \code{cross_lag}, of that; and otherwise of the cases' AR
+coefficient.
 \link{shortlag-studies} covers seeds, progress and clusters.
 }
 \examples{

@@ -1,7 +1,9 @@
 # Rewrites man/ and NAMESPACE from the roxygen comments, without compiling.
 
 # The analyses that the regression engine runs.
-regressions <- c("condition_test", "its_test", "relation_test", "trend_test")
+regressions <- c(
+  "condition_test", "its_test", "relation_test", "trend_test", "crosslag_test"
+)
 
 # The methods that R/result.R and R/regression-result.R write once, and the
 # classes that have each.

@@ -1,11 +1,4 @@
 # The calls that the guides recommend, each from an empty cache.
-cold <- function(code, ...) {
-  timer_of <- bquote(timer(c(forget(), .(substitute(code))), ..(list(...))),
-    splice = TRUE
-  )
-  eval(timer_of, parent.frame())
-}
-
 series <- Filter(\(rows) max(rows$run) > 1, real_series())
 each_series <- function(f) {
   for (rows in series) try(quietly(f(rows)), TRUE)
@@ -23,16 +16,6 @@ cost(
   "condition_test(), the same",
   cold(each_series(\(x) condition_test(x$value, x$phase, x$time))),
   "the same gls()", rival, rounds = 3
-)
-
-pair <- data.frame(x = sunspot.year[1:30], y = log(lynx[1:30]))
-rival <- timer(nlme::gls(y ~ x, pair, nlme::corAR1()), times = 10)
-cost(
-  "relation_test(), 30 points", cold(relation_test(pair$y, pair$x), times = 5),
-  "gls()", rival
-)
-cost(
-  "trend_test(), the same", cold(trend_test(pair$y), times = 5), "gls()", rival
 )
 
 florida <- real("florida-syg.csv")

@@ -148,9 +148,10 @@ parts$`its-doubts` <- function() {
     rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE)
   )
   season <- seatbelt_season()
-  sound <- mapply(function(rho, n, trend) {
-    rate(\(n) ar1(rho)(n) + 2 * (1:n > n / 2), NA, trend = trend, n = n)
-  }, clean$rho, clean$n, clean$trend)
+  sound <- in_parallel(split(clean, seq_len(nrow(clean))), function(cell) {
+    draw <- function(n) ar1(cell$rho)(n) + 2 * (1:n > n / 2)
+    rate(draw, NA, trend = cell$trend, n = cell$n)
+  })
   shown <- c(
     `any, on sound series, rho up to 0.5` = max(sound[clean$rho < 0.9]),
     `any, on sound series, rho 0.9` = max(sound[clean$rho == 0.9]),

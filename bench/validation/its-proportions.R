@@ -67,37 +67,61 @@ quasi_total <- function(y, trials, columns) {
   (trials %||% 1) * (total + c(0, -1, 1) * qt(0.975, 44) * se)
 }
 
-# 24 + 24 points with latent errors of sd 0.1. The truth is the expected total.
-parts$`its-totals` <- function(nsim = 600) {
+# 24 + 24 points with latent errors of sd 0.1: their values `y`, the `trials`
+# and the `true` total, which is the expected one.
+draw_totals <- function(cell, nsim) {
+  trials <- if (startsWith(cell$values, "200")) 200
+  size <- as.double(gsub("\\D", "", cell$values))
+  base <- (
+    if (is.null(trials)) log(size) else qlogis(0.7)
+  ) + 0.005 * (1:48 - 24)
+  logs <- base + log(cell$ratio) * (1:48 > 24)
+  mean_at <- if (is.null(trials)) exp else function(x) trials * plogis(x)
+  expected <- \(logs) sum(mean_at(outer(logs, 0.1 * qnorm(ppoints(200)), "+")))
+  y <- mean_at(logs + 0.1 * draw_ar(48, nsim, cell$rho))
+  y[] <- if (is.null(trials)) rpois(y, y) else rbinom(y, trials, y / trials)
+  list(
+    y = y, trials = trials, true = (expected(logs) - expected(base)) / 200,
+    family = if (is.null(trials)) "count" else "binomial", mean_at = mean_at
+  )
+}
+
+# An estimate needs no calibration, so the bias can rest on many more series.
+total_bias <- function(drawn) {
+  model <- internals$check_its_model(TRUE, "robust", 1, NULL, drawn$family)
+  design <- internals$study_design(c(24, 24), NULL, model, NULL, drawn$trials)
+  after <- design$columns[25:48, ]
+  totals <- lapply(internals$alike_problems(design, drawn$y), \(problem) {
+    fit <- internals$fit_regression(
+      problem$response, problem$regression, diag(4)
+    )
+    lines <- matrix(fit$coefficients, 4)
+    colSums(
+      drawn$mean_at(after %*% lines) - drawn$mean_at(
+        after %*% (lines * (1:4 < 3))
+      )
+    )
+  })
+  mean(unlist(totals)) / drawn$true - 1
+}
+
+parts$`its-totals` <- function(nsim = 300) {
   cells <- internals$cross(
     values = c("counts near 30", "counts near 500", "200 trials near 70%"),
     ratio = c(0.6, 1.5), rho = c(0, 0.6)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
-    trials <- if (startsWith(cell$values, "200")) 200
-    level <- if (is.null(trials)) log(
-      as.double(sub("\\D+", "", cell$values))
-    ) else qlogis(0.7)
-    base <- level + 0.005 * (1:48 - 24)
-    logs <- base + log(cell$ratio) * (1:48 > 24)
-    mean_at <- if (is.null(trials)) exp else function(x) trials * plogis(x)
-    latent <- 0.1 * qnorm(ppoints(200))
-    true <- sum(
-      mean_at(outer(logs, latent, "+")) - mean_at(outer(base, latent, "+"))
-    ) / 200
-    means <- mean_at(logs + 0.1 * draw_ar(48, nsim, cell$rho))
-    found <- t(apply(means, 2, function(mean) {
-      y <- if (is.null(trials)) rpois(48, mean)
-      y <- y %||% rbinom(48, trials, mean / trials)
-      family <- if (is.null(trials)) "count" else "binomial"
-      fit <- its_test(y, 25, family = family, exposure = trials)
+    drawn <- draw_totals(cell, nsim)
+    found <- t(apply(drawn$y, 2, function(y) {
+      fit <- its_test(y, 25, family = drawn$family, exposure = drawn$trials)
       ours <- its_effect(fit, scale = "total")
       ours <- ours[c("estimate", "conf.low", "conf.high")]
-      c(unlist(ours), quasi_total(y, trials, fit$design$columns))
+      c(unlist(ours), quasi_total(y, drawn$trials, fit$design$columns))
     }))
     as_rates(cell, c(
-      judge_rows(found[, 1:3], true),
-      quasi = judge_rows(found[, 4:6], true)[1:2]
+      bias = total_bias(draw_totals(cell, 5000)),
+      judge_rows(found[, 1:3], drawn$true)[-1],
+      quasi = judge_rows(found[, 4:6], drawn$true)[["coverage"]]
     ))
   })
 }
@@ -116,7 +140,7 @@ parts$`condition-season` <- function(nsim = 4000) {
         fall * (time >= cell$points + 3)
       internals$tally_tests(
         design, list(model = arma_model(cell$rho)), mean / sqrt(1 - cell$rho^2),
-        design$contrasts$vectors, NULL, 0.05, nsim, sample(1e6, 1)
+        design$contrasts$vectors, NULL, 0.05, nsim, internals$draw_seed()
       )$rate
     }
     as_rates(cell, c(size = rate(0), power = rate(5)))

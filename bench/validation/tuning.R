@@ -126,6 +126,29 @@ constant_trials <- list(
     }
     c(size = run(0), power = run(0.6))
   }),
+  persistence_reach = trial(c(0, 2, 4), function() {
+    c(
+      size = lagged_rates(20, c(0.95, 0, 0, 0.95), 0.9, 800)[["size"]],
+      power = lagged_rates(30, c(0.3, 0.5, 0, 0.3), 0, 400)[["power"]]
+    )
+  }),
+  damped_pairs = trial(c(1000, 20, 1), function() {
+    missed <- function(days) {
+      cell <- list(
+        people = 100, days = days, within = 0.6, between = 0, lag = 0
+      )
+      1 - rowMeans(replicate(200, lagged_study(cell, FALSE)))[[4]]
+    }
+    c(size = missed(50), `size at 7 days` = missed(7))
+  }),
+  steepening = trial(c(4, 0.25, 0.02), function() {
+    run <- function(lag) {
+      study_pool(
+        20, 6, 0.5, cross_lag = lag, shock_correlation = 0.6, nsim = 400
+      )
+    }
+    c(size = 1 - run(0)$coverage[1], power = run(0.4)$rate[1])
+  }),
   late_p = trial(c(0.005, 5e-4, 5e-5), function() {
     rate <- function(fall) {
       y <- draw_ar(24, 1000, 0.3) - fall

@@ -1,6 +1,7 @@
 #include "base/least_squares.h"
 
 #include <R_ext/Applic.h>
+#include <stdbool.h>
 
 least_squares new_least_squares(const runner *run, const int points,
                                 const int terms, const int series) {
@@ -36,4 +37,21 @@ void solve_least_squares(const least_squares *s, double tolerance) {
           k < rank ? pivoted[first + k] : 0;
     }
   }
+}
+
+int invert_columns(const least_squares *s) {
+  for (ptrdiff_t k = 0; k < s->terms; k++) {
+    s->values[k * s->terms + k] = 1;
+  }
+  solve_least_squares(s, 1e-10);
+  for (ptrdiff_t k = 0; k < s->terms; k++) {
+    bool used = false;
+    for (ptrdiff_t unit = 0; unit < s->terms; unit++) {
+      used |= s->coefficients[unit * s->terms + k] != 0;
+    }
+    if (!used) {
+      return (int)k + 1;
+    }
+  }
+  return 0;
 }

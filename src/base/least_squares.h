@@ -22,6 +22,11 @@ least_squares new_least_squares(const runner *run, int points, int terms,
 // A column adds nothing if less than `tolerance` of its norm is new.
 void solve_least_squares(const least_squares *s, double tolerance);
 
+// Solves a new, square system for the identity: as matrices of rows, the
+// coefficients are then the inverse of the columns. Returns the first column
+// that adds nothing, from 1, or 0.
+int invert_columns(const least_squares *s);
+
 static const double LM_TOLERANCE = 1e-7;
 
 #endif

@@ -1,3 +1,4 @@
+#include "bridge/pool.h"
 #include "base/weights.h"
 #include "bridge/regression.h"
 #include "bridge/routines.h"
@@ -8,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-static int count_cases(SEXP cases) {
+int count_cases(SEXP cases) {
   if (TYPEOF(cases) != VECSXP || length_of(cases) == 0) {
     Rf_error("shortlag: the cases must be a list");
   }
@@ -71,6 +72,22 @@ static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
       positions_of(x, model.points, plan->drifts.knots)};
 }
 
+SEXP pack_pooled(const pooled_changes *p, const int studies) {
+  return pack_list((part[]){{"weights", p->weights, p->parts, p->columns},
+                            {"estimate", p->estimate, p->parts, p->columns},
+                            {"variance", p->variance, p->parts, p->columns},
+                            {"doubt", p->doubt, p->parts, p->columns},
+                            {"drifting", p->drifting, p->parts, p->columns},
+                            {"estimates", p->estimates, p->cases, p->columns},
+                            {"variances", p->variances, p->cases, p->columns},
+                            {"shares", p->shares, p->cases, p->columns},
+                            {"covariance", p->covariance, p->columns, VECTOR},
+                            {"rho", p->rho, studies, VECTOR},
+                            {"correlation", p->correlation, studies, VECTOR},
+                            {"points", &p->points, 1, VECTOR},
+                            {0}});
+}
+
 SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
   change_plan plan = {.cases = count_cases(cases),
@@ -107,20 +124,7 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
   }
   plan.each = each;
   const pooled_changes p = pool_changes(&run, &plan);
-  return pack_list(
-      (part[]){{"weights", p.weights, p.parts, p.columns},
-               {"estimate", p.estimate, p.parts, p.columns},
-               {"variance", p.variance, p.parts, p.columns},
-               {"doubt", p.doubt, p.parts, p.columns},
-               {"drifting", p.drifting, p.parts, p.columns},
-               {"estimates", p.estimates, p.cases, p.columns},
-               {"variances", p.variances, p.cases, p.columns},
-               {"shares", p.shares, p.cases, p.columns},
-               {"covariance", p.covariance, p.columns, VECTOR},
-               {"rho", p.rho, plan.studies, VECTOR},
-               {"correlation", p.correlation, plan.studies, VECTOR},
-               {"points", &p.points, 1, VECTOR},
-               {0}});
+  return pack_pooled(&p, plan.studies);
 }
 
 // `pooled` is from change_pool().

@@ -8,6 +8,10 @@
 SEXP between_cases(SEXP estimates, SEXP spec, SEXP engine);
 SEXP ar_working_values(SEXP likelihoods, SEXP spec, SEXP engine);
 
+// crosslag.c
+SEXP crosslag_calibration(SEXP series, SEXP spec, SEXP seed, SEXP engine);
+SEXP crosslag_pool(SEXP cases, SEXP spec, SEXP engine);
+
 // base.c
 SEXP engine_in_use(SEXP engine);
 SEXP constants(void);

@@ -324,10 +324,11 @@ static void unweigh_cases(const change_plan *plan, const ptrdiff_t column,
   }
 }
 
-static pooled_changes new_pooled(const runner *run, const change_plan *plan) {
-  const ptrdiff_t columns = (ptrdiff_t)plan->studies * plan->contrasts;
-  const int parts = plan->grid + plan->drifts.count;
-  return (pooled_changes){.cases = plan->cases,
+pooled_changes new_pooled_changes(const runner *run, const int cases,
+                                  const int parts, const int contrasts,
+                                  const int studies) {
+  const ptrdiff_t columns = (ptrdiff_t)studies * contrasts;
+  return (pooled_changes){.cases = cases,
                           .parts = parts,
                           .columns = (int)columns,
                           .weights = new_doubles(run, columns * parts),
@@ -335,18 +336,20 @@ static pooled_changes new_pooled(const runner *run, const change_plan *plan) {
                           .variance = new_doubles(run, columns * parts),
                           .doubt = new_doubles(run, columns * parts),
                           .drifting = new_doubles(run, columns * parts),
-                          .estimates = new_doubles(run, columns * plan->cases),
-                          .variances = new_doubles(run, columns * plan->cases),
-                          .shares = new_doubles(run, columns * plan->cases),
+                          .estimates = new_doubles(run, columns * cases),
+                          .variances = new_doubles(run, columns * cases),
+                          .shares = new_doubles(run, columns * cases),
                           .covariance = new_doubles(run, columns),
-                          .rho = new_doubles(run, plan->studies),
-                          .correlation = new_doubles(run, plan->studies)};
+                          .rho = new_doubles(run, studies),
+                          .correlation = new_doubles(run, studies)};
 }
 
 pooled_changes pool_changes(const runner *run, const change_plan *plan) {
   const ptrdiff_t grid = plan->grid;
   const int knots = plan->drifts.knots;
-  pooled_changes out = new_pooled(run, plan);
+  pooled_changes out =
+      new_pooled_changes(run, plan->cases, plan->grid + plan->drifts.count,
+                         plan->contrasts, plan->studies);
   slot_sums counts = new_slot_sums(run, plan->slots);
   for (int i = 0; i < plan->cases; i++) {
     add_to_slots(&counts, plan->each[i].slot, NULL, plan->each[i].points, 1);

@@ -55,6 +55,10 @@ typedef struct {
   double *rho, *correlation; // [studies]
 } pooled_changes;
 
+// All zeros, for `contrasts` in each of the `studies`.
+pooled_changes new_pooled_changes(const runner *run, int cases, int parts,
+                                  int contrasts, int studies);
+
 pooled_changes pool_changes(const runner *run, const change_plan *plan);
 
 #endif

@@ -7,6 +7,7 @@
 #include "estimate/basis_lanes.h"
 #include "estimate/classical_lanes.h"
 #include "estimate/correction_lanes.h"
+#include "estimate/crosslag_lanes.h"
 #include "estimate/detrend_lanes.h"
 #include "estimate/lag1_lanes.h"
 #include "estimate/prediction_lanes.h"

@@ -129,6 +129,25 @@ released_calls <- list(
     study_ar_noisy = study_ar(
       20, cbind(0.5, -0.3), nsim = 20, reliability = 0.7
     )
+  ),
+  `0.3.2` = alist(
+    slope_trend = trend_test(Nile),
+    slope_relation = relation_test(log(lynx[1:30]), sunspot.year[1:30]),
+    slope_crosslag = crosslag_test(log(lynx[1:30]), sunspot.year[1:30]),
+    its_proportions = its_test(
+      round(10 * lh), 25, trend = "common", family = "binomial", exposure = 40
+    ),
+    its_total = its_effect(
+      its_test(lh, c(17, 33)), scale = "total", against = "first"
+    ),
+    pool_trends = pool_cases(trend_test(Wind ~ Day | Month, data = airquality)),
+    pool_traits = pool_cases(
+      biascorrect(Temp ~ Day | Month, airquality, order = 1),
+      moderators = ~Month, cluster = Month
+    )$moderators,
+    pool_crosslags = pool_cases(
+      crosslag_test(Wind ~ Day | Month, Temp, data = airquality)
+    )
   )
 )
 

@@ -213,3 +213,22 @@ test_that("events out of few trials are answered, unless none or all", {
     )
   })
 })
+
+test_that("cross-lags of tied series pool, with a person who never varies", {
+  long <- list(\() phases_of(c("A", "B", "A"), 4:7))
+  expect_sound(studies(5, 5, long), function(study) {
+    study$x <- withr::with_seed(1, rpois(nrow(study), 1))
+    study$y[study$id == 5] <- 1
+    fit <- function(study) {
+      crosslag_test(y ~ time | id, x, data = study, step = "occasion")
+    }
+    cases <- fit(study)
+    pool <- pool_cases(cases)
+    rows <- function(pool) subset(as.data.frame(pool), term == "x")
+    list(
+      cases = nobs(pool) == 5, finite = is.finite(confint(pool)),
+      shown = shows_cleanly(pool) && shows_cleanly(first_result(cases)),
+      invariant = mirrors(rows(pool_cases(fit(disguised(study)))), rows(pool))
+    )
+  })
+})

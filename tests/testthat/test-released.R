@@ -4,6 +4,8 @@ calibration_slack <- function(name, old) {
   margin <- (old$conf.high - old$conf.low) / 2
   of_rate <- function(p, n) rate_tolerance(pmin(pmax(p, 0.01), 0.99), n / 2)
   switch(name,
+    total.low = ,
+    total.high = 0.04 * (old$total.high - old$total.low),
     conf.low = ,
     conf.high = 0.08 * margin,
     p.value = of_rate(old$p.value, 4000),
@@ -21,7 +23,7 @@ calibration_slack <- function(name, old) {
 gap_slack <- list(estimate = 0.03, corrected.low = 0.05, corrected.high = 0.05)
 
 expect_column_kept <- function(name, column, old, new) {
-  calibrated <- grepl("^(study_)?its|^ar|^condition", name)
+  calibrated <- grepl("^(study_)?its|^ar|^condition|^slope", name)
   slack <- c(
     if (calibrated) calibration_slack(column, old),
     if (grepl("^ar.*gaps", name)) gap_slack[[column]]

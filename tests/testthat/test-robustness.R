@@ -87,6 +87,13 @@ valid_calls <- function() {
       rho = 0, relation_slope = 9, predictor_rho = 0.2, nsim = 8, alpha = 0.3,
       max_n = 6
     ),
+    crosslag_test = c(series, list(
+      predictors = cos(1:14)^3, level = 0.9, trend = TRUE, covariates = NULL
+    )),
+    study_pool = list(
+      cases = 2, n = 8, nsim = 2, cross_lag = 0.2, predictor_rho = 0,
+      shock_correlation = 0
+    ),
     rho_sensitivity = list(x = condition_test(x, 8), max_rho = 0.5),
     effect_sizes = list(x = condition_test(x, 8), better = "higher"),
     study_condition = c(study[-1], list(
@@ -319,6 +326,11 @@ test_that("every registered routine survives gctorture()", {
     label = rep(1, 12), df = 10, from = 1, to = 2, lattice = 1, steps = x / x,
     steady_share = 0.1, floor_share = 0.1, offset = numeric(12)
   ))
+  lagged <- list(
+    times = 1:12 + 0, values = cbind(x), columns = cbind(1:12 + 0), fixed = 0,
+    slot = 1:12 + 0, slots = 12, reach = 1, trend = FALSE, steepening = 1,
+    spreads = c(0, 1)
+  )
   between <- list(
     columns = model$columns, weights = x, cluster = rep(1:4, 3) + 0, points = x,
     psi = pool$psi
@@ -361,6 +373,8 @@ test_that("every registered routine survives gctorture()", {
     ar_pool = list(
       list(case, case), replace(pool, "likelihood", list(x)), engine()
     ),
+    crosslag_calibration = list(lagged, lagged, 1, engine()),
+    crosslag_pool = list(list(lagged, lagged), lagged, engine()),
     between_cases = list(x, between, run),
     ar_working_values = list(rep(x, 3), between, engine()),
     quantiles_by_weight = list(x, x / sum(x), 0.5, run),

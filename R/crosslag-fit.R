@@ -1,0 +1,146 @@
+# The tests of one series' cross-lags; see src/infer/crosslag_test.h.
+
+# A test needs so many more pairs than terms. With fewer, the simulated t
+# statistics have tails too heavy to be summed up by their sd.
+spare_pairs <- 6
+
+# The outer nodes lie so many standard errors from the corrected persistences.
+# Nearer ones let the size rise with a persistent predictor, and further ones
+# cost power.
+persistence_reach <- 2
+
+# The points of a `lagged` series that have one just before them.
+paired_points <- function(lagged) {
+  which(diff(lagged$times) == 1) + 1
+}
+
+# The outcome, the predictors and the covariates are each brought to a moderate
+# size, in their `units`. `per` turns the terms' coefficients back.
+in_units <- function(lagged, units) {
+  variables <- seq_len(ncol(lagged$values))
+  divided <- \(x, units) t((t(x) - x[1, ]) / units)
+  list(
+    times = lagged$times, values = divided(lagged$values, units[variables]),
+    columns = divided(lagged$columns, units[-variables]),
+    per = units[1] / c(units[-variables], units[variables])
+  )
+}
+
+lagged_units <- function(members) {
+  units <- do.call(pmax, lapply(members, function(own) {
+    all <- cbind(own$values, own$columns)
+    apply(all, 2, max) - apply(all, 2, min)
+  }))
+  replace(units, units == 0, 1)
+}
+
+# Signed so that each variable starts by rising. A series and its mirror image
+# then get the same simulation.
+turned_units <- function(lagged) {
+  steps <- diff(cbind(lagged$values, lagged$columns))
+  lagged_units(list(lagged)) * apply(steps, 2, \(x) sign(c(x[x != 0], 1)[1]))
+}
+
+test_lags <- function(x, level) {
+  lagged <- x$lagged
+  units <- turned_units(lagged)
+  series <- in_units(lagged, units)
+  pairs <- paired_points(lagged)
+  # A level of a factor that this case lacks has no effect in it.
+  unused <- which(colSums(series$columns[pairs, , drop = FALSE]^2) == 0)
+  kept <- setdiff(seq_along(series$per), unused)
+  fixed <- outer(lagged$times / max(lagged$times), 0:x$model$trend, "^")
+  used <- kept[kept <= ncol(series$columns)]
+  covariates <- series$columns[, used, drop = FALSE]
+  series$columns <- cbind(fixed, scale(covariates, scale = FALSE))
+  terms <- cbind(
+    series$columns[pairs, , drop = FALSE],
+    series$values[pairs - 1, , drop = FALSE]
+  )
+  names <- c(character(ncol(fixed)), lagged$terms[order(lagged$shown)][kept])
+  check_pairs(x, `colnames<-`(terms, names), series$values[pairs, 1])
+  spec <- list(fixed = ncol(fixed), reach = persistence_reach)
+  found <- .Call(
+    C_crosslag_calibration, series, spec, internal_seed("crosslag"), engine()
+  )
+  own <- -seq_len(ncol(fixed))
+  left <- series$values[pairs, 1] - terms[, own] %*% found$estimate[own]
+  residuals <- stats::.lm.fit(terms[, -own, drop = FALSE], left)$residuals
+  x$fitted <- replace(
+    rep(NA_real_, x$n), pairs,
+    observed_values(x)[pairs] - residuals * units[1]
+  )
+  rows <- stats::na.omit(match(lagged$shown, kept))
+  per <- series$per[kept][rows]
+  at <- ncol(fixed) + rows
+  x$null <- list(
+    plain = per * found$plain[at], estimate = per * found$estimate[at],
+    std.error = abs(per) * found$std.error[at],
+    mean = sign(per) * found$mean[at, , drop = FALSE],
+    sd = found$sd[at, , drop = FALSE], df = nrow(terms) - ncol(terms)
+  )
+  x$design <- list(
+    times = lagged$times, sizes = x$n,
+    contrasts = new_contrasts(NULL, lagged$terms[lagged$shown %in% kept])
+  )
+  lags_at_level(new_result(x, "crosslag_test"), level)
+}
+
+check_pairs <- function(x, terms, values) {
+  needed <- ncol(terms) + spare_pairs
+  if (nrow(terms) < needed) {
+    stop_shortlag(
+      "too_short", backticked(x$name), " has ", counted(nrow(terms), "pair"),
+      " of values one step apart, and these terms need ", needed, "."
+    )
+  }
+  fit <- qr(cbind(terms, values))
+  if (fit$rank <= ncol(terms)) {
+    name <- c(colnames(terms), "phi")[fit$pivot[fit$rank + 1]]
+    stop_shortlag(
+      "collinear", backticked(if (name == "phi") x$name else name),
+      " does not vary from step to step, or follows exactly from the other ",
+      "terms, so there is nothing to test."
+    )
+  }
+}
+
+# At each node a t statistic is taken as Student's, moved and stretched to its
+# simulated mean and sd. A value is rejected only if it is at every node.
+lags_at_level <- function(x, level) {
+  null <- x$null
+  stretch <- null$sd * sqrt(1 - 2 / null$df)
+  t <- (null$plain / null$std.error - null$mean) / stretch
+  reach <- stretch * stats::qt((1 + level) / 2, null$df)
+  largest <- function(x) apply(x, 1, max)
+  x$level <- level
+  x$tests <- list(
+    estimate = null$estimate, std.error = null$std.error,
+    conf.low = null$plain - null$std.error * largest(null$mean + reach),
+    conf.high = null$plain + null$std.error * largest(reach - null$mean),
+    p.value = pmin(2 * stats::pt(pmin(largest(t), largest(-t)), null$df), 1)
+  )
+  x
+}
+
+#' @export
+at_level.crosslag_test <- function(x, level) {
+  lags_at_level(x, level)
+}
+
+#' @export
+result_row.crosslag_test <- function(x) {
+  list(
+    n = x$n, pairs = length(paired_points(x$lagged)),
+    crosslag = x$tests$estimate[1], p.value = x$tests$p.value[1],
+    phi = x$tests$estimate[ncol(x$lagged$values)]
+  )
+}
+
+#' @export
+scale_residuals.crosslag_test <- function(x, residuals, type) {
+  if (!type %in% c("pearson", "normalized")) {
+    return(residuals)
+  }
+  residuals / sqrt(sum(residuals^2, na.rm = TRUE) / x$null$df)
+}

@@ -1,0 +1,149 @@
+#' Test whether one series predicts another's next value
+#'
+#' Does stress today predict mood tomorrow, beyond today's mood? Regresses the
+#' series on its own last value and on each predictor's, without the bias that
+#' this has in a short series, and with intervals that are calibrated.
+#' [pool_cases()] gives the mean over many people or sites.
+#'
+#' @section The model:
+#' The next value is `phi` times the last, plus each predictor's last value
+#' times its cross-lag, plus the effects of any covariates at the same step, any
+#' trend, and a new shock. The predictors may be persistent, may share shocks
+#' with the series, and may respond to it. Covariates must not respond to it, as
+#' the weather and the weekend do not. `lag()` works in both, as in
+#' [relation_test()]. To ask the other way round, swap the series and the
+#' predictor.
+#'
+#' Only values one step apart make a pair, so none reaches across a gap or, with
+#' `value ~ day / beep`, a night. A row that lacks any variable is a gap.
+#'
+#' @section What it means:
+#' It is prediction, not cause: something else may move the predictor first and
+#' the series later. And if the series is measured with noise, a predictor that
+#' goes with it at the same time tells where it really was, and so looks
+#' predictive. `vignette("validation")` measures how much.
+#'
+#' @section Limits:
+#' There may be up to 4 predictors, counting each level of a factor but the
+#' first, and 20 covariates. One series needs 6 more pairs than it has terms,
+#' which for one predictor is 9 pairs, and may have 1,000 points. A case with
+#' fewer, or whose values never vary, has no result of its own but still counts
+#' in a pool, from 2 pairs or with a trend 3.
+#'
+#' @inheritParams relation_test
+#' @param predictors As in [relation_test()]. Give them as they were measured:
+#'   each is taken one step earlier.
+#' @param covariates A one-sided formula of terms that act at the same step.
+#' @param trend `TRUE` to give each case a straight trend, or `FALSE`.
+#' @return A list of class `"crosslag_test"`. `as.data.frame()` has a row for
+#'   each predictor, then `"phi"`, then each covariate: its `term`, `estimate`,
+#'   `conf.low`, `conf.high` and `p.value`. `coef()` and `confint()` give the
+#'   same. `fitted()` and `predict()` give each value as it is predicted from
+#'   the step before, or `NA`, and `plot()` draws those against the observed
+#'   ones. `summary()` adds the uncorrected estimates. For many cases, see
+#'   [shortlag-cases].
+#' @seealso `vignette("diaries")`, `vignette("populations")`, [study_pool()]
+#' @examples
+#' # Does today's wind predict tomorrow's heat?
+#' july <- subset(airquality, Month == 7)
+#' fit <- crosslag_test(Temp ~ Day, ~Wind, data = july)
+#' fit
+#' plot(fit)
+#'
+#' months <- crosslag_test(Temp ~ Day | Month, ~Wind, data = airquality)
+#' pool_cases(months)
+#' @aliases coef.crosslag_test confint.crosslag_test predict.crosslag_test
+#' @export
+crosslag_test <- function(x, predictors, time = NULL, level = 0.95, ...,
+                          data = NULL, step = NULL, trend = FALSE,
+                          covariates = NULL) {
+  check_given(missing(x), "x")
+  reordered <- if (missing(data)) {
+    call_with_data(readers = list(predictors = predictor_formula))
+  }
+  if (!is.null(reordered)) {
+    return(eval(reordered))
+  }
+  begin(...)
+  check_predictors_given(missing(predictors))
+  level <- check_level(level)
+  model <- list(errors = "robust", trend = check_flag(trend, "trend"))
+  input <- read_regression(
+    list(bursts = TRUE, lags = TRUE, points = 3, needs = "relation_test()"),
+    model
+  )
+  check_lagged_terms(input)
+  read <- analyse_regression(input, model, "Cross-lags of", \(x, series) {
+    lagged_case(x, input)
+  })
+  if (!inherits(read, "shortlag_cases")) {
+    return(test_lags(read, level))
+  }
+  with_tested_lags(read, level)
+}
+
+check_lagged_terms <- function(input) {
+  counts <- c(
+    predictors = length(input$predictors$term),
+    covariates = length(input$covariates$term)
+  )
+  for (name in names(counts)) {
+    if (counts[[name]] > limits[[name]]) {
+      stop_limit(
+        paste("The number of terms in", backticked(name)), counts[[name]],
+        limits[[name]], "Use fewer."
+      )
+    }
+  }
+}
+
+# A case with its `lagged` series: see src/estimate/crosslag.h. Its terms are
+# the covariates, phi and the predictors, and they are `shown` in another order.
+lagged_case <- function(x, input) {
+  found <- input$predictors
+  check_defined(found, x$rows)
+  predictors <- found$columns[x$rows, , drop = FALSE]
+  covariates <- input$covariates$columns[x$rows, , drop = FALSE] %||%
+    matrix(0, x$n, 0)
+  given <- ncol(covariates)
+  lags <- seq_len(ncol(predictors))
+  names <- make.unique(c("phi", colnames(predictors), colnames(covariates)))
+  x$lagged <- list(
+    times = observed_cells(x) - 1, columns = unname(covariates),
+    values = unname(cbind(observed_values(x), predictors)),
+    shown = c(given + 1 + c(lags, 0), seq_len(given)),
+    terms = append(names[-1], "phi", length(lags)), words = found$words
+  )
+  x[c("sessions", "logs")] <- NULL
+  x$model <- x$model["trend"]
+  x
+}
+
+# A case that is too short for a test of its own is kept for a pool.
+with_tested_lags <- function(x, level) {
+  read <- which(is.na(x$reason))
+  outcomes <- try_each(read, function(i) test_lags(x$results[[i]], level))
+  failed <- read[!is.na(outcomes$error)]
+  x$uncorrected <- Map(function(result, case) {
+    c(lagged_member(result), list(case = case))
+  }, unname(x$results[failed]), failed)
+  x$results[read] <- outcomes$values
+  x$reason[read] <- outcomes$error
+  if (length(failed) > 0 && length(failed) < length(read)) {
+    inform_shortlag(
+      "cases", counted(length(failed), "case"), " got no test alone, but ",
+      "pool_cases() can use what there is. In ",
+      quoted(names(x$results)[failed[1]]), ": ", x$reason[failed[1]]
+    )
+  }
+  x
+}
+
+lagged_member <- function(x) {
+  c(x$lagged, list(kind = "crosslags", model = x$model, time = x$time))
+}
+
+#' @export
+pool_member.crosslag_test <- function(x) {
+  lagged_member(x)
+}

@@ -1,0 +1,70 @@
+# For study_pool(): studies of a cross-lag.
+
+# The factors that the arguments in the `frame` of study_pool() add.
+lagged_factors <- function(frame) {
+  others <- c("predictor_rho", "shock_correlation")
+  if (is.null(frame$cross_lag)) {
+    warn_unused(others, frame)
+    return(NULL)
+  }
+  if (!is.null(frame$level_change %||% frame$phi2)) {
+    stop_shortlag(
+      "argument",
+      "`cross_lag` is a study of its own: leave out `level_change` ",
+      "and `phi2`."
+    )
+  }
+  c(
+    list(cross_lag = check_change(frame$cross_lag, "cross_lag", TRUE)),
+    Map(check_correlation, mget(others, frame), others)
+  )
+}
+
+# The steps that a simulated case runs before its first point.
+crosslag_burn_in <- 50
+
+# The values `y` and `x`, with a column of `n` for each case. `a` has a row for
+# each: the effects of y and x on the next y, and then on the next x. The two's
+# shocks correlate at `within`, and those of two cases at `between`.
+draw_crosslags <- function(a, n, within, between, seed) {
+  steps <- n + crosslag_burn_in
+  shocks <- function(stream) {
+    sqrt(1 - between) * draw_normals(steps, nrow(a), c(seed, stream)) +
+      sqrt(between) * c(draw_normals(steps, 1, c(seed, stream + 2)))
+  }
+  y <- shocks(1)
+  x <- within * y + sqrt(1 - within^2) * shocks(2)
+  for (t in seq_len(steps)[-1]) {
+    y[t, ] <- y[t, ] + a[, 1] * y[t - 1, ] + a[, 2] * x[t - 1, ]
+    x[t, ] <- x[t, ] + a[, 3] * y[t - 1, ] + a[, 4] * x[t - 1, ]
+  }
+  lapply(list(y = y, x = x), utils::tail, n, keepnums = FALSE)
+}
+
+# Such cases as members of a pool, with the points that are `seen`.
+lagged_members <- function(drawn, seen = is.finite(drawn$y)) {
+  lapply(seq_len(ncol(drawn$y)), function(i) {
+    times <- which(seen[, i])
+    list(
+      times = as.double(times), time = times,
+      values = cbind(drawn$y[times, i], drawn$x[times, i]),
+      columns = matrix(0, length(times), 0), shown = 2:1,
+      terms = c("cross_lag", "phi"), words = ""
+    )
+  })
+}
+
+simulate_pooled_lags <- function(cell, plan, count, seed) {
+  outcomes <- map_with_progress(seq_len(count), function(run) {
+    lags <- cell$cross_lag +
+      cell$between_sd * c(draw_normals(cell$cases, 1, c(seed, run, 0)))
+    drawn <- draw_crosslags(
+      cbind(cell$rho, lags, 0, cell$predictor_rho), cell$n,
+      cell$shock_correlation, cell$correlation, c(seed, run)
+    )
+    pooled <- pool_crosslags(lagged_members(drawn), plan$analysis$trend)
+    own <- mean(pooled$shares[, 1] * lags)
+    judge_tests(pooled, c(cell$cross_lag, cell$rho, own, cell$rho), plan)
+  })
+  list(term = c("cross_lag", "phi"), sums = Reduce(`+`, outcomes))
+}

@@ -1,0 +1,69 @@
+#include "bridge/pool.h"
+#include "bridge/routines.h"
+#include "infer/crosslag_test.h"
+#include "infer/pool_crosslag.h"
+
+#include <limits.h>
+
+static crosslag_series as_crosslag(SEXP x) {
+  crosslag_series s = {.points = length_of(field(x, "times")),
+                       .variables = Rf_ncols(field(x, "values")),
+                       .given = Rf_ncols(field(x, "columns")),
+                       .times = doubles_field(x, "times", 2)};
+  s.values = doubles_field(x, "values", (R_xlen_t)s.points * s.variables);
+  s.columns = doubles_field(x, "columns", (R_xlen_t)s.points * s.given);
+  bool sound =
+      s.variables >= 1 && s.variables <= MAX_VARIABLES && count_paired(&s) > 1;
+  for (int i = 1; i < s.points; i++) {
+    sound &= s.times[i] >= s.times[i - 1] + 1 && s.times[i] - s.times[0] < 1e6;
+  }
+  if (!sound) {
+    Rf_error("shortlag: the lagged series is damaged");
+  }
+  return s;
+}
+
+SEXP crosslag_calibration(SEXP series, SEXP spec, SEXP seed, SEXP engine) {
+  const runner run = as_runner(engine);
+  const crosslag_series s = as_crosslag(series);
+  const crosslag_tests t = test_crosslag(
+      &run, &(crosslag_plan){s, int_field(spec, "fixed", 0, s.given),
+                             double_field(spec, "reach"), as_seed(seed)});
+  const int terms = crosslag_terms(&s);
+  return pack_list((part[]){{"plain", t.plain.coefficients, terms, VECTOR},
+                            {"std.error", t.plain.errors, terms, VECTOR},
+                            {"estimate", t.corrected, terms, VECTOR},
+                            {"mean", t.mean, terms, CROSSLAG_NODES},
+                            {"sd", t.sd, terms, CROSSLAG_NODES},
+                            {0}});
+}
+
+SEXP crosslag_pool(SEXP cases, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  crosslag_pool_plan plan = {.cases = count_cases(cases),
+                             .slots = int_field(spec, "slots", 1, INT_MAX),
+                             .trend = flag_field(spec, "trend"),
+                             .steepening = double_field(spec, "steepening")};
+  lagged_case *each = run.allocate((size_t)plan.cases, sizeof *each);
+  for (int i = 0; i < plan.cases; i++) {
+    each[i].series = as_crosslag(VECTOR_ELT(cases, i));
+    each[i].slot = indices_field(&run, VECTOR_ELT(cases, i), "slot",
+                                 each[i].series.points, plan.slots);
+    if (each[i].series.variables != each->series.variables ||
+        each[i].series.given != each->series.given) {
+      Rf_error("shortlag: the cases must have the same terms");
+    }
+  }
+  plan.each = each;
+  plan.spreads = doubles_field(spec, "spreads", crosslag_terms(&each->series));
+  const pooled_crosslag p = pool_crosslag(&run, &plan);
+  SEXP out = PROTECT(pack_pooled(&p.terms, 1));
+  const double faults[] = {!p.stationary, p.aliased};
+  SEXP found = PROTECT(pack_list((part[]){{"edge", faults, 1, VECTOR},
+                                          {"variance", &p.variance, 1, VECTOR},
+                                          {"aliased", faults + 1, 1, VECTOR},
+                                          {0}}));
+  out = with_element(out, "solution", found);
+  UNPROTECT(2);
+  return out;
+}
