@@ -7,7 +7,7 @@ spare_pairs <- 6
 # The outer nodes lie so many standard errors from the corrected persistences.
 # Nearer ones let the size rise with a persistent predictor, and further ones
 # cost power.
-persistence_reach <- 2
+persistence_reach <- 2.5
 
 # The points of a `lagged` series that have one just before them.
 paired_points <- function(lagged) {
@@ -41,38 +41,48 @@ turned_units <- function(lagged) {
   lagged_units(list(lagged)) * apply(steps, 2, \(x) sign(c(x[x != 0], 1)[1]))
 }
 
-test_lags <- function(x, level) {
-  lagged <- x$lagged
+# The series that C tests, with its `fixed` columns and the terms that are
+# `kept`: a level of a factor that this case lacks has no effect in it. `terms`
+# are their values at the `pairs`.
+lagged_problem <- function(lagged, trend) {
   units <- turned_units(lagged)
   series <- in_units(lagged, units)
   pairs <- paired_points(lagged)
-  # A level of a factor that this case lacks has no effect in it.
-  unused <- which(colSums(series$columns[pairs, , drop = FALSE]^2) == 0)
-  kept <- setdiff(seq_along(series$per), unused)
-  fixed <- outer(lagged$times / max(lagged$times), 0:x$model$trend, "^")
-  used <- kept[kept <= ncol(series$columns)]
-  covariates <- series$columns[, used, drop = FALSE]
-  series$columns <- cbind(fixed, scale(covariates, scale = FALSE))
+  used <- colSums(series$columns[pairs, , drop = FALSE]^2) > 0
+  kept <- which(c(used, rep(TRUE, ncol(series$values))))
+  series$columns <- cbind(
+    outer(lagged$times / max(lagged$times), 0:trend, "^"),
+    scale(series$columns[, used, drop = FALSE], scale = FALSE)
+  )
   terms <- cbind(
     series$columns[pairs, , drop = FALSE],
     series$values[pairs - 1, , drop = FALSE]
   )
-  names <- c(character(ncol(fixed)), lagged$terms[order(lagged$shown)][kept])
-  check_pairs(x, `colnames<-`(terms, names), series$values[pairs, 1])
-  spec <- list(fixed = ncol(fixed), reach = persistence_reach)
+  names <- lagged$terms[order(lagged$shown)]
+  colnames(terms) <- c(character(1 + trend), names[kept])
+  c(series, list(
+    fixed = 1 + trend, reach = persistence_reach, kept = kept, pairs = pairs,
+    terms = terms, unit = units[1]
+  ))
+}
+
+test_lags <- function(x, level) {
+  lagged <- x$lagged
+  problem <- lagged_problem(lagged, x$model$trend)
+  terms <- problem$terms
+  values <- problem$values[problem$pairs, 1]
+  check_pairs(x, terms, values)
   found <- .Call(
-    C_crosslag_calibration, series, spec, internal_seed("crosslag"), engine()
+    C_crosslag_calibration, problem, internal_seed("crosslag"), engine()
   )
-  own <- -seq_len(ncol(fixed))
-  left <- series$values[pairs, 1] - terms[, own] %*% found$estimate[own]
-  residuals <- stats::.lm.fit(terms[, -own, drop = FALSE], left)$residuals
-  x$fitted <- replace(
-    rep(NA_real_, x$n), pairs,
-    observed_values(x)[pairs] - residuals * units[1]
-  )
-  rows <- stats::na.omit(match(lagged$shown, kept))
-  per <- series$per[kept][rows]
-  at <- ncol(fixed) + rows
+  # The level and any trend are fitted anew, to the corrected coefficients.
+  left <- values - terms %*% found$estimate
+  fixed <- terms[, seq_len(problem$fixed), drop = FALSE]
+  x$fitted <- observed_values(x) - problem$unit *
+    replace(rep(NA, x$n), problem$pairs, stats::.lm.fit(fixed, left)$residuals)
+  shown <- lagged$shown %in% problem$kept
+  per <- problem$per[lagged$shown[shown]]
+  at <- problem$fixed + match(lagged$shown[shown], problem$kept)
   x$null <- list(
     plain = per * found$plain[at], estimate = per * found$estimate[at],
     std.error = abs(per) * found$std.error[at],
@@ -81,7 +91,7 @@ test_lags <- function(x, level) {
   )
   x$design <- list(
     times = lagged$times, sizes = x$n,
-    contrasts = new_contrasts(NULL, lagged$terms[lagged$shown %in% kept])
+    contrasts = new_contrasts(NULL, lagged$terms[shown])
   )
   lags_at_level(new_result(x, "crosslag_test"), level)
 }

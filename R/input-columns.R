@@ -15,12 +15,7 @@ collect_columns <- function(series, rules, time, data, phase) {
   } else {
     c(series_columns(x, series$name), list(logs = series$logs))
   }
-  if (isTRUE(rules$trials) && NCOL(columns$value) == 2) {
-    columns <- with_trials(columns)
-  }
-  if (isTRUE(rules$first_column)) {
-    columns$value <- first_column(columns$value, columns$label)
-  }
+  columns <- narrow_values(columns, rules)
   if (!is.null(time)) {
     if (!is.null(columns$time) && columns$announce) {
       stop_shortlag(
@@ -47,12 +42,23 @@ collect_columns <- function(series, rules, time, data, phase) {
   columns
 }
 
+# Values in several columns, where the `rules` give those a meaning.
+narrow_values <- function(columns, rules) {
+  if (isTRUE(rules$trials) && NCOL(columns$value) == 2) {
+    return(with_trials(columns))
+  }
+  if (isTRUE(rules$first_column)) {
+    columns$value <- first_column(columns$value, columns$label)
+  }
+  columns
+}
+
 # From `cbind(events, others)`.
 with_trials <- function(columns) {
   both <- columns$value
-  part <- function(k) as_values(
-    as_column(both[, k], columns$label), columns$label
-  )
+  part <- function(k) {
+    as_values(as_column(both[, k], columns$label), columns$label)
+  }
   odd <- which(part(2) < 0)
   if (length(odd) > 0) {
     stop_shortlag(

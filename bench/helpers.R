@@ -24,6 +24,49 @@ scatter_gaps <- function(x, count) {
   replace(x, 1 + sample(length(x) - 2, count), NA)
 }
 
+`%||%` <- internals$`%||%`
+
+# An AR process of variance 1, a column for each series. A coefficient of 1
+# gives a random walk of unit steps. `noise` is its share of the variance.
+draw_ar <- function(n, count, ar, noise = 0) {
+  y <- if (identical(ar, 1)) {
+    apply(matrix(rnorm(n * count), n), 2, cumsum)
+  } else {
+    matrix(simulate(arma_model(ar), count, n = n), n) /
+      sqrt(internals$arma_variance(list(ar = ar)))
+  }
+  sqrt(1 - noise) * y + sqrt(noise) * rnorm(n * count)
+}
+
+two_tails <- function(t, df) 2 * pt(-abs(t), df)
+
+rejected <- function(p) mean(p <= 0.05, na.rm = TRUE)
+
+as_rates <- function(first, rates) {
+  cbind(first, t(in_percent(rates)))
+}
+
+holds <- function(limits, true) limits[, 1] <= true & true <= limits[, 2]
+
+# The estimate and limits of a `term` of an lme(), or NA if it fails.
+lme_row <- function(term, ...) {
+  fit <- try(nlme::lme(..., control = list(opt = "optim")), TRUE)
+  if (!inherits(fit, "lme")) {
+    return(rep(NA, 3))
+  }
+  nlme::intervals(fit, which = "fixed")$fixed[term, c(2, 1, 3)]
+}
+
+# `rows` has an estimate and its limits in each.
+judge_rows <- function(rows, true) {
+  rows <- na.omit(rows)
+  c(
+    bias = mean(rows[, 1]) / true - 1,
+    coverage = mean(holds(rows[, 2:3], true)),
+    power = mean(!holds(rows[, 2:3], 0))
+  )
+}
+
 seconds <- function(run, times = 1) {
   start <- Sys.time()
   for (i in seq_len(times)) run()

@@ -26,7 +26,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(change_pool, 3),
     ROUTINE(pooled_tests, 3),
     ROUTINE(ar_pool, 3),
-    ROUTINE(crosslag_calibration, 4),
+    ROUTINE(crosslag_calibration, 3),
     ROUTINE(crosslag_pool, 3),
     ROUTINE(between_cases, 3),
     ROUTINE(ar_working_values, 3),

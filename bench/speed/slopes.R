@@ -13,9 +13,9 @@ diaries <- internals$draw_crosslags(
   matrix(c(0.4, 0.1, 0.1, 0.5), 100, 4, TRUE), 14, 0.5, 0, 1
 )
 diaries <- data.frame(lapply(diaries, c), day = 1:14, id = gl(100, 14))
-centred <- function(z) ave(
-  z, diaries$id, FUN = \(z) c(NA, scale(z[-14], TRUE, FALSE))
-)
+centred <- function(z) {
+  ave(z, diaries$id, FUN = \(z) c(NA, z[-14] - mean(z[-14])))
+}
 lags <- na.omit(transform(diaries, own = centred(y), x = centred(x)))
 cost(
   "crosslag_test() and its pool, 100 diaries of 14 days",

@@ -55,8 +55,8 @@ parts$`its-proportions` <- function(nsim = 5000) {
 # The total by the delta method, from a quasi-likelihood regression.
 quasi_total <- function(y, trials, columns) {
   family <- if (is.null(trials)) quasipoisson() else quasibinomial()
-  values <- if (is.null(trials)) y else cbind(y, trials - y)
-  fit <- glm(values ~ 0 + columns, family)
+  y <- if (is.null(trials)) y else cbind(y, trials - y)
+  fit <- glm(y ~ 0 + columns, family)
   after <- columns[25:48, ]
   lines <- list(after, after %*% diag(c(1, 1, 0, 0)))
   logs <- lapply(lines, `%*%`, coef(fit))

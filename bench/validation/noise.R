@@ -9,8 +9,6 @@ unit_series <- function(phi, n, count) {
     sqrt(prod(1 - internals$to_psi(phi)^2))
 }
 
-holds <- function(limits, true) limits[, 1] <= true & true <= limits[, 2]
-
 arima_limits <- function(y, order, ...) {
   tryCatch(
     quietly(confint(arima(y, c(order, 0, 0), method = "ML", ...)))[

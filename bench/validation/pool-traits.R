@@ -40,7 +40,6 @@ trait_rows <- function(pool, kind, trait = NULL, cluster = NULL) {
   )
 }
 
-`%||%` <- internals$`%||%`
 changes_kind <- internals$kind_of(list(kind = "changes"))
 inertia_kind <- internals$kind_of(list(kind = "ar", model = list(order = 1)))
 
@@ -72,25 +71,6 @@ ab_table <- function(members, study) {
     own <- members[[id]]
     data.frame(id, y = own$values[, study], b = own$design$phase - 1)
   })
-}
-
-# The estimate and limits of a `term` of an lme(), or NA if it fails.
-lme_row <- function(term, ...) {
-  fit <- try(nlme::lme(..., control = list(opt = "optim")), TRUE)
-  if (!inherits(fit, "lme")) {
-    return(rep(NA, 3))
-  }
-  nlme::intervals(fit, which = "fixed")$fixed[term, c(2, 1, 3)]
-}
-
-# `rows` has an estimate and its limits in each.
-judge_rows <- function(rows, true) {
-  rows <- na.omit(rows)
-  c(
-    bias = mean(rows[, 1]) / true - 1,
-    coverage = mean(holds(rows[, 2:3], true)),
-    power = mean(!holds(rows[, 2:3], 0))
-  )
 }
 
 inertia_trial <- function(cases, days, rival = FALSE) {
@@ -180,7 +160,8 @@ cluster_trials <- function(clusters, spread, inertia) {
     !holds(rows[, 2:3], c(0.3, 0, 0, 0.3) * inertia)
   }))
   lme <- if (!inertia) {
-    table <- transform(ab_table(members, 1), cluster = cluster[id])
+    table <- ab_table(members, 1)
+    table$cluster <- cluster[table$id]
     slopes <- list(cluster = nlme::pdDiag(~b), id = nlme::pdDiag(~b))
     lme_row("b", y ~ b, table, slopes, correlation = nlme::corAR1())
   }

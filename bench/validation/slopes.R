@@ -1,17 +1,5 @@
 # Relations and trends in one series, beside the usual tests.
 
-# An AR process of variance 1, a column for each series. A coefficient of 1
-# gives a random walk of unit steps. `noise` is its share of the variance.
-draw_ar <- function(n, count, ar, noise = 0) {
-  y <- if (identical(ar, 1)) {
-    apply(matrix(rnorm(n * count), n), 2, cumsum)
-  } else {
-    matrix(simulate(arma_model(ar), count, n = n), n) /
-      sqrt(internals$arma_variance(list(ar = ar)))
-  }
-  sqrt(1 - noise) * y + sqrt(noise) * rnorm(n * count)
-}
-
 # Our p-values for each column of `y`.
 slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
                     times = seq_along(x)) {
@@ -24,8 +12,6 @@ slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
   }
   p
 }
-
-two_tails <- function(t, df) 2 * pt(-abs(t), df)
 
 gls_p <- function(x, y) {
   fit <- try(nlme::gls(y ~ x, data.frame(x, y), nlme::corAR1()), TRUE)
@@ -69,16 +55,10 @@ trend_rivals <- c(relation_rivals[1:3], list(
   }
 ))
 
-rejected <- function(p) mean(p <= 0.05, na.rm = TRUE)
-
 # The rivals get only the first `most` series, since gls() is slow.
 rival_rates <- function(rivals, x, y, most) {
   y <- y[, seq_len(min(ncol(y), most)), drop = FALSE]
   vapply(rivals, function(test) rejected(apply(y, 2, test, x = x)), 0)
-}
-
-as_rates <- function(first, rates) {
-  cbind(first, t(in_percent(rates)))
 }
 
 cycling <- function(period, modulus) {
@@ -168,7 +148,8 @@ real_windows <- function(n) {
 
 # The first 30 days of each diary that has them all, and varies.
 real_diaries <- function(name) {
-  diary <- subset(real("diary-80.csv"), day < 30)
+  diary <- real("diary-80.csv")
+  diary <- diary[diary$day < 30, ]
   y <- tapply(diary[[name]], diary[c("day", "person")], mean)
   y[, which(apply(y, 2, sd) > 0)]
 }

@@ -126,7 +126,7 @@ constant_trials <- list(
     }
     c(size = run(0), power = run(0.6))
   }),
-  persistence_reach = trial(c(0, 2, 4), function() {
+  persistence_reach = trial(c(0, 2.5, 5), function() {
     c(
       size = lagged_rates(20, c(0.95, 0, 0, 0.95), 0.9, 800)[["size"]],
       power = lagged_rates(30, c(0.3, 0.5, 0, 0.3), 0, 400)[["power"]]

@@ -23,12 +23,12 @@ static crosslag_series as_crosslag(SEXP x) {
   return s;
 }
 
-SEXP crosslag_calibration(SEXP series, SEXP spec, SEXP seed, SEXP engine) {
+SEXP crosslag_calibration(SEXP problem, SEXP seed, SEXP engine) {
   const runner run = as_runner(engine);
-  const crosslag_series s = as_crosslag(series);
+  const crosslag_series s = as_crosslag(problem);
   const crosslag_tests t = test_crosslag(
-      &run, &(crosslag_plan){s, int_field(spec, "fixed", 0, s.given),
-                             double_field(spec, "reach"), as_seed(seed)});
+      &run, &(crosslag_plan){s, int_field(problem, "fixed", 0, s.given),
+                             double_field(problem, "reach"), as_seed(seed)});
   const int terms = crosslag_terms(&s);
   return pack_list((part[]){{"plain", t.plain.coefficients, terms, VECTOR},
                             {"std.error", t.plain.errors, terms, VECTOR},

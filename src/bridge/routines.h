@@ -9,7 +9,7 @@ SEXP between_cases(SEXP estimates, SEXP spec, SEXP engine);
 SEXP ar_working_values(SEXP likelihoods, SEXP spec, SEXP engine);
 
 // crosslag.c
-SEXP crosslag_calibration(SEXP series, SEXP spec, SEXP seed, SEXP engine);
+SEXP crosslag_calibration(SEXP problem, SEXP seed, SEXP engine);
 SEXP crosslag_pool(SEXP cases, SEXP spec, SEXP engine);
 
 // base.c

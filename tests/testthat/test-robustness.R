@@ -373,7 +373,7 @@ test_that("every registered routine survives gctorture()", {
     ar_pool = list(
       list(case, case), replace(pool, "likelihood", list(x)), engine()
     ),
-    crosslag_calibration = list(lagged, lagged, 1, engine()),
+    crosslag_calibration = list(lagged, 1, engine()),
     crosslag_pool = list(list(lagged, lagged), lagged, engine()),
     between_cases = list(x, between, run),
     ar_working_values = list(rep(x, 3), between, engine()),
