@@ -167,13 +167,13 @@ explain_measurement <- function(x) {
 }
 
 state_changes <- function(x, rows, digits) {
-  # An effect against the first phase is a finding of its own.
-  whole <- rows$test == "average" & (rows$phase - 1) %in% c(0, overreaching(x))
+  # The overall effect is a finding of its own. So is each average if some are
+  # against the first phase, and they then come first.
+  far <- length(overreaching(x)) > 0
+  whole <- rows$test == "average" & (rows$phase == 1 | far)
   kind <- ifelse(whole, rows$change, rows$test)
-  leading <- if (length(overreaching(x)) > 0) rows$test == "average" else !whole
-  groups <- split(
-    rows, factor(kind, unique(c(kind[leading & whole], kind[leading], kind)))
-  )
+  first <- c(rev(kind[whole & far]), kind[!whole], kind)
+  groups <- split(rows, factor(kind, unique(first)))
   clear <- vapply(groups, function(own) any(own$clear), NA)
   unclear <- intersect(names(groups)[!clear], rows$test)
   finding <- function(own, name) {

@@ -116,13 +116,13 @@ void KERNEL(fill_bases)(const regression *r, const int *nodes, const int count,
   const lane_basis b = {all,
                         all + (one.gain - one.carry),
                         all + (one.scale - one.carry),
-                        r->partial ? all + (one.scale - one.carry) + r->points
-                                   : NULL,
+                        all + (one.echo - one.carry),
                         all + (one.q - one.carry),
                         all + (one.solve - one.carry),
                         all + (one.sums - one.carry),
                         all + (one.constant - one.carry),
-                        all + (one.blurred - one.carry)};
+                        all + (one.blurred - one.carry),
+                        r->partial != NULL};
   const ptrdiff_t length = basis_length(r);
   for (int done = 0; done < count; done += LANES) {
     int own[LANES];

@@ -8,6 +8,7 @@
 // Laid out as a node_basis is.
 typedef struct {
   vdouble *carry, *gain, *scale, *echo, *q, *solve, *sums, *constant, *blurred;
+  bool cycles; // whether any node is AR(2)
 } lane_basis;
 
 INLINE vdouble at_nodes(const double *values, const int *nodes) {
@@ -84,7 +85,7 @@ INLINE moments predict_ar2(const regression *r, const lane_basis *b,
 static vdouble fill_filters(const regression *r, const int *nodes,
                             const lane_basis *b) {
   const vdouble rho = at_nodes(r->rho, nodes);
-  const vdouble partial = b->echo ? at_nodes(r->partial, nodes) : splat(0);
+  const vdouble partial = b->cycles ? at_nodes(r->partial, nodes) : splat(0);
   const vdouble share = at_nodes(r->noise, nodes);
   moments uncertainty = {{0}, {0}, {0}}; // after each point
   vdouble log_determinant = {0};
@@ -93,14 +94,14 @@ static vdouble fill_filters(const regression *r, const int *nodes,
     const vdouble spread =
         at_nodes(r->spread + (ptrdiff_t)r->group[i] * r->nodes, nodes);
     const moments before =
-        b->echo
+        b->cycles
             ? predict_ar2(r, b, i, rho, partial, spread * spread, uncertainty)
             : predict_ar1(r, b, i, rho, spread * spread, uncertainty);
     const vdouble noise = spread * spread * share * (1 / r->weights[i]);
     const vdouble precision = 1 / (before.state + noise);
     b->gain[i] = choose(noise > 0, before.state * precision, splat(1));
     b->scale[i] = vsqrt(precision);
-    if (b->echo) {
+    if (b->cycles) {
       ECHO(*b, i, GAIN) = before.both * precision;
     }
     uncertainty = (moments){
@@ -124,7 +125,7 @@ static vdouble whitened_blur(const regression *r, const lane_basis *b,
       {0}, {0}, {0}}; // the squares that the state adds after point i
   for (int i = r->points - 1; i >= 0; i--) {
     vdouble echo[ECHO_FIELDS] = {{0}};
-    for (int k = 0; b->echo && k < ECHO_FIELDS; k++) {
+    for (int k = 0; b->cycles && k < ECHO_FIELDS; k++) {
       echo[k] = b->echo[i * ECHO_FIELDS + k];
     }
     const vdouble precision = b->scale[i] * b->scale[i];

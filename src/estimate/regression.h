@@ -102,7 +102,8 @@ typedef struct {
   // [points] each, of the Kalman filter: the prediction is `carry` times the
   // state, which moves by `gain` times the error; `scale` whitens the error.
   double *carry, *gain, *scale;
-  double *echo; // [points][ECHO_FIELDS], or NULL for AR(1)
+  bool cycles;  // whether it is AR(2), and has an echo
+  double *echo; // [points][ECHO_FIELDS]
   double
       *q; // [column_count()][points]: whitened, and orthonormal in each shape
   double *solve; // [shapes][terms][terms]: coefficients from projections on q
@@ -124,7 +125,8 @@ static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
   node_basis b = {.carry = r->basis + node * basis_length(r)};
   b.gain = b.carry + r->points;
   b.scale = b.gain + r->points;
-  b.echo = r->partial && r->partial[node] != 0 ? b.scale + r->points : NULL;
+  b.cycles = r->partial && r->partial[node] != 0;
+  b.echo = b.scale + r->points;
   b.q = b.carry + filter_length(r);
   b.solve = b.q + column_count(r) * r->points;
   b.sums = b.solve + r->shapes * terms * terms;
@@ -143,11 +145,11 @@ static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
 #define ECHO(b, i, field) (b).echo[(i) * (ptrdiff_t)ECHO_FIELDS + ECHO_##field]
 
 #define PREDICTION(b, i, state)                                                \
-  ((b).echo ? (b).carry[i] * (state)[0] + ECHO(b, i, CARRY) * (state)[1]       \
-            : (b).carry[i] * (state)[0])
+  ((b).cycles ? (b).carry[i] * (state)[0] + ECHO(b, i, CARRY) * (state)[1]     \
+              : (b).carry[i] * (state)[0])
 
 #define MOVE_STATE(b, i, prediction, error, state)                             \
-  if ((b).echo) {                                                              \
+  if ((b).cycles) {                                                            \
     (state)[1] = ECHO(b, i, OF_STATE) * (state)[0] +                           \
                  ECHO(b, i, OF_ECHO) * (state)[1] +                            \
                  ECHO(b, i, GAIN) * (error);                                   \
@@ -157,7 +159,7 @@ static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
 // Sets `white` to the whitened value. AR(1) has the shorter chain of
 // operations.
 #define WHITEN_POINT(type, b, i, value, state, white)                          \
-  if ((b).echo) {                                                              \
+  if ((b).cycles) {                                                            \
     const type prediction = PREDICTION(b, i, state);                           \
     (white) = (b).scale[i] * ((value)-prediction);                             \
     MOVE_STATE(b, i, prediction, (value)-prediction, state);                   \
@@ -171,13 +173,13 @@ static inline double *solve_at(const regression *r, const ptrdiff_t fit) {
 // on its whitened value and those on the state.
 #define UNWHITEN_POINT(type, b, i, weight, on_state, on_value)                 \
   type on_error = (b).scale[i] * (weight);                                     \
-  if ((b).echo) {                                                              \
+  if ((b).cycles) {                                                            \
     on_error += ECHO(b, i, GAIN) * (on_state)[1];                              \
   }                                                                            \
   const type on_prediction = (1 - (b).gain[i]) * (on_state)[0] - on_error;     \
   (on_value) = on_error + (b).gain[i] * (on_state)[0];                         \
   (on_state)[0] = (b).carry[i] * on_prediction;                                \
-  if ((b).echo) {                                                              \
+  if ((b).cycles) {                                                            \
     (on_state)[0] += ECHO(b, i, OF_STATE) * (on_state)[1];                     \
     (on_state)[1] = ECHO(b, i, CARRY) * on_prediction +                        \
                     ECHO(b, i, OF_ECHO) * (on_state)[1];                       \

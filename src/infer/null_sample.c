@@ -23,7 +23,7 @@ static void copy_task(const void *data, const task current) {
         (point_filter){(float)b.scale[i], (float)(b.scale[i] * b.carry[i]),
                        (float)b.gain[i], (float)(b.carry[i] * (1 - b.gain[i]))};
   }
-  for (int i = 0; b.echo && i < r->points; i++) {
+  for (int i = 0; b.cycles && i < r->points; i++) {
     const double carry = ECHO(b, i, CARRY);
     const double gain = ECHO(b, i, GAIN);
     s->echoes[current.index * r->points + i] = (echo_filter){
