@@ -95,9 +95,9 @@ check_moderators <- function(columns, where) {
   if (nrow(columns) < ncol(columns) + 2 || ncol(columns) > limits$terms) {
     stop_shortlag(
       "moderators", "`moderators` has ", counted(ncol(columns), "term"),
-      ", and ",
-      counted(nrow(columns), "case"), where, " with a value for each. A pool ",
-      "needs two more cases than terms, and takes up to ", limits$terms, "."
+      ", and ", counted(nrow(columns), "case"), where, " with a value for ",
+      "each. A pool needs two more cases than terms, and takes up to ",
+      limits$terms, "."
     )
   }
   fit <- qr(cbind(1, t(t(columns) - columns[1, ])))

@@ -78,15 +78,13 @@ plot_moderator <- function(x, k, term, name, settings) {
   pool <- x$pools[[k]]
   own <- pool$moderated
   cases <- kind_of(x)$cases(pool)
-  points <- (
-    cases[["unshrunk"]] %||% cases$estimate
-  )[own$cases, cases$terms == term]
+  points <- cases[["unshrunk"]] %||% cases$estimate
+  points <- points[own$cases, cases$terms == term]
   slopes <- list2DF(moderator_rows(pool, x$level))
   slopes <- slopes[slopes$term == term, ]
   others <- slopes$moderator != name
-  centred <- scale(
-    own$columns, scale = FALSE
-  )[, slopes$moderator[others], drop = FALSE]
+  centred <- scale(own$columns, scale = FALSE)
+  centred <- centred[, slopes$moderator[others], drop = FALSE]
   shown <- family_of(x)$inverse
   points <- shown(points - c(centred %*% slopes$estimate[others]))
   column <- own$columns[, name]

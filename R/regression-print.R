@@ -77,11 +77,9 @@ name_axis <- function(what, x) {
 }
 
 name_step <- function(x) {
-  time <- x$time
-  part <- if (is.numeric(time) && are_years(time)) 1 / (x$clock$size %||% NA)
-  part <- c(
-    "year", "quarter", "month"
-  )[match(round(part %||% 0, 3), c(1, 4, 12))]
+  yearly <- is.numeric(x$time) && are_years(x$time)
+  per_year <- round(yearly / (x$clock$size %||% NA), 3)
+  part <- c("year", "quarter", "month")[match(per_year, c(1, 4, 12))]
   if (!is.null(x[["burst"]])) {
     "day"
   } else if (!is.na(part)) {

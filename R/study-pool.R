@@ -110,9 +110,7 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     if (!changes) c("baseline", "spread", "max_rho", "noise", "sd_ratio"),
     if (!changes || (!is.null(shape) && identical(errors, "ar1"))) "errors"
   ))
-  simulate <- list(
-    simulate_pooled_ar, simulate_pooled_changes, simulate_pooled_lags
-  )[[1 + changes + 2 * !is.null(cross_lag)]]
+  simulate <- pool_simulator(factors)
   simulate_cell <- function(cell, seed) {
     # Studies come in batches, so that memory does not grow with `nsim`.
     size <- max(1, 4000 %/% cell$cases)
@@ -126,6 +124,16 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
   study <- run_cells(do.call(cross, factors), simulate_cell, nsim)
   attr(study, "level") <- plan$level
   study
+}
+
+pool_simulator <- function(factors) {
+  if (!is.null(factors$cross_lag)) {
+    simulate_pooled_lags
+  } else if (!is.null(factors$level_change)) {
+    simulate_pooled_changes
+  } else {
+    simulate_pooled_ar
+  }
 }
 
 # `sums` has a row for each term in each scope: of the errors and their squares,

@@ -72,9 +72,8 @@ quasi_total <- function(y, trials, columns) {
 draw_totals <- function(cell, nsim) {
   trials <- if (startsWith(cell$values, "200")) 200
   size <- as.double(gsub("\\D", "", cell$values))
-  base <- (
-    if (is.null(trials)) log(size) else qlogis(0.7)
-  ) + 0.005 * (1:48 - 24)
+  level <- if (is.null(trials)) log(size) else qlogis(0.7)
+  base <- level + 0.005 * (1:48 - 24)
   logs <- base + log(cell$ratio) * (1:48 > 24)
   mean_at <- if (is.null(trials)) exp else function(x) trials * plogis(x)
   expected <- \(logs) sum(mean_at(outer(logs, 0.1 * qnorm(ppoints(200)), "+")))

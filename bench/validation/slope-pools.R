@@ -32,9 +32,8 @@ slope_pool_outcomes <- function(world, cases, studies, n = 20) {
   slopes <- matrix(rnorm(cases * studies, 0.3, 0.2), cases)
   shared <- if (is.null(world$shared)) 0 else draw_ar(n, studies, world$shared)
   members <- lapply(seq_len(cases), function(i) {
-    errors <- (
-      draw_ar(n, studies, world$own) + shared
-    ) / sqrt(1 + any(shared != 0))
+    errors <- draw_ar(n, studies, world$own) + shared
+    errors <- errors / sqrt(1 + any(shared != 0))
     design <- internals$slope_design(0:(n - 1), cbind(x = x[, i]), model)
     list(
       design = design, time = 1:n, values = outer(x[, i], slopes[i, ]) + errors
