@@ -140,6 +140,7 @@ test_that("bad input to a cross-lag is refused with its cause", {
 })
 
 test_that("real populations and diaries give their cross-lags", {
+  skip_on_cran()
   read <- function(name) utils::read.csv(real_data(name))
   isle <- read("isle-royale.csv")
   wolves <- crosslag_test(log(Moose) ~ Year, log(Wolf), data = isle)

@@ -48,6 +48,7 @@ test_that("events, pairs and shares give one answer, near glm()'s", {
 })
 
 test_that("proportions work with controls, pools, trends and relations", {
+  skip_on_cran()
   test <- function(formula, table = uptake, ...) {
     quietly(its_test(
       formula, 19, data = table, family = "binomial", trend = FALSE, ...
@@ -193,6 +194,7 @@ test_that("a common trend is one slope for all the phases", {
 })
 
 test_that("a late effect and very low points are doubted, with a remedy", {
+  skip_on_cran()
   noise <- withr::with_seed(1, rnorm(48))
   y <- ts(noise - 6 * (1:48 > 27) + 3 * cospi(1:48 / 6), 2001, frequency = 12)
   expect_match(its_test(y, 2003, season = TRUE)$doubts[["late"]], "slowly")
@@ -223,6 +225,7 @@ test_that("bad proportions and windows are refused with their cause", {
 })
 
 test_that("real policy series give the published answers", {
+  skip_on_cran()
   test <- function(name, ...) {
     quietly(its_test(..., data = utils::read.csv(real_data(name))))
   }

@@ -121,6 +121,7 @@ test_that("a trait's slope on inertia is not shrunk", {
 })
 
 test_that("every kind of pool takes moderators and clusters, with ties", {
+  skip_on_cran()
   table <- transform(pupils, y = pmax(round(y / 2 + 0.4), 0))
   table$y[table$id == 1] <- 1
   table$age[table$id == 2 | table$t > 1] <- NA
@@ -173,6 +174,7 @@ test_that("traits that cannot be used are refused by name", {
 })
 
 test_that("the columns that name the cases are kept, and get fitting advice", {
+  skip_on_cran()
   fit <- function(formula, table = pupils) {
     its_test(formula, on, data = table, trend = FALSE)
   }
@@ -214,6 +216,7 @@ test_that("a stepped roll-out in a falling epidemic holds its level", {
 })
 
 test_that("real studies pool by class and by study, with their moderators", {
+  skip_on_cran()
   read <- function(name) utils::read.csv(real_data(name))
   fits <- quietly(condition_test(
     disruptive_behavior ~ mt | case, phase, data = read("leidig2022.csv")

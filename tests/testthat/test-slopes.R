@@ -145,6 +145,7 @@ test_that("slopes are doubted for an outlier, a bend and a common trend", {
 })
 
 test_that("every kind of slope prints within a screen, and plots", {
+  skip_on_cran()
   counts <- transform(
     diary, y = round(10 * y), id = day %/% 13, size = 900 + day
   )
@@ -167,6 +168,7 @@ test_that("every kind of slope prints within a screen, and plots", {
 })
 
 test_that("a case whose predictor hardly moves cannot swamp a pool", {
+  skip_on_cran()
   table <- withr::with_seed(1, {
     x <- rnorm(120) * rep(c(1e-3, rep(1, 7)), each = 15)
     data.frame(id = gl(8, 15), t = 1:15, x, y = 0.5 * x + rnorm(120))
@@ -209,6 +211,7 @@ test_that("series_length() plans trends and relations", {
 })
 
 test_that("real series give the published slopes", {
+  skip_on_cran()
   read <- function(name) utils::read.csv(real_data(name))
   salmon <- relation_test(read("salmon-upwelling.csv"), logit.s ~ year, CUI.apr)
   expect_within(coef(salmon), 0.010, 0.001)
