@@ -151,6 +151,9 @@ longest_reach <- 3
 
 # The phases that would project too far over the next.
 overreaching <- function(x) {
+  if (x$modelled < 3) {
+    return(integer())
+  }
   lines <- x$design$lines
   spans <- tapply(
     x$design$times, x$design$phase, \(times) diff(range(times)) + 1

@@ -66,12 +66,13 @@ find_doubts <- function(x, problem, period) {
     max_rho = model$max_rho < 1 && !is_stilled(x) &&
       exceeds_bound(y, regression)
   )
-  projected <- fitted_points(x, projected_from(x)[x$design$phase])
   c(
     doubt_reach(x), c(doubt_texts, shared_doubts)[names(found)[found]],
     doubt_dips(x, residuals, problem$points),
     doubt_sparse(x, x$design$lines$phase[x$design$lines$slope]),
-    doubt_bounds(x, c(fitted_points(x), projected))
+    doubt_bounds(x, c(
+      fitted_points(x), fitted_points(x, projected_from(x)[x$design$phase])
+    ))
   )
 }
 

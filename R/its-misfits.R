@@ -49,10 +49,8 @@ comes_late <- function(x, y, regression, phase) {
 likeliest_wait <- function(y, columns, inside) {
   steps <- rowSums(late_onsets)
   onsets <- late_onsets[steps > 2 & steps <= 0.6 * sum(inside), , drop = FALSE]
-  lacking <- inside * vapply(seq_len(nrow(onsets)), function(k) {
-    come <- (cumsum(inside) - onsets[k, "wait"]) / onsets[k, "length"]
-    1 - pmin(pmax(come, 0), 1)
-  }, y)
+  come <- t(outer(-onsets[, "wait"], cumsum(inside), "+") / onsets[, "length"])
+  lacking <- inside * (come < 1) * (1 - come * (come > 0))
   left <- stats::.lm.fit(columns, cbind(y / max(abs(y)), lacking))$residuals
   squares <- colSums(left^2)
   gain <- c(left[, 1] %*% left)[-1]^2 / (squares[-1] + 1e-9) / squares[1]
@@ -68,15 +66,16 @@ dip_sds <- 5
 dip_points <- 24
 
 doubt_dips <- function(x, residuals, points) {
-  spread <- pmax(
-    stats::mad(residuals),
-    stats::ave(residuals, x$design$phase[points], FUN = stats::mad)
-  )
-  low <- which(residuals - stats::median(residuals) < -dip_sds * spread)
   # Among scores that mostly tie, one step down is no dip.
-  y <- observed_values(x)
-  tied <- length(unique(y)) < length(y) / 4
-  if (x$n >= dip_points && length(low) %in% seq_len(x$n / 10) && !tied) {
+  if (x$n < dip_points || length(unique(observed_values(x))) < x$n / 4) {
+    return(NULL)
+  }
+  depth <- (stats::median(residuals) - residuals) / dip_sds
+  low <- which(depth > stats::mad(residuals))
+  # Nor is the usual scatter of a noisier phase.
+  phase <- x$design$phase[points]
+  low <- Filter(\(i) depth[i] > stats::mad(residuals[phase == phase[i]]), low)
+  if (length(low) %in% seq_len(x$n / 10)) {
     c(dips = paste0(
       "The series lies far below the fit at ",
       enumerate(format_time(x$time[points[low]]), most = 5), ". If that is a ",
