@@ -11,6 +11,9 @@
 #'
 #' @param x,object A result of [trend_test()] or [relation_test()].
 #' @param parm Character or numeric: the terms to report, by name or position.
+#' @param type A string: `"response"`, or `"link"` for logs or log odds.
+#' @param level A number between 0 and 0.9999: the confidence level.
+#' @param exponentiate `TRUE` to turn logs into ratios.
 #' @inheritParams its-methods
 #' @return `coef()` gives the slopes, and `confint()` a matrix of their limits;
 #'   for counts both are logs of ratios, and a trend's are against fluctuation.

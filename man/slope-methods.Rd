@@ -38,6 +38,12 @@
 \item{digits}{A whole number: significant digits to print.}
 
 \item{parm}{Character or numeric: the terms to report, by name or position.}
+
+\item{type}{A string: \code{"response"}, or \code{"link"} for logs or log odds.}
+
+\item{level}{A number between 0 and 0.9999: the confidence level.}
+
+\item{exponentiate}{\code{TRUE} to turn logs into ratios.}
 }
 \value{
 \code{coef()} gives the slopes, and \code{confint()} a matrix of their limits;
