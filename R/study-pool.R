@@ -52,7 +52,7 @@
 #'   [plot][shortlag-studies] method.
 #' @examples
 #' set.seed(1)
-#' study <- study_pool(c(3, 6), 20, 0.4, 0.5, level_change = 1.5, nsim = 500)
+#' study <- study_pool(c(3, 6), 20, 0.4, 0.5, level_change = 1.5, nsim = 200)
 #' subset(study, term == "level")
 #' study_pool(20, 10, 0.3, 0.1, nsim = 50)
 #' @export
