@@ -62,7 +62,7 @@
 #' Swan, D. M. and Pustejovsky, J. E. (2018). A gradual effects model for
 #' single-case designs. *Multivariate Behavioral Research*, 53, 574-593.
 #' @seealso `vignette("single-case")`, [effect_sizes()], [pool_cases()],
-#'   [study_condition()]
+#'   [randomisation_test()], [study_condition()]
 #' @examples
 #' # A simulated pupil, who takes a few sessions to respond.
 #' pupil <- data.frame(

@@ -6,6 +6,7 @@
 #' | Question | Function |
 #' |---|---|
 #' | Did the treatment work? | [condition_test()], [effect_sizes()] |
+#' | Did it, by the schedule that was drawn? | [randomisation_test()] |
 #' | Did a policy change the series? | [its_test()], [its_effect()] |
 #' | Is it changing? | [trend_test()] |
 #' | Does it go with another series? | [relation_test()] |
@@ -41,6 +42,7 @@
 #' | Length anywhere else, gaps included | 10,000 |
 #' | Points for [its_test()] and its studies | 1,000, in 20 phases; 100 terms |
 #' | Points for [condition_test()] | 1,000, in 12 conditions; 100 terms |
+#' | Sessions for [randomisation_test()] | 1,000 a case; 20,000,000 in a list |
 #' | Points for a trend or a relation | 1,000; 100 terms |
 #' | Points for [crosslag_test()] | 1,000; 4 predictors and 20 covariates |
 #' | Terms of the mean in [biascorrect()] | 100 |

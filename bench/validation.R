@@ -4,6 +4,7 @@
 library(shortlag)
 source("bench/helpers.R")
 source("tests/testthat/helper-plain.R")
+source("tests/testthat/helper-schedules.R")
 parts <- list()
 
 for (file in list.files("bench/validation", full.names = TRUE)) {

@@ -140,5 +140,5 @@ single-case designs. \emph{Multivariate Behavioral Research}, 53, 574-593.
 }
 \seealso{
 \code{vignette("single-case")}, \code{\link[=effect_sizes]{effect_sizes()}}, \code{\link[=pool_cases]{pool_cases()}},
-\code{\link[=study_condition]{study_condition()}}
+\code{\link[=randomisation_test]{randomisation_test()}}, \code{\link[=study_condition]{study_condition()}}
 }

@@ -13,6 +13,7 @@ points. \code{vignette("shortlag")} is the place to start.
 \tabular{ll}{
    Question \tab Function \cr
    Did the treatment work? \tab \code{\link[=condition_test]{condition_test()}}, \code{\link[=effect_sizes]{effect_sizes()}} \cr
+   Did it, by the schedule that was drawn? \tab \code{\link[=randomisation_test]{randomisation_test()}} \cr
    Did a policy change the series? \tab \code{\link[=its_test]{its_test()}}, \code{\link[=its_effect]{its_effect()}} \cr
    Is it changing? \tab \code{\link[=trend_test]{trend_test()}} \cr
    Does it go with another series? \tab \code{\link[=relation_test]{relation_test()}} \cr
@@ -52,6 +53,7 @@ Input beyond these is refused at once.\tabular{ll}{
    Length anywhere else, gaps included \tab 10,000 \cr
    Points for \code{\link[=its_test]{its_test()}} and its studies \tab 1,000, in 20 phases; 100 terms \cr
    Points for \code{\link[=condition_test]{condition_test()}} \tab 1,000, in 12 conditions; 100 terms \cr
+   Sessions for \code{\link[=randomisation_test]{randomisation_test()}} \tab 1,000 a case; 20,000,000 in a list \cr
    Points for a trend or a relation \tab 1,000; 100 terms \cr
    Points for \code{\link[=crosslag_test]{crosslag_test()}} \tab 1,000; 4 predictors and 20 covariates \cr
    Terms of the mean in \code{\link[=biascorrect]{biascorrect()}} \tab 100 \cr

@@ -52,6 +52,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(linear_poisson, 3),
     ROUTINE(recorded_scales, 3),
     ROUTINE(group_spreads, 3),
+    ROUTINE(count_assignments, 2),
+    ROUTINE(randomisation_tests, 4),
     {NULL, NULL, 0},
 };
 

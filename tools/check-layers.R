@@ -5,8 +5,8 @@ floors <- list(
   c("reproduce", "planning", "study"),
   "pool",
   c(
-    "crosslag", "relation", "trend", "slope", "condition", "its",
-    "biascorrect", "pautocorr", "lag1"
+    "crosslag", "relation", "trend", "slope", "randomisation", "condition",
+    "its", "biascorrect", "pautocorr", "lag1"
   ),
   c("regression", "family", "ar", "model"),
   c("cases", "result", "plot"),

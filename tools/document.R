@@ -10,8 +10,9 @@ regressions <- c(
 register_shared_methods <- function() {
   tests <- c("shortlag_lag1", "lag1_test", "pautocorr")
   fits <- c("biascorrect", regressions)
-  by_row <- c(tests, fits, "shortlag_cases")
-  analyses <- c(by_row, "shortlag_pool")
+  by_point <- c(tests, fits, "randomisation_test")
+  joint <- c("shortlag_pool", "randomisation_test")
+  analyses <- c(tests, fits, "shortlag_cases", joint)
   methods <- function(generic, classes, method) {
     sprintf("S3method(%s, %s, %s)", generic, classes, method)
   }
@@ -31,20 +32,22 @@ register_shared_methods <- function() {
     ),
     methods("generics::tidy", analyses, "tidy_result"),
     methods("generics::glance", analyses, "glance_result"),
-    methods("generics::augment", by_row, "augment_result"),
+    methods(
+      "generics::augment", c(by_point, "shortlag_cases"), "augment_result"
+    ),
     methods(
       "parameters::model_parameters",
-      c(fits, "shortlag_cases", "shortlag_pool"), "parameters_result"
+      c(fits, "shortlag_cases", joint), "parameters_result"
     ),
     methods(
       "performance::model_performance",
-      c(fits, "shortlag_cases", "shortlag_pool"), "performance_result"
+      c(fits, "shortlag_cases", joint), "performance_result"
     ),
     methods("insight::n_obs", "shortlag_cases", "total_points"),
     methods("summary", analyses, "summary_result"),
-    methods("nobs", c(tests, fits), "nobs_result"),
-    methods("fitted", c(tests, fits), "fitted_result"),
-    methods("residuals", c(tests, fits), "residuals_result"),
+    methods("nobs", by_point, "nobs_result"),
+    methods("fitted", by_point, "fitted_result"),
+    methods("residuals", by_point, "residuals_result"),
     methods("confint", tests, "no_confint")
   )
 }

@@ -75,6 +75,10 @@ SEXP classical_quantiles(SEXP design, SEXP process, SEXP spec, SEXP seed,
                          SEXP engine);
 SEXP classical_correction(SEXP t, SEXP r1, SEXP spec, SEXP engine);
 
+// randomisation.c
+SEXP count_assignments(SEXP list, SEXP engine);
+SEXP randomisation_tests(SEXP list, SEXP spec, SEXP seed, SEXP engine);
+
 // lag1.c
 SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,
                      SEXP engine);

@@ -21,6 +21,7 @@
 #include "infer/tuning_lanes.h"
 #include "resample/block_bootstrap_lanes.h"
 #include "resample/permutation_lanes.h"
+#include "resample/schedules_lanes.h"
 #include "resample/surrogate_lanes.h"
 #include "simulate/ar_study_lanes.h"
 #include "simulate/classical_study_lanes.h"

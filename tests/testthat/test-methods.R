@@ -11,7 +11,8 @@ test_that("every method speaks of an argument that it has no use for", {
     ar_calibrate(10, 1, nsim = 100), study_lag1(5:6, 0, nsim = 9),
     reproduce("arnau2002", nsim = 100), condition_test(lh, 25),
     rho_sensitivity(counts, 0.5), trend_test(lh), relation_test(lh, cos(1:48)),
-    crosslag_test(lh, cos(1:48)^3)
+    crosslag_test(lh, cos(1:48)^3),
+    randomisation_test(lh, 25, scheme = "start", min_length = 5)
   )
   classes <- vapply(examples, function(x) c(oldClass(x), "double")[1], "")
   methods <- getNamespaceInfo("shortlag", "S3methods")[, 1:3]

@@ -31,6 +31,27 @@ test_that("conditions get the answer that their graph shows, on either scale", {
   })
 })
 
+test_that("a randomisation test keeps its ties in any units", {
+  expect_sound(studies(10), function(study) {
+    fit <- function(study) {
+      withr::with_seed(1, randomisation_test(
+        y ~ time, label, data = study, step = "occasion", scheme = "free",
+        B = 999
+      ))
+    }
+    own <- fit(study)
+    rows <- as.data.frame(own)
+    list(
+      estimate = agree(rows$estimate, plain_differences(study)),
+      clear = (rows$p.value <= 0.05) == (
+        rows$conf.low > 0 | rows$conf.high < 0
+      ),
+      shown = shows_cleanly(own),
+      invariant = agree(fit(disguised(study))$p.value, rows$p.value)
+    )
+  })
+})
+
 test_that("a robust interrupted series is answered whenever it varies", {
   expect_sound(studies(16, designs = recorded_designs[1:3]), function(study) {
     trend <- nrow(study) %% 2 == 0 && nrow(study) > 7

@@ -75,6 +75,16 @@ valid_calls <- function() {
       onset = "any", trend = FALSE, max_rho = 1, covariates = NULL,
       exposure = NULL, transition = 0, season = NULL
     )),
+    randomisation_test = c(series, list(
+      condition = rep(0:1, 7), reference = 0, level = 0.9, scheme = "free",
+      max_run = 3, alternative = "less", B = 19
+    )),
+    randomisation_test = list(
+      x = x, condition = 8, scheme = "start", min_length = 2, starts = 5:9
+    ),
+    randomization_test = list(
+      x = x, condition = rep(0:1, 7), scheme = "blocks", block = 2
+    ),
     trend_test = c(series, list(
       level = 0.9, max_rho = 0.5, season = NULL, covariates = NULL,
       family = "count", exposure = NULL
@@ -341,7 +351,15 @@ test_that("every registered routine survives gctorture()", {
     vectors = diag(2), values = x, slot = 1:12 + 0, position = numeric(12),
     shares = c(1, 1)
   ))
+  space <- schedule_space(
+    randomisation_test(x, 6, scheme = "start", min_length = 2), "after"
+  )
+  drawing <- list(
+    observed = 0, tolerance = 0, alpha = 0.1, two_sided = TRUE, draws = 9
+  )
   arguments <- list(
+    count_assignments = list(space, run),
+    randomisation_tests = list(space, drawing, 1, run),
     engine_in_use = list(run), column_quantiles = list(x, 0.5, run),
     detrend_series = list(x, spec, run), acf_tests = list(x, x, spec, 1, run),
     acf_rejections = list(process, spec, 1, run),
