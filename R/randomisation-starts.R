@@ -115,10 +115,14 @@ start_chain <- function(scheme, case, pair) {
   treated <- (phase %% 2 == 1) == (first_label(case) == pair[2])
   stay <- seq_along(phase) + !ripe
   sessions <- seq_along(case$labels)
+  open <- vapply(c(case$allowed, 0), `%in%`, sessions > 0, x = sessions)
+  switched <- ifelse(ripe & t(open)[phase, ], seq_along(phase) + 2, NA)
   moves <- lapply(sessions, function(session) {
-    open <- c(vapply(case$allowed, \(own) session %in% own, NA), FALSE)
-    switched <- ifelse(ripe & open[phase], seq_along(phase) + 2, NA)
-    new_moves(ifelse(treated, switched, stay), ifelse(treated, stay, switched))
+    other <- switched[, session]
+    new_moves(
+      replace(stay, treated, other[treated]),
+      replace(other, treated, stay[treated])
+    )
   })
   list(
     sessions = sessions,

@@ -175,6 +175,10 @@ schedule_space <- function(x, condition) {
   }
   labels <- pick("labels")
   moves <- lapply(unname(chains), `[[`, "moves")
+  check_stored(
+    sum(unlist(lapply(moves, lengths))) / 2,
+    "The number of sessions times that of the ways to reach each"
+  )
   list(
     values = replace(pick("values"), !labels %in% pair, NA),
     treated = as.double(labels %in% condition),
@@ -195,14 +199,15 @@ test_assignments <- function(space, x, draws) {
   y <- y - by_case(y, min)[space$case]
   estimate <- mean(mean_of(1) - mean_of(0))
   # C takes values that span at most 1, and looks upwards.
-  unit <- max(y, 1e-300, na.rm = TRUE) * if (x$alternative == "less") -1 else 1
+  unit <- max(y, 1e-290, na.rm = TRUE) * if (x$alternative == "less") -1 else 1
   tolerance <- 1e-11 + 4 * .Machine$double.eps * min(size / abs(unit), 1e13)
   space$values <- y / unit
   found <- .Call(C_randomisation_tests, space, list(
     observed = estimate / unit, tolerance = tolerance, alpha = 1 - x$level,
     two_sided = x$alternative == "two.sided", draws = draws
   ), x[["seed"]] %||% 0, engine())
-  in_units <- function(x) ifelse(abs(x) < tolerance, 0, x * unit)
+  # A limit at a tie must not miss it by rounding.
+  in_units <- \(x) round(x * unit, -ceiling(log10(tolerance * abs(unit))))
   ends <- sort(in_units(c(found$lower, found$upper)))
   cells <- lapply(found$cells, `[`, found$cells$count > 0)
   list(

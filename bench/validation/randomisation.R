@@ -9,10 +9,12 @@ random_designs <- list(
     list(scheme = "blocks", block = 2),
     all_products(rep(list(all_choices(2, 1)), 8)), 1
   ),
-  `AB,
-  30` = list(list(scheme = "start", min_length = 5), all_phases(30, 2, 5), 1),
-  `ABAB,
-  24` = list(list(scheme = "start", min_length = 4), all_phases(24, 4, 4), 1),
+  `AB, 30` = list(
+    list(scheme = "start", min_length = 5), all_phases(30, 2, 5), 1
+  ),
+  `ABAB, 24` = list(
+    list(scheme = "start", min_length = 4), all_phases(24, 4, 4), 1
+  ),
   `5 cases of 16` = list(list(scheme = "cases"), all_deals(2 * 2:6 + 1, 16), 5)
 )
 

@@ -11,10 +11,10 @@ static double cut_between(const double untreated, const double treated,
   return exact ? untreated : untreated / (untreated + treated);
 }
 
-// The number of paths, counted back from the end, with the `cuts` if they are
+// The number of paths, counted back from the end, with any `junctions` that are
 // wanted. Cuts for drawing are ratios, so the counts are then kept small.
 static double count_paths(const runner *run, const schedules *space,
-                          const bool exact, const double **cuts) {
+                          const bool exact, const junction **junctions) {
   int most = 1;
   for (int t = 0; t < space->length; t++) {
     most = space->sessions[t].states > most ? space->sessions[t].states : most;
@@ -24,17 +24,21 @@ static double count_paths(const runner *run, const schedules *space,
   later[1] = 1;
   for (int t = space->length - 1; t >= 0; t--) {
     const session *now = space->sessions + t;
-    double *cut = cuts ? new_doubles(run, now->states + 1) : NULL;
+    junction *own =
+        junctions ? run->allocate((size_t)now->states + 1, sizeof *own) : NULL;
     for (int state = 1; state <= now->states; state++) {
-      const double untreated = later[now->moves[state - 1]];
-      const double treated = later[now->moves[state - 1 + now->states]];
-      ways[state] = untreated + treated;
-      if (cut) {
-        cut[state] = cut_between(untreated, treated, exact);
+      const int untreated = now->moves[state - 1];
+      const int treated = now->moves[state - 1 + now->states];
+      ways[state] = later[untreated] + later[treated];
+      if (own) {
+        own[state] =
+            (junction){cut_between(later[untreated], later[treated], exact),
+                       (uint64_t)treated << 32 | (uint64_t)untreated};
       }
     }
-    if (cuts) {
-      cuts[t] = cut;
+    if (own) {
+      own[0] = own[1]; // where a damaged path would stray
+      junctions[t] = own;
     }
     if (!exact && (t == 0 || now[-1].ends_case)) {
       const double scale = fmax(ways[1], 1);
@@ -66,7 +70,9 @@ double count_schedules(const runner *run, const schedules *space) {
 
 schedule_walk plan_walk(const runner *run, const schedules *space,
                         const bool exact) {
-  const double **cuts = run->allocate((size_t)space->length, sizeof *cuts);
-  const double paths = count_paths(run, space, exact, cuts);
-  return (schedule_walk){space, exact ? paths * count_deals(space) : 0, cuts};
+  const junction **junctions =
+      run->allocate((size_t)space->length, sizeof(junction *));
+  const double paths = count_paths(run, space, exact, junctions);
+  return (schedule_walk){space, exact ? paths * count_deals(space) : 0,
+                         junctions};
 }

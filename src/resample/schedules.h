@@ -29,12 +29,18 @@ typedef struct {
 // Infinite beyond the range of a double.
 double count_schedules(const runner *run, const schedules *space);
 
-// How to walk them: by their number, or at random. A path is treated if what
-// is left of its number, or a uniform draw, reaches the cut of its state.
+// A path is treated if what is left of its number, or a uniform draw, reaches
+// the cut of its state.
+typedef struct {
+  double cut;
+  uint64_t moves; // the treated one in the upper half
+} junction;
+
+// How to walk them: by their number, or at random.
 typedef struct {
   const schedules *space;
-  double numbered;     // how many there are; 0 to draw them
-  const double **cuts; // [length][1 + states]
+  double numbered;            // how many there are; 0 to draw them
+  const junction **junctions; // [length][1 + states]
 } schedule_walk;
 
 schedule_walk plan_walk(const runner *run, const schedules *space, bool exact);

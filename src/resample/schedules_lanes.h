@@ -46,21 +46,19 @@ INLINE void add_session(const session *now, const vmask counted,
   }
 }
 
-INLINE void pass_session(const session *now, const double *cuts,
+INLINE void pass_session(const session *now, const junction *junctions,
                          const vdouble place, walker *w) {
   vdouble cut = {0};
+  vbits moves = {0};
   UNROLL
   for (int lane = 0; lane < LANES; lane++) {
-    cut[lane] = cuts[w->state[lane]];
+    const junction *own = junctions + w->state[lane];
+    cut[lane] = own->cut;
+    moves[lane] = own->moves;
   }
   const vmask treated = place >= cut;
-  const vmask move = w->state - 1 + (treated & now->states);
-  vmask state = {0};
-  UNROLL
-  for (int lane = 0; lane < LANES; lane++) {
-    state[lane] = now->moves[move[lane]];
-  }
-  w->state = state;
+  w->state = (vmask)choose(treated, (vdouble)(moves >> 32),
+                           (vdouble)(moves & 0xffffffffU));
   w->number -= zero_unless(treated, cut);
   add_session(now, treated, &w->sums);
 }
@@ -77,9 +75,9 @@ INLINE void end_case(const session_sums *all, walker *w) {
   w->sums = (session_sums){0};
 }
 
-// Whether the numbers of a block, from this walker's on, part at these `cuts`.
-INLINE bool paths_part(const walker *first, const double *cuts) {
-  const double ahead = cuts[first->state[0]] - first->number[0];
+// Whether the numbers of a block, from this walker's on, part at its junction.
+INLINE bool paths_part(const walker *first, const junction *junctions) {
+  const double ahead = junctions[first->state[0]].cut - first->number[0];
   return ahead > 0 && ahead < block_size(WALK_ROUNDS);
 }
 
@@ -103,7 +101,7 @@ static void walk_rounds(const schedule_walk *walk, streams *rng, vdouble *left,
   for (int t = 0; t < space->length; t++) {
     const session now = space->sessions[t];
     if (rounds == 1 && (dealt || drawn || t == space->length - 1 ||
-                        paths_part(walkers, walk->cuts[t]))) {
+                        paths_part(walkers, walk->junctions[t]))) {
       spread_rounds(walkers);
       rounds = WALK_ROUNDS;
     }
@@ -114,8 +112,8 @@ static void walk_rounds(const schedule_walk *walk, streams *rng, vdouble *left,
       }
     }
     for (walker *w = walkers; w < walkers + rounds; w++) {
-      pass_session(&now, walk->cuts[t], drawn ? draw_uniform(rng) : w->number,
-                   w);
+      pass_session(&now, walk->junctions[t],
+                   drawn ? draw_uniform(rng) : w->number, w);
     }
     add_session(&now, splat(1) > 0, &all);
     if (now.ends_case) {

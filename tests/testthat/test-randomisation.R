@@ -145,6 +145,15 @@ test_that("on ranks it is Wilcoxon's test, past one batch of assignments", {
   )
 })
 
+test_that("a tied effect is covered under 95% of the schedules", {
+  y <- c(1, 5, 5, 4, 5, 5, 5, 4, 4, 5, 5, 5, 3, 4) / 10
+  covered <- apply(all_products(rep(list(all_choices(2, 1)), 7)), 1, \(z) {
+    fit <- randomisation_test(y + 0.3 * z, z, scheme = "blocks", block = 2)
+    fit$conf.low <= 0.3 && 0.3 <= fit$conf.high
+  })
+  expect_gte(mean(covered), 0.95)
+})
+
 test_that("draws follow the seed, and nothing else", {
   z <- rep(0:1, 24)
   test <- function(...) randomisation_test(lh, z, scheme = "free", B = 999, ...)
