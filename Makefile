@@ -8,8 +8,8 @@ C_FLAGS = -std=c11 -Isrc -isystem $(shell Rscript -e 'cat(R.home("include"))')
 WARNINGS := -Wall -Wextra -Wconversion -Werror -pedantic
 
 .PHONY: demo test install dependencies document format lint check \
-  check-documented check-variants check-install check-arm64 coverage \
-  validation originals bench site clean
+  check-documented check-variants check-windows check-install check-arm64 \
+  coverage validation originals bench site clean
 
 test check check-variants: export TESTTHAT_PARALLEL ?= true
 
@@ -52,6 +52,9 @@ check:
 
 check-variants:
 	bash tools/check-variants.sh
+
+check-windows:
+	bash tools/check-windows.sh $(C_FLAGS) $(WARNINGS)
 
 check-install:
 	bash tools/check-install.sh

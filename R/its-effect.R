@@ -189,7 +189,8 @@ secant_steps <- 4
 effects_as_shares <- function(x, found, tests, level) {
   base <- projections(x, found)
   problem <- problem_of(x)
-  projected <- test_contrasts(problem, base$vectors, level)$tests
+  test <- lattice_tester(problem, level)
+  projected <- test(base$vectors)
   size <- projected$estimate + base$add
   if (any(size <= 0)) {
     stop_shortlag(
@@ -197,35 +198,36 @@ effects_as_shares <- function(x, found, tests, level) {
       "is ", format_value(min(size)), ". Use `scale = \"absolute\"`."
     )
   }
-  less <- function(share, side) {
-    vectors <- found$vectors - t(t(base$vectors) * share)
-    test_contrasts(problem, vectors, level)$tests[[side]]
+  # The lower limits, and then the upper.
+  side <- rep(c(-1, 1), each = length(size))
+  own <- function(tests) ifelse(side < 0, tests$conf.low, tests$conf.high)
+  less <- function(share) {
+    terms <- nrow(found$vectors)
+    moved <- c(base$vectors) * rep(share, each = terms)
+    matrix(c(found$vectors) - moved, terms)
   }
-  bounded <- projected$conf.low + base$add > 0
-  limit <- function(side, end) {
-    # If the projection may be zero, only a clear effect has a limit, the inner.
-    inner <- tests[[side]] * end < 0
-    share <- 0 * size
-    miss <- tests[[side]]
-    slope <- -size
-    for (step in seq_len(secant_steps)) {
-      move <- ifelse(bounded | inner, -miss / slope, 0)
-      share <- share + move
-      before <- miss
-      miss <- less(share, side) - share * base$add
-      large <- abs(move) > 0.02 * (tests$conf.high - tests$conf.low) / size
-      slope <- ifelse(large, pmin((miss - before) / move, -0.05 * size), slope)
-    }
-    share <- share - miss / slope
-    # The calibration's error must not carry a limit across zero.
-    least <- tests[[side]] / (projected$conf.high + base$add)
-    share <- ifelse(share * tests[[side]] > 0, share, least)
-    ifelse(bounded | inner, share, end)
+  limit <- miss <- own(tests)
+  # If the projection may be zero, only a clear effect has a limit, the inner.
+  finite <- projected$conf.low + base$add > 0 | limit * side < 0
+  share <- 0 * side
+  slope <- -size
+  for (step in seq_len(secant_steps)) {
+    move <- ifelse(finite, -miss / slope, 0)
+    share <- share + move
+    before <- miss
+    miss <- own(test(less(share))) - share * base$add
+    large <- abs(move) > 0.02 * (tests$conf.high - tests$conf.low) / size
+    slope <- ifelse(large, pmin((miss - before) / move, -0.05 * size), slope)
   }
+  share <- share - miss / slope
+  # The calibration's error must not carry a limit across zero.
+  least <- limit / (projected$conf.high + base$add)
+  share <- ifelse(finite, ifelse(share * limit > 0, share, least), side * Inf)
   estimate <- tests$estimate / size
+  at <- fit_regression(problem$response, problem$regression, less(estimate))
   list(
-    estimate = estimate, std.error = less(estimate, "std.error") / size,
-    conf.low = limit("conf.low", -Inf), conf.high = limit("conf.high", Inf),
+    estimate = estimate, std.error = at$tests$std.error / size,
+    conf.low = share[side < 0], conf.high = share[side > 0],
     p.value = tests$p.value
   )
 }

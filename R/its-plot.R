@@ -1,5 +1,5 @@
 # The interval of the effect at each point after the first change. It is
-# calibrated at a few times in each phase, between which its squared margins run
+# found at a few times in each phase, between which its squared margins run
 # smoothly.
 effect_band <- function(x, from = projected_from(x)) {
   design <- x$design
@@ -18,9 +18,7 @@ effect_band <- function(x, from = projected_from(x)) {
     times <- design$times[own]
     sloped <- bends(x$trend) && length(times) > 1
     knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
-    tests <- test_contrasts(
-      problem_of(x), vectors(change, knots), x$level
-    )$tests
+    tests <- drawn_tests(x, vectors(change, knots))
     margin <- function(limit) {
       squares <- (limit - tests$estimate)^2
       curve <- stats::spline(knots, squares, xout = times)$y

@@ -9,7 +9,7 @@ plan_slope <- function(slope, predictor, model, world, innovations, alpha,
                        nsim) {
   family <- family_named(model$family)
   designs <- if (is.null(predictor)) 1 else min(planned_predictors, nsim)
-  power <- function(n, rho, seed) {
+  power <- function(n, rho, seed, nsim) {
     model$exposure <- rep(model$exposure, n)
     columns <- if (is.null(predictor)) {
       cbind(seq_len(n) - (n + 1) / 2)
@@ -34,8 +34,8 @@ plan_slope <- function(slope, predictor, model, world, innovations, alpha,
     list(power = mean(rates), power_se = se %||% rate_se(rates, nsim))
   }
   list(
-    power = power, shortest = shortest_series(model$season),
-    longest = limits$its_length
+    power = power, stages = if (designs > 1) nsim else rising_stages(nsim),
+    shortest = shortest_series(model$season), longest = limits$its_length
   )
 }
 

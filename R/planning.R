@@ -84,13 +84,16 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
   max_n <- check_count(max_n, "max_n", plan$shortest, plan$longest)
   seed <- draw_seed()
   rows <- map_with_progress(rho, function(rho) {
-    at <- function(n) c(list(rho = rho, n = n), plan$power(n, rho, seed))
-    shortest_enough(at, power, plan$shortest, max_n)
+    at <- function(n, nsim) {
+      c(list(rho = rho, n = n), plan$power(n, rho, seed, nsim))
+    }
+    shortest_enough(at, power, plan, max_n)
   })
   new_result(list2DF(stack_columns(rows)), "data.frame")
 }
 
-# A plan has the `power` at any length, and the `shortest` and `longest` to try.
+# A plan has the `power` at any length from so many series, the `stages` by
+# which those may rise to all of them, and the `shortest` and `longest` to try.
 # Each is read from the `frame` of series_length().
 read_detection_plan <- function(frame, innovations, alpha, nsim) {
   warn_unused(frame = frame, c(
@@ -106,35 +109,62 @@ read_detection_plan <- function(frame, innovations, alpha, nsim) {
   }
   method <- check_choice(frame$method, lag1_methods, "method")
   estimators <- check_estimators(method)
-  power <- function(n, rho, seed) {
+  power <- function(n, rho, seed, nsim) {
     cutoffs <- null_cutoffs(estimators, n, innovations, alpha, nsim, c(seed, 0))
     process <- ar1_process(rho, innovations)
     found <- power_against(cutoffs, estimators, process, n, alpha, nsim, seed)
     found[c("power", "power_se")]
   }
-  list(power = power, shortest = 5, longest = limits$resampled_length)
+  list(
+    power = power, stages = nsim, shortest = 5,
+    longest = limits$resampled_length
+  )
+}
+
+# A length is tried on a few series first, and on more only while its power is
+# within so many standard errors of the goal. With fewer the search would
+# sometimes end at another length than with all the series throughout.
+stage_errors <- 4
+
+rising_stages <- function(nsim) {
+  stages <- nsim %/% 8^(3:1)
+  c(stages[stages >= 15], nsim)
 }
 
 # Doubles the length until the power is reached, then bisects.
-shortest_enough <- function(at, power, shortest, longest) {
-  too_short <- shortest - 1
-  best <- at(shortest)
+shortest_enough <- function(at, power, plan, longest) {
+  try_length <- function(n) {
+    for (nsim in plan$stages) {
+      trial <- at(n, nsim)
+      if (abs(trial$power - power) > stage_errors * rate_se(power, nsim)) {
+        break
+      }
+    }
+    structure(trial, nsim = nsim)
+  }
+  in_full <- function(trial) {
+    nsim <- max(plan$stages)
+    if (attr(trial, "nsim") < nsim) at(trial$n, nsim) else c(trial)
+  }
+  too_short <- plan$shortest - 1
+  best <- try_length(plan$shortest)
   while (best$power < power && best$n < longest) {
     too_short <- best$n
-    best <- at(min(2 * best$n, longest))
+    best <- try_length(min(2 * best$n, longest))
   }
   if (best$power < power) {
     warn_shortlag(
       "length", "At `rho` = ", best$rho, " the power is only ",
-      format_fixed(best$power, 2), " with `max_n` = ", longest, " points."
+      format_fixed(in_full(best)$power, 2), " with `max_n` = ", longest,
+      " points."
     )
     return(c(best["rho"], lapply(best[-1], function(x) NA_real_)))
   }
   while (best$n - too_short > 1) {
-    trial <- at((best$n + too_short) %/% 2)
+    trial <- try_length((best$n + too_short) %/% 2)
     if (trial$power >= power) best <- trial else too_short <- trial$n
   }
-  best
+  in_full(best)
 }
 
 read_intervention_plan <- function(frame, innovations, alpha, nsim) {
@@ -188,11 +218,11 @@ plan_intervention <- function(change, test, analysis, world, baseline,
     )
   }
   test <- check_choice(test %||% given, c("level", "slope", "average"), "test")
-  power <- function(n, rho, seed) {
+  power <- function(n, rho, seed, nsim) {
     design <- two_phases(n, baseline, analysis)
     truth <- c(change, world$factors, world$fixed, list(
       model = arma_model(rho, innovations = innovations),
-      effect = change$level_change
+      effect = change$level_change, rates_only = TRUE
     ))
     found <- if (is.null(change$share)) {
       its_rejections(design, truth, test == "average", alpha, nsim, seed)
@@ -207,8 +237,8 @@ plan_intervention <- function(change, test, analysis, world, baseline,
     )
   }
   list(
-    power = power, shortest = shortest_series(analysis$season),
-    longest = limits$its_length
+    power = power, stages = rising_stages(nsim),
+    shortest = shortest_series(analysis$season), longest = limits$its_length
   )
 }
 

@@ -99,23 +99,32 @@ hopeless_errors <- 1.7
 # For each contrast that a result shows, whose p-values are `p`: if it is not
 # clear, the highest of those bounds under which it is. Otherwise NA.
 clearing_bounds <- function(x, p) {
-  vectors <- shown_contrasts(x$design)$vectors
-  found <- NA * p
+  bounds <- named_bounds[named_bounds < x$model$max_rho]
   open <- which(p > 1 - x$level & p < 0.5)
-  for (bound in named_bounds[named_bounds < x$model$max_rho]) {
-    if (length(open) == 0) {
-      break
-    }
-    problem <- problem_of(x, bound)
-    rough <- fit_regression(problem$response, problem$regression, vectors)$tests
-    open <- open[abs(rough$estimate / rough$std.error)[open] > hopeless_errors]
-    if (length(open) > 0) {
-      tests <- test_contrasts(problem, vectors[, open, drop = FALSE])$tests
-      open <- open[tests$p.value <= 1 - x$level]
-      found[open] <- bound
-    }
+  if (length(open) == 0 || length(bounds) == 0) {
+    return(NA * p)
   }
-  found
+  vectors <- shown_contrasts(x$design)$vectors[, open, drop = FALSE]
+  problems <- lapply(bounds, problem_of, x = x)
+  errors <- lapply(problems, function(problem) {
+    rough <- fit_regression(problem$response, problem$regression, vectors)$tests
+    abs(rough$estimate / rough$std.error)
+  })
+  # The search starts at a guess, which changes only how long it takes.
+  hopeful <- vapply(errors, min, 0) > stats::qt((1 + x$level) / 2, x$n / 6)
+  start <- max(1, which(hopeful))
+  cleared <- 0 * open
+  failed <- cleared + Inf
+  for (k in unique(c(start:length(bounds), start:1))) {
+    between <- cleared < k & k < failed
+    tried <- which(between & errors[[k]] > hopeless_errors)
+    if (length(tried) > 0) {
+      fit <- test_contrasts(problems[[k]], vectors[, tried, drop = FALSE])
+      cleared[tried[fit$tests$p.value <= 1 - x$level]] <- k
+    }
+    failed[between & cleared < k] <- k
+  }
+  replace(NA * p, open, c(NA, bounds)[1 + cleared])
 }
 
 # One sentence on the `terms` that are clear only under their `bounds`.

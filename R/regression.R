@@ -23,48 +23,32 @@ tabled_scores <- seq(-3.5, 3.5, 0.25)
 # moves the limits; this one moves them by less than the simulation's error.
 negligible_share <- 2e-3
 
-# The tests of the `contrasts`, a column each, tuned once from a fixed stream.
-calibrate_contrasts <- function(model, contrasts) {
-  contrasts <- unname(contrasts)
-  if (length(model$shapes) == 1) {
-    return(tune_contrasts(model, contrasts))
-  }
-  stack_columns(map_with_progress(seq_len(ncol(contrasts)), function(k) {
-    calibrate_in_shapes(model, contrasts[, k])
-  }))
-}
-
-tune_contrasts <- function(model, contrasts) {
-  cached(list(model, contrasts), {
-    spec <- list(
-      nsim = model$nodes$nsim, negligible = negligible_share,
-      probabilities = stats::pnorm(tabled_scores[length(model$shapes) == 1])
-    )
-    seed <- c(internal_seed("its"), 1)
-    .Call(C_regression_calibration, model, contrasts, spec, seed, engine())
-  })
-}
+# A sample has at most about so many fits of a series at a node, which only many
+# conditions or phases reach. Their series each count for many nodes.
+most_fits <- 5e6
 
 # The tuning weighs the other columns' estimates only roughly, which let the
 # size of three conditions reach 6.2%. P-values to this power bring it near 5%.
 companion_power <- 0.94
 
-# Among columns in shapes, only the last coefficient can be tuned. So the
-# columns are first recombined to make it the `contrast`.
-calibrate_in_shapes <- function(model, contrast) {
-  terms <- length(contrast)
-  fixed <- seq_len(terms - model$varying)
-  own <- contrast[-fixed]
-  stopifnot(all(contrast[fixed] == 0), any(own != 0))
-  last <- max(which(own != 0))
-  change <- solve(rbind(diag(model$varying)[-last, , drop = FALSE], own))
-  model$columns <- cbind(
-    model$columns[, fixed, drop = FALSE],
-    model$columns[, -fixed] %*% kronecker(diag(length(model$shapes)), change)
-  )
-  tuned <- tune_contrasts(model, diag(terms)[, terms, drop = FALSE])
-  power <- if (model$varying > 1) companion_power else 1
-  replace(tuned, "log_p", list(power * tuned$log_p))
+# The tests of the `contrasts`, a column each, tuned once from a fixed stream.
+calibrate_contrasts <- function(model, contrasts) {
+  contrasts <- unname(contrasts)
+  plain <- length(model$shapes) == 1
+  fixed <- seq_len(nrow(contrasts) - model$varying)
+  stopifnot(plain || all(contrasts[fixed, ] == 0))
+  cached(list(model, contrasts), {
+    spec <- list(
+      nsim = model$nodes$nsim, negligible = negligible_share,
+      most_fits = most_fits, probabilities = stats::pnorm(tabled_scores[plain])
+    )
+    seed <- c(internal_seed("its"), 1)
+    tuned <- .Call(
+      C_regression_calibration, model, contrasts, spec, seed, engine()
+    )
+    power <- if (!plain && model$varying > 1) companion_power else 1
+    replace(tuned, "log_p", list(power * tuned$log_p))
+  })
 }
 
 # Fits each column of `values`. The `tests` have p-values only with a

@@ -210,4 +210,5 @@ NULL
   event <- packageEvent("pautocorr", "onLoad")
   others <- Filter(Negate(\(f) identical(f, reclaim_methods)), getHook(event))
   setHook(event, others, "replace")
+  library.dynam.unload("shortlag", libpath)
 }

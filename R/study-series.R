@@ -30,12 +30,14 @@ arma_variance <- function(model) {
 
 # For each of the contrasts `vectors`, over `nsim` series about their `mean`:
 # the `rate` of rejection and, given the `true` values, the `coverage` and
-# `bias`. A series that the analysis would refuse counts as neither rejecting
-# nor covering. `also(y)` gives further sums to keep, as the attribute "also".
+# `bias`, unless `truth$rates_only`. A series that the analysis would refuse
+# counts as neither rejecting nor covering. `also(y)` gives further sums to
+# keep, as the attribute "also".
 tally_tests <- function(design, truth, mean, vectors, true, alpha, nsim, seed,
                         also = function(y) NULL) {
   process <- error_process(design, truth)
   draw <- series_drawer(design, truth, process, mean, seed)
+  true <- if (!isTRUE(truth$rates_only)) true
   others <- 0
   span <- max(design$times) + 1
   sums <- sum_over_series(process, span, nsim, seed, function(errors) {

@@ -130,6 +130,20 @@ peak_megabytes <- function(code) {
   gc()["Vcells", "max used"] * 8 / 2^20 - before
 }
 
+# In megabytes. The tuning sample lies outside R's heap, so this asks Linux.
+peak_of_process <- function() {
+  status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
+  as.double(gsub("\\D", "", grep("VmHWM", status, value = TRUE)[1])) / 1024
+}
+
+# The values of `code` in some new R processes at once.
+in_processes <- function(count, code) {
+  cluster <- parallel::makeCluster(count)
+  on.exit(parallel::stopCluster(cluster))
+  parallel::clusterEvalQ(cluster, library(shortlag))
+  parallel::clusterCall(cluster, eval, code, globalenv())
+}
+
 compare_memory <- function(job, megabytes, baseline) {
   record(
     job, paste(round(megabytes, 1), "MB"), paste(round(baseline, 1), "MB"),

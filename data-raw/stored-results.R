@@ -43,18 +43,25 @@ results <- list(
   pooled_crosslags = pool_cases(
     crosslag_test(Wind ~ Day | Month, Temp, data = airquality)
   ),
+  randomisation = randomisation_test(
+    lh, rep(0:1, 24), scheme = "free", max_run = 3, B = 99
+  ),
   bounds = rho_sensitivity(condition_test(x, 11)),
   forecast = predict(biascorrect(x = x, order = 1), 3),
   cases = lag1(density ~ year | site, data = sites),
   study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),
   reproduction = reproduce("arnau2002", nsim = 100)
 )
+# A kind of result that is new within a format gets a file of its own.
+added <- commandArgs(trailingOnly = TRUE)
+if (length(added) > 0) results <- results[added]
 stored <- list(
   results = results, tables = lapply(results, as.data.frame),
   model = arma_model(0.5, 0.2, "t")
 )
 file <- paste0(
-  "tests/testthat/stored/format-", attr(results$its, "format_version"), ".rds"
+  "tests/testthat/stored/format-",
+  paste(c(attr(stored$model, "format_version"), added), collapse = "-"), ".rds"
 )
 stopifnot(!file.exists(file))
 saveRDS(stored, file, compress = "xz")

@@ -1,42 +1,7 @@
 # The calls that the guides recommend, each from an empty cache.
-series <- Filter(\(rows) max(rows$run) > 1, real_series())
-each_series <- function(f) {
-  for (rows in series) try(quietly(f(rows)), TRUE)
-}
 robust <- function(y, phase, ...) {
   its_test(y, phase, ..., trend = FALSE, errors = "robust")
 }
-rival <- timer(each_series(gls_by_phase))
-cost(
-  paste("its_test(), robust,", length(series), "real single-case series"),
-  cold(each_series(\(x) robust(x$value, x$phase, time = x$time))),
-  "gls() with a variance for each phase", rival, rounds = 3
-)
-cost(
-  "condition_test(), the same",
-  cold(each_series(\(x) condition_test(x$value, x$phase, x$time))),
-  "the same gls()", rival, rounds = 3
-)
-
-florida <- real("florida-syg.csv")
-florida$month <- seq_len(nrow(florida))
-grDevices::pdf(NULL)
-report <- function() {
-  fit <- quietly(its_test(
-    florida ~ month, "law", data = florida, family = "count",
-    exposure = "florida_pop", season = 12
-  ))
-  utils::capture.output(print(fit))
-  plot(fit)
-}
-cost(
-  "real monthly counts with a season: fit, print() and plot()", cold(report()),
-  "gls()", timer(times = 5, nlme::gls(
-    log(florida / florida_pop) ~ month * law + factor(month %% 12),
-    florida, nlme::corAR1()
-  )), rounds = 5
-)
-invisible(grDevices::dev.off())
 
 y <- rnorm(1000)
 phases <- function(labels, each) {
@@ -59,21 +24,14 @@ cost(
   cold(phases(1:2, 50), threads = 1)
 )
 
-# Runs `code` in each of some new R processes at once.
-in_processes <- function(count, code) {
-  cluster <- parallel::makeCluster(count)
-  on.exit(parallel::stopCluster(cluster))
-  parallel::clusterEvalQ(cluster, library(shortlag))
-  max(unlist(parallel::clusterCall(cluster, eval, code, globalenv())))
-}
 busy <- function(threads) {
   function() {
-    in_processes(2, bquote({
+    max(unlist(in_processes(2, bquote({
       options(shortlag.threads = .(threads))
       system.time(for (n in 6:30) {
         its_test(cos(1:(2 * n))^3, n + 1, errors = "robust")
       })[[3]]
-    }))
+    }))))
   }
 }
 cost(
@@ -81,13 +39,11 @@ cost(
   rounds = 5
 )
 
-# The tuning sample lies outside R's heap, so ask Linux.
 peak <- function(code) {
   in_processes(1, bquote({
     .(substitute(code))
-    status <- grep("VmHWM", readLines("/proc/self/status"), value = TRUE)
-    as.double(gsub("\\D", "", status)) / 1024
-  }))
+    .(body(peak_of_process))
+  }))[[1]]
 }
 if (file.exists("/proc/self/status")) {
   idle <- peak(NULL)

@@ -46,6 +46,24 @@ constant_trials <- list(
       power = run(0.2, 3, nsim = 4000)
     )
   }),
+  most_fits = trial(c(1e6, 5e6, 5e7), function() {
+    run <- \(...) study_condition(rep(LETTERS[1:8], each = 3), ...)$rate
+    c(
+      size = max(run(0.95, nsim = 4000)), power = mean(run(0.2, 4, nsim = 1000))
+    )
+  }),
+  direction_step = trial(c(0.5, 0.1, 0.02), function() {
+    limits <- t(apply(20 + draw_ar(20, 300, 0.8), 2, function(y) {
+      unlist(its_effect(its_test(y, 11), 15, scale = "relative")[5:6])
+    }))
+    c(size = mean(!holds(limits, 0)), width = median(limits[, 2] - limits[, 1]))
+  }),
+  drawn_cosine = trial(c(0.1, 0.98, 1), function() {
+    limits <- t(apply(draw_ar(100, 1000, 0.8), 2, function(y) {
+      internals$effect_band(its_test(y, 81))[85, ]
+    }))
+    c(size = mean(!holds(limits, 0)), width = mean(limits[, 2] - limits[, 1]))
+  }),
   unit_root_lift = trial(c(0, 0.55, 1), function() {
     run <- function(...) largest_rate(study_pool(3, ..., nsim = 4000), "sample")
     c(size = run(10, 0.98, 0, 0, trend = TRUE), power = run(20, 0.4, 0, 1.5))

@@ -1,6 +1,10 @@
+// For pthread_sigmask(), which C11 lacks.
+#define _POSIX_C_SOURCE 200809L // NOLINT
+
 #include "base/helpers.h"
 
 #include <pthread.h>
+#include <signal.h>
 #include <stdbool.h>
 
 // Some systems give a new thread only half a megabyte.
@@ -41,14 +45,29 @@ static void *help(void *unused) {
   return unused;
 }
 
+// R's signal handlers expect its own thread, so a helper starts with all
+// signals blocked. Windows has no such masks.
+static bool start_helper(pthread_t *thread, const pthread_attr_t *attributes) {
+#ifndef _WIN32
+  sigset_t all;
+  sigset_t before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+#endif
+  const bool started = pthread_create(thread, attributes, help, NULL) == 0;
+#ifndef _WIN32
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+#endif
+  return started;
+}
+
 // If a thread cannot start, the others do its part.
 static void hire_helpers(const int wanted) {
   pthread_attr_t attributes;
   if (team.count < wanted && pthread_attr_init(&attributes) == 0) {
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     while (team.count < wanted &&
-           pthread_create(team.threads + team.count, &attributes, help, NULL) ==
-               0) {
+           start_helper(team.threads + team.count, &attributes)) {
       team.count++;
     }
     pthread_attr_destroy(&attributes);

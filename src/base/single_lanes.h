@@ -9,7 +9,7 @@ enum { SINGLE_LANES = 2 * LANES };
 
 typedef float vsingle __attribute__((vector_size(4 * SINGLE_LANES)));
 typedef int32_t vword __attribute__((vector_size(4 * SINGLE_LANES)));
-typedef uint16_t vbrief __attribute__((vector_size(2 * SINGLE_LANES)));
+typedef uint32_t vunsigned __attribute__((vector_size(4 * SINGLE_LANES)));
 typedef float vhalf __attribute__((vector_size(4 * LANES)));
 
 INLINE vsingle splat_single(const float x) {
@@ -21,55 +21,42 @@ INLINE vsingle choose_single(const vword condition, const vsingle yes,
   return (vsingle)((condition & (vword)yes) | (~condition & (vword)no));
 }
 
-INLINE vsingle max_single(const vsingle x, const vsingle y) {
+// The instruction for an `operation` on floats, on x86-64 and on arm64.
 #if LANES == 8
-  return _mm512_max_ps(x, y);
+#define ON_SINGLES(operation) _mm512_##operation##_ps
 #elif LANES == 4
-  return _mm256_max_ps(x, y);
-#else
-  return choose_single(x > y, x, y);
+#define ON_SINGLES(operation) _mm256_##operation##_ps
+#elif defined(__SSE2__)
+#define ON_SINGLES(operation) _mm_##operation##_ps
+#elif defined(__aarch64__)
+#define ON_SINGLES(operation) v##operation##q_f32
 #endif
+
+#ifdef ON_SINGLES
+#define max_single ON_SINGLES(max)
+#define min_single ON_SINGLES(min)
+#define sqrt_single ON_SINGLES(sqrt)
+#else
+INLINE vsingle max_single(const vsingle x, const vsingle y) {
+  return choose_single(x > y, x, y);
 }
+
+INLINE vsingle min_single(const vsingle x, const vsingle y) {
+  return choose_single(x < y, x, y);
+}
+
+INLINE vsingle sqrt_single(const vsingle x) {
+  return (vsingle){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
+}
+#endif
 
 INLINE vsingle clamp_single(const vsingle x, const float low,
                             const float high) {
-  return -max_single(-max_single(x, splat_single(low)), splat_single(-high));
+  return min_single(max_single(x, splat_single(low)), splat_single(high));
 }
 
 INLINE vsingle abs_single(const vsingle x) {
   return (vsingle)((vword)x & 0x7fffffff);
-}
-
-INLINE vsingle sqrt_single(const vsingle x) {
-#if LANES == 8
-  return _mm512_sqrt_ps(x);
-#elif LANES == 4
-  return _mm256_sqrt_ps(x);
-#else
-  return (vsingle){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
-#endif
-}
-
-// Of a positive number, with the mantissa taken about 1.
-INLINE vsingle log2_single(const vsingle x) {
-  const vword exponent = ((vword)x - 0x3f3504f3) >> 23;
-  const vsingle mantissa = (vsingle)((vword)x - exponent * (1 << 23));
-  const vsingle s = (mantissa - 1) / (mantissa + 1);
-  const vsingle u = s * s;
-  return __builtin_convertvector(exponent, vsingle) +
-         s * (2.88539008F +
-              u * (0.96179669F + u * (0.57707802F + u * 0.42258F)));
-}
-
-// Good to 1e-5 of itself. x must lie between -126 and 127.
-INLINE vsingle exp2_single(const vsingle x) {
-  const float rounder = 0x1.8p23F;
-  const vsingle rounded = x + rounder;
-  const vsingle u = x - (rounded - rounder);
-  const vsingle rest =
-      1 + u * (0.69312420F +
-               u * (0.24022349F + u * (0.05590643F + u * 0.00966637F)));
-  return (vsingle)((vword)rest + ((vword)rounded - 0x4b400000) * (1 << 23));
 }
 
 // A vector of floats as two of doubles, and back.
@@ -92,23 +79,18 @@ INLINE double sum_singles(const vsingle x) {
   return sum_lanes(widen(x, 0) + widen(x, 1));
 }
 
-// The upper half of each float, which is good to 0.4%.
-INLINE vsingle load_briefs(const uint16_t *source) {
-  vbrief x;
-  memcpy(&x, source, sizeof x);
-#if LANES == 8
-  return (vsingle)((vword)_mm512_cvtepu16_epi32((__m256i)x) << 16);
-#elif LANES == 4
-  return (vsingle)((vword)_mm256_cvtepu16_epi32((__m128i)x) << 16);
-#else
-  return (vsingle)(__builtin_convertvector(x, vword) << 16);
-#endif
+// Two floats' upper halves, which are good to 0.4%, in one word.
+INLINE void store_briefs(uint32_t *target, const vsingle first,
+                         const vsingle second) {
+  const vunsigned both = (((vunsigned)first + 0x8000) >> 16) |
+                         (((vunsigned)second + 0x8000) & 0xffff0000);
+  memcpy(target, &both, sizeof both);
 }
 
-INLINE void store_briefs(uint16_t *target, const vsingle x) {
-  const vbrief rounded =
-      __builtin_convertvector(((vword)x + 0x8000) >> 16, vbrief);
-  memcpy(target, &rounded, sizeof rounded);
+INLINE vsingle load_brief(const uint32_t *source, const bool second) {
+  vunsigned both;
+  memcpy(&both, source, sizeof both);
+  return (vsingle)(second ? both & 0xffff0000 : both << 16);
 }
 
 #endif

@@ -71,6 +71,10 @@ INLINE vdouble vsqrt(const vdouble x) {
   return _mm512_sqrt_pd(x);
 #elif LANES == 4
   return _mm256_sqrt_pd(x);
+#elif defined(__SSE2__)
+  return _mm_sqrt_pd(x);
+#elif defined(__aarch64__)
+  return vsqrtq_f64(x);
 #else
   return (vdouble){sqrt(x[0]), sqrt(x[1])};
 #endif

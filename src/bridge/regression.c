@@ -90,25 +90,25 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
   const runner planning = part_of_run(&run, 0, 0);
   const regression r = as_regression(&planning, model);
   const contrast_tests tests = as_tests(&run, &r, model, contrasts);
-  if (r.shapes > 1 && tests.count != 1) {
-    Rf_error("shortlag: columns in several shapes are tuned one at a time");
-  }
   const int tabled = length_of(field(spec, "probabilities"));
-  const int series = int_field(spec, "nsim", 1, INT_MAX / r.nodes / 2);
+  const sample_plan plan = {
+      padded(int_field(spec, "nsim", 1, INT_MAX / r.nodes / 2)), as_seed(seed),
+      double_field(spec, "negligible"),
+      int_field(spec, "most_fits", 1, INT_MAX)};
   tuning_call call = {&run,
-                      plan_null_sample(&planning, &tests, padded(series),
-                                       as_seed(seed),
-                                       double_field(spec, "negligible")),
+                      plan_null_sample(&planning, &tests, &plan),
                       new_doubles(&run, (ptrdiff_t)tests.count * r.nodes),
                       new_doubles(&run, (ptrdiff_t)tests.count * TABLED_SCORES),
                       {tabled, doubles_field(spec, "probabilities", 0),
                        new_doubles(&run, (ptrdiff_t)tabled * r.nodes)}};
-  call.sample.values = large_block(sample_size(&call.sample) * sizeof(brief));
+  call.sample.values =
+      large_block(sample_size(&call.sample) * sizeof(brief_pair));
   if (!call.sample.values) {
     Rf_error("shortlag: the job is too large to allocate");
   }
   R_ExecWithCleanup(run_tuning, &call, free, call.sample.values);
-  const double kept = (double)call.sample.before[r.nodes] / r.nodes / r.nodes;
+  const double kept =
+      2 * (double)call.sample.before[r.nodes] / r.nodes / r.nodes;
   return pack_list((part[]){
       {"guards", call.guards, (R_xlen_t)r.nodes * tests.count, VECTOR},
       {"log_p", call.log_p, (R_xlen_t)TABLED_SCORES * tests.count, VECTOR},

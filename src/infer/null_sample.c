@@ -35,25 +35,71 @@ static void copy_task(const void *data, const task current) {
     // Subnormal floats are slow.
     s->q[current.index * cells + k] = fabs(b.q[k]) < 1e-20 ? 0 : (float)b.q[k];
   }
-  const double *first = b.q + (ptrdiff_t)(r->terms - 1) * r->points;
   for (ptrdiff_t shape = 0; shape < r->shapes; shape++) {
-    const double log_prior =
-        residual_df(r) * log2(b.constant[shape] / b.constant[0]);
-    s->fits[current.index * r->shapes + shape] =
-        (fit_terms){(float)pow(b.constant[0] / basis_at(r, 0).constant[0], -2),
-                    (float)exp2(log_prior), (float)log_prior};
-  }
-  const ptrdiff_t shaped = (ptrdiff_t)r->shapes * r->varying;
-  for (ptrdiff_t k = 0; k < shaped; k++) {
-    s->cosines[current.index * shaped + k] = (float)weighted_total(
-        first, b.q + (fixed_terms(r) + k) * r->points, r->points);
+    s->fits[current.index * r->shapes + shape] = (fit_terms){
+        (float)pow(b.constant[shape] / basis_at(r, 0).constant[0], 2),
+        (float)pow(b.constant[shape] / b.constant[0], residual_df(r))};
   }
 }
 
-// A node is not tried if its errors or its spreads, when changed alone, have
-// this part of a negligible share. That spares most of a long series' planning,
-// but next to none of a short one's.
-static const double HOPELESS = 1e-4;
+// `step` holds the whitened values of a step at the fit's node.
+static void copy_contrast(const regression *r, const contrast *c,
+                          const ptrdiff_t fit, const double *step,
+                          contrast_terms *out) {
+  const ptrdiff_t loaded = loaded_terms(r);
+  const double *loadings = c->loadings + (fit + 1) * r->terms - loaded;
+  *out = (contrast_terms){.se = (float)(c->se[fit] / c->se[0])};
+  for (ptrdiff_t k = 0; k < loaded; k++) {
+    out->loadings[k] = (float)(loadings[k] / c->se[fit]);
+  }
+  for (ptrdiff_t k = 0; r->shapes > 1 && k < loaded; k++) {
+    const ptrdiff_t column = column_of(r, fit % r->shapes, fixed_terms(r) + k);
+    const float own = (float)weighted_total(
+        step, basis_at(r, fit / r->shapes).q + column * r->points, r->points);
+    out->loadings[loaded + k] = own;
+    out->step += own * out->loadings[k];
+    out->reach += own * own;
+  }
+}
+
+static void contrasts_task(const void *data, const task current) {
+  const sample_job *job = data;
+  const null_sample *s = job->sample;
+  const regression *r = s->tests.model;
+  const ptrdiff_t first = current.index * r->shapes;
+  double *step = scratch_of(&job->work, current.thread);
+  for (int which = 0; which < s->tests.count; which++) {
+    const contrast *c = s->tests.contrasts + which;
+    if (r->shapes > 1) {
+      contrast_weights(r, c, first, step);
+      for (int i = 0; i < r->points; i++) {
+        step[i] /= c->se[first];
+      }
+    }
+    for (ptrdiff_t fit = first; fit < first + r->shapes; fit++) {
+      copy_contrast(r, c, fit, step, terms_of(s, which, fit));
+    }
+  }
+}
+
+static void take_contrasts(const runner *run, const sample_job *job,
+                           null_sample *s, const contrast *contrasts,
+                           const int count) {
+  const regression *r = s->tests.model;
+  const ptrdiff_t floats = r->shapes * contrast_floats(r) * count;
+  s->tests.contrasts = contrasts;
+  s->tests.count = count;
+  s->contrasts = run->allocate((size_t)(r->nodes * floats + 1), sizeof(float));
+  run_loop(run, &(loop){.run_task = contrasts_task,
+                        .job = job,
+                        .count = r->nodes,
+                        .nanoseconds = 1.0 + (double)floats * 5});
+}
+
+// A node is not tried if the shares of its errors and of its spreads, each
+// changed alone, multiply to this part of a negligible one. That spares most of
+// a long series' planning, but next to none of a short one's.
+static const double HOPELESS = 1e-3;
 enum { LONGEST_UNSCREENED = 120 };
 
 static bool same_errors(const regression *r, const int a, const int b) {
@@ -92,9 +138,10 @@ static const double *try_neighbours(const sample_job *job, const task current,
   return shares;
 }
 
-// Marks hopeless[2][nodes]: the kinds of errors, and then those of spreads.
+// Writes alone[2][nodes]: the share of each kind of errors, and then of
+// spreads. It is 1 for a kind that does not occur with the node's own.
 static void screen_kinds(const sample_job *job, const task current,
-                         double *hopeless) {
+                         double *alone) {
   const int nodes = job->sample->tests.model->nodes;
   const int node = (int)current.index;
   int *neighbours = job->sample->neighbours + current.index * nodes;
@@ -107,11 +154,13 @@ static void screen_kinds(const sample_job *job, const task current,
     }
   }
   const double *shares = try_neighbours(job, current, count);
-  memset(hopeless, 0, 2 * (size_t)nodes * sizeof *hopeless);
+  for (int k = 0; k < 2 * nodes; k++) {
+    alone[k] = 1;
+  }
   for (int i = 0; i < count; i++) {
     const int k = neighbours[i];
-    hopeless[errors[k] == errors[node] ? nodes + spreads[k] : errors[k]] =
-        k != node && shares[i] < HOPELESS * job->negligible;
+    alone[errors[k] == errors[node] ? nodes + spreads[k] : errors[k]] =
+        k == node ? 1 : shares[i];
   }
 }
 
@@ -120,15 +169,16 @@ static void neighbours_task(const void *data, const task current) {
   const regression *r = job->sample->tests.model;
   const int node = (int)current.index;
   int *neighbours = job->sample->neighbours + current.index * r->nodes;
-  double *hopeless = scratch_of(&job->work, current.thread);
+  double *alone = scratch_of(&job->work, current.thread);
   const bool screened = r->points > LONGEST_UNSCREENED;
   if (screened) {
-    screen_kinds(job, current, hopeless);
+    screen_kinds(job, current, alone);
   }
   int tried = 0;
   for (int k = 0; k < r->nodes; k++) {
     if (!screened || k == node ||
-        hopeless[job->errors[k]] + hopeless[r->nodes + job->spreads[k]] == 0) {
+        alone[job->errors[k]] * alone[r->nodes + job->spreads[k]] >=
+            HOPELESS * job->negligible) {
       neighbours[tried++] = k;
     }
   }
@@ -150,22 +200,18 @@ static double bundle_nanoseconds(const null_sample *s) {
 }
 
 null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
-                             const int series, const uint64_t seed,
-                             const double negligible) {
+                             const sample_plan *plan) {
   const regression *r = tests->model;
   const ptrdiff_t nodes = r->nodes;
   const size_t points = (size_t)(nodes * r->points);
-  const null_sample s = {
+  null_sample s = {
       .tests = *tests,
-      .series = series,
-      .bundles = (series + BUNDLE - 1) / BUNDLE,
-      .seed = seed,
+      .series = plan->series,
+      .seed = plan->seed,
       .filters = run->allocate(points, sizeof(point_filter)),
       .echoes = r->partial ? run->allocate(points, sizeof(echo_filter)) : NULL,
       .q = run->allocate(points * (size_t)column_count(r), sizeof(float)),
       .fits = run->allocate((size_t)fit_count(r), sizeof(fit_terms)),
-      .cosines = run->allocate((size_t)fit_count(r) * (size_t)r->varying,
-                               sizeof(float)),
       .neighbours = run->allocate((size_t)(nodes * nodes), sizeof(int)),
       .counts = new_ints(run, nodes),
       .mass = run->allocate((size_t)(nodes * nodes), sizeof(double)),
@@ -178,17 +224,25 @@ null_sample plan_null_sample(const runner *run, const contrast_tests *tests,
   const sample_job job = {run->isa,
                           &s,
                           new_scratch(run, null_sample_vectors(r, 1)),
-                          negligible,
+                          plan->negligible,
                           find_kinds(run, r, same_errors),
                           find_kinds(run, r, same_spreads)};
+  // The neighbours must not depend on which contrasts are asked for.
+  double *last = new_doubles(run, r->terms);
+  last[r->terms - 1] = 1;
+  take_contrasts(run, &job, &s, new_contrasts(run, r, last, 1), 1);
   run_loop(run, &(loop){.run_task = neighbours_task,
                         .job = &job,
                         .count = nodes,
                         .nanoseconds = r->nodes * bundle_nanoseconds(&s)});
   s.before[0] = 0;
   for (ptrdiff_t node = 0; node < nodes; node++) {
-    s.before[node + 1] = s.before[node] + s.counts[node];
+    s.before[node + 1] = s.before[node] + pair_count(&s, node);
   }
+  const double room =
+      plan->most_fits / (2.0 * BUNDLE * (double)s.before[nodes]);
+  s.bundles = (int)ceil(fmin(room, (double)plan->series / BUNDLE));
+  take_contrasts(run, &job, &s, tests->contrasts, tests->count);
   return s;
 }
 
@@ -203,7 +257,7 @@ void draw_null_sample(const runner *run, const null_sample *sample) {
   const sample_job job = {
       run->isa, sample,
       .work = new_scratch(run, null_sample_vectors(r, sample->bundles))};
-  const double neighbours = (double)sample->before[r->nodes] / r->nodes;
+  const double neighbours = 2 * (double)sample->before[r->nodes] / r->nodes;
   run_loop(run,
            &(loop){.run_task = draw_task,
                    .job = &job,

@@ -7,25 +7,53 @@
 #include "infer/contrast_test_lanes.h"
 #include "infer/null_sample.h"
 
-// Likelihoods stay within this many powers of 2 of a series' largest, and their
-// products with tails within half as many again, clear of subnormal numbers.
-static const float LOG_RANGE = 60;
+// The power df / 2 of a ratio of squares. Likelihoods stay within 60 powers of
+// 2 of a series' largest, and their products with tails within half as many
+// again, clear of subnormal numbers.
+typedef struct {
+  unsigned df, top; // the highest bit of df
+  float least, least_tail, most;
+} half_power;
+
+static half_power new_half_power(const int df) {
+  const double range = 2 * 60.0 / df;
+  return (half_power){(unsigned)df, 1U << ilogb(df), (float)exp2(-range),
+                      (float)exp2(-1.5 * range), (float)exp2(range)};
+}
+
+INLINE vsingle raise_single(const half_power *p, const vsingle ratio,
+                            const float least) {
+  const vsingle x = clamp_single(ratio, least, p->most);
+  vsingle power = p->df > 1 ? x : splat_single(1);
+  for (unsigned bit = p->top / 2; bit > 1; bit /= 2) {
+    power *= power;
+    if (p->df & bit) {
+      power *= x;
+    }
+  }
+  return p->df % 2 ? power * sqrt_single(x) : power;
+}
 
 // The series in the lanes at one node's neighbours.
 typedef struct {
   const null_sample *sample;
   const regression *r;
   int count;
-  const int *node;      // [count]
+  const int *node; // [count]
+  half_power power;
   float *series;        // [bundles][points][BUNDLE]
   vsingle *white;       // [points]
   vsingle *projections; // [count][column_count()]
-  // [count] each. In the first shape: the residual sum of squares, and the
-  // likelihood, summing to 1, with its log.
-  vsingle *squares, *weight, *log_weight;
-  // For one contrast: its estimate over its standard error at unit innovations;
-  // the likelihood over all shapes, and its products with the two tails.
-  vsingle *z, *shaped, *tails[2];
+  vsingle *explained;   // [count][shapes]: the squares of the varying columns'
+  // A likelihood is `scale` times the power of `least` * root / squares.
+  vsingle least, scale;
+  // [count + 1] each, the last being zero. In the first shape: the residual sum
+  // of squares, and the likelihood, summing to 1.
+  vsingle *squares, *weight;
+  // For one contrast: its estimate as drawn, over its standard error at unit
+  // innovations; the likelihood over all shapes, its product with the tail, and
+  // the importance.
+  vsingle *z, *shaped, *tails, *importance;
 } neighbourhood;
 
 // Draws `bundles` of series at a node.
@@ -34,18 +62,22 @@ static neighbourhood draw_series_at(const null_sample *s, const int node,
   const regression *r = s->tests.model;
   const ptrdiff_t points = r->points;
   vdouble *y = (vdouble *)work;
-  neighbourhood n = {s, r, s->counts[node],
+  neighbourhood n = {s,
+                     r,
+                     s->counts[node],
                      s->neighbours + (ptrdiff_t)node * r->nodes,
+                     new_half_power(residual_df(r)),
                      .series = (float *)(work + (points + 2) * MAX_LANES)};
   n.white = (vsingle *)(n.series + bundles * points * BUNDLE);
   n.projections = n.white + points;
-  n.squares = n.projections + n.count * column_count(r);
-  n.weight = n.squares + n.count;
-  n.log_weight = n.weight + n.count;
-  n.z = n.log_weight + n.count;
-  n.shaped = n.z + n.count;
-  n.tails[0] = n.shaped + n.count;
-  n.tails[1] = n.tails[0] + n.count;
+  n.explained = n.projections + n.count * column_count(r);
+  vsingle *next = n.explained + (ptrdiff_t)n.count * r->shapes;
+  vsingle **lists[] = {&n.squares, &n.weight,     &n.z, &n.shaped,
+                       &n.tails,   &n.importance, NULL};
+  for (int k = 0; lists[k]; k++, next += n.count + 1) {
+    *lists[k] = next;
+    next[n.count] = splat_single(0);
+  }
   const block b = {s->seed, (int64_t)node * s->series, 2 * bundles,
                    bundles * BUNDLE};
   for (cursor c = open_cursor(&b); c.at < b.count; advance_cursor(&c, &b)) {
@@ -146,9 +178,24 @@ INLINE vsingle fit_singles(const neighbourhood *n, const ptrdiff_t node,
   return max_single(squares, 1e-6F * total);
 }
 
-static void fit_neighbours(const neighbourhood *n, const float *y) {
-  const float power = -0.5F * (float)residual_df(n->r);
-  vsingle best = splat_single(-INFINITY);
+INLINE const fit_terms *fits_at(const neighbourhood *n, const ptrdiff_t k) {
+  return n->sample->fits + (ptrdiff_t)n->node[k] * n->r->shapes;
+}
+
+INLINE void sum_explained(const neighbourhood *n, const ptrdiff_t k) {
+  const regression *r = n->r;
+  const vsingle *own = n->projections + k * column_count(r) + fixed_terms(r);
+  for (ptrdiff_t shape = 0; shape < r->shapes; shape++) {
+    vsingle sum = {0};
+    for (int term = 0; term < r->varying; term++, own++) {
+      sum += *own * *own;
+    }
+    n->explained[k * r->shapes + shape] = sum;
+  }
+}
+
+static void fit_neighbours(neighbourhood *n, const float *y) {
+  vsingle least = splat_single(INFINITY);
   for (int k = 0; k < n->count; k++) {
     const ptrdiff_t node = n->node[k];
     vsingle *projections = n->projections + k * column_count(n->r);
@@ -157,25 +204,22 @@ static void fit_neighbours(const neighbourhood *n, const float *y) {
             ? fit_singles(n, node, n->sample->echoes + node * n->r->points, y,
                           projections)
             : fit_singles(n, node, NULL, y, projections);
+    least = min_single(least, n->squares[k] / fits_at(n, k)->root);
+    if (n->r->varying > 1) {
+      sum_explained(n, k);
+    }
   }
-  const vsingle unit = 1 / n->squares[0];
-  for (int k = 0; k < n->count; k++) {
-    const float spread =
-        n->sample->fits[(ptrdiff_t)n->node[k] * n->r->shapes].spread;
-    n->log_weight[k] = power * log2_single(n->squares[k] * unit * spread);
-    best = max_single(best, n->log_weight[k]);
-  }
+  const half_power power = n->power;
   vsingle total = {0};
   for (int k = 0; k < n->count; k++) {
-    n->weight[k] = exp2_single(
-        max_single(n->log_weight[k] - best, splat_single(-LOG_RANGE)));
+    n->weight[k] = raise_single(
+        &power, least * fits_at(n, k)->root / n->squares[k], power.least);
     total += n->weight[k];
   }
-  const vsingle inverse = 1 / total;
-  best += log2_single(total);
+  n->least = least;
+  n->scale = 1 / total;
   for (int k = 0; k < n->count; k++) {
-    n->weight[k] *= inverse;
-    n->log_weight[k] -= best;
+    n->weight[k] *= n->scale;
   }
 }
 
@@ -202,130 +246,149 @@ INLINE distance nth_distance(const int64_t first, const int df) {
                     (1 - least) * width * stretch * stretch * stretch};
 }
 
-// Moves the contrast's estimates to the distance of the series from `first`.
-// Returns what turns a node's density there into its importance. The t
-// distribution is symmetric, so only positive estimates are needed.
-static vsingle place_estimates(const neighbourhood *n, const contrast *c,
-                               const int64_t first) {
+INLINE vsingle weigh_singles(const float *weights, const vsingle *x,
+                             const ptrdiff_t count) {
+  vsingle sum = weights[0] * x[0];
+  for (ptrdiff_t i = 1; i < count; i++) {
+    sum += weights[i] * x[i];
+  }
+  return sum;
+}
+
+// The `shift` that moves a contrast's estimates to the distance of the series,
+// and the `unit` that turns a node's density there into its importance.
+typedef struct {
+  vsingle shift, unit;
+} placement;
+
+// The t distribution is symmetric, so only positive estimates are needed.
+static placement place_estimates(const neighbourhood *n, const int which,
+                                 const int64_t first) {
   const regression *r = n->r;
   const int df = residual_df(r);
+  const ptrdiff_t loaded = loaded_terms(r);
+  const vsingle *projections = n->projections + r->terms - loaded;
   vsingle mean = {0};
   vsingle second = {0};
   for (int k = 0; k < n->count; k++) {
-    const ptrdiff_t fit = (ptrdiff_t)n->node[k] * r->shapes;
-    const vsingle *projections = n->projections + k * column_count(r);
-    const double inverse = 1 / c->se[fit];
-    vsingle z = {0};
-    for (int term = 0; term < r->terms; term++) {
-      z += (float)(c->loadings[fit * r->terms + term] * inverse) *
-           projections[term];
-    }
+    const contrast_terms *c =
+        terms_of(n->sample, which, (ptrdiff_t)n->node[k] * r->shapes);
+    const vsingle z =
+        weigh_singles(c->loadings, projections + k * column_count(r), loaded);
     n->z[k] = z;
-    const float se = (float)(c->se[fit] / c->se[0]);
-    mean += n->weight[k] * se * z;
-    second +=
-        n->weight[k] * (se * se) * (n->squares[k] * (1.0F / (float)df) + z * z);
+    mean += n->weight[k] * c->se * z;
+    second += n->weight[k] * (c->se * c->se) *
+              (n->squares[k] * (1.0F / (float)df) + z * z);
   }
   const vsingle se =
       sqrt_single(max_single(second - mean * mean, 1e-6F * second));
   const distance low = nth_distance(first, df);
   const distance high = nth_distance(first + LANES, df);
-  const vsingle shift = narrow(low.errors, high.errors) * se - mean;
-  for (int k = 0; k < n->count; k++) {
-    n->z[k] +=
-        shift * (float)(c->se[0] / c->se[(ptrdiff_t)n->node[k] * r->shapes]);
-  }
-  return (float)(2 * student_density(0, df) * sqrt(df)) * se *
-         narrow(low.spacing, high.spacing);
+  return (placement){narrow(low.errors, high.errors) * se - mean,
+                     (float)(2 * student_density(0, df) * sqrt(df)) * se *
+                         narrow(low.spacing, high.spacing)};
 }
 
-// The likelihood and the tails of t_tail() in each shape of neighbour k,
-// summed. With S its sum of squares without the contrast, the likelihood times
-// the smaller tail is S^(-(df - 1) / 2) over a simple function of z. `common`
-// is that power, which shapes share unless other columns vary with them. The
-// mean estimate is added to `lean`.
-INLINE void add_shapes(const neighbourhood *n, const contrast *c, const int k,
-                       const vsingle common, vsingle *lean) {
+// With S the sum of squares without the contrast, the likelihood times the
+// smaller tail of t_tail() is this power of S over a simple function of z.
+INLINE vsingle tail_power(const half_power *p, const vsingle base,
+                          const vsingle without) {
+  return raise_single(p, base / without, p->least_tail) * sqrt_single(without);
+}
+
+// The likelihood `weight` times the tail above z. `mills` is MILLS_ROOT^2 / df,
+// and `power` has been multiplied by half its root.
+INLINE vsingle tail_above(const vsingle z, const vsingle squares,
+                          const float mills, const vsingle weight,
+                          const vsingle power) {
+  const vsingle beyond =
+      power / (abs_single(z) + sqrt_single(z * z + mills * squares));
+  return choose_single(z > 0, beyond, weight - beyond);
+}
+
+// Sums over the shapes of one neighbour, before its `scale`.
+typedef struct {
+  vsingle weight, above, estimates;
+} shape_sums;
+
+// Adds the later shapes of neighbour k, whose estimate has made these `steps`.
+// If only one column varies, they all have the first's S, and so its `power`.
+INLINE void add_shapes(const neighbourhood *n, const contrast_terms *first,
+                       const ptrdiff_t k, const vsingle steps,
+                       const vsingle power, const float mills, const bool lone,
+                       shape_sums *sums) {
   const regression *r = n->r;
-  const ptrdiff_t first = (ptrdiff_t)n->node[k] * r->shapes;
-  const float df = (float)residual_df(r);
-  const float root = (float)MILLS_ROOT / sqrtf(df);
-  const ptrdiff_t last = r->varying - 1;
+  const half_power p = n->power;
+  const ptrdiff_t varying = lone ? 1 : r->varying;
+  const ptrdiff_t stride = contrast_floats(r);
+  const fit_terms *fits = fits_at(n, k);
   const vsingle *own = n->projections + k * column_count(r) + fixed_terms(r);
-  const float *cosines = n->sample->cosines + first * r->varying;
-  vsingle whole = n->squares[k] + n->z[k] * n->z[k];
-  for (ptrdiff_t other = 0; other < last; other++) {
-    whole += own[other] * own[other];
+  const vsingle *explained = n->explained + k * r->shapes;
+  const vsingle whole = n->squares[k] + steps * (2 * n->z[k] + steps) +
+                        (lone ? own[0] * own[0] : explained[0]);
+  for (ptrdiff_t shape = 1; shape < r->shapes; shape++) {
+    const contrast_terms *c =
+        (const contrast_terms *)((const float *)first + shape * stride);
+    own += varying;
+    const vsingle z =
+        weigh_singles(c->loadings, own, varying) + c->step * steps;
+    const vsingle fitted =
+        lone ? z * z
+             : explained[shape] +
+                   steps *
+                       (2 * weigh_singles(c->loadings + varying, own, varying) +
+                        c->reach * steps);
+    const vsingle squares = max_single(whole - fitted, 1e-6F * whole);
+    const vsingle base = n->least * fits[shape].root;
+    const vsingle weight = raise_single(&p, base / squares, p.least);
+    sums->weight += weight;
+    sums->above += tail_above(z, squares, mills, weight,
+                              lone ? fits[shape].prior * power
+                                   : 0.5F * __builtin_sqrtf(mills) *
+                                         tail_power(&p, base, squares + z * z));
+    sums->estimates += weight * z * c->se;
   }
-  const vsingle inverse = 1 / n->squares[k];
-  vsingle sum = {0};
-  vsingle above = {0};
-  vsingle below = {0};
-  vsingle estimates = {0};
-  for (int shape = 0; shape < r->shapes; shape++) {
-    const fit_terms terms = n->sample->fits[first + shape];
-    vsingle z = n->z[k];
-    vsingle squares = n->squares[k];
-    vsingle weight = n->weight[k];
-    if (shape > 0) {
-      const ptrdiff_t at = (ptrdiff_t)shape * r->varying;
-      squares = whole;
-      for (ptrdiff_t column = at; column <= at + last; column++) {
-        z = own[column] + cosines[column] * (n->z[k] - own[last]);
-        squares -= z * z;
-      }
-      squares = max_single(squares, 1e-6F * whole);
-      const vsingle log = n->log_weight[k] + terms.log_prior -
-                          0.5F * df * log2_single(squares * inverse);
-      weight = exp2_single(clamp_single(log, -LOG_RANGE, LOG_RANGE));
-    }
-    vsingle power = terms.prior * common;
-    if (shape > 0 && last > 0) {
-      const vsingle share = squares / (squares + z * z);
-      power = weight * sqrt_single(squares) *
-              exp2_single(max_single(0.5F * (df - 1) * log2_single(share),
-                                     splat_single(-0.5F * LOG_RANGE)));
-    }
-    const vsingle beyond =
-        (0.5F * root) * power /
-        (abs_single(z) + sqrt_single(z * z + root * root * squares));
-    const vsingle within = max_single(weight - beyond, beyond);
-    sum += weight;
-    above += choose_single(z > 0, beyond, within);
-    below += choose_single(z > 0, within, beyond);
-    estimates += weight * z * (float)(c->se[first + shape] / c->se[0]);
-  }
-  n->shaped[k] = sum;
-  n->tails[0][k] = above;
-  n->tails[1][k] = below;
-  *lean += (float)n->sample->tests.leaning[first] * estimates;
 }
 
-// Fills `shaped` and the `tails`, and returns where the estimate is positive.
-// `importance` is a bundle's rows for it, or NULL.
-static vword weigh_tails(const neighbourhood *n, const int which,
-                         const int64_t first, brief *importance) {
+// Fills `shaped`, the `tails` on the side of the mean estimate, and the
+// `importance`.
+static void weigh_tails(const neighbourhood *n, const int which,
+                        const int64_t first) {
   const regression *r = n->r;
-  const contrast *c = n->sample->tests.contrasts + which;
-  const vsingle unit = place_estimates(n, c, first);
-  const float power = 0.5F * (float)(residual_df(r) - 1);
+  const placement placed = place_estimates(n, which, first);
+  const half_power p = n->power;
+  const float mills = (float)(MILLS_ROOT * MILLS_ROOT / residual_df(r));
+  const float half_root = 0.5F * sqrtf(mills);
+  const vsingle total = 1 / n->scale;
   vsingle lean = {0};
   for (ptrdiff_t k = 0; k < n->count; k++) {
-    const vsingle inverse = 1 / (n->squares[k] + n->z[k] * n->z[k]);
-    const vsingle log =
-        n->log_weight[k] + power * log2_single(n->squares[k] * inverse);
-    const vsingle common =
-        sqrt_single(n->squares[k]) *
-        exp2_single(max_single(log, splat_single(-1.5F * LOG_RANGE)));
-    add_shapes(n, c, (int)k, common, &lean);
-    if (importance) {
-      const float precision =
-          (float)(c->se[0] / c->se[(ptrdiff_t)n->node[k] * r->shapes]);
-      store_briefs(importance + k * BUNDLE,
-                   common * (inverse * unit * precision));
+    const ptrdiff_t fit = (ptrdiff_t)n->node[k] * r->shapes;
+    const contrast_terms *c = terms_of(n->sample, which, fit);
+    const float precision = 1 / c->se;
+    const vsingle steps = placed.shift * precision;
+    const vsingle z = n->z[k] + steps;
+    const vsingle without = n->squares[k] + z * z;
+    const vsingle power =
+        tail_power(&p, n->least * fits_at(n, k)->root, without);
+    const vsingle weight = n->weight[k] * total;
+    shape_sums sums = {
+        weight, tail_above(z, n->squares[k], mills, weight, half_root * power),
+        weight * z * c->se};
+    if (r->varying == 1) {
+      add_shapes(n, c, k, steps, half_root * power, mills, true, &sums);
+    } else if (r->shapes > 1) {
+      add_shapes(n, c, k, steps, power, mills, false, &sums);
     }
+    n->shaped[k] = n->scale * sums.weight;
+    n->tails[k] = n->scale * sums.above;
+    n->importance[k] = n->scale * placed.unit * precision * power / without;
+    lean += (float)n->sample->tests.leaning[fit] * sums.estimates;
   }
-  return lean >= 0;
+  for (ptrdiff_t k = 0; k < n->count; k++) {
+    const vsingle below =
+        max_single(n->shaped[k] - n->tails[k], 1e-7F * n->shaped[k]);
+    n->tails[k] = choose_single(lean >= 0, n->tails[k], below);
+  }
 }
 
 INLINE vsingle sum_neighbours(const neighbourhood *n, const double *by_fit,
@@ -339,14 +402,14 @@ INLINE vsingle sum_neighbours(const neighbourhood *n, const double *by_fit,
 
 void KERNEL(find_shares)(const null_sample *sample, const int node,
                          double *work, double *shares) {
-  const neighbourhood n = draw_series_at(sample, node, 1, work);
+  neighbourhood n = draw_series_at(sample, node, 1, work);
   const double *interest = sample->tests.interest;
   const int shapes = n.r->shapes;
   memset(shares, 0, (size_t)n.count * sizeof *shares);
   for (int lane = 0; lane < BUNDLE; lane += SINGLE_LANES) {
     fit_neighbours(&n, n.series + lane);
     if (shapes > 1) {
-      weigh_tails(&n, 0, (int64_t)node * sample->series + lane, NULL);
+      weigh_tails(&n, 0, (int64_t)node * sample->series + lane);
     }
     const vsingle *weight = shapes > 1 ? n.shaped : n.weight;
     const vsingle inverse = 1 / sum_neighbours(&n, interest, weight);
@@ -360,35 +423,48 @@ void KERNEL(find_shares)(const null_sample *sample, const int node,
   }
 }
 
+// Writes a value for each neighbour to the rows from `out`.
+INLINE void store_neighbours(const neighbourhood *n, const vsingle *values,
+                             brief_pair *out) {
+  for (ptrdiff_t k = 0; k < n->count; k += 2, out += BUNDLE) {
+    store_briefs(out, values[k], values[k + 1]);
+  }
+}
+
+INLINE void store_weights(const neighbourhood *n, const vsingle *weight,
+                          brief_pair *out) {
+  const contrast_tests *tests = &n->sample->tests;
+  store_briefs(out, sum_neighbours(n, tests->angles, n->weight),
+               sum_neighbours(n, tests->interest, weight));
+  store_neighbours(n, weight, out + BUNDLE);
+}
+
 void KERNEL(draw_bundles)(const null_sample *sample, const int node,
                           double *work) {
-  const contrast_tests *tests = &sample->tests;
-  const neighbourhood n = draw_series_at(sample, node, sample->bundles, work);
-  const vsingle *weight = n.r->shapes > 1 ? n.shaped : n.weight;
+  neighbourhood n = draw_series_at(sample, node, sample->bundles, work);
   double *mass = sample->mass + (ptrdiff_t)node * n.r->nodes;
   memset(mass, 0, (size_t)n.count * sizeof *mass);
   const int series = sample->bundles * BUNDLE;
   for (ptrdiff_t at = 0; at < series; at += SINGLE_LANES) {
     const ptrdiff_t before = at / BUNDLE * BUNDLE;
-    brief *out = sample->values + sample_offset(sample, node) +
-                 before * bundle_rows(sample, node) + at % BUNDLE;
+    brief_pair *out = sample->values + sample_offset(sample, node) +
+                      before * bundle_rows(sample, node) + at % BUNDLE;
     fit_neighbours(&n, n.series + before * n.r->points + at % BUNDLE);
-    for (int which = 0; which < tests->count; which++) {
-      brief *tails = out + tails_row(n.count, which) * BUNDLE;
-      const vword positive =
-          weigh_tails(&n, which, (int64_t)node * sample->series + at,
-                      tails + (ptrdiff_t)n.count * BUNDLE);
-      for (ptrdiff_t k = 0; k < n.count; k++) {
-        store_briefs(tails + k * BUNDLE,
-                     choose_single(positive, n.tails[0][k], n.tails[1][k]));
-      }
+    if (n.r->shapes == 1) {
+      store_weights(&n, n.weight, out);
     }
-    store_briefs(out + (ptrdiff_t)ROW_ANGLE * BUNDLE,
-                 sum_neighbours(&n, tests->angles, n.weight));
-    store_briefs(out + (ptrdiff_t)ROW_INTEREST * BUNDLE,
-                 sum_neighbours(&n, tests->interest, weight));
+    for (int which = 0; which < sample->tests.count; which++) {
+      weigh_tails(&n, which, (int64_t)node * sample->series + at);
+      if (n.r->shapes > 1) {
+        store_weights(&n, n.shaped,
+                      out + summary_row(sample, node, which) * BUNDLE);
+      }
+      brief_pair *tails = out + tails_row(sample, node, which) * BUNDLE;
+      store_neighbours(&n, n.tails, tails);
+      store_neighbours(&n, n.importance,
+                       tails + pair_count(sample, node) * BUNDLE);
+    }
     for (ptrdiff_t k = 0; k < n.count; k++) {
-      store_briefs(out + (ROW_WEIGHTS + k) * BUNDLE, weight[k]);
       mass[k] += sum_singles(n.weight[k]);
     }
   }

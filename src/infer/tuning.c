@@ -81,8 +81,8 @@ static double *run_pass(const runner *run, tuning *job,
   run_loop(run, &(loop){.run_task = pass_task,
                         .job = job,
                         .count = PASS_TASKS,
-                        .nanoseconds =
-                            (rows > 1 ? 8 : 2) * pairs * bundles / PASS_TASKS});
+                        .nanoseconds = (rows > 1 ? 16 : 4) * pairs * bundles /
+                                       PASS_TASKS});
   for (int k = 0; k < job->sum_count; k++) {
     job->sums[k] = 0;
     for (int index = 0; index < PASS_TASKS; index++) {
@@ -203,11 +203,14 @@ static void sum_weights(const null_sample *sample, double *weights) {
 // The sample of as many contrasts from `first` as there is room for.
 static null_sample batch_from(const null_sample *sample, const int first) {
   const double pairs = (double)sample->before[sample->tests.model->nodes];
-  const double each = 2 * pairs * sample->bundles * BUNDLE * sizeof(brief);
+  const double rows = sample->tests.model->shapes > 1 ? 3 : 2;
+  const double each =
+      rows * pairs * sample->bundles * BUNDLE * sizeof(brief_pair);
   null_sample batch = *sample;
   batch.tests.count =
       (int)fmin(fmax(SAMPLE_BYTES / each, 2), sample->tests.count - first);
   batch.tests.contrasts += first;
+  batch.contrasts = (float *)terms_of(sample, first, 0);
   return batch;
 }
 
@@ -223,7 +226,7 @@ void calibrate_tests(const runner *run, const null_sample *sample,
   null_sample batch = {0};
   tuning job = {.pass = {.sample = &batch},
                 .nodes = nodes,
-                .work = new_scratch(run, 2 * (ptrdiff_t)nodes),
+                .work = new_scratch(run, 2 * (ptrdiff_t)nodes + 1),
                 .parts =
                     run->allocate(most_sums * 2 * PASS_TASKS, sizeof(float)),
                 .sums = run->allocate(most_sums, sizeof(double)),

@@ -34,7 +34,7 @@ enum { SCORE_BINS = TABLED_SCORES + 6, ANGLE_BINS = 250 };
 
 // The importance of the series that the guards reject, in one row; that of all
 // the series by their scores; and the likelihoods by the series' angles. `work`
-// holds two vectors for each node.
+// holds two vectors for each node, and one more.
 DECLARE_KERNEL(void, weigh_rejections, const sample_pass *pass, int node,
                double *work, float *sums);
 DECLARE_KERNEL(void, bin_scores, const sample_pass *pass, int node,

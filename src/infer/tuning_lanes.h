@@ -7,11 +7,11 @@
 
 // One node's part of a pass.
 typedef struct {
-  ptrdiff_t count, rows, series;
+  ptrdiff_t count, pairs, rows, series;
   const int *node;     // [count]: its neighbours
-  const float *guards; // [count]
-  const brief *values;
-  ptrdiff_t tails; // their first row
+  const float *guards; // [2 * pairs]
+  const brief_pair *values;
+  ptrdiff_t summary, tails; // their first rows
 } node_pass;
 
 // Takes a vector for each neighbour from `work`.
@@ -20,39 +20,42 @@ INLINE node_pass open_pass(const sample_pass *pass, const int node,
   const null_sample *s = pass->sample;
   float *guards = (float *)work;
   const node_pass p = {s->counts[node],
+                       pair_count(s, node),
                        bundle_rows(s, node),
                        (ptrdiff_t)pass->bundles * BUNDLE,
                        s->neighbours + (ptrdiff_t)node * s->tests.model->nodes,
                        guards,
                        s->values + sample_offset(s, node),
-                       tails_row(s->counts[node], pass->which)};
+                       summary_row(s, node, pass->which),
+                       tails_row(s, node, pass->which)};
+  guards[p.count] = 0;
   for (ptrdiff_t k = 0; pass->guards && k < p.count; k++) {
     guards[k] = (float)pass->guards[p.node[k]];
   }
   return p;
 }
 
-INLINE vsingle load_row(const node_pass *p, const ptrdiff_t series,
-                        const ptrdiff_t row) {
-  return load_briefs(p->values + (series / BUNDLE * p->rows + row) * BUNDLE +
-                     series % BUNDLE);
+INLINE const brief_pair *row_at(const node_pass *p, const ptrdiff_t series,
+                                const ptrdiff_t row) {
+  return p->values + (series / BUNDLE * p->rows + row) * BUNDLE +
+         series % BUNDLE;
 }
 
 // The score's place among the tabled ones.
 INLINE vsingle score_place(const node_pass *p, const ptrdiff_t series) {
+  const brief_pair *summary = row_at(p, series, p->summary);
+  const brief_pair *products = row_at(p, series, p->tails);
   vsingle guarded[2] = {{0}};
   vsingle tails[2] = {{0}};
-  for (ptrdiff_t k = 0; k < p->count; k += 2) {
+  for (ptrdiff_t k = 0; k < p->pairs; k++) {
     UNROLL
     for (ptrdiff_t i = 0; i < 2; i++) {
-      if (k + i < p->count) {
-        guarded[i] +=
-            p->guards[k + i] * load_row(p, series, ROW_WEIGHTS + k + i);
-        tails[i] += p->guards[k + i] * load_row(p, series, p->tails + k + i);
-      }
+      const float guard = p->guards[2 * k + i];
+      guarded[i] += guard * load_brief(summary + (k + 1) * BUNDLE, i);
+      tails[i] += guard * load_brief(products + k * BUNDLE, i);
     }
   }
-  const vsingle interest = load_row(p, series, ROW_INTEREST);
+  const vsingle interest = load_brief(summary, true);
   vdouble places[2];
   UNROLL
   for (int half = 0; half < 2; half++) {
@@ -67,13 +70,17 @@ void KERNEL(weigh_rejections)(const sample_pass *pass, const int node,
                               double *work, float *sums) {
   const node_pass p = open_pass(pass, node, work);
   vsingle *totals = (vsingle *)(work + p.count * MAX_LANES);
-  memset(totals, 0, (size_t)p.count * sizeof *totals);
+  memset(totals, 0, 2 * (size_t)p.pairs * sizeof *totals);
   for (ptrdiff_t series = 0; series < p.series; series += SINGLE_LANES) {
     // The ramp of add_to_bins() makes the sizes smooth in the guards.
     const vsingle rejected = clamp_single(
         score_place(&p, series) - ((float)SCORE_STEPS - 0.5F), 0, 1);
-    for (ptrdiff_t k = 0; k < p.count; k++) {
-      totals[k] += rejected * load_row(&p, series, p.tails + p.count + k);
+    const brief_pair *importance = row_at(&p, series, p.tails + p.pairs);
+    for (ptrdiff_t k = 0; k < p.pairs; k++) {
+      const vsingle first = load_brief(importance + k * BUNDLE, false);
+      const vsingle second = load_brief(importance + k * BUNDLE, true);
+      totals[2 * k] += rejected * first;
+      totals[2 * k + 1] += rejected * second;
     }
   }
   for (ptrdiff_t k = 0; k < p.count; k++) {
@@ -97,7 +104,7 @@ INLINE void add_to_bins(const node_pass *p, const ptrdiff_t series,
   }
   for (ptrdiff_t k = 0; k < p->count; k++) {
     float row[SINGLE_LANES];
-    const vsingle values = load_row(p, series, first + k);
+    const vsingle values = load_brief(row_at(p, series, first + k / 2), k % 2);
     memcpy(row, &values, sizeof row);
     float *own = sums + p->node[k] * bins;
     UNROLL
@@ -111,7 +118,7 @@ void KERNEL(bin_scores)(const sample_pass *pass, const int node, double *work,
                         float *sums) {
   const node_pass p = open_pass(pass, node, work);
   for (ptrdiff_t series = 0; series < p.series; series += SINGLE_LANES) {
-    add_to_bins(&p, series, p.tails + p.count, score_place(&p, series),
+    add_to_bins(&p, series, p.tails + p.pairs, score_place(&p, series),
                 SCORE_BINS, sums);
   }
 }
@@ -120,8 +127,8 @@ void KERNEL(bin_angles)(const sample_pass *pass, const int node, double *work,
                         float *sums) {
   const node_pass p = open_pass(pass, node, work);
   for (ptrdiff_t series = 0; series < p.series; series += SINGLE_LANES) {
-    const vsingle angle = load_row(&p, series, ROW_ANGLE);
-    add_to_bins(&p, series, ROW_WEIGHTS,
+    const vsingle angle = load_brief(row_at(&p, series, 0), false);
+    add_to_bins(&p, series, 1,
                 (angle - (float)pass->lowest) / (float)pass->width, ANGLE_BINS,
                 sums);
   }

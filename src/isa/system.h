@@ -10,8 +10,10 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
-#ifdef HAVE_X86_KERNELS
+#ifdef __SSE2__
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #endif

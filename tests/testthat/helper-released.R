@@ -148,6 +148,20 @@ released_calls <- list(
     pool_crosslags = pool_cases(
       crosslag_test(Wind ~ Day | Month, Temp, data = airquality)
     )
+  ),
+  `0.4.0` = alist(
+    random_runs = randomisation_test(
+      lh[1:14], rep(c(0, 1, 1, 0), 4)[1:14], scheme = "free", max_run = 2
+    ),
+    random_drawn = randomisation_test(lh, rep(1:3, 16), scheme = "free"),
+    random_phases = randomisation_test(
+      lh, rep(c(0, 1, 0), each = 16), scheme = "start", min_length = 5,
+      alternative = "less"
+    ),
+    random_cases = randomisation_test(
+      Wind ~ Day | Month, 3 * Month - 5, data = airquality, scheme = "cases"
+    ),
+    condition_doses = condition_test(lh[1:24], rep(1:4, each = 6))
   )
 )
 

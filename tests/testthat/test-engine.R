@@ -34,6 +34,43 @@ test_that("a forked child works after the parent has used threads", {
   expect_identical(got, list(expected, 1))
 })
 
+test_that("helpers block signals, and go with the library when it unloads", {
+  skip_on_cran()
+  skip_if_not(dir.exists("/proc/self/task"))
+  script <- withr::local_tempfile(lines = deparse(quote({
+    tasks <- function() dir("/proc/self/task", full.names = TRUE)
+    before <- tasks()
+    run <- function() shortlag::its_test(lh, 25)
+    first <- run()
+    status <- readLines(file.path(setdiff(tasks(), before)[1], "status"))
+    unloadNamespace("shortlag")
+    cat(
+      endsWith(grep("^SigBlk", status, value = TRUE), "feff"),
+      "shortlag" %in% names(getLoadedDLLs()), identical(run(), first)
+    )
+  })))
+  library <- shQuote(dirname(find.package("shortlag")))
+  said <- system2(
+    file.path(R.home("bin"), "Rscript"), script, stdout = TRUE,
+    env = c("OMP_NUM_THREADS=2", paste0("R_LIBS=", library))
+  )
+  expect_equal(said, "TRUE FALSE TRUE")
+})
+
+test_that("the vector code moves a tuned test by no more than is stated", {
+  skip_on_cran()
+  for (call in alist(
+    its_test(Nile, 1899), its_test(lh[1:20], 9, errors = "robust"),
+    condition_test(lh[1:18], 9), trend_test(lh), biascorrect(x = lh, order = 1)
+  )) {
+    widest <- platform_table(call)
+    withr::with_options(list(shortlag.simd = "portable"), {
+      gaps <- platform_gaps(platform_table(call), widest)
+    })
+    expect_true(all(gaps <= platform_bounds), label = deparse1(call))
+  }
+})
+
 test_that("threads that were ended start again when needed", {
   run <- function() withr::with_seed(1, pautocorr.test(lh, B = 2e4)$tests)
   expected <- run()

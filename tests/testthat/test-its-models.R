@@ -188,6 +188,14 @@ test_that("the plot's band is the effect's interval", {
   expect_within(band[, 1], effects$conf.low, 0.04 * margin)
 })
 
+test_that("so it is in a long series, where it borrows the fit's calibrations", {
+  fit <- its_test(Nile, 1899)
+  ends <- its_effect(fit, c(1899, 1930, 1970))
+  band <- effect_band(fit)[c(29, 60, 100), ]
+  limits <- cbind(ends$conf.low, ends$conf.high)
+  expect_within(band, limits, 0.04 * (ends$conf.high - ends$estimate))
+})
+
 test_that("a bound on rho gives back the slope's power, and holds to it", {
   withr::local_seed(1)
   study <- study_its(

@@ -123,13 +123,25 @@ test_that("a contrast's calibration does not depend on its companions", {
   expect_identical(together$angles, alone$angles)
 })
 
+test_that("nor does it among onset shapes, where contrasts share a sample", {
+  fit <- condition_test(lh[1:9], rep(1:3, each = 3))
+  model <- problem_of(fit)$tuned
+  vectors <- fit$design$contrasts$vectors
+  alone <- calibrate_contrasts(model, vectors[, 2, drop = FALSE])
+  together <- calibrate_contrasts(model, vectors)
+  expect_identical(tail(together$guards, length(alone$guards)), alone$guards)
+})
+
 test_that("skipping unlikely nodes hardly moves a limit, at any length", {
   skip_on_cran()
   for (n in c(20, 160)) {
     fit <- its_test(treering[1:n], n / 2, trend = FALSE, errors = "robust")
     model <- problem_of(fit)$regression
     vectors <- unname(fit$design$contrasts$vectors)
-    spec <- list(nsim = model$nodes$nsim, negligible = 0, probabilities = 0.5)
+    spec <- list(
+      nsim = model$nodes$nsim, negligible = 0, most_fits = 1e9,
+      probabilities = 0.5
+    )
     seed <- c(internal_seed("its"), 1)
     whole <- .Call(
       C_regression_calibration, model, vectors, spec, seed, engine()

@@ -313,7 +313,7 @@ test_that("every registered routine survives gctorture()", {
     psi = correction_grid(2, 5), corrects = rep(1, 25), bursts = 12,
     noise = numeric(25),
     terms = 1, kept = 2,
-    negligible = 0.01,
+    negligible = 0.01, most_fits = 1e6,
     probabilities = 0.5, calibration = NULL, level = 0.9, by_node = TRUE,
     scores = c(-1, 1), mean_r1 = c(-1, 1), quantiles = c(1, 2, 1, 2)
   ))

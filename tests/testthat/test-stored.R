@@ -21,6 +21,15 @@ test_that("results stored in every format so far still open, whole", {
   }
 })
 
+test_that("a stored randomisation test draws its own assignments again", {
+  stored <- readRDS(test_path("stored", "format-6-randomisation.rds"))
+  old <- stored$results$randomisation
+  expect_equal(as.data.frame(old), stored$tables$randomisation)
+  expect_equal(confint(at_level(old, 0.5), level = 0.95), confint(old))
+  expect_fits_screen(old)
+  expect_clean_plot(plot(old))
+})
+
 test_that("stored fits give intervals at a new level, and the newer methods", {
   stored <- readRDS(test_path("stored", "format-1.rds"))$results
   x <- c(lh)[1:20]
@@ -63,6 +72,7 @@ test_that("results are plain data that carry their format version", {
   }
   results <- list(
     lag1_test(lh), pautocorr.test(lh), biascorrect(x = lh, order = 1),
+    randomisation_test(Nile, 1899, scheme = "start", starts = 1890:1910),
     its_test(Nile, 1899), predict(biascorrect(x = lh, order = 1)),
     pool_cases(its_test(Wind ~ Day | Month, 9, data = airquality)),
     ar_calibrate(10, 1, nsim = 100), arma_model(), study_lag1(5, 0, nsim = 9),

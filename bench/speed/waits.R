@@ -1,0 +1,116 @@
+# The longest waits of ordinary use. Each job and its baseline run in new R
+# processes, with the widest vector code and with the portable.
+setup <- quote({
+  source("bench/helpers.R")
+  loadNamespace("nlme")
+  grDevices::pdf(NULL)
+  set.seed(1)
+  y <- rnorm(120)
+  series <- Filter(\(rows) max(rows$run) > 1, real_series())
+  each_series <- function(f) for (rows in series) try(quietly(f(rows)), TRUE)
+  florida <- real("florida-syg.csv")
+  florida$month <- seq_len(nrow(florida))
+  florida_gls <- function() {
+    nlme::gls(
+      log(florida / florida_pop) ~ month * law + factor(month %% 12), florida,
+      nlme::corAR1()
+    )
+  }
+  facon <- real("facon2008.csv")
+  fit <- its_test(y + 20, 61, errors = "robust")
+  florida_gls()
+  forget()
+})
+
+wait <- function(job, code, baseline, rival, rounds = 3, times = 1) {
+  alone <- function(code, simd, times = 1) {
+    in_processes(1, bquote({
+      .(setup)
+      options(shortlag.simd = .(simd))
+      c(seconds(\() .(code), .(times)), peak_of_process())
+    }))[[1]]
+  }
+  code <- substitute(code)
+  rival <- substitute(rival)
+  found <- vapply(c("avx512", "portable"), function(simd) {
+    runs <- replicate(rounds, c(alone(code, simd), alone(rival, simd, times)))
+    apply(rbind(runs, runs[1, ] / runs[3, ]), 1, median)
+  }, numeric(5))
+  timings$rows[[job]] <- data.frame(
+    job, measured = show_time(found[1, 1]),
+    baseline = paste0(baseline, ", ", show_time(found[3, 1])),
+    ratio = signif(found[5, 1], 2), portable = show_time(found[1, 2]),
+    portable_ratio = signif(found[5, 2], 2), megabytes = round(found[2, 1])
+  )
+}
+
+wait(
+  "its_test(), robust, 311 real single-case series",
+  each_series(\(x) {
+    its_test(x$value, x$phase, x$time, trend = FALSE, errors = "robust")
+  }),
+  "gls() with a variance for each phase", each_series(gls_by_phase), 1
+)
+wait(
+  "condition_test(), the same",
+  each_series(\(x) condition_test(x$value, x$phase, x$time)),
+  "the same gls()", each_series(gls_by_phase), 1
+)
+wait(
+  "real monthly counts with a season: fit, print() and plot()",
+  {
+    fit <- quietly(its_test(
+      florida ~ month, "law", data = florida, family = "count",
+      exposure = "florida_pop", season = 12
+    ))
+    utils::capture.output(print(fit))
+    plot(fit)
+  },
+  "gls()", florida_gls(), times = 10
+)
+wait(
+  "condition_test(), 12 conditions of 3 points",
+  condition_test(y[1:36], rep(1:12, each = 3)),
+  "2 of 18", condition_test(y[1:36], 19), 1
+)
+wait(
+  "condition_test(), a real changing criterion in 9 phases",
+  condition_test(facon$score, facon$phase),
+  "as 2 phases", condition_test(facon$score, facon$phase != "A"), 1
+)
+wait(
+  "its_effect(), robust, relative, at 60 times",
+  its_effect(fit, 61:120, scale = "relative"),
+  "absolute", its_effect(fit, 61:120), 1
+)
+wait(
+  "series_length() for conditions",
+  series_length(0.3, level_change = 1.5, shape = "abrupt"), "robust errors",
+  series_length(0.3, level_change = 1.5, trend = FALSE, errors = "robust"), 1
+)
+wait(
+  "the same, 5,000 series each",
+  series_length(0.3, level_change = 1.5, shape = "abrupt", nsim = 5000),
+  "robust errors", rounds = 1, series_length(
+    0.3, level_change = 1.5, trend = FALSE, errors = "robust", nsim = 5000
+  )
+)
+wait(
+  "series_length() for counts, 5,000 series each",
+  series_length(
+    0.3, level_change = log(0.5), trend = FALSE, family = "count",
+    mean_count = 10, nsim = 5000
+  ),
+  "robust errors", rounds = 1, series_length(
+    0.3, level_change = 1.5, trend = FALSE, errors = "robust", nsim = 5000
+  )
+)
+wait(
+  "the same, with the default numbers",
+  series_length(
+    0.3, level_change = log(0.5), trend = FALSE, family = "count",
+    mean_count = 10
+  ),
+  "robust errors",
+  series_length(0.3, level_change = 1.5, trend = FALSE, errors = "robust"), 1
+)
