@@ -12,16 +12,17 @@ plot_assignments <- function(x, k, settings) {
   open_panel(
     c(bars$at - bars$half, bars$at + bars$half, observed),
     leave_room(c(0, bars$count), "top", 1.3 * legend_share()), settings,
-    xlab = paste0(
-      "Difference in mean ", x$name, ": ", shorten(x$conditions[k], 20),
-      " less ", shorten(x$reference, 20)
+    main = paste0(
+      shorten(x$conditions[k], 12), " less ", shorten(x$reference, 12), ": ",
+      state_p(x$p.value[k])
     ),
+    xlab = paste("Difference in mean", shorten(x$name, 20)),
     ylab = if (x$exact[k]) "Assignments" else "Assignments drawn",
     lab = c(5, min(5, max(bars$count)), 7)
   )
   shades <- c("grey75", colours[["orange"]])
   top <- legend_on_top(
-    c(paste0("as extreme (", state_p(x$p.value[k]), ")"), "observed"),
+    c("as extreme", "observed"),
     col = c(shades[2], "black"), pch = c(15, NA), lty = c(NA, 2), pt.cex = 1.4
   )
   for (layer in 1:2) {

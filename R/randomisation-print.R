@@ -66,16 +66,30 @@ print.randomisation_test <- function(x, digits = 3, ...) {
   say(state_randomisation(fit, rows, digits))
   cat("\n")
   columns <- list(condition = rows$condition, against = rows$reference)
-  print_effects(lapply(columns, shorten, 18), rows, fit, digits)
-  cat("\n")
-  say(
-    paste(
-      vapply(seq_along(fit$conditions), state_assignments, "", fit, alpha),
-      collapse = " "
-    ),
-    if (any(fit$smallest <= alpha)) {
-      " The interval is for an effect that is the same in every session."
+  several <- length(fit$conditions) > 1
+  print_effects(
+    lapply(columns, shorten, if (several) 10 else 18), rows, fit, digits,
+    last = if (several) {
+      list(
+        assignments = vapply(fit$assignments, format_assignments, ""),
+        `least p` = format_value(fit$smallest, 2)
+      )
     }
+  )
+  cat("\n")
+  few <- fit$smallest > alpha
+  say(
+    if (several) state_comparisons(fit) else state_assignments(fit),
+    if (any(few)) {
+      paste0(
+        " No result could have been clear at ", percent(1 - fit$level),
+        if (!all(few)) paste(
+          " for", enumerate(shorten(fit$conditions[few], 20))
+        ),
+        "."
+      )
+    },
+    if (!all(few)) " An interval is for an effect that is the same throughout."
   )
   invisible(x)
 }
@@ -116,35 +130,41 @@ state_randomisation <- function(x, rows, digits) {
   )
 }
 
-state_assignments <- function(k, x, alpha) {
-  extreme <- round(x$p.value[k] * x$counted[k]) - !x$exact[k]
+state_assignments <- function(x) {
+  extreme <- round(x$p.value * x$counted) - !x$exact
   paste0(
-    if (length(x$conditions) > 1) paste0(
-      "For ", shorten(x$conditions[k], 20), ", of "
-    ) else "Of ",
-    if (!x$exact[k]) paste(format_count(x$draws), "drawn from "),
-    count_assignments(x$assignments[k]), ", ", format_count(extreme),
+    "Of ", if (!x$exact) paste(format_count(x$draws), "drawn from "),
+    format_assignments(x$assignments), " possible assignment",
+    if (x$assignments > 1) "s", ", ", format_count(extreme),
     if (extreme == 1) " is" else " are", " as extreme as the observed one",
-    if (x$empty[k] > 0) {
+    if (x$empty > 0) {
       paste0(
-        " (not counting ", format_count(x$empty[k]),
+        " (not counting ", format_count(x$empty),
         " that would leave a condition without values)"
       )
     },
-    ". The smallest p that they allow is ", format_value(x$smallest[k]),
-    if (x$smallest[k] > alpha) {
-      paste(", so no result could have been clear at", percent(1 - x$level))
-    },
-    "."
+    ". The smallest p that they allow is ", format_value(x$smallest), "."
   )
 }
 
-count_assignments <- function(count) {
+state_comparisons <- function(x) {
+  paste0(
+    "In each comparison the other conditions keep their places. The least p ",
+    "is the smallest that its assignments allow.",
+    if (!all(x$exact)) {
+      paste0(
+        " Where there are over ", format_count(limits$replicates), ", ",
+        format_count(x$draws), " were drawn."
+      )
+    }
+  )
+}
+
+format_assignments <- function(count) {
   if (count < 1e15) {
-    return(paste("the", counted(count, "possible assignment")))
+    return(format_count(count))
   }
-  about <- if (is.finite(count)) sprintf("about %.2g", count) else "over 1e+308"
-  paste(about, "possible assignments")
+  if (is.finite(count)) sprintf("%.2g", count) else "over 1e+308"
 }
 
 #' @export

@@ -3,8 +3,9 @@
 # `make validation JOBS=its-size` runs one part.
 library(shortlag)
 source("bench/helpers.R")
-source("tests/testthat/helper-plain.R")
-source("tests/testthat/helper-schedules.R")
+for (name in c("plain", "platforms", "schedules")) {
+  source(paste0("tests/testthat/helper-", name, ".R"))
+}
 parts <- list()
 
 for (file in list.files("bench/validation", full.names = TRUE)) {

@@ -1,5 +1,5 @@
 # `save` keeps the numbers of a call to each part of the C core; `compare` fails
-# if this machine's differ from those kept by more than ?shortlag says.
+# if this machine's differ from those kept by more than their bounds.
 library(shortlag)
 source("tests/testthat/helper-released.R")
 source("tests/testthat/helper-platforms.R")

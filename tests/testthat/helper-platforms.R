@@ -1,7 +1,6 @@
-# How far results may differ between processors, as ?shortlag states. Tuned
-# tests are simulated in floats, whose rounding the tuning enlarges: a limit
-# moves by a share of its interval's width, and a p-value or a study's rate by
-# so much.
+# How far the recorded calls may differ between processors. Tuned tests are
+# simulated in floats, whose rounding the tuning enlarges: a limit moves by a
+# share of its interval's width, and a p-value or a study's rate by so much.
 platform_bounds <- c(limits = 0.02, rates = 0.01, others = 1e-10)
 
 # The numbers of a call, by column, and whether it `tuned` a test.

@@ -57,7 +57,7 @@ test_that("helpers block signals, and go with the library when it unloads", {
   expect_equal(said, "TRUE FALSE TRUE")
 })
 
-test_that("the vector code moves a tuned test by no more than is stated", {
+test_that("the vector code moves a tuned test only within its bounds", {
   skip_on_cran()
   for (call in alist(
     its_test(Nile, 1899), its_test(lh[1:20], 9, errors = "robust"),

@@ -188,7 +188,7 @@ test_that("the plot's band is the effect's interval", {
   expect_within(band[, 1], effects$conf.low, 0.04 * margin)
 })
 
-test_that("so it is in a long series, where it borrows the fit's calibrations", {
+test_that("so it is in a long series, where it borrows calibrations", {
   fit <- its_test(Nile, 1899)
   ends <- its_effect(fit, c(1899, 1930, 1970))
   band <- effect_band(fit)[c(29, 60, 100), ]

@@ -266,6 +266,7 @@ test_that("it prints, plots and tabulates", {
   expect_snapshot({
     few
     summary(pairs)
+    randomisation_test(lh[1:15], rep(1:3, 5), scheme = "blocks", block = 3)
   })
   expect_equal(unname(confint(few)[1, ]), c(-Inf, Inf))
   expect_equal(coef(pairs), c(`2` = 1.58))

@@ -1,8 +1,12 @@
-test_that("each R block of the README prints what it shows", {
+readme_lines <- function() {
   # R CMD check keeps the sources in another place than a checkout does.
   places <- test_path("..", "..", c(".", "00_pkg_src/shortlag"), "README.md")
   skip_if_not(any(file.exists(places)), "the README is not at hand")
-  readme <- readLines(places[file.exists(places)][1], encoding = "UTF-8")
+  readLines(places[file.exists(places)][1], encoding = "UTF-8")
+}
+
+test_that("each R block of the README prints what it shows", {
+  readme <- readme_lines()
   starts <- which(readme == "```r")
   expect_gte(length(starts), 1)
   withr::local_pdf(NULL)
@@ -15,4 +19,79 @@ test_that("each R block of the README prints what it shows", {
     shown <- sub("^#> ?", "", grep("^#>", block, value = TRUE))
     expect_equal(trimws(printed, "right"), shown)
   }
+})
+
+measured <- function(name) {
+  read.csv(system.file("measured", paste0(name, ".csv"), package = "shortlag"))
+}
+
+# The ends of ranges such as "4.2 to 5.5".
+ends_of <- function(ranges) {
+  range(as.double(unlist(strsplit(unlist(ranges), " to "))))
+}
+
+# What the rows of a table under `heading` say after their first cell, in turn.
+expect_rows <- function(heading, ...) {
+  lines <- readme_lines()
+  lines <- lines[-seq_len(match(heading, lines))]
+  lines <- lines[seq_len(match(TRUE, startsWith(lines, "## ")))]
+  rows <- sub("^[|][^|]*", "", grep("^[|]", lines, value = TRUE)[-(1:2)])
+  figures <- list(...)
+  expect_length(rows, length(figures))
+  for (k in seq_along(rows)) {
+    text <- gsub("`[^`]*`", "", rows[k])
+    said <- regmatches(text, gregexpr("[0-9,]*[0-9](\\.[0-9]+)?", text))[[1]]
+    digits <- nchar(sub("^[^.]*[.]?", "", said))
+    expect_length(said, length(figures[[k]]))
+    off <- abs(as.double(gsub(",", "", said)) - unlist(figures[[k]]))
+    expect_true(all(off <= 0.5001 * 10^-digits), label = rows[k])
+  }
+}
+
+test_that("the README's limits are those that were measured", {
+  limits <- measured("its-limits")[-1]
+  season <- measured("its-season")
+  shares <- measured("its-proportions")
+  control <- measured("its-control")
+  noisy <- subset(measured("ar-reliability"), n == 50 & reliability == 0.8)
+  skewed <- subset(measured("ar1-coverage"), innovations == "exponential")
+  expect_rows(
+    "## Limits", limits[2, ], limits[1, ],
+    c(ends_of(season$without[1])[2], ends_of(season$with_season)[2]),
+    limits[3, ], c(limits[4, 1], ends_of(skewed$calibrated)[1]),
+    with(shares, c(max(size[trials >= 20]), 20, max(size[trials == 5]), 5)),
+    c(100, measured("crosslag-noise")$pool[2]),
+    c(max(control$as_covariate), max(control$size)),
+    c(1, noisy$ignored, 50, ends_of(noisy$known)[1]),
+    measured("pool-rhythm")[3, c("ignored", "declared")],
+    -measured("ar1-edges")$with_trend[2]
+  )
+  apart <- as.double(strsplit(measured("condition-real")$apart[1], " of ")[[1]])
+  expect_match(
+    paste(readme_lines(), collapse = " "),
+    sprintf("misses %d of +%d real", diff(apart), apart[2])
+  )
+})
+
+test_that("and so are its headline figures", {
+  numbers <- \(text) as.double(unlist(strsplit(text, "[^0-9.]+")))
+  counts <- measured("its-counts")
+  ar1 <- subset(measured("ar1-coverage"), innovations == "normal" & n == 30)
+  pool <- measured("pool-ar")[2, ]
+  sites <- subset(measured("pool-noise"), sites == 20 & mean_count == 3)
+  placebos <- lapply(measured("condition-real")$placebos, numbers)
+  ties <- measured("ties")
+  wait <- measured("speed-waits")[2, ]
+  expect_rows(
+    "## Headline figures", measured("its-rivals")[2, 2:4],
+    c(ends_of(counts[3:5])[1], ends_of(counts$quasi_poisson)[1]),
+    c(ends_of(ar1$calibrated)[1], ends_of(ar1$paper)[1]),
+    c(ends_of(pool$coverage), pool$lme_coverage),
+    c(range(sites$coverage.2), max(sites$arima_coverage)),
+    c(placebos[[1]], placebos[[5]][1], placebos[[6]][1]),
+    measured("relations-real")[2, 3:5],
+    measured("crosslag-pools")[7, c("coverage", "lme.coverage")],
+    c(max(ties$ratings), max(ties$welch.ratings)),
+    c(numbers(wait$measured), numbers(sub(".*, ", "", wait$baseline)))
+  )
 })
