@@ -131,17 +131,20 @@ rising_stages <- function(nsim) {
   c(stages[stages >= 15], nsim)
 }
 
+# The trial of length `n` at the first of the `stages` that settles it.
+settling_trial <- function(at, n, power, stages) {
+  for (nsim in stages) {
+    trial <- at(n, nsim)
+    if (abs(trial$power - power) > stage_errors * rate_se(power, nsim)) {
+      break
+    }
+  }
+  structure(trial, nsim = nsim)
+}
+
 # Doubles the length until the power is reached, then bisects.
 shortest_enough <- function(at, power, plan, longest) {
-  try_length <- function(n) {
-    for (nsim in plan$stages) {
-      trial <- at(n, nsim)
-      if (abs(trial$power - power) > stage_errors * rate_se(power, nsim)) {
-        break
-      }
-    }
-    structure(trial, nsim = nsim)
-  }
+  try_length <- \(n) settling_trial(at, n, power, plan$stages)
   in_full <- function(trial) {
     nsim <- max(plan$stages)
     if (attr(trial, "nsim") < nsim) at(trial$n, nsim) else c(trial)

@@ -164,14 +164,13 @@ test_conditions <- function(x) {
   x
 }
 
-# The sessions that compare a `condition` with the reference; see
-# src/resample/schedules.h.
+# The sessions that compare a `condition` with the reference, as
+# src/resample/schedules.h describes them.
 schedule_space <- function(x, condition) {
   pair <- c(x$reference, condition)
-  cases <- x$cases
-  chains <- scheme_named(x$scheme$name)$chains(x$scheme, cases, pair)
+  chains <- scheme_named(x$scheme$name)$chains(x$scheme, x$cases, pair)
   pick <- function(name) {
-    unlist(Map(\(case, chain) case[[name]][chain$sessions], cases, chains))
+    unlist(Map(\(case, chain) case[[name]][chain$sessions], x$cases, chains))
   }
   labels <- pick("labels")
   moves <- lapply(unname(chains), `[[`, "moves")

@@ -29,12 +29,13 @@
 #' Both travel to the workers of a `future::plan()`. [set.seed()] fixes every
 #' result. Threads and workers change nothing. The processor and the vector code
 #' change only the rounding, but the tuning of a regression's test enlarges
-#' that: a limit may move by up to 2% of its interval's width, and a p-value by
-#' 0.01, though most move far less. [biascorrect()] and the tests of conditions,
-#' interruptions, trends, relations and cross-lags calibrate from fixed streams
-#' and leave R's generator alone; the latest calibrations are kept, within 64
-#' MB, until R ends. R's own options for printing numbers, and the locale,
-#' change no result.
+#' that. Its limits and p-values mostly differ from the fifth digit, and now and
+#' then by their simulation error: a few percent of an interval's width.
+#'
+#' [biascorrect()] and the tests of conditions, interruptions, trends, relations
+#' and cross-lags calibrate from fixed streams and leave R's generator alone;
+#' the latest calibrations are kept, within 64 MB, until R ends. R's own options
+#' for printing numbers, and the locale, change no result.
 #'
 #' @section Limits:
 #' Input beyond these is refused at once.

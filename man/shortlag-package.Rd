@@ -38,11 +38,15 @@ forked child, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, uses 
 }
 
 Both travel to the workers of a \code{future::plan()}. \code{\link[=set.seed]{set.seed()}} fixes every
-result. Threads and workers change nothing, and the vector code only the
-rounding. \code{\link[=biascorrect]{biascorrect()}} and the tests of conditions, interruptions, trends,
-relations and cross-lags calibrate from fixed streams and leave R's generator
-alone; the latest calibrations are kept, within 64 MB, until R ends. R's own
-options for printing numbers, and the locale, change no result.
+result. Threads and workers change nothing. The processor and the vector code
+change only the rounding, but the tuning of a regression's test enlarges
+that. Its limits and p-values mostly differ from the fifth digit, and now and
+then by their simulation error: a few percent of an interval's width.
+
+\code{\link[=biascorrect]{biascorrect()}} and the tests of conditions, interruptions, trends, relations
+and cross-lags calibrate from fixed streams and leave R's generator alone;
+the latest calibrations are kept, within 64 MB, until R ends. R's own options
+for printing numbers, and the locale, change no result.
 }
 
 \section{Limits}{

@@ -14,7 +14,7 @@ lints <- parallel::mclapply(files, lint, mc.cores = 2)
 methods <- getNamespaceInfo("shortlag", "S3methods")[, 3]
 lints <- lapply(lints, function(found) {
   is_method <- vapply(found, function(lint) {
-    lint$linter == "object_name_linter" &&
+    lint$linter %in% c("object_name_linter", "object_length_linter") &&
       sub(" .*", "", lint$line) %in% methods
   }, NA)
   found[!is_method]

@@ -16,6 +16,11 @@ setup <- quote({
       nlme::corAR1()
     )
   }
+  plan <- \(...) series_length(0.3, trend = FALSE, ...)
+  robust_plan <- \(...) plan(level_change = 1.5, errors = "robust", ...)
+  count_plan <- function(...) {
+    plan(level_change = log(0.5), family = "count", mean_count = 10, ...)
+  }
   facon <- real("facon2008.csv")
   fit <- its_test(y + 20, 61, errors = "robust")
   florida_gls()
@@ -84,33 +89,18 @@ wait(
   "absolute", its_effect(fit, 61:120), 1
 )
 wait(
-  "series_length() for conditions",
-  series_length(0.3, level_change = 1.5, shape = "abrupt"), "robust errors",
-  series_length(0.3, level_change = 1.5, trend = FALSE, errors = "robust"), 1
+  "series_length() for conditions", plan(level_change = 1.5, shape = "abrupt"),
+  "robust errors", robust_plan(), 1
 )
 wait(
   "the same, 5,000 series each",
-  series_length(0.3, level_change = 1.5, shape = "abrupt", nsim = 5000),
-  "robust errors", rounds = 1, series_length(
-    0.3, level_change = 1.5, trend = FALSE, errors = "robust", nsim = 5000
-  )
+  plan(level_change = 1.5, shape = "abrupt", nsim = 5000),
+  "robust errors", robust_plan(nsim = 5000), 1
 )
 wait(
-  "series_length() for counts, 5,000 series each",
-  series_length(
-    0.3, level_change = log(0.5), trend = FALSE, family = "count",
-    mean_count = 10, nsim = 5000
-  ),
-  "robust errors", rounds = 1, series_length(
-    0.3, level_change = 1.5, trend = FALSE, errors = "robust", nsim = 5000
-  )
+  "series_length() for counts", count_plan(), "robust errors", robust_plan(), 1
 )
 wait(
-  "the same, with the default numbers",
-  series_length(
-    0.3, level_change = log(0.5), trend = FALSE, family = "count",
-    mean_count = 10
-  ),
-  "robust errors",
-  series_length(0.3, level_change = 1.5, trend = FALSE, errors = "robust"), 1
+  "counts, 5,000 series each", count_plan(nsim = 5000),
+  "robust errors", robust_plan(nsim = 5000), 1
 )

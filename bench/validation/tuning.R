@@ -46,11 +46,16 @@ constant_trials <- list(
       power = run(0.2, 3, nsim = 4000)
     )
   }),
+  # All the series take the nodes of one, to spare hundreds of calibrations.
   most_fits = trial(c(1e6, 5e6, 5e7), function() {
-    run <- \(...) study_condition(rep(LETTERS[1:8], each = 3), ...)$rate
-    c(
-      size = max(run(0.95, nsim = 4000)), power = mean(run(0.2, 4, nsim = 1000))
-    )
+    fit <- condition_test(cos(2 * 1:18), rep(1:6, each = 3))
+    problem <- internals$problem_of(fit)
+    rate <- function(rho, effect) {
+      problem$response <- draw_ar(18, 6000, rho) + effect * (1:18 > 3)
+      tests <- internals$test_contrasts(problem, fit$design$contrasts$vectors)
+      rowMeans(matrix(tests$tests$p.value <= 0.05, 5))
+    }
+    c(size = max(rate(0.6, 0), rate(0.95, 0)), power = mean(rate(0.2, 4)))
   }),
   direction_step = trial(c(0.5, 0.1, 0.02), function() {
     limits <- t(apply(20 + draw_ar(20, 300, 0.8), 2, function(y) {

@@ -179,6 +179,13 @@ test_that("effects take times as the series has them, and many cases", {
   )
 })
 
+test_that("a relative effect does not depend on the other times asked for", {
+  fit <- its_test(Nile, 1899)
+  many <- its_effect(fit, 1899:1920, scale = "relative")
+  alone <- its_effect(fit, 1910, scale = "relative")
+  expect_equal(many[12, ], alone, ignore_attr = TRUE)
+})
+
 test_that("the plot's band is the effect's interval", {
   fit <- its_test(window(Nile, 1885, 1912), 1899)
   effects <- its_effect(fit, 1899:1912)

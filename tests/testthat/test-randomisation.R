@@ -183,9 +183,9 @@ test_that("a third condition keeps its places", {
   pair <- z != "c"
   free <- all_choices(8, 4)
   whole <- t(apply(free, 1, \(row) replace(z, pair, ifelse(row, "b", "a"))))
-  plain <- function(rows) plain_randomisation(
-    y[pair], z[pair] == "b", free[rows, ]
-  )
+  plain <- function(rows) {
+    plain_randomisation(y[pair], z[pair] == "b", free[rows, ])
+  }
   ours <- function(...) randomisation_test(y, z, ...)$p.value[1]
   expect_equal(ours(scheme = "free"), plain(TRUE))
   short <- apply(whole, 1, \(row) max(rle(row)$lengths) <= 2)

@@ -159,3 +159,20 @@ test_that("bad arguments are named", {
     series_length(0.5, power = 0.01)
   })
 })
+
+test_that("a search by stages ends where the full one does, for less", {
+  search <- function(stages) {
+    used <- 0
+    at <- function(n, nsim) {
+      used <<- used + nsim
+      scores <- withr::with_seed(n, rnorm(nsim, sqrt(n) / 2))
+      list(rho = 0, n = n, power = mean(scores > 2))
+    }
+    found <- shortest_enough(at, 0.8, list(stages = stages, shortest = 6), 999)
+    list(found = found, used = used)
+  }
+  staged <- search(rising_stages(20000))
+  full <- search(20000)
+  expect_identical(staged$found, full$found)
+  expect_lt(staged$used, 0.6 * full$used)
+})
