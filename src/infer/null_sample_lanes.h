@@ -36,17 +36,17 @@ INLINE vsingle raise_single(const half_power *p, const vsingle ratio,
 
 // The series in the lanes at one node's neighbours.
 typedef struct {
-  const null_sample *sample;
-  const regression *r;
+  // A likelihood is `scale` times the `power` of `least` * root / squares.
+  vsingle least, scale;
+  half_power power;
   int count;
   const int *node; // [count]
-  half_power power;
+  const null_sample *sample;
+  const regression *r;
   float *series;        // [bundles][points][BUNDLE]
   vsingle *white;       // [points]
   vsingle *projections; // [count][column_count()]
   vsingle *explained;   // [count][shapes]: the squares of the varying columns'
-  // A likelihood is `scale` times the power of `least` * root / squares.
-  vsingle least, scale;
   // [count + 1] each, the last being zero. In the first shape: the residual sum
   // of squares, and the likelihood, summing to 1.
   vsingle *squares, *weight;
@@ -62,11 +62,11 @@ static neighbourhood draw_series_at(const null_sample *s, const int node,
   const regression *r = s->tests.model;
   const ptrdiff_t points = r->points;
   vdouble *y = (vdouble *)work;
-  neighbourhood n = {s,
-                     r,
-                     s->counts[node],
-                     s->neighbours + (ptrdiff_t)node * r->nodes,
-                     new_half_power(residual_df(r)),
+  neighbourhood n = {.power = new_half_power(residual_df(r)),
+                     .count = s->counts[node],
+                     .node = s->neighbours + (ptrdiff_t)node * r->nodes,
+                     .sample = s,
+                     .r = r,
                      .series = (float *)(work + (points + 2) * MAX_LANES)};
   n.white = (vsingle *)(n.series + bundles * points * BUNDLE);
   n.projections = n.white + points;
