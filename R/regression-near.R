@@ -37,12 +37,14 @@ drawn_cosine <- 0.98
 drawn_tests <- function(x, vectors) {
   problem <- problem_of(x)
   shown <- shown_contrasts(x$design)$vectors
-  root <- direction_root(problem$tuned)
-  cosines <- abs(crossprod(
-    contrast_directions(root, vectors), contrast_directions(root, shown)
-  ))
-  close <- isTRUE(all(apply(cosines, 1, max) >= drawn_cosine))
-  if (x$n < drawn_points || !close) {
+  cosines <- if (x$n >= drawn_points) {
+    root <- direction_root(problem$tuned)
+    abs(crossprod(
+      contrast_directions(root, vectors), contrast_directions(root, shown)
+    ))
+  }
+  if (is.null(cosines) ||
+    !isTRUE(all(apply(cosines, 1, max) >= drawn_cosine))) {
     return(test_contrasts(problem, vectors, x$level)$tests)
   }
   borrowing_tests(
