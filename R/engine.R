@@ -18,9 +18,15 @@ engine <- function() {
     check_choice(isa, instruction_sets, "options(shortlag.simd)")
   }
   list(
-    simd = isa, threads = min(threads, the$thread_limit),
+    simd = isa, threads = min(threads, the$thread_limit, checking_limit()),
     report = the$report %||% progress_reporter()
   )
+}
+
+# R CMD check may ask for at most two cores, which parallel obeys in this way.
+checking_limit <- function() {
+  asked <- Sys.getenv("_R_CHECK_LIMIT_CORES_")
+  if (nzchar(asked) && tolower(asked) != "false") 2
 }
 
 default_threads <- function() {

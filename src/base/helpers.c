@@ -45,13 +45,18 @@ static void *help(void *unused) {
   return unused;
 }
 
-// R's signal handlers expect its own thread, so a helper starts with all
-// signals blocked. Windows has no such masks.
+// R's signal handlers expect its own thread, so a helper starts with signals
+// blocked. Those of its own faults stay open, since POSIX leaves a blocked one
+// undefined. Windows has no such masks.
 static bool start_helper(pthread_t *thread, const pthread_attr_t *attributes) {
 #ifndef _WIN32
   sigset_t all;
   sigset_t before;
   sigfillset(&all);
+  const int faults[] = {SIGBUS, SIGFPE, SIGILL, SIGSEGV};
+  for (size_t k = 0; k < sizeof faults / sizeof *faults; k++) {
+    sigdelset(&all, faults[k]);
+  }
   pthread_sigmask(SIG_SETMASK, &all, &before);
 #endif
   const bool started = pthread_create(thread, attributes, help, NULL) == 0;
