@@ -143,7 +143,10 @@ tuned_tests <- function(problem, vectors, level = NA) {
     curves <- if (!is.na(level) && plain) {
       angle_curves(problem$tuned, calibration, level)
     }
-    list(calibration = calibration[c("guards", "log_p")], curves = curves)
+    list(
+      calibration = calibration[c("guards", "log_p")], curves = curves,
+      converged = all(calibration$gap <= tuning_gap)
+    )
   })
 }
 
@@ -154,6 +157,7 @@ test_contrasts <- function(problem, vectors, level = NA) {
   fit <- fit_regression(
     problem$response, problem$regression, vectors, tuned$calibration, level
   )
+  fit$converged <- tuned$converged
   if (!is.null(tuned$curves)) {
     fit$rho <- invert_estimates(fit$angle, tuned$curves)
   }

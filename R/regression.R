@@ -31,6 +31,12 @@ most_fits <- 5e6
 # size of three conditions reach 6.2%. P-values to this power bring it near 5%.
 companion_power <- 0.94
 
+# The tuning stops when no node's size is further than this from the best that it
+# can be, or else after so many steps. The level holds either way. A wider gap
+# saves time and costs power; this one is about the simulation's own error.
+tuning_gap <- 0.002
+tuning_steps <- 100
+
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.
 calibrate_contrasts <- function(model, contrasts) {
   contrasts <- unname(contrasts)
@@ -40,7 +46,8 @@ calibrate_contrasts <- function(model, contrasts) {
   cached(list(model, contrasts), {
     spec <- list(
       nsim = model$nodes$nsim, negligible = negligible_share,
-      most_fits = most_fits, probabilities = stats::pnorm(tabled_scores[plain])
+      most_fits = most_fits, gap = tuning_gap, steps = tuning_steps,
+      probabilities = stats::pnorm(tabled_scores[plain])
     )
     seed <- c(internal_seed("its"), 1)
     tuned <- .Call(

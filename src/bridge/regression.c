@@ -74,13 +74,13 @@ contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
 typedef struct {
   const runner *run;
   null_sample sample;
-  double *guards, *log_p;
-  angle_table angles;
+  stopping_rule stop;
+  tuned_tests out;
 } tuning_call;
 
 static SEXP run_tuning(void *data) {
   const tuning_call *c = data;
-  calibrate_tests(c->run, &c->sample, c->guards, c->log_p, &c->angles);
+  calibrate_tests(c->run, &c->sample, c->stop, &c->out);
   return R_NilValue;
 }
 
@@ -95,12 +95,15 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
       padded(int_field(spec, "nsim", 1, INT_MAX / r.nodes / 2)), as_seed(seed),
       double_field(spec, "negligible"),
       int_field(spec, "most_fits", 1, INT_MAX)};
-  tuning_call call = {&run,
-                      plan_null_sample(&planning, &tests, &plan),
-                      new_doubles(&run, (ptrdiff_t)tests.count * r.nodes),
-                      new_doubles(&run, (ptrdiff_t)tests.count * TABLED_SCORES),
-                      {tabled, doubles_field(spec, "probabilities", 0),
-                       new_doubles(&run, (ptrdiff_t)tabled * r.nodes)}};
+  tuning_call call = {
+      &run,
+      plan_null_sample(&planning, &tests, &plan),
+      {double_field(spec, "gap"), int_field(spec, "steps", 1, INT_MAX)},
+      {new_doubles(&run, (ptrdiff_t)tests.count * r.nodes),
+       new_doubles(&run, (ptrdiff_t)tests.count * TABLED_SCORES),
+       new_doubles(&run, tests.count),
+       {tabled, doubles_field(spec, "probabilities", 0),
+        new_doubles(&run, (ptrdiff_t)tabled * r.nodes)}}};
   call.sample.values =
       large_block(sample_size(&call.sample) * sizeof(brief_pair));
   if (!call.sample.values) {
@@ -110,9 +113,10 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
   const double kept =
       2 * (double)call.sample.before[r.nodes] / r.nodes / r.nodes;
   return pack_list((part[]){
-      {"guards", call.guards, (R_xlen_t)r.nodes * tests.count, VECTOR},
-      {"log_p", call.log_p, (R_xlen_t)TABLED_SCORES * tests.count, VECTOR},
-      {"angles", call.angles.quantiles, tabled, r.nodes},
+      {"guards", call.out.guards, (R_xlen_t)r.nodes * tests.count, VECTOR},
+      {"log_p", call.out.log_p, (R_xlen_t)TABLED_SCORES * tests.count, VECTOR},
+      {"gap", call.out.gaps, tests.count, VECTOR},
+      {"angles", call.out.angles.quantiles, tabled, r.nodes},
       {"neighbours", &kept, 1, VECTOR},
       {0}});
 }

@@ -12,26 +12,20 @@ enum { PASS_TASKS = 4 };
 // The first steps are long, and need only a quarter of the sample.
 enum { ROUGH_STEPS = 6 };
 
-// A step in a log guard is this times the log of its node's size over the
-// level, at most the longest, plus a share of the step before. These settle
-// within the steps allowed; a guard that sank below its floor, a share of the
-// interest, would take too many to come back.
-static const double STEP_GAIN = 1.8;
+// A step in a log guard is its node's gain times the log of its size over the
+// level, at most the longest, plus a share of the step before. A guard that
+// sank below its floor, a share of the interest, would take too many steps to
+// come back.
+static const double FIRST_GAIN = 1.8;
 static const double LONGEST_STEP = 2;
 static const double MOMENTUM = 0.3;
 static const double GUARD_FLOOR = 0.07;
 
-// Where an effect's column may mimic the errors, some guards must travel far
-// and others swing. There are then more steps, and each node's gain grows while
-// its size stays on one side of the level, and shrinks when it crosses. Six
-// times as many steps gained under a point of power.
-typedef struct {
-  int steps;
-  double growth, shrinkage, most_gain;
-} schedule;
-
-static const schedule PLAIN = {15, 1, 1, INFINITY};
-static const schedule PATIENT = {24, 1.3, 0.6, 8};
+// Some guards must travel far and others swing. So a node's gain grows while
+// its size stays on one side of the level, and shrinks when it crosses.
+static const double GAIN_GROWTH = 1.3;
+static const double GAIN_SHRINKAGE = 0.6;
+static const double MOST_GAIN = 8;
 
 typedef struct {
   double step, gain, excess;
@@ -92,38 +86,66 @@ static double *run_pass(const runner *run, tuning *job,
   return job->sums;
 }
 
+// How far the guards are from the best ones, at which no node's size is above
+// the level, and none with a guard above its floor is below it. The second part
+// is a mean, weighted by the guards.
+static double tuning_gap(const tuning *job, const double *sizes) {
+  const contrast_tests *tests = &job->pass.sample->tests;
+  double excess = 0;
+  double shortfall = 0;
+  double total = 0;
+  for (ptrdiff_t k = 0; k < job->nodes; k++) {
+    const double guard = job->pass.guards[k];
+    const double least =
+        GUARD_FLOOR * tests->interest[k * tests->model->shapes];
+    excess = fmax(excess, sizes[k] - TUNED_LEVEL);
+    shortfall += (guard - least) * fmax(TUNED_LEVEL - sizes[k], 0);
+    total += guard;
+  }
+  return fmax(excess, shortfall / total);
+}
+
 // A node that rejects too often gets more weight, which widens the interval for
 // series that resemble it.
-static void tune_guards(const runner *run, tuning *job, double *guards,
-                        guard_pace *pace) {
+static double next_guard(const double guard, const double size,
+                         guard_pace *pace) {
+  const double excess = log((size + 0.002) / (TUNED_LEVEL + 0.002));
+  const double change =
+      excess * pace->excess > 0 ? GAIN_GROWTH : GAIN_SHRINKAGE;
+  pace->gain =
+      pace->gain > 0 ? fmin(pace->gain * change, MOST_GAIN) : FIRST_GAIN;
+  pace->excess = excess;
+  pace->step = MOMENTUM * pace->step + fmin(pace->gain * excess, LONGEST_STEP);
+  return guard * exp(pace->step);
+}
+
+// Returns the gap that is left.
+static double tune_guards(const runner *run, tuning *job,
+                          const stopping_rule stop, double *guards,
+                          guard_pace *pace) {
   const null_sample *sample = job->pass.sample;
   const double *interest = sample->tests.interest;
   const ptrdiff_t shapes = sample->tests.model->shapes;
   for (ptrdiff_t k = 0; k < job->nodes; k++) {
     guards[k] = interest[k * shapes];
-    pace[k] = (guard_pace){.gain = STEP_GAIN};
+    pace[k] = (guard_pace){0};
   }
   job->pass.guards = guards;
-  const schedule plan = sample->tests.model->varying > 0 ? PATIENT : PLAIN;
-  for (int step = 0; step < plan.steps; step++) {
-    const int bundles =
-        step < ROUGH_STEPS ? (sample->bundles + 3) / 4 : sample->bundles;
-    const double *sums =
+  for (int step = 0;; step++) {
+    const bool rough = step < ROUGH_STEPS;
+    const int bundles = rough ? (sample->bundles + 3) / 4 : sample->bundles;
+    double *sizes =
         run_pass(run, job, DISPATCH(run->isa, weigh_rejections), 1, bundles);
     for (ptrdiff_t k = 0; k < job->nodes; k++) {
-      const double size = sums[k] / (job->weights[k] * bundles);
-      const double excess = log((size + 0.002) / (TUNED_LEVEL + 0.002));
-      guard_pace *own = pace + k;
-      if (step > 0) {
-        own->gain =
-            fmin(own->gain *
-                     (excess * own->excess > 0 ? plan.growth : plan.shrinkage),
-                 plan.most_gain);
-      }
-      own->excess = excess;
-      own->step = MOMENTUM * own->step + fmin(own->gain * excess, LONGEST_STEP);
-      guards[k] =
-          fmax(guards[k] * exp(own->step), GUARD_FLOOR * interest[k * shapes]);
+      sizes[k] /= job->weights[k] * bundles;
+    }
+    const double gap = tuning_gap(job, sizes);
+    if (!rough && (gap <= stop.gap || step >= stop.steps)) {
+      return gap;
+    }
+    for (ptrdiff_t k = 0; k < job->nodes; k++) {
+      guards[k] = fmax(next_guard(guards[k], sizes[k], pace + k),
+                       GUARD_FLOOR * interest[k * shapes]);
     }
   }
 }
@@ -220,7 +242,7 @@ size_t sample_size(const null_sample *sample) {
 }
 
 void calibrate_tests(const runner *run, const null_sample *sample,
-                     double *guards, double *log_p, const angle_table *angles) {
+                     const stopping_rule stop, const tuned_tests *out) {
   const int nodes = sample->tests.model->nodes;
   const size_t most_sums = (size_t)padded(ANGLE_BINS * nodes);
   null_sample batch = {0};
@@ -243,16 +265,17 @@ void calibrate_tests(const runner *run, const null_sample *sample,
     if (done == 0) {
       sum_weights(&batch, job.weights);
     }
-    if (done == 0 && angles->count > 0) {
-      tabulate_angles(&unseen, &job, angles);
+    if (done == 0 && out->angles.count > 0) {
+      tabulate_angles(&unseen, &job, &out->angles);
     }
     for (job.pass.which = 0; job.pass.which < batch.tests.count;
          job.pass.which++) {
       const ptrdiff_t which = done + job.pass.which;
       const runner tuner = part_of_run(
           run, (done + job.pass.which / 2.0) / count + share / 2, 0);
-      tune_guards(&tuner, &job, guards + which * nodes, pace);
-      tabulate_scores(&tuner, &job, log_p + which * TABLED_SCORES);
+      out->gaps[which] =
+          tune_guards(&tuner, &job, stop, out->guards + which * nodes, pace);
+      tabulate_scores(&tuner, &job, out->log_p + which * TABLED_SCORES);
     }
     done += batch.tests.count;
   } while (done < sample->tests.count);

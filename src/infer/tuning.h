@@ -11,11 +11,24 @@ typedef struct {
   double *quantiles;           // [nodes][count]
 } angle_table;
 
-// Writes guards[count][nodes], log_p[count][TABLED_SCORES] and the table. A
-// contrast's calibration does not depend on which others come with it. The
+// The tuning stops when the sizes are within `gap` of the best that they can
+// be, or else after so many `steps`.
+typedef struct {
+  double gap;
+  int steps;
+} stopping_rule;
+
+typedef struct {
+  double *guards; // [count][nodes]
+  double *log_p;  // [count][TABLED_SCORES]
+  double *gaps;   // [count]: where the tuning stopped
+  angle_table angles;
+} tuned_tests;
+
+// A contrast's calibration does not depend on which others come with it. The
 // sample's `values` must hold [sample_size()].
 void calibrate_tests(const runner *run, const null_sample *sample,
-                     double *guards, double *log_p, const angle_table *angles);
+                     stopping_rule stop, const tuned_tests *out);
 
 size_t sample_size(const null_sample *sample);
 
