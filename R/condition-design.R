@@ -28,20 +28,20 @@ onset_shapes <- list(
 # its full effect, as when conditions alternate faster than it builds up.
 least_shown <- 0.25
 
-# A column for each of the `conditions`. A gap inside a phase counts as its
-# sessions, and one between two phases as a washout.
+# A column for each of the `conditions`. A condition lasts until the next label
+# begins, so a gap counts as sessions of the one before it.
 onset_columns <- function(times, labels, conditions, share) {
   spacing <- diff(times)
   session <- cumsum(c(1, pmax(round(spacing / stats::median(spacing)), 1)))
   first <- starts_run(labels)
-  last <- c(first[-1], TRUE)
+  following <- c(session[first][-1], Inf)
   since <- function(switches) {
     k <- outer(session, switches, "-") + 1
     rowSums((k > 0) * share(pmax(k, 0)))
   }
   vapply(conditions, function(condition) {
-    own <- labels == condition
-    since(session[own & first]) - since(session[own & last] + 1)
+    own <- labels[first] == condition
+    since(session[first][own]) - since(following[own])
   }, session)
 }
 
