@@ -53,6 +53,16 @@ read_schedule <- function(series, panel, rows) {
   rows <- rows[!is.na(panel$cell[rows])]
   rows <- rows[order(panel$cell[rows])]
   cells <- panel$cell[rows] - panel$cell[rows[1]] + 1
+  clock <- clock_of(panel, rows)
+  sessions <- session_numbers(cells, clock, panel$time[rows])
+  if (any(sessions != cells)) {
+    inform_shortlag(
+      "sessions", "Times at which no session can have been planned are not ",
+      "counted. If one was planned and missed, give it a row with the value NA."
+    )
+    cells <- sessions
+    clock[c("unit", "size")] <- list("occasion", 1)
+  }
   if (max(cells) > limits$its_length) {
     stop_limit(
       paste("The number of sessions in", series$label), max(cells),
@@ -61,7 +71,7 @@ read_schedule <- function(series, panel, rows) {
   }
   case <- list(
     values = rep(NA_real_, max(cells)), labels = rep(NA_character_, max(cells)),
-    calendar = new_calendar(panel$time[rows], cells, clock_of(panel, rows))
+    calendar = new_calendar(panel$time[rows], cells, clock)
   )
   case$labels[cells] <- valid_text(panel$phase$labels[rows])
   case$values[cells[match(series$rows, rows)]] <- observed_values(
@@ -76,6 +86,23 @@ read_schedule <- function(series, panel, rows) {
     case$labels[gaps] <- c("before", "after")[1 + (gaps >= start)]
   }
   case
+}
+
+# Which session each of a case's `cells` is. A skipped one is a missed session,
+# unless none was planned then: on a weekday that never has one, or where most
+# are skipped. Plain numbers may not be days, and so need a third week to show
+# that.
+session_numbers <- function(cells, clock, time) {
+  all <- seq_len(max(cells))
+  weekday <- all %% 7 + 1
+  daily <- isTRUE(clock$size == 1 && clock$unit %in% c("day", "number"))
+  idle <- daily & !weekday %in% weekday[cells] &
+    tabulate(weekday)[weekday] >= 2 + !is.object(time)
+  planned <- all[!idle]
+  if (length(planned) > 2 * length(cells)) {
+    planned <- cells
+  }
+  as.double(match(cells, planned))
 }
 
 # The first session of a `case` at or after each of the `times`.
@@ -119,4 +146,15 @@ stop_unknown_label <- function(case, session, need) {
     ". Give it a row with its label and the value NA. If no session was ",
     "planned then, use `step = \"occasion\"`."
   )
+}
+
+# A table often numbers its blocks, and the argument is their size.
+check_not_column <- function(block, data) {
+  if (is.name(block) && typed(block) %in% names(data) &&
+    !is_variable(typed(block), parent.frame(2))) {
+    stop_shortlag(
+      "argument", "`block` must be the number of sessions in each block, such ",
+      "as 2, not the column ", backticked(typed(block)), "."
+    )
+  }
 }

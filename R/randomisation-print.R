@@ -39,7 +39,8 @@ confint.randomisation_test <- function(object, parm, level = object$level,
   begin(...)
   x <- at_level(check_format(object), check_level(level))
   limits_matrix(
-    x$conf.low, x$conf.high, x$conditions, x$level, if (!missing(parm)) parm
+    x$conf.low, x$conf.high, x$conditions, x$level, if (!missing(parm)) parm,
+    below = c(two.sided = 0.5, greater = 1, less = 0)[[x$alternative]]
   )
 }
 

@@ -45,8 +45,9 @@
 #'
 #' @section Missed sessions:
 #' An `NA` or a skipped time keeps its place in the schedule. Give a missed
-#' first or last session a row. If no session was planned then, as on a weekend,
-#' use `step`. An assignment that would leave a condition without any value is
+#' first or last session a row. A skipped time counts as no session if its
+#' weekday never has one, or if most times are skipped; `step = "occasion"` says
+#' so of them all. An assignment that would leave a condition without any value is
 #' not counted. The test takes it that the same sessions would have been missed
 #' under any schedule.
 #'
@@ -108,6 +109,7 @@ randomisation_test <- function(x, condition, time = NULL, reference = NULL,
     alternative, c("two.sided", "greater", "less"), "alternative"
   )
   draws <- check_count(B, "B", 1, limits$replicates)
+  check_not_column(substitute(block), data)
   scheme <- check_scheme(if (!missing(scheme)) scheme, list(
     block = block, max_run = if (!identical(max_run, Inf)) max_run,
     min_length = min_length, starts = starts

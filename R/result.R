@@ -253,12 +253,13 @@ no_confint <- function(object, parm, level, ...) {
   stop_no_meaning(object, "interval that holds its level", "biascorrect()")
 }
 
-# What confint() returns, for the rows that `parm` picks.
+# What confint() returns, for the rows that `parm` picks. A share of the misses
+# lies `below` the interval.
 limits_matrix <- function(lower, upper, terms, level, parm = NULL,
-                          exponentiate = FALSE) {
-  tail <- 50 * (1 - level)
+                          exponentiate = FALSE, below = 0.5) {
+  tails <- 100 * (1 - level) * c(below, below - 1)
   limits <- exponentiated(cbind(lower, upper), exponentiate)
-  dimnames(limits) <- list(terms, sprintf("%.7g %%", c(tail, 100 - tail)))
+  dimnames(limits) <- list(terms, sprintf("%.7g %%", c(0, 100) + tails))
   if (is.numeric(parm)) {
     sign <- if (isTRUE(all(parm < 0))) -1 else 1
     parm <- sign * check_count(sign * parm, "parm", 1, length(terms), TRUE)

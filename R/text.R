@@ -105,7 +105,9 @@ print_key <- function(meanings) {
 print_columns <- function(columns, left = character()) {
   cells <- Map(
     function(name, column) {
-      format(c(name, column), justify = if (name %in% left) "left" else "right")
+      # A line break in a label would break the table.
+      text <- gsub("[\n\r\t]+", " ", valid_text(as.character(c(name, column))))
+      format(text, justify = if (name %in% left) "left" else "right")
     },
     names(columns), columns
   )
