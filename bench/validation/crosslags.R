@@ -1,15 +1,20 @@
-# Cross-lags, beside lm() and lme() on centred lags.
+# Cross-lags, beside lm() and lme().
 
 new_seed <- function() internals$draw_seed()
 
-# Each person's next y, and their last y and x less their own means.
-centred_lags <- function(drawn, seen) {
-  lag <- function(z) c(scale(head(ifelse(seen, z, NA), -1), scale = FALSE))
-  table <- data.frame(
-    y = c(ifelse(seen, drawn$y, NA)[-1, ]), own = lag(drawn$y),
-    x = lag(drawn$x), id = c(col(seen[-1, ]))
-  )
-  na.omit(table)
+# Each person's next y, and their last y and x: less their own means if
+# `centred`. People's true means have the sd `apart`, and correlate at 0.5.
+lagged_table <- function(drawn, seen, centred, apart) {
+  shared <- rnorm(ncol(seen))
+  own <- function(z) {
+    means <- apart * sqrt(0.5) * (shared + rnorm(ncol(seen)))
+    ifelse(seen, z + means[col(z)], NA)
+  }
+  y <- own(drawn$y)
+  lag <- function(z) c(scale(head(z, -1), centred, FALSE))
+  na.omit(data.frame(
+    y = c(y[-1, ]), own = lag(y), x = lag(own(drawn$x)), id = c(col(y[-1, ]))
+  ))
 }
 
 # Own coefficients of 0.4 and 0.5 and a feedback of 0.15, which vary by 0.1, as
@@ -27,8 +32,11 @@ lagged_study <- function(cell, rival) {
   seen <- array(runif(length(drawn$y)) > 0.15, dim(drawn$y))
   if (rival) {
     slopes <- list(id = nlme::pdDiag(~ own + x))
-    row <- lme_row("x", y ~ own + x, centred_lags(drawn, seen), slopes)
-    return(c(row[1] - true[1], holds(rbind(row[2:3]), true[1])))
+    rows <- mapply(function(centred, apart) {
+      table <- lagged_table(drawn, seen, centred, apart)
+      lme_row("x", y ~ own + x, table, slopes)
+    }, c(TRUE, FALSE, FALSE), c(1, 1, 0))
+    return(holds(t(rows[2:3, ]), true[1]))
   }
   members <- internals$lagged_members(drawn, seen)
   reason <- internals$plan_crosslags(
@@ -55,13 +63,13 @@ parts$`crosslag-pools` <- function(nsim = 1000, rivals = 100) {
     }
     ours <- sapply(1:2, run, nsim / (1 + (cell$people > 50)), FALSE)
     quick <- cell$people * cell$days < 2000
-    lme <- if (quick) run(1, rivals, TRUE) else c(NA, NA)
+    lme <- if (quick) run(1, rivals, TRUE) else rep(NA, 3)
     worst <- function(x) round(x[which.max(abs(x))], 3)
     cbind(
       cell, bias = worst(ours[1, ]), coverage = in_percent(min(ours[3, ])),
       phi.bias = worst(ours[2, ]), phi.coverage = in_percent(min(ours[4, ])),
-      no.root = in_percent(max(ours[5, ])), lme.bias = round(lme[1], 3),
-      lme.coverage = in_percent(lme[2])
+      no.root = in_percent(max(ours[5, ])), centred = in_percent(lme[1]),
+      uncentred = in_percent(lme[2]), equal.means = in_percent(lme[3])
     )
   })
 }

@@ -103,31 +103,37 @@ parts$`its-season` <- function() {
 parts$`its-counts` <- function() {
   time <- 1:48 - 24.5
   columns <- cbind(1, time, time > 0, pmax(time, 0))
-  quasi_poisson <- function(mean, rho, ratio) {
-    latent <- simulate(
-      arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 2000, n = 48
-    )
-    mean(apply(latent, 2, function(errors) {
-      y <- rpois(48, mean * ratio^(time > 0) * exp(errors - 0.3^2 / 2))
-      fit <- glm(y ~ x - 1, quasipoisson, list(y = y, x = columns))
-      fit <- coef(summary(fit))[3, ]
-      abs(fit[1] - log(ratio)) < qt(0.975, 44) * fit[2]
+  # How often each rival's interval holds the change in level.
+  rivals <- function(mean, rho, ratio) {
+    latent <- simulate(arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 500, n = 48)
+    covers <- function(fit) {
+      row <- coef(summary(fit))[3, ]
+      abs(row[[1]] - log(ratio)) < qt(0.975, 44) * row[[2]]
+    }
+    rowMeans(na.rm = TRUE, apply(latent, 2, function(errors) {
+      data <- data.frame(
+        y = rpois(48, mean * ratio^(time > 0) * exp(errors - 0.3^2 / 2)),
+        x = I(columns)
+      )
+      logs <- try(nlme::gls(log(y + 0.5) ~ x - 1, data, nlme::corAR1()), TRUE)
+      c(
+        covers(glm(y ~ x - 1, quasipoisson, data)),
+        if (inherits(logs, "gls")) covers(logs) else NA
+      )
     }))
   }
   ratios <- c(1, 0.6, 0.3)
   cells <- expand.grid(rho = c(0, 0.6, 0.9), mean = c(3, 30, 1000))
-  stack(seq_len(nrow(cells)), function(i) {
+  in_parallel(seq_len(nrow(cells)), function(i) {
     study <- study_its(
       c(24, 24), cells$rho[i], log(ratios), nsim = 20000, family = "count",
       mean_count = cells$mean[i], latent_sd = 0.3
     )
-    rival <- vapply(ratios, function(ratio) {
-      quasi_poisson(cells$mean[i], cells$rho[i], ratio)
-    }, 0)
+    rival <- sapply(ratios, rivals, mean = cells$mean[i], rho = cells$rho[i])
     data.frame(
       cells[i, 2:1],
       lapply(split(study$coverage, study$test)[c(2, 3, 1)], span),
-      quasi_poisson = span(rival)
+      quasi_poisson = span(rival[1, ]), gls = span(rival[2, ])
     )
   })
 }

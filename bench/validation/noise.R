@@ -9,9 +9,9 @@ unit_series <- function(phi, n, count) {
     sqrt(prod(1 - internals$to_psi(phi)^2))
 }
 
-arima_limits <- function(y, order, ...) {
+arima_limits <- function(y, order, ..., ma = 0) {
   tryCatch(
-    quietly(confint(arima(y, c(order, 0, 0), method = "ML", ...)))[
+    quietly(confint(arima(y, c(order, 0, ma), method = "ML", ...)))[
       seq_len(order), , drop = FALSE
     ],
     error = function(error) matrix(NA, order, 2)
@@ -151,7 +151,8 @@ parts$`pool-noise` <- function() {
       c(rows$estimate, holds(rows[1:2, c("conf.low", "conf.high")], phi))
     }))
     rival <- rowMeans(replicate(50, {
-      limits <- arima_mean(draw(), 2)
+      # An AR(2) under white noise is an ARMA(2, 2).
+      limits <- arima_mean(draw(), 2, ma = 2)
       c(mean(limits), holds(limits, phi[2]))
     }))
     data.frame(

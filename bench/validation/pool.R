@@ -58,21 +58,16 @@ parts$`pool-rivals` <- function() {
   })[3:1, ]
 }
 
-# The regression on each person's centred lag, with a random coefficient.
-centred_lag <- function(cases, n, phi) {
+# The error of the AR(1) coefficient of a mixed model's residuals, and whether
+# its interval holds the truth.
+mixed_ar1 <- function(cases, n, phi) {
   y <- simulate(arma_model(phi), cases, n = n)
-  data <- data.frame(
-    y = c(y[-1, ]), lag = c(scale(y, scale = FALSE)[-n, ]),
-    case = c(col(y[-1, ]))
-  )
-  fit <- tryCatch(
-    summary(nlme::lme(
-      y ~ lag, data, list(case = nlme::pdDiag(~lag)),
-      control = list(opt = "optim")
-    ))$tTable[2, 1:2],
-    error = function(error) c(NA, NA)
-  )
-  c(fit[1] - phi, abs(fit[1] - phi) < 1.96 * fit[2])
+  data <- data.frame(y = c(y) + rnorm(cases)[col(y)], case = c(col(y)))
+  found <- tryCatch(
+    nlme::intervals(nlme::lme(y ~ 1, data, ~ 1 | case, nlme::corAR1())),
+    error = function(error) list(corStruct = rep(NA, 3))
+  )$corStruct
+  c(found[2] - phi, found[1] <= phi & phi <= found[3])
 }
 
 parts$`pool-ar` <- function() {
@@ -87,7 +82,7 @@ parts$`pool-ar` <- function() {
       0.5, 0.1, phi2 = -0.3, nsim = if (size[1] < 100) 500 else 200
     )
     rival <- rowMeans(
-      replicate(300, centred_lag(size[1], size[2], 0.3)), na.rm = TRUE
+      replicate(300, mixed_ar1(size[1], size[2], 0.3)), na.rm = TRUE
     )
     data.frame(
       cases = size[1], n = size[2], bias = round(max(abs(study$bias)), 3),

@@ -2,8 +2,8 @@
 
 # Our p-values for each column of `y`.
 slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
-                    times = seq_along(x)) {
-  model <- internals$check_slope_model(trend, max_rho, NULL, family)
+                    times = seq_along(x), change = identity) {
+  model <- change(internals$check_slope_model(trend, max_rho, NULL, family))
   design <- internals$slope_design(times - times[1], cbind(x), model)
   p <- rep(NA, NCOL(y))
   for (problem in internals$alike_problems(design, cbind(y) + 0)) {
@@ -11,6 +11,11 @@ slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
     p[problem$series] <- fit$tests$p.value
   }
   p
+}
+
+# Those of a trend against a random walk.
+walk_p <- function(x, y) {
+  pmax(slope_p(x, y, 0.8), slope_p(x, y, 0.8, change = internals$walking_model))
 }
 
 gls_p <- function(x, y) {
@@ -52,7 +57,8 @@ trend_rivals <- c(relation_rivals[1:3], list(
   `Mann-Kendall` = mann_kendall_p,
   prewhitened = function(x, y) {
     mann_kendall_p(x[-1], y[-1] - plain_acf(y, 1) * head(y, -1))
-  }
+  },
+  differences = function(x, y) t.test(diff(y))$p.value
 ))
 
 # The rivals get only the first `most` series, since gls() is slow.
@@ -113,19 +119,22 @@ trend_worlds <- list(
   `random walk` = list(ar = 1),
   `random walk, noise of 3 steps` = list(ar = 1, noise = 0.9),
   `power: a rise of 3 sd, rho 0` = list(ar = 0, rise = 3),
-  `power: a rise of 3 sd, rho 0.5` = list(ar = 0.5, rise = 3)
+  `power: a rise of 3 sd, rho 0.5` = list(ar = 0.5, rise = 3),
+  `power: a walk with a drift of 1 sd` = list(ar = 1, drift = 1)
 )
 
 parts$trends <- function(nsim = 10000) {
-  cells <- internals$cross(world = names(trend_worlds), n = c(10, 20, 30, 50))
+  cells <- internals$cross(world = names(trend_worlds), n = c(10, 15, 30, 50))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
-    world <- modifyList(list(noise = 0, rise = 0), trend_worlds[[cell$world]])
+    world <- modifyList(
+      list(noise = 0, rise = 0, drift = 0), trend_worlds[[cell$world]]
+    )
     x <- seq(0, 1, length.out = cell$n)
-    y <- draw_ar(cell$n, nsim, world$ar, world$noise) + world$rise * x
-    p <- slope_p(x, y, 0.8)
+    y <- draw_ar(cell$n, nsim, world$ar, world$noise) + world$rise * x +
+      world$drift * seq_along(x)
     as_rates(cell, c(
-      fluctuation = rejected(p),
-      `random walk` = rejected(pmax(p, slope_p(x, y))),
+      fluctuation = rejected(slope_p(x, y, 0.8)),
+      `random walk` = rejected(walk_p(x, y)),
       rival_rates(trend_rivals, x, y, 1000)
     ))
   })
@@ -183,4 +192,16 @@ parts$`relations-real` <- function() {
       list(x = x[, i], y = y[, sample(setdiff(colnames(y), colnames(x)[i]))])
     })
   }))
+}
+
+# The tuning at every length: the size under a random walk, and the power
+# against one for a rise of 5.2 sd in white noise.
+parts$`trend-lengths` <- function(nsim = 4000) {
+  in_parallel(10:110, function(n) {
+    x <- seq_len(n) / n
+    y <- cbind(draw_ar(n, nsim, 1), draw_ar(n, nsim, 0) + 5.2 * x)
+    found <- colMeans(matrix(walk_p(x, y) <= 0.05, nsim))
+    tuning <- "tuning" %in% names(trend_test(y[, 1])$doubts)
+    cbind(as_rates(data.frame(n), c(size = found[1], power = found[2])), tuning)
+  })
 }
