@@ -39,7 +39,9 @@ check_profiled_call <- function(options, has_series) {
 }
 
 read_ar_covariates <- function(formula, data, panel) {
-  covariates <- read_covariates(formula, data, panel$time, panel$dated)
+  covariates <- read_covariates(
+    formula, data, panel$time, panel$dated, grid_lags(panel, FALSE)
+  )
   if (!is.null(covariates$offset)) {
     stop_shortlag(
       "argument", "`covariates` has an offset(), which an AR model cannot ",

@@ -47,6 +47,14 @@ ends_month <- function(days) {
   day_of_month(days + 1) == 1
 }
 
+# The last day of the `period` that starts on a `day`.
+last_day_of <- function(day, period) {
+  if (period %in% names(period_days)) {
+    return(.Date(day + period_days[[period]] - 1))
+  }
+  first_of_month(month_numbers(day) + period_months[[period]]) - 1
+}
+
 # ISO weeks start on a Monday, and those of the CDC on a Sunday.
 week_starts <- c(ISO = 4, CDC = 3)
 

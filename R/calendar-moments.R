@@ -103,8 +103,10 @@ displayed_times <- function(moments) {
 read_times <- function(calendar, times, name) {
   hint <- calendar$reading
   dated <- is.object(calendar$time)
-  # Beside dates, a number such as 20210403 can only be one too.
-  if (is.null(hint$code) && dated) {
+  # Beside dates, a number such as 20210403 can only be one too. But 2020.25 is
+  # April, as c(2020, 4) gives it, and not week 25.
+  april <- is_plain_number(times, TRUE) && all(times %% 1 == 0.25)
+  if (is.null(hint$code) && dated && !april) {
     hint$step <- "day"
   }
   when <- as_moments(times, backticked(name), hint)

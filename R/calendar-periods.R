@@ -16,6 +16,10 @@ month_names <- strsplit(c(
   "december dezember d\u00e9cembre diciembre dicembre dezembro desember"
 ), " ")
 
+weekday_names <- c(
+  "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
+)
+
 period_words <- list(
   quarter = c("q", "qtr", "quarter", "quartal", "t", "trim", "k"),
   week = c("w", "wk", "week", "kw", "cw", "woche"),
@@ -48,8 +52,7 @@ read_date_words <- function(text) {
   phrase <- trimws(gsub("[^\\p{L}]+", " ", text, perl = TRUE))
   distinct <- unique(phrase)
   week <- .Date(0:6)
-  days <- c("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
-  days <- c(days, "sunday", local_words(week, "%A"), local_words(week, "%a"))
+  days <- c(weekday_names, local_words(week, "%A"), local_words(week, "%a"))
   fillers <- c("st", "nd", "rd", "th", "of", "de", "er", days, strtrim(days, 3))
   words <- unique(unlist(strsplit(utils::head(distinct, 1000), " ")))
   months <- vapply(words, month_of_word, 0L)

@@ -60,7 +60,7 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
     return(invisible(stored))
   }
   say(x$title, ", in ", counted(count, "case"), ".")
-  cases <- cases %||% min(12, max(1, 18 %/% lengths(case_lines(first, 1))[1]))
+  cases <- cases %||% min(12, max(1, 15 %/% lengths(case_lines(first, 1))[1]))
   shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
   cat("\n")
   lines <- stack_cases(x, function(x) case_lines(x, digits), shown, FALSE)

@@ -23,9 +23,10 @@
 #' trend A", over the number of pairs between the two conditions alone, as in
 #' the package SingleCaseES; so it can exceed 1.
 #'
-#' `lrr` is that of Pustejovsky (2018), as in SingleCaseES. It is finite for a
-#' condition of zeros, since no mean counts as less than half an event in the
-#' whole condition. An event is 1, or the least positive value if that is less.
+#' `lrr` is that of Pustejovsky (2018). It is finite for a condition of zeros,
+#' since no mean counts as less than half an event in the whole condition. An
+#' event is 1, or the least positive value if that is less. So it equals
+#' SingleCaseES's for counts, but may differ for rates and percentages.
 #'
 #' The intervals come from [condition_test()] on each scale, at the result's
 #' level; that of `smd` also allows for how little a few correlated points say

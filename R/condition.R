@@ -52,7 +52,7 @@
 #' @return A list of class `"condition_test"`; see [condition-methods] for more.
 #'   `onset` has the weights that the data give to an `abrupt`, a `gradual` and
 #'   a `late` onset, `rho` a rough estimate of the autocorrelation, and `doubts`
-#'   any doubts about the model, by kind.
+#'   any [doubts][shortlag-doubts] about the model, by kind.
 #'
 #'   `as.data.frame()` has a row for each condition but the reference:
 #'   `condition`, `reference`, `estimate`, `std.error`, `conf.low`, `conf.high`,
@@ -81,7 +81,9 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
                            max_rho = 1, covariates = NULL, exposure = NULL,
                            transition = 0, season = NULL) {
   check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data(c("condition", "exposure"))
+  reordered <- if (missing(data)) {
+    call_with_data(c("condition", "exposure"), formula_readers)
+  }
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
@@ -100,7 +102,9 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
     period <- natural_period(series$frequency, input$panel$clock, x$time)
     x$model$season <- season_period(model$season, period, length(x$x))
     design <- condition_design(x$sessions, x$model)
-    new_fit(x, "condition_test", design, level, condition_doubts)
+    new_fit(x, "condition_test", design, level, function(x, problem) {
+      find_doubts("condition_test", regression_facts(x, problem, period))
+    })
   })
 }
 
@@ -163,23 +167,4 @@ keep_fit.condition_test <- function(x, fit, problem) {
   x$shape <- which.max(fit$shapes)
   x$rho <- sin(fit$angle)
   x
-}
-
-# A first phase that was already heading the way of a clear effect, by a rough
-# test at about 2%.
-condition_doubts <- function(x, problem) {
-  first <- which(x$design$phase == 1)
-  clear <- x$tests$p.value <= 1 - x$level
-  if (x$model$trend || length(first) < 5 || length(x$design$sizes) > 2 ||
-    !any(clear)) {
-    return(character())
-  }
-  y <- observed_values(x)
-  r <- suppressWarnings(stats::cor(x$design$times[first], y[first]))
-  direction <- sign(mean(y[-first]) - mean(y[first]))
-  t <- direction * r * sqrt((length(first) - 2) / (1 - r^2))
-  c(trend = paste(
-    "The first phase was already moving that way. See whether `trend = TRUE`",
-    "agrees."
-  ))[isTRUE(stats::pt(t, length(first) - 2) > 0.99)]
 }

@@ -9,9 +9,9 @@ spare_pairs <- 6
 # cost power.
 persistence_reach <- 2.5
 
-# The points of a `lagged` series that have one just before them.
+# The points of a `lagged` series that have a complete one just before them.
 paired_points <- function(lagged) {
-  which(diff(lagged$times) == 1) + 1
+  setdiff(which(diff(lagged$times) == 1), lagged[["incomplete"]]) + 1
 }
 
 # The outcome, the predictors and the covariates are each brought to a moderate
@@ -22,6 +22,7 @@ in_units <- function(lagged, units) {
   list(
     times = lagged$times, values = divided(lagged$values, units[variables]),
     columns = divided(lagged$columns, units[-variables]),
+    paired = as.double(seq_along(lagged$times) %in% paired_points(lagged)),
     per = units[1] / c(units[-variables], units[variables])
   )
 }
@@ -66,12 +67,23 @@ lagged_problem <- function(lagged, trend) {
   ))
 }
 
+# Whether a variable strays further than even a random walk with its shocks
+# would, as a running total or an alternating predictor does. No stationary
+# process looks like that, so its simulation must start from the data.
+strays_from_shocks <- function(problem) {
+  values <- problem$values[problem$pairs, , drop = FALSE]
+  squares <- function(terms) colSums(stats::.lm.fit(terms, values)$residuals^2)
+  fixed <- problem$terms[, seq_len(problem$fixed), drop = FALSE]
+  any(squares(fixed) > nrow(values) * squares(problem$terms) - 1e-12)
+}
+
 test_lags <- function(x, level) {
   lagged <- x$lagged
   problem <- lagged_problem(lagged, x$model$trend)
   terms <- problem$terms
   values <- problem$values[problem$pairs, 1]
   check_pairs(x, terms, values)
+  problem$anchored <- strays_from_shocks(problem)
   found <- .Call(
     C_crosslag_calibration, problem, internal_seed("crosslag"), engine()
   )
@@ -93,7 +105,28 @@ test_lags <- function(x, level) {
     times = lagged$times, sizes = x$n,
     contrasts = new_contrasts(NULL, lagged$terms[shown])
   )
-  lags_at_level(new_result(x, "crosslag_test"), level)
+  x <- lags_at_level(new_result(x, "crosslag_test"), level)
+  x$doubts <- crosslag_doubts(x, problem, per, at)
+  x
+}
+
+# The doubts see an ordinary regression of the pairs. `at` are the columns of the
+# terms that are shown, and `per` their units.
+crosslag_doubts <- function(x, problem, per, at) {
+  pairs <- problem$pairs
+  regression <- new_regression(problem$times[pairs], problem$terms, ar1_nodes(0))
+  facts <- regression_facts(x, list(
+    regression = regression, response = problem$values[pairs, 1], points = pairs
+  ), x$lagged[["period"]])
+  own <- seq_along(x$lagged$words)
+  tests <- lapply(x$tests, `[`, own)
+  tests$estimate <- x$null$plain[own] / per[own]
+  facts$variables <- cbind(x$lagged$values[, -1], x$lagged$columns)
+  colnames(facts$variables) <- x$lagged$terms[-(length(own) + 1)]
+  find_doubts("crosslag_test", c(facts, list(
+    tests = tests, predictors = problem$terms[, at[own], drop = FALSE],
+    vectors = diag(ncol(problem$terms))[, at[own], drop = FALSE]
+  )))
 }
 
 check_pairs <- function(x, terms, values) {
@@ -124,10 +157,12 @@ lags_at_level <- function(x, level) {
   reach <- stretch * stats::qt((1 + level) / 2, null$df)
   largest <- function(x) apply(x, 1, max)
   x$level <- level
+  lower <- null$plain - null$std.error * largest(null$mean + reach)
+  upper <- null$plain + null$std.error * largest(reach - null$mean)
+  # The mean bias and the t statistics are simulated apart, and can disagree.
   x$tests <- list(
-    estimate = null$estimate, std.error = null$std.error,
-    conf.low = null$plain - null$std.error * largest(null$mean + reach),
-    conf.high = null$plain + null$std.error * largest(reach - null$mean),
+    estimate = pmin(pmax(null$estimate, lower), upper),
+    std.error = null$std.error, conf.low = lower, conf.high = upper,
     p.value = pmin(2 * stats::pt(pmin(largest(t), largest(-t)), null$df), 1)
   )
   x
@@ -143,7 +178,8 @@ result_row.crosslag_test <- function(x) {
   list(
     n = x$n, pairs = length(paired_points(x$lagged)),
     crosslag = x$tests$estimate[1], p.value = x$tests$p.value[1],
-    phi = x$tests$estimate[ncol(x$lagged$values)]
+    phi = x$tests$estimate[ncol(x$lagged$values)],
+    doubts = toString(names(x[["doubts"]]))
   )
 }
 

@@ -21,6 +21,7 @@ print.crosslag_test <- function(x, digits = 3, ...) {
   print_effects(list(term = shorten_label(rows$term)), rows, fit, digits)
   cat("\n")
   say(explain_lags(fit, ncol(fit$lagged$columns) > 0))
+  print_doubts(fit)
   invisible(x)
 }
 
@@ -65,10 +66,13 @@ case_lines.crosslag_test <- function(x, digits) {
 
 #' @export
 case_notes.crosslag_test <- function(first, results) {
-  paste0(
-    "In brackets: ", percent(first$level),
-    " intervals; * marks a clear effect. ",
-    explain_lags(first, ncol(first$lagged$columns) > 0)
+  c(
+    paste0(
+      "In brackets: ", percent(first$level),
+      " intervals; * marks a clear effect. ",
+      explain_lags(first, ncol(first$lagged$columns) > 0)
+    ),
+    count_doubts(results)
   )
 }
 

@@ -15,7 +15,8 @@
 #' predictor.
 #'
 #' Only values one step apart make a pair, so none reaches across a gap or, with
-#' `value ~ day / beep`, a night. A row that lacks any variable is a gap.
+#' `value ~ day / beep`, a night. A row that lacks the outcome or a covariate is
+#' a gap. One that lacks only a predictor can end a pair, but not start one.
 #'
 #' @section What it means:
 #' It is prediction, not cause: something else may move the predictor first and
@@ -40,8 +41,8 @@
 #'   `conf.low`, `conf.high` and `p.value`. `coef()` and `confint()` give the
 #'   same. `fitted()` and `predict()` give each value as it is predicted from
 #'   the step before, or `NA`, and `plot()` draws those against the observed
-#'   ones. `summary()` adds the uncorrected estimates. For many cases, see
-#'   [shortlag-cases].
+#'   ones. `summary()` adds the uncorrected estimates, and `doubts` has any
+#'   [doubts][shortlag-doubts]. For many cases, see [shortlag-cases].
 #' @seealso `vignette("diaries")`, `vignette("populations")`, [study_pool()]
 #' @examples
 #' # Does today's wind predict tomorrow's heat?
@@ -58,9 +59,7 @@ crosslag_test <- function(x, predictors, time = NULL, level = 0.95, ...,
                           data = NULL, step = NULL, trend = FALSE,
                           covariates = NULL) {
   check_given(missing(x), "x")
-  reordered <- if (missing(data)) {
-    call_with_data(readers = list(predictors = predictor_formula))
-  }
+  reordered <- if (missing(data)) call_with_data(readers = formula_readers)
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
@@ -69,12 +68,16 @@ crosslag_test <- function(x, predictors, time = NULL, level = 0.95, ...,
   level <- check_level(level)
   model <- list(errors = "robust", trend = check_flag(trend, "trend"))
   input <- read_regression(
-    list(bursts = TRUE, lags = TRUE, points = 3, needs = "relation_test()"),
+    list(
+      bursts = TRUE, lags = TRUE, points = 3, needs = "relation_test()",
+      acts_later = TRUE
+    ),
     model
   )
   check_lagged_terms(input)
+  input$predictors <- complete_predictors(input$predictors, input$panel)
   read <- analyse_regression(input, model, "Cross-lags of", \(x, series) {
-    lagged_case(x, input)
+    lagged_case(x, input, series$frequency)
   })
   if (!inherits(read, "shortlag_cases")) {
     return(test_lags(read, level))
@@ -97,9 +100,43 @@ check_lagged_terms <- function(input) {
   }
 }
 
+# A row that lacks a predictor still has an outcome to predict, but starts no
+# pair. The predictors' own equations need a value there, so it gets the one that
+# a regression within cases expects, which keeps every covariance that the
+# outcome's bias depends on. The rows are marked as `incomplete`.
+complete_predictors <- function(found, panel) {
+  columns <- found$columns
+  found$incomplete <- Reduce(`|`, c(found$absent, found$unreached))
+  found$absent <- NULL
+  y <- row_values(panel)
+  lacking <- which(found$incomplete & !is.na(y))
+  if (length(lacking) == 0) {
+    return(found)
+  }
+  before <- rows_before(panel, 1)
+  known <- cbind(y, y[before], columns[before, , drop = FALSE])
+  paired <- is.finite(rowSums(cbind(known, columns)))
+  means <- case_means(columns, paired, panel$index)
+  known <- known - case_means(known, paired, panel$index)
+  known[!is.finite(known)] <- 0
+  slopes <- qr.coef(qr(known * paired), replace(columns - means, !paired, 0))
+  expected <- means + known %*% replace(slopes, is.na(slopes), 0)
+  found$columns[lacking, ] <- expected[lacking, ]
+  found
+}
+
+# For each row, the means of the columns of `x` over its case's `used` rows, or
+# over all those if its case has none.
+case_means <- function(x, used, case) {
+  sums <- rowsum(cbind(1, x)[used, , drop = FALSE], case[used])
+  sums <- rbind(sums, colSums(sums))
+  place <- match(case, rownames(sums), nrow(sums))
+  unname(sums[place, -1, drop = FALSE] / pmax(sums[place, 1], 1))
+}
+
 # A case with its `lagged` series: see src/estimate/crosslag.h. Its terms are
 # the covariates, phi and the predictors, and they are `shown` in another order.
-lagged_case <- function(x, input) {
+lagged_case <- function(x, input, frequency) {
   found <- input$predictors
   check_defined(found, x$rows)
   predictors <- found$columns[x$rows, , drop = FALSE]
@@ -112,8 +149,14 @@ lagged_case <- function(x, input) {
     times = observed_cells(x) - 1, columns = unname(covariates),
     values = unname(cbind(observed_values(x), predictors)),
     shown = c(given + 1 + c(lags, 0), seq_len(given)),
-    terms = append(names[-1], "phi", length(lags)), words = found$words
+    terms = append(names[-1], "phi", length(lags)), words = found$words,
+    period = if (is.null(x[["burst"]])) {
+      natural_period(frequency, input$panel$clock, x$time)
+    }
   )
+  if (any(found$incomplete[x$rows])) {
+    x$lagged$incomplete <- which(found$incomplete[x$rows])
+  }
   x[c("sessions", "logs")] <- NULL
   x$model <- x$model["trend"]
   x

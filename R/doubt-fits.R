@@ -1,10 +1,30 @@
-# The checks of a fit that several analyses make. Each is a rough test at about
-# 2%, so that together they seldom doubt a sound series.
+# The tests behind the doubts that several regressions share. Each takes the
+# `facts` of regression_facts().
 
-shared_doubts <- c(
-  season = "The series seems to have a season. Use `season = TRUE`.",
-  max_rho = "The data suggest more autocorrelation than `max_rho`. Raise it."
-)
+# What the doubts know of a result `x` and its `problem`. `period` is that of a
+# season which the times would allow. Columns that come in several shapes are
+# taken in the likeliest. If the fit is `exact`, its residuals say nothing.
+regression_facts <- function(x, problem, period, coefficients = NULL) {
+  regression <- problem$regression
+  if (regression$varying > 0) {
+    regression$columns <- shape_columns(regression, x$shape)
+    regression[c("shapes", "varying")] <- list(1, 0)
+  }
+  y <- problem$response
+  residuals <- if (is.null(coefficients)) {
+    stats::.lm.fit(regression$columns, y)$residuals
+  } else {
+    c(y - regression$columns %*% coefficients)
+  }
+  size <- max(abs(residuals))
+  list(
+    x = x, model = x$model, period = period, regression = regression, y = y,
+    points = problem$points, phase = x$design$phase[problem$points],
+    size = size, residuals = residuals / size,
+    exact = size <= 1e-6 * max(regression$blur),
+    variables = cbind(x[["predictors"]], x$model$covariates)
+  )
+}
 
 # The fit with `extra` columns, of the contrasts `vectors` or else of each extra
 # column; NULL if the series cannot bear them.
@@ -25,19 +45,19 @@ added_p <- function(fit, regression, count = 1) {
   2 * stats::pt(-abs(fit$tests$estimate / fit$tests$std.error), df)
 }
 
-shows_season <- function(y, regression, period) {
-  times <- regression$times
-  if (is.null(period) || max(times) < 1.5 * period) {
+shows_season <- function(facts) {
+  regression <- facts$regression
+  if (max(regression$times) < 1.5 * facts$period) {
     return(FALSE)
   }
-  waves <- harmonics(times, period, 3)
-  fit <- fit_with(y, regression, waves)
+  waves <- harmonics(regression$times, facts$period, 3)
+  fit <- if (ncol(waves) > 0) fit_with(facts$y, regression, waves)
   if (is.null(fit) || is.na(fit$angle)) {
     return(!is.null(fit))
   }
   count <- ncol(waves)
   squares <- mean((fit$tests$estimate / fit$tests$std.error)^2)
-  df <- length(y) - ncol(regression$columns) - count
+  df <- length(facts$y) - ncol(regression$columns) - count
   stats::pf(squares, count, df) > 0.98
 }
 
@@ -53,7 +73,8 @@ loses_change <- function(fit, regression, estimate, reach) {
 }
 
 # The likelihood ratio of the best AR(1) beyond the bound to the best within.
-exceeds_bound <- function(y, regression) {
+exceeds_bound <- function(facts) {
+  regression <- facts$regression
   nodes <- regression$nodes
   edge <- which(nodes$rho == max(nodes$rho))
   angles <- rho_angles(regression$times)
@@ -66,27 +87,25 @@ exceeds_bound <- function(y, regression) {
     spread = nodes$spread[taken, , drop = FALSE],
     interest = nodes$interest[taken], leaning = nodes$leaning[taken]
   )
-  likelihood <- node_likelihoods(y, regression)
+  likelihood <- node_likelihoods(facts$y, regression)
   inside <- seq_along(nodes$rho)
   2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)
 }
 
-# The `fits` pass a bound within which all the values lie: their exposure, or
-# those of a share or a percentage.
-doubt_bounds <- function(x, fits) {
-  family <- family_of(x)
+# The bound that the `fits` pass, although all the values lie within it: 0, their
+# exposure, or that of a share or a percentage.
+passed_bound <- function(facts) {
+  x <- facts$x
+  logs <- family_of(x)$logs
   y <- observed_values(x)
-  top <- if (family$logs) x$model$exposure else if (all(y <= 1)) 1 else 100
+  top <- if (logs) x$model$exposure else if (all(y <= 1)) 1 else 100
   slack <- 0.02 * diff(range(y))
-  inside <- is.null(x[["logs"]]) && !is.null(top) && all(y >= 0 & y <= top)
-  if (inside && any(fits > top + slack | fits < -slack)) {
-    c(bounds = paste0(
-      "The fit or its projection passes ",
-      if (any(fits < -slack)) 0 else if (family$logs) "the exposure" else top,
-      ". If the values are proportions, give them as events or as shares of ",
-      "1, with `family = \"binomial\"`",
-      if (!family$logs) "; counts need `\"count\"`", "."
-    ))
+  if (!is.null(x[["logs"]]) || is.null(top) || any(y < 0 | y > top)) {
+    NULL
+  } else if (any(facts$fits < -slack)) {
+    "0"
+  } else if (any(facts$fits > top + slack)) {
+    if (logs) "the exposure" else paste(top)
   }
 }
 
@@ -95,17 +114,49 @@ doubt_bounds <- function(x, fits) {
 fewest_events <- 10
 
 # Some of the `sloped` phases have too few events, or too few trials without.
-doubt_sparse <- function(x, sloped = 1) {
+has_few_events <- function(facts) {
+  x <- facts$x
   y <- observed_values(x)
-  family <- family_of(x)
-  trials <- if (family$bounded) x$model$exposure %||% 1 else Inf
+  trials <- if (family_of(x)$bounded) x$model$exposure %||% 1 else Inf
   events <- pmin(rowsum(y, x$design$phase), rowsum(trials - y, x$design$phase))
-  counted <- family$discrete && all(is_whole(y))
-  if (counted && any(events[sloped] < fewest_events)) {
-    c(sparse = paste0(
-      "A line rests on fewer than ", fewest_events, " events",
-      if (family$bounded) " or non-events", ", so the tests may reject too ",
-      "often. Trust only a very clear result."
-    ))
+  all(is_whole(y)) && any(events[facts$sloped] < fewest_events)
+}
+
+# A value is wild if it lies so many times the others' range beyond them. A lower
+# bound doubts more skewed series, and a higher one misses more typing errors.
+wild_ranges <- 2.5
+
+# Which of the values `y` are one wild value, or one code for a missing one. A
+# code such as -9 or 999 needs only to lie half that range away, and may repeat.
+wild_points <- function(y) {
+  for (value in range(y)) {
+    others <- y[y != value]
+    code <- grepl("^(-9|-?(99+[89]?|8{3,}|7{3,}))([.]9+)?$", value)
+    if (length(others) >= max(6, length(y) * if (code) 0.7 else 0.9) &&
+      length(unique(others)) > 3 - 2 * code &&
+      min(abs(others - value)) >
+        diff(range(others)) * if (code) 0.5 else wild_ranges) {
+      return(which(y == value))
+    }
+  }
+}
+
+# Where the series or one of its `variables` is wild, in words.
+find_wild <- function(facts) {
+  x <- facts$x
+  at <- function(points) enumerate(format_time(x$time[points]), most = 3)
+  y <- observed_values(x)
+  points <- wild_points(y / (x$model$exposure %||% 1))
+  # A far value that the fit follows, as in steep growth, is not wild.
+  if (facts$points[which.max(abs(facts$residuals))] %in% points ||
+    any(!points %in% facts$points)) {
+    value <- format_value(y[points[1]], 7)
+    return(paste(backticked(x$name), "is", value, "at", at(points)))
+  }
+  for (name in colnames(facts$variables)) {
+    points <- wild_points(facts$variables[, name])
+    if (length(points) > 0) {
+      return(paste(backticked(shorten(name, 30)), "has a value at", at(points)))
+    }
   }
 }

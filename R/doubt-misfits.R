@@ -1,16 +1,5 @@
-# The doubts about lines that miss what happened: a projection from too short a
-# phase, an effect that comes late, and a few very low points.
-
-doubt_reach <- function(x) {
-  short <- overreaching(x)[1]
-  if (!is.na(short)) {
-    c(reach = paste0(
-      quoted(x$phases[short]), " is too short to project over the next phase, ",
-      "so that one's average is shown against the first. Use ",
-      "its_effect() with `against = \"first\"`."
-    ))
-  }
-}
+# The tests behind the doubts about lines that miss what happened: an effect that
+# comes late, and a few very low points.
 
 # Onsets that wait so many steps, and then take so many to come in full.
 late_onsets <- cbind(wait = 0:6, length = rep(c(1, 3, 5), each = 7))
@@ -20,10 +9,12 @@ late_onsets <- cbind(wait = 0:6, length = rep(c(1, 3, 5), each = 7))
 late_p <- 5e-4
 
 # Whether a change fits far better if its first points still lack most of it.
-comes_late <- function(x, y, regression, phase) {
-  lines <- x$design$lines
-  any(vapply(seq_len(x$modelled)[-1], function(own) {
-    lacking <- likeliest_wait(y, regression$columns, phase == own)
+comes_late <- function(facts) {
+  y <- facts$y
+  lines <- facts$x$design$lines
+  any(vapply(seq_len(facts$x$modelled)[-1], function(own) {
+    regression <- facts$regression
+    lacking <- likeliest_wait(y, regression$columns, facts$phase == own)
     if (is.null(lacking)) {
       return(FALSE)
     }
@@ -65,7 +56,10 @@ likeliest_wait <- function(y, columns, inside) {
 dip_sds <- 5
 dip_points <- 24
 
-doubt_dips <- function(x, residuals, points) {
+# Their times.
+find_dips <- function(facts) {
+  x <- facts$x
+  residuals <- facts$residuals
   # Among scores that mostly tie, one step down is no dip.
   if (x$n < dip_points || length(unique(observed_values(x))) < x$n / 4) {
     return(NULL)
@@ -73,14 +67,9 @@ doubt_dips <- function(x, residuals, points) {
   depth <- (stats::median(residuals) - residuals) / dip_sds
   low <- which(depth > stats::mad(residuals))
   # Nor is the usual scatter of a noisier phase.
-  phase <- x$design$phase[points]
+  phase <- facts$phase
   low <- Filter(\(i) depth[i] > stats::mad(residuals[phase == phase[i]]), low)
   if (length(low) %in% seq_len(x$n / 10)) {
-    c(dips = paste0(
-      "The series lies far below the fit at ",
-      enumerate(format_time(x$time[points[low]]), most = 5), ". If that is a ",
-      "holiday or a fault in the records, mark it in `covariates`, or make it ",
-      "NA."
-    ))
+    format_time(x$time[facts$points[low]])
   }
 }

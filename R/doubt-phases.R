@@ -1,79 +1,18 @@
-# Checks of an interrupted series against its model's assumptions; see
-# regression-doubts.R.
+# The tests behind the doubts about series in phases. For an interruption the
+# `facts` add its `rho`, the `fits` and projections, and the `short` phases.
 
-doubt_texts <- c(
-  spread = "The phases differ in spread. Use `errors = \"robust\"`.",
-  errors = paste(
-    "The residuals do not look like AR(1), as happens with measurement noise.",
-    "Use `errors = \"robust\"`."
-  ),
-  trend = "A trend seems to be left in. Use `trend = TRUE`.",
-  outlier = paste(
-    "One point next to a change carries the change in level. Check it, and see",
-    "whether its_effect() or `trend = FALSE` agrees."
-  ),
-  fit = paste(
-    "The fit lies far from the data of a phase, as happens when an effect",
-    "takes time. condition_test() allows for that."
-  ),
-  late = paste(
-    "The effect seems to come late or slowly, which these lines miss.",
-    "condition_test() allows for that, and takes `trend` and `season` too."
-  ),
-  covariate = paste(
-    "A covariate itself changes with the phase, and adjusting for it removes",
-    "only part of what it shares. If it is a control series, use `control`."
-  ),
-  control = paste(
-    "One point of the control lies far from the fit. If an event struck the",
-    "control alone, make that point NA."
-  ),
-  scale = paste(
-    "The series and the control differ greatly in size and spread, so events",
-    "can hardly move them by as much. Give both as rates, or both as logs."
-  )
-)
+# A baseline of fewer points than this says too little about its slope.
+fewest_sloped <- 5
 
-# The texts of the doubts that apply, named by kind. `period` is that of a
-# season which the times would allow.
-find_doubts <- function(x, problem, period) {
-  model <- x$model
-  regression <- problem$regression
-  y <- problem$response
-  residuals <- c(y - regression$columns %*% x$fit$coefficients)
-  size <- max(abs(residuals))
-  if (x$modelled == 1 || size < 1e-6 * max(regression$blur)) {
-    return(doubt_texts[0])
-  }
-  residuals <- residuals / size
-  plain <- model$errors == "ar1"
-  rho <- min(max(x$rho[["estimate"]], -0.95), 0.95)
-  phase <- x$design$phase[problem$points]
-  late <- comes_late(x, y, regression, phase)
-  found <- c(
-    late = late,
-    spread = plain && spreads_differ(
-      x, residuals, regression$times, phase, rho
-    ),
-    season = is.null(model$season) && shows_season(y, regression, period),
-    errors = plain && second_lag_matters(residuals, regression, rho),
-    trend = !isTRUE(x$trend) && trend_remains(x, y, regression, phase),
-    outlier = one_point_carries(x, y, regression, phase),
-    fit = !late && misses_phase(residuals, y / size, phase),
-    covariate = !is.null(model$covariates) && covariate_changes(x),
-    control = has_wild_control(x, residuals, problem$points),
-    scale = !family_of(x)$logs && differs_in_scale(x),
-    max_rho = model$max_rho < 1 && !is_stilled(x) &&
-      exceeds_bound(y, regression)
-  )
-  c(
-    doubt_reach(x), c(doubt_texts, shared_doubts)[names(found)[found]],
-    doubt_dips(x, residuals, problem$points),
-    doubt_sparse(x, x$design$lines$phase[x$design$lines$slope]),
-    doubt_bounds(x, c(
-      fitted_points(x), fitted_points(x, projected_from(x)[x$design$phase])
-    ))
-  )
+# A first phase that was already heading the way of a clear effect.
+baseline_heads_on <- function(facts) {
+  x <- facts$x
+  first <- which(x$design$phase == 1)
+  y <- observed_values(x)
+  r <- suppressWarnings(stats::cor(x$design$times[first], y[first]))
+  direction <- sign(mean(y[-first]) - mean(y[first]))
+  t <- direction * r * sqrt((length(first) - 2) / (1 - r^2))
+  stats::pt(t, length(first) - 2) > 0.99
 }
 
 # A phase's fit is far from its data if it misses their mean by these shares of
@@ -83,18 +22,23 @@ find_doubts <- function(x, problem, period) {
 far_in_sds <- 1.2
 far_in_range <- 0.2
 
-misses_phase <- function(residuals, y, phase) {
+misses_phase <- function(facts) {
+  residuals <- facts$residuals
+  phase <- facts$phase
   sizes <- tabulate(phase)
   means <- function(x) diff(c(0, cumsum(x)[cumsum(sizes)])) / sizes
   missed <- means(residuals)
   within <- sqrt(mean((residuals - missed[phase])^2))
   max(abs(missed[sizes > 2]), 0) >
-    max(far_in_sds * within, far_in_range * diff(range(means(y))))
+    max(far_in_sds * within, far_in_range * diff(range(means(facts$y / facts$size))))
 }
 
 # Bartlett's test on the innovations, by label.
-spreads_differ <- function(x, residuals, times, phase, rho) {
-  carry <- c(0, rho^diff(times))
+spreads_differ <- function(facts) {
+  x <- facts$x
+  residuals <- facts$residuals
+  phase <- facts$phase
+  carry <- c(0, facts$rho^diff(facts$regression$times))
   squares <- (residuals - carry * c(0, residuals[-length(residuals)]))^2 /
     (1 - carry^2)
   spare <- (x$sizes - tabulate(x$design$lines$phase, length(x$sizes))) / x$sizes
@@ -110,24 +54,28 @@ spreads_differ <- function(x, residuals, times, phase, rho) {
 }
 
 # The partial autocorrelation at lag 2, less its bias from the fit.
-second_lag_matters <- function(residuals, regression, rho) {
+second_lag_matters <- function(facts) {
+  residuals <- facts$residuals
+  regression <- facts$regression
   last <- which(diff(regression$times, 2) == 2) + 2
   if (length(last) < 12) {
     return(FALSE)
   }
-  forward <- residuals[last] - rho * residuals[last - 1]
-  backward <- residuals[last - 2] - rho * residuals[last - 1]
+  forward <- residuals[last] - facts$rho * residuals[last - 1]
+  backward <- residuals[last - 2] - facts$rho * residuals[last - 1]
   partial <- sum(forward * backward) / sqrt(sum(forward^2) * sum(backward^2))
   bias <- -(ncol(regression$columns) + 0.5) / length(residuals)
   isTRUE(abs(partial - bias) * sqrt(length(last)) > 2.3)
 }
 
 # A slope in any phase that was fitted without one of its own.
-trend_remains <- function(x, y, regression, phase) {
+trend_remains <- function(facts) {
+  x <- facts$x
+  regression <- facts$regression
   lines <- x$design$lines
   flat <- setdiff(which(x$sizes > 2), lines$phase[lines$slope])
-  slopes <- outer(phase, flat, "==") * regression$times
-  fit <- if (length(flat) > 0) fit_with(y, regression, slopes)
+  slopes <- outer(facts$phase, flat, "==") * regression$times
+  fit <- if (length(flat) > 0) fit_with(facts$y, regression, slopes)
   if (is.null(fit) || is.na(fit$angle)) {
     return(!is.null(fit))
   }
@@ -135,7 +83,10 @@ trend_remains <- function(x, y, regression, phase) {
 }
 
 # A clear change in level that rests on one point beside it.
-one_point_carries <- function(x, y, regression, phase) {
+one_point_carries <- function(facts) {
+  x <- facts$x
+  y <- facts$y
+  regression <- facts$regression
   terms <- x$design$lines
   tested <- which(terms$phase > 1)
   tests <- x$fit$tests
@@ -144,7 +95,7 @@ one_point_carries <- function(x, y, regression, phase) {
   for (k in clear) {
     vectors <- diag(count)[, c(count, tested[k])]
     reach <- (tests$conf.high[k] - tests$conf.low[k]) / 2 / tests$std.error[k]
-    for (point in match(terms$phase[tested[k]], phase) - 1:0) {
+    for (point in match(terms$phase[tested[k]], facts$phase) - 1:0) {
       fit <- fit_with(y, regression, seq_along(y) == point, vectors)
       if (!is.null(fit) &&
         loses_change(fit, regression, tests$estimate[k], reach)) {
@@ -157,15 +108,15 @@ one_point_carries <- function(x, y, regression, phase) {
 
 # Each covariate as an interrupted series of its own. A smooth curve, such as
 # the square of time, has rho near 1 and may bend without breaking.
-covariate_changes <- function(x) {
-  design <- x$design
-  covariates <- x$model$covariates
+covariate_changes <- function(facts) {
+  design <- facts$x$design
+  covariates <- facts$model$covariates
   own <- seq_len(ncol(design$columns) - ncol(covariates))
   regression <- new_regression(
     design$times, design$columns[, own, drop = FALSE],
     ar1_nodes(rho_angles(design$times))
   )
-  changes <- change_contrasts(design)
+  changes <- pick_contrasts(design$contrasts, design$contrasts$main)
   vectors <- changes$vectors[own, , drop = FALSE]
   fit <- fit_regression(covariates, regression, vectors)
   tested <- outer(changes$test == "level", sin(fit$angle) < 0.9, "|")
@@ -177,16 +128,12 @@ covariate_changes <- function(x) {
 wild_sds <- 8
 
 # The worst residual is wild, and so is the control there.
-has_wild_control <- function(x, residuals, points) {
-  control <- kept_control(x)
-  if (is.null(control)) {
-    return(FALSE)
-  }
+has_wild_control <- function(facts) {
+  residuals <- facts$residuals
+  control <- rate_of(facts$model$control)
   distance <- function(y) abs(y - stats::median(y)) / stats::mad(y)
   worst <- which.max(abs(residuals))
-  far <- c(
-    distance(residuals)[worst], distance(rate_of(control))[points[worst]]
-  )
+  far <- c(distance(residuals)[worst], distance(control)[facts$points[worst]])
   all(is.finite(far) & far > wild_sds * c(1, 0.5))
 }
 
@@ -195,12 +142,9 @@ has_wild_control <- function(x, residuals, points) {
 # far smaller spread, but not a smaller size.
 widest_scale <- 4
 
-differs_in_scale <- function(x) {
-  control <- kept_control(x)$values
-  if (is.null(control)) {
-    return(FALSE)
-  }
+differs_in_scale <- function(facts) {
   measure <- \(y) log(c(mean(abs(y)), mean(abs(diff(y)))))
-  apart <- (measure(control) - measure(observed_values(x))) / log(widest_scale)
-  isTRUE(all(apart > 1) || all(apart < -1))
+  apart <- measure(facts$model$control$values) -
+    measure(observed_values(facts$x))
+  all(apart > log(widest_scale)) || all(apart < -log(widest_scale))
 }

@@ -1,19 +1,4 @@
-# Checks of a pool of AR models. Each is a rough test at about 2%.
-
-pool_doubt_texts <- c(
-  days = paste(
-    "The days differ in their means, which passes for carry-over between",
-    "beeps. Give each its own, as in `covariates = ~ factor(day)`."
-  ),
-  week = paste(
-    "A pattern repeats every 7 steps, as a weekend does, and passes for",
-    "carry-over. Name it, as in `covariates = ~ weekend`."
-  ),
-  noise = paste(
-    "The cases seem to have measurement noise, which pulls the coefficients",
-    "towards zero. Use `reliability = NA`."
-  )
-)
+# The tests behind the doubts about a pool of AR models.
 
 # So many cases, spread over the pool, show what matters; more cost time.
 doubted_cases <- 100
@@ -22,33 +7,36 @@ doubted_cases <- 100
 # 1. A lower one would miss a little noise, and a higher one see little of much.
 doubted_reliability <- 0.85
 
-# `at(reliability, chosen)` pools some of the `members`.
-pool_doubts <- function(members, series, pooled, model, at) {
+# `facts$at(reliability, chosen)` pools some of the cases.
+shows_noise <- function(facts) {
+  plain <- if (facts$all) facts$pooled else facts$at(1, facts$chosen)
+  gain <- facts$at(doubted_reliability, facts$chosen)$evidence - plain$evidence
+  2 * gain / (1 + plain$excess) > stats::qnorm(0.98)^2
+}
+
+# What the doubts know of a pool. Each of the `members` could have left in one of
+# the `patterns`, and has its `errors` of prediction.
+ar_pool_facts <- function(members, series, pooled, model, at, day_means) {
   count <- length(members)
   chosen <- round(seq(1, count, length.out = min(count, doubted_cases)))
-  kinds <- vapply(members[chosen], pattern_kind, "")
-  errors <- lapply(chosen[kinds != "none"], function(i) {
+  patterns <- vapply(members[chosen], pattern_kind, "", day_means)
+  tested <- chosen[patterns != "none"]
+  errors <- lapply(tested, function(i) {
     psi <- cbind(pmin(pmax(to_psi(pooled$estimate[i, ]), -0.99), 0.99))
     innovations(series[[i]], psi, model$trend, pooled$reliability)
   })
-  tested <- members[chosen[kinds != "none"]]
-  kinds <- kinds[kinds != "none"]
-  found <- c(
-    days = days_differ(errors[kinds == "days"], tested[kinds == "days"]),
-    week = weeks_repeat(errors[kinds == "week"], tested[kinds == "week"]),
-    noise = identical(model$reliability, 1) && {
-      plain <- if (count > doubted_cases) at(1, chosen) else pooled
-      gain <- at(doubted_reliability, chosen)$evidence - plain$evidence
-      2 * gain / (1 + plain$excess) > stats::qnorm(0.98)^2
-    }
+  patterns <- patterns[patterns != "none"]
+  list(
+    model = model, pooled = pooled, at = at, chosen = chosen,
+    all = count <= doubted_cases, errors = split(errors, patterns),
+    members = split(members[tested], patterns)
   )
-  pool_doubt_texts[names(found)[found]]
 }
 
-# The pattern that a member could have left in. Plain numbers may be days.
-pattern_kind <- function(member) {
+# Plain numbers may be days. `day_means(member)` says whether it fitted those.
+pattern_kind <- function(member, day_means) {
   if (!is.null(member[["burst"]])) {
-    return(if (has_day_means(member)) "none" else "days")
+    return(if (day_means(member)) "none" else "days")
   }
   clock <- member[["clock"]]
   daily <- if (is.object(member$time)) {
@@ -95,9 +83,6 @@ days_differ <- function(errors, members) {
 
 # In each case by itself, or in their mean at each time.
 weeks_repeat <- function(errors, members) {
-  if (length(members) == 0) {
-    return(FALSE)
-  }
   times <- lapply(members, function(x) {
     day <- if (inherits(x$time, "POSIXct")) 86400 else 1
     round(as.double(x$time[1]) / day) + observed_cells(x)

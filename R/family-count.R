@@ -29,17 +29,47 @@ rate_of <- function(counts) {
   (counts$values %||% 1) / (counts$exposure %||% 1)
 }
 
-# For each column of `y`; see src/estimate/linearise.h.
-poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE) {
-  exposure <- as.double(exposure %||% rep(1, NROW(y)))
+# A fitted mean below this many events is on its way to zero.
+least_events <- 1e-7
+
+# For each column of `y`; see src/estimate/linearise.h. If the line may be
+# `steep`, the points at which it has run into a bound are `spent`.
+poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE,
+                         steep = FALSE) {
+  y <- as.matrix(y)
+  exposure <- as.double(exposure %||% rep(1, nrow(y)))
   spec <- list(
     columns = columns, offset = log(exposure), trials = if (bounded) exposure
   )
-  fits <- .Call(C_linear_poisson, as.matrix(y), spec, engine())
-  fits$fault <- ifelse(fits$failed == 0, NA, explain_no_counts(paste0(
+  fits <- .Call(C_linear_poisson, y, spec, engine())
+  fits$spent <- steep & spent_points(columns, y, fits$events)
+  sound <- fits$failed == 0 &
+    colSums(fits$events < least_events & !fits$spent) == 0
+  fits$fault <- ifelse(sound, NA, explain_no_counts(paste0(
     whose, "one end of a series or phase, or in one season or level of a factor"
   ), bounded))
   fits
+}
+
+# A line has run into its bound if a point expects less than the square of this
+# share of an event, or of the mean point's events if those are fewer. Points
+# below the share itself are then spent: their linear form is just the line, and
+# would pass for a measurement. A lower share leaves the limits far too wide, and
+# a higher one drops points that say something.
+spent_share <- 0.1
+
+# Enough points are kept to fit the `columns`, or else all.
+spent_points <- function(columns, y, events) {
+  shares <- t(t(events) / pmin(colMeans(events), 1))
+  spent <- array(FALSE, dim(y))
+  for (k in which(colSums(shares < spent_share^2) > 0)) {
+    needed <- rank(-shares[, k], ties.method = "first") <= ncol(columns) + 2
+    kept <- needed | shares[, k] >= spent_share | y[, k] != round(y[, k])
+    if (qr(columns[kept, , drop = FALSE])$rank == ncol(columns)) {
+      spent[, k] <- !kept
+    }
+  }
+  spent
 }
 
 explain_no_counts <- function(where, bounded) {
@@ -61,7 +91,7 @@ explain_no_counts <- function(where, bounded) {
 linearise_counts <- function(design, y) {
   bounded <- family_of(design)$bounded
   fit <- function(y, exposure, whose = "") {
-    fits <- poisson_fits(design$columns, y, exposure, whose, bounded)
+    fits <- poisson_fits(design$columns, y, exposure, whose, bounded, TRUE)
     empty <- rowsum(y, design$phase) == 0
     if (bounded) {
       empty <- empty | rowsum((exposure %||% 1) - y, design$phase) == 0
@@ -84,6 +114,7 @@ linearise_counts <- function(design, y) {
   list(
     response = own$response - other$response,
     weights = 1 / (1 / own$weights + counted / other$weights),
+    spent = own$spent | c(other$spent),
     fault = ifelse(is.na(own$fault), other$fault, own$fault)
   )
 }
@@ -178,8 +209,8 @@ count_family <- list(
     by = "a factor of ", values = "counts with ", heading = "Rate ratios. ",
     standardised = "the ratio ", ratio_of = "the ratio for ",
     axis = " (ratio)", unit = ", in logs",
-    amount = function(ratio, digits) {
-      paste0(format_value(100 * abs(ratio - 1), digits), "%")
+    amount = function(ratio, digits, way = NULL) {
+      trimws(paste0(format_value(100 * abs(ratio - 1), digits), "% ", way))
     },
     compare = \(ratio, digits) paste(format_value(ratio, digits), "times")
   )

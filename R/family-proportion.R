@@ -84,8 +84,8 @@ proportion_family <- utils::modifyList(count_family, list(
     values = "proportions with ", axis = " (odds ratio)",
     scale = "log odds ratio", ratio_of = "the odds ratio for ",
     standardised = "the odds ratio ", slope = "factor on the odds",
-    amount = function(ratio, digits) {
-      paste(count_family$words$amount(ratio, digits), "in odds")
+    amount = function(ratio, digits, way = NULL) {
+      paste(count_family$words$amount(ratio, digits, way), "in odds")
     }
   )
 ))

@@ -9,8 +9,8 @@
 #   bounded    whether the values are out of their exposure, or else out of 1
 #   check      refuses a series' values and exposure
 #   compared   the values to fit, given a control
-#   linearise  a design's `response` for each column of `y`; any `weights`; and
-#              each series' `fault`, or NA
+#   linearise  a design's `response` for each column of `y`; any `weights`, and
+#              points that are `spent`; and each series' `fault`, or NA
 #   link       takes fitted values, given any exposure, to the model's scale
 #   rate       takes that back to values for a unit of exposure
 #   inverse    turns an effect into what is shown
@@ -93,7 +93,9 @@ gaussian_family <- list(
     versus = "difference from", many = "Differences from", none = "zero",
     standardised = "the change in sds of the series, ",
     alike = "as much", slope = "change",
-    amount = function(size, digits) format_value(abs(size), digits),
+    amount = function(size, digits, way = NULL) {
+      trimws(paste(format_value(abs(size), digits), way))
+    },
     compare = function(size, digits) {
       paste(format_value(abs(size), digits), ifelse(size > 0, "above", "below"))
     }

@@ -1,16 +1,12 @@
 # Several readings a day: the days, and the times of day within them.
 
 # The number of each row's burst. Bursts keep their distances where these are
-# regular, for the sake of a trend; otherwise they follow one another.
-read_days <- function(columns, cases, present) {
+# regular, for the sake of a trend; otherwise they follow one another. If they
+# are `spaced`, the numbers count whole units of the column, and name that unit.
+read_days <- function(columns, cases, present, spaced = FALSE) {
   day <- columns$day
   if (is_text(day) && !any(grepl("[0-9]", valid_text(as.character(day))))) {
-    day <- as_labels(day, columns$day_label)
-    day <- if (is.factor(day)) {
-      as.integer(day)
-    } else {
-      match(day, unique(day), NA, NA)
-    }
+    day <- number_named_days(as_labels(day, columns$day_label), cases$index)
   }
   moments <- read_moments(day, columns$day_label, cases, present)
   elapsed <- as.double(unclass(moments$time))
@@ -19,9 +15,64 @@ read_days <- function(columns, cases, present) {
   first <- starts_run(cases$index[rows])
   new <- first | starts_run(elapsed[rows])
   grid <- find_grid(moments, rows[new], first[new])
-  number <- if (isTRUE(grid$dense)) grid$position else seq_len(sum(new))
-  numbers <- replace(elapsed + NA, rows, number[cumsum(new)])
-  structure(numbers, shared = rank_distinct(elapsed))
+  if (!isTRUE(grid$dense) && !(spaced && isTRUE(grid$whole))) {
+    grid <- list(position = seq_len(sum(new)), unit = "burst", size = 1)
+  }
+  # A far longer step is no count of days, but of seconds or the like.
+  if (spaced && isTRUE(grid$unit != "month" && grid$size %in% 1:366)) {
+    grid[c("position", "size")] <- list(grid$position * grid$size, 1)
+  }
+  structure(
+    replace(elapsed + NA, rows, grid$position[cumsum(new)]),
+    shared = rank_distinct(elapsed),
+    unit = if (spaced) name_burst_unit(grid, moments$time, columns$day_label)
+  )
+}
+
+name_burst_unit <- function(grid, time, label) {
+  if (!identical(grid$unit %||% "number", "number")) {
+    return(sub("^1 ", "", describe_step(grid)))
+  }
+  named <- vapply(calendar_steps, grepl, NA, fold_case(label), fixed = TRUE)
+  unit <- c(if (are_years(time)) "year", rev(calendar_steps[named]))[1]
+  if (isTRUE(grid$size != 1) || is.null(unit) || is.na(unit)) {
+    return(paste("step of", describe_step(grid) %||% 1, "in", label))
+  }
+  unname(unit)
+}
+
+# Days that words name, in the order of the week, of a factor's levels, or else
+# of their rows. A case whose rows go round that order from a later day starts
+# there, as when people begin on different weekdays.
+number_named_days <- function(day, case) {
+  number <- weekday_numbers(day)
+  count <- 7
+  if (is.null(number)) {
+    number <- as.integer(if (is.factor(day)) day else factor(day, unique(day)))
+    count <- max(number, 1, na.rm = TRUE)
+  }
+  from <- function(start, own) (own - start) %% count + 1
+  usual <- if (is.factor(day) && is.unsorted(levels(day))) {
+    number[which.min(as.integer(day))]
+  }
+  stats::ave(number, case, FUN = function(own) {
+    seen <- unique(own[!is.na(own)])
+    in_turn <- length(seen) > 0 && !is.unsorted(from(seen[1], seen))
+    from(if (in_turn) seen[1] else usual %||% 1, own)
+  })
+}
+
+# From 1 for Monday, or NULL unless each of the `days` names a weekday.
+weekday_numbers <- function(days) {
+  words <- fold_case(gsub("[.]", "", trim(days)))
+  local <- lapply(c("%A", "%a"), local_words, dates = .Date(4:10))
+  numbers <- pmatch(words, weekday_names, duplicates.ok = TRUE)
+  numbers <- ifelse(
+    is.na(numbers), (match(words, unlist(local)) - 1) %% 7 + 1, numbers
+  )
+  if (!anyNA(numbers[!is.na(days)]) && all(nchar(words) > 1, na.rm = TRUE)) {
+    numbers
+  }
 }
 
 rank_distinct <- function(x) {

@@ -6,7 +6,9 @@ read_clock <- function(columns, cases, present, step, rules) {
   }
   label <- columns$time_label
   moments <- read_moments(columns$time, label, cases, present, step)
-  day <- if (!is.null(columns$day)) read_days(columns, cases, present)
+  day <- if (!is.null(columns$day)) {
+    read_days(columns, cases, present, isTRUE(rules$spaced))
+  }
   time <- displayed_times(moments)
   if (!is.null(day)) {
     time <- paste0(columns$day, "/", time_names(time))
@@ -28,11 +30,15 @@ read_clock <- function(columns, cases, present, step, rules) {
     if (is.null(day)) first else first | starts_run(day[rows])
   }
   if (!identical(step, "occasion")) {
-    repeated <- rows[!starts(rows) & !starts_run(elapsed[rows])]
-    set_aside(cases, repeated, "time", function(rows) {
+    repeated <- \(rows) !starts(rows) & !starts_run(elapsed[rows])
+    rows <- without_copies(rows, repeated(rows), columns, present)
+    strays <- set_aside_rows(cases, rows[repeated(rows)], "time", \(rows) {
       explain_repeat(label, moments$time[rows[1]], rows[1])
     })
-    rows <- rows[is_sound(cases, rows)]
+    rows <- setdiff(rows[is_sound(cases, rows)], strays)
+  }
+  if (is.null(step) && (cases$count > 1 || !is.null(day))) {
+    rows <- without_off_grid(moments, rows, starts, cases, label)
   }
   grid <- if (is.null(step)) {
     shared_grid(moments, rows, starts, cases, rules, label)
@@ -45,7 +51,8 @@ read_clock <- function(columns, cases, present, step, rules) {
   moments$reading$names <- moments$period
   c(grid, list(
     step = describe_step(grid), time = time, moments = moments,
-    day = day[grid$rows], instant = burst_instants(day, elapsed)
+    day = day[grid$rows], instant = burst_instants(day, elapsed),
+    burst_unit = attr(day, "unit")
   ))
 }
 
@@ -74,10 +81,12 @@ clock_of_rows <- function(cases, columns, step) {
 
 read_moments <- function(column, label, cases, present, step = NULL) {
   moments <- as_moments(column, label, list(step = step))
-  set_aside(cases, moments$unread, moments$fault %||% "time", function(rows) {
-    moments$explain(rows[1])
-  })
-  set_aside_missing(cases, moments$time, label, present)
+  strays <- set_aside_rows(
+    cases, moments$unread, moments$fault %||% "time",
+    function(rows) moments$explain(rows[1])
+  )
+  lacking <- setdiff(which(present & is.na(moments$time)), strays)
+  set_aside_rows(cases, lacking, "missing", \(rows) explain_missing(label, rows))
   moments
 }
 
@@ -148,9 +157,19 @@ advise_grid <- function(time) {
         ", the farthest apart ", between(which.max(intervals)), ". "
       )
     },
-    "Correct any typing error, or say what one step is: `step = \"occasion\"` ",
-    "makes each row the next one."
+    "Correct any typing error, or say what one step is: ",
+    advise_period(time, intervals),
+    "`step = \"occasion\"` makes each row the next one."
   )
+}
+
+# Years with decimals may be months or quarters of unequal length.
+advise_period <- function(time, intervals) {
+  months <- 12 * stats::median(intervals, na.rm = TRUE)
+  period <- names(which(abs(months / period_months[1:2] - 1) < 0.15))
+  if (!is.object(time) && are_years(time) && length(period) > 0) {
+    paste0("`step = \"", period, "\"` reads them as ", period, "s, and ")
+  }
 }
 
 check_step <- function(step) {
@@ -184,6 +203,12 @@ stated_grid <- function(moments, rows, first, cases, step, label) {
   c(grid, list(rows = rows))
 }
 
+# Times of day are numbers, but count seconds.
+describe_clock <- function(grid, moments) {
+  seconds <- isTRUE(moments$of_day) && identical(grid$unit, "number")
+  describe_step(if (seconds) replace(grid, "unit", "second") else grid)
+}
+
 announce_clock <- function(clock, panel, label) {
   gaps <- if (is.null(clock$day)) sum(panel$length - panel$observed) else 0
   reading <- clock$moments$reading$as
@@ -191,10 +216,7 @@ announce_clock <- function(clock, panel, label) {
   if (is.null(reading) && plain && gaps == 0) {
     return(invisible())
   }
-  seconds <- isTRUE(clock$moments$of_day) && identical(clock$unit, "number")
-  step <- describe_step(
-    if (seconds) replace(clock, "unit", "second") else clock
-  )
+  step <- describe_clock(clock, clock$moments)
   inform_shortlag(
     "time", "One step in ", label,
     if (!is.null(reading)) paste0(", read as ", reading, ","),

@@ -128,6 +128,12 @@ series_columns <- function(x, name) {
     columns$frequency <- span[3]
     columns$dated <- TRUE
     columns$own_time <- span[1] + (seq_len(NROW(x)) - 1) / span[3]
+  } else if (inherits(x, "pseries")) {
+    # plm keeps the cases and the times beside the values.
+    index <- unclass(attr(x, "index"))
+    columns$value <- c(unclass(x), use.names = FALSE)
+    columns[c("case", "time", "time_label")] <-
+      list(index[1], index[[2]], "the index of `x`")
   }
   columns
 }

@@ -2,8 +2,8 @@
 
 # For the rows at the `times`: the `columns` and the `term` of each, where each
 # variable is `absent` or `undefined`, and any `offset`. `dated` says whether
-# the times are a ts's own. With a `lag` from grid_lag(), a variable that uses
-# it is `unreached` where it would be absent.
+# the times are a ts's own. With a `lag` from grid_lags(), a variable that has
+# one is `unreached` where it would be absent.
 read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
                             argument = "covariates") {
   if (is.null(formula)) {
@@ -17,16 +17,25 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
       formula
     )
   }
+  if (has_random_effect(formula[[2]], data)) {
+    stop_shortlag(
+      "argument", backticked(argument), " takes no random effect. Name the ",
+      "cases in the first formula, as in `value ~ time | case`; pool_cases() ",
+      "then lets each have its own level and slope."
+    )
+  }
   terms <- stats::terms(formula)
   attr(terms, "intercept") <- 1L
   variables <- as.list(attr(terms, "variables"))[-1]
   if (length(variables) == 0) {
     return(NULL)
   }
-  scope <- list2env(as.list(c(lag = lag)), parent = environment(formula))
-  values <- lapply(variables, function(variable) {
+  moved <- lapply(variables, lag %||% \(...) NULL, environment(formula))
+  values <- Map(variables, moved, f = function(variable, moved) {
     label <- paste(backticked(typed(variable)), "in", backticked(argument))
-    column <- evaluate_column(variable, data, scope)
+    column <- evaluate_column(
+      variable, data, environment(formula), as = moved %||% variable
+    )
     column <- align_column(column, times, dated, label, is_lagged(variable))
     digits <- is.character(column) && length(odd_cells(column)) == 0
     structure(as_covariate(column, label), digits = if (digits) TRUE)
@@ -47,13 +56,23 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
   attr(terms, "predvars") <- as.call(c(list, values))
   frame <- stats::model.frame(terms, list(), na.action = NULL)
   columns <- stats::model.matrix(terms, frame)
-  lagged <- vapply(variables, is_lagged, NA) & !is.null(lag)
+  lagged <- lengths(moved) > 0
   list(
     columns = `rownames<-`(columns[, -1, drop = FALSE], NULL),
     term = attr(columns, "assign")[-1], absent = absent[!lagged],
     unreached = absent[lagged], undefined = undefined,
     offset = stats::model.offset(frame), frame = frame, argument = argument
   )
+}
+
+# Whether a formula has a term such as (1 | id), where a bar between two logical
+# values is a plain "or".
+has_random_effect <- function(term, data) {
+  if (is_call_to(term, c("+", "-", "("))) {
+    return(any(vapply(as.list(term)[-1], has_random_effect, NA, data)))
+  }
+  is_call_to(term, c("|", "||")) && is.name(term[[3]]) &&
+    !all(data[[typed(term[[3]])]] %in% c(0, 1, NA))
 }
 
 is_lagged <- function(variable) {
@@ -73,6 +92,7 @@ align_column <- function(column, times, dated, label, lagged = FALSE) {
         "values are in the series' order, wrap it in as.vector()."
       )
     }
+    warn_sampled(rows, label)
     values <- as.matrix(unclass(column))[rows, , drop = NCOL(column) == 1]
     return(if (is.null(levels(column))) values else levels(column)[values])
   }
@@ -86,6 +106,20 @@ align_column <- function(column, times, dated, label, lagged = FALSE) {
     stop_length(label, NROW(column), length(times))
   }
   column
+}
+
+# A column has a finer frequency if none of the `rows` taken from it are
+# neighbours.
+warn_sampled <- function(rows, label) {
+  apart <- diff(sort(unique(rows)))
+  if (length(apart) > 1 && min(apart) > 1) {
+    warn_shortlag(
+      "frequency", label, " has a finer frequency than the series, so only ",
+      "one of every ", round(stats::median(apart)), " values is used: that at ",
+      "the series' own time. For each period's mean or total, aggregate() it ",
+      "first."
+    )
+  }
 }
 
 own_times <- function(column, label) {
@@ -139,8 +173,10 @@ as_covariate <- function(column, label) {
 # Text is a factor, unless it looks like numbers that were not read as such.
 check_categories <- function(text, label) {
   odd <- odd_cells(text)
+  worded <- odd_cells(gsub("[,.%\\h]", "", valid_text(text), perl = TRUE))
   few <- length(unique(text)) <= length(text) / 2
-  if (length(odd) < length(text) / 2 && (length(odd) > 0 || !few)) {
+  if ((length(odd) < length(text) / 2 && length(odd) > 0) ||
+    (length(worded) < length(text) / 2 && !few)) {
     stop_shortlag(
       "type", explain_text(text, label), " For categories, wrap it in factor()."
     )

@@ -38,10 +38,14 @@ read_trials <- function(panel, exposure, offset) {
 # Shares that come with their `trials` are turned into events.
 as_events <- function(panel, trials) {
   y <- panel$values[!is.na(panel$values)]
-  if (is.null(trials) || any(y > 1) || all(is_whole(y))) {
+  if (is.null(trials) || all(is_whole(y))) {
     return(panel)
   }
   columns <- panel$input$columns
+  if (any(y > 1)) {
+    warn_percentages(y, columns$label)
+    return(panel)
+  }
   inform_shortlag(
     "shares", columns$label, " is taken as a share of `exposure`."
   )

@@ -82,11 +82,12 @@ split_groups <- function(term) {
 }
 
 # Declared missing codes go first, so that log(y) never sees a 99. An
-# `optional` argument may come out as NULL, but not by a misspelt column.
-evaluate_column <- function(term, data, env, optional = FALSE) {
+# `optional` argument may come out as NULL, but not by a misspelt column. The
+# term is evaluated `as` another if its lags were put on the grid.
+evaluate_column <- function(term, data, env, optional = FALSE, as = term) {
   used <- intersect(all.vars(term), names(data))
   scope <- lapply(stats::setNames(nm = used), \(name) blank_codes(data[[name]]))
-  column <- tryCatch(eval(term, scope, env), error = identity)
+  column <- tryCatch(eval(as, scope, env), error = identity)
   lost <- is.null(column) && (!optional || is_call_to(term, c("$", "[[")))
   if (inherits(column, "error") || is.function(column) || lost) {
     stop_column(term, data, env, column)
@@ -94,7 +95,18 @@ evaluate_column <- function(term, data, env, optional = FALSE) {
   if (!is.call(term) || !is.numeric(column)) {
     return(column)
   }
-  follow_codes(column, term, list2env(scope, parent = env))
+  env <- list2env(scope, parent = env)
+  follow_gaps(follow_codes(column, term, env), term, env)
+}
+
+# A NaN that was in the data is a gap, unlike one that the `term` has made.
+follow_gaps <- function(column, term, env) {
+  if (!any(is.nan(column))) {
+    return(column)
+  }
+  aligned <- \(source) is.numeric(source) && length(source) == length(column)
+  gaps <- lapply(Filter(aligned, value_sources(term, env)), is.na)
+  replace(column, is.nan(column) & Reduce(`|`, gaps, FALSE), NA)
 }
 
 stop_column <- function(term, data, env, error) {

@@ -18,9 +18,11 @@ number_groups <- function(groups, value) {
     valued <- !is.na(drop_missing_codes(value)) & !value %in% ""
     groups[[name]] <- fill_merged(groups[[name]], valued, backticked(name))
     lost <- which(valued & is.na(groups[[name]]))
-    if (length(lost) > 0) {
+    many <- length(unique(stats::na.omit(groups[[name]]))) > 1
+    if (length(lost) > 0 && !(many && is_few(length(lost), length(value)))) {
       stop_shortlag("missing", explain_missing(backticked(name), lost))
     }
+    warn_strays(lost, explain_missing(backticked(name), lost))
   }
   rows <- which(stats::complete.cases(groups))
   keys <- lapply(unname(groups), function(group) {

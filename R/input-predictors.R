@@ -1,34 +1,4 @@
-# Predictors: covariates whose own effects are wanted, and their lags.
-
-# What `lag()` means in a formula: the value so many steps before on the grid of
-# a `panel`, within a case and a day.
-grid_lag <- function(panel) {
-  function(x, k = 1, n = k) {
-    k <- check_count(n, "k", 0, limits$lags)
-    whole <- x
-    x <- align_column(x, panel$time, panel$dated, "the argument of `lag()`")
-    refuse_own_lag(x, panel)
-    if (panel$dated && stats::is.ts(whole)) {
-      return(stats::lag(whole, -k))
-    }
-    key <- function(cell) paste(panel$index, panel$day, cell)
-    own <- replace(key(panel$cell), is.na(panel$cell), NA)
-    rows <- match(key(panel$cell - k), own)
-    if (is.null(dim(x))) x[rows] else x[rows, , drop = FALSE]
-  }
-}
-
-# It responds to the errors, which no calibration of the engine allows for.
-refuse_own_lag <- function(x, panel) {
-  seen <- !is.na(panel$row)
-  if (is.numeric(x) && NCOL(x) == 1 &&
-    identical(rank(unname(c(x))[panel$row[seen]]), rank(panel$values[seen]))) {
-    stop_shortlag(
-      "argument", "it is the series' own past. Leave it out; crosslag_test() ",
-      "has that in its model already."
-    )
-  }
-}
+# Predictors: covariates whose own effects are wanted.
 
 # The `predictors` of the analysis in `frame`.
 read_predictors <- function(table, panel, lag, frame) {
@@ -49,8 +19,13 @@ read_described <- function(formula, table, times, argument, dated = FALSE,
   if (length(found$term) == 0 || !is.null(found$offset)) {
     stop_argument(argument, "at least one variable, and no offset()", formula)
   }
-  colnames(found$columns) <- make.unique(gsub("`", "", colnames(found$columns)))
+  colnames(found$columns) <- make.unique(unquoted(colnames(found$columns)))
   c(found, describe_columns(found), list(lagged = is_lagged(formula)))
+}
+
+# Names as they were before R quoted them with backticks.
+unquoted <- function(names) {
+  gsub("\\\\([`\\\\])|`", "\\1", names)
 }
 
 # The formula names the time, where lm() would have the predictors.
@@ -113,7 +88,7 @@ describe_columns <- function(found) {
   for (term in which(colSums(factors) == 1)) {
     x <- found$frame[[which(factors[, term])]]
     own <- found$term == term
-    name <- shorten(gsub("`", "", colnames(factors)[term]), 30)
+    name <- shorten(unquoted(colnames(factors)[term]), 30)
     if (is.logical(x)) {
       words[own] <- paste("where", name, "is true")
     } else if (is.factor(x) && is.null(attr(x, "contrasts"))) {
@@ -144,3 +119,15 @@ usable_predictors <- function(predictors, rows) {
   }
   varying | !predictors$term %in% predictors$term[varying]
 }
+
+# The same for `covariates`, which may be absent.
+covariate_formula <- function(table, frame) {
+  if (is_given("covariates", frame)) {
+    predictor_formula(quote(covariates), table, frame)
+  }
+}
+
+# For call_with_data().
+formula_readers <- list(
+  predictors = predictor_formula, covariates = predictor_formula
+)

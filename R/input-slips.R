@@ -61,6 +61,17 @@ warn_divided <- function(y, exposure, label) {
   }
 }
 
+# Events out of so many trials are whole numbers, and the values `y` are not.
+warn_percentages <- function(y, label) {
+  if (all(y <= 100)) {
+    warn_shortlag(
+      "percentages", label, " is taken as a count of events, but has values ",
+      "such as ", format_value(y[!is_whole(y)][1], 7), ". If they are ",
+      "percentages, divide them by 100."
+    )
+  }
+}
+
 # Other calculators take the two conditions' scores as two vectors. Numbers that
 # are real labels are dealt out evenly, or in phases; real starts increase.
 warn_two_samples <- function(x, condition) {

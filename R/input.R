@@ -5,16 +5,29 @@
 # `series` comes from read_argument(). `rules` holds the fewest `points`, the
 # greatest `length`, and what the analysis needs of the `pairs` of consecutive
 # values: "enough" of them, a "lag" of one to mean something, or "none". If
-# they allow `steady` cases, only one case need vary.
+# they allow `steady` cases, only one case need vary. Bursts that are `spaced`
+# keep their true distances, however sparse.
 read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
                        phase = NULL, frame = parent.frame()) {
   step <- check_step(step)
   time <- if (!is.null(time)) read_argument(quote(time), frame)$value
-  lay_panel(collect_columns(series, rules, time, data, phase), rules, step)
+  columns <- collect_columns(series, rules, time, data, phase)
+  if (inherits(series$value, "formula")) {
+    columns <- with_lagged_values(columns, series$value, rules, step)
+  }
+  lay_panel(columns, rules, step)
 }
 
-# The values in the rows `gaps` count as missing. Every row of the input, with a
-# value or not, has a `cell` of its case's `day`.
+# Every row of the input, with a value or not, has a `cell` of its case's `day`.
+row_grid <- function(clock, cases) {
+  by_row <- function(x) replace(rep(NA, length(cases$index)), clock$rows, x)
+  list(
+    index = cases$index, cell = by_row(clock$position),
+    day = by_row(clock$day %||% 0)
+  )
+}
+
+# The values in the rows `gaps` count as missing.
 lay_panel <- function(columns, rules, step, gaps = NULL) {
   cases <- index_cases(columns$case, columns$value)
   value <- read_values(columns, cases)
@@ -22,11 +35,11 @@ lay_panel <- function(columns, rules, step, gaps = NULL) {
   clock <- read_clock(columns, cases, present, step, rules)
   present[gaps] <- FALSE
 
-  panel <- lay_on_grid(clock, cases, present, rules$length, columns)
+  limit <- if (is.null(clock$burst_unit)) rules$length else limits$length
+  panel <- lay_on_grid(clock, cases, present, limit, columns)
   panel$values <- value[panel$row]
-  by_row <- function(x) replace(rep(NA, length(value)), clock$rows, x)
-  panel <- c(panel, list(
-    cases = cases$table, index = cases$index, name = columns$name,
+  panel <- c(panel, row_grid(clock, cases), list(
+    cases = cases$table, name = columns$name,
     label = columns$label, logs = columns$logs,
     time = clock$time, step = clock$step,
     clock = list(
@@ -37,8 +50,7 @@ lay_panel <- function(columns, rules, step, gaps = NULL) {
     frequency = columns$frequency, dated = isTRUE(columns$dated),
     data = columns$data, keys = columns$keys,
     input = list(columns = columns, rules = rules, step = step),
-    cell = by_row(clock$position), day = by_row(clock$day %||% 0),
-    instant = clock$instant
+    instant = clock$instant, burst_unit = clock$burst_unit
   ))
   if (!is.null(columns$phase)) {
     calendar <- new_calendar(

@@ -44,8 +44,9 @@
 #' @param scale A string: `"absolute"` for the model's own scale, `"relative"`
 #'   for shares, or `"total"`.
 #' @param against A string: `"previous"` or `"first"`, the phase to project.
-#' @param over `NULL`, or the first and the last time of a window. Each phase in
-#'   it gets a row; against the first phase, they are one.
+#' @param over `NULL`, or the first and the last time of a window. It holds all
+#'   of a last period such as `"2020-04"`. Each phase in it gets a row; against
+#'   the first phase, they are one.
 #' @return A data frame with `change`, `at` (`NA` for an average), `estimate`,
 #'   `std.error`, `conf.low`, `conf.high`, `p.value` and `scale`. That says what
 #'   the numbers are: a `"difference"`, `"log ratio"`, `"log odds ratio"`,

@@ -51,6 +51,6 @@ from_first_format <- function(x) {
       fields(x$fit$corrected, c("p.corrected", "critical.corrected"))
     )
   )
-  x$doubts <- find_doubts(x, problem_of(x), NULL)
+  x$doubts <- its_doubts(x, problem_of(x), NULL)
   x
 }

@@ -58,9 +58,7 @@ window_ends <- function(x, over) {
   }
   calendar <- calendar_of(x)
   ends <- vapply(1:2, function(k) {
-    when <- read_times(
-      calendar, year_and_period(calendar, over[[k]]) %||% over[[k]], "over"
-    )
+    when <- read_window_end(calendar, over[[k]], last = k == 2)
     cell <- cell_of(calendar, when, length(x$x) + 1)
     if (length(cell) != 1) {
       stop_argument("over", "the first and the last time of a window", over)
@@ -75,6 +73,46 @@ window_ends <- function(x, over) {
     stop_argument("over", "two times, of which the earlier comes first", over)
   }
   ends
+}
+
+# A window holds the whole of its `last` period, and so ends on that one's last
+# day.
+read_window_end <- function(calendar, end, last) {
+  paired <- year_and_period(calendar, end)
+  when <- read_times(calendar, paired %||% end, "over")
+  if (!last || length(when$time) != 1 || is.na(when$time)) {
+    return(when)
+  }
+  written <- as_moments(paired %||% end, "`over`", calendar$reading)
+  period <- when$period %||% written$period
+  if (is.numeric(paired) && is.object(calendar$time)) {
+    months <- 12 / periods_in_year(calendar, end)
+    period <- names(period_months)[match(months, period_months)]
+  }
+  if (!is.object(calendar$time) && is.null(period) && is.null(paired)) {
+    warn_bare_year(calendar, when$time)
+  }
+  if (!isTRUE(period %in% names(c(period_days, period_months)))) {
+    return(when)
+  }
+  day <- last_day_of((when$wall %||% written$wall) %/% 86400, period)
+  if (calendar$unit == "second") {
+    second <- time_at_wall(86400 * (as.double(day) + 1) - 1, calendar$time)
+    return(read_times(calendar, second, "over"))
+  }
+  # A period that is one step is found by its name, wherever its row is dated.
+  if (is_step(calendar, period)) when else read_times(calendar, day, "over")
+}
+
+# Among years with decimals, 2020 is that year's first period, as for window().
+warn_bare_year <- function(calendar, end) {
+  if (are_years(end) && end == round(end) && isTRUE(calendar$size < 1)) {
+    warn_shortlag(
+      "time", "`over` ends with the first period of ", end, ". For the whole ",
+      "year, end it with c(", end, ", ", round(1 / calendar$size), "), in a ",
+      "list()."
+    )
+  }
 }
 
 effect_times <- function(x, at) {

@@ -43,8 +43,10 @@
 #' With `family = "count"` the lines are in the log of the rate. The linearised
 #' response and weights of a Poisson regression are tested with robust errors,
 #' because counting is itself white noise on top of the process. A phase of
-#' zeros has no finite ratio, and is refused with that reason. The values need
-#' not be whole numbers.
+#' zeros has no finite ratio, and is refused with that reason. Where a steep line
+#' has run into zero, the points that expect under a tenth of an event say no
+#' more about it, and have no weight in the test. The values need not be whole
+#' numbers.
 #'
 #' With `family = "binomial"` the lines are in the log odds, and the effects are
 #' odds ratios. The values are events out of `exposure`, or `cbind(events,
@@ -70,19 +72,6 @@
 #' Points in a `transition`, and rows between two phases whose `phase` is `NA`,
 #' are plotted but not fitted. The change in level is then measured in the
 #' middle of that stretch, between the two lines extended into it.
-#'
-#' @section Doubts:
-#' The result's `doubts` say, with a remedy, if the phases differ in spread, a
-#' season shows, the residuals are not AR(1), a trend is left in, one point
-#' carries a change, the fit lies far from a phase's data, a covariate changes
-#' with the phase, the control has a wild point or another scale, or the
-#' autocorrelation seems to exceed `max_rho`. They also say if the effect comes
-#' late, a few points lie very low, a line has too few events,
-#' the fit passes 0 or 100%, or a later phase
-#' is under a third as long as the one that it is projected over. They are
-#' printed, not warned of. Each is a rough test, so about one sound series in
-#' ten gets one, or more under strong autocorrelation. Their absence proves
-#' little in a short series.
 #'
 #' @section The level and slope tests:
 #' The tests average the generalised least-squares t test over the errors that
@@ -159,7 +148,7 @@
 #'   the median-unbiased estimate of the errors' autocorrelation, with its
 #'   interval. `autocorrelation` has the residuals' Pearson autocorrelations at
 #'   lags 1 to 4, about the `total` line and about the `separate` lines.
-#'   `doubts` is a character vector named by kind.
+#'   `doubts` has any [doubts][shortlag-doubts] about the model, by kind.
 #'
 #'   `as.data.frame()` has a row per test and change: `test`, `change`,
 #'   `estimate`, `statistic`, `p.value`, `conf.low`, `conf.high`, `std.error`,
@@ -198,7 +187,7 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
                      exposure = NULL, transition = 0, control = NULL) {
   check_given(missing(x), "x")
   reordered <- if (missing(data)) {
-    call_with_data(c("phase", "exposure", "control"))
+    call_with_data(c("phase", "exposure", "control"), formula_readers)
   }
   if (!is.null(reordered)) {
     return(eval(reordered))
@@ -255,8 +244,23 @@ test_interruption <- function(x, series, panel, level) {
     if (is.na(x$rho[[1]])) {
       stop_exact_fit(x, series$label)
     }
-    find_doubts(x, problem, period)
+    its_doubts(x, problem, period)
   })
+}
+
+its_doubts <- function(x, problem, period) {
+  if (x$modelled == 1) {
+    return(no_doubts)
+  }
+  lines <- x$design$lines
+  facts <- regression_facts(x, problem, period, x$fit$coefficients)
+  find_doubts("its_test", c(facts, list(
+    rho = min(max(x$rho[["estimate"]], -0.95), 0.95),
+    short = x$phases[overreaching(x)], sloped = lines$phase[lines$slope],
+    fits = c(
+      fitted_points(x), fitted_points(x, projected_from(x)[x$design$phase])
+    )
+  )))
 }
 
 #' @export
@@ -274,8 +278,11 @@ keep_fit.its_test <- function(x, fit, problem) {
   if (!is_plain(x$model)) {
     lines <- seq_along(x$design$lines$phase)
     others <- problem$regression$columns[, -lines, drop = FALSE]
-    values[!is.na(values)] <- problem$response -
-      others %*% fit$coefficients[-lines]
+    # A spent point lies on its line.
+    values[observed_cells(x)] <- replace(
+      x$design$columns[, lines, drop = FALSE] %*% fit$coefficients[lines],
+      problem$points, problem$response - others %*% fit$coefficients[-lines]
+    )
   }
   layout <- classical_layout(x$design)
   classical <- classical_tests(values, layout)

@@ -55,7 +55,7 @@ read_slope_plan <- function(frame, innovations, alpha, nsim) {
   ))
   model <- check_slope_model(
     related && given("trend") && check_flag(frame$trend, "trend"),
-    if (related || given("max_rho")) frame$max_rho else 0.8,
+    frame$max_rho %||% if (related) 1 else 0.8,
     check_study_season(frame$season), frame$family
   )
   model$exposure <- check_trials(frame$exposure, model, frame$mean_count)

@@ -25,6 +25,8 @@
 #'   power is wanted. The default is that of the change given.
 #' @param noise,sd_ratio,mean_count,latent_sd One number each, as in
 #'   [study_its()].
+#' @param max_rho `NULL` for the analysis' own default, or a number from 0 to 1:
+#'   the most autocorrelation to allow for.
 #' @inheritParams study_its
 #' @param shape `NULL`, or one true onset as in [study_condition()], to plan for
 #'   [condition_test()]. `level_change` is then the full effect, and there is a
@@ -59,7 +61,7 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           level_change = NULL, slope_change = NULL,
                           trend = TRUE, baseline = 0.5, nsim = 50000,
                           max_n = 1000, test = NULL,
-                          errors = c("ar1", "robust"), max_rho = 1,
+                          errors = c("ar1", "robust"), max_rho = NULL,
                           season = NULL,
                           family = c("gaussian", "count", "binomial"),
                           noise = NULL, sd_ratio = NULL, mean_count = NULL,
@@ -179,8 +181,9 @@ read_intervention_plan <- function(frame, innovations, alpha, nsim) {
     "method", "predictor_rho", if (!is.null(frame$shape)) "season",
     if (is.null(frame$mean_count)) "latent_sd"
   ))
+  max_rho <- frame$max_rho %||% 1
   analysis <- check_study_analysis(
-    frame$trend, frame$errors, frame$max_rho, frame$season, frame$family
+    frame$trend, frame$errors, max_rho, frame$season, frame$family
   )
   analysis$exposure <- check_trials(frame$exposure, analysis, frame$mean_count)
   if (!is.null(frame$shape)) {
@@ -189,7 +192,7 @@ read_intervention_plan <- function(frame, innovations, alpha, nsim) {
       stop_argument("shape", "NULL for proportions", frame$shape)
     }
     trend <- is_given("trend", frame) && check_flag(frame$trend, "trend")
-    analysis <- check_condition_model(scale, "any", trend, frame$max_rho)
+    analysis <- check_condition_model(scale, "any", trend, max_rho)
     change$share <- one_shape(frame$shape)
   }
   world <- check_world(

@@ -74,7 +74,10 @@ pool_ar <- function(members, model, doubted = FALSE) {
     psi = pooled$psi, edges = pooled$edges, correlation = pooled$correlation,
     shrunk = c(pooled[c("estimate", "sd")], list(unshrunk = unshrunk)),
     own = own, noise = pooled[["noise"]],
-    doubts = if (doubted) pool_doubts(members, series, pooled, model, at),
+    doubts = if (doubted) {
+      facts <- ar_pool_facts(members, series, pooled, model, at, has_day_means)
+      find_doubts("ar_pool", facts)
+    },
     adjusted = members[[1]][["adjusted"]],
     day_means = has_day_means(members[[1]])
   )

@@ -55,7 +55,7 @@ pooled_grid <- function(design) {
   prior <- widths[match(grid$angle, unique(grid$angle))] *
     (1 - sin(grid$angle))^-unit_root_lift * noise_interest(grid$noise)
   if (isTRUE(model[["cycles"]])) {
-    grid <- with_cycles(grid, design$times)
+    grid <- with_cycles(grid, design$times, model[["cycle_rho"]])
   }
   cycles <- rep(cycle_interest * mean(widths), sum(grid$partial != 0))
   c(grid, list(prior = c(prior, cycles)))
@@ -81,7 +81,6 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   design$model$resolution <- if (!is.null(design$model[["resolution"]])) {
     design$model$resolution / unit
   }
-  fitted <- design$phase <= design$modelled
   found <- series <- list()
   # A batch of studies is simulated, and has no ties.
   nodes <- grid[names(grid) != "prior"]
@@ -113,10 +112,11 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
     do.call(cbind, lapply(found, `[[`, name))[, order(unlist(series))]
   }
   own <- min(member$shape %||% 1, length(design$shapes))
+  fitted <- problem$points
   list(
     times = design$times[fitted], vectors = vectors,
     evidence = in_order("evidence"), drift = in_order("drift"),
-    position = position, blur = model$blur,
+    points = fitted, position = position[fitted], blur = model$blur,
     columns = shape_columns(design, own)[fitted, , drop = FALSE],
     values = values[fitted, ]
   )
@@ -147,7 +147,7 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
     sums <<- sums + case$drift
     c(
       case[names(case) != "drift"],
-      list(slot = slots[[i]], shares = shares[, i])
+      list(slot = slots[[i]][case$points], shares = shares[, i])
     )
   })
   drifts <- drift_models(

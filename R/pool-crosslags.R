@@ -68,16 +68,10 @@ pool_crosslags <- function(members, trend) {
     pooled[c("correlation", "points")], first[c("terms", "words")],
     list(
       unit = cases[[1]]$per[first$shown], nested = TRUE,
-      doubts = if (pooled$solution$edge > 0) c(edge = edge_doubt)
+      doubts = find_doubts("crosslag_pool", pooled$solution)
     )
   )
 }
-
-edge_doubt <- paste(
-  "No stationary model removes the bias from these cases, so these are the",
-  "nearest estimates, and their intervals may be too narrow. The series may be",
-  "too short, or may wander: try `trend = TRUE`."
-)
 
 crosslag_kind <- function(x) {
   contrast_kind(x, list(

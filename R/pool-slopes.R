@@ -67,7 +67,7 @@ relation_kind <- function(x) {
 # The answer against a random walk comes from a second pool.
 pool_trends <- function(members) {
   walking <- lapply(members, function(member) {
-    member$design$model$max_rho <- 1
+    member$design$model <- walking_model(member$design$model)
     member
   })
   c(pool_slopes(members), list(walk = pool_slopes(walking)))

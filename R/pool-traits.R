@@ -130,12 +130,5 @@ fewest_clusters <- 3
 doubt_nesting <- function(cases, used, group) {
   counts <- shared_names(cases, used, group)
   enough <- fewest_clusters * length(unique(group))
-  name <- names(counts)[lengths(counts) >= enough][1]
-  if (!is.na(name)) {
-    c(cluster = paste0(
-      "Cases that share ", backticked(name), " count as independent. If they ",
-      "are alike, as those of one class or study are, use `cluster = ",
-      quoted(name), "`."
-    ))
-  }
+  find_doubts("pool", list(shared = names(counts)[lengths(counts) >= enough]))
 }

@@ -179,7 +179,7 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
     doubt_nesting(x$cases[kept, , drop = FALSE], used, groups$index[kept])
   }
   doubts <- c(unlist(lapply(pools, `[[`, "doubts")), nested)
-  pool$doubts <- doubts[!duplicated(doubts)]
+  pool$doubts <- if (length(doubts) > 0) doubts[!duplicated(doubts)]
   with_rows(new_result(pool, "shortlag_pool"), level)
 }
 

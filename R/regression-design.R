@@ -5,9 +5,9 @@
 #   shapes
 #   contrasts  from new_contrasts()
 #   model      the `errors`, `max_rho`, `family` and `exposure`, and whether the
-#              errors have `cycles`, from which their nodes follow; any
-#              `control`; for values that never vary a `resolution`; and the
-#              analysis' own settings
+#              errors have `cycles`, up to any `cycle_rho`, from which their
+#              nodes follow; any `control`; for values that never vary a
+#              `resolution`; and the analysis' own settings
 # Without phases the rest may be left out, and the series is one.
 #   phase      each point's run of one label, numbered from 1
 #   sizes      the points in each phase
@@ -81,7 +81,11 @@ check_columns <- function(design, columns) {
   if (ncol(columns) > limits$terms) {
     stop_limit(
       "The number of terms", ncol(columns), limits$terms,
-      "Use fewer `covariates`."
+      if (isTRUE(design$model[["cycles"]])) {
+        "Use fewer `predictors` or `covariates`."
+      } else {
+        "Use fewer `covariates`."
+      }
     )
   }
   check_spare_points(design, nrow(columns) - ncol(columns), others)

@@ -2,9 +2,10 @@
 
 # `rules` are read_panel()'s, and also say what the analysis calls its `phase`,
 # if it has one; which argument it `needs` for an exposure; and how it finds a
-# series' `sessions`; and whether its formulas take `lags`. Of `predictors`,
-# `covariates`, `exposure`, `transition` and `control`, those are read that the
-# analysis in `frame` has.
+# series' `sessions`; whether its formulas take `lags`; and whether a predictor
+# `acts_later`, so that a row can do without it. Of `predictors`, `covariates`,
+# `exposure`, `transition` and `control`, those are read that the analysis in
+# `frame` has.
 read_regression <- function(rules, model, frame = parent.frame()) {
   family <- family_named(model$family)
   transition <- if (exists("transition", frame, inherits = FALSE)) {
@@ -20,16 +21,16 @@ read_regression <- function(rules, model, frame = parent.frame()) {
   }
   rules <- utils::modifyList(val = rules, list(
     points = 4, length = limits$resampled_length, pairs = "none",
-    steady = model$errors == "robust", trials = family$bounded
+    steady = model$errors != "ar1", trials = family$bounded, spaced = TRUE
   ))
   panel <- read_panel(
     read_argument(quote(x), frame), rules, frame$time, frame$data, frame$step,
     phase, frame
   )
   check_given(!is.null(rules$phase) && is.null(panel$phase), rules$phase)
-  lag <- if (isTRUE(rules$lags)) grid_lag(panel)
+  lag <- grid_lags(panel, isTRUE(rules$lags))
   covariates <- read_covariates(
-    frame$covariates, table, panel$time, panel$dated, lag
+    covariate_formula(table, frame), table, panel$time, panel$dated, lag
   )
   predictors <- if (is_given("predictors", frame)) {
     read_predictors(table, panel, lag, frame)
@@ -45,9 +46,11 @@ read_regression <- function(rules, model, frame = parent.frame()) {
   control <- column("control")
   name <- name_column(control, substitute(control, frame), table)
   found <- control_cases(control, name, panel)
+  check_own_past(panel, predictors, covariates)
+  needed <- if (!isTRUE(rules$acts_later)) predictors
   panel <- leave_gaps(
-    panel, c(predictors$absent, covariates$absent), exposure, found$controls,
-    c(predictors$unreached, covariates$unreached)
+    panel, c(needed$absent, covariates$absent), exposure, found$controls,
+    c(needed$unreached, covariates$unreached)
   )
   if (is.null(control) && exists("control", frame, inherits = FALSE)) {
     suggest_controls(panel)
@@ -83,6 +86,7 @@ analyse_regression <- function(input, model, title, analyse) {
     )
     x$logs <- panel$logs
     x$burst <- series$burst
+    x$burst_unit <- panel$burst_unit
     x$instant <- panel$instant[series$rows]
     x$model$control <- kept_control(x)
     x$model$resolution <- borrowed_resolution(compared_values(x), panel)

@@ -79,17 +79,18 @@ cycle_errors <- 2.2
 cycle_points <- 50
 cycle_interest <- 0.1
 
-# Adds AR(2) errors to a `grid`, from cycles of 3 steps up to its highest rho.
-# The steadier a cycle, the better its length is known. The steadiest come again
-# with noise, at 0.3 of their variance.
-with_cycles <- function(grid, times) {
+# Adds AR(2) errors to a `grid`, from cycles of 3 steps up to its highest rho, or
+# to `max_rho` if that is given. The steadier a cycle, the better its length is
+# known. The steadiest come again with noise, at 0.3 of their variance.
+with_cycles <- function(grid, times, max_rho = NULL) {
+  highest <- min(max(grid$angle), asin(max_rho %||% 1))
   step <- cycle_errors / sqrt(min(length(times), cycle_points))
   along <- function(from, to, step) {
     seq(from, to, length.out = ceiling(abs(to - from) / step) + 1)
   }
   cycles <- lapply(sin(along(0, -asin(0.9), step))[-1], function(partial) {
     spacing <- step * sqrt((1 + partial) / (1 - partial))
-    angle <- along(-asin(0.6), max(grid$angle), spacing)
+    angle <- along(-asin(0.6), highest, spacing)
     noisy <- angle[seq_along(angle) %% 2 == 1 & partial < -0.7]
     noise <- 0.3 / (1 - partial^2) / pmax(cos(noisy)^2, 0.1)
     list(

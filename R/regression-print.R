@@ -65,26 +65,55 @@ print_remarks <- function(x, terms = shown_contrasts(x$design)$term) {
   print_doubts(x)
 }
 
-# The two commonest doubts of many `results`.
+# The two commonest doubts of many `results`, with the cases that have each.
 count_doubts <- function(results) {
-  doubts <- unlist(lapply(unname(results), `[[`, "doubts"))
-  counts <- utils::head(sort(table(names(doubts)), decreasing = TRUE), 2)
-  sprintf("Doubt in %s: %s", counted(c(counts), "case"), doubts[names(counts)])
+  doubts <- lapply(results, `[[`, "doubts")
+  case <- quoted(shorten_label(rep(names(results), lengths(doubts))))
+  doubts <- unlist(unname(doubts))
+  kinds <- names(sort(table(names(doubts)), decreasing = TRUE))
+  lines <- vapply(utils::head(kinds, 2), function(kind) {
+    state_doubt(doubts[names(doubts) == kind], case[names(doubts) == kind])
+  }, "")
+  if (length(kinds) > 2) {
+    lines[2] <- paste(lines[2], "glance() names other doubts.")
+  }
+  lines
+}
+
+# A doubt's first sentence has its facts. If those differ by `case`, they are
+# given for the first few.
+state_doubt <- function(texts, case) {
+  facts <- sub("[.] [A-Z].*", ".", texts)
+  own <- utils::head(paste0("In ", case, ": ", facts), 3)
+  paste0(
+    "Doubt in ", counted(length(case), "case"), ", ", enumerate(case, most = 4),
+    if (all(texts == texts[1])) {
+      paste(":", texts[1])
+    } else {
+      paste0(
+        ". ", paste(own, collapse = " "), substring(texts[1], nchar(facts[1]) + 1)
+      )
+    }
+  )
 }
 
 name_axis <- function(what, x) {
   paste0(what, words_of(x)$axis, ", with ", percent(x$level), " intervals")
 }
 
+# What a slope is per.
 name_step <- function(x) {
-  yearly <- is.numeric(x$time) && are_years(x$time)
-  per_year <- round(yearly / (x$clock$size %||% NA), 3)
-  part <- c("year", "quarter", "month")[match(per_year, c(1, 4, 12))]
   if (!is.null(x[["burst"]])) {
-    "day"
-  } else if (!is.na(part)) {
-    part
-  } else if (is.null(x$step) || x$step == "1") {
+    return(x[["burst_unit"]] %||% "day")
+  }
+  size <- x$clock$size
+  if (identical(x$clock$unit, "number") && are_years(x$time)) {
+    part <- names(which(abs(period_months[-3] - 12 * size) < 1e-3))
+    if (length(part) > 0 || size > 1) {
+      return(c(part, counted(signif(size, 4), "year"))[1])
+    }
+  }
+  if (is.null(x$step) || x$step == "1") {
     "occasion"
   } else if (!grepl(" ", x$step)) {
     paste("step of", x$step)

@@ -16,6 +16,41 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
   if (design$model$errors == "ar1") {
     return(list(ar1_problem(design, linear$response, grid)))
   }
+  spent <- linear[["spent"]]
+  # The studies of a pool must all have the same points.
+  problems <- if (!any(spent) || (!is.null(grid) && ncol(y) > 1)) {
+    grouped_problems(design, y, linear, sound, grid, recorded)
+  } else {
+    alike <- split(sound, paste_rows(spent + 0)[sound])
+    unlist(recursive = FALSE, lapply(alike, function(series) {
+      points <- which(!spent[, series[1]])
+      problems_at(design, y, linear, points, series, grid, recorded)
+    }))
+  }
+  structure(problems, fault = linear$fault)
+}
+
+# The problems of some `series`, from some of their `points` alone.
+problems_at <- function(design, y, linear, points, series, grid, recorded) {
+  part <- function(x) x[points, series, drop = FALSE]
+  design$times <- design$times[points]
+  design$columns <- design$columns[points, , drop = FALSE]
+  design$phase <- design$phase[points]
+  design$sizes <- tabulate(design$phase, length(design$sizes))
+  linear <- list(
+    response = part(linear$response), weights = part(linear$weights),
+    known = linear$known[points]
+  )
+  problems <- grouped_problems(
+    design, part(y), linear, seq_along(series), grid, recorded
+  )
+  lapply(problems, function(problem) {
+    replace(problem, c("series", "points"), list(series[problem$series], points))
+  })
+}
+
+# Those of the `sound` series, when groups of points may differ in spread.
+grouped_problems <- function(design, y, linear, sound, grid, recorded) {
   groups <- spread_groups(design)
   found <- find_spreads(design, groups, y, linear, recorded)
   known <- as.matrix(relative_weights(linear$known, groups))
@@ -23,7 +58,7 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
   tuning <- tuned_weights(known, weights, sound)
   keys <- rbind(found$centres, found$max_rho, found$steady)
   keys <- if (ncol(known) > 1) seq_len(ncol(y)) else paste_rows(keys)
-  problems <- lapply(split(sound, keys[sound]), function(series) {
+  lapply(split(sound, keys[sound]), function(series) {
     first <- series[1]
     max_rho <- found$max_rho[first]
     steady <- found$steady[first]
@@ -31,7 +66,7 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
     nodes <- cached(
       c(
         design[c("times", "sizes", "varying")], design$model$family,
-        design$model[["cycles"]], settings
+        design$model[c("errors", "cycles", "cycle_rho")], settings
       ),
       do.call(error_nodes, c(list(design), settings))
     )
@@ -49,7 +84,6 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
       max_rho = max_rho
     ), if (!is.null(linear$annotate)) linear$annotate(series, found))
   })
-  structure(problems, fault = linear$fault)
 }
 
 # A test holds its level only for weights near those that it was tuned for. So
@@ -119,7 +153,8 @@ error_nodes.default <- function(design, max_rho, centre, step, steady, grid) {
   if (is.null(grid)) {
     grid <- robust_grid(design$times, max_rho, family_of(design)$weighted)
     if (isTRUE(design$model[["cycles"]])) {
-      grid <- with_walks(with_cycles(grid, design$times), design$times, max_rho)
+      grid <- with_cycles(grid, design$times, design$model[["cycle_rho"]])
+      grid <- with_walks(grid, design$times, max_rho)
     }
   }
   robust_nodes(grid, spread_patterns(centre, step))

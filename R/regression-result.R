@@ -22,6 +22,7 @@ fit_result <- function(x, level, problem = problem_of(x)) {
   fit <- test_shown(problem, x$design, level)
   x$level <- level
   x$max_rho <- problem$max_rho
+  x$converged <- fit$converged
   keep_fit(x, fit, problem)
 }
 

@@ -8,17 +8,22 @@ check_season <- function(season) {
   }
 }
 
-# The number of steps in a year, or for short steps in a week or a day.
+# The number of steps in the shortest cycle that the points are close enough to
+# show: a day, a week or a year.
 natural_period <- function(frequency, clock, time) {
   size <- clock$size
   period <- frequency %||% switch(clock$unit %||% "occasion",
     month = 12 / size,
-    day = if (size == 1) 7 else 365.25 / size,
+    day = if (size == 1 && apart_in_days(time) <= 4) 7 else 365.25 / size,
     weekday = 5,
-    second = 86400 / size,
+    second = 86400 / size * if (apart_in_days(time) < 1) 1 else 365.25,
     number = if (size < 1 && are_years(time)) round(1 / size, 1)
   )
   if (isTRUE(period >= 2)) period
+}
+
+apart_in_days <- function(time) {
+  stats::median(diff(if (is.object(time)) wall_seconds(time) else time)) / 86400
 }
 
 season_period <- function(season, natural, length) {

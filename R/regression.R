@@ -33,8 +33,8 @@ companion_power <- 0.94
 
 # The tuning stops when no node's size is further than this from the best that it
 # can be, or else after so many steps. The level holds either way. A wider gap
-# saves time and costs power; this one is about the simulation's own error.
-tuning_gap <- 0.002
+# saves time and costs power; this one is half the simulation's own error.
+tuning_gap <- 0.001
 tuning_steps <- 100
 
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.

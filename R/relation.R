@@ -21,20 +21,24 @@
 #' In `predictors` and `covariates`, `lag(x)` is the value one step before on
 #' the time grid, and `lag(x, 2)` two steps before. It stays within a case and a
 #' day, and never reaches across a gap; a row that it cannot fill is left out.
+#' So do the lags and leads of dplyr, data.table and plm, and a lag on the left
+#' of the first formula.
 #'
 #' Such a slope does not show which variable leads, because it does not allow
 #' for the series' own past. Two series that only move together at the same time
 #' can have one. For that question use [crosslag_test()]; here the series' own
-#' lag cannot be a predictor or a covariate.
+#' lag cannot be a predictor or a covariate. Nor can a predictor be the size of
+#' which the series is the growth; `vignette("populations")` has the valid test.
 #'
 #' @section Seasons, counts and days:
 #' Seasons, covariates, counts and proportions work as in [its_test()]; a slope
 #' is then the log of a rate ratio or of an odds ratio. With `value ~ day /
 #' beep`, the errors fade overnight as over as many beeps again as the day has,
-#' and a trend is per day.
+#' and over any days between. A trend is then per day, or per year for `year /
+#' month`; the printout names the unit.
 #'
-#' The result's `doubts` say if one point carries a slope, the line bends, or a
-#' season or a common trend shows. Each is a rough test.
+#' The result's `doubts` say if the data seem to break an assumption; see
+#' [shortlag-doubts].
 #'
 #' @inheritParams its_test
 #' @param predictors A one-sided formula, such as `~ rain + log(price)`, read as
@@ -71,7 +75,7 @@ relation_test <- function(x, predictors, time = NULL, level = 0.95, ...,
                           family = "gaussian", exposure = NULL) {
   check_given(missing(x), "x")
   reordered <- if (missing(data)) {
-    call_with_data("exposure", list(predictors = predictor_formula))
+    call_with_data("exposure", formula_readers)
   }
   if (!is.null(reordered)) {
     return(eval(reordered))
@@ -84,19 +88,13 @@ relation_test <- function(x, predictors, time = NULL, level = 0.95, ...,
   found <- input$predictors
   analyse_regression(input, model, "Relations of", function(x, series) {
     used <- usable_predictors(found, x$rows)
-    x <- fit_slopes(
+    fit_slopes(
       x, "relation_test", found$columns[x$rows, used, drop = FALSE], series,
-      input$panel, level, words = found$words[used], mark = found$mark[used]
+      input$panel, level, words = found$words[used], mark = found$mark[used],
+      lagged = found$lagged
     )
-    x$doubts <- c(if (found$lagged) c(lag = lag_doubt), x$doubts)
-    x
   })
 }
-
-lag_doubt <- paste(
-  "A lag's slope does not show which variable leads, since it does not allow",
-  "for the series' own past. crosslag_test() does."
-)
 
 #' @export
 keep_fit.relation_test <- function(x, fit, problem) {

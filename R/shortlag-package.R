@@ -22,7 +22,8 @@
 #' @section Options:
 #' * `shortlag.threads`: a whole number, by default the environment variable
 #'   `OMP_NUM_THREADS` or else 2, and never more than `OMP_THREAD_LIMIT`. A
-#'   forked child, as in [parallel::mclapply()], uses one.
+#'   forked child, as in [parallel::mclapply()], uses one. Under `R CMD check`'s
+#'   `_R_CHECK_LIMIT_CORES_` there are at most two.
 #' * `shortlag.simd`: the widest vector code to use, `"avx512"` (the default),
 #'   `"avx2"` or `"portable"`. The processor may allow only a narrower one.
 #'
@@ -47,7 +48,9 @@
 #' | Points for [its_test()] and its studies | 1,000, in 20 phases; 100 terms |
 #' | Points for [condition_test()] | 1,000, in 12 conditions; 100 terms |
 #' | Sessions for [randomisation_test()] | 1,000 a case; 20,000,000 in a list |
+#' | `max_run` times the square of the sessions | about 20,000,000 |
 #' | Points for a trend or a relation | 1,000; 100 terms |
+#' | Length of their days of beeps, gaps included | 1,000,000 |
 #' | Points for [crosslag_test()] | 1,000; 4 predictors and 20 covariates |
 #' | Terms of the mean in [biascorrect()] | 100 |
 #' | `n.ahead` | 1,000 |
@@ -105,7 +108,7 @@
 #'   for several grouping columns. The left side may be an expression such as
 #'   `log(y)`;
 #' * an `scdf` object of the scan package, nested or flattened too, which
-#'   supplies cases, times and phases.
+#'   supplies cases, times and phases; or a `pseries` of the plm package.
 #'
 #' The table may also come first, as in `table |> lag1(value ~ time)`, or
 #' second. Groups made by dplyr are not cases; a message says if the formula
@@ -170,7 +173,10 @@
 #' which is days for dates and seconds for times of day.
 #'
 #' These are refused: two values in one step of a case; a value without a time
-#' or a case; and fractional times that fit no grid.
+#' or a case; and fractional times that fit no grid. Among many cases, a few such
+#' rows (one, or up to 2% of a case's) are left out instead, with a warning; of
+#' two values for one time, the first is kept. A repeated row is simply dropped
+#' if it has no value, or is a copy in every column.
 #'
 #' @section Several readings a day:
 #' Write `value ~ day / beep | case`. The beeps are then the steps, and each day
@@ -178,8 +184,9 @@
 #' beeps are irregular times of day, add `step = "occasion"`. Times of day may
 #' be written `9:30`, `9am` or `930`; one after midnight ends its day if the
 #' rows are in that order, or if it is written `24:30`. In [trend_test()] and
-#' [relation_test()] the errors only fade overnight. [its_test()] and
-#' [condition_test()] do not take bursts.
+#' [relation_test()] the errors only fade overnight, and days keep their true
+#' distances. Days may be named by weekday, and each case then starts on that of
+#' its first row. [its_test()] and [condition_test()] do not take bursts.
 #'
 #' @section Gaps:
 #' A skipped occasion, an `NA`, or a row that lacks a covariate or its exposure

@@ -9,7 +9,7 @@ slope_view <- function(x, unit = rate_unit(x)) {
   list(
     time = day %||% x$time, values = observed_values(x) / exposure,
     fit = x$fitted / exposure, name = name_rates(x, unit),
-    xlab = if (is.null(day)) "Time" else "Day",
+    xlab = if (is.null(day)) "Time" else capitalised(name_step(x)),
     parted = utils::head(unlist(lapply(parted, c, NA)), -1)
   )
 }

@@ -44,7 +44,7 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
                        covariates = NULL, family = "gaussian",
                        exposure = NULL) {
   check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data("exposure")
+  reordered <- if (missing(data)) call_with_data("exposure", formula_readers)
   if (!is.null(reordered)) {
     return(eval(reordered))
   }
@@ -54,23 +54,25 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
   input <- read_regression(slope_rules, model)
   analyse_regression(input, model, "Trend of", function(x, series) {
     steps <- cbind(trend = (observed_cells(x) - 1) / (series$burst %||% 1))
-    x <- fit_slopes(x, "trend_test", steps, series, input$panel, level)
-    x$doubts[names(x$doubts) == "max_rho"] <- wandering_doubt
-    x
+    fit_slopes(x, "trend_test", steps, series, input$panel, level)
   })
 }
-
-wandering_doubt <- paste(
-  "The series wanders more than such fluctuation does. Rely on the answer",
-  "against a random walk."
-)
 
 # A random walk is the wider hypothesis, so it accepts whatever the first does.
 #' @export
 keep_fit.trend_test <- function(x, fit, problem) {
   x <- keep_slopes(x, fit, problem)
-  x$walk <- holding_tests(x$tests, retest(x, 1))
+  walking <- replace(x, "model", list(walking_model(x$model)))
+  walk <- test_shown(problem_of(walking), x$design, x$level)
+  x$walk <- holding_tests(x$tests, walk$tests)
+  x$converged <- x$converged && walk$converged
   x
+}
+
+# The errors may wander without bound, but cycles keep to `max_rho`: a longer one
+# holds its direction for many steps, which no random walk does.
+walking_model <- function(model) {
+  replace(model, c("max_rho", "cycle_rho"), list(1, model$max_rho))
 }
 
 #' @export

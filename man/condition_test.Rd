@@ -75,7 +75,7 @@ number of at least 2: the period in steps.}
 A list of class \code{"condition_test"}; see \link{condition-methods} for more.
 \code{onset} has the weights that the data give to an \code{abrupt}, a \code{gradual} and
 a \code{late} onset, \code{rho} a rough estimate of the autocorrelation, and \code{doubts}
-any doubts about the model, by kind.
+any \link[=shortlag-doubts]{doubts} about the model, by kind.
 
 \code{as.data.frame()} has a row for each condition but the reference:
 \code{condition}, \code{reference}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high},

@@ -58,8 +58,8 @@ each predictor, then \code{"phi"}, then each covariate: its \code{term}, \code{e
 \code{conf.low}, \code{conf.high} and \code{p.value}. \code{coef()} and \code{confint()} give the
 same. \code{fitted()} and \code{predict()} give each value as it is predicted from
 the step before, or \code{NA}, and \code{plot()} draws those against the observed
-ones. \code{summary()} adds the uncorrected estimates. For many cases, see
-\link{shortlag-cases}.
+ones. \code{summary()} adds the uncorrected estimates, and \code{doubts} has any
+\link[=shortlag-doubts]{doubts}. For many cases, see \link{shortlag-cases}.
 }
 \description{
 Does stress today predict mood tomorrow, beyond today's mood? Regresses the
@@ -78,7 +78,8 @@ the weather and the weekend do not. \code{lag()} works in both, as in
 predictor.
 
 Only values one step apart make a pair, so none reaches across a gap or, with
-\code{value ~ day / beep}, a night. A row that lacks any variable is a gap.
+\code{value ~ day / beep}, a night. A row that lacks the outcome or a covariate is
+a gap. One that lacks only a predictor can end a pair, but not start one.
 }
 
 \section{What it means}{

@@ -31,8 +31,9 @@ for shares, or \code{"total"}.}
 
 \item{against}{A string: \code{"previous"} or \code{"first"}, the phase to project.}
 
-\item{over}{\code{NULL}, or the first and the last time of a window. Each phase in
-it gets a row; against the first phase, they are one.}
+\item{over}{\code{NULL}, or the first and the last time of a window. It holds all
+of a last period such as \code{"2020-04"}. Each phase in it gets a row; against
+the first phase, they are one.}
 }
 \value{
 A data frame with \code{change}, \code{at} (\code{NA} for an average), \code{estimate},

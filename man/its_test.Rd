@@ -85,7 +85,7 @@ A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} i
 the median-unbiased estimate of the errors' autocorrelation, with its
 interval. \code{autocorrelation} has the residuals' Pearson autocorrelations at
 lags 1 to 4, about the \code{total} line and about the \code{separate} lines.
-\code{doubts} is a character vector named by kind.
+\code{doubts} has any \link[=shortlag-doubts]{doubts} about the model, by kind.
 
 \code{as.data.frame()} has a row per test and change: \code{test}, \code{change},
 \code{estimate}, \code{statistic}, \code{p.value}, \code{conf.low}, \code{conf.high}, \code{std.error},
@@ -144,8 +144,10 @@ steps, a week for daily ones, and a day for shorter ones.
 With \code{family = "count"} the lines are in the log of the rate. The linearised
 response and weights of a Poisson regression are tested with robust errors,
 because counting is itself white noise on top of the process. A phase of
-zeros has no finite ratio, and is refused with that reason. The values need
-not be whole numbers.
+zeros has no finite ratio, and is refused with that reason. Where a steep line
+has run into zero, the points that expect under a tenth of an event say no
+more about it, and have no weight in the test. The values need not be whole
+numbers.
 
 With \code{family = "binomial"} the lines are in the log odds, and the effects are
 odds ratios. The values are events out of \code{exposure}, or \code{cbind(events, others)}, or shares from 0 to 1, with or without the \code{exposure} that they are
@@ -172,21 +174,6 @@ cases' is used only until then.
 Points in a \code{transition}, and rows between two phases whose \code{phase} is \code{NA},
 are plotted but not fitted. The change in level is then measured in the
 middle of that stretch, between the two lines extended into it.
-}
-
-\section{Doubts}{
-
-The result's \code{doubts} say, with a remedy, if the phases differ in spread, a
-season shows, the residuals are not AR(1), a trend is left in, one point
-carries a change, the fit lies far from a phase's data, a covariate changes
-with the phase, the control has a wild point or another scale, or the
-autocorrelation seems to exceed \code{max_rho}. They also say if the effect comes
-late, a few points lie very low, a line has too few events,
-the fit passes 0 or 100\%, or a later phase
-is under a third as long as the one that it is projected over. They are
-printed, not warned of. Each is a rough test, so about one sound series in
-ten gets one, or more under strong autocorrelation. Their absence proves
-little in a short series.
 }
 
 \section{The level and slope tests}{

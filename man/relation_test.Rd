@@ -96,21 +96,24 @@ For an experiment whose effect may take time, use \code{\link[=condition_test]{c
 In \code{predictors} and \code{covariates}, \code{lag(x)} is the value one step before on
 the time grid, and \code{lag(x, 2)} two steps before. It stays within a case and a
 day, and never reaches across a gap; a row that it cannot fill is left out.
+So do the lags and leads of dplyr, data.table and plm, and a lag on the left
+of the first formula.
 
 Such a slope does not show which variable leads, because it does not allow
 for the series' own past. Two series that only move together at the same time
 can have one. For that question use \code{\link[=crosslag_test]{crosslag_test()}}; here the series' own
-lag cannot be a predictor or a covariate.
+lag cannot be a predictor or a covariate. Nor can a predictor be the size of
+which the series is the growth; \code{vignette("populations")} has the valid test.
 }
 
 \section{Seasons, counts and days}{
 
 Seasons, covariates, counts and proportions work as in \code{\link[=its_test]{its_test()}}; a slope
 is then the log of a rate ratio or of an odds ratio. With \code{value ~ day / beep}, the errors fade overnight as over as many beeps again as the day has,
-and a trend is per day.
+and over any days between. A trend is then per day, or per year for \code{year / month}; the printout names the unit.
 
-The result's \code{doubts} say if one point carries a slope, the line bends, or a
-season or a common trend shows. Each is a rough test.
+The result's \code{doubts} say if the data seem to break an assumption; see
+\link{shortlag-doubts}.
 }
 
 \examples{

@@ -19,7 +19,7 @@ series_length(
   max_n = 1000,
   test = NULL,
   errors = c("ar1", "robust"),
-  max_rho = 1,
+  max_rho = NULL,
   season = NULL,
   family = c("gaussian", "count", "binomial"),
   noise = NULL,
@@ -67,7 +67,8 @@ power is wanted. The default is that of the change given.}
 
 \item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
 
-\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+\item{max_rho}{\code{NULL} for the analysis' own default, or a number from 0 to 1:
+the most autocorrelation to allow for.}
 
 \item{season}{\code{NULL}, or the period in steps of a season to fit.}
 

@@ -17,7 +17,7 @@ are in time order, leave out \verb{| case} for one series, and write \verb{| a +
 for several grouping columns. The left side may be an expression such as
 \code{log(y)};
 \item an \code{scdf} object of the scan package, nested or flattened too, which
-supplies cases, times and phases.
+supplies cases, times and phases; or a \code{pseries} of the plm package.
 }
 
 The table may also come first, as in \code{table |> lag1(value ~ time)}, or
@@ -87,7 +87,10 @@ time has passed, and takes any times that can be put in order;
 which is days for dates and seconds for times of day.
 
 These are refused: two values in one step of a case; a value without a time
-or a case; and fractional times that fit no grid.
+or a case; and fractional times that fit no grid. Among many cases, a few such
+rows (one, or up to 2\% of a case's) are left out instead, with a warning; of
+two values for one time, the first is kept. A repeated row is simply dropped
+if it has no value, or is a copy in every column.
 }
 
 \section{Several readings a day}{
@@ -97,8 +100,9 @@ is a burst: no pair and no dependence reaches from one into the next. If the
 beeps are irregular times of day, add \code{step = "occasion"}. Times of day may
 be written \code{9:30}, \verb{9am} or \code{930}; one after midnight ends its day if the
 rows are in that order, or if it is written \code{24:30}. In \code{\link[=trend_test]{trend_test()}} and
-\code{\link[=relation_test]{relation_test()}} the errors only fade overnight. \code{\link[=its_test]{its_test()}} and
-\code{\link[=condition_test]{condition_test()}} do not take bursts.
+\code{\link[=relation_test]{relation_test()}} the errors only fade overnight, and days keep their true
+distances. Days may be named by weekday, and each case then starts on that of
+its first row. \code{\link[=its_test]{its_test()}} and \code{\link[=condition_test]{condition_test()}} do not take bursts.
 }
 
 \section{Gaps}{

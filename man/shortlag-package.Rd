@@ -32,7 +32,8 @@ points. \code{vignette("shortlag")} is the place to start.
 \itemize{
 \item \code{shortlag.threads}: a whole number, by default the environment variable
 \code{OMP_NUM_THREADS} or else 2, and never more than \code{OMP_THREAD_LIMIT}. A
-forked child, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one.
+forked child, as in \code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one. Under \verb{R CMD check}'s
+\verb{_R_CHECK_LIMIT_CORES_} there are at most two.
 \item \code{shortlag.simd}: the widest vector code to use, \code{"avx512"} (the default),
 \code{"avx2"} or \code{"portable"}. The processor may allow only a narrower one.
 }
@@ -58,7 +59,9 @@ Input beyond these is refused at once.\tabular{ll}{
    Points for \code{\link[=its_test]{its_test()}} and its studies \tab 1,000, in 20 phases; 100 terms \cr
    Points for \code{\link[=condition_test]{condition_test()}} \tab 1,000, in 12 conditions; 100 terms \cr
    Sessions for \code{\link[=randomisation_test]{randomisation_test()}} \tab 1,000 a case; 20,000,000 in a list \cr
+   \code{max_run} times the square of the sessions \tab about 20,000,000 \cr
    Points for a trend or a relation \tab 1,000; 100 terms \cr
+   Length of their days of beeps, gaps included \tab 1,000,000 \cr
    Points for \code{\link[=crosslag_test]{crosslag_test()}} \tab 1,000; 4 predictors and 20 covariates \cr
    Terms of the mean in \code{\link[=biascorrect]{biascorrect()}} \tab 100 \cr
    \code{n.ahead} \tab 1,000 \cr

@@ -90,10 +90,10 @@ cannot tell the two apart. \code{vignette("trends")} has examples.
 
 Seasons, covariates, counts and proportions work as in \code{\link[=its_test]{its_test()}}; a slope
 is then the log of a rate ratio or of an odds ratio. With \code{value ~ day / beep}, the errors fade overnight as over as many beeps again as the day has,
-and a trend is per day.
+and over any days between. A trend is then per day, or per year for \code{year / month}; the printout names the unit.
 
-The result's \code{doubts} say if one point carries a slope, the line bends, or a
-season or a common trend shows. Each is a rough test.
+The result's \code{doubts} say if the data seem to break an assumption; see
+\link{shortlag-doubts}.
 }
 
 \examples{

@@ -8,6 +8,7 @@ floors <- list(
     "crosslag", "relation", "trend", "slope", "randomisation", "condition",
     "its", "biascorrect", "pautocorr", "lag1"
   ),
+  "doubt",
   c("regression", "family", "ar", "model"),
   c("cases", "result", "plot"),
   c("input", "calendar"),

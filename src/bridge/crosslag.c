@@ -12,6 +12,7 @@ static crosslag_series as_crosslag(SEXP x) {
                        .times = doubles_field(x, "times", 2)};
   s.values = doubles_field(x, "values", (R_xlen_t)s.points * s.variables);
   s.columns = doubles_field(x, "columns", (R_xlen_t)s.points * s.given);
+  s.paired = doubles_field(x, "paired", s.points);
   bool sound =
       s.variables >= 1 && s.variables <= MAX_VARIABLES && count_paired(&s) > 1;
   for (int i = 1; i < s.points; i++) {
@@ -25,7 +26,8 @@ static crosslag_series as_crosslag(SEXP x) {
 
 SEXP crosslag_calibration(SEXP problem, SEXP seed, SEXP engine) {
   const runner run = as_runner(engine);
-  const crosslag_series s = as_crosslag(problem);
+  crosslag_series s = as_crosslag(problem);
+  s.anchored = flag_field(problem, "anchored");
   const crosslag_tests t = test_crosslag(
       &run, &(crosslag_plan){s, int_field(problem, "fixed", 0, s.given),
                              double_field(problem, "reach"), as_seed(seed)});

@@ -21,6 +21,7 @@ SEXP linear_poisson(SEXP values, SEXP spec, SEXP engine) {
   return pack_list(
       (part[]){{"response", c.response, plan.points, plan.series},
                {"weights", c.weights, plan.points, plan.series},
+               {"events", c.events, plan.points, plan.series},
                {"coefficients", c.coefficients, plan.terms, plan.series},
                {"failed", c.failed, plan.series, VECTOR},
                {0}});

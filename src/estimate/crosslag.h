@@ -2,9 +2,10 @@
 //
 //   z[t] = A z[t - 1] + (effects of the given columns at t) + shocks[t].
 //
-// The outcome is the first of the variables z. A point that follows another by
-// one step makes a pair, and each variable is regressed, over the pairs, on the
-// given columns and then on all the variables one step before: the terms.
+// The outcome is the first of the variables z. A point that follows a complete
+// one by one step makes a pair, and each variable is regressed, over the pairs,
+// on the given columns and then on all the variables one step before: the
+// terms.
 #ifndef SHORTLAG_CROSSLAG_H
 #define SHORTLAG_CROSSLAG_H
 
@@ -18,6 +19,10 @@ typedef struct {
   const double *times;   // [points]: whole numbers, increasing
   const double *values;  // [variables][points], of moderate size
   const double *columns; // [given][points]
+  const double *paired;  // [points]: 1 at the later point of each pair
+  // Series are drawn from the stationary process, or if `anchored` onwards from
+  // each observed point that ends no pair.
+  bool anchored;
 } crosslag_series;
 
 static inline int crosslag_terms(const crosslag_series *s) {
@@ -25,7 +30,7 @@ static inline int crosslag_terms(const crosslag_series *s) {
 }
 
 static inline bool is_paired(const crosslag_series *s, const ptrdiff_t i) {
-  return i > 0 && s->times[i] - s->times[i - 1] == 1;
+  return i > 0 && s->paired[i] != 0;
 }
 
 int count_paired(const crosslag_series *s);

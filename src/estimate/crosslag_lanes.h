@@ -118,6 +118,9 @@ static void draw_variables(const crosslag_series *s, const crosslag_fit *model,
         next[v] += own[k] * s->columns[k * s->points + i];
       }
     }
+    for (ptrdiff_t v = 0; s->anchored && !is_paired(s, i) && v < size; v++) {
+      next[v] = splat(s->values[v * s->points + i]);
+    }
     memcpy(now, next, sizeof now);
     if (seen) {
       memcpy(z + i++ * size, now, (size_t)size * sizeof *now);

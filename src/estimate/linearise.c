@@ -9,9 +9,6 @@
 enum { MOST_ROUNDS = 25 };
 static const double SETTLED = 1e-8;
 
-// A weight below this, in events, is on its way to zero.
-static const double LEAST_MEAN = 1e-7;
-
 typedef struct {
   const count_plan *plan;
   least_squares step;
@@ -105,7 +102,7 @@ static void count_task(const void *data, const task current) {
   }
   for (int i = 0; i < plan->points; i++) {
     const double room = room_at(plan, i, mean[i]);
-    sound &= mean[i] * room >= LEAST_MEAN;
+    job->out.events[first + i] = mean[i] * room;
     job->out.response[first + i] =
         working_value(plan, i, values[i], mean[i] * unit);
     mean[i] *= unit * room;
@@ -122,6 +119,7 @@ linear_counts linearise_counts(const runner *run, const count_plan *plan) {
       new_least_squares(run, plan->points, plan->terms, 1),
       new_doubles(run, plan->points),
       {new_doubles(run, cells), new_doubles(run, cells),
+       new_doubles(run, cells),
        new_doubles(run, (ptrdiff_t)plan->series * plan->terms),
        new_doubles(run, plan->series)}};
   const runner serial = serial_runner(run);

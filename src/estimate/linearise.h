@@ -22,10 +22,9 @@ typedef struct {
 
 typedef struct {
   double *response, *weights; // [series][points]
-  double *coefficients;       // [series][terms]
-  // [series]: 1 if a mean is driven to nothing or to all, so that there is no
-  // fit.
-  double *failed;
+  double *events; // the weights again, in events rather than the values' unit
+  double *coefficients; // [series][terms]
+  double *failed;       // [series]: 1 if the fit did not converge
 } linear_counts;
 
 // It belongs on R's thread.

@@ -23,15 +23,34 @@ static void draw_task(const void *data, const task current) {
    current.sums);
 }
 
+// Sets a variable's intercept so that its residuals have a mean of zero.
+static void fit_intercept(const crosslag_series *s, const ptrdiff_t variable,
+                          double *coefficients) {
+  double total = 0;
+  for (ptrdiff_t i = 1; i < s->points; i++) {
+    double left = s->values[variable * s->points + i];
+    for (ptrdiff_t k = 1; k < crosslag_terms(s); k++) {
+      left -= coefficients[k] *
+              (k < s->given ? s->columns[k * s->points + i]
+                            : s->values[(k - s->given) * s->points + i - 1]);
+    }
+    total += is_paired(s, i) ? left : 0;
+  }
+  coefficients[0] = total / count_paired(s);
+}
+
 // The means of draw_crosslags() over so many series, from the job's model.
 static const double *simulate(const runner *run, const draw_job *job,
                               const int count) {
   const crosslag_series *s = &job->plan->series;
   const int terms = crosslag_terms(s);
-  for (int k = 0; k < s->variables * terms; k++) {
+  for (int k = 0; !s->anchored && k < s->variables * terms; k++) {
     job->model.coefficients[k] *= k % terms >= job->plan->fixed;
   }
   hold_stationary(job->model.coefficients, s->variables, terms);
+  for (ptrdiff_t v = 0; s->anchored && v < s->variables; v++) {
+    fit_intercept(s, v, job->model.coefficients + v * terms);
+  }
   const int cells = (s->variables + 2) * terms;
   double *means = new_doubles(run, cells);
   const double span = s->times[s->points - 1] - s->times[0] + 25;

@@ -14,8 +14,7 @@ enum { CROSSLAG_NODES = 3 };
 
 typedef struct {
   crosslag_series series;
-  int fixed;    // the first columns, a mean and a trend, whose size changes
-                // nothing
+  int fixed;    // the first columns: an intercept, and any trend
   double reach; // how many standard errors the outer nodes lie out
   uint64_t seed;
 } crosslag_plan;

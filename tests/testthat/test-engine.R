@@ -44,8 +44,9 @@ test_that("helpers block signals, and go with the library when it unloads", {
     first <- run()
     status <- readLines(file.path(setdiff(tasks(), before)[1], "status"))
     unloadNamespace("shortlag")
+    # All but SIGKILL, and the faults SIGILL, SIGBUS, SIGFPE and SIGSEGV.
     cat(
-      endsWith(grep("^SigBlk", status, value = TRUE), "feff"),
+      endsWith(grep("^SigBlk", status, value = TRUE), "fa37"),
       "shortlag" %in% names(getLoadedDLLs()), identical(run(), first)
     )
   })))

@@ -140,7 +140,7 @@ test_that("skipping unlikely nodes hardly moves a limit, at any length", {
     vectors <- unname(fit$design$contrasts$vectors)
     spec <- list(
       nsim = model$nodes$nsim, negligible = 0, most_fits = 1e9,
-      probabilities = 0.5
+      gap = tuning_gap, steps = tuning_steps, probabilities = 0.5
     )
     seed <- c(internal_seed("its"), 1)
     whole <- .Call(

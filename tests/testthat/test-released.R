@@ -28,8 +28,10 @@ expect_column_kept <- function(name, column, old, new) {
     if (calibrated) calibration_slack(column, old),
     if (grepl("^ar.*gaps", name)) gap_slack[[column]]
   )
-  was <- old[[column]]
-  now <- new[[column]]
+  # A pool's answer against a random walk was corrected.
+  kept <- if (name == "pool_trends") old$against == "fluctuation" else TRUE
+  was <- old[[column]][kept]
+  now <- new[[column]][kept]
   label <- paste(name, column)
   if (is.null(slack) || all(is.na(was))) {
     expect_equal(now, was, tolerance = 1e-6, label = label)

@@ -313,7 +313,7 @@ test_that("every registered routine survives gctorture()", {
     psi = correction_grid(2, 5), corrects = rep(1, 25), bursts = 12,
     noise = numeric(25),
     terms = 1, kept = 2,
-    negligible = 0.01, most_fits = 1e6,
+    negligible = 0.01, most_fits = 1e6, gap = 0.01, steps = 8,
     probabilities = 0.5, calibration = NULL, level = 0.9, by_node = TRUE,
     scores = c(-1, 1), mean_r1 = c(-1, 1), quantiles = c(1, 2, 1, 2)
   ))
@@ -339,7 +339,7 @@ test_that("every registered routine survives gctorture()", {
   lagged <- list(
     times = 1:12 + 0, values = cbind(x), columns = cbind(1:12 + 0), fixed = 0,
     slot = 1:12 + 0, slots = 12, reach = 1, trend = FALSE, steepening = 1,
-    spreads = c(0, 1)
+    spreads = c(0, 1), paired = rep(1, 12), anchored = TRUE
   )
   between <- list(
     columns = model$columns, weights = x, cluster = rep(1:4, 3) + 0, points = x,

@@ -1,0 +1,97 @@
+# Single rows whose time is at fault. Each costs itself, and not its case.
+
+# Of the sorted `rows`, those that say something of their own. A row that is
+# `repeated` has the time of the one before; of such a set, those go that have
+# no value, or are copies in every column.
+without_copies <- function(rows, repeated, columns, present) {
+  if (!any(repeated)) {
+    return(rows)
+  }
+  time <- cumsum(!repeated)
+  sorted <- order(time, !present[rows])
+  rows <- rows[sorted]
+  whole <- Filter(
+    function(column) is.atomic(column) && length(column) == length(present),
+    c(list(columns$value, columns$phase), unclass(columns$data))
+  )
+  copied <- duplicated(list2DF(c(list(time), lapply(whole, `[`, rows))))
+  # Many copies are the same scores in cases that the formula does not name.
+  copied <- copied & is_few(sum(copied & present[rows]), length(rows)) &
+    !is.null(columns$data)
+  rows[!repeated | (present[rows] & !copied)]
+}
+
+# So many faulty rows among `all` are slips. More show a fault in the layout.
+is_few <- function(count, all) {
+  count <= pmax(all / 50, all >= 5)
+}
+
+# As set_aside(), but among many cases, one with few such `rows` loses only
+# those. Returns them.
+set_aside_rows <- function(cases, rows, kind, explain) {
+  rows <- if (length(rows) > 0) rows[is_sound(cases, rows)]
+  if (length(rows) == 0) {
+    return(NULL)
+  }
+  counts <- \(case) tabulate(case, cases$count)
+  few <- is_few(counts(cases$index[rows]), counts(cases$index))
+  strays <- rows[few[cases$index[rows]] & cases$count > 1]
+  set_aside(cases, setdiff(rows, strays), kind, explain)
+  warn_strays(strays, explain(strays[1]), cases)
+  strays
+}
+
+warn_strays <- function(rows, cause, cases = NULL) {
+  if (length(rows) == 0) {
+    return(invisible())
+  }
+  hit <- cases$table$case[unique(cases$index[rows])]
+  warn_shortlag(
+    "rows", "Left out: the ", if (length(rows) > 1) "rows" else "row", " at ",
+    listing("position", sort(rows)),
+    if (length(hit) > 0) {
+      paste0(
+        ", in ", length(hit), " of ", counted(cases$count, "case"), ": ",
+        enumerate(quoted(hit))
+      )
+    }, ". ", cause
+  )
+}
+
+# The sorted `rows`, less any few that alone keep the others off a regular grid.
+# `starts` marks where each case or burst begins.
+without_off_grid <- function(moments, rows, starts, cases, label) {
+  grid <- find_grid(moments, rows, starts(rows))
+  if (isTRUE(grid$dense)) {
+    return(rows)
+  }
+  steps <- c(NA, diff(as.double(unclass(moments$time))[rows]))
+  steps[starts(rows)] <- NA
+  steps <- steps / stats::median(steps, na.rm = TRUE)
+  # Whole numbers and dates may be as sparse as they like, unless they are beeps.
+  sparse <- isTRUE(grid$whole) && !isTRUE(moments$of_day)
+  stray <- odd_ends(
+    steps > limits$resampled_length | !sparse & abs(steps - round(steps)) > 1e-3
+  )
+  kept <- rows[!stray]
+  grid <- find_grid(moments, kept, starts(kept))
+  if (!is_few(sum(stray), length(rows)) || !isTRUE(grid$dense)) {
+    return(rows)
+  }
+  warn_strays(rows[stray], cases = cases, paste0(
+    "There ", label, " lies on no common grid with the other times, whose step ",
+    "is ", describe_clock(grid, moments), ". Correct any typing error."
+  ))
+  kept
+}
+
+# Which points are to blame for the steps that are `odd`; that before a first
+# point is NA. A point is if both its steps are, or its only one and no other
+# point is.
+odd_ends <- function(odd) {
+  after <- c(odd[-1], NA)
+  inner <- odd %in% TRUE & after %in% TRUE
+  beside <- c(inner[-1], FALSE) & is.na(odd) |
+    c(FALSE, utils::head(inner, -1)) & is.na(after)
+  inner | (is.na(odd) & after %in% TRUE | is.na(after) & odd %in% TRUE) & !beside
+}
