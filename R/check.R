@@ -78,6 +78,13 @@ check_choice <- function(x, choices, name) {
   check_choices(x, choices, name)
 }
 
+# The same for choices that have grown: the default of any release lists the
+# first few.
+check_listed <- function(x, choices, name) {
+  listed <- length(x) > 0 && identical(x, choices[seq_along(x)])
+  if (listed) choices[1] else check_choice(x, choices, name)
+}
+
 check_choices <- function(x, choices, name) {
   if (!is.character(x) || length(x) == 0) {
     stop_choice(x, choices, name)

@@ -29,8 +29,29 @@ print.condition_test <- function(x, digits = 3, ...) {
     state_allowances(fit), state_steady(fit),
     state_plain_ratios(fit, rows, digits)
   )
-  print_remarks(fit)
+  if (!is_typical(fit$model)) {
+    cat("\n")
+    say(state_typical(fit, digits))
+  }
+  print_doubts(fit)
   invisible(x)
+}
+
+# Results that were stored before there were typical errors lack that answer.
+typical_rows <- function(x) {
+  x$tests <- x[["typical"]] %||% typical_tests(x)
+  condition_rows(x)
+}
+
+state_typical <- function(x, digits) {
+  rows <- typical_rows(x)
+  p <- vapply(rows$p.value, state_p, "")
+  answer <- if (nrow(rows) == 1) {
+    paste0(format_estimate(rows, words_of(x)$format, digits), ", ", p)
+  } else {
+    enumerate(paste0(shorten(rows$condition, 14), " (", p, ")"), most = 12)
+  }
+  paste0("With `errors = \"typical\"`: ", answer, ".")
 }
 
 shown_conditions <- function(x) {
@@ -99,7 +120,7 @@ state_allowances <- function(x) {
       ),
       "measurement noise", "unequal spreads",
       if (length(x$design$shapes) > 1) "an effect that takes time"
-    )), "."
+    )), ".", if (is_typical(model)) paste("", typical_caveat)
   )
 }
 
@@ -155,7 +176,6 @@ case_lines.condition_test <- function(x, digits) {
 
 #' @export
 case_notes.condition_test <- function(first, results) {
-  bounds <- vapply(results, function(x) min(x$bounds, Inf, na.rm = TRUE), 0)
   bounded <- any(vapply(results, is_stilled, NA))
   left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
   c(
@@ -166,10 +186,13 @@ case_notes.condition_test <- function(first, results) {
       if (bounded) " A condition that never varies bounds the autocorrelation.",
       if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")
     ),
-    state_bounds(
-      paste("an effect in", quoted(names(results))),
-      replace(bounds, bounds > 1, NA)
-    ),
+    if (!is_typical(first$model)) {
+      clear <- vapply(results, \(x) any(typical_rows(x)$clear), NA)
+      paste0(
+        "With `errors = \"typical\"`, an effect is clear in ", sum(clear),
+        " of the ", counted(length(clear), "case"), "."
+      )
+    },
     count_doubts(results)
   )
 }

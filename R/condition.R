@@ -9,10 +9,24 @@
 #'
 #' The estimate is the fitted mean over a condition's points less that over the
 #' reference's, after any trend, season and covariates. It is close to the
-#' difference in means. Its interval and p-value hold their level even if the
-#' errors wander like a random walk; [rho_sensitivity()] shows what that costs.
-#' With more than two conditions each comparison holds its own level, and they
-#' share one shape of onset. `vignette("methods")` has the formulas.
+#' difference in means. With more than two conditions each comparison holds its
+#' own level, and they share one shape of onset. `vignette("methods")` has the
+#' formulas.
+#'
+#' @section Which errors:
+#' Choose by the kind of data, before you look.
+#'
+#' * `"typical"` suits one person's behaviour, symptoms or diary. It averages
+#'   over errors like those that such series have: a slowly moving level under a
+#'   good deal of noise. Its level holds on average over such series, but not for
+#'   a random walk or a yearly population.
+#' * `"robust"`, the default, holds its level even if the errors wander like a
+#'   random walk, and so misses many effects that are plain to see.
+#'   [rho_sensitivity()] shows what that costs. Its printout also gives the
+#'   typical answer.
+#'
+#' `vignette("validation")` has the false positives and the power of both, on
+#' real noise.
 #'
 #' @section Steady conditions:
 #' Scores have a resolution, the smallest distance between two that differ, and
@@ -21,7 +35,7 @@
 #' rounding would make it, about its mean or about the fit. Among many cases,
 #' one that never varies takes the others' resolution and counts as no effect.
 #'
-#' Errors that wander like a random walk are allowed for while the conditions'
+#' Robust errors may wander like a random walk while the conditions'
 #' spreads differ by up to four times. Beyond that, the autocorrelation is taken
 #' to be at most 0.6. If a condition's three or more values are all the same and
 #' the series spans three steps of its scale, it is at most 0.2; the printout
@@ -38,10 +52,12 @@
 #' @inheritParams its_test
 #' @param condition A label for each point, or the time at which the second
 #'   condition starts, in any form that `phase` has in [its_test()]. A point
-#'   whose label is `NA` is a washout: it keeps its time, and is left out.
+#'   whose label is `NA` is a washout: it keeps its time, and is left out. Across
+#'   a gap, a condition lasts until the next begins.
 #' @param reference The label to compare with. The default is `FALSE` or 0, a
 #'   factor's first level, or else the label that every case starts with.
 #' @param scale A string: `"difference"` or `"ratio"`.
+#' @param errors A string: `"robust"` or `"typical"`.
 #' @param onset A string: `"any"`, or `"abrupt"` if the effect must come and go
 #'   at once, which gains a little power when that is so.
 #' @param trend `TRUE` to add one line through the whole series.
@@ -52,7 +68,9 @@
 #' @return A list of class `"condition_test"`; see [condition-methods] for more.
 #'   `onset` has the weights that the data give to an `abrupt`, a `gradual` and
 #'   a `late` onset, `rho` a rough estimate of the autocorrelation, and `doubts`
-#'   any [doubts][shortlag-doubts] about the model, by kind.
+#'   any [doubts][shortlag-doubts] about the model, by kind. With robust errors,
+#'   `typical` has the tests under typical ones, and `bounds` the highest of 0.6,
+#'   0.8 and 0.9 that as `max_rho` would make an unclear effect clear, or `NA`.
 #'
 #'   `as.data.frame()` has a row for each condition but the reference:
 #'   `condition`, `reference`, `estimate`, `std.error`, `conf.low`, `conf.high`,
@@ -69,7 +87,7 @@
 #'   phase = rep(c("baseline", "tutoring"), c(6, 9)),
 #'   words = c(4, 6, 5, 3, 6, 5, 8, 12, 15, 18, 17, 19, 16, 20, 18)
 #' )
-#' fit <- condition_test(words ~ 1, phase, data = pupil)
+#' fit <- condition_test(words ~ 1, phase, data = pupil, errors = "typical")
 #' fit
 #' plot(fit)
 #' condition_test(words ~ 1, phase, data = pupil, scale = "ratio")
@@ -79,7 +97,8 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
                            scale = c("difference", "ratio"),
                            onset = c("any", "abrupt"), trend = FALSE,
                            max_rho = 1, covariates = NULL, exposure = NULL,
-                           transition = 0, season = NULL) {
+                           transition = 0, season = NULL,
+                           errors = c("robust", "typical")) {
   check_given(missing(x), "x")
   reordered <- if (missing(data)) {
     call_with_data(c("condition", "exposure"), formula_readers)
@@ -89,7 +108,7 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   }
   begin(...)
   level <- check_level(level)
-  model <- check_condition_model(scale, onset, trend, max_rho)
+  model <- check_condition_model(scale, onset, trend, max_rho, errors)
   model$season <- check_season(season)
   input <- read_regression(model = model, list(
     phase = "condition", needs = "`scale = \"ratio\"`",
@@ -108,9 +127,11 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   })
 }
 
-check_condition_model <- function(scale, onset, trend, max_rho) {
+check_condition_model <- function(scale, onset, trend, max_rho,
+                                  errors = "robust") {
   list(
-    errors = "robust", family = scale_family(scale),
+    errors = check_choice(errors, c("robust", "typical"), "errors"),
+    family = scale_family(scale),
     max_rho = check_number(max_rho, "max_rho", 0, 1),
     onset = check_choice(onset, c("any", "abrupt"), "onset"),
     trend = check_flag(trend, "trend")
@@ -155,6 +176,7 @@ find_reference <- function(reference, panel) {
 keep_fit.condition_test <- function(x, fit, problem) {
   x$bounds <- clearing_bounds(x, fit$tests$p.value)
   x$tests <- fit$tests
+  x$typical <- if (!is_typical(x$model)) typical_tests(x)
   # Errors that wander leave the level open, so the fit takes the data's.
   fitted <- c(x$design$columns %*% fit$coefficients)
   x$fitted <- fitted + mean(problem$response - fitted)
@@ -167,4 +189,8 @@ keep_fit.condition_test <- function(x, fit, problem) {
   x$shape <- which.max(fit$shapes)
   x$rho <- sin(fit$angle)
   x
+}
+
+typical_tests <- function(x) {
+  retest(with_errors(x, "typical"))[effect_columns]
 }

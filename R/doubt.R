@@ -195,7 +195,9 @@ diagnostics <- list(
     "The data suggest more autocorrelation than `max_rho`. Raise it."
   ),
   max_rho = diagnostic(
-    "trend_test", exceeds_bound, when = \(facts) facts$model$max_rho < 1, paste(
+    "trend_test", exceeds_bound, when = function(facts) {
+      facts$model$max_rho < 1 && !identical(facts$model$against, "random walk")
+    }, paste(
       "The series wanders more than such fluctuation does. Rely on the answer",
       "against a random walk."
     )

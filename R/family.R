@@ -1,7 +1,7 @@
 # A family is all that differs between kinds of values. Results store its name.
 #
 #   scale      what condition_test() calls it, or NA
-#   errors     those that it needs, or NULL
+#   errors     those that it needs in place of plain AR(1), or NULL
 #   logs       whether its effects are logs of ratios, and it takes an exposure
 #   discrete   whether simulated values have ties, and a `mean_count`
 #   weighted   whether its values bring weights of their own
@@ -39,11 +39,8 @@ families <- function() {
   )
 }
 
-# The default of any release lists the first few.
 check_family <- function(family) {
-  names <- names(families())
-  listed <- identical(family, names[seq_along(family)]) && length(family) > 0
-  if (listed) names[1] else check_choice(family, names, "family")
+  check_listed(family, names(families()), "family")
 }
 
 # Of a result, a design or a pool.

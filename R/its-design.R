@@ -7,9 +7,9 @@ check_its_model <- function(trend, errors, max_rho, season, family) {
     stop_argument("trend", "TRUE, FALSE, \"after\" or \"common\"", trend)
   }
   family <- check_family(family)
-  errors <- check_choice(errors, c("ar1", "robust"), "errors")
+  errors <- check_listed(errors, c("ar1", "robust", "typical"), "errors")
   list(
-    errors = family_named(family)$errors %||% errors,
+    errors = c(if (errors == "ar1") family_named(family)$errors, errors)[1],
     max_rho = check_number(max_rho, "max_rho", 0, 1), family = family,
     season = check_season(season), trend = as.vector(trend)
   )

@@ -116,7 +116,7 @@ print_changes <- function(x, digits, most = 10) {
   cat("\n")
   say(
     explain_measurement(x), state_assumptions(x),
-    state_stilled(x, "phase") %||% paste0(
+    state_stilled(x, "phase") %||% if (!is_typical(x$model)) paste0(
       " The autocorrelation is estimated at ", format_fixed(x$rho[1], 2), " (",
       format_interval(x$rho[2], x$rho[3], format_fixed, 2), ")."
     )
@@ -128,7 +128,7 @@ state_assumptions <- function(x, stilled = is_stilled(x)) {
   strength <- if (model$max_rho < 1) {
     paste("autocorrelation up to", model$max_rho)
   } else {
-    paste0(if (!stilled) "any ", "autocorrelation")
+    paste0(if (!stilled && !is_typical(model)) "any ", "autocorrelation")
   }
   paste0(
     state_control(x),
@@ -142,7 +142,7 @@ state_assumptions <- function(x, stilled = is_stilled(x)) {
       paste0(
         ", and allow ", strength, ", measurement noise and unequal spreads"
       )
-    }, "."
+    }, ".", if (is_typical(model)) paste("", typical_caveat)
   )
 }
 

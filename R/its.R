@@ -3,7 +3,8 @@
 #' Did the intervention change the series, although its errors are correlated?
 #' Fits a line in each phase and tests the change in level and in slope, with
 #' intervals and p-values that hold their level whatever the AR(1) coefficient
-#' of the errors. For real data, use `errors = "robust"`. [its_effect()] gives
+#' of the errors. For real data, use `errors = "robust"`, or for one person's
+#' scores `"typical"`. [its_effect()] gives
 #' the average effect, and [pool_cases()] one answer for many cases. To compare
 #' the conditions of an experiment, whose effect may take time, use
 #' [condition_test()].
@@ -30,6 +31,10 @@
 #' values count as rounded, as under "Steady conditions" in [condition_test()],
 #' so a series without noise is answered too.
 #'
+#' `"typical"` averages over errors like those of real single cases and diaries,
+#' as [condition_test()] describes. It has far more power, but does not hold its
+#' level for series that wander, such as populations.
+#'
 #' Allowing for errors that wander like a random walk costs the slope test most
 #' of its power. If you can bound the autocorrelation, `max_rho` gives it back.
 #'
@@ -41,8 +46,8 @@
 #' steps, a week for daily ones, and a day for shorter ones.
 #'
 #' With `family = "count"` the lines are in the log of the rate. The linearised
-#' response and weights of a Poisson regression are tested with robust errors,
-#' because counting is itself white noise on top of the process. A phase of
+#' response and weights of a Poisson regression are tested with robust errors (or
+#' typical ones, if you ask), because counting is itself white noise on top of the process. A phase of
 #' zeros has no finite ratio, and is refused with that reason. Where a steep line
 #' has run into zero, the points that expect under a tenth of an event say no
 #' more about it, and have no weight in the test. The values need not be whole
@@ -123,7 +128,7 @@
 #' @param trend `TRUE` to fit a line in each phase, `FALSE` to compare means,
 #'   `"after"` for a flat baseline and a line in each later phase, or `"common"`
 #'   for changes in level with one slope for all.
-#' @param errors A string: `"ar1"` or `"robust"`.
+#' @param errors A string: `"ar1"`, `"robust"` or `"typical"`.
 #' @param max_rho A number from 0 to 1: the most autocorrelation to allow for.
 #' @param season `NULL` for none, `TRUE` to take the period from the times, or a
 #'   number of at least 2: the period in steps.
@@ -146,7 +151,7 @@
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
 #'   the median-unbiased estimate of the errors' autocorrelation, with its
-#'   interval. `autocorrelation` has the residuals' Pearson autocorrelations at
+#'   interval; for typical errors, the mixture's mean and limits. `autocorrelation` has the residuals' Pearson autocorrelations at
 #'   lags 1 to 4, about the `total` line and about the `separate` lines.
 #'   `doubts` has any [doubts][shortlag-doubts] about the model, by kind.
 #'
@@ -181,7 +186,8 @@
 #' )
 #' @export
 its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
-                     data = NULL, step = NULL, errors = c("ar1", "robust"),
+                     data = NULL, step = NULL,
+                     errors = c("ar1", "robust", "typical"),
                      max_rho = 1, season = NULL, covariates = NULL,
                      family = c("gaussian", "count", "binomial"),
                      exposure = NULL, transition = 0, control = NULL) {
@@ -266,7 +272,8 @@ its_doubts <- function(x, problem, period) {
 #' @export
 keep_fit.its_test <- function(x, fit, problem) {
   x$bounds <- clearing_bounds(x, fit$tests$p.value)
-  x$rho <- pmin(unlist(fit$rho), x$max_rho)
+  rho <- if (is_typical(x$model)) typical_rho(problem, x$level) else fit$rho
+  x$rho <- pmin(unlist(rho), x$max_rho)
   main <- shown_contrasts(x$design)$main
   x$fit <- list(
     coefficients = fit$coefficients, tests = lapply(fit$tests, `[`, main),

@@ -61,7 +61,8 @@ series_length <- function(rho, power = 0.8, alpha = 0.05, ...,
                           level_change = NULL, slope_change = NULL,
                           trend = TRUE, baseline = 0.5, nsim = 50000,
                           max_n = 1000, test = NULL,
-                          errors = c("ar1", "robust"), max_rho = NULL,
+                          errors = c("ar1", "robust", "typical"),
+                          max_rho = NULL,
                           season = NULL,
                           family = c("gaussian", "count", "binomial"),
                           noise = NULL, sd_ratio = NULL, mean_count = NULL,
@@ -192,7 +193,9 @@ read_intervention_plan <- function(frame, innovations, alpha, nsim) {
       stop_argument("shape", "NULL for proportions", frame$shape)
     }
     trend <- is_given("trend", frame) && check_flag(frame$trend, "trend")
-    analysis <- check_condition_model(scale, "any", trend, max_rho)
+    analysis <- check_condition_model(
+      scale, "any", trend, max_rho, condition_errors(analysis)
+    )
     change$share <- one_shape(frame$shape)
   }
   world <- check_world(

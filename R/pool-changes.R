@@ -44,6 +44,9 @@ unit_root_lift <- 0.55
 # Many cases pin rho down, so the grid is finer than one case needs.
 pooled_grid <- function(design) {
   model <- design$model
+  if (is_typical(model)) {
+    return(typical_grid(design$times, model$max_rho, 2 * typical_rhos))
+  }
   weighted <- family_of(design)$weighted && design$varying == 0
   grid <- if (model$errors == "ar1") {
     angles <- rho_angles(design$times, model$max_rho, 30)
@@ -94,7 +97,7 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
       rep_len(problem$offset %||% 0, nrow(weights)) %*% weights
     )
     unequal <- model$nodes$unequal %||% (0 * model$nodes$rho)
-    prior <- spread_prior(design, unequal)
+    prior <- model$nodes[["spread_prior"]] %||% spread_prior(design, unequal)
     spec <- list(
       grid = length(grid$angle), prior = prior, knots = knots,
       position = position[problem$points], shape = shape[problem$series]

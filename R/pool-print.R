@@ -30,7 +30,8 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   say(
     "The population is ", name_population(pool), "; the sample is these very ",
     "cases. The spread is the sd of the true values between cases. ",
-    state_correlation(pool), state_fewer_cases(pool), state_few_clusters(pool)
+    state_correlation(pool), state_fewer_cases(pool), state_few_clusters(pool),
+    if (is_typical(pool$model)) paste("", typical_caveat)
   )
   print_left_out(pool)
   print_doubts(pool)

@@ -73,20 +73,23 @@ pool_trends <- function(members) {
   c(pool_slopes(members), list(walk = pool_slopes(walking)))
 }
 
-trend_rows <- function(pooled, level) {
+trend_rows <- function(pooled, level, against = trend_nulls) {
   rows <- change_rows(pooled, level)
   walk <- holding_tests(rows, change_rows(pooled$walk, level))
-  walk$term[] <- trend_terms[2]
+  walk$term[] <- trend_terms[length(against)]
   rows <- append(
     Map(c, rows, walk), list(against = rep(trend_nulls, each = 2)), 2
   )
-  lapply(rows, `[`, c(1, 3, 2, 4))
+  order <- c(1, 3, 2, 4)
+  lapply(rows, `[`, order[rows$against[order] %in% against])
 }
 
 trend_kind <- function(x) {
+  against <- asked_nulls(x$model)
   contrast_kind(x, list(
     format = words_of(x)$format_slope, format_spread = format_value,
-    plan = plan_slopes(pool_trends), rows = trend_rows,
+    plan = plan_slopes(pool_trends),
+    rows = function(pooled, level) trend_rows(pooled, level, against),
     words = list(title = "Trend of "),
     state = function(rows, digits) {
       c(paste0(
@@ -98,7 +101,8 @@ trend_kind <- function(x) {
     },
     groups = function(rows) {
       list(
-        what = "trend", then = " That is against fluctuation.",
+        what = "trend",
+        then = paste0(" That is against ", name_null(x$model), "."),
         last = c(explain_trend_nulls(x$model), state_vague_cases(x))
       )
     },
@@ -106,7 +110,8 @@ trend_kind <- function(x) {
     subject = function(term) "the trend",
     between = function(pool, cases, columns) {
       lapply(contrast_between(pool, cases, columns), function(x) {
-        `colnames<-`(x[, c(1, 1)], trend_terms)
+        terms <- trend_terms[seq_along(against)]
+        `colnames<-`(x[, rep(1, length(terms)), drop = FALSE], terms)
       })
     }
   ))

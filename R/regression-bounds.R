@@ -3,7 +3,8 @@
 #' By default a test holds its level even if the errors wander like a random
 #' walk, and that costs much power. `rho_sensitivity()` repeats it under several
 #' bounds on the autocorrelation, so that a reader can see what the verdict
-#' rests on.
+#' rests on. For a fit with typical errors the rows are those of robust ones: the
+#' worst case under each bound.
 #'
 #' A bound that is picked after looking at this table is no test. Fix `max_rho`
 #' beforehand, from other series of the same kind, or else report the unbounded
@@ -37,7 +38,7 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
   check_stored(length(max_rho), "The number of bounds in `max_rho`", 20)
   table <- tabulate_cases(check_format(x), function(x) {
     rows <- stack_columns(map_with_progress(max_rho, function(bound) {
-      tests <- retest(x, bound)
+      tests <- retest(worst_case(x), bound)
       c(
         list(term = tests$term, max_rho = rep(bound, length(tests$term))),
         tests[c("estimate", "conf.low", "conf.high", "p.value")],
@@ -48,6 +49,10 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
   })
   attr(table, "ratios") <- family_of(first_result(x))$logs
   new_result(table, c("shortlag_sensitivity", "data.frame"))
+}
+
+worst_case <- function(x) {
+  if (is_typical(x$model)) with_errors(x, "robust") else x
 }
 
 is_regression <- function(x) {
@@ -101,7 +106,7 @@ hopeless_errors <- 1.7
 clearing_bounds <- function(x, p) {
   bounds <- named_bounds[named_bounds < x$model$max_rho]
   open <- which(p > 1 - x$level & p < 0.5)
-  if (length(open) == 0 || length(bounds) == 0) {
+  if (length(open) == 0 || length(bounds) == 0 || is_typical(x$model)) {
     return(NA * p)
   }
   vectors <- shown_contrasts(x$design)$vectors[, open, drop = FALSE]

@@ -56,7 +56,7 @@ state_adjustments <- function(model, first = NULL) {
 
 # What ends a printout: the bound that would make some `terms` clear, and
 # doubts.
-print_remarks <- function(x, terms = shown_contrasts(x$design)$term) {
+print_remarks <- function(x, terms) {
   remark <- state_bounds(terms, x[["bounds"]])
   if (!is.null(remark)) {
     cat("\n")

@@ -68,7 +68,12 @@ grouped_problems <- function(design, y, linear, sound, grid, recorded) {
         design[c("times", "sizes", "varying")], design$model$family,
         design$model[c("errors", "cycles", "cycle_rho")], settings
       ),
-      do.call(error_nodes, c(list(design), settings))
+      if (is_typical(design$model)) {
+        grid <- grid %||% typical_grid(design$times, max_rho)
+        typical_nodes(grid, found$centres[, first], groups$step)
+      } else {
+        do.call(error_nodes, c(list(design), settings))
+      }
     )
     regression <- tuned <- new_regression(
       design$times, design$columns, nodes, groups$group,
@@ -172,6 +177,10 @@ relative_weights <- function(weights, groups) {
 # The `calibration` of some contrasts and, given a `level`, the `curves` that
 # bound rho.
 tuned_tests <- function(problem, vectors, level = NA) {
+  if (!is.null(problem$tuned$nodes[["prior"]])) {
+    calibration <- calibrate_contrasts(problem$tuned, vectors)
+    return(list(calibration = calibration, converged = TRUE))
+  }
   cached(list(problem$tuned, vectors, level), {
     calibration <- calibrate_contrasts(problem$tuned, vectors)
     plain <- problem$tuned$varying == 0 && is.null(problem$tuned$nodes$partial)

@@ -165,7 +165,7 @@ scale_residuals_regression <- function(x, residuals, type) {
 
 # The variance of each point's residual.
 spread_of <- function(x, residuals) {
-  robust <- x$model$errors == "robust"
+  robust <- x$model$errors != "ar1"
   group <- if (robust) point_labels(x$design) else character(x$n)
   stats::ave(residuals^2, group) * x$n / (x$n - count_terms(x$design)) +
     if (robust) problem_of(x)$regression$blur^2 else 0

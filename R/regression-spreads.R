@@ -84,7 +84,8 @@ find_spreads <- function(design, groups, y, linear, recorded) {
   found <- fit_spreads(design, linear$response, groups, steps)
   moved <- scales$span > (still_steps - 0.5) * scales$resolution
   exact <- colSums(abs(found$residuals * weights) >= each(1e-9 * scales$span))
-  still <- recorded * scales$still
+  # A prior needs no such bound.
+  still <- recorded * scales$still * !is_typical(design$model)
   c(found, list(
     steady = colSums(found$blur) > 0,
     max_rho = pmin(

@@ -38,7 +38,11 @@ tuning_gap <- 0.001
 tuning_steps <- 100
 
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.
+# Nodes with a prior are averaged over, and need no tuning.
 calibrate_contrasts <- function(model, contrasts) {
+  if (!is.null(model$nodes[["prior"]])) {
+    return(list(guards = numeric(), log_p = numeric()))
+  }
   contrasts <- unname(contrasts)
   plain <- length(model$shapes) == 1
   fixed <- seq_len(nrow(contrasts) - model$varying)

@@ -16,7 +16,7 @@
 #' @param exponentiate `TRUE` to turn logs into ratios.
 #' @inheritParams its-methods
 #' @return `coef()` gives the slopes, and `confint()` a matrix of their limits;
-#'   for counts both are logs of ratios, and a trend's are against fluctuation.
+#'   for counts both are logs of ratios, and a trend's are of its first answer.
 #'   `predict()` gives a data frame with a row for each point that was fitted:
 #'   its `time`, and the `observed` and `fitted` values. `print()` and `plot()`
 #'   return `x`, invisibly.

@@ -16,6 +16,7 @@
 #'   points), `"slow"` (a tenth of what is left at each point) or `"late"` (by 2
 #'   points). Or numbers: the share of the effect at each point after a switch,
 #'   of which the last holds from then on.
+#' @param errors A string: `"robust"` or `"typical"`.
 #' @param sd_ratio Positive numbers: the spread of the second condition over
 #'   that of the others.
 #' @param mean_count Positive numbers: the reference's mean, to simulate Poisson
@@ -36,11 +37,12 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
                             trend = FALSE, max_rho = 1, alpha = 0.05,
                             innovations = "normal", noise = NULL,
                             sd_ratio = NULL, mean_count = NULL,
-                            latent_sd = 0.2, transition = 0) {
+                            latent_sd = 0.2, transition = 0,
+                            errors = c("robust", "typical")) {
   check_given(missing(conditions), "conditions")
   begin(...)
   scale <- if (is.null(mean_count)) "difference" else "ratio"
-  model <- check_condition_model(scale, onset, trend, max_rho)
+  model <- check_condition_model(scale, onset, trend, max_rho, errors)
   designs <- if (is.list(conditions) && length(conditions) > 0) conditions
   designs <- lapply(
     designs %||% list(conditions), study_experiment, model, transition
@@ -72,6 +74,11 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
   })
   attr(study, "level") <- 1 - alpha
   study
+}
+
+# A plan's errors for conditions, which are never plain AR(1).
+condition_errors <- function(analysis) {
+  if (is_typical(analysis)) "typical" else "robust"
 }
 
 # A design that keeps its `sessions`.

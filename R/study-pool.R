@@ -59,7 +59,8 @@
 study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
                        nsim = 1000, ..., correlation = 0, trend = FALSE,
                        level = 0.95, baseline = c(0.3, 0.6), spread = 1,
-                       errors = c("ar1", "robust"), max_rho = 1, noise = NULL,
+                       errors = c("ar1", "robust", "typical"), max_rho = 1,
+                       noise = NULL,
                        sd_ratio = NULL, phi2 = NULL, shape = NULL,
                        drift = NULL, drift_rho = 0.9, cross_lag = NULL,
                        predictor_rho = 0.5, shock_correlation = 0) {
@@ -102,7 +103,9 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
   }
   if (!is.null(shape)) {
     check_given(!changes, "level_change")
-    plan$analysis <- check_condition_model("difference", "any", trend, max_rho)
+    plan$analysis <- check_condition_model(
+      "difference", "any", trend, max_rho, condition_errors(plan$analysis)
+    )
     plan$share <- one_shape(shape)
   }
   warn_unused(c(

@@ -13,20 +13,24 @@
 #'   series near a level, as with the weather or a person's usual mood.
 #' * Against a **random walk**, each shock may stay for good. Report this one
 #'   for population counts, stocks and prices, where each value builds on the
-#'   last. Its interval holds the first, and is often far wider.
+#'   last. Its interval holds the first, and is often far wider. Cycles still
+#'   keep to `max_rho`.
 #'
 #' Choose by what the series is, not by the p-values: in a short series the data
-#' cannot tell the two apart. `vignette("trends")` has examples.
+#' cannot tell the two apart. `against` gives that answer alone, and
+#' `vignette("trends")` has examples.
 #'
 #' @inheritSection relation_test Seasons, counts and days
 #' @inheritParams relation_test
 #' @param max_rho A number from 0 to 1: the most autocorrelation that counts as
 #'   fluctuation.
+#' @param against A string: `"both"`, or `"fluctuation"` or `"random walk"` for
+#'   that answer alone, also in [coef()], [confint()] and a pool.
 #' @return A list of class `"trend_test"`; see [slope-methods]. `doubts` is a
 #'   character vector named by kind.
 #'
-#'   `as.data.frame()` has two rows, whose `against` is `"fluctuation"` and
-#'   `"random walk"`. `estimate`, `conf.low` and `conf.high` are the change per
+#'   `as.data.frame()` has a row for each answer, named in `against`.
+#'   `estimate`, `conf.low` and `conf.high` are the change per
 #'   step, with its `p.value`; `total`, `total.low` and `total.high` are the
 #'   change from the first point to the last. For counts all are logs of ratios.
 #'   For many cases, see [shortlag-cases] and [pool_cases()].
@@ -42,7 +46,8 @@
 trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
                        step = NULL, max_rho = 0.8, season = NULL,
                        covariates = NULL, family = "gaussian",
-                       exposure = NULL) {
+                       exposure = NULL,
+                       against = c("both", "fluctuation", "random walk")) {
   check_given(missing(x), "x")
   reordered <- if (missing(data)) call_with_data("exposure", formula_readers)
   if (!is.null(reordered)) {
@@ -51,6 +56,8 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
   begin(...)
   level <- check_level(level)
   model <- check_slope_model(FALSE, max_rho, season, family)
+  against <- check_choice(against, c("both", trend_nulls), "against")
+  model$against <- if (against != "both") against
   input <- read_regression(slope_rules, model)
   analyse_regression(input, model, "Trend of", function(x, series) {
     steps <- cbind(trend = (observed_cells(x) - 1) / (series$burst %||% 1))
@@ -75,12 +82,24 @@ walking_model <- function(model) {
   replace(model, c("max_rho", "cycle_rho"), list(1, model$max_rho))
 }
 
+# The tests of each answer that was asked for.
+trend_answers <- function(x) {
+  both <- list(x$tests[effect_columns], x$walk[effect_columns])
+  stats::setNames(both, trend_nulls)[asked_nulls(x$model)]
+}
+
+#' @export
+kept_tests.trend_test <- function(x) {
+  trend_answers(x)[[1]]
+}
+
 #' @export
 result_table.trend_test <- function(x) {
-  rows <- stack_columns(list(x$tests[effect_columns], x$walk))
+  rows <- stack_columns(trend_answers(x))
+  against <- asked_nulls(x$model)
   span <- diff(range(x$predictors))
   c(
-    list(term = rep("trend", 2), against = trend_nulls),
+    list(term = rep("trend", length(against)), against = against),
     rows[setdiff(effect_columns, "std.error")],
     list(
       total = span * rows$estimate, total.low = span * rows$conf.low,
@@ -96,15 +115,15 @@ distinct_terms.trend_test <- function(x, table) {
 
 #' @export
 result_row.trend_test <- function(x) {
-  c(result_row_regression(x), list(
-    trend = x$tests$estimate, p.value = x$tests$p.value,
-    walk.p = x$walk$p.value
-  ))
+  p <- lapply(trend_answers(x), `[[`, "p.value")
+  names(p) <- c("p.value", "walk.p")[seq_along(p)]
+  c(result_row_regression(x), list(trend = x$tests$estimate), p)
 }
 
 #' @export
 pool_member.trend_test <- function(x) {
-  c(regression_member(x, "trends", "season"), list(step = name_step(x)))
+  member <- regression_member(x, "trends", c("season", "against"))
+  c(member, list(step = name_step(x)))
 }
 
 #' @rdname slope-methods
@@ -145,8 +164,9 @@ print_details.trend_test <- function(x, digits) {
 case_lines.trend_test <- function(x, digits) {
   rows <- as_shown(result_table(x), x)
   text <- mark_clear(rows, x, digits, words_of(x)$format_slope)
-  list(trend = text[1], p = format_p(rows$p.value[1]),
-       `p, random walk` = format_p(rows$p.value[2]))
+  p <- lapply(rows$p.value, format_p)
+  names(p) <- c("p", "p, random walk")[seq_along(p)]
+  c(list(trend = text[1]), p)
 }
 
 #' @export
@@ -155,7 +175,8 @@ case_notes.trend_test <- function(first, results) {
     paste0(
       words_of(first)$heading, "Trends are per ", name_step(first), ". In ",
       "brackets: ", percent(first$level), " intervals; * marks a trend that ",
-      "is clear against fluctuation. ", state_slope_model(first$model),
+      "is clear against ", name_null(first$model), ". ",
+      state_slope_model(first$model),
       explain_trend_nulls(first$model)
     ),
     count_doubts(results)
@@ -175,16 +196,16 @@ plot.trend_test <- function(x, ...) {
     leave_room(c(view$values, view$fit, line$at(steps)), "top", legend_share()),
     settings, xlab = view$xlab, ylab = view$name
   )
-  shades <- colours[c("blue", "orange")]
+  against <- asked_nulls(fit$model)
+  shades <- colours[c("blue", "orange")][seq_along(against)]
   top <- legend_on_top(
-    c(paste(percent(fit$level), "interval: fluctuation"), "random walk"),
+    c(paste(percent(fit$level), "interval:", against[1]), against[-1]),
     fill = faded(shades, 0.3), border = NA
   )
   slopes <- sort(unlist(result_table(fit)[c("conf.low", "conf.high")]))
-  below(top, for (k in 1:3) {
-    draw_fan(
-      line, view$time, steps, slopes[k], slopes[k + 1], shades[1 + k %% 2]
-    )
+  bands <- c(shades[-1], shades)
+  below(top, for (k in seq_along(bands)) {
+    draw_fan(line, view$time, steps, slopes[k], slopes[k + 1], bands[k])
   })
   draw_trend(fit, view)
   invisible(x)

@@ -123,12 +123,16 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
 
 SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
                     SEXP engine) {
-  const runner run = as_runner(engine);
+  runner run = as_runner(engine);
   const regression r = as_regression(&run, model);
   contrast_tests tests = as_tests(&run, &r, model, contrasts);
   const R_xlen_t cells = (R_xlen_t)tests.count * fit_count(&r);
   SEXP tuned = field(spec, "calibration");
-  if (!Rf_isNull(tuned)) {
+  if (!Rf_isNull(tuned) && has_field(field(model, "nodes"), "prior")) {
+    tests.mixture =
+        new_doubles(&run, (ptrdiff_t)MIXTURE_FIELDS * fit_count(&r));
+    run = serial_runner(&run);
+  } else if (!Rf_isNull(tuned)) {
     tests.guards =
         for_each_fit(&run, &r, doubles_field(tuned, "guards", cells / r.shapes),
                      tests.count);

@@ -77,7 +77,7 @@ static test_job new_job(const runner *run, const contrast_tests *tests,
   for (ptrdiff_t k = 0; k < tests->count; k++) {
     critical[k] = tests->log_p
                       ? p_to_score(tests->log_p + k * TABLED_SCORES, 1 - level)
-                      : NAN;
+                      : level;
   }
   return (test_job){.isa = run->isa,
                     .tests = tests,

@@ -12,6 +12,10 @@
 // The truth may have none of a column's shapes, but the plain difference in
 // means is unbiased under any. So where there are several, a value is rejected
 // only if it also is when the estimate is moved to that difference.
+//
+// An averaged test needs none of that. Its `leaning` is a prior, and its
+// p-value and limits are those of the fits' t distributions, mixed by prior
+// times likelihood. It holds its level on average over that prior.
 #ifndef SHORTLAG_CONTRAST_TEST_H
 #define SHORTLAG_CONTRAST_TEST_H
 
@@ -37,7 +41,11 @@ typedef struct {
   // From calibrate_tests(); NULL for estimates without tests.
   double *guards; // [count][fits]
   double *log_p;  // [count][TABLED_SCORES]: -log(p) at each score, increasing
+  // [MIXTURE_FIELDS][fits] of work space for averaged tests, or else NULL.
+  double *mixture;
 } contrast_tests;
+
+enum { MIXTURE_FIELDS = 4 };
 
 enum {
   CONTRAST_ESTIMATE,
@@ -87,7 +95,8 @@ static inline ptrdiff_t contrast_test_vectors(const regression *r) {
 
 // The same for the `count` series from `first`, at most MAX_LANES, but with
 // scores in place of p-values, and limits where a contrast's score is its
-// `critical` one.
+// `critical` one. Averaged tests have p-values, take their level as `critical`,
+// and belong on R's thread.
 DECLARE_KERNEL(void, score_contrasts, const contrast_tests *tests,
                const double *critical, const double *values, int64_t first,
                int count, double *work, const regression_results *out);

@@ -2,6 +2,7 @@
 
 #include <Rmath.h>
 #include <math.h>
+#include <stdbool.h>
 
 // Rmath.h takes this name for the density of F.
 #undef df
@@ -10,29 +11,54 @@
 static const double NEGLIGIBLE_WEIGHT = 1e-12;
 static const double PROBABILITY_TOLERANCE = 1e-9;
 
-static double standardised(const t_mixture *m, const int k, const double x) {
-  return (x - m->centre[k]) / m->scale[k];
+// Up to so many degrees of freedom, the finite series is quicker than R's t.
+static const double LONGEST_SERIES = 400;
+
+typedef struct {
+  double below, density;
+} distribution;
+
+// For whole degrees of freedom, Student's distribution is a finite series in
+// the cosine of atan(t / sqrt(df)); see Abramowitz and Stegun, 26.7.3
+// and 26.7.4.
+static distribution student_at(const double t, const double df) {
+  const int whole = (int)fmin(df, LONGEST_SERIES);
+  if (whole != df || whole < 2 || !(fabs(t) < 1e100)) {
+    return (distribution){pt(t, df, 1, 0), dt(t, df, 0)};
+  }
+  const bool odd = whole % 2;
+  const double tangent = t / sqrt(df);
+  const double square = 1 / (1 + tangent * tangent);
+  double term = odd ? square : sqrt(square);
+  double sum = term;
+  for (int k = 2 + odd; k < whole; k += 2) {
+    term *= square * ((k - 1.0) / k);
+    sum += term;
+  }
+  const double unit = odd ? M_1_PI : 0.5;
+  return (distribution){0.5 +
+                            unit * (tangent * sum + (odd ? atan(tangent) : 0)),
+                        unit * (df - 1) * term * square / sqrt(df)};
+}
+
+static distribution mixture_at(const t_mixture *m, const double x) {
+  distribution all = {0};
+  for (int k = 0; k < m->count; k++) {
+    distribution own = {0.5, 0};
+    if (m->weight[k] > NEGLIGIBLE_WEIGHT) {
+      own = student_at((x - m->centre[k]) / m->scale[k], m->df[k]);
+      own.density /= m->scale[k];
+    }
+    all.below += m->weight[k] * own.below;
+    all.density += m->weight[k] * own.density;
+  }
+  return all;
 }
 
 double mixture_below(const t_mixture *m, const double x) {
-  double below = 0;
-  for (int k = 0; k < m->count; k++) {
-    below += m->weight[k] * (m->weight[k] > NEGLIGIBLE_WEIGHT
-                                 ? pt(standardised(m, k, x), m->df[k], 1, 0)
-                                 : 0.5);
-  }
-  return below;
-}
-
-static double mixture_density(const t_mixture *m, const double x) {
-  double density = 0;
-  for (int k = 0; k < m->count; k++) {
-    if (m->weight[k] > NEGLIGIBLE_WEIGHT) {
-      density +=
-          m->weight[k] * dt(standardised(m, k, x), m->df[k], 0) / m->scale[k];
-    }
-  }
-  return density;
+  const double below = mixture_at(m, x).below;
+  // The series rounds, and so could pass either end.
+  return below < 0 ? 0 : below > 1 ? 1 : below;
 }
 
 // Newton's method, held within the components' own quantiles.
@@ -54,12 +80,13 @@ double mixture_quantile(const t_mixture *m, const double p) {
     x += m->weight[k] * (m->centre[k] + m->scale[k] * narrow);
   }
   for (int round = 0; round < 100; round++) {
-    const double excess = mixture_below(m, x) - p;
+    const distribution at = mixture_at(m, x);
+    const double excess = at.below - p;
     if (!(fabs(excess) >= PROBABILITY_TOLERANCE)) {
       break;
     }
     *(excess < 0 ? &low : &high) = x;
-    x -= excess / mixture_density(m, x);
+    x -= excess / at.density;
     x = x >= low && x <= high ? x : (low + high) / 2;
   }
   return x;

@@ -1,0 +1,70 @@
+# Typical errors: a prior over the error models, in place of a guard against the
+# worst of them. See src/infer/contrast_test.h.
+#
+# The errors are an AR(1) process plus white noise. Its coefficient rho has the
+# density 2 rho, and its share of the variance is uniform. Each group's log
+# spread is normal.
+
+is_typical <- function(model) {
+  identical(model$errors, "typical")
+}
+
+# The midpoints that stand for rho, and for the share. More cost time, and hardly
+# change an answer.
+typical_rhos <- 7
+typical_shares <- 6
+
+# The prior sd of the log ratio of two groups' spreads. A smaller one lets a
+# short, noisy phase pass for an effect, and a larger one costs power.
+typical_spread <- 0.6
+
+# The `angle`, `noise` and `prior` of each model, for so many `rhos`. The prior is
+# of the correlation between neighbouring points, however many steps they
+# usually lie apart.
+typical_grid <- function(times, max_rho, rhos = typical_rhos) {
+  midpoints <- function(count) (seq_len(count) - 0.5) / count
+  between <- rep(midpoints(rhos), each = typical_shares)
+  share <- midpoints(typical_shares)
+  rho <- max_rho * between^(1 / stats::median(diff(times)))
+  list(
+    angle = asin(rho), noise = (1 - share) / share / (1 - rho^2),
+    prior = between
+  )
+}
+
+# That `grid` for each pattern of log spreads about the `centre`.
+typical_nodes <- function(grid, centre, step) {
+  spreads <- spread_patterns(centre, step)
+  nodes <- robust_nodes(grid, spreads)
+  squares <- rowSums((spreads - rowMeans(spreads))^2)
+  nodes$spread_prior <- rep(
+    exp((min(squares) - squares) / typical_spread^2), each = length(grid$angle)
+  )
+  nodes$prior <- nodes$leaning <- (grid$prior %||% 1) * nodes$spread_prior
+  nodes
+}
+
+# A result with other errors.
+with_errors <- function(x, errors) {
+  x$model$errors <- errors
+  x
+}
+
+# The mean of rho under the mixture, and its limits. Each midpoint's weight is
+# spread over its own stretch.
+typical_rho <- function(problem, level) {
+  nodes <- problem$regression$nodes
+  likelihood <- node_likelihoods(problem$response, problem$regression)
+  rho <- unique(nodes$rho)
+  weights <- prop.table(rowsum(nodes$prior * likelihood, match(nodes$rho, rho)))
+  edges <- c(0, (rho[-1] + rho[-length(rho)]) / 2, problem$max_rho)
+  limits <- stats::approx(
+    c(0, cumsum(weights)), edges, 0.5 + c(-1, 1) * level / 2, ties = min
+  )$y
+  list(estimate = sum(weights * rho), lower = limits[1], upper = limits[2])
+}
+
+typical_caveat <- paste(
+  "The level holds on average over errors like those of real single cases and",
+  "diaries, but not for a random walk or a yearly population."
+)
