@@ -28,27 +28,27 @@ onset_shapes <- list(
 # its full effect, as when conditions alternate faster than it builds up.
 least_shown <- 0.25
 
-# A column for each of the `conditions`. A condition lasts until the next label
-# begins, so a gap counts as sessions of the one before it.
-onset_columns <- function(times, labels, conditions, share) {
+# A function of an onset's `share` that gives a column for each of the
+# `conditions`. A condition lasts until the next label begins, so a gap counts as
+# sessions of the one before it.
+onset_columns <- function(times, labels, conditions) {
   spacing <- diff(times)
   session <- cumsum(c(1, pmax(round(spacing / stats::median(spacing)), 1)))
   first <- starts_run(labels)
-  following <- c(session[first][-1], Inf)
-  since <- function(switches) {
-    k <- outer(session, switches, "-") + 1
-    rowSums((k > 0) * share(pmax(k, 0)))
+  since <- pmax(outer(session, session[first], "-") + 1, 0)
+  own <- outer(labels[first], conditions, "==")
+  # Each switch brings in its own condition, and takes away the one before.
+  change <- own - rbind(FALSE, own[-nrow(own), , drop = FALSE])
+  sessions <- seq_len(max(since))
+  function(share) {
+    array(c(0, share(sessions))[since + 1], dim(since)) %*% change
   }
-  vapply(conditions, function(condition) {
-    own <- labels[first] == condition
-    since(session[first][own]) - since(following[own])
-  }, session)
 }
 
-# Each column's mean in each condition, less its mean in the first of `levels`.
-mean_differences <- function(columns, labels, levels) {
-  index <- match(labels, levels)
-  means <- rowsum(columns, index) / tabulate(index)
+# The matrix that takes the mean in each condition, less that in the first of
+# `levels`.
+mean_differences <- function(labels, levels) {
+  means <- prop.table(outer(levels, labels, "=="), 1)
   t(t(means[-1, , drop = FALSE]) - means[1, ])
 }
 
@@ -66,13 +66,14 @@ condition_design <- function(sessions, model) {
     season_columns(times, model$season), model$covariates
   )
   shapes <- onset_shapes[if (model$onset == "abrupt") 1 else TRUE]
+  # A washout's own label keeps it from joining the phases around it.
+  onset <- onset_columns(
+    sessions$times, ifelse(labelled, sessions$labels, ""), levels[-1]
+  )
+  differences <- mean_differences(labels, levels)
   columns <- lapply(shapes, function(shape) {
-    # A washout's own label keeps it from joining the phases around it.
-    raw <- onset_columns(
-      sessions$times, ifelse(labelled, sessions$labels, ""), levels[-1],
-      shape$share
-    )[sessions$kept, , drop = FALSE]
-    shown <- mean_differences(raw, labels, levels)
+    raw <- onset(shape$share)[sessions$kept, , drop = FALSE]
+    shown <- differences %*% raw
     usable <- all(diag(shown) >= least_shown * max(raw, 1e-9)) &&
       rcond(shown) > least_shown / length(levels)
     if (usable) `colnames<-`(raw %*% solve(shown), levels[-1])
@@ -89,12 +90,16 @@ condition_design <- function(sessions, model) {
   )
   check_columns(design, cbind(`colnames<-`(columns[[1]], NULL), fixed))
   usable <- vapply(
-    columns, \(x) !is.null(x) && qr(cbind(fixed, x))$rank == terms, NA
+    columns, \(x) !is.null(x) && has_full_rank(cbind(fixed, x)), NA
   )
   design$columns <- do.call(cbind, c(list(fixed), columns[usable]))
   design$shapes <- vapply(shapes[usable], `[[`, 0, "prior")
   names(design$shapes) <- vapply(shapes[usable], `[[`, "", "kind")
   structure(design, class = "condition_design")
+}
+
+has_full_rank <- function(columns) {
+  stats::.lm.fit(columns, columns[, 1])$rank == ncol(columns)
 }
 
 # The conditions, with the reference first.

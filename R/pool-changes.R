@@ -45,7 +45,7 @@ unit_root_lift <- 0.55
 pooled_grid <- function(design) {
   model <- design$model
   if (is_typical(model)) {
-    return(typical_grid(design$times, model$max_rho, 2 * typical_rhos))
+    return(typical_grid(design$times, model$max_rho, 1.5))
   }
   weighted <- family_of(design)$weighted && design$varying == 0
   grid <- if (model$errors == "ar1") {

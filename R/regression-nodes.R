@@ -114,7 +114,7 @@ with_walks <- function(grid, times, max_rho) {
 robust_nodes <- function(grid, spreads) {
   node <- rep(seq_along(grid$angle), nrow(spreads))
   pattern <- rep(seq_len(nrow(spreads)), each = length(grid$angle))
-  unequal <- apply(spreads, 1, function(logs) diff(range(logs)))[pattern]
+  unequal <- apply(spreads, 1, function(logs) max(logs) - min(logs))[pattern]
   angle <- grid$angle[node]
   noise <- grid$noise[node]
   partial <- grid$partial[node]

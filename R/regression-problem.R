@@ -53,8 +53,10 @@ problems_at <- function(design, y, linear, points, series, grid, recorded) {
 grouped_problems <- function(design, y, linear, sound, grid, recorded) {
   groups <- spread_groups(design)
   found <- find_spreads(design, groups, y, linear, recorded)
-  known <- as.matrix(relative_weights(linear$known, groups))
-  weights <- relative_weights(linear$weights, groups)
+  # A prior on the spreads is of what the weights leave unexplained.
+  within <- if (is_typical(design$model)) 1 + 0 * groups$group else groups$group
+  known <- as.matrix(relative_weights(linear$known, within))
+  weights <- relative_weights(linear$weights, within)
   tuning <- tuned_weights(known, weights, sound)
   keys <- rbind(found$centres, found$max_rho, found$steady)
   keys <- if (ncol(known) > 1) seq_len(ncol(y)) else paste_rows(keys)
@@ -69,8 +71,8 @@ grouped_problems <- function(design, y, linear, sound, grid, recorded) {
         design$model[c("errors", "cycles", "cycle_rho")], settings
       ),
       if (is_typical(design$model)) {
-        grid <- grid %||% typical_grid(design$times, max_rho)
-        typical_nodes(grid, found$centres[, first], groups$step)
+        centre <- found$centres[, first]
+        typical_nodes(design$times, max_rho, centre, groups$step, grid)
       } else {
         do.call(error_nodes, c(list(design), settings))
       }
@@ -166,12 +168,12 @@ error_nodes.default <- function(design, max_rho, centre, step, steady, grid) {
 }
 
 # A group's spread has its size, so its weights have a geometric mean of 1.
-relative_weights <- function(weights, groups) {
+relative_weights <- function(weights, group) {
   if (is.null(weights)) {
-    return(rep(1, length(groups$group)))
+    return(rep(1, length(group)))
   }
-  means <- rowsum(log(weights), groups$group) / tabulate(groups$group)
-  weights / exp(unname(means)[groups$group, ])
+  means <- rowsum(log(weights), group) / tabulate(group)
+  weights / exp(unname(means)[group, ])
 }
 
 # The `calibration` of some contrasts and, given a `level`, the `curves` that

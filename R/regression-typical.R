@@ -18,23 +18,32 @@ typical_shares <- 6
 # short, noisy phase pass for an effect, and a larger one costs power.
 typical_spread <- 0.6
 
-# The `angle`, `noise` and `prior` of each model, for so many `rhos`. The prior is
-# of the correlation between neighbouring points, however many steps they
-# usually lie apart.
-typical_grid <- function(times, max_rho, rhos = typical_rhos) {
+# One more model, with this share of the prior, is slightly negative. Without it
+# white noise would lie at the prior's edge, and alternating conditions would
+# reject it 6.2% of the time. A larger share lets a slow drift pass for an effect.
+swinging_rho <- -0.3
+swinging_share <- 0.05
+
+# The `angle`, `noise` and `prior` of each model, on a grid that is so many times
+# as `fine` each way. The prior is of the correlation between neighbouring
+# points, however many steps they usually lie apart.
+typical_grid <- function(times, max_rho, fine = 1) {
   midpoints <- function(count) (seq_len(count) - 0.5) / count
-  between <- rep(midpoints(rhos), each = typical_shares)
-  share <- midpoints(typical_shares)
+  share <- midpoints(round(fine * typical_shares))
+  between <- rep(midpoints(round(fine * typical_rhos)), each = length(share))
   rho <- max_rho * between^(1 / stats::median(diff(times)))
   list(
-    angle = asin(rho), noise = (1 - share) / share / (1 - rho^2),
-    prior = between
+    angle = asin(c(swinging_rho, rho)),
+    noise = c(0, (1 - share) / share / (1 - rho^2)),
+    prior = c(swinging_share, (1 - swinging_share) * prop.table(between))
   )
 }
 
-# That `grid` for each pattern of log spreads about the `centre`.
-typical_nodes <- function(grid, centre, step) {
+# A `grid` for each pattern of log spreads about the `centre`. Two groups have 9
+# patterns; with more, the grid is coarser, so that the nodes stay as few.
+typical_nodes <- function(times, max_rho, centre, step, grid = NULL) {
   spreads <- spread_patterns(centre, step)
+  grid <- grid %||% typical_grid(times, max_rho, min(sqrt(9 / nrow(spreads)), 1))
   nodes <- robust_nodes(grid, spreads)
   squares <- rowSums((spreads - rowMeans(spreads))^2)
   nodes$spread_prior <- rep(
@@ -57,7 +66,7 @@ typical_rho <- function(problem, level) {
   likelihood <- node_likelihoods(problem$response, problem$regression)
   rho <- unique(nodes$rho)
   weights <- prop.table(rowsum(nodes$prior * likelihood, match(nodes$rho, rho)))
-  edges <- c(0, (rho[-1] + rho[-length(rho)]) / 2, problem$max_rho)
+  edges <- c(rho[1], (rho[-1] + rho[-length(rho)]) / 2, problem$max_rho)
   limits <- stats::approx(
     c(0, cumsum(weights)), edges, 0.5 + c(-1, 1) * level / 2, ties = min
   )$y

@@ -122,9 +122,8 @@ one_shape <- function(shape) {
 # The share of the full effect at each point.
 onset_signal <- function(design, share) {
   sessions <- design$sessions
-  rowSums(onset_columns(
-    sessions$times, sessions$labels, design$contrasts$term, share
-  ))[sessions$kept]
+  onset <- onset_columns(sessions$times, sessions$labels, design$contrasts$term)
+  rowSums(onset(share))[sessions$kept]
 }
 
 condition_outcomes <- function(design, truth, alpha, nsim, seed) {

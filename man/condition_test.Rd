@@ -20,7 +20,8 @@ condition_test(
   covariates = NULL,
   exposure = NULL,
   transition = 0,
-  season = NULL
+  season = NULL,
+  errors = c("robust", "typical")
 )
 }
 \arguments{
@@ -29,7 +30,8 @@ condition_test(
 
 \item{condition}{A label for each point, or the time at which the second
 condition starts, in any form that \code{phase} has in \code{\link[=its_test]{its_test()}}. A point
-whose label is \code{NA} is a washout: it keeps its time, and is left out.}
+whose label is \code{NA} is a washout: it keeps its time, and is left out. Across
+a gap, a condition lasts until the next begins.}
 
 \item{time}{Numbers or dates: the time of each value of a series \code{x}.}
 
@@ -70,12 +72,16 @@ out of the fit. Or one for each switch.}
 
 \item{season}{\code{NULL} for none, \code{TRUE} to take the period from the times, or a
 number of at least 2: the period in steps.}
+
+\item{errors}{A string: \code{"robust"} or \code{"typical"}.}
 }
 \value{
 A list of class \code{"condition_test"}; see \link{condition-methods} for more.
 \code{onset} has the weights that the data give to an \code{abrupt}, a \code{gradual} and
 a \code{late} onset, \code{rho} a rough estimate of the autocorrelation, and \code{doubts}
-any \link[=shortlag-doubts]{doubts} about the model, by kind.
+any \link[=shortlag-doubts]{doubts} about the model, by kind. With robust errors,
+\code{typical} has the tests under typical ones, and \code{bounds} the highest of 0.6,
+0.8 and 0.9 that as \code{max_rho} would make an unclear effect clear, or \code{NA}.
 
 \code{as.data.frame()} has a row for each condition but the reference:
 \code{condition}, \code{reference}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high},
@@ -93,11 +99,28 @@ and of unequal spread. For a change in a trend, as after a policy, use
 \details{
 The estimate is the fitted mean over a condition's points less that over the
 reference's, after any trend, season and covariates. It is close to the
-difference in means. Its interval and p-value hold their level even if the
-errors wander like a random walk; \code{\link[=rho_sensitivity]{rho_sensitivity()}} shows what that costs.
-With more than two conditions each comparison holds its own level, and they
-share one shape of onset. \code{vignette("methods")} has the formulas.
+difference in means. With more than two conditions each comparison holds its
+own level, and they share one shape of onset. \code{vignette("methods")} has the
+formulas.
 }
+\section{Which errors}{
+
+Choose by the kind of data, before you look.
+\itemize{
+\item \code{"typical"} suits one person's behaviour, symptoms or diary. It averages
+over errors like those that such series have: a slowly moving level under a
+good deal of noise. Its level holds on average over such series, but not for
+a random walk or a yearly population.
+\item \code{"robust"}, the default, holds its level even if the errors wander like a
+random walk, and so misses many effects that are plain to see.
+\code{\link[=rho_sensitivity]{rho_sensitivity()}} shows what that costs. Its printout also gives the
+typical answer.
+}
+
+\code{vignette("validation")} has the false positives and the power of both, on
+real noise.
+}
+
 \section{Steady conditions}{
 
 Scores have a resolution, the smallest distance between two that differ, and
@@ -106,7 +129,7 @@ none is taken as known better than that. So zeros, ties and a jump from 0\% to
 rounding would make it, about its mean or about the fit. Among many cases,
 one that never varies takes the others' resolution and counts as no effect.
 
-Errors that wander like a random walk are allowed for while the conditions'
+Robust errors may wander like a random walk while the conditions'
 spreads differ by up to four times. Beyond that, the autocorrelation is taken
 to be at most 0.6. If a condition's three or more values are all the same and
 the series spans three steps of its scale, it is at most 0.2; the printout
@@ -129,7 +152,7 @@ pupil <- data.frame(
   phase = rep(c("baseline", "tutoring"), c(6, 9)),
   words = c(4, 6, 5, 3, 6, 5, 8, 12, 15, 18, 17, 19, 16, 20, 18)
 )
-fit <- condition_test(words ~ 1, phase, data = pupil)
+fit <- condition_test(words ~ 1, phase, data = pupil, errors = "typical")
 fit
 plot(fit)
 condition_test(words ~ 1, phase, data = pupil, scale = "ratio")

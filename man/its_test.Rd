@@ -13,7 +13,7 @@ its_test(
   ...,
   data = NULL,
   step = NULL,
-  errors = c("ar1", "robust"),
+  errors = c("ar1", "robust", "typical"),
   max_rho = 1,
   season = NULL,
   covariates = NULL,
@@ -52,7 +52,7 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 \code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
 \link{shortlag-input}.}
 
-\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
 
 \item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
 
@@ -83,7 +83,7 @@ instead name the control cases, or be a column that marks them with
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is
 the median-unbiased estimate of the errors' autocorrelation, with its
-interval. \code{autocorrelation} has the residuals' Pearson autocorrelations at
+interval; for typical errors, the mixture's mean and limits. \code{autocorrelation} has the residuals' Pearson autocorrelations at
 lags 1 to 4, about the \code{total} line and about the \code{separate} lines.
 \code{doubts} has any \link[=shortlag-doubts]{doubts} about the model, by kind.
 
@@ -99,7 +99,8 @@ For many cases, see \link{shortlag-cases}.
 Did the intervention change the series, although its errors are correlated?
 Fits a line in each phase and tests the change in level and in slope, with
 intervals and p-values that hold their level whatever the AR(1) coefficient
-of the errors. For real data, use \code{errors = "robust"}. \code{\link[=its_effect]{its_effect()}} gives
+of the errors. For real data, use \code{errors = "robust"}, or for one person's
+scores \code{"typical"}. \code{\link[=its_effect]{its_effect()}} gives
 the average effect, and \code{\link[=pool_cases]{pool_cases()}} one answer for many cases. To compare
 the conditions of an experiment, whose effect may take time, use
 \code{\link[=condition_test]{condition_test()}}.
@@ -129,6 +130,10 @@ calibrated for one at a time departing from the spreads observed. Equal
 values count as rounded, as under "Steady conditions" in \code{\link[=condition_test]{condition_test()}},
 so a series without noise is answered too.
 
+\code{"typical"} averages over errors like those of real single cases and diaries,
+as \code{\link[=condition_test]{condition_test()}} describes. It has far more power, but does not hold its
+level for series that wander, such as populations.
+
 Allowing for errors that wander like a random walk costs the slope test most
 of its power. If you can bound the autocorrelation, \code{max_rho} gives it back.
 }
@@ -142,8 +147,8 @@ takes the frequency of a \code{ts} or, from dates, a year for weekly and longer
 steps, a week for daily ones, and a day for shorter ones.
 
 With \code{family = "count"} the lines are in the log of the rate. The linearised
-response and weights of a Poisson regression are tested with robust errors,
-because counting is itself white noise on top of the process. A phase of
+response and weights of a Poisson regression are tested with robust errors (or
+typical ones, if you ask), because counting is itself white noise on top of the process. A phase of
 zeros has no finite ratio, and is refused with that reason. Where a steep line
 has run into zero, the points that expect under a tenth of an event say no
 more about it, and have no weight in the test. The values need not be whole

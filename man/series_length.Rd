@@ -18,7 +18,7 @@ series_length(
   nsim = 50000,
   max_n = 1000,
   test = NULL,
-  errors = c("ar1", "robust"),
+  errors = c("ar1", "robust", "typical"),
   max_rho = NULL,
   season = NULL,
   family = c("gaussian", "count", "binomial"),
@@ -65,7 +65,7 @@ trends and relations 2,000.}
 \item{test}{A string: \code{"level"}, \code{"slope"} or \code{"average"}, the test whose
 power is wanted. The default is that of the change given.}
 
-\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
 
 \item{max_rho}{\code{NULL} for the analysis' own default, or a number from 0 to 1:
 the most autocorrelation to allow for.}

@@ -47,7 +47,7 @@
 }
 \value{
 \code{coef()} gives the slopes, and \code{confint()} a matrix of their limits;
-for counts both are logs of ratios, and a trend's are against fluctuation.
+for counts both are logs of ratios, and a trend's are of its first answer.
 \code{predict()} gives a data frame with a row for each point that was fitted:
 its \code{time}, and the \code{observed} and \code{fitted} values. \code{print()} and \code{plot()}
 return \code{x}, invisibly.

@@ -20,7 +20,8 @@ study_condition(
   sd_ratio = NULL,
   mean_count = NULL,
   latent_sd = 0.2,
-  transition = 0
+  transition = 0,
+  errors = c("robust", "typical")
 )
 }
 \arguments{
@@ -72,6 +73,8 @@ the errors in the log of the rate, or of the odds.}
 
 \item{transition}{Whole numbers: how many points after each switch to leave
 out of the fit.}
+
+\item{errors}{A string: \code{"robust"} or \code{"typical"}.}
 }
 \value{
 A data frame with a row for each cell and \code{term}: the \code{true} average

@@ -16,7 +16,7 @@ study_its(
   trend = TRUE,
   alpha = 0.05,
   time = NULL,
-  errors = c("ar1", "robust"),
+  errors = c("ar1", "robust", "typical"),
   max_rho = 1,
   season = NULL,
   covariates = NULL,
@@ -63,7 +63,7 @@ for changes in level with one slope for all.}
 \item{time}{Increasing whole numbers: the occasion of each point, for a
 design with gaps.}
 
-\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
 
 \item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
 

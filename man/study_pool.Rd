@@ -17,7 +17,7 @@ study_pool(
   level = 0.95,
   baseline = c(0.3, 0.6),
   spread = 1,
-  errors = c("ar1", "robust"),
+  errors = c("ar1", "robust", "typical"),
   max_rho = 1,
   noise = NULL,
   sd_ratio = NULL,
@@ -64,7 +64,7 @@ spread evenly from the least to the greatest over the cases.}
 \item{spread}{Positive numbers, repeated over the cases: the standard
 deviation of each one's innovations.}
 
-\item{errors}{A string: \code{"ar1"} or \code{"robust"}.}
+\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
 
 \item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
 

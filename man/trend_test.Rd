@@ -15,7 +15,8 @@ trend_test(
   season = NULL,
   covariates = NULL,
   family = "gaussian",
-  exposure = NULL
+  exposure = NULL,
+  against = c("both", "fluctuation", "random walk")
 )
 }
 \arguments{
@@ -53,13 +54,16 @@ log of an exposure. A row that lacks one is a gap.}
 \item{exposure}{For counts, a positive number for each point, such as the
 population at risk; for proportions, the trials. With \code{data} it may be a
 column.}
+
+\item{against}{A string: \code{"both"}, or \code{"fluctuation"} or \code{"random walk"} for
+that answer alone, also in \code{\link[=coef]{coef()}}, \code{\link[=confint]{confint()}} and a pool.}
 }
 \value{
 A list of class \code{"trend_test"}; see \link{slope-methods}. \code{doubts} is a
 character vector named by kind.
 
-\code{as.data.frame()} has two rows, whose \code{against} is \code{"fluctuation"} and
-\code{"random walk"}. \code{estimate}, \code{conf.low} and \code{conf.high} are the change per
+\code{as.data.frame()} has a row for each answer, named in \code{against}.
+\code{estimate}, \code{conf.low} and \code{conf.high} are the change per
 step, with its \code{p.value}; \code{total}, \code{total.low} and \code{total.high} are the
 change from the first point to the last. For counts all are logs of ratios.
 For many cases, see \link{shortlag-cases} and \code{\link[=pool_cases]{pool_cases()}}.
@@ -79,11 +83,13 @@ autocorrelation up to \code{max_rho}. Report this one when something holds the
 series near a level, as with the weather or a person's usual mood.
 \item Against a \strong{random walk}, each shock may stay for good. Report this one
 for population counts, stocks and prices, where each value builds on the
-last. Its interval holds the first, and is often far wider.
+last. Its interval holds the first, and is often far wider. Cycles still
+keep to \code{max_rho}.
 }
 
 Choose by what the series is, not by the p-values: in a short series the data
-cannot tell the two apart. \code{vignette("trends")} has examples.
+cannot tell the two apart. \code{against} gives that answer alone, and
+\code{vignette("trends")} has examples.
 }
 
 \section{Seasons, counts and days}{

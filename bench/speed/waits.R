@@ -62,6 +62,11 @@ wait(
   "the same gls()", each_series(gls_by_phase), 1
 )
 wait(
+  "condition_test(), typical errors, the same",
+  each_series(\(x) condition_test(x$value, x$phase, x$time, errors = "typical")),
+  "the same gls()", each_series(gls_by_phase)
+)
+wait(
   "real monthly counts with a season: fit, print() and plot()",
   {
     fit <- quietly(its_test(
@@ -77,6 +82,11 @@ wait(
   "condition_test(), 12 conditions of 3 points",
   condition_test(y[1:36], rep(1:12, each = 3)),
   "2 of 18", condition_test(y[1:36], 19), 1
+)
+wait(
+  "the same, typical errors",
+  condition_test(y[1:36], rep(1:12, each = 3), errors = "typical"),
+  "2 of 18", condition_test(y[1:36], 19, errors = "typical")
 )
 wait(
   "condition_test(), a real changing criterion in 9 phases",

@@ -26,6 +26,7 @@ real_rivals <- function() {
   }
   list(
     `condition_test()` = ours(condition_test),
+    `with typical errors` = ours(condition_test, errors = "typical"),
     `with max_rho = 0.8` = ours(condition_test, max_rho = 0.8),
     `with max_rho = 0.6` = ours(condition_test, max_rho = 0.6),
     `its_test(), robust` = ours(its_test, trend = FALSE, errors = "robust"),

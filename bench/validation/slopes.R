@@ -205,3 +205,30 @@ parts$`trend-lengths` <- function(nsim = 4000) {
     cbind(as_rates(data.frame(n), c(size = found[1], power = found[2])), tuning)
   })
 }
+
+# How often sound series of each analysis get any doubt. They have quarters, so
+# that a season is looked for, and an effect that is usually clear.
+parts$doubts <- function(nsim = 1000) {
+  cells <- internals$cross(
+    analysis = c("trend", "relation", "cross-lag", "conditions"), n = c(15, 40),
+    rho = c(0, 0.5)
+  )
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    n <- cell$n
+    x <- c(draw_ar(n, 1, 0.5))
+    quarters <- function(y) ts(c(y), frequency = 4)
+    fit <- switch(cell$analysis,
+      trend = \(e) trend_test(quarters(e + 4 * 1:n / n)),
+      relation = \(e) relation_test(quarters(e + x), x),
+      `cross-lag` = function(e) {
+        y <- stats::filter(rnorm(n) + c(0, x[-n]), cell$rho, "recursive")
+        crosslag_test(quarters(y), x)
+      },
+      conditions = function(e) {
+        condition_test(quarters(e + 3 * (1:n > 7)), 1:n > 7, errors = "typical")
+      }
+    )
+    doubted <- apply(draw_ar(n, nsim, cell$rho), 2, \(e) length(fit(e)$doubts))
+    as_rates(cell, c(doubted = mean(doubted > 0)))
+  })
+}

@@ -24,30 +24,34 @@ tied_scales <- list(
 
 # How often a `test` rejects at 5%, at each setting and autocorrelation. A
 # series that never varies is drawn again.
-tied_rates <- function(test, labels, scale, nsim) {
-  cells <- expand.grid(setting = scale$settings, rho = c(0, 0.4, 0.8))
+tied_rates <- function(test, labels, scale, nsim, rho = c(0, 0.4, 0.8)) {
+  cells <- expand.grid(setting = scale$settings, rho = rho)
   mapply(function(setting, rho) {
     model <- arma_model(rho, sd = sqrt(1 - rho^2))
     z <- simulate(model, 4 * nsim, n = length(labels))
     y <- apply(z, 2, scale$record, setting)
     y <- y[, apply(y, 2, var) > 0, drop = FALSE]
-    mean(apply(y[, seq_len(min(nsim, ncol(y)))], 2, test, labels) <= 0.05)
+    mean(test(y[, seq_len(min(nsim, ncol(y)))], labels) <= 0.05)
   }, cells$setting, cells$rho)
 }
 
-# A function that gives a series' p-value, without the rest of a result.
-tied_test <- function(labels) {
-  model <- internals$check_condition_model("difference", "any", FALSE, 1)
+# A function that gives the p-values of the columns of `y`, in any order, without
+# the rest of a result.
+tied_test <- function(labels, ...) {
+  model <- internals$check_condition_model("difference", "any", FALSE, 1, ...)
   design <- internals$study_experiment(labels, model)
   function(y, labels) {
-    problem <- internals$new_problem(design, as.double(y))
-    internals$test_contrasts(problem, design$contrasts$vectors)$tests$p.value
+    unlist(lapply(internals$alike_problems(design, cbind(y) + 0), \(problem) {
+      internals$test_contrasts(problem, design$contrasts$vectors)$tests$p.value
+    }))
   }
 }
 
 # Two conditions that never vary differ for certain.
 welch_test <- function(y, labels) {
-  tryCatch(t.test(y[labels == "A"], y[labels == "B"])$p.value, error = \(e) 0)
+  apply(y, 2, function(y) {
+    tryCatch(t.test(y ~ labels)$p.value, error = \(e) 0)
+  })
 }
 
 parts$ties <- function() {
@@ -63,12 +67,30 @@ parts$ties <- function() {
   })
 }
 
+# The power is for counts that rise from a mean of 1 to 4.
+parts$`typical-ties` <- function() {
+  designs <- c(tied_designs, list(
+    `ABAB, 4 each` = rep(c("A", "B", "A", "B"), each = 4),
+    `ABC, 5 each` = rep(c("A", "B", "C"), each = 5)
+  ))
+  in_parallel(names(designs), function(design) {
+    labels <- designs[[design]]
+    test <- tied_test(labels, "typical")
+    sizes <- lapply(tied_scales, function(scale) {
+      in_percent(max(tied_rates(test, labels, scale, 4000, c(0, 0.4))))
+    })
+    means <- ifelse(labels == "A", 1, 4)
+    rising <- test(replicate(1000, rpois(length(labels), means)))
+    data.frame(design, sizes, power = in_percent(rejected(rising)))
+  })
+}
+
 # For tuning.R: the size, and the power for a rise from zeros to counts near 3.
 tie_trial <- function(scale, design) {
   function() {
     labels <- tied_designs[[design]]
     test <- tied_test(labels)
-    rising <- replicate(500, test(rpois(length(labels), 3 * (labels == "B"))))
+    rising <- test(replicate(500, rpois(length(labels), 3 * (labels == "B"))))
     c(
       size = max(tied_rates(test, labels, scale, 1000)),
       power = mean(rising <= 0.05)

@@ -25,7 +25,50 @@ drift_trial <- function(cases, n, shape = NULL) {
   }
 }
 
+# The size of typical errors in one of their hard `designs`, and their power in an
+# AB design.
+typical_trial <- function(...) {
+  function() {
+    run <- \(...) largest_rate(study_condition(..., errors = "typical"))
+    c(size = run(..., nsim = 10000), power = run(c(8, 12), 0.2, 2, nsim = 4000))
+  }
+}
+
 constant_trials <- list(
+  typical_spread = trial(
+    c(0.1, 0.6, 3), typical_trial(c(4, 16), 0.3, sd_ratio = 1 / 3)
+  ),
+  swinging_share = trial(c(0, 0.05, 0.25), typical_trial(rep(c("A", "B"), 8))),
+  tuning_gap = trial(c(0.05, 0.001, 0.0002), function() {
+    y <- cbind(draw_ar(51, 6000, 1), draw_ar(51, 6000, 0) + 1:51 / 14)
+    rates <- colMeans(matrix(slope_p(1:51, y) <= 0.05, 6000))
+    c(size = rates[1], power = rates[2])
+  }),
+  spent_share = trial(c(0.3, 0.1, 0.01), function() {
+    limits <- t(apply(0.2 * draw_ar(24, 300, 0.5), 2, function(errors) {
+      y <- rpois(24, 120 * exp(errors - 0:23))
+      confint(trend_test(y, family = "count"))
+    }))
+    c(size = mean(!holds(limits, -1)), power = mean(limits[, 2] < 0))
+  }),
+  wild_ranges = trial(c(1, 2.5, 6), function() {
+    is_wild <- function(y) length(internals$wild_points(y)) > 0
+    rate <- function(y) mean(apply(y, 2, is_wild))
+    slipped <- replace(rep(1, 20), 7, 10) * (10 + 2 * draw_ar(20, 2000, 0.3))
+    c(size = rate(exp(draw_ar(20, 2000, 0.3))), power = rate(slipped))
+  }),
+  spread_p = trial(c(0.15, 0.03, 0.003), function() {
+    event <- 0 + (1:40 %% 4 == 2)
+    doubted <- function(y) {
+      fits <- lapply(asplit(y, 2), \(y) relation_test(c(y), event))
+      clear <- Filter(\(fit) fit$tests$p.value <= 0.05, fits)
+      mean(vapply(clear, \(fit) "spread" %in% names(fit$doubts), NA))
+    }
+    c(
+      size = doubted(draw_ar(40, 500, 0) + 2 * event),
+      power = doubted(draw_ar(40, 1000, 0) * (1 + event))
+    )
+  }),
   onset_shapes = trial(c(0.1, 0.5, 0.95), function() {
     run <- function(...) largest_rate(study_condition(c(8, 12), ...))
     c(

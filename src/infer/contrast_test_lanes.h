@@ -197,7 +197,7 @@ static vdouble misfit(const regression *r, const contrast *c,
 }
 
 // Fits that weigh less than this are left out of a mixture.
-static const double SLIGHT_WEIGHT = 1e-9;
+static const double SLIGHT_WEIGHT = 1e-7;
 
 // Writes the p-value and the limits of an averaged test to `fields`. The
 // estimates lack what was `removed`.

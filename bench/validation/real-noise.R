@@ -1,0 +1,226 @@
+# Known effects, added to real stretches in which nothing was done.
+
+# Single-case and reading baselines of up to 24 points, and 16 days of each
+# diary after its first week.
+real_noise <- function() {
+  opening <- function(rows) {
+    rows <- rows[order(rows$time), ]
+    rows <- rows[!is.na(rows$value), ]
+    head(rows$value[cumsum(internals$starts_run(rows$phase)) == 1], 24)
+  }
+  reading <- real("reading-fluency.csv")
+  reading <- reading[reading$phase == "baseline", ]
+  diary <- real("diary-80.csv")
+  diary <- diary[diary$day >= 7, ]
+  days <- unlist(recursive = FALSE, lapply(
+    diary[c("anxiety", "vigour")], split, diary$person
+  ))
+  days <- lapply(days, \(y) head(y[!is.na(y)], 16))
+  noise <- c(
+    lapply(c(real_series(), split(reading, reading$series)), opening),
+    days[lengths(days) == 16]
+  )
+  unname(Filter(\(y) length(y) >= 8 && length(unique(y)) > 2, noise))
+}
+
+# Effects are in units of a series' scatter from one point to the next.
+scatter <- function(y) sd(diff(y)) / sqrt(2)
+
+# Each test gives the first effect's p-value and limits.
+first_row <- function(fit, pick = TRUE) {
+  unlist(as.data.frame(fit)[pick, ][1, c("p.value", "conf.low", "conf.high")])
+}
+
+nlme_row <- function(fit, term = 2) {
+  part <- if (inherits(fit, "lme")) "fixed" else "coef"
+  limits <- nlme::intervals(fit, which = part)
+  c(coef(summary(fit))[term, "p-value"], limits[[1]][term, c(1, 3)])
+}
+
+gls_row <- function(formula, data) {
+  nlme_row(nlme::gls(formula, data, nlme::corAR1()))
+}
+
+with_each_errors <- function(test) {
+  lapply(c(typical = "typical", robust = "robust"), function(errors) {
+    function(data) test(data, errors)
+  })
+}
+
+condition_rivals <- c(
+  with_each_errors(function(data, errors) {
+    first_row(condition_test(data$y, data$label, errors = errors))
+  }),
+  list(
+    `Welch's t` = function(data) {
+      fit <- with(data, t.test(y[label == 1], y[label == 0]))
+      c(fit$p.value, fit$conf.int)
+    },
+    gls = \(data) gls_row(y ~ factor(label), data)
+  )
+)
+
+line_rivals <- c(
+  with_each_errors(function(data, errors) {
+    first_row(its_test(data$y, data$label, errors = errors))
+  }),
+  list(gls = function(data) {
+    data$since <- data$time - mean(data$time)
+    gls_row(y ~ label * since, data)
+  })
+)
+
+related_rivals <- list(
+  shortlag = \(data) first_row(relation_test(data$y, data$label)),
+  gls = \(data) gls_row(y ~ label, data),
+  `Pyper-Peterman` = \(data) c(pyper_peterman_p(data$label, data$y), NA, NA)
+)
+
+mixed_row <- function(data) {
+  nlme_row(nlme::lme(y ~ label, data, ~ 1 | case, nlme::corAR1()))
+}
+
+# The sample's mean, as lme() with one effect for all cases gives.
+pooled_rivals <- function(analysis, ...) {
+  ours <- with_each_errors(function(data, errors) {
+    fits <- analysis(y ~ time | case, "label", data = data, errors = errors, ...)
+    pool <- pool_cases(fits)
+    first_row(pool, as.data.frame(pool)$scope == "sample")
+  })
+  c(ours, lme = mixed_row)
+}
+
+pooled_relation_rivals <- list(
+  shortlag = function(data) {
+    pool <- pool_cases(relation_test(y ~ time | case, ~label, data = data))
+    first_row(pool, as.data.frame(pool)$scope == "sample")
+  },
+  lme = mixed_row
+)
+
+# A study has its `rivals`, the `label` of each of n points in a case, the size
+# of its `effect`, and how that comes in: its `shape` for those labels. It takes
+# every series by itself, or only those of 16 `points`, in sets of `cases`.
+noise_studies <- function(noise) {
+  halves <- \(n, case) 0 + (seq_len(n) > n %/% 2)
+  staggered <- \(n, case) 0 + (seq_len(n) > 2 + 2 * case)
+  long <- Filter(\(y) length(y) >= 16, noise)
+  another <- \(n, case) c(scale(head(long[[sample(length(long), 1)]], n)))
+  study <- function(rivals, label, effect, ...) {
+    modifyList(
+      list(
+        rivals = rivals, label = label, effect = effect, shape = identity,
+        points = 16, cases = 1
+      ), list(...)
+    )
+  }
+  list(
+    `AB, abrupt` = study(condition_rivals, halves, 2.5, points = NULL),
+    `AB, gradual` = study(
+      condition_rivals, halves, 3.5, points = NULL,
+      shape = \(label) 1 - 0.6^cumsum(label)
+    ),
+    ABAB = study(condition_rivals, \(n, case) rep(0:1, each = 4, length = n), 2),
+    alternating = study(condition_rivals, \(n, case) rep_len(0:1, n), 2),
+    ABC = study(
+      condition_rivals, \(n, case) rep(0:2, c(5, 5, 6)), 2.5,
+      shape = \(label) label > 0
+    ),
+    interruption = study(line_rivals, halves, 3),
+    relation = study(related_rivals, another, 0.8),
+    `pool of conditions` = study(
+      pooled_rivals(condition_test), staggered, 1.5, cases = 4
+    ),
+    `pool of interruptions` = study(
+      pooled_rivals(its_test, trend = FALSE), staggered, 1.5, cases = 4
+    ),
+    `pool of relations` = study(pooled_relation_rivals, another, 0.4, cases = 4)
+  )
+}
+
+# The tables of a `study` without its effect, in units of each series' scatter.
+# The effect's `signal` is signed at random.
+noise_tables <- function(study, noise) {
+  if (!is.null(study$points)) {
+    noise <- lapply(noise[lengths(noise) >= study$points], head, study$points)
+    noise <- Filter(\(y) length(unique(y)) > 2, noise)
+  }
+  sets <- if (study$cases == 1) {
+    seq_along(noise)
+  } else {
+    replicate(400, sample(length(noise), study$cases), FALSE)
+  }
+  Map(function(set, sign) {
+    stack(seq_along(set), function(case) {
+      y <- noise[[set[case]]]
+      label <- study$label(length(y), case)
+      data.frame(
+        case, time = seq_along(y), label, y = y / scatter(y),
+        signal = sign * study$effect * study$shape(label)
+      )
+    })
+  }, sets, rep_len(c(-1, 1), length(sets)))
+}
+
+# The last column moves the cut-off until 5% of the unchanged tables are
+# rejected. A refusal finds nothing.
+judge_on_noise <- function(test, tables) {
+  run <- function(data) {
+    row <- tryCatch(quietly(test(data)), error = \(error) NA)
+    if (is.na(row[1])) c(1, NA, NA) else row
+  }
+  null <- vapply(tables, run, numeric(3))[1, ]
+  found <- vapply(tables, \(data) run(transform(data, y = y + signal)), 0 * 1:3)
+  true <- vapply(tables, function(data) {
+    first <- data[data$label != 2, ]
+    coef(lm(signal ~ label, first))[[2]]
+  }, 0)
+  c(
+    size = mean(null < 0.05), power = mean(found[1, ] < 0.05),
+    equal = mean(found[1, ] < quantile(null, 0.05)),
+    coverage = mean(holds(t(found[2:3, ]), true), na.rm = TRUE)
+  )
+}
+
+parts$`real-noise` <- function() {
+  noise <- real_noise()
+  studies <- noise_studies(noise)
+  in_parallel(names(studies), function(study) {
+    tables <- noise_tables(studies[[study]], noise)
+    rivals <- studies[[study]]$rivals
+    stack(names(rivals), function(test) {
+      as_rates(
+        data.frame(study, count = length(tables), test),
+        judge_on_noise(rivals[[test]], tables)
+      )
+    })
+  })
+}
+
+# Where typical errors do not hold their level, and the power that goes with it.
+parts$`typical-price` <- function(nsim = 4000) {
+  populations <- real_windows(20)$y
+  worlds <- list(
+    `rho 0` = draw_ar(20, nsim, 0), `rho 0.3` = draw_ar(20, nsim, 0.3),
+    `rho 0.6` = draw_ar(20, nsim, 0.6), `rho 0.8` = draw_ar(20, nsim, 0.8),
+    `random walk` = draw_ar(20, nsim, 1),
+    `real yearly populations` = populations[, sample(ncol(populations), 600)]
+  )
+  in_parallel(names(worlds), function(errors) {
+    y <- worlds[[errors]]
+    y <- t(t(y) / apply(y, 2, scatter))
+    rates <- sapply(c("typical", "robust"), function(errors) {
+      model <- internals$check_condition_model(
+        "difference", "any", FALSE, 1, errors
+      )
+      design <- internals$study_experiment(c(10, 10), model)
+      rate <- function(y) {
+        vectors <- design$contrasts$vectors
+        rejected(internals$test_series(design, y, vectors, NULL, 0.05)$p.value)
+      }
+      c(rate(y), rate(y + 2.5 * (1:20 > 10)))
+    })
+    names <- c("typical", "typical.power", "robust", "robust.power")
+    as_rates(data.frame(errors), setNames(c(rates), names))
+  })
+}
