@@ -10,7 +10,7 @@ reference:
   - title: Start here
     contents: [shortlag-package, shortlag-input, shortlag-cases, shortlag-tables]
   - title: Did the treatment work?
-    contents: [condition_test, randomisation_test, condition-methods, effect_sizes, rho_sensitivity]
+    contents: [condition_test, randomisation_test, condition-methods, effect_sizes, rho_sensitivity, shortlag-doubts]
   - title: Did a policy change the level or the trend?
     contents: [its_test, its_effect, its-methods]
   - title: Is it changing, and does it go with that?
