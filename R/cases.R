@@ -1,12 +1,12 @@
 # Runs `analyse(series)` on a lone series, or on every case that can take it.
-analyse_panel <- function(panel, analyse, title) {
+analyse_panel <- function(panel, analyse, title, poolable = FALSE) {
   if (is.null(panel$cases)) {
     return(analyse(series_at(panel, 1)))
   }
   outcomes <- try_each(which(is.na(panel$problem)), function(i) {
     analyse(series_at(panel, i))
   })
-  new_cases(panel, outcomes, title)
+  new_cases(panel, outcomes, title, poolable)
 }
 
 # Keeps each step's value, or the message of its error, and its last warning.

@@ -67,7 +67,15 @@ result_row.condition_test <- function(x) {
 
 #' @export
 pool_member.condition_test <- function(x) {
-  regression_member(x, "conditions", c("reference", "levels"))
+  member <- regression_member(x, "conditions", c("reference", "levels"))
+  # The first condition has no onset, whichever one is the reference.
+  first <- x$design$labels[1]
+  if (first != x$reference) {
+    model <- replace(x$model, "reference", first)
+    member$design <- condition_design(x$sessions, model)
+    member$shape <- 1
+  }
+  member
 }
 
 #' @export

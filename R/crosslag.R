@@ -125,15 +125,6 @@ complete_predictors <- function(found, panel) {
   found
 }
 
-# For each row, the means of the columns of `x` over its case's `used` rows, or
-# over all those if its case has none.
-case_means <- function(x, used, case) {
-  sums <- rowsum(cbind(1, x)[used, , drop = FALSE], case[used])
-  sums <- rbind(sums, colSums(sums))
-  place <- match(case, rownames(sums), nrow(sums))
-  unname(sums[place, -1, drop = FALSE] / pmax(sums[place, 1], 1))
-}
-
 # A case with its `lagged` series: see src/estimate/crosslag.h. Its terms are
 # the covariates, phi and the predictors, and they are `shown` in another order.
 lagged_case <- function(x, input, frequency) {

@@ -206,7 +206,7 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
   ))
   analyse_regression(input, model, "Interrupted series of", \(x, series) {
     test_interruption(x, series, input$panel, level)
-  })
+  }, "changes")
 }
 
 # See read_sessions(). Points that are not kept are in `transition`.

@@ -3,8 +3,9 @@
 # and `weights` of some cases, with a named column for each term.
 
 # For each term and each of the `columns`: the `estimate`, its `variance` and
-# `df`, and the `count` of clusters, or without any of cases.
-regress_cases <- function(values, columns, cluster = NULL) {
+# `df`, and the `count` of clusters, or without any of cases. Given the
+# cases' `shocks`, the variance allows for any that they share.
+regress_cases <- function(values, columns, cluster = NULL, shocks = NULL) {
   stack_columns(lapply(colnames(values$estimates), function(term) {
     weights <- values$weights[, term]
     number <- cluster %||% seq_along(weights)
@@ -14,6 +15,11 @@ regress_cases <- function(values, columns, cluster = NULL) {
     )
     fits <- .Call(C_between_cases, values$estimates[, term], spec, engine())
     count <- length(unique(number[weights > 0]))
+    if (!is.null(shocks) && !anyNA(fits$variance)) {
+      own <- match(term, colnames(values$estimates))
+      own <- min(own, ncol(shocks[[1]]$weights))
+      fits <- with_shared_shocks(fits, shocks, own, columns, weights)
+    }
     if (count < fewest_clusters) {
       fits$variance[] <- NA
     }
@@ -22,6 +28,25 @@ regress_cases <- function(values, columns, cluster = NULL) {
       fits
     )
   }))
+}
+
+# One study has only so many of the shocks as the `term` has times that matter.
+with_shared_shocks <- function(fits, shocks, term, columns, weights) {
+  root <- sqrt(weights)
+  loadings <- solve(crossprod(root * columns), t(weights * columns), tol = 0)
+  added <- apply(loadings, 1, shared_variance, cases = shocks, term = term)
+  # The residuals between cases lack the shared part of each one's own variance.
+  added <- added / (1 - ncol(columns) / sum(weights > 0))
+  df <- stats::median(lengths(lapply(shocks, `[[`, "slots"))) - 2
+  with_added_variance(fits, added, max(df, 1))
+}
+
+# Welch's sum of a variance and an `added` one.
+with_added_variance <- function(fits, added, df) {
+  total <- pmax(fits$variance + added, 1e-300)
+  share <- added / total
+  fits$df <- 1 / ((1 - share)^2 / fits$df + share^2 / df)
+  replace(fits, "variance", list(total))
 }
 
 contrast_between <- function(pool, cases, columns) {
@@ -48,7 +73,7 @@ with_traits <- function(pool, kind, traits, set, where) {
   }
   if (!is.null(traits$moderators)) {
     pool$moderated <- moderate(
-      pool, kind, traits$moderators, set, cluster, where
+      pool, kind, traits$moderators, set, cluster, where, traits$shared
     )
   }
   pool[names(pool) != "own"]
@@ -66,13 +91,18 @@ check_clusters <- function(count, name, where) {
 
 # The `slopes` of the moderators and each term's `centre`, with the `columns`
 # of the `cases` that have them all.
-moderate <- function(pool, kind, moderators, set, cluster, where) {
+moderate <- function(pool, kind, moderators, set, cluster, where, shared) {
   cases <- which(moderators$known[set])
   used <- if (length(cases) > 1) usable_predictors(moderators, set[cases])
   columns <- moderators$columns[set[cases], used %||% TRUE, drop = FALSE]
   check_moderators(columns, where)
   all <- cbind(1, t(t(columns) - colMeans(columns)))
-  fits <- regress_cases(kind$between(pool, cases, all), all, cluster[cases])
+  # Clusters allow for whatever their own cases share.
+  shocks <- if (is.null(cluster) && shared && !is.null(kind$shocks)) {
+    kind$shocks(pool)[cases]
+  }
+  values <- kind$between(pool, cases, all)
+  fits <- regress_cases(values, all, cluster[cases], shocks)
   fits$moderator <- rep_len(c(NA, colnames(columns)), length(fits$term))
   tested <- !is.na(fits$moderator) & !is.na(fits$variance) &
     fits$term %in% kind$cases(pool)$terms

@@ -126,8 +126,9 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
 }
 
 # `weights` has a matrix for each member, which makes the `terms` of its
-# contrasts. If `nested`, the population's interval holds the sample's. `shares`
-# weigh the members, a column each, in the mean of each term.
+# contrasts. If `nested`, the population's interval holds the sample's, unless
+# the cases share nothing and so need no more than their t test. `shares` weigh
+# the members, a column each, in the mean of each term.
 pool_contrasts <- function(members, weights, terms, nested = FALSE,
                            shares = matrix(1, length(terms), length(members))) {
   longest <- which.max(lengths(lapply(members, `[[`, "time")))
@@ -139,7 +140,8 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
     max(abs(x$values - x$values[1]), x$design$model[["resolution"]])
   }, 0)
   unit <- family_of(design)$unit(sizes)
-  drift <- drift_knots(members)
+  shared <- share_anything(members)
+  drift <- drift_knots(members, !shared)
   shapes <- shared_shapes(members)
   sums <- 0
   cases <- map_with_progress(seq_along(members), function(i) {
@@ -154,7 +156,8 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
     )
   })
   drifts <- drift_models(
-    length(members), design$model, design$varying > 0, max(drift$knots)
+    length(members) / if (shared) max(regions_of(members)) else 1,
+    design, drift$span, shared
   )
   spec <- c(grid, list(
     contrasts = length(terms), studies = ncol(members[[1]]$values),
@@ -162,7 +165,10 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
     sums = sums
   ))
   pooled <- .Call(C_change_pool, cases, spec, engine())
-  c(pooled, list(unit = unit, terms = terms, nested = nested, drifts = drifts))
+  c(pooled, list(
+    unit = unit, terms = terms, nested = nested && shared, drifts = drifts,
+    own = cases
+  ))
 }
 
 # A row for each term of each study, in the population and then in the sample.

@@ -30,14 +30,16 @@ lacks_conditions <- function(members, reference, group) {
 # Against another `reference` than their own, the cases' effects are differences
 # of those that were fitted.
 pool_conditions <- function(members, reference = NULL) {
+  reference <- reference %||% members[[1]]$design$model$reference
+  steadied <- without_course(members)
   designs <- lapply(members, `[[`, "design")
-  reference <- reference %||% designs[[1]]$model$reference
   terms <- setdiff(unlist(lapply(designs, `[[`, "labels")), reference)
   weights <- lapply(designs, function(design) {
     own <- design$contrasts$term
     outer(own, terms, "==") - outer(own == reference, terms %in% design$labels)
   })
-  pooled <- pool_contrasts(members, weights, terms, nested = TRUE)
+  pooled <- pool_contrasts(steadied %||% members, weights, terms, nested = TRUE)
+  pooled$course <- if (!is.null(steadied)) TRUE
   pooled$unused <- terms[colSums(pooled$variances > 0)[seq_along(terms)] < 2]
   pooled$moments <- list2DF(stack_columns(Map(function(member, case) {
     values <- split(member$values[, 1], point_labels(member$design))

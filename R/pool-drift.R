@@ -4,21 +4,38 @@
 # case's cost grows with its square.
 most_knots <- 40
 
-# The `knots`, in steps, and each member's `positions` among them.
-drift_knots <- function(members) {
+# Each member's times in steps from the earliest, on one clock for all.
+common_steps <- function(members) {
   times <- lapply(
     members, function(member) as.double(member[["instant"]] %||% member$time)
   )
   step <- stats::median(mapply(function(time, member) {
     diff(range(time)) / max(member$design$times)
   }, times, members))
-  all <- sort(unique(unlist(times)))
-  count <- min(length(all), most_knots)
-  knots <- all[round(seq(1, length(all), length.out = count))]
-  position <- stats::approx(knots, seq_len(count) - 1, unlist(times))$y
+  first <- min(unlist(times))
+  lapply(times, function(time) (time - first) / step)
+}
+
+# The drifts of two regions lie so many steps apart, which makes them independent.
+region_gap <- 1e9
+
+# The `knots`, in steps, and each member's `positions` among them. Cases that
+# share nothing need only the `fewest`.
+drift_knots <- function(members, fewest = FALSE) {
+  steps <- common_steps(members)
+  region <- if (fewest) 1 + 0 * seq_along(members) else regions_of(members)
+  room <- if (fewest) 2 else max(most_knots %/% max(region), 3)
+  knots <- lapply(split(steps, region), function(own) {
+    all <- sort(unique(unlist(own)))
+    all[round(seq(1, length(all), length.out = min(length(all), room)))]
+  })
+  before <- cumsum(lengths(knots)) - lengths(knots)
+  apart <- region_gap * rep(seq_along(knots) - 1, lengths(knots))
   list(
-    knots = (knots - knots[1]) / step,
-    positions = unname(split(position, rep(seq_along(times), lengths(times))))
+    knots = unname(unlist(knots)) + apart, span = max(unlist(knots)),
+    positions = Map(function(steps, k) {
+      before[[k]] + stats::approx(knots[[k]], seq_along(knots[[k]]) - 1, steps)$y
+    }, unname(steps), region)
   )
 }
 
@@ -37,18 +54,6 @@ most_drift <- 10
 drift_span <- 24
 drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 
-# A slow onset and a drift can pass for each other. So the estimates of
-# conditions leave the cases' own only as a drift shows, and its variance then
-# counts more; see src/infer/pool_changes.h. These held the size with 10 cases
-# at the least cost in power with 3.
-onset_bar <- 2
-onset_caution <- 3
-
-# Few short cases of conditions already allow for most of a drift in their own
-# errors. Their odds and caution grow with the cases squared times the steps,
-# and are full at this. With 8 cases of 10 points, less let the size reach 8%.
-onset_reach <- 550
-
 # The drifts that a `model` allows for, but for their sizes. Predictors and
 # trends can resemble a drift more closely than a change can. So with `cycles`
 # there are more between those, a nearly random walk, and cycles of 3 to 14
@@ -64,17 +69,29 @@ drift_kinds <- function(model, span) {
   Map(c, kinds, list(0.85 + 0 * turns, turns, drift_odds[3] + 0 * turns))
 }
 
-drift_models <- function(cases, model, onsets = FALSE, span = 1) {
+# An estimate that is held has all of a drift in its variance, which costs few
+# cases much power, while a drift that is missed misleads many. So its odds are in
+# proportion to the cases, and are those above with this many.
+held_cases <- 10
+
+# Typical errors guard against no worst case, and so allow only for a drift that
+# shows: their odds are this share of those. Higher ones cost power on real series.
+typical_drift <- 0.05
+
+# For a `design` in regions of so many `cases`. If those share nothing, no drift
+# has any odds.
+drift_models <- function(cases, design, span, shared) {
+  model <- design$model
+  held <- design$varying > 0
+  lean <- (cases / held_cases)^held * typical_drift^is_typical(model)
   count <- length(drift_sizes)
   least <- least_drift / cases * min(sqrt(drift_span / span), 1)
   logs <- seq(log(least), log(most_drift), length.out = count)
-  share <- if (onsets) min(cases^2 * span / onset_reach, 1) else 1
   kinds <- drift_kinds(model, span)
   list(
     rho = rep(kinds$rho, each = count), turn = rep(kinds$turn, each = count),
     variance = rep(exp(logs), length(kinds$rho)),
-    odds = share * c(outer(drift_sizes, kinds$odds)), bar = onsets * onset_bar,
-    caution = onsets * share * onset_caution
+    odds = shared * lean * c(outer(drift_sizes, kinds$odds)), held = held
   )
 }
 
@@ -84,7 +101,8 @@ clear_drift <- 30
 # That likelihood ratio, in each column of a pool.
 drift_evidence <- function(pool) {
   none <- colSums(utils::head(pool$weights, -length(pool$drifts$odds)))
-  pmax(1 - none, 0) / none / sum(pool$drifts$odds)
+  any(pool$drifts$odds > 0) * pmax(1 - none, 0) / none /
+    max(sum(pool$drifts$odds), 1e-9)
 }
 
 # NA for a pool that was stored before drifts were allowed for.

@@ -8,6 +8,7 @@
 #   cases     its `terms`, and each case's `estimate` and `sd` of them, and if
 #             that is shrunk, the `unshrunk` one
 #   between   see pool-between.R; no term's size passes its `bounds`
+#   shocks    see case_shocks(); NULL if its moderators cannot allow for them
 #   scale     what its effects are, if they are effects
 #   glance    its own columns of that row
 #   shown     which of the `rows` to print
@@ -24,14 +25,15 @@ kind_of <- function(x) {
     changes = change_kind, conditions = condition_kind, ar = ar_kind,
     relations = relation_kind, trends = trend_kind, crosslags = crosslag_kind
   )
-  kinds[[x$kind]](x)
+  kind <- kinds[[x$kind]](x)
+  if (isTRUE(x[["joint"]])) utils::modifyList(kind, joint_kind(x)) else kind
 }
 
 # What the pools of regressions share, and then the kind's `own` fields.
 contrast_kind <- function(x, own) {
   utils::modifyList(list(
     rows = change_rows, cases = contrast_cases, between = contrast_between,
-    bounds = Inf, scale = words_of(x)$scale,
+    shocks = case_shocks, bounds = Inf, scale = words_of(x)$scale,
     glance = function(pool) list(rho = pool$rho, drift = shows_drift(pool)),
     shown = function(rows) TRUE, leading = function() x$pools[[1]]$rows$term[1],
     format = words_of(x)$format, format_spread = words_of(x)$format_spread,

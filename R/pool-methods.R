@@ -75,9 +75,10 @@ population_rows <- function(x) {
 #' @param exponentiate `TRUE` to turn logs into ratios.
 #' @param object A result of `pool_cases()`.
 #' @export
-coef.shortlag_pool <- function(object, ..., exponentiate = FALSE) {
+coef.shortlag_pool <- function(object, ..., exponentiate = FALSE,
+                               moderators = FALSE) {
   begin_method(..., .routine = "complete")
-  rows <- population_rows(check_format(object))
+  rows <- population_rows(with_moderators(check_format(object), moderators))
   stats::setNames(exponentiated(rows$estimate, exponentiate), rows$term)
 }
 
@@ -85,10 +86,10 @@ coef.shortlag_pool <- function(object, ..., exponentiate = FALSE) {
 #' @param parm Character or numeric: the terms to report, by name or position.
 #' @export
 confint.shortlag_pool <- function(object, parm, level = object$level, ...,
-                                  exponentiate = FALSE) {
+                                  exponentiate = FALSE, moderators = FALSE) {
   begin(...)
-  level <- check_level(level)
-  rows <- population_rows(at_level(check_format(object), level))
+  x <- at_level(check_format(object), check_level(level))
+  rows <- population_rows(with_moderators(x, moderators))
   limits_matrix(
     rows$conf.low, rows$conf.high, rows$term, level, if (!missing(parm)) parm,
     exponentiate
@@ -100,4 +101,23 @@ confint.shortlag_pool <- function(object, parm, level = object$level, ...,
 nobs.shortlag_pool <- function(object, ...) {
   begin_method(...)
   sum(result_row(check_format(object))$cases)
+}
+
+# Each moderator's slope becomes a row of the population, such as "level: age".
+#' @export
+with_moderator_rows.shortlag_pool <- function(x) {
+  if (is.null(x[["moderators"]])) {
+    NextMethod()
+  }
+  x$pools <- lapply(x$pools, function(pool) {
+    slopes <- moderator_rows(pool, x$level)
+    slopes$term <- paste0(slopes$term, ": ", slopes$moderator)
+    slopes$scope <- rep("population", length(slopes$term))
+    blank <- rep(NA_integer_, length(slopes$term))
+    pool$rows <- Map(function(column, name) {
+      c(column, slopes[[name]] %||% column[blank])
+    }, pool$rows, names(pool$rows))
+    pool
+  })
+  x
 }

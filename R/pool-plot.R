@@ -1,7 +1,7 @@
 #' @rdname pool_cases
 #' @param term A string: the term of the forest plot. For AR(2), the default is
-#'   the triangle of stationary models with the pooled region instead. The
-#'   groups of `by` get a panel each, on one scale.
+#'   the triangle of stationary models with the pooled region instead, and for
+#'   a joint trend its index. The groups of `by` get a panel each.
 #' @param type `NULL`, `"cases"` for that plot, or `"moderators"` for the cases
 #'   against each moderator, which is the default if there are any.
 #' @export
@@ -90,4 +90,28 @@ plot_pooled_triangle <- function(x, k, cases, settings) {
     "topright", c("cases, shrunk", paste("mean,", percent(x$level), "region")),
     col = colours[c("blue", "orange")], pch = c(20, 15)
   )
+}
+
+# A joint trend's index, with the pooled line through it and its interval.
+plot_index <- function(x, k, cases, settings) {
+  index <- x$pools[[k]]$index
+  row <- lapply(x$pools[[k]]$rows, `[`, 1)
+  time <- if (is.character(index$time)) index$steps else index$time
+  seen <- is.finite(log(index$level))
+  steps <- index$steps - mean(index$steps[seen])
+  at <- function(slope) exp(mean(log(index$level[seen])) + slope * steps)
+  open_panel(
+    time, leave_room(c(0, index$level, at(row$estimate)), "top", legend_share()),
+    settings, xlab = "Time", ylab = paste("Index of", x$name, "(first = 1)")
+  )
+  blue <- colours[["blue"]]
+  top <- legend_on_top(
+    c("index", paste0("trend, with its ", percent(x$level), " interval")),
+    col = c("black", blue), pch = c(20, NA), lty = 1, lwd = c(1, 2.5)
+  )
+  below(top, {
+    draw_band(as.double(time), at(row$conf.low), at(row$conf.high), blue)
+    graphics::lines(time, at(row$estimate), col = blue, lwd = 2.5)
+  })
+  graphics::lines(time, index$level, type = "o", pch = 20)
 }

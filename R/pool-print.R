@@ -16,6 +16,9 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   cat("\n")
   rows <- rows[!is.na(rows$clear), ]
   general <- rows[rows$scope == "population", ]
+  if (isTRUE(pool[["joint"]])) {
+    rows <- general
+  }
   if (grouped) {
     rows <- general[nrow(general) <= 15 | general$term == kind$leading(), ]
   }
@@ -28,14 +31,41 @@ print.shortlag_pool <- function(x, digits = 3, ...) {
   print_moderators(pool, digits)
   cat("\n")
   say(
-    "The population is ", name_population(pool), "; the sample is these very ",
-    "cases. The spread is the sd of the true values between cases. ",
-    state_correlation(pool), state_fewer_cases(pool), state_few_clusters(pool),
+    "The population is ", name_population(pool), state_mean(pool),
+    state_shared(pool), state_fewer_cases(pool), state_few_clusters(pool),
     if (is_typical(pool$model)) paste("", typical_caveat)
   )
   print_left_out(pool)
   print_doubts(pool)
   invisible(x)
+}
+
+# Which mean a pool gives, after the name of its population.
+state_mean <- function(x) {
+  joint <- isTRUE(x[["joint"]])
+  opposite <- x[["opposite"]] %||% FALSE
+  paste0(
+    if (joint) {
+      paste(
+        ". This is the joint estimate, which keeps every case and weighs it by",
+        "its events. "
+      )
+    } else {
+      paste(
+        "; the sample is these very cases. The spread is the sd of the true",
+        "values between cases. "
+      )
+    },
+    if (isFALSE(x[["joint"]])) "This is the mean of the cases' own estimates. ",
+    if (any(opposite)) {
+      paste0(
+        "The total and the typical case go opposite ways",
+        if (length(opposite) > 1) paste(" in", counted(sum(opposite), "group")),
+        ": `joint = ", !joint, "` gives the ",
+        if (joint) "cases' mean. " else "total's. "
+      )
+    }
+  )
 }
 
 describe_clusters <- function(x) {
@@ -87,12 +117,18 @@ print_left_out <- function(x) {
     )
   }
   left <- x$left.out
-  if (length(left) > 0) {
+  # Reasons that differ only in their numbers and labels are one.
+  kinds <- gsub("[-0-9.,]*[0-9]|\"[^\"]*\"", "", left)
+  sets <- split(left, factor(kinds, unique(kinds)))
+  for (own in utils::head(sets[order(-lengths(sets))], 3)) {
     say(
-      "Left out, ", counted(length(left), "case"), ": ",
-      enumerate(quoted(names(left))), ". In ", quoted(names(left)[1]), ", ",
-      left[[1]]
+      "Left out, ", counted(length(own), "case"), ": ",
+      enumerate(quoted(names(own))), ". In ", quoted(names(own)[1]), ", ",
+      own[[1]]
     )
+  }
+  if (length(sets) > 3) {
+    say("`$left.out` has all ", length(left), " cases and their reasons.")
   }
 }
 
@@ -168,20 +204,36 @@ print_pool_rows <- function(x, rows, digits) {
     )
   )
   names(last) <- words_of(x)$spread
+  last <- if (!isTRUE(x[["joint"]])) last
   first$term <- shorten_label(rows$term, 20)
   print_effects(as.list(first), rows, x, digits, kind$format, last)
 }
 
 state_correlation <- function(x) {
+  every <- function(name) all(lengths(lapply(x$pools, `[[`, name)) > 0)
+  if (every("course")) {
+    return(paste(
+      "The cases had the conditions in different orders, so any course in time",
+      "that they share is taken out."
+    ))
+  }
+  if (isTRUE(x[["joint"]]) && !every("shocks")) {
+    return("The cases have too few times to allow for shocks that they share.")
+  }
   drifting <- vapply(x$pools, shows_drift, NA)
-  if (!anyNA(drifting)) {
+  if (!anyNA(drifting) || isTRUE(x[["joint"]])) {
+    drifting <- drifting %in% TRUE
     return(paste0(
-      "The intervals allow for shocks and drift that the cases share",
+      "The intervals allow for shocks and drift that the cases",
+      if (is.character(x[["shared"]])) paste(" of one", backticked(x$shared)),
+      " share",
       if (any(drifting)) {
         paste0(
           ". They do move together",
           if (!all(drifting)) paste(" in", counted(sum(drifting), "group")),
-          ", so their estimates may differ from those of each case alone"
+          if (x$kind != "conditions") {
+            ", so their estimates may differ from those of each case alone"
+          }
         )
       }, "."
     ))

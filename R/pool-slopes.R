@@ -70,7 +70,7 @@ pool_trends <- function(members) {
     member$design$model <- walking_model(member$design$model)
     member
   })
-  c(pool_slopes(members), list(walk = pool_slopes(walking)))
+  c(pool_slopes(members), list(walk = `[[<-`(pool_slopes(walking), "own", NULL)))
 }
 
 trend_rows <- function(pooled, level, against = trend_nulls) {
@@ -93,7 +93,8 @@ trend_kind <- function(x) {
     words = list(title = "Trend of "),
     state = function(rows, digits) {
       c(paste0(
-        "In cases like these, the mean line ",
+        "In cases like these, the ",
+        if (isTRUE(x[["joint"]])) "joint" else "mean", " line ",
         state_course(x, rows, x$model$step, digits), ". ",
         state_trend_tests(x, rows), " ", state_slope_model(x$model),
         state_vague_cases(x)
@@ -118,6 +119,9 @@ trend_kind <- function(x) {
 }
 
 state_vague_cases <- function(x) {
+  if (isTRUE(x[["joint"]])) {
+    return(NULL)
+  }
   count <- sum(vapply(x$pools, function(pool) {
     full <- rep(apply(pool$shares, 2, max), each = nrow(pool$shares))
     sum(rowSums(pool$shares > 0 & pool$shares < full) > 0)

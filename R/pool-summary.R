@@ -89,12 +89,14 @@ print_details.shortlag_pool <- function(x, digits) {
       if (length(x$pools) > 1 && !is.null(x$pools[[k]][["labels"]])) {
         paste0("Change ", name_change(x$pools[[k]]$labels), ". ")
       },
-      "Spread between cases: ",
-      toString(paste0(
-        rows$term, " ", format(rows$between.sd, digits), " (",
-        format_interval(rows$between.low, rows$between.high, format, digits),
-        ")"
-      )), ".",
+      if (!isTRUE(x[["joint"]])) {
+        spreads <- paste0(
+          rows$term, " ", format(rows$between.sd, digits), " (",
+          format_interval(rows$between.low, rows$between.high, format, digits),
+          ")"
+        )
+        paste0("Spread between cases: ", toString(spreads), ".")
+      },
       sprintf(" Shared autocorrelation: %.2f.", x$pools[[k]][["rho"]])
     )
     cat("\n")

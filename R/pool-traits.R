@@ -50,34 +50,63 @@ read_moderators <- function(formula, x) {
   )
 }
 
-# The `name` of the argument `cluster` in a `frame`, and each case's `number`.
-read_cluster <- function(x, frame) {
-  column <- find_column(quote(cluster), x[["data"]], frame)
-  if (inherits(column, "formula") && length(column) == 2) {
-    column <- evaluate_column(column[[2]], x$data, environment(column))
+# The value of an `argument` in a `frame` that names groups of cases. Columns
+# that are joined as in a formula stay a formula, and are never arithmetic.
+find_grouping <- function(argument, x, frame) {
+  written <- do.call(substitute, list(as.name(argument), frame))
+  if (is_call_to(written, formula_operators) &&
+    all(all.vars(written) %in% names(x[["data"]]))) {
+    return(eval(call("~", written), baseenv()))
   }
-  if (is.null(column)) {
-    return(NULL)
+  find_column(as.name(argument), x[["data"]], frame)
+}
+
+# The labels that one side of a formula gives: the outer ones of `a / b`, and each
+# pair of `a:b`.
+formula_labels <- function(term, x, env, argument) {
+  if (is_call_to(term, c("/", "("))) {
+    return(formula_labels(term[[2]], x, env, argument))
   }
-  check_has_rows(x, "cluster")
+  if (is_call_to(term, ":")) {
+    parts <- lapply(as.list(term)[-1], formula_labels, x, env, argument)
+    labels <- interaction(parts[[1]]$labels, parts[[2]]$labels, sep = "\r")
+    return(list(labels = as.integer(labels), name = typed(term)))
+  }
+  if (is_call_to(term, c(formula_operators, "^"))) {
+    stop_shortlag(
+      c("cluster", "argument"), backticked(argument), " takes one grouping, ",
+      "not `", typed(term), "`. Name the outermost column, or write `a:b` for ",
+      "each pair of values."
+    )
+  }
+  list(labels = evaluate_column(term, x$data, env), name = typed(term))
+}
+
+# The `name` of such a `column`, which was `written` so, and each case's `number`.
+read_grouping <- function(column, written, x, argument) {
+  check_has_rows(x, argument)
   if (is.character(column) && length(column) == 1) {
     stop_unknown_column(valid_text(column), names(x$data))
   }
-  name <- name_column(column, substitute(cluster, frame), x$data, "cluster")
-  labels <- as_labels(column, "`cluster`")
-  if (length(labels) != length(x$index)) {
-    stop_length("`cluster`", length(labels), length(x$index))
+  found <- if (inherits(column, "formula") && length(column) == 2) {
+    formula_labels(column[[2]], x, environment(column), argument)
+  } else {
+    list(labels = column, name = name_column(column, written, x$data, argument))
   }
-  label <- paste(backticked(name), "in `cluster`")
+  labels <- as_labels(found$labels, backticked(argument))
+  if (length(labels) != length(x$index)) {
+    stop_length(backticked(argument), length(labels), length(x$index))
+  }
+  label <- paste(backticked(found$name), "in", backticked(argument))
   labels <- labels[rows_by_case(x, labels, label)]
   lost <- is.na(labels) & is.na(x$reason)
   if (any(lost)) {
     stop_shortlag(
-      "missing", "`cluster` is missing for ",
+      "missing", backticked(argument), " is missing for ",
       listing("case", quoted(names(x$results)[lost])), "."
     )
   }
-  list(name = name, number = match(labels, unique(labels)))
+  list(name = found$name, number = match(labels, unique(labels)))
 }
 
 # The groups of cases that `by` keeps apart: each case's `index` in their

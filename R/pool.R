@@ -133,26 +133,37 @@
 #' @order 1
 #' @export
 pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
-                       moderators = NULL, cluster = NULL) {
+                       moderators = NULL, cluster = NULL, shared = TRUE,
+                       joint = NULL) {
   check_given(missing(x), "x")
   begin(...)
   level <- check_level(level)
-  members <- pool_members(x)
+  joint <- check_joint(joint, if (inherits(x, "shortlag_cases")) x)
+  members <- if (joint) joint_members(x) else pool_members(x)
   x <- check_format(x)
   groups <- pool_groups(x$cases, by)
+  column <- find_grouping("cluster", x, environment())
+  sharing <- read_shared(
+    find_grouping("shared", x, environment()), substitute(shared), x
+  )
   traits <- list(
     moderators = read_moderators(moderators, x),
-    cluster = read_cluster(x, environment())
+    cluster = if (!is.null(column)) {
+      read_grouping(column, substitute(cluster), x, "cluster")
+    },
+    shared = !anyNA(sharing$region)
   )
   used <- c(names(groups$table), traits$moderators$variables)
-  if (is.null(c(used, traits$cluster))) {
+  if (is.null(c(used, traits$cluster, sharing$name))) {
     advise_by(x$cases)
   }
   usable <- lengths(members) > 0
+  members[usable] <- Map(replace, members[usable], "region", sharing$region[usable])
   first <- members[usable][[1]]
   pool <- list(kind = first$kind, model = x[["model"]] %||% first$model)
+  pool$joint <- if (joint) TRUE
   kind <- kind_of(pool)
-  plan <- kind$plan(
+  plan <- (if (joint) plan_joint(x$points) else kind$plan)(
     members[usable], groups$index[usable], pool$model, reference
   )
   reason <- stats::setNames(
@@ -174,6 +185,9 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
     left.out = reason[!is.na(reason)], pools = pools, kind = pool$kind
   )
   pool$cluster <- traits$cluster$name
+  pool$shared <- sharing$name %||% traits$shared
+  pool$counters <- missing(shared) && has_counters(first$time)
+  pool <- with_joint_fields(pool, joint, x, sets)
   kept <- unlist(sets)
   nested <- if (is.null(traits$cluster)) {
     doubt_nesting(x$cases[kept, , drop = FALSE], used, groups$index[kept])
@@ -228,14 +242,6 @@ refuse_reference <- function(reference, what) {
   if (!is.null(reference)) {
     stop_shortlag("argument", "`reference` has no use for ", what, ".")
   }
-}
-
-# Numbers the distinct times of all the members, and gives each one's numbers.
-time_slots <- function(members) {
-  times <- lapply(members, function(member) unclass(member$time))
-  all <- unlist(times, use.names = FALSE)
-  slots <- as.double(match(all, unique(all)))
-  unname(split(slots, rep(seq_along(times), lengths(times))))
 }
 
 pooled_scopes <- c("population", "sample")

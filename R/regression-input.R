@@ -44,6 +44,7 @@ read_regression <- function(rules, model, frame = parent.frame()) {
     panel <- as_events(panel, exposure)
   }
   control <- column("control")
+  controlled <- !is.null(control)
   name <- name_column(control, substitute(control, frame), table)
   found <- control_cases(control, name, panel)
   check_own_past(panel, predictors, covariates)
@@ -59,13 +60,14 @@ read_regression <- function(rules, model, frame = parent.frame()) {
   list(
     panel = control$panel, control = control$at, covariates = covariates,
     predictors = predictors, exposure = exposure,
-    transition = transition %||% 0, rules = rules
+    transition = transition %||% 0, rules = rules, controlled = controlled
   )
 }
 
 # `analyse(x, series)` completes the result `x` of one case, which comes with
-# its kept points, its `sessions` and its `model`.
-analyse_regression <- function(input, model, title, analyse) {
+# its kept points, its `sessions` and its `model`. Counts can be pooled
+# jointly if the analysis names the `kind` of its pool.
+analyse_regression <- function(input, model, title, analyse, kind = NULL) {
   panel <- input$panel
   exposure <- input$exposure
   each <- function(series) {
@@ -92,7 +94,10 @@ analyse_regression <- function(input, model, title, analyse) {
     x$model$resolution <- borrowed_resolution(compared_values(x), panel)
     analyse(x, series)
   }
-  with_data(analyse_panel(panel, each, title), panel)
+  points <- if (!is.null(kind)) joint_points(input, model, kind)
+  result <- analyse_panel(panel, each, title, poolable = !is.null(points))
+  result$points <- points
+  with_data(result, panel)
 }
 
 check_regression_length <- function(series) {

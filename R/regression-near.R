@@ -7,9 +7,7 @@ direction_rho <- 0.9
 
 # The matrix whose transpose turns a direction into its contrast vector.
 direction_root <- function(model) {
-  carry <- direction_rho^c(Inf, diff(model$times))
-  earlier <- rbind(0, model$columns[-length(carry), , drop = FALSE])
-  qr.R(qr((model$columns - carry * earlier) / sqrt(1 - carry^2), tol = 0))
+  qr.R(qr(whitened(model$columns, model$times, direction_rho), tol = 0))
 }
 
 contrast_directions <- function(root, vectors) {

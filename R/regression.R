@@ -103,3 +103,10 @@ node_likelihoods <- function(values, model) {
 count_terms <- function(model) {
   ncol(model$columns) - model$varying * (length(model$shapes) - 1)
 }
+
+# The innovations of the columns of `x`, if they were AR(1) at these `times`.
+whitened <- function(x, times, rho) {
+  carry <- c(0, rho^diff(times))
+  earlier <- rbind(0, x[-nrow(x), , drop = FALSE])
+  (x - carry * earlier) / sqrt(1 - carry^2)
+}

@@ -93,7 +93,7 @@ relation_test <- function(x, predictors, time = NULL, level = 0.95, ...,
       input$panel, level, words = found$words[used], mark = found$mark[used],
       lagged = found$lagged
     )
-  })
+  }, "relations")
 }
 
 #' @export

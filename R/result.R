@@ -46,6 +46,20 @@ at_level.default <- function(x, level) {
   x
 }
 
+# The same result with its moderators among its rows, if they are `wanted`.
+with_moderators <- function(x, wanted) {
+  if (check_flag(wanted, "moderators")) with_moderator_rows(x) else x
+}
+
+with_moderator_rows <- function(x) {
+  UseMethod("with_moderator_rows")
+}
+
+#' @export
+with_moderator_rows.default <- function(x) {
+  stop_no_meaning(x, "moderators", "pool_cases() with `moderators`")
+}
+
 # Prints what summary() adds to print().
 print_details <- function(x, digits) {
   UseMethod("print_details")
@@ -98,6 +112,8 @@ stop_no_meaning <- function(x, what, instead) {
 #' * `conf.int`: `FALSE` to leave out `conf.low` and `conf.high`.
 #' * `exponentiate`: `TRUE` to turn the estimates and limits from logs into
 #'   ratios.
+#' * `moderators`: `TRUE` to add a pool's moderators, as rows such as
+#'   `"level: age"`. `modelsummary()` passes it on.
 #' * `data`: the table to add to, by default the one that was analysed, of which
 #'   a fit keeps a copy. Its rows may be any of those, in any order; they are
 #'   matched by the formula's columns, and refused if they cannot be.
@@ -149,17 +165,18 @@ as_data_frame_result <- function(x, row.names = NULL, optional = FALSE, ...,
 broom_arguments <- c(
   "check.names", "fix.empty.names", "validRN", "conf.int", "conf.level",
   "conf_level", "exponentiate", "effects", "quick", "verbose", "vcov",
-  "coef_rename", "gof_map", "metrics"
+  "coef_rename", "gof_map", "metrics", "moderators"
 )
 
 tidy_result <- function(x, conf.int = TRUE, conf.level = NULL, ...,
-                        level = NULL, exponentiate = FALSE) {
+                        level = NULL, exponentiate = FALSE,
+                        moderators = FALSE) {
   begin_method(..., .routine = broom_arguments)
   x <- check_format(x)
   if (!is.null(conf.level %||% level)) {
     x <- at_level(x, check_level(conf.level %||% level, "conf.level"))
   }
-  table <- result_table(x)
+  table <- result_table(with_moderators(x, moderators))
   logs <- intersect(c(
     "estimate", "conf.low", "conf.high", "total", "total.low", "total.high"
   ), names(table))
@@ -182,9 +199,12 @@ exponentiated <- function(x, exponentiate) {
 }
 
 # modelsummary asks the parameters package first, and needs each term once.
-parameters_result <- function(model, ci = NULL, ..., exponentiate = FALSE) {
+parameters_result <- function(model, ci = NULL, ..., exponentiate = FALSE,
+                              moderators = FALSE) {
   begin_method(..., .routine = c(broom_arguments, "ci_random", "pretty_names"))
-  table <- tidy_result(model, conf.level = ci, exponentiate = exponentiate)
+  table <- tidy_result(
+    model, conf.level = ci, exponentiate = exponentiate, moderators = moderators
+  )
   table$term <- distinct_terms(check_format(model), table)
   names <- c(
     term = "Parameter", estimate = "Coefficient", std.error = "SE",

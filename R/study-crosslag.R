@@ -4,8 +4,9 @@
 lagged_factors <- function(frame) {
   others <- c("predictor_rho", "shock_correlation")
   if (is.null(frame$cross_lag)) {
-    warn_unused(others, frame)
-    return(NULL)
+    related <- others[1][!is.null(frame$relation_slope)]
+    warn_unused(setdiff(others, related), frame)
+    return(Map(check_correlation, mget(related, frame), related))
   }
   if (!is.null(frame$level_change %||% frame$phi2)) {
     stop_shortlag(
@@ -25,12 +26,14 @@ crosslag_burn_in <- 50
 
 # The values `y` and `x`, with a column of `n` for each case. `a` has a row for
 # each: the effects of y and x on the next y, and then on the next x. The two's
-# shocks correlate at `within`, and those of two cases at `between`.
-draw_crosslags <- function(a, n, within, between, seed) {
+# shocks correlate at `within`, and those of two cases of a region at `between`.
+draw_crosslags <- function(a, n, within, between, seed,
+                           regions = rep(1, nrow(a))) {
   steps <- n + crosslag_burn_in
   shocks <- function(stream) {
     sqrt(1 - between) * draw_normals(steps, nrow(a), c(seed, stream)) +
-      sqrt(between) * c(draw_normals(steps, 1, c(seed, stream + 2)))
+      sqrt(between) *
+        cbind(draw_normals(steps, max(regions), c(seed, stream + 2)))[, regions]
   }
   y <- shocks(1)
   x <- within * y + sqrt(1 - within^2) * shocks(2)
@@ -60,9 +63,12 @@ simulate_pooled_lags <- function(cell, plan, count, seed) {
       cell$between_sd * c(draw_normals(cell$cases, 1, c(seed, run, 0)))
     drawn <- draw_crosslags(
       cbind(cell$rho, lags, 0, cell$predictor_rho), cell$n,
-      cell$shock_correlation, cell$correlation, c(seed, run)
+      cell$shock_correlation, cell$correlation, c(seed, run),
+      simulated_regions(plan, cell$cases)
     )
-    pooled <- pool_crosslags(lagged_members(drawn), plan$analysis$trend)
+    pooled <- pool_crosslags(
+      in_regions(lagged_members(drawn), plan), plan$analysis$trend
+    )
     own <- mean(pooled$shares[, 1] * lags)
     judge_tests(pooled, c(cell$cross_lag, cell$rho, own, cell$rho), plan)
   })

@@ -2,8 +2,8 @@
 #'
 #' The size, coverage and power of [pool_cases()] for a number of cases and
 #' points, by simulation. With `level_change` the study is of an intervention
-#' with two phases; with `cross_lag`, of that; and otherwise of the cases' AR
-#' coefficient.
+#' with two phases; with `trend_slope`, `relation_slope` or `cross_lag`, of that;
+#' and otherwise of the cases' AR coefficient.
 #' [shortlag-studies] covers seeds, progress and clusters.
 #'
 #' @param cases Whole numbers from 2 to 10,000: how many cases.
@@ -12,7 +12,7 @@
 #' @param rho Numbers strictly between -1 and 1: the errors' AR(1) coefficient
 #'   or, without `level_change`, the mean coefficient to be estimated.
 #' @param between_sd Numbers, at least 0: the standard deviation between cases
-#'   of the change in level, or else of the coefficient. A coefficient's normal
+#'   of the change or the slope, or else of the coefficient. A coefficient's normal
 #'   is cut off evenly on both sides where it would leave the stationary models.
 #' @param level_change Numbers: the mean change in level, where the innovations
 #'   have standard deviation 1. `NULL` studies the AR coefficient.
@@ -32,7 +32,7 @@
 #' @param shape `NULL` to pool [its_test()], or one true onset as in
 #'   [study_condition()], to pool [condition_test()]. `level_change` is then the
 #'   full effect.
-#' @param drift `NULL`, or for an intervention numbers from 0 to 0.99: the share
+#' @param drift `NULL`, or for an intervention or a slope numbers from 0 to 0.99: the share
 #'   of the errors' variance that goes to an AR(1) process common to all cases.
 #' @param cross_lag `NULL`, or numbers: the mean effect of a predictor on the
 #'   next value, to study [crosslag_test()]. Both series have shocks of standard
@@ -41,6 +41,13 @@
 #' @param predictor_rho,shock_correlation Numbers strictly between -1 and 1: the
 #'   predictor's own coefficient, and the correlation of its shocks with the
 #'   outcome's.
+#' @param trend_slope,relation_slope `NULL`, or numbers: the mean slope, in the
+#'   units of [series_length()]. Each case has a predictor of its own. A trend is
+#'   tested against fluctuation.
+#' @param shared `TRUE` or `FALSE`, as in [pool_cases()]. Or labels, repeated over
+#'   the cases: their regions, within which alone `correlation` and `drift` then
+#'   act.
+#' @param max_rho `NULL` for the analysis' own default, or a number from 0 to 1.
 #' @param drift_rho Numbers strictly between -1 and 1: that process'
 #'   coefficient.
 #' @param trend `TRUE` or `FALSE`, or for an intervention `"after"`: as in the
@@ -59,15 +66,22 @@
 study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
                        nsim = 1000, ..., correlation = 0, trend = FALSE,
                        level = 0.95, baseline = c(0.3, 0.6), spread = 1,
-                       errors = c("ar1", "robust", "typical"), max_rho = 1,
-                       noise = NULL,
-                       sd_ratio = NULL, phi2 = NULL, shape = NULL,
+                       errors = c("ar1", "robust", "typical"), max_rho = NULL,
+                       noise = NULL, sd_ratio = NULL, phi2 = NULL, shape = NULL,
                        drift = NULL, drift_rho = 0.9, cross_lag = NULL,
-                       predictor_rho = 0.5, shock_correlation = 0) {
+                       predictor_rho = 0.5, shock_correlation = 0,
+                       trend_slope = NULL, relation_slope = NULL,
+                       shared = TRUE) {
   check_given(missing(cases), "cases")
   check_given(missing(n), "n")
   begin(...)
-  changes <- !is.null(level_change)
+  effects <- list(
+    level_change = level_change, trend_slope = trend_slope,
+    relation_slope = relation_slope
+  )
+  effects <- check_pooled_effect(effects, cross_lag)
+  # Each of these is a regression with an effect.
+  changes <- length(effects) > 0
   factors <- list(
     cases = check_count(cases, "cases", 2, 1e4, TRUE),
     n = check_count(n, "n", 4 + 2 * changes, limits$its_length, TRUE),
@@ -77,9 +91,7 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
       correlation, "correlation", 0, 0.99, several = TRUE
     )
   )
-  factors$level_change <- if (changes) {
-    check_change(level_change, "level_change", TRUE)
-  }
+  factors <- c(factors, effects)
   drift_rho <- check_correlation(drift_rho, "drift_rho")
   if (!is.null(drift)) {
     check_given(!changes, "level_change")
@@ -90,7 +102,10 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
   nsim <- check_nsim(nsim)
   plan <- list(
     level = check_level(level),
-    analysis = check_study_analysis(trend, errors, max_rho, NULL, "gaussian"),
+    analysis = check_study_analysis(
+      trend, errors, max_rho %||% 1, NULL, "gaussian"
+    ),
+    regions = check_planned_regions(shared),
     baseline = range(check_probability(baseline, "baseline", TRUE)),
     spread = check_number(spread, "spread", 1e-3, 1e3, several = TRUE),
     phi2 = if (!is.null(phi2)) check_number(phi2, "phi2", -1, 1, open = TRUE)
@@ -101,17 +116,26 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
   if (!changes) {
     check_flag(trend, "trend")
   }
+  sloped <- changes && is.null(level_change)
+  if (sloped) {
+    plan$analysis <- check_slope_model(
+      trend && is.null(trend_slope),
+      max_rho %||% if (is.null(trend_slope)) 1 else 0.8, NULL, "gaussian"
+    )
+  }
   if (!is.null(shape)) {
-    check_given(!changes, "level_change")
+    check_given(is.null(level_change), "level_change")
     plan$analysis <- check_condition_model(
-      "difference", "any", trend, max_rho, condition_errors(plan$analysis)
+      "difference", "any", trend, max_rho %||% 1,
+      condition_errors(plan$analysis)
     )
     plan$share <- one_shape(shape)
   }
   warn_unused(c(
-    if (changes) "phi2",
-    if (!changes) c("baseline", "spread", "max_rho", "noise", "sd_ratio"),
-    if (!changes || (!is.null(shape) && identical(errors, "ar1"))) "errors"
+    if (changes) "phi2", if (!changes) c("spread", "max_rho", "noise"),
+    if (is.null(level_change)) c("baseline", "sd_ratio", "errors"),
+    if (!is.null(shape) && identical(errors, "ar1")) "errors",
+    if (!is.null(trend_slope)) "trend"
   ))
   simulate <- pool_simulator(factors)
   simulate_cell <- function(cell, seed) {
@@ -129,10 +153,48 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
   study
 }
 
+pooled_effects <- c("level_change", "trend_slope", "relation_slope")
+
+# The one of those `effects` that was given, as a factor of the study.
+check_pooled_effect <- function(effects, cross_lag) {
+  effects <- effects[lengths(effects) > 0]
+  slope <- any(names(effects) != "level_change")
+  if (length(effects) + (slope && !is.null(cross_lag)) > 1) {
+    stop_shortlag(
+      "argument", "Give only one of ",
+      enumerate(backticked(c(pooled_effects, "cross_lag"))), "."
+    )
+  }
+  Map(check_change, effects, names(effects), TRUE)
+}
+
+# The regions to repeat over the cases; NA if the pool takes them to share nothing.
+check_planned_regions <- function(shared) {
+  if (is.logical(shared)) {
+    return(if (check_flag(shared, "shared")) 1 else NA)
+  }
+  if (!is.atomic(shared) || length(shared) == 0 || anyNA(shared)) {
+    stop_argument("shared", "TRUE, FALSE or the cases' regions", shared)
+  }
+  check_count(length(unique(shared)), "shared", 1, most_regions)
+  match(shared, unique(shared))
+}
+
+# Each case's region in the simulation. The first region's streams are those of a
+# study without regions.
+simulated_regions <- function(plan, cases) {
+  pmax(rep_len(plan$regions, cases), 1, na.rm = TRUE)
+}
+
+# Simulated `members`, each with its region.
+in_regions <- function(members, plan) {
+  Map(replace, members, "region", rep_len(plan$regions, length(members)))
+}
+
 pool_simulator <- function(factors) {
   if (!is.null(factors$cross_lag)) {
     simulate_pooled_lags
-  } else if (!is.null(factors$level_change)) {
+  } else if (any(pooled_effects %in% names(factors))) {
     simulate_pooled_changes
   } else {
     simulate_pooled_ar
@@ -159,37 +221,65 @@ draw_normals <- function(rows, columns, seed) {
   draw_series(gaussian_process(0), rows, columns, seed)
 }
 
+# Case `i`'s `design`, the `signal` of a unit effect, and how much of that is
+# `shown` as the pool's term. A slope's unit is the sd of the errors.
+planned_case <- function(i, cell, plan, seed) {
+  if (is.null(cell[["level_change"]])) {
+    rho <- cell[["predictor_rho"]]
+    x <- if (is.null(rho)) {
+      cbind(trend = seq_len(cell$n) + 0)
+    } else {
+      drawn <- draw_series(gaussian_process(rho), cell$n, 1, c(seed, i, 2))
+      cbind(relation = c(drawn) * sqrt(1 - rho^2))
+    }
+    sd <- 1 / sqrt((1 - cell$rho^2) * (1 - (plan$world$noise %||% 0)))
+    design <- slope_design(seq_len(cell$n) - 1, sd * x, plan$analysis)
+    return(list(design = design, signal = sd * c(x), shown = 1))
+  }
+  share <- seq(plan$baseline[1], plan$baseline[2], length.out = cell$cases)[i]
+  design <- two_phases(cell$n, share, plan$analysis)
+  signal <- design$phase - 1
+  if (!is.null(plan$share)) {
+    signal <- onset_signal(design, plan$share)
+  }
+  list(design = design, signal = signal, shown = mean(signal[design$phase == 2]))
+}
+
 simulate_pooled_changes <- function(cell, plan, count, seed) {
-  shares <- seq(plan$baseline[1], plan$baseline[2], length.out = cell$cases)
-  effects <- cell$level_change +
+  effect <- unlist(cell[intersect(pooled_effects, names(cell))])
+  effects <- effect +
     cell$between_sd * draw_normals(cell$cases, count, c(seed, 0, 0))
   spread <- rep_len(plan$spread, cell$cases)
   share <- cell[["drift"]] %||% 0
-  drift <- if (share > 0) {
-    process <- gaussian_process(cell$drift_rho)
-    sqrt(share * (1 - cell$drift_rho^2) / (1 - cell$rho^2)) *
-      draw_series(process, cell$n, count, c(seed, 0, 1))
-  }
+  regions <- simulated_regions(plan, cell$cases)
   members <- lapply(seq_len(cell$cases), function(i) {
-    design <- two_phases(cell$n, shares[i], plan$analysis)
+    own <- planned_case(i, cell, plan, seed)
+    region <- if (regions[i] > 1) 1 + regions[i]
     process <- error_process(
-      design, c(plan$world, list(model = arma_model(cell$rho)))
+      own$design, c(plan$world, list(model = arma_model(cell$rho)))
     )
     draw <- \(stream) draw_series(process, cell$n, count, c(seed, stream))
     errors <- sqrt(1 - cell$correlation) * draw(i) +
-      sqrt(cell$correlation) * draw(0)
-    errors <- sqrt(1 - share) * errors + (drift %||% 0)
-    onset <- design$phase - 1
-    if (!is.null(plan$share)) {
-      onset <- onset_signal(design, plan$share)
+      sqrt(cell$correlation) * draw(c(0, region))
+    drift <- if (share > 0) {
+      sqrt(share * (1 - cell$drift_rho^2) / (1 - cell$rho^2)) * draw_series(
+        gaussian_process(cell$drift_rho), cell$n, count, c(seed, 0, 1, region)
+      )
     }
-    list(
-      design = design, values = spread[i] * errors + outer(onset, effects[i, ]),
-      time = seq_len(cell$n), shown = mean(onset[design$phase == 2])
-    )
+    errors <- sqrt(1 - share) * errors + (drift %||% 0)
+    c(own, list(
+      values = spread[i] * errors + outer(own$signal, effects[i, ]),
+      time = seq_len(cell$n)
+    ))
   })
+  members <- in_regions(members, plan)
   shown <- vapply(members, `[[`, 0, "shown")
-  true <- cbind(cell$level_change * mean(shown), colMeans(effects * shown))
+  weights <- if (is.null(cell[["level_change"]])) {
+    c(slope_shares(members, members[[1]]$design$contrasts$term))
+  }
+  true <- cbind(
+    effect * mean(shown), colMeans(effects * shown * (weights %||% 1))
+  )
   # What the cases say of a drift takes much memory, so few are pooled at once.
   sets <- split(seq_len(count), (seq_len(count) - 1) %/% 50)
   judged <- lapply(sets, function(studies) {
@@ -204,7 +294,9 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
 
 # `true` has each study's mean effect in the population, and then in the sample.
 judge_pools <- function(members, true, plan) {
-  pooled <- if (is.null(plan$share)) {
+  pooled <- if (isTRUE(plan$analysis[["cycles"]])) {
+    pool_slopes(members)
+  } else if (is.null(plan$share)) {
     pool_changes(members, c("1", "2"))
   } else {
     pool_conditions(members)
@@ -247,6 +339,7 @@ simulate_pooled_ar <- function(cell, plan, count, seed) {
   reach <- stats::pnorm(
     pmax(0.99 - abs(centre), 0) / (cell$between_sd + 1e-300)
   )
+  regions <- simulated_regions(plan, cell$cases)
   outcomes <- map_with_progress(seq_len(count), function(run) {
     shares <- stats::pnorm(draw_normals(2, cell$cases, c(seed, run, 0)))
     psi <- centre + c(1, order - 1) * cell$between_sd *
@@ -259,11 +352,11 @@ simulate_pooled_ar <- function(cell, plan, count, seed) {
       }
       x <- sqrt(1 - cell$correlation) * draw(i + 1)
       if (cell$correlation > 0) {
-        x <- x + sqrt(cell$correlation) * draw(1)
+        x <- x + sqrt(cell$correlation) * draw(c(1, regions[i][regions[i] > 1]))
       }
       list(x = x, time = seq_len(cell$n))
     })
-    rows <- ar_rows(pool_ar(cases, model), plan$level)
+    rows <- ar_rows(pool_ar(in_regions(cases, plan), model), plan$level)
     true <- c(to_phi(centre, order), rowMeans(phi))
     error <- rows$estimate - true
     covers <- rows$conf.low <= true & true <= rows$conf.high

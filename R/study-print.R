@@ -75,7 +75,8 @@ print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
 # Columns that describe a cell, in the order of preference for the x axis.
 study_factors <- c(
   "rho", "phi", "phi1", "phi2", "level_change", "slope_change", "effect",
-  "cross_lag", "cases", "n", "lag", "between_sd", "correlation",
+  "trend_slope", "relation_slope", "cross_lag",
+  "cases", "n", "lag", "between_sd", "correlation",
   "predictor_rho", "shock_correlation",
   "noise", "sd_ratio", "mean_count", "alpha", "model", "design", "innovations",
   "shape", "type", "change", "term", "scope", "method", "estimator", "test"

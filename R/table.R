@@ -49,3 +49,12 @@ published_figures <- function(name) {
   file <- system.file("published", paste0(name, ".csv"), package = "shortlag")
   utils::read.csv(file)
 }
+
+# For each row, the means of the columns of `x` over its case's `used` rows, or
+# over all those if its case has none.
+case_means <- function(x, used, case) {
+  sums <- rowsum(cbind(1, x)[used, , drop = FALSE], case[used])
+  sums <- rbind(sums, colSums(sums))
+  place <- match(case, rownames(sums), nrow(sums))
+  unname(sums[place, -1, drop = FALSE] / pmax(sums[place, 1], 1))
+}

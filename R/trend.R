@@ -62,7 +62,7 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
   analyse_regression(input, model, "Trend of", function(x, series) {
     steps <- cbind(trend = (observed_cells(x) - 1) / (series$burst %||% 1))
     fit_slopes(x, "trend_test", steps, series, input$panel, level)
-  })
+  }, "trends")
 }
 
 # A random walk is the wider hypothesis, so it accepts whatever the first does.

@@ -17,12 +17,21 @@ pool_cases(
   ...,
   reference = NULL,
   moderators = NULL,
-  cluster = NULL
+  cluster = NULL,
+  shared = TRUE,
+  joint = NULL
 )
 
-\method{coef}{shortlag_pool}(object, ..., exponentiate = FALSE)
+\method{coef}{shortlag_pool}(object, ..., exponentiate = FALSE, moderators = FALSE)
 
-\method{confint}{shortlag_pool}(object, parm, level = object$level, ..., exponentiate = FALSE)
+\method{confint}{shortlag_pool}(
+  object,
+  parm,
+  level = object$level,
+  ...,
+  exponentiate = FALSE,
+  moderators = FALSE
+)
 
 \method{nobs}{shortlag_pool}(object, ...)
 
@@ -57,8 +66,8 @@ factor gives a row for each level against its first.}
 \item{parm}{Character or numeric: the terms to report, by name or position.}
 
 \item{term}{A string: the term of the forest plot. For AR(2), the default is
-the triangle of stationary models with the pooled region instead. The
-groups of \code{by} get a panel each, on one scale.}
+the triangle of stationary models with the pooled region instead, and for
+a joint trend its index. The groups of \code{by} get a panel each.}
 
 \item{type}{\code{NULL}, \code{"cases"} for that plot, or \code{"moderators"} for the cases
 against each moderator, which is the default if there are any.}

@@ -67,6 +67,8 @@ The resampled bounds of \code{\link[=pautocorr.test]{pautocorr.test()}} exist on
 \item \code{conf.int}: \code{FALSE} to leave out \code{conf.low} and \code{conf.high}.
 \item \code{exponentiate}: \code{TRUE} to turn the estimates and limits from logs into
 ratios.
+\item \code{moderators}: \code{TRUE} to add a pool's moderators, as rows such as
+\code{"level: age"}. \code{modelsummary()} passes it on.
 \item \code{data}: the table to add to, by default the one that was analysed, of which
 a fit keeps a copy. Its rows may be any of those, in any order; they are
 matched by the formula's columns, and refused if they cannot be.

@@ -38,6 +38,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(ar_replicates, 6),
     ROUTINE(ar_calibration, 4),
     ROUTINE(regression_calibration, 5),
+    ROUTINE(joint_counts, 3),
     ROUTINE(regression_fit, 5),
     ROUTINE(regression_residuals, 4),
     ROUTINE(classical_tests, 3),

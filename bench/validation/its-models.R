@@ -102,7 +102,7 @@ parts$`its-season` <- function() {
 
 parts$`its-counts` <- function() {
   time <- 1:48 - 24.5
-  columns <- cbind(1, time, time > 0, pmax(time, 0))
+  lines <- data.frame(time, after = time > 0, since = pmax(time, 0))
   # How often each rival's interval holds the change in level.
   rivals <- function(mean, rho, ratio) {
     latent <- simulate(arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 500, n = 48)
@@ -111,13 +111,13 @@ parts$`its-counts` <- function() {
       abs(row[[1]] - log(ratio)) < qt(0.975, 44) * row[[2]]
     }
     rowMeans(na.rm = TRUE, apply(latent, 2, function(errors) {
-      data <- data.frame(
-        y = rpois(48, mean * ratio^(time > 0) * exp(errors - 0.3^2 / 2)),
-        x = I(columns)
-      )
-      logs <- try(nlme::gls(log(y + 0.5) ~ x - 1, data, nlme::corAR1()), TRUE)
+      y <- rpois(48, mean * ratio^(time > 0) * exp(errors - 0.3^2 / 2))
+      data <- cbind(lines, y)
+      logs <- try(silent = TRUE, {
+        nlme::gls(log(y + 0.5) ~ time + after + since, data, nlme::corAR1())
+      })
       c(
-        covers(glm(y ~ x - 1, quasipoisson, data)),
+        covers(glm(y ~ ., quasipoisson, data)),
         if (inherits(logs, "gls")) covers(logs) else NA
       )
     }))

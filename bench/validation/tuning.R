@@ -14,9 +14,9 @@ largest_rate <- function(study, scope = NULL) {
 }
 
 # The size under a shared drift, and the power of 3 cases without one.
-drift_trial <- function(cases, n, shape = NULL) {
+drift_trial <- function(cases, n, shape = NULL, errors = "ar1") {
   function() {
-    run <- function(...) study_pool(..., shape = shape)
+    run <- \(...) quietly(study_pool(..., shape = shape, errors = errors))
     drifting <- run(cases, n, 0.2, 0, 0, 1500, drift = 0.5, drift_rho = 0.95)
     c(
       size = largest_rate(drifting, c("population", "sample")),
@@ -116,10 +116,11 @@ constant_trials <- list(
     run <- function(...) largest_rate(study_pool(3, ..., nsim = 4000), "sample")
     c(size = run(10, 0.98, 0, 0, trend = TRUE), power = run(20, 0.4, 0, 1.5))
   }),
+  held_cases = trial(c(60, 10, 3), drift_trial(10, 24, "abrupt")),
+  typical_drift = trial(
+    c(0.002, 0.05, 1), drift_trial(5, 24, "abrupt", errors = "typical")
+  ),
   drift_odds = trial(c(0.1, 1, 10), drift_trial(5, 24), `*`),
-  onset_bar = trial(c(0, 2, 8), drift_trial(10, 24, "abrupt")),
-  onset_caution = trial(c(0, 3, 9), drift_trial(10, 24, "abrupt")),
-  onset_reach = trial(c(3000, 550, 100), drift_trial(8, 10, "abrupt")),
   short_excess = trial(c(0, 2.5, 5), function() {
     limits <- function(phi) {
       t(apply(unit_series(phi, 15, 2000), 2, function(y) {

@@ -78,6 +78,7 @@ SEXP pack_pooled(const pooled_changes *p, const int studies) {
                             {"variance", p->variance, p->parts, p->columns},
                             {"doubt", p->doubt, p->parts, p->columns},
                             {"drifting", p->drifting, p->parts, p->columns},
+                            {"removed", p->removed, p->cases, p->columns},
                             {"estimates", p->estimates, p->cases, p->columns},
                             {"variances", p->variances, p->cases, p->columns},
                             {"shares", p->shares, p->cases, p->columns},
@@ -113,8 +114,7 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
                      .variance = doubles_field(drifts, "variance", count)};
   prepare_drifts(&run, &plan.drifts);
   plan.drift_odds = doubles_field(drifts, "odds", count);
-  plan.drift_bar = double_field(drifts, "bar");
-  plan.drift_caution = double_field(drifts, "caution");
+  plan.held = flag_field(drifts, "held");
   plan.drift_sums = doubles_field(spec, "sums",
                                   (R_xlen_t)plan.studies * plan.grid *
                                       drift_length(knots, plan.contrasts));

@@ -79,6 +79,9 @@ SEXP classical_correction(SEXP t, SEXP r1, SEXP spec, SEXP engine);
 SEXP count_assignments(SEXP list, SEXP engine);
 SEXP randomisation_tests(SEXP list, SEXP spec, SEXP seed, SEXP engine);
 
+// joint.c
+SEXP joint_counts(SEXP values, SEXP spec, SEXP engine);
+
 // lag1.c
 SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,
                      SEXP engine);

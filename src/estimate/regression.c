@@ -143,14 +143,41 @@ void load_contrast(const regression *r, const contrast *c) {
   }
 }
 
+static double *plain_weights(const runner *run, const regression *r,
+                             const double *vector) {
+  const ptrdiff_t points = r->points;
+  const double *marks = r->columns + fixed_terms(r) * points;
+  // Each point's column; those that no column marks come last.
+  int *own = new_ints(run, points);
+  double *counts = new_doubles(run, r->varying + 1);
+  for (ptrdiff_t i = 0; i < points; i++) {
+    while (own[i] < r->varying && marks[own[i] * points + i] < 0.5) {
+      own[i]++;
+    }
+    counts[own[i]]++;
+  }
+  double total = 0;
+  for (int k = 0; k < r->varying; k++) {
+    total += vector[fixed_terms(r) + k];
+  }
+  double *weights = new_doubles(run, points);
+  for (ptrdiff_t i = 0; i < points; i++) {
+    weights[i] =
+        (own[i] < r->varying ? vector[fixed_terms(r) + own[i]] : -total) /
+        counts[own[i]];
+  }
+  return weights;
+}
+
 contrast *new_contrasts(const runner *run, const regression *r,
                         const double *vectors, const int count) {
   const ptrdiff_t terms = r->terms;
   contrast *made = run->allocate((size_t)count + 1, sizeof *made);
   for (int k = 0; k < count; k++) {
-    made[k] =
-        (contrast){vectors + k * terms, new_doubles(run, fit_count(r) * terms),
-                   new_doubles(run, fit_count(r)), 0};
+    made[k] = (contrast){
+        vectors + k * terms, new_doubles(run, fit_count(r) * terms),
+        new_doubles(run, fit_count(r)),
+        r->varying > 0 ? plain_weights(run, r, vectors + k * terms) : NULL, 0};
     load_contrast(r, made + k);
   }
   return made;

@@ -206,7 +206,11 @@ typedef struct {
   const double *vector; // [terms]
   double *loadings;     // [fits][terms]: its estimate from the projections
   double *se;           // [fits], for unit innovations
-  double offset;        // added to the estimate; 0 unless the caller sets it
+  // [points], if some columns vary, else NULL: the weights on the values that
+  // give its plain difference in means. In its first shape a column marks its
+  // points.
+  double *plain;
+  double offset; // added to the estimate; 0 unless the caller sets it
 } contrast;
 
 // `count` contrasts, from vectors[count][terms].

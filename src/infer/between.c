@@ -13,6 +13,7 @@ typedef struct {
   // For each cluster, the sums of the orthonormal columns' products:
   double *leverage; // [clusters][terms][terms], with each other
   double *scores;   // [clusters][terms], with the residuals
+  double *stretch;  // [clusters][terms][terms]: from find_stretch()
 } between_sums;
 
 // Takes q[cases] out of x[cases], and returns how much of it there was.
@@ -85,38 +86,75 @@ static void multiply(const double *matrix, const double *x, const int terms,
   }
 }
 
-// Writes (I - leverage)^(-1/2) x by the binomial series, which stays finite
-// where one cluster alone decides a coefficient. `work` holds 2 * terms.
-static void stretch(const double *leverage, const double *x, const int terms,
-                    double *stretched, double *work) {
-  double *next = work + terms;
-  memcpy(stretched, x, (size_t)terms * sizeof *x);
-  memcpy(work, x, (size_t)terms * sizeof *x);
-  const double least = 1e-34 * weighted_total(x, x, terms);
-  for (int k = 1; k <= 2000 && weighted_total(work, work, terms) > least; k++) {
-    multiply(leverage, work, terms, next);
-    for (int row = 0; row < terms; row++) {
-      work[row] = next[row] * (1 - 0.5 / k);
-      stretched[row] += work[row];
+// Turns two columns, or rows, of a matrix[terms][terms] by an angle.
+static void rotate(double *first, double *second, const ptrdiff_t stride,
+                   const ptrdiff_t terms, const double angle) {
+  for (ptrdiff_t k = 0; k < terms * stride; k += stride) {
+    const double before = first[k];
+    first[k] = cos(angle) * before - sin(angle) * second[k];
+    second[k] = sin(angle) * before + cos(angle) * second[k];
+  }
+}
+
+// By Jacobi's rotations, leaves the eigenvalues of a symmetric matrix on its
+// diagonal, and writes the eigenvectors as the rows of `vectors`.
+static void diagonalise(double *a, const ptrdiff_t terms, double *vectors) {
+  for (ptrdiff_t k = 0; k < terms * terms; k++) {
+    vectors[k] = k / terms == k % terms;
+  }
+  bool turned = true;
+  for (int sweep = 0; turned && sweep < 50; sweep++) {
+    turned = false;
+    for (ptrdiff_t k = 0; k < terms * terms; k++) {
+      const ptrdiff_t p = k / terms;
+      const ptrdiff_t q = k % terms;
+      if (p < q && fabs(a[k]) > 1e-16) {
+        const double angle =
+            0.5 * atan(2 * a[k] / (a[q * terms + q] - a[p * terms + p]));
+        rotate(a + p, a + q, terms, terms, angle);
+        rotate(a + p * terms, a + q * terms, 1, terms, angle);
+        rotate(vectors + p * terms, vectors + q * terms, 1, terms, angle);
+        turned = true;
+      }
+    }
+  }
+}
+
+// A cluster alone decides a direction whose leverage is this close to 1, and
+// its residuals then say nothing of it.
+static const double FULL_LEVERAGE = 1e-12;
+
+// Writes (I - leverage)^(-1/2) to `stretch`. `work` holds 2 * terms * terms.
+static void find_stretch(const double *leverage, const ptrdiff_t terms,
+                         double *stretch, double *work) {
+  double *vectors = work + terms * terms;
+  memcpy(work, leverage, (size_t)(terms * terms) * sizeof *work);
+  diagonalise(work, terms, vectors);
+  for (ptrdiff_t own = 0; own < terms; own++) {
+    const double left = 1 - work[own * terms + own];
+    const double factor = left > FULL_LEVERAGE ? 1 / sqrt(left) : 0;
+    const double *vector = vectors + own * terms;
+    for (ptrdiff_t k = 0; k < terms * terms; k++) {
+      stretch[k] += factor * vector[k / terms] * vector[k % terms];
     }
   }
 }
 
 // The variance is a sum of the clusters' squares. Its mean and variance under
 // the weights' own model give its scale and its degrees of freedom. `work`
-// holds (4 + terms) * terms.
+// holds (2 + terms) * terms.
 static between_fit fit_term(const between_sums *s, const double *solve,
                             double *work) {
   const ptrdiff_t terms = s->terms;
   double *moved = work + terms;
   double *outer =
-      memset(work + 4 * terms, 0, (size_t)(terms * terms) * sizeof *work);
+      memset(work + 2 * terms, 0, (size_t)(terms * terms) * sizeof *work);
   double squares = 0;
   double mean = 0;
   double spread = 0;
   for (ptrdiff_t g = 0; g < s->clusters; g++) {
     const double *leverage = s->leverage + g * terms * terms;
-    stretch(leverage, solve, s->terms, work, work + 2 * terms);
+    multiply(s->stretch + g * terms * terms, solve, s->terms, work);
     multiply(leverage, work, s->terms, moved);
     const double fitted = weighted_total(moved, moved, terms);
     const double own = weighted_total(work, moved, terms) - fitted;
@@ -142,13 +180,17 @@ between_fit *fit_between(const runner *run, const between_model *m) {
                           new_doubles(run, terms * terms),
                           new_doubles(run, terms),
                           new_doubles(run, clusters * terms * terms),
-                          new_doubles(run, clusters * terms)};
+                          new_doubles(run, clusters * terms),
+                          new_doubles(run, clusters * terms * terms)};
   double *q = new_doubles(run, (terms + 1) * m->cases);
-  double *work = new_doubles(run, (4 + terms) * terms);
+  double *work = new_doubles(run, (2 + 2 * terms) * terms);
   between_fit *fits = run->allocate((size_t)terms, sizeof *fits);
   const bool sound = orthonormalise(m, q, s.solve);
   if (sound) {
     sum_clusters(m, q, q + terms * m->cases, &s);
+    for (ptrdiff_t at = 0; at < clusters * terms * terms; at += terms * terms) {
+      find_stretch(s.leverage + at, terms, s.stretch + at, work);
+    }
   }
   for (ptrdiff_t term = 0; term < terms; term++) {
     fits[term] = sound ? fit_term(&s, s.solve + term * terms, work)

@@ -41,6 +41,7 @@ typedef struct {
   // From calibrate_tests(); NULL for estimates without tests.
   double *guards; // [count][fits]
   double *log_p;  // [count][TABLED_SCORES]: -log(p) at each score, increasing
+  bool plain; // whether estimates are moved to the plain difference in means
   // [MIXTURE_FIELDS][fits] of work space for averaged tests, or else NULL.
   double *mixture;
 } contrast_tests;

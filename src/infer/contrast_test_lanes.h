@@ -170,32 +170,6 @@ static void load_residuals(const regression *r, const double *values,
       (dot(s->y, s->y, r->points) > rounding) | (splat(r->widest_blur) > 0);
 }
 
-// How far a contrast of the plain means lies from that of the fit, whose
-// residuals are in `y`. In its first shape a column marks its own points.
-static vdouble misfit(const regression *r, const contrast *c,
-                      const vdouble *y) {
-  const double *marks = r->columns + (ptrdiff_t)fixed_terms(r) * r->points;
-  vdouble total = {0};
-  for (ptrdiff_t own = 0; r->shapes > 1 && own < r->varying; own++) {
-    vdouble sums[2] = {0};
-    double counts[2] = {0};
-    for (ptrdiff_t i = 0; i < r->points; i++) {
-      double marked = 0;
-      for (ptrdiff_t k = 0; k < r->varying; k++) {
-        marked += marks[k * r->points + i];
-      }
-      const bool mine = marks[own * r->points + i] > 0.5;
-      if (mine || marked < 0.5) {
-        sums[mine] += y[i];
-        counts[mine]++;
-      }
-    }
-    total += c->vector[fixed_terms(r) + own] *
-             (sums[1] / counts[1] - sums[0] / counts[0]);
-  }
-  return total;
-}
-
 // Fits that weigh less than this are left out of a mixture.
 static const double SLIGHT_WEIGHT = 1e-7;
 
@@ -248,7 +222,12 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
                 s->unit * (removed + s->estimates[k]));
     store_lanes(s, out->node_errors, width, at, s->unit / s->precisions[k]);
   }
-  const vdouble estimate = removed + pooled.mean;
+  // How far the plain means lie from the fit, whose residuals are in `y`.
+  const vdouble apart = c->plain && (r->shapes > 1 || tests->plain)
+                            ? weighted_sum(c->plain, s->y, r->points)
+                            : splat(0);
+  const vdouble estimate =
+      removed + pooled.mean + (tests->plain ? apart : splat(0));
   vdouble fields[CONTRAST_FIELDS] = {
       choose(vabs(estimate) < ROUNDING_ERRORS * pooled.se, splat(0), estimate),
       pooled.se, splat(NAN), splat(NAN), splat(NAN)};
@@ -266,7 +245,6 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
         .mean = pooled.mean,
         .guarded = weighted_sum(guards, weight, fit_count(r)),
         .interest = weighted_sum(tests->interest, weight, fit_count(r))};
-    const vdouble apart = misfit(r, c, s->y);
     const vdouble moved[2] = {vmin(apart, splat(0)), vmax(apart, splat(0))};
     const vdouble null =
         vmin(vmax(pooled.mean, -removed - moved[1]), -removed - moved[0]);
@@ -307,7 +285,7 @@ static void store_fit(const contrast_tests *tests, const lane_series *s,
                                               term, r->terms);
     }
     store_lanes(s, out->coefficients, column_count(r), column, s->unit * mean);
-    for (ptrdiff_t i = 0; r->shapes > 1 && i < r->points; i++) {
+    for (ptrdiff_t i = 0; r->varying > 0 && i < r->points; i++) {
       s->y[i] -= (mean - s->removed[term]) * r->columns[column * r->points + i];
     }
   }

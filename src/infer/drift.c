@@ -19,15 +19,13 @@ static double residual_sd(const regression *r, const ptrdiff_t fit,
   return residual_norm(r, fit, y, white) / sqrt(residual_df(r)) + 1e-300;
 }
 
-// The sum that `weights` on the whitened values make of a drift of `size` at
-// each of the first `count` knots. The weights are overwritten.
-static void sum_at_knots(const drifting_case *c, const ptrdiff_t fit,
-                         double *weights, const double size, const int count,
-                         double *sums) {
+// The sum that `weights` on the values make of a drift of `size` at each of the
+// first `count` knots.
+static void sum_plainly(const drifting_case *c, const double *weights,
+                        const double size, const int count, double *sums) {
   const regression *r = c->model;
   double *all = c->work + 2 * (ptrdiff_t)r->points;
   memset(all, 0, ((size_t)c->knots + 1) * sizeof *all);
-  unwhiten_weights(r, fit / r->shapes, weights);
   for (int i = 0; i < r->points; i++) {
     const int knot = (int)c->position[i];
     const double beyond = (c->position[i] - knot) * weights[i];
@@ -37,6 +35,14 @@ static void sum_at_knots(const drifting_case *c, const ptrdiff_t fit,
   for (int knot = 0; knot < count; knot++) {
     sums[knot] = size * all[knot];
   }
+}
+
+// The same for weights on the whitened values of a fit, which are overwritten.
+static void sum_at_knots(const drifting_case *c, const ptrdiff_t fit,
+                         double *weights, const double size, const int count,
+                         double *sums) {
+  unwhiten_weights(c->model, fit / c->model->shapes, weights);
+  sum_plainly(c, weights, size, count, sums);
 }
 
 void drift_effect(const drifting_case *c, const contrast *estimate,
@@ -73,9 +79,14 @@ void drift_products(const drifting_case *c, const contrast *contrasts,
   sum_at_knots(c, fit, c->work, size / sd, knots,
                sums + drift_row(knots, knots));
   for (int which = 0; which < count; which++) {
-    contrast_weights(r, contrasts + which, fit, c->work);
-    sum_at_knots(c, fit, c->work, size * sd, knots,
-                 sums + drift_row(knots, knots + 1 + which));
+    double *effect = sums + drift_row(knots, knots + 1 + which);
+    // A trend or covariates take up part of a drift, as they do in the fit.
+    if (contrasts[which].plain && fixed_terms(r) == 1) {
+      sum_plainly(c, contrasts[which].plain, size * sd, knots, effect);
+    } else {
+      contrast_weights(r, contrasts + which, fit, c->work);
+      sum_at_knots(c, fit, c->work, size * sd, knots, effect);
+    }
   }
   sums[drift_length(knots, count) - 1] = residual_df(r);
 }

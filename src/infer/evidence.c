@@ -3,7 +3,7 @@
 #include <string.h>
 
 // Averages one contrast over the fits at each point of the grid. `shares` sum
-// to 1 at each point, and `kept` is the case's own estimate.
+// to 1 at each point, and `kept` is the plain difference in means.
 static void mix_fits(const regression *r, const int grid, const double *shares,
                      const double *estimates, const double *errors,
                      const double kept, double *out) {
@@ -20,7 +20,6 @@ static void mix_fits(const regression *r, const int grid, const double *shares,
   for (int k = 0; k < grid; k++) {
     doubt[k] -= variance[k] * variance[k];
     if (r->varying > 0 && variance[k] > 0) {
-      out[EVIDENCE_HELD * grid + k] = kept - estimate[k];
       estimate[k] = kept;
     }
   }
@@ -62,7 +61,9 @@ void find_evidence(const runner *run, const contrast_tests *tests,
   int *before = new_ints(run, grid);
   const ptrdiff_t fits = fit_count(r);
   const regression_results found = new_results(run, tests, studies, true);
-  test_contrasts(run, tests, NAN, values, studies, &found);
+  contrast_tests plain = *tests;
+  plain.plain = true;
+  test_contrasts(run, &plain, NAN, values, studies, &found);
   for (ptrdiff_t study = 0; study < studies; study++) {
     double *likelihood = evidence + study * evidence_length(grid, tests->count);
     double *shares = found.likelihood + study * fits;

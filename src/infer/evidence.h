@@ -6,16 +6,10 @@
 #include "infer/drift.h"
 
 // What a case says of each contrast at each point of the grid. The doubt is the
-// variance of the variance. A contrast in shapes is held at the case's own
-// estimate, so far above the fit at that point; the variance includes the
-// square of that. A contrast of zeros has none of them.
-enum {
-  EVIDENCE_ESTIMATE,
-  EVIDENCE_VARIANCE,
-  EVIDENCE_DOUBT,
-  EVIDENCE_HELD,
-  EVIDENCE_FIELDS
-};
+// variance of the variance. A contrast in shapes is the plain difference in
+// means, which no onset can bias; its variance includes its squared distance
+// from the fits. A contrast of zeros has none of them.
+enum { EVIDENCE_ESTIMATE, EVIDENCE_VARIANCE, EVIDENCE_DOUBT, EVIDENCE_FIELDS };
 
 // A study's evidence is its likelihood[grid], then [contrasts][FIELDS][grid].
 static inline ptrdiff_t evidence_length(const int grid, const int contrasts) {

@@ -137,9 +137,6 @@ typedef struct {
   // of the cases' own variance that is left.
   double *at_point, *left;
   double *drift; // [knots]: its mean
-  double trust;  // the share of it that is taken out of the estimates
-  // [grid]: of one contrast, the cases' EVIDENCE_HELD summed, and its squares.
-  double *held, *held_squares;
 } mixture;
 
 static const double *sums_at(const mixture *m, const ptrdiff_t k) {
@@ -194,12 +191,6 @@ static void weigh_mixture(const runner *run, mixture *m, const double excess) {
   for (ptrdiff_t k = 0; k < grid; k++) {
     none += m->weights[k];
   }
-  double odds = 0;
-  for (int j = 0; j < drifts; j++) {
-    odds += plan->drift_odds[j];
-  }
-  const double against = plan->drift_bar * odds * none;
-  m->trust = against > 0 ? 1 - against / (against + fmax(1 - none, 0)) : 1;
   memset(m->drift, 0, (size_t)knots * sizeof(double));
   for (ptrdiff_t k = 0; k < grid; k++) {
     m->weights[k] = m->left[k] = m->at_point[k] *= none;
@@ -222,8 +213,6 @@ static void sum_cases(const mixture *m, const int which,
   const ptrdiff_t column = m->study * plan->contrasts + which;
   const ptrdiff_t first = column * out->parts;
   memcpy(out->weights + first, m->weights, (size_t)grid * sizeof(double));
-  memset(m->held, 0, (size_t)grid * sizeof(double));
-  memset(m->held_squares, 0, (size_t)grid * sizeof(double));
   for (int i = 0; i < plan->cases; i++) {
     const double *own =
         evidence_of(plan, i, m->study) + evidence_length(plan->grid, which);
@@ -233,9 +222,6 @@ static void sum_cases(const mixture *m, const int which,
       out->estimate[first + k] += estimate[k];
       out->variance[first + k] += variance[k];
       out->doubt[first + k] += own[EVIDENCE_DOUBT * grid + k];
-      const double held = own[EVIDENCE_HELD * grid + k];
-      m->held[k] += held;
-      m->held_squares[k] += held * held;
     }
     out->estimates[column * plan->cases + i] =
         weighted_total(m->at_point, estimate, grid);
@@ -256,13 +242,12 @@ static void sum_drift(const mixture *m, const int which, const ptrdiff_t j,
     const double weight =
         m->weights[plan->grid + k * plan->drifts.count + j] + 1e-100;
     const double *effect = sums_at(m, k) + drift_row(knots, knots + 1 + which);
-    double apart = out->estimate[first + k] - m->held[k] - out->estimate[part];
+    double apart = out->estimate[first + k] - out->estimate[part];
     for (int knot = 0; knot < knots; knot++) {
       apart -= effect[knot] * fit_of(m, k, DRIFT_FIELDS + knot, j);
     }
     const double left = m->discount * fit_of(m, k, DRIFT_LEFT, j);
-    const double variance =
-        fmax(out->variance[first + k] - m->held_squares[k], 0);
+    const double variance = out->variance[first + k];
     total += weight;
     const double share = weight / total;
     out->estimate[part] += share * apart;
@@ -276,9 +261,10 @@ static void sum_drift(const mixture *m, const int which, const ptrdiff_t j,
         (fit_of(m, k, DRIFT_FIELDS + knots + which, j) - out->drifting[part]);
   }
   out->weights[part] = total;
-  out->estimate[part] +=
-      (1 - m->trust) * (out->estimate[first] - out->estimate[part]);
-  out->drifting[part] *= 1 + m->trust * plan->drift_caution;
+  if (plan->held) {
+    out->drifting[part] += pow(out->estimate[part] - out->estimate[first], 2);
+    out->estimate[part] = out->estimate[first];
+  }
 }
 
 // Takes the mean drift out of each case's estimate. That is done under plain
@@ -288,6 +274,7 @@ static void steady_cases(const mixture *m, const whitening *w, const int which,
   const change_plan *plan = m->plan;
   const ptrdiff_t column = m->study * plan->contrasts + which;
   double *estimates = out->estimates + column * plan->cases;
+  double *removed = out->removed + column * plan->cases;
   const double *variances = out->variances + column * plan->cases;
   double missed =
       weighted_total(out->weights + column * out->parts,
@@ -299,8 +286,8 @@ static void steady_cases(const mixture *m, const whitening *w, const int which,
                                   c->position, w->work},
                  w->contrasts[i] + which, w->node[m->study],
                  c->values + m->study * c->model.points, effect);
-    estimates[i] -=
-        m->trust * weighted_total(effect, m->drift, plan->drifts.knots);
+    removed[i] = weighted_total(effect, m->drift, plan->drifts.knots);
+    estimates[i] -= removed[i];
     missed -= estimates[i];
     count += variances[i] > 0;
   }
@@ -319,6 +306,7 @@ static void unweigh_cases(const change_plan *plan, const ptrdiff_t column,
     if (out->variances[at] > 0) {
       out->shares[at] = share;
       out->estimates[at] /= share;
+      out->removed[at] /= share;
       out->variances[at] /= share * share;
     }
   }
@@ -339,6 +327,7 @@ pooled_changes new_pooled_changes(const runner *run, const int cases,
                           .estimates = new_doubles(run, columns * cases),
                           .variances = new_doubles(run, columns * cases),
                           .shares = new_doubles(run, columns * cases),
+                          .removed = new_doubles(run, columns * cases),
                           .covariance = new_doubles(run, columns),
                           .rho = new_doubles(run, studies),
                           .correlation = new_doubles(run, studies)};
@@ -361,8 +350,6 @@ pooled_changes pool_changes(const runner *run, const change_plan *plan) {
                .weights = new_doubles(run, grid * (1 + plan->drifts.count)),
                .at_point = new_doubles(run, grid),
                .left = new_doubles(run, grid),
-               .held = new_doubles(run, grid),
-               .held_squares = new_doubles(run, grid),
                .drift = new_doubles(run, knots)};
   for (int study = 0; study < plan->studies; study++) {
     grid_logs(plan, study, 1, m.weights);
@@ -387,7 +374,9 @@ pooled_changes pool_changes(const runner *run, const change_plan *plan) {
       for (int j = 0; j < plan->drifts.count; j++) {
         sum_drift(&m, which, j, &out);
       }
-      steady_cases(&m, &w, which, effect, &out);
+      if (!plan->held) {
+        steady_cases(&m, &w, which, effect, &out);
+      }
       out.covariance[column] =
           shocks.allowed * overlap(run, plan, &w, m.study, which,
                                    out.variances + column * plan->cases);

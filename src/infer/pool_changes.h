@@ -35,10 +35,10 @@ typedef struct {
   drift_priors drifts;
   const double
       *drift_odds; // [drifts.count]: each one's prior, over that of none
-  // For contrasts in shapes; else both are 0. The estimates move half way to a
-  // drift's at a likelihood ratio of `bar` in its favour. As they move, up to
-  // `caution` times its variance is added.
-  double drift_bar, drift_caution;
+  // A slow onset and a drift can pass for each other. So contrasts in shapes
+  // are `held` at the plain means: what a drift would take from them is not
+  // taken out, and its square is added to their variance.
+  bool held;
   const double *drift_sums; // [studies][grid][drift_length()], over the cases
 } change_plan;
 
@@ -51,7 +51,8 @@ typedef struct {
   double *estimate, *variance, *doubt, *drifting;
   double *estimates, *variances; // [columns][cases], averaged over the parts
   double *shares;                // [columns][cases]
-  double *covariance;        // [columns]: of the estimates, over pairs of cases
+  double *removed;    // [columns][cases]: the drift that each estimate has lost
+  double *covariance; // [columns]: of the estimates, over pairs of cases
   double *rho, *correlation; // [studies]
 } pooled_changes;
 

@@ -1,0 +1,174 @@
+# The columns of a joint pool, and the shocks that its cases share.
+
+# For the `members`' points that are `used`: their `rows` among all the `points`,
+# `case`, `clock` in steps, and `columns`, centred in each case; and the `vectors`
+# of the pooled `terms`.
+joint_design <- function(points, members, reference) {
+  rows <- unlist(lapply(members, `[[`, "rows"))
+  case <- rep(seq_along(members), lengths(lapply(members, `[[`, "rows")))
+  steps <- points$steps[rows]
+  model <- points$model
+  own <- switch(points$kind,
+    trends = list(columns = cbind(trend = steps), terms = "trend"),
+    relations = list(
+      columns = cbind(points$predictors[rows, , drop = FALSE], trend = if (model$trend) steps),
+      terms = colnames(points$predictors), words = points$words
+    ),
+    changes = joint_change(points$label[rows], steps, case, model, reference)
+  )
+  clock <- unlist(common_steps(members))
+  used <- own$used %||% rep(TRUE, length(rows))
+  columns <- cbind(
+    own$columns, season_columns(round(clock, 6), model$season),
+    points$covariates[rows, , drop = FALSE]
+  )[used, , drop = FALSE]
+  columns <- columns - case_means(columns, TRUE, case[used])
+  sizes <- pmax(sqrt(colMeans(columns^2)), 1e-300)
+  fit <- qr(t(t(columns) / sizes))
+  kept <- sort(fit$pivot[seq_len(fit$rank)])
+  vectors <- own$vectors %||% diag(ncol(own$columns))[, seq_along(own$terms)]
+  vectors <- rbind(
+    as.matrix(vectors), matrix(0, ncol(columns) - ncol(own$columns), length(own$terms))
+  )
+  lost <- colSums(vectors[-kept, , drop = FALSE] != 0) > 0 | fit$rank == 0
+  if (any(lost)) {
+    stop_shortlag(
+      "collinear", backticked(own$terms[lost][1]), " never varies within a ",
+      "case, or follows from the other terms. Leave it out; what describes a ",
+      "case goes in `moderators`."
+    )
+  }
+  list(
+    used = used, rows = rows[used], case = case[used], clock = clock[used],
+    columns = t(t(columns) / sizes)[, kept, drop = FALSE],
+    vectors = (vectors / sizes)[kept, , drop = FALSE], terms = own$terms,
+    words = own$words, labels = own$labels
+  )
+}
+
+# The change between two `labels`: those that most cases start with, unless the
+# `reference` names them. With lines, each case gives its first such change.
+joint_change <- function(label, steps, case, model, reference) {
+  first <- starts_run(case) | starts_run(label)
+  designs <- lapply(split(label[first], case[first]), function(labels) {
+    list(labels = labels, modelled = length(labels))
+  })
+  changing <- which(lengths(lapply(designs, `[[`, "labels")) > 1)
+  if (length(changing) == 0) {
+    stop_shortlag("pool", "No case has a change of phase to pool.")
+  }
+  reference <- check_reference(reference, designs)
+  labels <- labels_of_sets(designs, list(changing), reference)[[1]]
+  on <- label == labels[2]
+  used <- label %in% labels
+  if (isFALSE(model$trend)) {
+    return(list(
+      columns = cbind(0 + on), vectors = cbind(1, 1), used = used,
+      terms = pooled_terms[-2], labels = labels
+    ))
+  }
+  # The run of the first label that comes first, and the second label after it.
+  run <- cumsum(first)
+  opening <- stats::ave(ifelse(label == labels[1], run, Inf), case, FUN = min)
+  on <- on & run == opening + 1
+  used <- on | run == opening
+  change <- (stats::ave(ifelse(on, steps, Inf), case, FUN = min) +
+    stats::ave(ifelse(run == opening, steps, -Inf), case, FUN = max)) / 2
+  since <- ifelse(on, steps - change, 0)
+  sloped <- c(TRUE, bends(model$trend), !identical(model$trend, "after"))
+  vectors <- rbind(c(1, 0, 1), c(0, 1, mean(tapply(since[on], case[on], mean))), 0)
+  tested <- c(TRUE, sloped[2], TRUE)
+  list(
+    columns = cbind(on, since, steps)[, sloped], used = used, labels = labels,
+    vectors = vectors[sloped, tested], terms = pooled_terms[tested]
+  )
+}
+
+# A series of shared shocks is summed into at most so many stretches of time.
+longest_shocks <- 120
+
+# What shocks that a region's cases share may add to each term's error: its
+# `variance` and `df`, for a trend also against a random walk. That includes the
+# share of the counting noise that lies `between` the times. NULL if the cases
+# have too few times to tell.
+joint_shocks <- function(fit, sway, variance, design, model, members) {
+  region <- regions_of(members)[design$case]
+  width <- max(diff(range(design$clock)) / longest_shocks, min_step(design$clock))
+  slot <- round((design$clock - min(design$clock)) / width)
+  models <- list(model)
+  if (identical(design$terms, "trend")) {
+    models <- list(model, walking_model(model))
+  }
+  found <- lapply(split(seq_along(slot), region), function(own) {
+    sums <- rowsum(
+      cbind(fit$weights, fit$residuals, sway, fit$slopes)[own, , drop = FALSE],
+      slot[own]
+    )
+    region_shocks(sums[sums[, 1] > 0.01 * mean(sums[, 1]), , drop = FALSE], ncol(sway), models)
+  })
+  found <- found[lengths(found) > 0]
+  if (length(found) > 0) {
+    total <- function(f) Reduce(`+`, lapply(found, f))
+    added <- total(function(own) own$variance)
+    list(
+      variance = added, between = pmin(total(\(own) own$between) / variance, 1),
+      df = pmax(added^2 / total(\(own) own$variance^2 / own$df), 1, na.rm = TRUE)
+    )
+  }
+}
+
+min_step <- function(clock) {
+  stats::median(diff(sort(unique(round(clock, 6)))))
+}
+
+# A region's residuals, summed at each time, are one series: its shocks, plus
+# noise. The engine bounds what that series adds to the first `count` terms,
+# under each of the `models`. `sums` has a row for each time: the weights, the
+# residuals, each term's sway, and the slopes.
+region_shocks <- function(sums, count, models) {
+  weights <- sums[, 1]
+  means <- sums[, -1, drop = FALSE] / weights
+  sway <- sums[, 2 + seq_len(count), drop = FALSE]
+  columns <- independent_columns(cbind(1, means[, -seq_len(1 + count)]))
+  if (nrow(sums) < ncol(columns) + 2) {
+    columns <- independent_columns(cbind(1, means[, 1 + seq_len(count)]))
+  }
+  df <- nrow(sums) - ncol(columns)
+  if (df < 2) {
+    return(NULL)
+  }
+  vectors <- crossprod(columns, sway)
+  vectors[1, ] <- 0
+  moved <- colSums(vectors^2) > 0
+  times <- as.double(rownames(sums))
+  margins <- lapply(models, function(model) {
+    model$exposure <- unname(weights)
+    design <- new_design(times - times[1], columns, NULL, model)
+    problem <- alike_problems(
+      structure(design, class = "shock_design"), cbind(means[, 1]), NULL, FALSE
+    )[[1]]
+    tests <- if (any(moved)) {
+      test_contrasts(problem, vectors[, moved, drop = FALSE], 0.95)$tests
+    }
+    seen <- c(means[, 1] %*% sway)[moved]
+    margin <- pmax(tests$conf.high - seen, seen - tests$conf.low, 0, na.rm = TRUE)
+    replace(numeric(count), moved, margin)
+  })
+  list(
+    variance = (unlist(Reduce(pmax, margins, accumulate = TRUE)) / stats::qt(0.975, df))^2,
+    df = df, between = colSums(sway^2 / weights)
+  )
+}
+
+independent_columns <- function(x) {
+  x[abs(x) < 1e-10] <- 0
+  fit <- qr(x)
+  unname(x[, fit$pivot[seq_len(fit$rank)], drop = FALSE])
+}
+
+# The series is already linear, and its weights are known.
+#' @export
+linearise.shock_design <- function(design, y) {
+  weights <- design$model$exposure
+  list(response = y, weights = weights, known = weights)
+}

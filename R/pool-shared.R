@@ -1,0 +1,114 @@
+# Which cases meet the same shocks. A member may have a `region`: a number, or NA
+# if it shares nothing. Without one, all share.
+
+# A drift is fitted for each region, at a cost that grows as their cube.
+most_regions <- 30
+
+# The argument `shared` of pool_cases(): each case's `region`, and the `name` of
+# their column.
+read_shared <- function(shared, written, x) {
+  if (is.logical(shared) && length(shared) == 1) {
+    region <- if (check_flag(shared, "shared")) 1 else NA
+    return(list(region = rep(region, length(x$results))))
+  }
+  found <- read_grouping(shared, written, x, "shared")
+  if (max(found$number, na.rm = TRUE) > most_regions) {
+    stop_limit(
+      paste("The number of groups of", backticked(found$name), "in `shared`"),
+      max(found$number, na.rm = TRUE), most_regions,
+      "With so many, use `cluster` and `shared = FALSE`."
+    )
+  }
+  list(region = found$number, name = found$name)
+}
+
+share_anything <- function(members) {
+  !identical(members[[1]][["region"]], NA)
+}
+
+# Numbered from 1. A member that shares nothing is a region by itself.
+regions_of <- function(members) {
+  if (!share_anything(members)) {
+    return(seq_along(members))
+  }
+  region <- vapply(members, function(member) member[["region"]] %||% 1, 0)
+  match(region, unique(region))
+}
+
+# Numbers the distinct times of each region, and gives each member's numbers.
+time_slots <- function(members) {
+  times <- lapply(members, function(member) unclass(member$time))
+  all <- unlist(times, use.names = FALSE)
+  keys <- complex(
+    real = match(all, all), imaginary = rep(regions_of(members), lengths(times))
+  )
+  slots <- as.double(match(keys, unique(keys)))
+  unname(split(slots, rep(seq_along(times), lengths(times))))
+}
+
+# Plain counters may be one calendar, or each case's own days.
+has_counters <- function(times) {
+  if (is.character(times)) {
+    times <- suppressWarnings(as.double(sub("/.*", "", times)))
+  }
+  !is.object(times) && !anyNA(times) && !are_years(times)
+}
+
+# Of each of a pool's `own` cases: its `slots`, its standardised `shocks`, and
+# a column of their `weights` in each term's estimate. The errors are taken as
+# plain AR(1). Each estimate has had some drift `removed`.
+case_shocks <- function(pool) {
+  rho <- min(max(pool$rho, -0.9), 0.95)
+  Map(pool$own, asplit(pool$removed, 1), f = function(case, removed) {
+    white <- whitened(cbind(case$values, case$columns), case$times, rho)
+    fit <- qr(white[, -1, drop = FALSE])
+    residuals <- qr.resid(fit, white[, 1])
+    size <- sqrt(sum(residuals^2) / (nrow(white) - fit$rank))
+    weights <- qr.Q(fit) %*% backsolve(
+      qr.R(fit), case$vectors[fit$pivot, , drop = FALSE], transpose = TRUE
+    )
+    list(
+      slots = case$slot, shocks = residuals / max(size, 1e-300),
+      removed = pool$unit * removed,
+      weights = t(t(weights) * pool$unit * size / pmax(case$shares, 1e-300))
+    )
+  })
+}
+
+# More slots than this are folded together, which only adds a little noise.
+most_slots <- 600
+
+# What the cases' covariances add to the variance of a sum of their estimates of
+# a `term`, with these `loadings` (Beck and Katz, 1995). Nothing is assumed of
+# which cases go together, so neither is it certain that one drift moved them all:
+# what removing that did to the sum counts too.
+shared_variance <- function(cases, term, loadings) {
+  slots <- lapply(cases, `[[`, "slots")
+  place <- (match(unlist(slots), unique(unlist(slots))) - 1) %% most_slots + 1
+  case <- rep(seq_along(cases), lengths(slots))
+  spread <- function(each) {
+    x <- matrix(0, max(place), length(cases))
+    replace(x, cbind(place, case), unlist(lapply(cases, each)))
+  }
+  shocks <- spread(\(own) own$shocks / max(sqrt(sum(own$shocks^2)), 1e-300))
+  weights <- t(t(spread(function(own) own$weights[, term])) * loadings)
+  alone <- sum(colSums(shocks^2) * colSums(weights^2))
+  removed <- vapply(cases, function(own) own[["removed"]][term] %||% 0, 0)
+  max(sum(tcrossprod(shocks, weights)^2) - alone, 0) + sum(loadings * removed)^2
+}
+
+state_shared <- function(x) {
+  coursed <- isTRUE(x$pools[[1]][["course"]])
+  if (isFALSE(x[["shared"]]) && !coursed) {
+    return("The cases are taken to share no shocks.")
+  }
+  paste0(
+    state_correlation(x),
+    if (isTRUE(x[["counters"]]) && !coursed) {
+      paste(
+        " Their times are taken as one calendar; if they are not, use",
+        "`shared = FALSE`."
+      )
+    }
+  )
+}
