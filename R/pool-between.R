@@ -36,7 +36,7 @@ with_shared_shocks <- function(fits, shocks, term, columns, weights) {
   loadings <- solve(crossprod(root * columns), t(weights * columns), tol = 0)
   added <- apply(loadings, 1, shared_variance, cases = shocks, term = term)
   # The residuals between cases lack the shared part of each one's own variance.
-  added <- added / (1 - ncol(columns) / sum(weights > 0))
+  added <- unname(added) / (1 - ncol(columns) / sum(weights > 0))
   df <- stats::median(lengths(lapply(shocks, `[[`, "slots"))) - 2
   with_added_variance(fits, added, max(df, 1))
 }

@@ -13,10 +13,11 @@
 #'
 #' @section Conditions:
 #' Each condition is a term, pooled over the cases that have it, against the
-#' analysis' reference or another `reference`. A case that shares no other
-#' condition with the rest is left out and named. The population's interval
-#' always holds the sample's. [effect_sizes()] gives the standardised
-#' difference.
+#' analysis' reference or another `reference`. A case gives its plain difference
+#' in means, which no onset can bias. If the cases start in different
+#' conditions, as in a crossover, any course in time that they share is taken
+#' out first. A case that shares no other condition with the rest is left out
+#' and named. [effect_sizes()] gives the standardised difference.
 #'
 #' @section Interventions:
 #' The terms are the change in `level` and in `slope`, and the `average` effect
@@ -30,8 +31,22 @@
 #' @section Trends and relations:
 #' The pool is of the slopes within cases. A case whose predictor or times leave
 #' its slope more than four times the usual variance counts for less, in
-#' proportion. The population's interval always holds the sample's. A trend has
-#' a second term for the answer against a random walk, and a column `against`.
+#' proportion. A trend has a term for each of its answers, and a column
+#' `against`.
+#'
+#' @section Counts and proportions:
+#' A case with few events has a biased estimate, or none, and leaving it out
+#' biases the rest. The `joint` estimate keeps every case that has two points.
+#' It fits one coefficient to all the points, gives each case its own level, and
+#' so weighs each by its events: a joint trend is that of the total. It is the
+#' default if some case has no result of its own, or has fewer than 5 events in
+#' a phase or on one side of a yes-or-no predictor. The printout says which mean
+#' it gives, and if the two go opposite ways.
+#'
+#' It exists for [trend_test()], [relation_test()] and [its_test()] without a
+#' control. Seasons and covariates then have one effect for all the cases. With
+#' a line in each phase, a case gives only its first change. The interval is
+#' the population's, in both rows, and there is no spread between cases.
 #'
 #' @section Cross-lags:
 #' The cases' equations are summed and corrected together, so each counts by how
@@ -40,7 +55,7 @@
 #' estimate is one step from the pooled one, towards its own data. If no
 #' stationary model removes the bias, the nearest is given with a doubt.
 #'
-#' @section What the cases share:
+#' @section The cases' errors:
 #' The cases may differ in design, variance and effect, but share one
 #' autocorrelation (and with robust errors one share of noise), which they
 #' estimate together. So a case's estimate and interval, in `cases` and in the
@@ -63,7 +78,9 @@
 #'
 #' @section Who responds more:
 #' `moderators` relate each term to what describes the cases. The slopes are
-#' adjusted for each other, and allow the cases' variances to differ. For AR
+#' adjusted for each other, and allow the cases' variances to differ. For
+#' effects and slopes they also allow for shocks that any of the cases share,
+#' unless there is a `cluster` or `shared = FALSE`. For AR
 #' coefficients the moderators enter the mean of the likelihood, so nothing is
 #' shrunk; with an unknown reliability they are taken at its estimate. A case
 #' that lacks a value stays in the means, and is left out of the slopes. A
@@ -80,18 +97,22 @@
 #' first's, with intervals and p-values. They take the groups as independent,
 #' which several measures of the same people are not.
 #'
-#' @section Cases that move together:
-#' Weather, a school term or a national trend moves all cases at once, and can
-#' pass for an effect in each. So pools of effects allow for a drift that the
-#' cases share, with its own autocorrelation, and take it out of the estimates
-#' as far as it can be told from them. Staggered starts are what tell it apart.
-#' That costs independent cases a little power, and needs times that mean the
-#' same in every case. `max_rho` bounds the drift's autocorrelation too.
-#' `glance()` says whether a `drift` clearly shows. If the data favour one, the
-#' population's interval holds the sample's.
+#' @section What the cases share:
+#' Weather, a school term or a national trend moves many cases at once, and can
+#' pass for an effect in each. `shared` says which cases meet the same shocks at
+#' the same time. The mean correlation of their innovations is estimated, and a
+#' positive one widens the intervals.
 #'
-#' In all pools, the mean correlation of the cases' innovations at the same
-#' times is estimated, and a positive one widens the intervals.
+#' Pools of effects and slopes also allow for a drift that those cases share,
+#' with its own autocorrelation up to `max_rho`. It is taken out of changes and
+#' slopes as far as it can be told from them; staggered starts are what tell it
+#' apart. For conditions it only widens the interval. `glance()` says whether a
+#' `drift` clearly shows. The population's interval then holds the sample's,
+#' except for changes whose data favour no drift.
+#'
+#' That costs power, most of all for a trend, which a shared drift can mimic
+#' exactly. So if "day 3" is another date for each person, say `shared = FALSE`.
+#' The population's interval is then the t interval of the cases' estimates.
 #'
 #' @param x A result of one of those analyses, with `| case`. For the methods,
 #'   a result of `pool_cases()`.
@@ -102,8 +123,15 @@
 #'   label names the other phase.
 #' @param moderators `NULL`, or a one-sided formula such as `~ age + sex`, of
 #'   columns of the analysis' `data` that are the same throughout each case. A
-#'   factor gives a row for each level against its first.
-#' @param cluster `NULL`, or one such column, bare or as a string.
+#'   factor gives a row for each level against its first. For `coef()` and
+#'   `confint()`, `TRUE` to add those rows.
+#' @param cluster `NULL`, or one such column: bare, as a string or as a formula.
+#'   `~ school / class` means the schools, and `~ school:class` each class.
+#' @param shared `TRUE` if all the cases meet the same shocks and drift at the
+#'   same time, or `FALSE` if none do. Or a column such as a region, given as
+#'   `cluster` is, with up to 30 values: cases with the same value do.
+#' @param joint For counts and proportions, `TRUE` for the joint estimate, or
+#'   `FALSE` for the mean of the cases' own. `NULL` chooses, as below.
 #' @param ... Must be empty; for `plot()`, graphical parameters.
 #' @return A list of class `"shortlag_pool"`. `cases` is a data frame of each
 #'   case's `estimate`, `std.error`, `conf.low` and `conf.high` by `term`; then
@@ -111,7 +139,9 @@
 #'   columns that name it. `moderators` has a row for each `term` and
 #'   `moderator`, with `estimate`, `conf.low`, `conf.high`, `p.value`,
 #'   `std.error` and `df`. `correlation` is that of the cases in each group, and
-#'   `left.out` the reason for each case that was not pooled.
+#'   `left.out` the reason for each case that was not pooled. A joint pool of
+#'   trends has the `index`: each time's level with the first as 1, named by
+#'   time, or with `by` a list of those.
 #'
 #'   `as.data.frame()` has the `by` columns, then `term`, `scope`, `estimate`,
 #'   `conf.low`, `conf.high`, `p.value`, `between.sd` (the spread between

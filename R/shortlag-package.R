@@ -61,6 +61,7 @@
 #' | `n` times `B` in [study_acf()] | 200,000,000 |
 #' | Cases | 1,000,000, with 20,000,000 occasions in all |
 #' | Cases in a pool of AR models | 500,000; for AR(2), 20,000 |
+#' | Regions in `shared` | 30 |
 #' | Cells of a study | 100,000 |
 #'
 #' @section Conditions and stored results:

@@ -55,9 +55,18 @@ label names the other phase.}
 
 \item{moderators}{\code{NULL}, or a one-sided formula such as \code{~ age + sex}, of
 columns of the analysis' \code{data} that are the same throughout each case. A
-factor gives a row for each level against its first.}
+factor gives a row for each level against its first. For \code{coef()} and
+\code{confint()}, \code{TRUE} to add those rows.}
 
-\item{cluster}{\code{NULL}, or one such column, bare or as a string.}
+\item{cluster}{\code{NULL}, or one such column: bare, as a string or as a formula.
+\code{~ school / class} means the schools, and \code{~ school:class} each class.}
+
+\item{shared}{\code{TRUE} if all the cases meet the same shocks and drift at the
+same time, or \code{FALSE} if none do. Or a column such as a region, given as
+\code{cluster} is, with up to 30 values: cases with the same value do.}
+
+\item{joint}{For counts and proportions, \code{TRUE} for the joint estimate, or
+\code{FALSE} for the mean of the cases' own. \code{NULL} chooses, as below.}
 
 \item{object}{A result of \code{pool_cases()}.}
 
@@ -81,7 +90,9 @@ its \code{unshrunk} estimate, which differs only for AR coefficients; and the
 columns that name it. \code{moderators} has a row for each \code{term} and
 \code{moderator}, with \code{estimate}, \code{conf.low}, \code{conf.high}, \code{p.value},
 \code{std.error} and \code{df}. \code{correlation} is that of the cases in each group, and
-\code{left.out} the reason for each case that was not pooled.
+\code{left.out} the reason for each case that was not pooled. A joint pool of
+trends has the \code{index}: each time's level with the first as 1, named by
+time, or with \code{by} a list of those.
 
 \code{as.data.frame()} has the \code{by} columns, then \code{term}, \code{scope}, \code{estimate},
 \code{conf.low}, \code{conf.high}, \code{p.value}, \code{between.sd} (the spread between
@@ -106,10 +117,11 @@ from which cases were chosen, and usually more power.
 \section{Conditions}{
 
 Each condition is a term, pooled over the cases that have it, against the
-analysis' reference or another \code{reference}. A case that shares no other
-condition with the rest is left out and named. The population's interval
-always holds the sample's. \code{\link[=effect_sizes]{effect_sizes()}} gives the standardised
-difference.
+analysis' reference or another \code{reference}. A case gives its plain difference
+in means, which no onset can bias. If the cases start in different
+conditions, as in a crossover, any course in time that they share is taken
+out first. A case that shares no other condition with the rest is left out
+and named. \code{\link[=effect_sizes]{effect_sizes()}} gives the standardised difference.
 }
 
 \section{Interventions}{
@@ -127,8 +139,24 @@ and A2 mean the same, give them one label.
 
 The pool is of the slopes within cases. A case whose predictor or times leave
 its slope more than four times the usual variance counts for less, in
-proportion. The population's interval always holds the sample's. A trend has
-a second term for the answer against a random walk, and a column \code{against}.
+proportion. A trend has a term for each of its answers, and a column
+\code{against}.
+}
+
+\section{Counts and proportions}{
+
+A case with few events has a biased estimate, or none, and leaving it out
+biases the rest. The \code{joint} estimate keeps every case that has two points.
+It fits one coefficient to all the points, gives each case its own level, and
+so weighs each by its events: a joint trend is that of the total. It is the
+default if some case has no result of its own, or has fewer than 5 events in
+a phase or on one side of a yes-or-no predictor. The printout says which mean
+it gives, and if the two go opposite ways.
+
+It exists for \code{\link[=trend_test]{trend_test()}}, \code{\link[=relation_test]{relation_test()}} and \code{\link[=its_test]{its_test()}} without a
+control. Seasons and covariates then have one effect for all the cases. With
+a line in each phase, a case gives only its first change. The interval is
+the population's, in both rows, and there is no spread between cases.
 }
 
 \section{Cross-lags}{
@@ -140,7 +168,7 @@ estimate is one step from the pooled one, towards its own data. If no
 stationary model removes the bias, the nearest is given with a doubt.
 }
 
-\section{What the cases share}{
+\section{The cases' errors}{
 
 The cases may differ in design, variance and effect, but share one
 autocorrelation (and with robust errors one share of noise), which they
@@ -170,7 +198,9 @@ rough test on up to 100 of the cases.
 \section{Who responds more}{
 
 \code{moderators} relate each term to what describes the cases. The slopes are
-adjusted for each other, and allow the cases' variances to differ. For AR
+adjusted for each other, and allow the cases' variances to differ. For
+effects and slopes they also allow for shocks that any of the cases share,
+unless there is a \code{cluster} or \code{shared = FALSE}. For AR
 coefficients the moderators enter the mean of the likelihood, so nothing is
 shrunk; with an unknown reliability they are taken at its estimate. A case
 that lacks a value stays in the means, and is left out of the slopes. A
@@ -192,19 +222,23 @@ first's, with intervals and p-values. They take the groups as independent,
 which several measures of the same people are not.
 }
 
-\section{Cases that move together}{
+\section{What the cases share}{
 
-Weather, a school term or a national trend moves all cases at once, and can
-pass for an effect in each. So pools of effects allow for a drift that the
-cases share, with its own autocorrelation, and take it out of the estimates
-as far as it can be told from them. Staggered starts are what tell it apart.
-That costs independent cases a little power, and needs times that mean the
-same in every case. \code{max_rho} bounds the drift's autocorrelation too.
-\code{glance()} says whether a \code{drift} clearly shows. If the data favour one, the
-population's interval holds the sample's.
+Weather, a school term or a national trend moves many cases at once, and can
+pass for an effect in each. \code{shared} says which cases meet the same shocks at
+the same time. The mean correlation of their innovations is estimated, and a
+positive one widens the intervals.
 
-In all pools, the mean correlation of the cases' innovations at the same
-times is estimated, and a positive one widens the intervals.
+Pools of effects and slopes also allow for a drift that those cases share,
+with its own autocorrelation up to \code{max_rho}. It is taken out of changes and
+slopes as far as it can be told from them; staggered starts are what tell it
+apart. For conditions it only widens the interval. \code{glance()} says whether a
+\code{drift} clearly shows. The population's interval then holds the sample's,
+except for changes whose data favour no drift.
+
+That costs power, most of all for a trend, which a shared drift can mimic
+exactly. So if "day 3" is another date for each person, say \code{shared = FALSE}.
+The population's interval is then the t interval of the cases' estimates.
 }
 
 \examples{

@@ -72,6 +72,7 @@ Input beyond these is refused at once.\tabular{ll}{
    \code{n} times \code{B} in \code{\link[=study_acf]{study_acf()}} \tab 200,000,000 \cr
    Cases \tab 1,000,000, with 20,000,000 occasions in all \cr
    Cases in a pool of AR models \tab 500,000; for AR(2), 20,000 \cr
+   Regions in \code{shared} \tab 30 \cr
    Cells of a study \tab 100,000 \cr
 }
 }

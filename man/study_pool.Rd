@@ -18,7 +18,7 @@ study_pool(
   baseline = c(0.3, 0.6),
   spread = 1,
   errors = c("ar1", "robust", "typical"),
-  max_rho = 1,
+  max_rho = NULL,
   noise = NULL,
   sd_ratio = NULL,
   phi2 = NULL,
@@ -27,7 +27,10 @@ study_pool(
   drift_rho = 0.9,
   cross_lag = NULL,
   predictor_rho = 0.5,
-  shock_correlation = 0
+  shock_correlation = 0,
+  trend_slope = NULL,
+  relation_slope = NULL,
+  shared = TRUE
 )
 }
 \arguments{
@@ -40,7 +43,7 @@ each case.}
 or, without \code{level_change}, the mean coefficient to be estimated.}
 
 \item{between_sd}{Numbers, at least 0: the standard deviation between cases
-of the change in level, or else of the coefficient. A coefficient's normal
+of the change or the slope, or else of the coefficient. A coefficient's normal
 is cut off evenly on both sides where it would leave the stationary models.}
 
 \item{level_change}{Numbers: the mean change in level, where the innovations
@@ -66,7 +69,7 @@ deviation of each one's innovations.}
 
 \item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
 
-\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+\item{max_rho}{\code{NULL} for the analysis' own default, or a number from 0 to 1.}
 
 \item{noise, sd_ratio}{One number each, as in \code{\link[=study_its]{study_its()}}, for an
 intervention.}
@@ -79,7 +82,7 @@ to both partial autocorrelations.}
 \code{\link[=study_condition]{study_condition()}}, to pool \code{\link[=condition_test]{condition_test()}}. \code{level_change} is then the
 full effect.}
 
-\item{drift}{\code{NULL}, or for an intervention numbers from 0 to 0.99: the share
+\item{drift}{\code{NULL}, or for an intervention or a slope numbers from 0 to 0.99: the share
 of the errors' variance that goes to an AR(1) process common to all cases.}
 
 \item{drift_rho}{Numbers strictly between -1 and 1: that process'
@@ -93,6 +96,14 @@ spread of the cross-lag.}
 \item{predictor_rho, shock_correlation}{Numbers strictly between -1 and 1: the
 predictor's own coefficient, and the correlation of its shocks with the
 outcome's.}
+
+\item{trend_slope, relation_slope}{\code{NULL}, or numbers: the mean slope, in the
+units of \code{\link[=series_length]{series_length()}}. Each case has a predictor of its own. A trend is
+tested against fluctuation.}
+
+\item{shared}{\code{TRUE} or \code{FALSE}, as in \code{\link[=pool_cases]{pool_cases()}}. Or labels, repeated over
+the cases: their regions, within which alone \code{correlation} and \code{drift} then
+act.}
 }
 \value{
 A data frame with a row for each cell, \code{term} and \code{scope}: the
@@ -103,8 +114,8 @@ rejected, and their Monte Carlo standard errors ending in \verb{_se}. It has a
 \description{
 The size, coverage and power of \code{\link[=pool_cases]{pool_cases()}} for a number of cases and
 points, by simulation. With \code{level_change} the study is of an intervention
-with two phases; with \code{cross_lag}, of that; and otherwise of the cases' AR
-coefficient.
+with two phases; with \code{trend_slope}, \code{relation_slope} or \code{cross_lag}, of that;
+and otherwise of the cases' AR coefficient.
 \link{shortlag-studies} covers seeds, progress and clusters.
 }
 \examples{

@@ -156,16 +156,17 @@ static between_fit fit_term(const between_sums *s, const double *solve,
     const double *leverage = s->leverage + g * terms * terms;
     multiply(s->stretch + g * terms * terms, solve, s->terms, work);
     multiply(leverage, work, s->terms, moved);
-    const double fitted = weighted_total(moved, moved, terms);
-    const double own = weighted_total(work, moved, terms) - fitted;
+    const double own = weighted_total(work, moved, terms) -
+                       weighted_total(moved, moved, terms);
     squares += pow(weighted_total(work, s->scores + g * terms, terms), 2);
     mean += own;
-    spread += own * own - fitted * fitted;
+    // With each earlier cluster alone, so that no large terms have to cancel.
+    multiply(outer, moved, s->terms, work);
+    spread += own * own + 2 * weighted_total(work, moved, terms);
     for (ptrdiff_t k = 0; k < terms * terms; k++) {
       outer[k] += moved[k / terms] * moved[k % terms];
     }
   }
-  spread += weighted_total(outer, outer, terms * terms);
   const double exact = weighted_total(solve, solve, terms);
   const double known = mean > 1e-6 * exact ? mean : NAN;
   return (between_fit){weighted_total(solve, s->projections, terms),

@@ -143,7 +143,7 @@ test_that("bounds are tabled, and a printout names the one that clears", {
   expect_snapshot(drifting)
 })
 
-test_that("cases are pooled by condition, about their own estimates", {
+test_that("cases are pooled by condition, about their plain differences", {
   withr::local_seed(1)
   pupils <- expand.grid(t = 1:16, id = 1:5)
   pupils$p <- ifelse(pupils$t > 3 + pupils$id, "B", "A")
@@ -151,7 +151,8 @@ test_that("cases are pooled by condition, about their own estimates", {
   fits <- condition_test(y ~ t | id, p, data = pupils)
   pool <- pool_cases(fits)
   rows <- as.data.frame(pool)
-  expect_within(rows$estimate, mean(coef(fits)), 0.05)
+  means <- with(pupils, tapply(y, list(id, p), mean))
+  expect_equal(rows$estimate, rep(mean(means[, "B"] - means[, "A"]), 2))
   expect_gte(min(diff(rows$conf.low), -diff(rows$conf.high)), 0)
   turned <- pool_cases(fits, reference = "B")
   expect_equal(as.data.frame(turned)$estimate, -rows$estimate)

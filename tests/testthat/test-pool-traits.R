@@ -222,7 +222,7 @@ test_that("real studies pool by class and by study, with their moderators", {
     disruptive_behavior ~ mt | case, phase, data = read("leidig2022.csv")
   ))
   pool <- pool_cases(fits, moderators = ~SDQ_EXTERNALIZING, cluster = classID)
-  expect_within(confint(pool), c(-1.83, -0.64), 0.05)
+  expect_within(confint(pool), c(-1.8, -0.59), 0.05)
   expect_within(pool$moderators$estimate, -0.07, 0.02)
   fits <- quietly(condition_test(
     outcome ~ Session | Study + Case, Phase, reference = "No Choice",

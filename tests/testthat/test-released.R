@@ -49,7 +49,8 @@ drifted <- c(
 # Wrong results that a later release corrected; NEWS.md says why.
 corrected_columns <- list(
   forecast_ar2 = c("lower", "upper"), pool_changes = drifted,
-  pool_conditions = drifted, condition_ratios = "p.value"
+  pool_conditions = drifted, drift_conditions = drifted,
+  condition_ratios = "p.value"
 )
 
 expect_call_kept <- function(name, old, new) {

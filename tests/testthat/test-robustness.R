@@ -324,7 +324,8 @@ test_that("every registered routine survives gctorture()", {
     prior = rep(1, 3), angle = c(-1, 0, 1), contrasts = 2, studies = 1,
     slots = 12, level = 0.9, null = numeric(4), nested = c(1, 0), order = 1,
     trend = FALSE, psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1), knots = 1,
-    position = numeric(12), drifts = drift_models(2, list(max_rho = 1)),
+    position = numeric(12),
+    drifts = drift_models(2, list(model = list(max_rho = 1), varying = 0), 1, 1),
     shape = 1,
     noise = numeric(3), prior_power = 0.5, dilution_power = 1
   )
@@ -393,6 +394,10 @@ test_that("every registered routine survives gctorture()", {
     ),
     crosslag_calibration = list(lagged, 1, engine()),
     crosslag_pool = list(list(lagged, lagged), lagged, engine()),
+    joint_counts = list(abs(x), list(
+      columns = cbind(1:12 + 0), exposure = rep(9, 12), bounded = TRUE,
+      start = c(1, 7, 13)
+    ), run),
     between_cases = list(x, between, run),
     ar_working_values = list(rep(x, 3), between, engine()),
     quantiles_by_weight = list(x, x / sum(x), 0.5, run),
