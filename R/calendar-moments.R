@@ -106,7 +106,7 @@ read_times <- function(calendar, times, name) {
   # Beside dates, a number such as 20210403 can only be one too. But 2020.25 is
   # April, as c(2020, 4) gives it, and not week 25.
   april <- is_plain_number(times, TRUE) && all(times %% 1 == 0.25)
-  if (is.null(hint$code) && dated && !april) {
+  if (all(is.null(hint$code), dated, !april)) {
     hint$step <- "day"
   }
   when <- as_moments(times, backticked(name), hint)
@@ -119,17 +119,21 @@ read_times <- function(calendar, times, name) {
       stop_times(calendar, times[1], name)
     }
     when <- if (dated) {
-      months <- first_of_month(ceiling(12 * shown - 0.1))
-      whole <- all(shown == round(shown), na.rm = TRUE)
-      list(
-        time = months, wall = wall_seconds(months),
-        period = if (whole) "year" else "month"
-      )
+      years_as_months(shown)
     } else {
       list(time = year_fraction(when$wall, calendar$size))
     }
   }
   c(when, list(shown = shown))
+}
+
+years_as_months <- function(years) {
+  months <- first_of_month(ceiling(12 * years - 0.1))
+  whole <- all(years == round(years), na.rm = TRUE)
+  list(
+    time = months, wall = wall_seconds(months),
+    period = if (whole) "year" else "month"
+  )
 }
 
 # Nothing says in which month a fiscal year starts.

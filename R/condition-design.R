@@ -29,8 +29,8 @@ onset_shapes <- list(
 least_shown <- 0.25
 
 # A function of an onset's `share` that gives a column for each of the
-# `conditions`. A condition lasts until the next label begins, so a gap counts as
-# sessions of the one before it.
+# `conditions`. A condition lasts until the next label begins, so a gap counts
+# as sessions of the one before it.
 onset_columns <- function(times, labels, conditions) {
   spacing <- diff(times)
   session <- cumsum(c(1, pmax(round(spacing / stats::median(spacing)), 1)))

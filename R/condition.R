@@ -18,8 +18,8 @@
 #'
 #' * `"typical"` suits one person's behaviour, symptoms or diary. It averages
 #'   over errors like those that such series have: a slowly moving level under a
-#'   good deal of noise. Its level holds on average over such series, but not for
-#'   a random walk or a yearly population.
+#'   good deal of noise. Its level holds on average over such series, but not
+#'   for a random walk or a yearly population.
 #' * `"robust"`, the default, holds its level even if the errors wander like a
 #'   random walk, and so misses many effects that are plain to see.
 #'   [rho_sensitivity()] shows what that costs. Its printout also gives the
@@ -52,8 +52,8 @@
 #' @inheritParams its_test
 #' @param condition A label for each point, or the time at which the second
 #'   condition starts, in any form that `phase` has in [its_test()]. A point
-#'   whose label is `NA` is a washout: it keeps its time, and is left out. Across
-#'   a gap, a condition lasts until the next begins.
+#'   whose label is `NA` is a washout: it keeps its time, and is left out.
+#'   Across a gap, a condition lasts until the next begins.
 #' @param reference The label to compare with. The default is `FALSE` or 0, a
 #'   factor's first level, or else the label that every case starts with.
 #' @param scale A string: `"difference"` or `"ratio"`.
@@ -69,8 +69,9 @@
 #'   `onset` has the weights that the data give to an `abrupt`, a `gradual` and
 #'   a `late` onset, `rho` a rough estimate of the autocorrelation, and `doubts`
 #'   any [doubts][shortlag-doubts] about the model, by kind. With robust errors,
-#'   `typical` has the tests under typical ones, and `bounds` the highest of 0.6,
-#'   0.8 and 0.9 that as `max_rho` would make an unclear effect clear, or `NA`.
+#'   `typical` has the tests under typical ones, and `bounds` the highest of
+#'   0.6, 0.8 and 0.9 that as `max_rho` would make an unclear effect clear, or
+#'   `NA`.
 #'
 #'   `as.data.frame()` has a row for each condition but the reference:
 #'   `condition`, `reference`, `estimate`, `std.error`, `conf.low`, `conf.high`,

@@ -110,11 +110,13 @@ test_lags <- function(x, level) {
   x
 }
 
-# The doubts see an ordinary regression of the pairs. `at` are the columns of the
-# terms that are shown, and `per` their units.
+# The doubts see an ordinary regression of the pairs. `at` are the columns of
+# the terms that are shown, and `per` their units.
 crosslag_doubts <- function(x, problem, per, at) {
   pairs <- problem$pairs
-  regression <- new_regression(problem$times[pairs], problem$terms, ar1_nodes(0))
+  regression <- new_regression(
+    problem$times[pairs], problem$terms, ar1_nodes(0)
+  )
   facts <- regression_facts(x, list(
     regression = regression, response = problem$values[pairs, 1], points = pairs
   ), x$lagged[["period"]])

@@ -101,8 +101,8 @@ check_lagged_terms <- function(input) {
 }
 
 # A row that lacks a predictor still has an outcome to predict, but starts no
-# pair. The predictors' own equations need a value there, so it gets the one that
-# a regression within cases expects, which keeps every covariance that the
+# pair. The predictors' own equations need a value there, so it gets the one
+# that a regression within cases expects, which keeps every covariance that the
 # outcome's bias depends on. The rows are marked as `incomplete`.
 complete_predictors <- function(found, panel) {
   columns <- found$columns

@@ -92,8 +92,8 @@ exceeds_bound <- function(facts) {
   2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)
 }
 
-# The bound that the `fits` pass, although all the values lie within it: 0, their
-# exposure, or that of a share or a percentage.
+# The bound that the `fits` pass, although all the values lie within it: 0,
+# their exposure, or that of a share or a percentage.
 passed_bound <- function(facts) {
   x <- facts$x
   logs <- family_of(x)$logs
@@ -122,8 +122,9 @@ has_few_events <- function(facts) {
   all(is_whole(y)) && any(events[facts$sloped] < fewest_events)
 }
 
-# A value is wild if it lies so many times the others' range beyond them. A lower
-# bound doubts more skewed series, and a higher one misses more typing errors.
+# A value is wild if it lies so many times the others' range beyond them. A
+# lower bound doubts more skewed series, and a higher one misses more typing
+# errors.
 wild_ranges <- 2.5
 
 # Which of the values `y` are one wild value, or one code for a missing one. A
@@ -131,11 +132,15 @@ wild_ranges <- 2.5
 wild_points <- function(y) {
   for (value in range(y)) {
     others <- y[y != value]
-    code <- grepl("^(-9|-?(99+[89]?|8{3,}|7{3,}))([.]9+)?$", value)
-    if (length(others) >= max(6, length(y) * if (code) 0.7 else 0.9) &&
-      length(unique(others)) > 3 - 2 * code &&
-      min(abs(others - value)) >
-        diff(range(others)) * if (code) 0.5 else wild_ranges) {
+    needs <- if (grepl("^(-9|-?(99+[89]?|8{3,}|7{3,}))([.]9+)?$", value)) {
+      list(share = 0.7, distinct = 2, ranges = 0.5)
+    } else {
+      list(share = 0.9, distinct = 4, ranges = wild_ranges)
+    }
+    enough <- length(others) >= max(6, length(y) * needs$share) &&
+      length(unique(others)) >= needs$distinct
+    gap <- min(abs(others - value), Inf)
+    if (enough && gap > diff(range(others)) * needs$ranges) {
       return(which(y == value))
     }
   }

@@ -1,5 +1,5 @@
-# The tests behind the doubts about lines that miss what happened: an effect that
-# comes late, and a few very low points.
+# The tests behind the doubts about lines that miss what happened: an effect
+# that comes late, and a few very low points.
 
 # Onsets that wait so many steps, and then take so many to come in full.
 late_onsets <- cbind(wait = 0:6, length = rep(c(1, 3, 5), each = 7))

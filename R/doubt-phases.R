@@ -29,8 +29,9 @@ misses_phase <- function(facts) {
   means <- function(x) diff(c(0, cumsum(x)[cumsum(sizes)])) / sizes
   missed <- means(residuals)
   within <- sqrt(mean((residuals - missed[phase])^2))
+  apart <- diff(range(means(facts$y / facts$size)))
   max(abs(missed[sizes > 2]), 0) >
-    max(far_in_sds * within, far_in_range * diff(range(means(facts$y / facts$size))))
+    max(far_in_sds * within, far_in_range * apart)
 }
 
 # Bartlett's test on the innovations, by label.

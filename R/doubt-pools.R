@@ -14,8 +14,8 @@ shows_noise <- function(facts) {
   2 * gain / (1 + plain$excess) > stats::qnorm(0.98)^2
 }
 
-# What the doubts know of a pool. Each of the `members` could have left in one of
-# the `patterns`, and has its `errors` of prediction.
+# What the doubts know of a pool. Each of the `members` could have left in one
+# of the `patterns`, and has its `errors` of prediction.
 ar_pool_facts <- function(members, series, pooled, model, at, day_means) {
   count <- length(members)
   chosen <- round(seq(1, count, length.out = min(count, doubted_cases)))

@@ -2,8 +2,8 @@
 #'
 #' The regressions and the pools check their data against their own assumptions.
 #' What they find is printed as a doubt, with a remedy, and kept in the result's
-#' `doubts`, a character vector named by kind. A printout of many cases names the
-#' cases that have each, and `glance()` lists them all.
+#' `doubts`, a character vector named by kind. A printout of many cases names
+#' the cases that have each, and `glance()` lists them all.
 #'
 #' | Kind | What seems to be wrong | In |
 #' |---|---|---|
@@ -39,9 +39,9 @@
 NULL
 
 # One diagnostic. It belongs to the analyses that it is `of`, and applies `when`
-# their facts say so, `unless` an earlier kind was found. Its `test` of the facts
-# gives TRUE, or what its `text` is a function of. Those that need `residuals`
-# are skipped for an exact fit.
+# their facts say so, `unless` an earlier kind was found. Its `test` of the
+# facts gives TRUE, or what its `text` is a function of. Those that need
+# `residuals` are skipped for an exact fit.
 diagnostic <- function(of, test, text, when = function(facts) TRUE,
                        unless = NULL, residuals = TRUE) {
   list(

@@ -54,8 +54,8 @@ poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE,
 # A line has run into its bound if a point expects less than the square of this
 # share of an event, or of the mean point's events if those are fewer. Points
 # below the share itself are then spent: their linear form is just the line, and
-# would pass for a measurement. A lower share leaves the limits far too wide, and
-# a higher one drops points that say something.
+# would pass for a measurement. A lower share leaves the limits far too wide,
+# and a higher one drops points that say something.
 spent_share <- 0.1
 
 # Enough points are kept to fit the `columns`, or else all.

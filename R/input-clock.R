@@ -30,17 +30,12 @@ read_clock <- function(columns, cases, present, step, rules) {
     if (is.null(day)) first else first | starts_run(day[rows])
   }
   if (!identical(step, "occasion")) {
-    repeated <- \(rows) !starts(rows) & !starts_run(elapsed[rows])
-    rows <- without_copies(rows, repeated(rows), columns, present)
-    strays <- set_aside_rows(cases, rows[repeated(rows)], "time", \(rows) {
-      explain_repeat(label, moments$time[rows[1]], rows[1])
-    })
-    rows <- setdiff(rows[is_sound(cases, rows)], strays)
-  }
-  if (is.null(step) && (cases$count > 1 || !is.null(day))) {
-    rows <- without_off_grid(moments, rows, starts, cases, label)
+    rows <- without_repeats(moments, rows, starts, cases, columns, present)
   }
   grid <- if (is.null(step)) {
+    if (any(cases$count > 1, !is.null(day))) {
+      rows <- without_off_grid(moments, rows, starts, cases, label)
+    }
     shared_grid(moments, rows, starts, cases, rules, label)
   } else {
     stated_grid(moments, rows, starts(rows), cases, step, label)
@@ -54,6 +49,17 @@ read_clock <- function(columns, cases, present, step, rules) {
     day = day[grid$rows], instant = burst_instants(day, elapsed),
     burst_unit = attr(day, "unit")
   ))
+}
+
+# `starts()` says which of some sorted rows open a case or a day.
+without_repeats <- function(moments, rows, starts, cases, columns, present) {
+  elapsed <- as.double(unclass(moments$time))
+  repeated <- function(rows) !starts(rows) & !starts_run(elapsed[rows])
+  rows <- without_copies(rows, repeated(rows), columns, present)
+  strays <- set_aside_rows(cases, rows[repeated(rows)], "time", function(rows) {
+    explain_repeat(columns$time_label, moments$time[rows[1]], rows[1])
+  })
+  setdiff(rows[is_sound(cases, rows)], strays)
 }
 
 clock_of_rows <- function(cases, columns, step) {
@@ -86,7 +92,9 @@ read_moments <- function(column, label, cases, present, step = NULL) {
     function(rows) moments$explain(rows[1])
   )
   lacking <- setdiff(which(present & is.na(moments$time)), strays)
-  set_aside_rows(cases, lacking, "missing", \(rows) explain_missing(label, rows))
+  set_aside_rows(cases, lacking, "missing", function(rows) {
+    explain_missing(label, rows)
+  })
   moments
 }
 

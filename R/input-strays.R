@@ -68,7 +68,8 @@ without_off_grid <- function(moments, rows, starts, cases, label) {
   steps <- c(NA, diff(as.double(unclass(moments$time))[rows]))
   steps[starts(rows)] <- NA
   steps <- steps / stats::median(steps, na.rm = TRUE)
-  # Whole numbers and dates may be as sparse as they like, unless they are beeps.
+  # Whole numbers and dates may be as sparse as they like, unless they are
+  # beeps.
   sparse <- isTRUE(grid$whole) && !isTRUE(moments$of_day)
   stray <- odd_ends(
     steps > limits$resampled_length | !sparse & abs(steps - round(steps)) > 1e-3
@@ -79,8 +80,8 @@ without_off_grid <- function(moments, rows, starts, cases, label) {
     return(rows)
   }
   warn_strays(rows[stray], cases = cases, paste0(
-    "There ", label, " lies on no common grid with the other times, whose step ",
-    "is ", describe_clock(grid, moments), ". Correct any typing error."
+    "There ", label, " lies on no common grid with the other times, whose ",
+    "step is ", describe_clock(grid, moments), ". Correct any typing error."
   ))
   kept
 }
@@ -93,5 +94,6 @@ odd_ends <- function(odd) {
   inner <- odd %in% TRUE & after %in% TRUE
   beside <- c(inner[-1], FALSE) & is.na(odd) |
     c(FALSE, utils::head(inner, -1)) & is.na(after)
-  inner | (is.na(odd) & after %in% TRUE | is.na(after) & odd %in% TRUE) & !beside
+  outer <- is.na(odd) & after %in% TRUE | is.na(after) & odd %in% TRUE
+  inner | outer & !beside
 }

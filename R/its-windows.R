@@ -80,17 +80,16 @@ window_ends <- function(x, over) {
 read_window_end <- function(calendar, end, last) {
   paired <- year_and_period(calendar, end)
   when <- read_times(calendar, paired %||% end, "over")
-  if (!last || length(when$time) != 1 || is.na(when$time)) {
+  if (!last || !isFALSE(is.na(when$time))) {
     return(when)
   }
   written <- as_moments(paired %||% end, "`over`", calendar$reading)
   period <- when$period %||% written$period
-  if (is.numeric(paired) && is.object(calendar$time)) {
+  if (!is.object(calendar$time)) {
+    if (is.null(c(period, paired))) warn_bare_year(calendar, when$time)
+  } else if (is.numeric(paired)) {
     months <- 12 / periods_in_year(calendar, end)
     period <- names(period_months)[match(months, period_months)]
-  }
-  if (!is.object(calendar$time) && is.null(period) && is.null(paired)) {
-    warn_bare_year(calendar, when$time)
   }
   if (!isTRUE(period %in% names(c(period_days, period_months)))) {
     return(when)

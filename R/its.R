@@ -46,12 +46,12 @@
 #' steps, a week for daily ones, and a day for shorter ones.
 #'
 #' With `family = "count"` the lines are in the log of the rate. The linearised
-#' response and weights of a Poisson regression are tested with robust errors (or
-#' typical ones, if you ask), because counting is itself white noise on top of the process. A phase of
-#' zeros has no finite ratio, and is refused with that reason. Where a steep line
-#' has run into zero, the points that expect under a tenth of an event say no
-#' more about it, and have no weight in the test. The values need not be whole
-#' numbers.
+#' response and weights of a Poisson regression are tested with robust errors
+#' (or typical ones, if you ask), because counting is itself white noise on top
+#' of the process. A phase of zeros has no finite ratio, and is refused with
+#' that reason. Where a steep line has run into zero, the points that expect
+#' under a tenth of an event say no more about it, and have no weight in the
+#' test. The values need not be whole numbers.
 #'
 #' With `family = "binomial"` the lines are in the log odds, and the effects are
 #' odds ratios. The values are events out of `exposure`, or `cbind(events,
@@ -151,9 +151,10 @@
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
 #'   the median-unbiased estimate of the errors' autocorrelation, with its
-#'   interval; for typical errors, the mixture's mean and limits. `autocorrelation` has the residuals' Pearson autocorrelations at
-#'   lags 1 to 4, about the `total` line and about the `separate` lines.
-#'   `doubts` has any [doubts][shortlag-doubts] about the model, by kind.
+#'   interval; for typical errors, the mixture's mean and limits.
+#'   `autocorrelation` has the residuals' Pearson autocorrelations at lags 1 to
+#'   4, about the `total` line and about the `separate` lines. `doubts` has any
+#'   [doubts][shortlag-doubts] about the model, by kind.
 #'
 #'   `as.data.frame()` has a row per test and change: `test`, `change`,
 #'   `estimate`, `statistic`, `p.value`, `conf.low`, `conf.high`, `std.error`,

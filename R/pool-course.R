@@ -2,8 +2,8 @@
 # they had the conditions in different orders, it can be told from the effects
 # whatever its shape.
 
-# It is taken out only if that multiplies the effects' variances by at most this,
-# and it has at most so many times. Otherwise it is left to the drift.
+# It is taken out only if that multiplies the effects' variances by at most
+# this, and it has at most so many times. Otherwise it is left to the drift.
 dearest_course <- 4
 longest_course <- 400
 
@@ -15,18 +15,19 @@ without_course <- function(members) {
     return(NULL)
   }
   case <- rep(seq_along(members), lengths(lapply(members, `[[`, "time")))
-  labels <- unlist(lapply(members, function(member) point_labels(member$design)))
+  labels <- unlist(lapply(members, \(member) point_labels(member$design)))
   marks <- function(x) 0 + outer(x, unique(x)[-1], "==")
   within <- function(x) x - (rowsum(x, case) / tabulate(case))[case, ]
   conditions <- within(marks(labels))
   times <- within(marks(time))
-  precision <- function(x) colSums(x^2)
-  price <- max(precision(conditions) / precision(qr.resid(qr(times), conditions)))
+  left <- qr.resid(qr(times), conditions)
+  price <- max(colSums(conditions^2) / colSums(left^2))
   if (!isTRUE(price <= dearest_course)) {
     return(NULL)
   }
   values <- do.call(rbind, lapply(members, `[[`, "values"))
-  remove <- if (is_ratio(members[[1]]$design)) divide_course else subtract_course
+  ratio <- is_ratio(members[[1]]$design)
+  remove <- if (ratio) divide_course else subtract_course
   members <- remove(members, values, case, conditions, times, price)
   if (!is.null(members)) lapply(members, replace, "region", NA)
 }

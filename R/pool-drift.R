@@ -16,7 +16,8 @@ common_steps <- function(members) {
   lapply(times, function(time) (time - first) / step)
 }
 
-# The drifts of two regions lie so many steps apart, which makes them independent.
+# The drifts of two regions lie so many steps apart, which makes them
+# independent.
 region_gap <- 1e9
 
 # The `knots`, in steps, and each member's `positions` among them. Cases that
@@ -34,7 +35,8 @@ drift_knots <- function(members, fewest = FALSE) {
   list(
     knots = unname(unlist(knots)) + apart, span = max(unlist(knots)),
     positions = Map(function(steps, k) {
-      before[[k]] + stats::approx(knots[[k]], seq_along(knots[[k]]) - 1, steps)$y
+      own <- knots[[k]]
+      before[[k]] + stats::approx(own, seq_along(own) - 1, steps)$y
     }, unname(steps), region)
   )
 }
@@ -70,12 +72,13 @@ drift_kinds <- function(model, span) {
 }
 
 # An estimate that is held has all of a drift in its variance, which costs few
-# cases much power, while a drift that is missed misleads many. So its odds are in
-# proportion to the cases, and are those above with this many.
+# cases much power, while a drift that is missed misleads many. So its odds are
+# in proportion to the cases, and are those above with this many.
 held_cases <- 10
 
 # Typical errors guard against no worst case, and so allow only for a drift that
-# shows: their odds are this share of those. Higher ones cost power on real series.
+# shows: their odds are this share of those. Higher ones cost power on real
+# series.
 typical_drift <- 0.05
 
 # For a `design` in regions of so many `cases`. If those share nothing, no drift

@@ -1,8 +1,8 @@
 # The columns of a joint pool, and the shocks that its cases share.
 
-# For the `members`' points that are `used`: their `rows` among all the `points`,
-# `case`, `clock` in steps, and `columns`, centred in each case; and the `vectors`
-# of the pooled `terms`.
+# For the `members`' points that are `used`: their `rows` among all the
+# `points`, `case`, `clock` in steps, and `columns`, centred in each case; and
+# the `vectors` of the pooled `terms`.
 joint_design <- function(points, members, reference) {
   rows <- unlist(lapply(members, `[[`, "rows"))
   case <- rep(seq_along(members), lengths(lapply(members, `[[`, "rows")))
@@ -11,7 +11,9 @@ joint_design <- function(points, members, reference) {
   own <- switch(points$kind,
     trends = list(columns = cbind(trend = steps), terms = "trend"),
     relations = list(
-      columns = cbind(points$predictors[rows, , drop = FALSE], trend = if (model$trend) steps),
+      columns = cbind(
+        points$predictors[rows, , drop = FALSE], trend = if (model$trend) steps
+      ),
       terms = colnames(points$predictors), words = points$words
     ),
     changes = joint_change(points$label[rows], steps, case, model, reference)
@@ -27,9 +29,8 @@ joint_design <- function(points, members, reference) {
   fit <- qr(t(t(columns) / sizes))
   kept <- sort(fit$pivot[seq_len(fit$rank)])
   vectors <- own$vectors %||% diag(ncol(own$columns))[, seq_along(own$terms)]
-  vectors <- rbind(
-    as.matrix(vectors), matrix(0, ncol(columns) - ncol(own$columns), length(own$terms))
-  )
+  untested <- matrix(0, ncol(columns) - ncol(own$columns), length(own$terms))
+  vectors <- rbind(as.matrix(vectors), untested)
   lost <- colSums(vectors[-kept, , drop = FALSE] != 0) > 0 | fit$rank == 0
   if (any(lost)) {
     stop_shortlag(
@@ -76,7 +77,8 @@ joint_change <- function(label, steps, case, model, reference) {
     stats::ave(ifelse(run == opening, steps, -Inf), case, FUN = max)) / 2
   since <- ifelse(on, steps - change, 0)
   sloped <- c(TRUE, bends(model$trend), !identical(model$trend, "after"))
-  vectors <- rbind(c(1, 0, 1), c(0, 1, mean(tapply(since[on], case[on], mean))), 0)
+  middle <- mean(tapply(since[on], case[on], mean))
+  vectors <- rbind(c(1, 0, 1), c(0, 1, middle), 0)
   tested <- c(TRUE, sloped[2], TRUE)
   list(
     columns = cbind(on, since, steps)[, sloped], used = used, labels = labels,
@@ -93,8 +95,9 @@ longest_shocks <- 120
 # have too few times to tell.
 joint_shocks <- function(fit, sway, variance, design, model, members) {
   region <- regions_of(members)[design$case]
-  width <- max(diff(range(design$clock)) / longest_shocks, min_step(design$clock))
-  slot <- round((design$clock - min(design$clock)) / width)
+  clock <- design$clock - min(design$clock)
+  step <- stats::median(diff(sort(unique(round(clock, 6)))))
+  slot <- round(clock / max(max(clock) / longest_shocks, step))
   models <- list(model)
   if (identical(design$terms, "trend")) {
     models <- list(model, walking_model(model))
@@ -104,21 +107,19 @@ joint_shocks <- function(fit, sway, variance, design, model, members) {
       cbind(fit$weights, fit$residuals, sway, fit$slopes)[own, , drop = FALSE],
       slot[own]
     )
-    region_shocks(sums[sums[, 1] > 0.01 * mean(sums[, 1]), , drop = FALSE], ncol(sway), models)
+    weighty <- sums[, 1] > 0.01 * mean(sums[, 1])
+    region_shocks(sums[weighty, , drop = FALSE], ncol(sway), models)
   })
   found <- found[lengths(found) > 0]
   if (length(found) > 0) {
     total <- function(f) Reduce(`+`, lapply(found, f))
     added <- total(function(own) own$variance)
+    df <- added^2 / total(function(own) own$variance^2 / own$df)
     list(
       variance = added, between = pmin(total(\(own) own$between) / variance, 1),
-      df = pmax(added^2 / total(\(own) own$variance^2 / own$df), 1, na.rm = TRUE)
+      df = pmax(df, 1, na.rm = TRUE)
     )
   }
-}
-
-min_step <- function(clock) {
-  stats::median(diff(sort(unique(round(clock, 6)))))
 }
 
 # A region's residuals, summed at each time, are one series: its shocks, plus
@@ -151,12 +152,13 @@ region_shocks <- function(sums, count, models) {
       test_contrasts(problem, vectors[, moved, drop = FALSE], 0.95)$tests
     }
     seen <- c(means[, 1] %*% sway)[moved]
-    margin <- pmax(tests$conf.high - seen, seen - tests$conf.low, 0, na.rm = TRUE)
-    replace(numeric(count), moved, margin)
+    margin <- pmax(tests$conf.high - seen, seen - tests$conf.low)
+    replace(numeric(count), moved, pmax(margin, 0, na.rm = TRUE))
   })
+  margins <- unlist(Reduce(pmax, margins, accumulate = TRUE))
   list(
-    variance = (unlist(Reduce(pmax, margins, accumulate = TRUE)) / stats::qt(0.975, df))^2,
-    df = df, between = colSums(sway^2 / weights)
+    variance = (margins / stats::qt(0.975, df))^2, df = df,
+    between = colSums(sway^2 / weights)
   )
 }
 

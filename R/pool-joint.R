@@ -20,9 +20,9 @@ check_joint <- function(joint, x) {
   as.vector(joint)
 }
 
-# A case is sparse with fewer events than this, or trials without one, in a phase
-# or on one side of a predictor that marks. The log of so few is biased. A higher
-# bound would turn more pools from the mean case to the total.
+# A case is sparse with fewer events than this, or trials without one, in a
+# phase or on one side of a predictor that marks. The log of so few is biased. A
+# higher bound would turn more pools from the mean case to the total.
 sparse_events <- 5
 
 has_sparse_case <- function(points) {
@@ -38,8 +38,8 @@ has_sparse_case <- function(points) {
 # A member for each case that has points, and NULL for the others.
 joint_members <- function(x) {
   points <- x$points
-  own <- split(seq_along(points$case), factor(points$case, seq_along(x$results)))
-  lapply(unname(own), function(rows) {
+  case <- factor(points$case, seq_along(x$results))
+  lapply(unname(split(seq_along(case), case)), function(rows) {
     if (length(rows) > 0) {
       list(
         kind = points$kind, model = points$model, rows = rows,
@@ -106,7 +106,9 @@ pool_jointly <- function(points, members, reference) {
   # A case with no event says nothing, and so agrees with the rest.
   pool$estimates[shares == 0] <- estimate[col(shares)[shares == 0]]
   if (share_anything(members)) {
-    pool$shocks <- joint_shocks(fit, sway, variance, design, points$model, members)
+    pool$shocks <- joint_shocks(
+      fit, sway, variance, design, points$model, members
+    )
     pool$own <- point_shocks(fit, sway, shares, design, members)
   }
   if (points$kind == "trends") {
@@ -161,7 +163,8 @@ joint_kind <- function(x) {
       }
       list(estimates = own(pool$estimates), weights = own(pool$shares))
     },
-    shocks = function(pool) pool$own, glance = function(pool) list(joint = TRUE),
+    shocks = function(pool) pool$own,
+    glance = function(pool) list(joint = TRUE),
     picture = if (x$kind == "trends") plot_index,
     words = list(cases = ", one step from the joint estimate")
   )
@@ -196,15 +199,15 @@ joint_rows <- function(pool, level, x) {
     if (x$kind == "trends") list(against = asked_nulls(x$model)),
     tests[c("estimate", "conf.low", "conf.high", "p.value")],
     list(
-      between.sd = none, cases = rep(nrow(one), length(own)), between.low = none,
-      between.high = none, std.error = tests$std.error
+      between.sd = none, cases = rep(nrow(one), length(own)),
+      between.low = none, between.high = none, std.error = tests$std.error
     )
   )
   c(scoped_terms(names(own)), lapply(rows, rep, 2))
 }
 
-# A `pool` of the cases `x`, with whether it is `joint`, and for each of its `sets`
-# whether the total and the typical case clearly go `opposite` ways.
+# A `pool` of the cases `x`, with whether it is `joint`, and for each of its
+# `sets` whether the total and the typical case clearly go `opposite` ways.
 with_joint_fields <- function(pool, joint, x, sets) {
   if (is.null(x[["points"]])) {
     return(pool)

@@ -100,9 +100,10 @@ plot_index <- function(x, k, cases, settings) {
   seen <- is.finite(log(index$level))
   steps <- index$steps - mean(index$steps[seen])
   at <- function(slope) exp(mean(log(index$level[seen])) + slope * steps)
+  levels <- c(0, index$level, at(row$estimate))
   open_panel(
-    time, leave_room(c(0, index$level, at(row$estimate)), "top", legend_share()),
-    settings, xlab = "Time", ylab = paste("Index of", x$name, "(first = 1)")
+    time, leave_room(levels, "top", legend_share()), settings,
+    xlab = "Time", ylab = paste("Index of", x$name, "(first = 1)")
   )
   blue <- colours[["blue"]]
   top <- legend_on_top(

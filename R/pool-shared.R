@@ -1,5 +1,5 @@
-# Which cases meet the same shocks. A member may have a `region`: a number, or NA
-# if it shares nothing. Without one, all share.
+# Which cases meet the same shocks. A member may have a `region`: a number, or
+# NA if it shares nothing. Without one, all share.
 
 # A drift is fitted for each region, at a cost that grows as their cube.
 most_regions <- 30
@@ -80,8 +80,8 @@ most_slots <- 600
 
 # What the cases' covariances add to the variance of a sum of their estimates of
 # a `term`, with these `loadings` (Beck and Katz, 1995). Nothing is assumed of
-# which cases go together, so neither is it certain that one drift moved them all:
-# what removing that did to the sum counts too.
+# which cases go together, so neither is it certain that one drift moved them
+# all: what removing that did to the sum counts too.
 shared_variance <- function(cases, term, loadings) {
   slots <- lapply(cases, `[[`, "slots")
   place <- (match(unlist(slots), unique(unlist(slots))) - 1) %% most_slots + 1

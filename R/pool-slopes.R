@@ -70,7 +70,8 @@ pool_trends <- function(members) {
     member$design$model <- walking_model(member$design$model)
     member
   })
-  c(pool_slopes(members), list(walk = `[[<-`(pool_slopes(walking), "own", NULL)))
+  walk <- pool_slopes(walking)
+  c(pool_slopes(members), list(walk = walk[names(walk) != "own"]))
 }
 
 trend_rows <- function(pooled, level, against = trend_nulls) {

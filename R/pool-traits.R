@@ -61,8 +61,8 @@ find_grouping <- function(argument, x, frame) {
   find_column(as.name(argument), x[["data"]], frame)
 }
 
-# The labels that one side of a formula gives: the outer ones of `a / b`, and each
-# pair of `a:b`.
+# The labels that one side of a formula gives: the outer ones of `a / b`, and
+# each pair of `a:b`.
 formula_labels <- function(term, x, env, argument) {
   if (is_call_to(term, c("/", "("))) {
     return(formula_labels(term[[2]], x, env, argument))
@@ -82,7 +82,8 @@ formula_labels <- function(term, x, env, argument) {
   list(labels = evaluate_column(term, x$data, env), name = typed(term))
 }
 
-# The `name` of such a `column`, which was `written` so, and each case's `number`.
+# The `name` of such a `column`, which was `written` so, and each case's
+# `number`.
 read_grouping <- function(column, written, x, argument) {
   check_has_rows(x, argument)
   if (is.character(column) && length(column) == 1) {

@@ -188,7 +188,9 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
     advise_by(x$cases)
   }
   usable <- lengths(members) > 0
-  members[usable] <- Map(replace, members[usable], "region", sharing$region[usable])
+  members[usable] <- Map(
+    replace, members[usable], "region", sharing$region[usable]
+  )
   first <- members[usable][[1]]
   pool <- list(kind = first$kind, model = x[["model"]] %||% first$model)
   pool$joint <- if (joint) TRUE

@@ -47,9 +47,9 @@
 #' An `NA` or a skipped time keeps its place in the schedule. Give a missed
 #' first or last session a row. A skipped time counts as no session if its
 #' weekday never has one, or if most times are skipped; `step = "occasion"` says
-#' so of them all. An assignment that would leave a condition without any value is
-#' not counted. The test takes it that the same sessions would have been missed
-#' under any schedule.
+#' so of them all. An assignment that would leave a condition without any value
+#' is not counted. The test takes it that the same sessions would have been
+#' missed under any schedule.
 #'
 #' @inheritParams condition_test
 #' @param condition A label for each session, or the time at which the second

@@ -3,8 +3,8 @@
 #' By default a test holds its level even if the errors wander like a random
 #' walk, and that costs much power. `rho_sensitivity()` repeats it under several
 #' bounds on the autocorrelation, so that a reader can see what the verdict
-#' rests on. For a fit with typical errors the rows are those of robust ones: the
-#' worst case under each bound.
+#' rests on. For a fit with typical errors the rows are those of robust ones:
+#' the worst case under each bound.
 #'
 #' A bound that is picked after looking at this table is no test. Fix `max_rho`
 #' beforehand, from other series of the same kind, or else report the unbounded

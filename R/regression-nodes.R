@@ -79,9 +79,9 @@ cycle_errors <- 2.2
 cycle_points <- 50
 cycle_interest <- 0.1
 
-# Adds AR(2) errors to a `grid`, from cycles of 3 steps up to its highest rho, or
-# to `max_rho` if that is given. The steadier a cycle, the better its length is
-# known. The steadiest come again with noise, at 0.3 of their variance.
+# Adds AR(2) errors to a `grid`, from cycles of 3 steps up to its highest rho,
+# or to `max_rho` if that is given. The steadier a cycle, the better its length
+# is known. The steadiest come again with noise, at 0.3 of their variance.
 with_cycles <- function(grid, times, max_rho = NULL) {
   highest <- min(max(grid$angle), asin(max_rho %||% 1))
   step <- cycle_errors / sqrt(min(length(times), cycle_points))

@@ -90,9 +90,8 @@ state_doubt <- function(texts, case) {
     if (all(texts == texts[1])) {
       paste(":", texts[1])
     } else {
-      paste0(
-        ". ", paste(own, collapse = " "), substring(texts[1], nchar(facts[1]) + 1)
-      )
+      advice <- substring(texts[1], nchar(facts[1]) + 1)
+      paste0(". ", paste(own, collapse = " "), advice)
     }
   )
 }

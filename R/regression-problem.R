@@ -45,7 +45,8 @@ problems_at <- function(design, y, linear, points, series, grid, recorded) {
     design, part(y), linear, seq_along(series), grid, recorded
   )
   lapply(problems, function(problem) {
-    replace(problem, c("series", "points"), list(series[problem$series], points))
+    problem$series <- series[problem$series]
+    replace(problem, "points", list(points))
   })
 }
 

@@ -9,8 +9,8 @@ is_typical <- function(model) {
   identical(model$errors, "typical")
 }
 
-# The midpoints that stand for rho, and for the share. More cost time, and hardly
-# change an answer.
+# The midpoints that stand for rho, and for the share. More cost time, and
+# hardly change an answer.
 typical_rhos <- 7
 typical_shares <- 6
 
@@ -20,12 +20,13 @@ typical_spread <- 0.6
 
 # One more model, with this share of the prior, is slightly negative. Without it
 # white noise would lie at the prior's edge, and alternating conditions would
-# reject it 6.2% of the time. A larger share lets a slow drift pass for an effect.
+# reject it 6.2% of the time. A larger share lets a slow drift pass for an
+# effect.
 swinging_rho <- -0.3
 swinging_share <- 0.05
 
-# The `angle`, `noise` and `prior` of each model, on a grid that is so many times
-# as `fine` each way. The prior is of the correlation between neighbouring
+# The `angle`, `noise` and `prior` of each model, on a grid that is so many
+# times as `fine` each way. The prior is of the correlation between neighbouring
 # points, however many steps they usually lie apart.
 typical_grid <- function(times, max_rho, fine = 1) {
   midpoints <- function(count) (seq_len(count) - 0.5) / count
@@ -43,7 +44,8 @@ typical_grid <- function(times, max_rho, fine = 1) {
 # patterns; with more, the grid is coarser, so that the nodes stay as few.
 typical_nodes <- function(times, max_rho, centre, step, grid = NULL) {
   spreads <- spread_patterns(centre, step)
-  grid <- grid %||% typical_grid(times, max_rho, min(sqrt(9 / nrow(spreads)), 1))
+  grid <- grid %||%
+    typical_grid(times, max_rho, min(sqrt(9 / nrow(spreads)), 1))
   nodes <- robust_nodes(grid, spreads)
   squares <- rowSums((spreads - rowMeans(spreads))^2)
   nodes$spread_prior <- rep(

@@ -31,9 +31,9 @@ most_fits <- 5e6
 # size of three conditions reach 6.2%. P-values to this power bring it near 5%.
 companion_power <- 0.94
 
-# The tuning stops when no node's size is further than this from the best that it
-# can be, or else after so many steps. The level holds either way. A wider gap
-# saves time and costs power; this one is half the simulation's own error.
+# The tuning stops when no node's size is further than this from the best that
+# it can be, or else after so many steps. The level holds either way. A wider
+# gap saves time and costs power; this one is half the simulation's own error.
 tuning_gap <- 0.001
 tuning_steps <- 100
 

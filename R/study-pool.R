@@ -2,8 +2,8 @@
 #'
 #' The size, coverage and power of [pool_cases()] for a number of cases and
 #' points, by simulation. With `level_change` the study is of an intervention
-#' with two phases; with `trend_slope`, `relation_slope` or `cross_lag`, of that;
-#' and otherwise of the cases' AR coefficient.
+#' with two phases; with `trend_slope`, `relation_slope` or `cross_lag`, of
+#' that; and otherwise of the cases' AR coefficient.
 #' [shortlag-studies] covers seeds, progress and clusters.
 #'
 #' @param cases Whole numbers from 2 to 10,000: how many cases.
@@ -12,8 +12,9 @@
 #' @param rho Numbers strictly between -1 and 1: the errors' AR(1) coefficient
 #'   or, without `level_change`, the mean coefficient to be estimated.
 #' @param between_sd Numbers, at least 0: the standard deviation between cases
-#'   of the change or the slope, or else of the coefficient. A coefficient's normal
-#'   is cut off evenly on both sides where it would leave the stationary models.
+#'   of the change or the slope, or else of the coefficient. A coefficient's
+#'   normal is cut off evenly on both sides where it would leave the stationary
+#'   models.
 #' @param level_change Numbers: the mean change in level, where the innovations
 #'   have standard deviation 1. `NULL` studies the AR coefficient.
 #' @param nsim A whole number: how many studies to simulate in each cell.
@@ -32,8 +33,9 @@
 #' @param shape `NULL` to pool [its_test()], or one true onset as in
 #'   [study_condition()], to pool [condition_test()]. `level_change` is then the
 #'   full effect.
-#' @param drift `NULL`, or for an intervention or a slope numbers from 0 to 0.99: the share
-#'   of the errors' variance that goes to an AR(1) process common to all cases.
+#' @param drift `NULL`, or for an intervention or a slope numbers from 0 to
+#'   0.99: the share of the errors' variance that goes to an AR(1) process
+#'   common to all cases.
 #' @param cross_lag `NULL`, or numbers: the mean effect of a predictor on the
 #'   next value, to study [crosslag_test()]. Both series have shocks of standard
 #'   deviation 1; `rho` is the outcome's own coefficient, and `between_sd` the
@@ -42,11 +44,11 @@
 #'   predictor's own coefficient, and the correlation of its shocks with the
 #'   outcome's.
 #' @param trend_slope,relation_slope `NULL`, or numbers: the mean slope, in the
-#'   units of [series_length()]. Each case has a predictor of its own. A trend is
-#'   tested against fluctuation.
-#' @param shared `TRUE` or `FALSE`, as in [pool_cases()]. Or labels, repeated over
-#'   the cases: their regions, within which alone `correlation` and `drift` then
-#'   act.
+#'   units of [series_length()]. Each case has a predictor of its own. A trend
+#'   is tested against fluctuation.
+#' @param shared `TRUE` or `FALSE`, as in [pool_cases()]. Or labels, repeated
+#'   over the cases: their regions, within which alone `correlation` and `drift`
+#'   then act.
 #' @param max_rho `NULL` for the analysis' own default, or a number from 0 to 1.
 #' @param drift_rho Numbers strictly between -1 and 1: that process'
 #'   coefficient.
@@ -132,7 +134,7 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     plan$share <- one_shape(shape)
   }
   warn_unused(c(
-    if (changes) "phi2", if (!changes) c("spread", "max_rho", "noise"),
+    if (changes) "phi2" else c("spread", "max_rho", "noise"),
     if (is.null(level_change)) c("baseline", "sd_ratio", "errors"),
     if (!is.null(shape) && identical(errors, "ar1")) "errors",
     if (!is.null(trend_slope)) "trend"
@@ -168,7 +170,8 @@ check_pooled_effect <- function(effects, cross_lag) {
   Map(check_change, effects, names(effects), TRUE)
 }
 
-# The regions to repeat over the cases; NA if the pool takes them to share nothing.
+# The regions to repeat over the cases; NA if the pool takes them to share
+# nothing.
 check_planned_regions <- function(shared) {
   if (is.logical(shared)) {
     return(if (check_flag(shared, "shared")) 1 else NA)
@@ -180,8 +183,8 @@ check_planned_regions <- function(shared) {
   match(shared, unique(shared))
 }
 
-# Each case's region in the simulation. The first region's streams are those of a
-# study without regions.
+# Each case's region in the simulation. The first region's streams are those of
+# a study without regions.
 simulated_regions <- function(plan, cases) {
   pmax(rep_len(plan$regions, cases), 1, na.rm = TRUE)
 }
@@ -242,7 +245,8 @@ planned_case <- function(i, cell, plan, seed) {
   if (!is.null(plan$share)) {
     signal <- onset_signal(design, plan$share)
   }
-  list(design = design, signal = signal, shown = mean(signal[design$phase == 2]))
+  shown <- mean(signal[design$phase == 2])
+  list(design = design, signal = signal, shown = shown)
 }
 
 simulate_pooled_changes <- function(cell, plan, count, seed) {

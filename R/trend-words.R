@@ -26,7 +26,7 @@ state_trend_tests <- function(x, rows) {
   paste0(
     "At the ", percent(1 - x$level), " level, ",
     if (length(p) == 1) {
-      null <- sub("fluctuation", "fluctuation about a level", name_null(x$model))
+      null <- sub("(fluctuation)", "\\1 about a level", name_null(x$model))
       if (rows$clear) {
         paste("that is more than", null, "would give")
       } else {
@@ -62,8 +62,8 @@ explain_trend_nulls <- function(model) {
     },
     if (length(against) > 1) {
       paste(
-        "In a random walk each shock stays: report that answer where each value",
-        "builds on the last, as in a population."
+        "In a random walk each shock stays: report that answer where each",
+        "value builds on the last, as in a population."
       )
     } else if (against == "random walk") {
       "In a random walk each shock stays. The test also allows for noise."

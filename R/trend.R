@@ -76,8 +76,8 @@ keep_fit.trend_test <- function(x, fit, problem) {
   x
 }
 
-# The errors may wander without bound, but cycles keep to `max_rho`: a longer one
-# holds its direction for many steps, which no random walk does.
+# The errors may wander without bound, but cycles keep to `max_rho`: a longer
+# one holds its direction for many steps, which no random walk does.
 walking_model <- function(model) {
   replace(model, c("max_rho", "cycle_rho"), list(1, model$max_rho))
 }

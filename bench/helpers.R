@@ -48,6 +48,11 @@ as_rates <- function(first, rates) {
 
 holds <- function(limits, true) limits[, 1] <= true & true <= limits[, 2]
 
+# The first effect's p-value and limits.
+first_row <- function(fit, pick = TRUE) {
+  unlist(as.data.frame(fit)[pick, ][1, c("p.value", "conf.low", "conf.high")])
+}
+
 # The estimate and limits of a `term` of an lme(), or NA if it fails.
 lme_row <- function(term, ...) {
   fit <- try(nlme::lme(..., control = list(opt = "optim")), TRUE)
@@ -169,6 +174,21 @@ real_series <- function() {
     rows <- rows[order(rows$time), ]
     cbind(rows, run = cumsum(internals$starts_run(rows$phase)))
   })
+}
+
+# The last `n` years of every yearly population without gaps or zeros there.
+real_windows <- function(n) {
+  store <- new.env()
+  load(file.path(Sys.getenv("SHORTLAG_DATA"), "gpdd_data.rda"), store)
+  windows <- lapply(split(store$gpdd_data, ~MainID), tail, n)
+  windows <- Filter(function(rows) {
+    nrow(rows) == n && all(diff(rows$SampleYear) == 1) &&
+      min(rows$Population, rows$SampleYear) > 0 && sd(rows$Population) > 0
+  }, windows)
+  list(
+    y = sapply(windows, function(rows) log(rows$Population)),
+    end = sapply(windows, function(rows) max(rows$SampleYear))
+  )
 }
 
 gls_by_phase <- function(rows) {

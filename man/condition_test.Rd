@@ -30,8 +30,8 @@ condition_test(
 
 \item{condition}{A label for each point, or the time at which the second
 condition starts, in any form that \code{phase} has in \code{\link[=its_test]{its_test()}}. A point
-whose label is \code{NA} is a washout: it keeps its time, and is left out. Across
-a gap, a condition lasts until the next begins.}
+whose label is \code{NA} is a washout: it keeps its time, and is left out.
+Across a gap, a condition lasts until the next begins.}
 
 \item{time}{Numbers or dates: the time of each value of a series \code{x}.}
 
@@ -80,8 +80,9 @@ A list of class \code{"condition_test"}; see \link{condition-methods} for more.
 \code{onset} has the weights that the data give to an \code{abrupt}, a \code{gradual} and
 a \code{late} onset, \code{rho} a rough estimate of the autocorrelation, and \code{doubts}
 any \link[=shortlag-doubts]{doubts} about the model, by kind. With robust errors,
-\code{typical} has the tests under typical ones, and \code{bounds} the highest of 0.6,
-0.8 and 0.9 that as \code{max_rho} would make an unclear effect clear, or \code{NA}.
+\code{typical} has the tests under typical ones, and \code{bounds} the highest of
+0.6, 0.8 and 0.9 that as \code{max_rho} would make an unclear effect clear, or
+\code{NA}.
 
 \code{as.data.frame()} has a row for each condition but the reference:
 \code{condition}, \code{reference}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high},
@@ -109,8 +110,8 @@ Choose by the kind of data, before you look.
 \itemize{
 \item \code{"typical"} suits one person's behaviour, symptoms or diary. It averages
 over errors like those that such series have: a slowly moving level under a
-good deal of noise. Its level holds on average over such series, but not for
-a random walk or a yearly population.
+good deal of noise. Its level holds on average over such series, but not
+for a random walk or a yearly population.
 \item \code{"robust"}, the default, holds its level even if the errors wander like a
 random walk, and so misses many effects that are plain to see.
 \code{\link[=rho_sensitivity]{rho_sensitivity()}} shows what that costs. Its printout also gives the

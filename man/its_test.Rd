@@ -83,9 +83,10 @@ instead name the control cases, or be a column that marks them with
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is
 the median-unbiased estimate of the errors' autocorrelation, with its
-interval; for typical errors, the mixture's mean and limits. \code{autocorrelation} has the residuals' Pearson autocorrelations at
-lags 1 to 4, about the \code{total} line and about the \code{separate} lines.
-\code{doubts} has any \link[=shortlag-doubts]{doubts} about the model, by kind.
+interval; for typical errors, the mixture's mean and limits.
+\code{autocorrelation} has the residuals' Pearson autocorrelations at lags 1 to
+4, about the \code{total} line and about the \code{separate} lines. \code{doubts} has any
+\link[=shortlag-doubts]{doubts} about the model, by kind.
 
 \code{as.data.frame()} has a row per test and change: \code{test}, \code{change},
 \code{estimate}, \code{statistic}, \code{p.value}, \code{conf.low}, \code{conf.high}, \code{std.error},
@@ -147,12 +148,12 @@ takes the frequency of a \code{ts} or, from dates, a year for weekly and longer
 steps, a week for daily ones, and a day for shorter ones.
 
 With \code{family = "count"} the lines are in the log of the rate. The linearised
-response and weights of a Poisson regression are tested with robust errors (or
-typical ones, if you ask), because counting is itself white noise on top of the process. A phase of
-zeros has no finite ratio, and is refused with that reason. Where a steep line
-has run into zero, the points that expect under a tenth of an event say no
-more about it, and have no weight in the test. The values need not be whole
-numbers.
+response and weights of a Poisson regression are tested with robust errors
+(or typical ones, if you ask), because counting is itself white noise on top
+of the process. A phase of zeros has no finite ratio, and is refused with
+that reason. Where a steep line has run into zero, the points that expect
+under a tenth of an event say no more about it, and have no weight in the
+test. The values need not be whole numbers.
 
 With \code{family = "binomial"} the lines are in the log odds, and the effects are
 odds ratios. The values are events out of \code{exposure}, or \code{cbind(events, others)}, or shares from 0 to 1, with or without the \code{exposure} that they are

@@ -132,9 +132,9 @@ joint row, each case has a draw of its own.
 An \code{NA} or a skipped time keeps its place in the schedule. Give a missed
 first or last session a row. A skipped time counts as no session if its
 weekday never has one, or if most times are skipped; \code{step = "occasion"} says
-so of them all. An assignment that would leave a condition without any value is
-not counted. The test takes it that the same sessions would have been missed
-under any schedule.
+so of them all. An assignment that would leave a condition without any value
+is not counted. The test takes it that the same sessions would have been
+missed under any schedule.
 }
 
 \examples{

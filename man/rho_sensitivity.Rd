@@ -27,8 +27,8 @@ A data frame of \code{term}, \code{max_rho}, \code{estimate}, \code{conf.low},
 By default a test holds its level even if the errors wander like a random
 walk, and that costs much power. \code{rho_sensitivity()} repeats it under several
 bounds on the autocorrelation, so that a reader can see what the verdict
-rests on. For a fit with typical errors the rows are those of robust ones: the
-worst case under each bound.
+rests on. For a fit with typical errors the rows are those of robust ones:
+the worst case under each bound.
 }
 \details{
 A bound that is picked after looking at this table is no test. Fix \code{max_rho}

@@ -6,8 +6,8 @@
 \description{
 The regressions and the pools check their data against their own assumptions.
 What they find is printed as a doubt, with a remedy, and kept in the result's
-\code{doubts}, a character vector named by kind. A printout of many cases names the
-cases that have each, and \code{glance()} lists them all.
+\code{doubts}, a character vector named by kind. A printout of many cases names
+the cases that have each, and \code{glance()} lists them all.
 }
 \details{
 \tabular{lll}{

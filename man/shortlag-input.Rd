@@ -87,10 +87,10 @@ time has passed, and takes any times that can be put in order;
 which is days for dates and seconds for times of day.
 
 These are refused: two values in one step of a case; a value without a time
-or a case; and fractional times that fit no grid. Among many cases, a few such
-rows (one, or up to 2\% of a case's) are left out instead, with a warning; of
-two values for one time, the first is kept. A repeated row is simply dropped
-if it has no value, or is a copy in every column.
+or a case; and fractional times that fit no grid. Among many cases, a few
+such rows (one, or up to 2\% of a case's) are left out instead, with a
+warning; of two values for one time, the first is kept. A repeated row is
+simply dropped if it has no value, or is a copy in every column.
 }
 
 \section{Several readings a day}{

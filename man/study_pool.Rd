@@ -43,8 +43,9 @@ each case.}
 or, without \code{level_change}, the mean coefficient to be estimated.}
 
 \item{between_sd}{Numbers, at least 0: the standard deviation between cases
-of the change or the slope, or else of the coefficient. A coefficient's normal
-is cut off evenly on both sides where it would leave the stationary models.}
+of the change or the slope, or else of the coefficient. A coefficient's
+normal is cut off evenly on both sides where it would leave the stationary
+models.}
 
 \item{level_change}{Numbers: the mean change in level, where the innovations
 have standard deviation 1. \code{NULL} studies the AR coefficient.}
@@ -82,8 +83,9 @@ to both partial autocorrelations.}
 \code{\link[=study_condition]{study_condition()}}, to pool \code{\link[=condition_test]{condition_test()}}. \code{level_change} is then the
 full effect.}
 
-\item{drift}{\code{NULL}, or for an intervention or a slope numbers from 0 to 0.99: the share
-of the errors' variance that goes to an AR(1) process common to all cases.}
+\item{drift}{\code{NULL}, or for an intervention or a slope numbers from 0 to
+0.99: the share of the errors' variance that goes to an AR(1) process
+common to all cases.}
 
 \item{drift_rho}{Numbers strictly between -1 and 1: that process'
 coefficient.}
@@ -98,12 +100,12 @@ predictor's own coefficient, and the correlation of its shocks with the
 outcome's.}
 
 \item{trend_slope, relation_slope}{\code{NULL}, or numbers: the mean slope, in the
-units of \code{\link[=series_length]{series_length()}}. Each case has a predictor of its own. A trend is
-tested against fluctuation.}
+units of \code{\link[=series_length]{series_length()}}. Each case has a predictor of its own. A trend
+is tested against fluctuation.}
 
-\item{shared}{\code{TRUE} or \code{FALSE}, as in \code{\link[=pool_cases]{pool_cases()}}. Or labels, repeated over
-the cases: their regions, within which alone \code{correlation} and \code{drift} then
-act.}
+\item{shared}{\code{TRUE} or \code{FALSE}, as in \code{\link[=pool_cases]{pool_cases()}}. Or labels, repeated
+over the cases: their regions, within which alone \code{correlation} and \code{drift}
+then act.}
 }
 \value{
 A data frame with a row for each cell, \code{term} and \code{scope}: the
@@ -114,8 +116,8 @@ rejected, and their Monte Carlo standard errors ending in \verb{_se}. It has a
 \description{
 The size, coverage and power of \code{\link[=pool_cases]{pool_cases()}} for a number of cases and
 points, by simulation. With \code{level_change} the study is of an intervention
-with two phases; with \code{trend_slope}, \code{relation_slope} or \code{cross_lag}, of that;
-and otherwise of the cases' AR coefficient.
+with two phases; with \code{trend_slope}, \code{relation_slope} or \code{cross_lag}, of
+that; and otherwise of the cases' AR coefficient.
 \link{shortlag-studies} covers seeds, progress and clusters.
 }
 \examples{

@@ -63,7 +63,9 @@ wait(
 )
 wait(
   "condition_test(), typical errors, the same",
-  each_series(\(x) condition_test(x$value, x$phase, x$time, errors = "typical")),
+  each_series(function(x) {
+    condition_test(x$value, x$phase, x$time, errors = "typical")
+  }),
   "the same gls()", each_series(gls_by_phase)
 )
 wait(

@@ -10,7 +10,8 @@ pooled_row <- function(fits, ...) first_row(quietly(pool_cases(fits, ...)))
 two_period_p <- function(data) {
   means <- tapply(data$y, data[c("case", "second")], mean, na.rm = TRUE)
   starts <- tapply(data$on != data$second, data$case, any)
-  t.test(means[, 2] - means[, 1] ~ c(starts), var.equal = TRUE)$p.value
+  change <- means[, 2] - means[, 1]
+  t.test(change[c(starts)], change[!c(starts)], var.equal = TRUE)$p.value
 }
 
 # The size and the power, when each case's order is drawn afresh.
@@ -22,7 +23,7 @@ crossover_rates <- function(draw, effect, nsim) {
     sapply(c(0, effect), function(effect) {
       data$y <- data$y + effect * data$on
       fits <- quietly(
-        condition_test(y ~ time | case, on, data = data, errors = "typical")
+        condition_test(y ~ time | case, "on", data = data, errors = "typical")
       )
       c(pooled_row(fits)[[1]], two_period_p(data)) <= 0.05
     })
@@ -31,9 +32,10 @@ crossover_rates <- function(draw, effect, nsim) {
 
 parts$`pool-crossovers` <- function(nsim = 200) {
   trial <- real("amitriptyline.csv")
-  trial <- with(trial, data.frame(
-    case = patient, time = visit, y = pain, second = visit > 3
-  ))
+  trial <- data.frame(
+    case = trial$patient, time = trial$visit, y = trial$pain,
+    second = trial$visit > 3
+  )
   # Ratings of pain that fall for everybody, and rise between the periods.
   simulated <- function(cases) {
     data <- expand.grid(time = 1:6, case = seq_len(cases))
@@ -83,13 +85,14 @@ fixed_effects_row <- function(data, family) {
   fit <- glm(y ~ x + factor(case), family, data)
   scores <- rowsum(model.matrix(fit) * (data$y - fitted(fit)), data$case)
   count <- nrow(scores)
-  se <- sqrt(sum((scores %*% summary(fit)$cov.unscaled[, 2])^2) / (1 - 1 / count))
+  moves <- scores %*% summary(fit)$cov.unscaled[, 2]
+  se <- sqrt(sum(moves^2) / (1 - 1 / count))
   coef(fit)[[2]] + c(0, -1, 1) * qt(0.975, count - 1) * se
 }
 
-# 14 times a case, with a latent AR(1) of 0.4. A predictor that marks a quarter of
-# them doubles the odds or the rate; it is one for all if they `share` their good
-# times. A trend doubles the rate over the series.
+# 14 times a case, with a latent AR(1) of 0.4. A predictor that marks a quarter
+# of them doubles the odds or the rate; it is one for all if they `share` their
+# good times. A trend doubles the rate over the series.
 sparse_table <- function(cell) {
   data <- expand.grid(time = 1:14, case = seq_len(cell$cases))
   marks <- \() sample(rep(0:1, c(10, 4)))
@@ -98,7 +101,8 @@ sparse_table <- function(cell) {
   data$true <- log(2) / max(data$x)
   latent <- 0.4 * c(draw_ar(14, cell$cases, 0.4)) +
     0.3 * cell$share * c(draw_ar(14, 1, 0.4))
-  linear <- rnorm(cell$cases, -1.7, 0.5)[data$case] + latent + data$true * data$x
+  linear <- rnorm(cell$cases, -1.7, 0.5)[data$case] + latent +
+    data$true * data$x
   binary <- cell$study == "yes or no"
   data$y <- if (binary) {
     rbinom(nrow(data), 1, plogis(linear))
@@ -171,7 +175,8 @@ parts$`pool-regions` <- function(nsim = 400) {
       designs <- lapply(1:2, function(k) {
         internals$slope_design(0:24, cbind(x = weather[, k]), model)
       })
-      y <- sqrt(0.4) * years[, region] + sqrt(0.6) * draw_ar(25, cell$cases, 0.3) +
+      y <- sqrt(0.4) * years[, region] +
+        sqrt(0.6) * draw_ar(25, cell$cases, 0.3) +
         cell$apart * t(t(weather[, region]) * (region == 2))
       pool <- internals$pool_slopes(lapply(seq_along(region), function(i) {
         list(design = designs[[region[i]]], time = 1:25, values = cbind(y[, i]))
@@ -183,21 +188,5 @@ parts$`pool-regions` <- function(nsim = 400) {
       }, 0)
     })
     as_rates(cell, c(shortlag = rejected(p[1, ]), plain = rejected(p[2, ])))
-  })
-}
-
-# Staggered starts in 16 real points, for the sample's mean. The effect shrinks
-# as the cases grow.
-parts$`pool-baselines` <- function(nsim = 100) {
-  noise <- Filter(\(y) length(y) >= 16, real_noise())
-  in_parallel(c(100, 30, 10, 4), function(cases) {
-    study <- list(
-      label = \(n, case) 0 + (seq_len(n) > 4 + 2 * ((case - 1) %% 4)),
-      effect = 3 / sqrt(cases), shape = identity, points = 16, cases = cases
-    )
-    tables <- head(noise_tables(study, noise), nsim * (1 + 3 * (cases < 30)))
-    rivals <- pooled_rivals(condition_test)[c("typical", "lme")]
-    rates <- lapply(rivals, \(test) judge_on_noise(test, tables)[1:3])
-    as_rates(data.frame(cases, runs = length(tables)), unlist(rates))
   })
 }

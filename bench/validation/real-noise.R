@@ -27,10 +27,6 @@ real_noise <- function() {
 scatter <- function(y) sd(diff(y)) / sqrt(2)
 
 # Each test gives the first effect's p-value and limits.
-first_row <- function(fit, pick = TRUE) {
-  unlist(as.data.frame(fit)[pick, ][1, c("p.value", "conf.low", "conf.high")])
-}
-
 nlme_row <- function(fit, term = 2) {
   part <- if (inherits(fit, "lme")) "fixed" else "coef"
   limits <- nlme::intervals(fit, which = part)
@@ -83,7 +79,9 @@ mixed_row <- function(data) {
 # The sample's mean, as lme() with one effect for all cases gives.
 pooled_rivals <- function(analysis, ...) {
   ours <- with_each_errors(function(data, errors) {
-    fits <- analysis(y ~ time | case, "label", data = data, errors = errors, ...)
+    fits <- analysis(
+      y ~ time | case, "label", data = data, errors = errors, ...
+    )
     pool <- pool_cases(fits)
     first_row(pool, as.data.frame(pool)$scope == "sample")
   })
@@ -120,7 +118,7 @@ noise_studies <- function(noise) {
       condition_rivals, halves, 3.5, points = NULL,
       shape = \(label) 1 - 0.6^cumsum(label)
     ),
-    ABAB = study(condition_rivals, \(n, case) rep(0:1, each = 4, length = n), 2),
+    ABAB = study(condition_rivals, \(n, case) (seq_len(n) - 1) %/% 4 %% 2, 2),
     alternating = study(condition_rivals, \(n, case) rep_len(0:1, n), 2),
     ABC = study(
       condition_rivals, \(n, case) rep(0:2, c(5, 5, 6)), 2.5,
@@ -170,7 +168,9 @@ judge_on_noise <- function(test, tables) {
     if (is.na(row[1])) c(1, NA, NA) else row
   }
   null <- vapply(tables, run, numeric(3))[1, ]
-  found <- vapply(tables, \(data) run(transform(data, y = y + signal)), 0 * 1:3)
+  found <- vapply(tables, function(data) {
+    run(replace(data, "y", data$y + data$signal))
+  }, numeric(3))
   true <- vapply(tables, function(data) {
     first <- data[data$label != 2, ]
     coef(lm(signal ~ label, first))[[2]]
@@ -222,5 +222,21 @@ parts$`typical-price` <- function(nsim = 4000) {
     })
     names <- c("typical", "typical.power", "robust", "robust.power")
     as_rates(data.frame(errors), setNames(c(rates), names))
+  })
+}
+
+# Staggered starts in 16 real points, for the sample's mean. The effect shrinks
+# as the cases grow.
+parts$`pool-baselines` <- function(nsim = 100) {
+  noise <- Filter(\(y) length(y) >= 16, real_noise())
+  in_parallel(c(100, 30, 10, 4), function(cases) {
+    study <- list(
+      label = \(n, case) 0 + (seq_len(n) > 4 + 2 * ((case - 1) %% 4)),
+      effect = 3 / sqrt(cases), shape = identity, points = 16, cases = cases
+    )
+    tables <- head(noise_tables(study, noise), nsim * (1 + 3 * (cases < 30)))
+    rivals <- pooled_rivals(condition_test)[c("typical", "lme")]
+    rates <- lapply(rivals, \(test) judge_on_noise(test, tables)[1:3])
+    as_rates(data.frame(cases, runs = length(tables)), unlist(rates))
   })
 }

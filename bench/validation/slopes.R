@@ -140,21 +140,6 @@ parts$trends <- function(nsim = 10000) {
   })
 }
 
-# The last `n` years of every yearly population without gaps or zeros there.
-real_windows <- function(n) {
-  store <- new.env()
-  load(file.path(Sys.getenv("SHORTLAG_DATA"), "gpdd_data.rda"), store)
-  windows <- lapply(split(store$gpdd_data, ~MainID), tail, n)
-  windows <- Filter(function(rows) {
-    nrow(rows) == n && all(diff(rows$SampleYear) == 1) &&
-      min(rows$Population, rows$SampleYear) > 0 && sd(rows$Population) > 0
-  }, windows)
-  list(
-    y = sapply(windows, function(rows) log(rows$Population)),
-    end = sapply(windows, function(rows) max(rows$SampleYear))
-  )
-}
-
 # The first 30 days of each diary that has them all, and varies.
 real_diaries <- function(name) {
   diary <- real("diary-80.csv")

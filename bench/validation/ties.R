@@ -35,8 +35,8 @@ tied_rates <- function(test, labels, scale, nsim, rho = c(0, 0.4, 0.8)) {
   }, cells$setting, cells$rho)
 }
 
-# A function that gives the p-values of the columns of `y`, in any order, without
-# the rest of a result.
+# A function that gives the p-values of the columns of `y`, in any order,
+# without the rest of a result.
 tied_test <- function(labels, ...) {
   model <- internals$check_condition_model("difference", "any", FALSE, 1, ...)
   design <- internals$study_experiment(labels, model)

@@ -25,8 +25,8 @@ drift_trial <- function(cases, n, shape = NULL, errors = "ar1") {
   }
 }
 
-# The size of typical errors in one of their hard `designs`, and their power in an
-# AB design.
+# The size of typical errors in one of their hard `designs`, and their power in
+# an AB design.
 typical_trial <- function(...) {
   function() {
     run <- \(...) largest_rate(study_condition(..., errors = "typical"))

@@ -22,7 +22,9 @@ test_that("other packages' lags follow the grid, and not the rows", {
   expect_equal(slopes(y ~ t | id, ~ shift(x, type = "lead")), ahead)
 
   interrupted <- function(covariates) {
-    coef(quietly(its_test(y ~ t | id, 8, data = panel, covariates = covariates)))
+    quietly(coef(
+      its_test(y ~ t | id, 8, data = panel, covariates = covariates)
+    ))
   }
   expect_equal(interrupted(~ dplyr::lag(x)), interrupted(~before))
   expect_refusal(slopes(y ~ t | id, ~ dplyr::lag(y)), "column", "own past")
@@ -81,7 +83,8 @@ test_that("a cross-lag's estimate lies in its interval, near the truth", {
       x <- draw()
       y <- stats::filter(rnorm(20) + 2 * c(0, x[-20]), 0.3, "recursive")
       fit <- crosslag_test(c(y), x)
-      with(fit$tests, expect_true(all(conf.low < estimate, estimate < conf.high)))
+      expect_true(all(fit$tests$conf.low < fit$tests$estimate))
+      expect_true(all(fit$tests$estimate < fit$tests$conf.high))
       (coef(fit)[[1]] - 2) / fit$tests$std.error[1]
     })
     expect_within(mean(errors), 0, 4 * sd(errors) / sqrt(30))

@@ -71,7 +71,8 @@ test_that("each drift's part is that of one regression of all the cases", {
   fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
   designs <- lapply(fits$results, full_design)
   grid <- pooled_grid(designs[[1]])
-  drifts <- drift_models(4, list(model = list(max_rho = 1), varying = 0), 1, TRUE)
+  design <- list(model = list(max_rho = 1), varying = 0)
+  drifts <- drift_models(4, design, 1, TRUE)
   tried <- c(3, 12, 21, 30)
   plain <- sapply(tried, function(j) {
     rho <- drifts$rho[j]

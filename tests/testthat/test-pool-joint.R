@@ -43,7 +43,8 @@ test_that("the joint estimate of counts is that of a level for each case", {
   expect_equal(changed(FALSE)[1], by_glm(~on, whole)[[2]], tolerance = 1e-6)
   lines <- by_glm(~ on * I(year - 2015.5), whole)
   lines <- unname(lines[c(2, length(lines))])
-  expect_equal(changed(TRUE), c(lines, sum(lines * c(1, 2.5))), tolerance = 1e-6)
+  average <- sum(lines * c(1, 2.5))
+  expect_equal(changed(TRUE), c(lines, average), tolerance = 1e-6)
 })
 
 test_that("for a yes or no it solves Mantel and Haenszel's equation", {

@@ -8,7 +8,9 @@ crossover <- withr::with_seed(8, {
 })
 
 conditions_of <- function(data, ...) {
-  quietly(condition_test(y ~ t | id, arm, data = data, errors = "typical", ...))
+  quietly(
+    condition_test(y ~ t | id, "arm", data = data, errors = "typical", ...)
+  )
 }
 
 test_that("a pool of crossovers is the usual analysis of two periods", {
@@ -121,7 +123,9 @@ test_that("a plan obeys its regions, and has trends and relations", {
   expect_within(alone$bias, 0, 4 * alone$bias_se)
   expect_gt(alone$rate[1], 0.9)
   expect_lt(power(TRUE)$rate[1], 0.5)
-  expect_refusal(study_pool(3, 9, level_change = 1, trend_slope = 1), "argument")
+  expect_refusal(
+    study_pool(3, 9, level_change = 1, trend_slope = 1), "argument"
+  )
 })
 
 test_that("a moderator allows for the shocks that its groups share", {
@@ -157,8 +161,10 @@ test_that("the cluster correction is clubSandwich's, at any leverage", {
   y <- cbind(term = c(lh)[1:20])
   for (far in c(1, 999, 1e5)) {
     columns <- cbind(1, c(far, sin(2:20)), cos(1:20))
-    ours <- regress_cases(list(estimates = y, weights = 1 + 0 * y), columns, cluster)
-    known <- clubSandwich::coef_test(lm(y ~ columns - 1), "CR2", cluster = cluster)
+    values <- list(estimates = y, weights = 1 + 0 * y)
+    ours <- regress_cases(values, columns, cluster)
+    fit <- lm(y ~ columns - 1)
+    known <- clubSandwich::coef_test(fit, "CR2", cluster = cluster)
     expect_equal(sqrt(ours$variance), known$SE, tolerance = 1e-4)
     expect_equal(ours$df, known$df_Satt, tolerance = 1e-4)
   }

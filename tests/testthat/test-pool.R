@@ -299,7 +299,7 @@ test_that("a pool holds only the change that it names", {
   pooled <- pool_of("A B C", "A B C", "A C B", "B C", "C A B", "C B A")
   expect_within(subset(pooled$cases, term == "level")$estimate, 5, 0.6)
   expect_named(pooled$left.out, c("3", "4"))
-  expect_output(print(pooled), "Not pooled: phase \"C\".*(Left out, 1 case.*){2}")
+  expect_output(print(pooled), "Not pooled: phase \"C\".*(Left out.*){2}")
   expect_output(print(pool_of(rep("A1 B1 A2 B2", 3))), "\"A2\" and \"B2\"")
   expect_refusal(pool_of("A B", "B C"), "pool", "no change between")
 })

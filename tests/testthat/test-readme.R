@@ -55,12 +55,14 @@ test_that("the README's limits are those that were measured", {
   control <- measured("its-control")
   noisy <- subset(measured("ar-reliability"), n == 50 & reliability == 0.8)
   skewed <- subset(measured("ar1-coverage"), innovations == "exponential")
+  price <- measured("typical-price")[5:6, ]
   expect_rows(
-    "## Limits", limits[2, ], limits[1, ],
+    "## Limits", c(price$typical, price$robust), limits[2, ], limits[1, ],
     c(ends_of(season$without[1])[2], ends_of(season$with_season)[2]),
     limits[3, ], c(limits[4, 1], ends_of(skewed$calibrated)[1]),
     with(shares, c(max(size[trials >= 20]), 20, max(size[trials == 5]), 5)),
     c(100, measured("crosslag-noise")$pool[2]),
+    measured("crosslag-pools")$coverage[9],
     c(max(control$as_covariate), max(control$size)),
     c(1, noisy$ignored, 50, ends_of(noisy$known)[1]),
     measured("pool-rhythm")[3, c("ignored", "declared")],
@@ -77,21 +79,18 @@ test_that("and so are its headline figures", {
   numbers <- \(text) as.double(unlist(strsplit(text, "[^0-9.]+")))
   counts <- measured("its-counts")
   ar1 <- subset(measured("ar1-coverage"), innovations == "normal" & n == 30)
-  pool <- measured("pool-ar")[2, ]
   sites <- subset(measured("pool-noise"), sites == 20 & mean_count == 3)
-  placebos <- lapply(measured("condition-real")$placebos, numbers)
-  ties <- measured("ties")
-  wait <- measured("speed-waits")[2, ]
+  noise <- measured("real-noise")
+  noise <- noise[noise$study == "AB, gradual" & noise$test != "robust", ]
+  lags <- measured("crosslag-pools")[7, ]
+  wait <- measured("speed-waits")[3, ]
   expect_rows(
-    "## Headline figures", measured("its-rivals")[2, 2:4],
-    c(ends_of(counts[3:5])[1], ends_of(counts$quasi_poisson)[1]),
+    "## Headline figures", measured("its-rivals")[2, c(2, 4, 3)],
+    noise$size, noise$power, noise$equal,
+    c(ends_of(counts[3:5])[1], ends_of(counts$gls)[1]),
     c(ends_of(ar1$calibrated)[1], ends_of(ar1$paper)[1]),
-    c(ends_of(pool$coverage), pool$lme_coverage),
-    c(range(sites$coverage.2), max(sites$arima_coverage)),
-    c(placebos[[1]], placebos[[5]][1], placebos[[6]][1]),
-    measured("relations-real")[2, 3:5],
-    measured("crosslag-pools")[7, c("coverage", "lme.coverage")],
-    c(max(ties$ratings), max(ties$welch.ratings)),
+    c(range(sites$coverage.2), range(sites$arima_coverage)),
+    lags[c("coverage", "centred", "uncentred", "equal.means")],
     c(numbers(wait$measured), numbers(sub(".*, ", "", wait$baseline)))
   )
 })

@@ -76,7 +76,9 @@ test_that("percentages beside their trials are not taken for events", {
 })
 
 test_that("odd names and arguments get clean output or a clear refusal", {
-  table <- data.frame(t = 1:16, y = lh[1:16], id = 2:3, pair = rep(1:8, each = 2))
+  table <- data.frame(
+    t = 1:16, y = lh[1:16], id = 2:3, pair = rep(1:8, each = 2)
+  )
   table[["a `b`"]] <- lh[17:32]
   table$flow <- format(1105.5 + 37 * (1:16)^2, big.mark = ",")
   expect_named(coef(relation_test(y ~ t, "a `b`", data = table)), "a `b`")

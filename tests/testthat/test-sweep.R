@@ -55,11 +55,11 @@ unless_refused <- function(code) {
 expect_coherent <- function(x, label) {
   rows <- as.data.frame(x)
   rows <- rows[!is.na(rows$p.value) & !is.na(rows$conf.low), ]
-  expect_true(label = label, with(rows, all(
-    conf.low <= estimate, estimate <= conf.high,
-    (p.value < 0.05) == (conf.low > 0 | conf.high < 0) |
-      abs(p.value - 0.05) < 1e-3
-  )))
+  expect_true(label = label, all(
+    rows$conf.low <= rows$estimate, rows$estimate <= rows$conf.high,
+    (rows$p.value < 0.05) == (rows$conf.low > 0 | rows$conf.high < 0) |
+      abs(rows$p.value - 0.05) < 1e-3
+  ))
   printed <- capture.output(print(summary(x)))
   expect_false(any(grepl("\\b(NaN|NULL)\\b|Doubt: NA", printed)), label = label)
   plot(x)

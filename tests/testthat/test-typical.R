@@ -116,7 +116,9 @@ test_that("a default printout gives the typical answer, and says its price", {
 
 test_that("it takes all that robust errors do", {
   withr::local_seed(1)
-  table <- data.frame(id = rep(1:3, each = 18), t = c(1:8, 11:20), z = rnorm(54))
+  table <- data.frame(
+    id = rep(1:3, each = 18), t = c(1:8, 11:20), z = rnorm(54)
+  )
   table$arm <- rep(c("A", "B", "C"), each = 6)
   table$y <- rpois(54, c(A = 20, B = 8, C = 2)[table$arm])
   one <- table[1:18, ]
