@@ -105,7 +105,7 @@ read_times <- function(calendar, times, name) {
   dated <- is.object(calendar$time)
   # Beside dates, a number such as 20210403 can only be one too. But 2020.25 is
   # April, as c(2020, 4) gives it, and not week 25.
-  april <- is_plain_number(times, TRUE) && all(times %% 1 == 0.25)
+  april <- is_plain_number(times, TRUE) && all(times - floor(times) == 0.25)
   if (all(is.null(hint$code), dated, !april)) {
     hint$step <- "day"
   }

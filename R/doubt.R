@@ -79,7 +79,7 @@ diagnostics <- list(
   wild = diagnostic(c(of_engine, "crosslag_test"), find_wild, \(found, facts) {
     paste0(
       found, ", far from all its others. If that is a typing error or a code ",
-      "for a missing value, make it NA."
+      "for a missing value, remove it."
     )
   }),
   lag = diagnostic(
@@ -180,7 +180,7 @@ diagnostics <- list(
   ),
   control = diagnostic("its_test", has_wild_control, when = has_control, paste(
     "One point of the control lies far from the fit. If an event struck the",
-    "control alone, make that point NA."
+    "control alone, remove that point."
   )),
   scale = diagnostic(
     "its_test", differs_in_scale,
@@ -206,7 +206,7 @@ diagnostics <- list(
     paste0(
       "The series lies far below the fit at ", enumerate(found, most = 5),
       ". If that is a holiday or a fault in the records, mark it in ",
-      "`covariates`, or make it NA."
+      "`covariates`, or remove it."
     )
   }),
   sparse = diagnostic(

@@ -65,7 +65,8 @@ pool_ar <- function(members, model, doubted = FALSE) {
   known <- !is.na(model$reliability)
   pooled <- if (known) at(model$reliability) else pool_noise(at)
   own <- list(
-    likelihoods = pooled$likelihoods, points = as.double(lengths(slots))
+    likelihoods = pooled$likelihoods, points = as.double(lengths(slots)),
+    cases = cases
   )
   peaks <- lapply(own$likelihoods, \(x) values[max.col(t(x), "first")])
   peaks <- rbind(peaks[[1]], peaks[2][[1]] %||% 0)
@@ -100,6 +101,15 @@ ar_between <- function(pool, cases, columns) {
   names(fits) <- ar_terms(order)
   lapply(c(estimates = "estimates", weights = "weights"), function(field) {
     vapply(fits, `[[`, spec$points, field)
+  })
+}
+
+ar_shocks <- function(pool) {
+  lags <- seq_along(pool$psi)
+  lapply(pool$own$cases, function(case) {
+    seen <- !is.na(case$values)
+    rows <- stats::embed(c(NA * lags, case$values), length(lags) + 1)[seen, ]
+    lagged_shocks(rows[, 1], rows[, -1, drop = FALSE], case$slot, lags)
   })
 }
 

@@ -20,7 +20,7 @@ regress_cases <- function(values, columns, cluster = NULL, shocks = NULL) {
       own <- min(own, ncol(shocks[[1]]$weights))
       fits <- with_shared_shocks(fits, shocks, own, columns, weights)
     }
-    if (count < fewest_clusters) {
+    if (!is.null(cluster) && count < fewest_clusters) {
       fits$variance[] <- NA
     }
     c(
@@ -98,9 +98,7 @@ moderate <- function(pool, kind, moderators, set, cluster, where, shared) {
   check_moderators(columns, where)
   all <- cbind(1, t(t(columns) - colMeans(columns)))
   # Clusters allow for whatever their own cases share.
-  shocks <- if (is.null(cluster) && shared && !is.null(kind$shocks)) {
-    kind$shocks(pool)[cases]
-  }
+  shocks <- if (is.null(cluster) && shared) kind$shocks(pool)[cases]
   values <- kind$between(pool, cases, all)
   fits <- regress_cases(values, all, cluster[cases], shocks)
   fits$moderator <- rep_len(c(NA, colnames(columns)), length(fits$term))

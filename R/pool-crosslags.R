@@ -68,14 +68,25 @@ pool_crosslags <- function(members, trend) {
     pooled[c("correlation", "points")], first[c("terms", "words")],
     list(
       unit = cases[[1]]$per[first$shown], nested = TRUE,
+      own = list(cases = cases, shown = first$shown),
       doubts = find_doubts("crosslag_pool", pooled$solution)
     )
   )
 }
 
+crosslag_shocks <- function(pool) {
+  lapply(pool$own$cases, function(case) {
+    before <- ifelse(case$paired == 1, seq_along(case$paired) - 1, NA)
+    earlier <- cbind(case$columns, case$values[before, , drop = FALSE])
+    lagged_shocks(
+      case$values[, 1], earlier, case$slot, pool$own$shown, pool$unit
+    )
+  })
+}
+
 crosslag_kind <- function(x) {
   contrast_kind(x, list(
-    plan = plan_crosslags,
+    plan = plan_crosslags, shocks = crosslag_shocks,
     glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),
     words = list(
       title = "Cross-lags of ", undrifted = "",

@@ -50,6 +50,11 @@ joint_members <- function(x) {
   })
 }
 
+# A joint pool asks fewer points of a case than its own analysis did.
+joint_reasons <- function(reason) {
+  sub("(points: [01], where at least) [0-9]+", "\\1 2", reason)
+}
+
 plan_joint <- function(points) {
   function(members, group, model, reference) {
     if (points$kind != "changes") {
@@ -97,6 +102,13 @@ pool_jointly <- function(points, members, reference) {
   variance <- colSums(reach * sway)
   shares <- t(t(pmax(by_case(reach * sway), 0)) / variance)
   shares[shares < 1e-12] <- 0
+  lone <- design$terms[colSums(shares > 0) < 2]
+  if (length(lone) > 0) {
+    stop_shortlag(
+      "pool", "Only one case has events that bear on ", backticked(lone[1]),
+      ", and a pool needs two."
+    )
+  }
   estimate <- c(fit$coefficients %*% design$vectors)
   noise <- variance * sum(fit$residuals^2) / sum(fit$weights)
   pool <- c(design[c("terms", "words", "labels")], list(
@@ -117,7 +129,7 @@ pool_jointly <- function(points, members, reference) {
   pool
 }
 
-# As case_shocks() gives them.
+# As fitted_shocks() gives them.
 point_shocks <- function(fit, sway, shares, design, members) {
   root <- sqrt(pmax(fit$weights, 1e-300))
   dispersion <- sqrt(sum(fit$residuals^2) / sum(fit$weights))

@@ -8,7 +8,7 @@
 #   cases     its `terms`, and each case's `estimate` and `sd` of them, and if
 #             that is shrunk, the `unshrunk` one
 #   between   see pool-between.R; no term's size passes its `bounds`
-#   shocks    see case_shocks(); NULL if its moderators cannot allow for them
+#   shocks    of each case, for its moderators; see fitted_shocks()
 #   scale     what its effects are, if they are effects
 #   glance    its own columns of that row
 #   shown     which of the `rows` to print
@@ -120,6 +120,7 @@ ar_kind <- function(x) {
   order <- x$model$order
   list(
     plan = plan_ar, rows = ar_rows, between = ar_between,
+    shocks = ar_shocks,
     bounds = order:1, subject = identity,
     cases = function(pool) c(pool$shrunk, list(terms = ar_terms(order))),
     glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),

@@ -54,25 +54,48 @@ has_counters <- function(times) {
   !is.object(times) && !anyNA(times) && !are_years(times)
 }
 
-# Of each of a pool's `own` cases: its `slots`, its standardised `shocks`, and
-# a column of their `weights` in each term's estimate. The errors are taken as
-# plain AR(1). Each estimate has had some drift `removed`.
+# Of one case's regression of `y` on its `columns`: its `slots`, its
+# standardised `shocks`, and their `weights` in the estimate of each of the
+# `vectors`.
+fitted_shocks <- function(y, columns, vectors, slots) {
+  fit <- qr(columns)
+  kept <- seq_len(fit$rank)
+  residuals <- qr.resid(fit, y)
+  size <- sqrt(sum(residuals^2) / max(length(y) - fit$rank, 1))
+  weights <- qr.Q(fit)[, kept, drop = FALSE] %*% backsolve(
+    qr.R(fit), vectors[fit$pivot[kept], , drop = FALSE], fit$rank,
+    transpose = TRUE
+  )
+  list(
+    slots = slots, shocks = residuals / max(size, 1e-300),
+    weights = size * weights
+  )
+}
+
+# For each of a pool's `own` cases, whose errors are taken as plain AR(1). Each
+# estimate has had some drift `removed`.
 case_shocks <- function(pool) {
   rho <- min(max(pool$rho, -0.9), 0.95)
   Map(pool$own, asplit(pool$removed, 1), f = function(case, removed) {
     white <- whitened(cbind(case$values, case$columns), case$times, rho)
-    fit <- qr(white[, -1, drop = FALSE])
-    residuals <- qr.resid(fit, white[, 1])
-    size <- sqrt(sum(residuals^2) / (nrow(white) - fit$rank))
-    weights <- qr.Q(fit) %*% backsolve(
-      qr.R(fit), case$vectors[fit$pivot, , drop = FALSE], transpose = TRUE
-    )
-    list(
-      slots = case$slot, shocks = residuals / max(size, 1e-300),
-      removed = pool$unit * removed,
-      weights = t(t(weights) * pool$unit * size / pmax(case$shares, 1e-300))
+    vectors <- t(t(case$vectors) * pool$unit / pmax(case$shares, 1e-300))
+    c(
+      fitted_shocks(white[, 1], white[, -1, drop = FALSE], vectors, case$slot),
+      list(removed = pool$unit * removed)
     )
   })
+}
+
+# For a case whose `y` follows from a line and some `earlier` values. The
+# estimates are those of the `shown` columns, each times its `unit`.
+lagged_shocks <- function(y, earlier, slots, shown, unit = 1) {
+  rows <- which(stats::complete.cases(earlier))
+  if (length(rows) == 0) {
+    return(list(slots = slots[1], shocks = 0, weights = 0 * t(shown)))
+  }
+  columns <- cbind(1, rows, earlier[rows, , drop = FALSE])
+  vectors <- diag(ncol(columns))[, shown + 2, drop = FALSE]
+  fitted_shocks(y[rows], columns, t(t(vectors) * unit), slots[rows])
 }
 
 # More slots than this are folded together, which only adds a little noise.

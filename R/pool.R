@@ -198,9 +198,9 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
   plan <- (if (joint) plan_joint(x$points) else kind$plan)(
     members[usable], groups$index[usable], pool$model, reference
   )
-  reason <- stats::setNames(
-    replace(x$reason, usable, plan$reason), names(x$results)
-  )
+  reason <- if (joint) joint_reasons(x$reason) else x$reason
+  reason <- replace(reason, usable, plan$reason)
+  names(reason) <- names(x$results)
   sets <- pooled_sets(reason, groups$index, !is.null(by))
   reason[is.na(reason) & !seq_along(reason) %in% unlist(sets)] <-
     "no other case is left in its group."

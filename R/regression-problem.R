@@ -27,7 +27,7 @@ alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
       problems_at(design, y, linear, points, series, grid, recorded)
     }))
   }
-  structure(problems, fault = linear$fault)
+  structure(as.list(problems), fault = linear$fault)
 }
 
 # The problems of some `series`, from some of their `points` alone.

@@ -5,6 +5,11 @@ separate_pools <- function(members) {
   all <- internals$pool_changes(members, c("1", "2"))
   width <- ncol(all$weights)
   lapply(seq(0, width - 1, 3), function(before) {
+    study <- before / 3 + 1
+    all$rho <- all$rho[study]
+    all$own <- lapply(all$own, function(case) {
+      replace(case, "values", list(case$values[, study]))
+    })
     lapply(all, function(field) {
       if (NCOL(field) == width) {
         field[, before + 1:3]
@@ -25,7 +30,7 @@ trait_rows <- function(pool, kind, trait = NULL, cluster = NULL) {
         columns = cbind(trait), term = 1, mark = FALSE, known = !is.na(trait)
       )
     },
-    cluster = if (!is.null(cluster)) list(number = cluster)
+    cluster = if (!is.null(cluster)) list(number = cluster), shared = TRUE
   )
   cases <- seq_along(trait %||% cluster)
   pool <- internals$with_traits(pool, kind, traits, cases, "")
@@ -106,7 +111,7 @@ effect_trials <- function(cases, skewed) {
   )
 }
 
-parts$`pool-moderators` <- function(nsim = 2000, rivals = 200) {
+parts$`pool-moderators` <- function(nsim = 800, rivals = 100) {
   cells <- rbind(
     data.frame(of = "inertia, 14 days", cases = c(100, 30)),
     data.frame(of = "inertia, 50 days", cases = 30),

@@ -162,6 +162,20 @@ released_calls <- list(
       Wind ~ Day | Month, 3 * Month - 5, data = airquality, scheme = "cases"
     ),
     condition_doses = condition_test(lh[1:24], rep(1:4, each = 6))
+  ),
+  `0.5.0` = alist(
+    typical_conditions = condition_test(lh[1:24], 13, errors = "typical"),
+    typical_lines = its_test(lh[1:24], 13, errors = "typical"),
+    one_answer = trend_test(nhtemp, against = "fluctuation"),
+    pool_unshared = pool_cases(
+      trend_test(Wind ~ Day | Month, data = airquality), shared = FALSE
+    ),
+    pool_joint = pool_cases(
+      relation_test(
+        Ozone ~ Day | Month, Wind, data = airquality, family = "count"
+      ),
+      joint = TRUE
+    )
   )
 )
 

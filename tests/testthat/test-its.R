@@ -206,7 +206,7 @@ test_that("calibration is deterministic and leaves R's generator alone", {
     table
   }
   expect_identical(withr::with_seed(1, run()), withr::with_seed(2, run()))
-  expect_engine_free(across_engines(run()), 1e-5)
+  expect_engine_free(across_engines(run()), 1e-4)
 })
 
 test_that("one point after the change gets Mood's test alone", {

@@ -139,6 +139,7 @@ test_that("real sparse studies give what their usual analyses do", {
   larks <- read.csv(real_data("skylark.csv"))
   pool <- pool_cases(counted_by(trend_test, count ~ year | site, data = larks))
   expect_within(exp(coef(pool)[[1]]), 1.056, 0.001)
+  expect_match(pool$left.out, "points: [01], where at least 2")
   skip_on_cran()
   mothers <- read.csv(real_data("mothers-stress.csv"))
   pool <- pool_cases(counted_by(
@@ -148,4 +149,22 @@ test_that("real sparse studies give what their usual analyses do", {
   expect_equal(nobs(pool), 167)
   expect_within(exp(coef(pool)), 2, 0.1)
   expect_gt(confint(pool)[1], 0)
+})
+
+test_that("two cases with events are enough for a joint pool, and one is not", {
+  table <- data.frame(id = rep(1:3, each = 12), t = 1:12, y = c(lh[1:24], 1:12))
+  table$y <- round(3 * table$y) * (table$id < 3)
+  pooled <- function(table) {
+    pool_cases(quietly(trend_test(y ~ t | id, data = table, family = "count")))
+  }
+  expect_true(all(is.finite(confint(pooled(table)))))
+  expect_fits_screen(pooled(table))
+  expect_refusal(pooled(table[table$id > 1, ]), "pool", "Only one case")
+})
+
+test_that("counts without a finite fit are refused, with no other warning", {
+  expect_no_warning(expect_error(
+    its_test(rep(c(0, 7), c(8, 1)), 5, family = "count"),
+    class = "shortlag_error"
+  ))
 })

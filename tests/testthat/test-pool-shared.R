@@ -185,3 +185,28 @@ test_that("moderators are in the tables only when asked for", {
   table <- modelsummary::modelsummary(pool, "data.frame", moderators = TRUE)
   expect_true(any(grepl("site", table$term)))
 })
+
+test_that("and so does one of AR coefficients or cross-lags", {
+  skip_on_cran()
+  withr::local_seed(1)
+  table <- expand.grid(year = 1:30, site = 1:10)
+  table$north <- table$site <= 5
+  shared <- table$year + 30 * table$north
+  p <- replicate(40, {
+    table$x <- rnorm(60)[shared] + rnorm(300) / 3
+    table$y <- rnorm(60)[shared] + rnorm(300) / 3
+    fits <- list(
+      biascorrect(y ~ year | site, data = table, order = 1),
+      crosslag_test(y ~ year | site, ~x, data = table)
+    )
+    sapply(c(TRUE, FALSE), function(shared) {
+      vapply(fits, function(fit) {
+        pool <- pool_cases(fit, moderators = ~north, shared = shared)
+        pool$moderators$p.value[1]
+      }, 0)
+    })
+  })
+  rates <- rowMeans(p < 0.05, dims = 2)
+  expect_lte(max(rates[, 1]), 0.05 + rate_tolerance(0.05, 40))
+  expect_gt(min(rates[, 2]), 0.3)
+})

@@ -111,7 +111,8 @@ test_that("a trait's slope on inertia is not shrunk", {
     sapply(0.2 + 0.15 * trait, \(phi) simulate(arma_model(phi), n = 14))
   )
   pool <- pool_cases(
-    biascorrect(y ~ day | id, table, order = 1), moderators = ~trait
+    biascorrect(y ~ day | id, table, order = 1), moderators = ~trait,
+    shared = FALSE
   )
   # The standard error is about sqrt(1 / 12 / 600 / var(trait)).
   expect_within(pool$moderators$std.error, 0.011, 0.002)
