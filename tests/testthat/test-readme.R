@@ -83,7 +83,7 @@ test_that("and so are its headline figures", {
   noise <- measured("real-noise")
   noise <- noise[noise$study == "AB, gradual" & noise$test != "robust", ]
   lags <- measured("crosslag-pools")[7, ]
-  wait <- measured("speed-waits")[3, ]
+  wait <- measured("speed-waits")[3:2, ]
   expect_rows(
     "## Headline figures", measured("its-rivals")[2, c(2, 4, 3)],
     noise$size, noise$power, noise$equal,
@@ -91,6 +91,6 @@ test_that("and so are its headline figures", {
     c(ends_of(ar1$calibrated)[1], ends_of(ar1$paper)[1]),
     c(range(sites$coverage.2), range(sites$arima_coverage)),
     lags[c("coverage", "centred", "uncentred", "equal.means")],
-    c(numbers(wait$measured), numbers(sub(".*, ", "", wait$baseline)))
+    c(numbers(wait$measured), numbers(sub(".*, ", "", wait$baseline[1])))
   )
 })
