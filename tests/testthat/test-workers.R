@@ -48,6 +48,7 @@ test_that("cases go to the workers, with identical results", {
 })
 
 test_that("OMP_NUM_THREADS counts when the option is unset", {
+  withr::local_envvar(`_R_CHECK_LIMIT_CORES_` = NA)
   threads <- function(value) {
     withr::with_envvar(c(OMP_NUM_THREADS = value), engine()$threads)
   }
