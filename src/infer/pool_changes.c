@@ -246,7 +246,7 @@ static void sum_drift(const mixture *m, const int which, const ptrdiff_t j,
     for (int knot = 0; knot < knots; knot++) {
       apart -= effect[knot] * fit_of(m, k, DRIFT_FIELDS + knot, j);
     }
-    const double left = m->discount * fit_of(m, k, DRIFT_LEFT, j);
+    const double left = fit_of(m, k, DRIFT_LEFT, j);
     const double variance = out->variance[first + k];
     total += weight;
     const double share = weight / total;

@@ -210,3 +210,26 @@ test_that("and so does one of AR coefficients or cross-lags", {
   expect_lte(max(rates[, 1]), 0.05 + rate_tolerance(0.05, 40))
   expect_gt(min(rates[, 2]), 0.3)
 })
+
+test_that("shocks between the knots of a drift count once", {
+  skip_on_cran()
+  withr::local_seed(1)
+  study <- study_pool(
+    8, 60, 0.3, relation_slope = 0.15, correlation = 0.5, nsim = 60
+  )
+  # Counted twice, they left a power of 0.19.
+  expect_gt(min(study$rate), 0.75 - rate_tolerance(0.75, 60))
+})
+
+test_that("real regions differ by `by` and by `moderators` alike", {
+  salmon <- subset(read.csv(real_data("pink-salmon.csv")), region != "EBS")
+  fits <- quietly(
+    relation_test(log(recruits / spawners) ~ year | stock + region, sst,
+      data = salmon
+    )
+  )
+  apart <- summary(pool_cases(fits, "region"))$differences
+  moderated <- pool_cases(fits, moderators = ~region)$moderators
+  expect_lt(max(apart$p.value, moderated$p.value), 0.05)
+  expect_within(c(apart$estimate, moderated$estimate), -0.73, 0.2)
+})
