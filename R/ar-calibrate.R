@@ -30,8 +30,6 @@
 #' @export
 ar_calibrate <- function(n, order, method = c("mle", "cmle", "burg", "yw"),
                          nsim = 10000, ..., trend = FALSE) {
-  check_given(missing(n), "n")
-  check_given(missing(order), "order")
   begin(...)
   order <- check_order(order)
   n <- check_ar_length(n, order)
@@ -140,10 +138,9 @@ interpolate_surfaces <- function(table, n, order) {
 }
 
 check_calibration <- function(calibration, design) {
-  if (!inherits(calibration, "ar_calibration")) {
-    stop_argument("calibration", "made by ar_calibrate()", calibration)
-  }
-  check_format(calibration)
+  check_result(
+    calibration, "calibration", "ar_calibration", "made by ar_calibrate()"
+  )
   own <- ar_design(
     numeric(calibration$n), calibration$order, calibration$method,
     calibration$trend
@@ -155,7 +152,7 @@ check_calibration <- function(calibration, design) {
       ", without gaps or noise, which this call does not match."
     )
   }
-  cbind(calibration$beta, calibration$theta)
+  coef(calibration)
 }
 
 describe_calibration <- function(x) {
@@ -175,12 +172,18 @@ print.ar_calibration <- function(x, ...) {
     format_count(x$nsim), " simulated series at each node."
   )
   cat("\n")
-  print(round(cbind(x$beta, x$theta), 3))
+  print(round(coef(x), 3))
   invisible(x)
 }
 
 #' @export
+coef.ar_calibration <- function(object, ...) {
+  begin_method(...)
+  x <- check_format(object)
+  cbind(x$beta, x$theta)
+}
+
+#' @export
 result_table.ar_calibration <- function(x) {
-  surfaces <- cbind(x$beta, x$theta)
-  c(list(term = rownames(surfaces)), as.list(as.data.frame(surfaces)))
+  c(list(term = rownames(x$beta)), as.data.frame(coef(x)))
 }

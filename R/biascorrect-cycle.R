@@ -26,7 +26,6 @@
 #' @export
 cycle_length <- function(object, interval = FALSE, level = NULL) {
   begin()
-  check_given(missing(object), "object")
   if (!is.null(attr(object, "format_version"))) {
     object <- check_format(object)
   }

@@ -22,12 +22,11 @@ interval_types <- c("calibrated", "corrected", "original")
 #' under others. Each design and level is simulated once, from a fixed stream,
 #' and cached.
 #'
-#' @param object,x A result of [biascorrect()].
+#' @param object A result of [biascorrect()].
 #' @param parm Character or numeric: the coefficients to report, by name or
 #'   position. Negative positions leave coefficients out.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param type A string: `"calibrated"`, `"corrected"` or `"original"`.
-#' @param digits A whole number: decimal places to print.
 #' @param ... Must be empty.
 #' @return `confint()` gives a matrix with a row per coefficient, and `coef()` a
 #'   named vector. `as.data.frame()` has a row per coefficient: its `term`, the
@@ -60,10 +59,8 @@ confint.biascorrect <- function(object, parm, level = object$level,
   found <- ar_interval(
     object, check_choice(type, interval_types, "type"), level
   )
-  limits_matrix(
-    found$lower, found$upper, ar_terms(object$order), level,
-    if (!missing(parm)) parm
-  )
+  found <- c(as_interval(found), list(term = ar_terms(object$order)))
+  limits_matrix(found, level, if (!missing(parm)) parm)
 }
 
 needs_series <- paste(
@@ -161,6 +158,14 @@ corrected_fit <- function(x) {
 result_fitted.biascorrect <- function(x, type = "response") {
   need_series(x, "Fitted values and residuals")
   corrected_fit(x)$predictions[observed_cells(x)]
+}
+
+#' @export
+sigma.biascorrect <- function(object, ...) {
+  begin_method(...)
+  x <- check_format(object)
+  need_series(x, "The innovations and their sd")
+  corrected_fit(x)$sd
 }
 
 # The residuals are errors of prediction, so have no autocorrelation to lose.

@@ -166,10 +166,7 @@ plot_cases.biascorrect <- function(first, results, settings,
   }
   rows <- stack_columns(map_on_workers(results, result_table))
   plot_forest(
-    stats::setNames(rows$estimate, names(results)), settings,
-    lower = rows$conf.low, upper = rows$conf.high,
-    xlab = paste(
-      "Corrected phi, with", percent(first$level), "interval"
-    )
+    replace(rows, "term", list(names(results))), settings,
+    xlab = paste("Corrected phi, with", percent(first$level), "interval")
   )
 }

@@ -1,45 +1,29 @@
 ar_method_names <- c(
   mle = "maximum likelihood", cmle = "maximum likelihood",
-  burg = "Burg's method",
-  yw = "Yule-Walker"
+  burg = "Burg's method", yw = "Yule-Walker"
 )
 
-#' @rdname confint.biascorrect
 #' @export
-print.biascorrect <- function(x, digits = 3, ...) {
-  begin_method(...)
-  fit <- check_format(x)
-  table <- result_table(fit)
-  digits <- check_count(digits, "digits", 0, 15)
+print_answer.biascorrect <- function(x, digits) {
+  table <- result_table(x)
   say(
-    "Bias-corrected AR(", fit$order, ") for ",
-    describe_series(
-      fit$name %||% "the given estimate", fit$n, length(fit$x),
-      count_bursts(fit$x, fit[["burst"]])
-    ),
-    if (fit$trend) ", about a trend"
+    "Bias-corrected AR(", x$order, ") for ", describe_points(x),
+    if (x$trend) ", about a trend"
   )
-  cat("\n")
   ranges <- paste(
     table$term, "lies between", format_fixed(table$conf.low, digits), "and",
     format_fixed(table$conf.high, digits)
   )
-  say(
-    "With ", percent(fit$level), " confidence, ",
+  paragraph(
+    "With ", percent(x$level), " confidence, ",
     paste(ranges, collapse = ", and "), "."
   )
-  say(ar_notes(fit, table))
-  cat("\n")
-  columns <- list(
-    term = table$term, estimate = format_fixed(table$estimate, digits),
-    format_interval(table$conf.low, table$conf.high, format_fixed, digits),
-    uncorrected = format_fixed(table$original, digits)
-  )
-  names(columns)[3] <- paste(percent(fit$level), "interval")
-  print_fitting_columns(columns, left = "term")
-  cat("\n")
-  say(name_methods(fit))
-  invisible(x)
+  say(ar_notes(x, table))
+  print_fitting_columns(left = "term", c(
+    table["term"], estimate_columns(table, x$level, format_fixed, digits),
+    list(uncorrected = format_fixed(table$original, digits))
+  ))
+  paragraph(name_methods(x))
 }
 
 name_methods <- function(x) {
@@ -146,7 +130,7 @@ state_cycle <- function(cycle) {
   }
   paste0(
     "It cycles about every ", format_fixed(cycle[1], 1), " steps (",
-    format_interval(cycle[2], cycle[3], format_fixed, 1), ")."
+    format_interval(as_interval(cycle), format_fixed, 1), ")."
   )
 }
 
@@ -156,19 +140,11 @@ print_details.biascorrect <- function(x, digits) {
     return(print_profile_details(x, digits))
   }
   types <- c("original", "corrected", if (can_calibrate(x)) "calibrated")
-  found <- stack_columns(
-    lapply(types, function(type) ar_interval(x, type)[1:3])
-  )
-  columns <- list(
-    type = rep(types, each = x$order),
-    term = rep(ar_terms(x$order), length(types)),
-    estimate = format_fixed(found$estimate, digits),
-    format_interval(found$lower, found$upper, format_fixed, digits)
-  )
-  names(columns)[4] <- paste(percent(x$level), "interval")
-  cat("\n")
-  print_columns(columns, left = c("type", "term"))
-  cat("\n")
+  found <- lapply(types, \(type) as_interval(ar_interval(x, type)))
+  print_columns(left = c("type", "term"), c(
+    cross(type = types, term = ar_terms(x$order)),
+    estimate_columns(stack_columns(found), x$level, format_fixed, digits)
+  ))
   print_key(c(
     original = paste0(
       ar_method_names[[x$method]], ", which is biased in short series (ci.hat)."
@@ -186,22 +162,15 @@ print_details.biascorrect <- function(x, digits) {
 }
 
 print_profile_details <- function(x, digits) {
-  original <- ar_interval(x, "original")
-  names(original) <- c("estimate", "conf.low", "conf.high")
-  cat("\n")
-  say(
+  original <- as_interval(ar_interval(x, "original"))
+  paragraph(
     "Maximum likelihood with its large-sample interval (ci.hat) gives ",
     enumerate(paste(
       ar_terms(x$order), format_estimate(original, format_fixed, digits)
     )), "."
   )
-  if (length(x[["covariates"]]) > 0) {
-    effects <- format_value(corrected_fit(x)$effects, digits)
-    say(
-      "Coefficients of the covariates: ",
-      toString(paste(colnames(x$covariates), effects)), "."
-    )
-  }
+  names <- colnames(x[["covariates"]])
+  print_covariates(names, corrected_fit(x)$effects, digits)
 }
 
 #' @export

@@ -38,9 +38,10 @@ check_profiled_call <- function(options, has_series) {
   }
 }
 
-read_ar_covariates <- function(formula, data, panel) {
+read_ar_covariates <- function(given, panel) {
   covariates <- read_covariates(
-    formula, data, panel$time, panel$dated, grid_lags(panel, FALSE)
+    given$covariates, table_of(given), panel$time, panel$dated,
+    grid_lags(panel, FALSE)
   )
   if (!is.null(covariates$offset)) {
     stop_shortlag(

@@ -91,44 +91,37 @@ biascorrect <- function(phi = NULL, n = NULL,
                         x = NULL, level = 0.95, trend = FALSE, ...,
                         calibration = NULL, time = NULL, data = NULL,
                         step = NULL, reliability = 1, covariates = NULL) {
-  reordered <- if (missing(data)) call_with_data()
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
+  given <- capture_call(series_readers())
   options <- list(
-    method = check_ar_method(method),
-    level = check_level(level), trend = check_flag(trend, "trend"),
-    calibration = calibration,
-    reliability = check_reliability(reliability), covariates = covariates
+    method = check_ar_method(given$method), level = check_level(given$level),
+    trend = check_flag(given$trend, "trend"), calibration = given$calibration,
+    reliability = check_reliability(given$reliability),
+    covariates = given$covariates
   )
-  given <- quote(x)
-  if (is.null(x) && any(inherits(phi, "formula"), is_scdf(phi))) {
-    given <- quote(phi)
+  phi <- given$phi
+  n <- given$n
+  if (is.null(given$x) && any(inherits(phi, "formula"), is_scdf(phi))) {
+    given[c("x", "phi")] <- list(phi, NULL)
+    given$written$x <- given$written$phi
   }
-  series <- read_argument(given)
-  if (is.null(series$value)) {
-    table <- time %||% data %||% step
-    check_estimate_call(phi, n, order, typed(substitute(phi)), table)
+  if (is.null(given$x)) {
+    check_estimate_call(given)
     options$order <- length(phi)
     check_profiled_call(options, FALSE)
     return(correct_estimate(phi, n, options))
   }
-  order <- options$order <- check_series_call(if (!is.null(x)) phi, order)
-  rules <- list(
+  order <- options$order <- check_series_call(given$phi, given$order)
+  panel <- read_panel(given, list(
     points = fewest_ar_points(order), pooled_points = 4,
-    length = limits$resampled_length,
-    pairs = "lag", bursts = TRUE
-  )
-  panel <- read_panel(series, rules, time, data, step)
+    length = limits$resampled_length, pairs = "lag", bursts = TRUE
+  ))
   if (!is.null(n) && any(panel$length != check_ar_length(n, order))) {
     stop_shortlag(
       "argument", "`n` is ", n, ", which is not the length of ", panel$label,
       ". Leave `n` out."
     )
   }
-  table <- as_table(if (is_scdf(series$value)) series$value else data)
-  options$covariates <- read_ar_covariates(covariates, table, panel)
+  options$covariates <- read_ar_covariates(given, panel)
   check_profiled_call(options, TRUE)
   panel <- leave_gaps(panel, options$covariates$absent)
   with_data(correct_panel(panel, options), panel)
@@ -140,22 +133,25 @@ check_ar_method <- function(method) {
   check_choice(if (whole_list) ar_methods else method, ar_methods, "method")
 }
 
-check_estimate_call <- function(phi, n, order, typed, table) {
+check_estimate_call <- function(given) {
+  phi <- given$phi
+  order <- given$order
   if (is.null(phi)) {
     stop_shortlag(
       "argument", "Give either estimates, as `phi` and `n`, or a series, as ",
       "`x` and `order`."
     )
   }
-  if (NROW(phi) > 2 || length(phi) > 2 || !is.null(table)) {
+  if (NROW(phi) > 2 || length(phi) > 2 ||
+    !is.null(given$time %||% given$data %||% given$step)) {
     stop_shortlag(
       "argument", "`phi` takes one or two AR coefficients, not ",
-      describe(phi), ". If that is your series, type `biascorrect(x = ", typed,
-      ", order = 1)`."
+      describe(phi), ". If that is your series, type `biascorrect(x = ",
+      typed(given$written$phi), ", order = 1)`."
     )
   }
   check_stationary(check_number(c(phi), "phi", several = TRUE), "phi")
-  if (is.null(n)) {
+  if (is.null(given$n)) {
     stop_shortlag(
       "argument", "`phi` needs `n`, the length of the series it came from."
     )

@@ -84,11 +84,11 @@ anchor_days <- function(calendar, days) {
   ifelse(ends_month(days), latest, day_of_month(days))
 }
 
-# The cell of each time in `when`, up to cell `last`. A period that holds
-# several cells gives its first. A time between two cells gives a fraction,
+# The cell of each time in `when`, from cell `first` to `last`. A period that
+# holds several cells gives its first. A time between two cells gives a fraction,
 # unless the cells are days or months, or the periods of a ts, and one holds it.
-cell_of <- function(calendar, when, last) {
-  grid <- extend_calendar(calendar, 0:last)
+cell_of <- function(calendar, when, last, first = 0) {
+  grid <- extend_calendar(calendar, first:last)
   locate <- function(period) {
     scale <- common_scale(grid, when, period)
     round(stats::approx(scale$times, grid$cell, scale$at, ties = min)$y, 6)

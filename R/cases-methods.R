@@ -62,7 +62,6 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   say(x$title, ", in ", counted(count, "case"), ".")
   cases <- cases %||% min(12, max(1, 15 %/% lengths(case_lines(first, 1))[1]))
   shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
-  cat("\n")
   lines <- stack_cases(x, function(x) case_lines(x, digits), shown, FALSE)
   case <- as_text(lines$case)
   lines <- lines[seq(length(x$cases) + 1, length(lines) - 1)]
@@ -80,7 +79,7 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   }
   failed <- which(!is.na(x$reason))
   labels <- quoted(x$cases$case[failed])
-  notes <- c(
+  paragraph(c(
     case_notes(first, analysed(x)),
     if (length(failed) > 0) {
       paste0(
@@ -88,11 +87,7 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
         x$reason[failed[1]]
       )
     }
-  )
-  if (length(notes) > 0) {
-    cat("\n")
-    say(notes)
-  }
+  ))
   invisible(stored)
 }
 
@@ -139,12 +134,9 @@ print_details.shortlag_cases <- function(x, digits) {
     format_value(quartiles[i, ], max(digits, 1))
   })
   names(columns) <- c("least", "25%", "median", "75%", "most")
-  cat("\n")
-  say("Across the ", counted(sum(is.na(x$reason)), "case"), " analysed:")
-  cat("\n")
+  paragraph("Across the ", counted(sum(is.na(x$reason)), "case"), " analysed:")
   print_columns(c(list(` ` = names(rows)), columns), " ")
-  cat("\n")
-  say("For all the methods on one case, use summary(x$results[[1]]).")
+  paragraph("For all the methods on one case, use summary(x$results[[1]]).")
 }
 
 #' @export
@@ -225,14 +217,14 @@ confint.shortlag_cases <- function(object, parm, level = NULL, ...) {
   rows <- stack_cases(x, spread = TRUE, function(x) {
     limits <- do.call(confint, c(list(x), arguments))
     list(
-      term = as.character(rownames(limits)), low = limits[, 1],
-      high = limits[, 2]
+      term = as.character(rownames(limits)), conf.low = limits[, 1],
+      conf.high = limits[, 2]
     )
   })
-  names <- paste0(
+  rows$term <- paste0(
     as_text(rows$case), ifelse(is.na(rows$term), "", paste(":", rows$term))
   )
-  limits_matrix(rows$low, rows$high, names, level)
+  limits_matrix(rows, level)
 }
 
 #' @rdname shortlag-cases
@@ -259,8 +251,16 @@ residuals.shortlag_cases <- function(object, ...) {
 predict.shortlag_cases <- function(object, ...) {
   begin()
   x <- check_format(object)
-  # Refuses an analysis that has no fit.
-  result_fitted(first_result(x))
+  predict_cases(first_result(x), x, parent.frame(), ...)
+}
+
+# `env` is where the user called predict().
+predict_cases <- function(first, x, env, ...) {
+  UseMethod("predict_cases")
+}
+
+#' @export
+predict_cases.default <- function(first, x, env, ...) {
   new_table(stack_cases(x, function(x) c(predict(x, ...)), spread = FALSE))
 }
 

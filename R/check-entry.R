@@ -1,15 +1,47 @@
 # How every exported function and method begins.
 
-# A misspelt argument is an error.
+# A misspelt argument is an error, and so is a missing one.
 begin <- function(...) {
-  enter(parent.frame())
-  if (...length() > 0) {
+  frame <- parent.frame()
+  enter(frame)
+  check_arguments(sys.function(-1), dots_names(...), \(x) is_given(x, frame))
+}
+
+# `unknown` are the names in the dots of a call to `f`, and `given(name)` says
+# whether that call has an argument.
+check_arguments <- function(f, unknown, given) {
+  defaults <- formals(f)
+  if (length(unknown) > 0) {
+    meant <- unlist(Filter(\(names) unknown[1] %in% names, synonyms))
+    meant <- intersect(meant, names(defaults))
     stop_shortlag(
-      "argument", "Unknown argument ", name_arguments(dots_names(...)),
-      ". Check the spelling against the help page."
+      "argument", "Unknown argument ", name_arguments(unknown), ". ",
+      if (length(meant) > 0) {
+        paste0("This function has ", backticked(meant[1]), " for that.")
+      } else {
+        "Check the spelling against the help page."
+      }
     )
   }
+  required <- vapply(defaults, \(x) is.name(x) && !nzchar(x), NA)
+  for (name in setdiff(names(defaults)[required], optional_arguments)) {
+    check_given(!given(name), name)
+  }
 }
+
+# These have no default, but are not always needed or have their own message.
+optional_arguments <- c(
+  "...", "parm", "phase", "condition", "predictors", "scheme"
+)
+
+# What different analyses, or R's own functions, call one thing.
+synonyms <- list(
+  c("phase", "condition", "phases", "conditions"), c("family", "scale"),
+  c("level", "alpha", "conf.level"), c("nsim", "B"), c("x", "formula"),
+  c("level_change", "effect"), c("season", "period"), c("trend", "detrend"),
+  c("covariates", "predictors", "xreg", "moderators"), c("lagmax", "lag.max"),
+  c("exposure", "offset"), c("onset", "shape"), c("reference", "against")
+)
 
 # Callers of a generic pass what other methods take, so here it is a warning,
 # and none for what they pass as a matter of course: `.routine`.
@@ -53,15 +85,13 @@ warn_ignored <- function(names) {
   }
 }
 
-# Of the calling function's arguments, warns of any of these that was given.
-warn_unused <- function(names, frame = parent.frame()) {
-  given <- function(name) is_given(name, frame) && !is.null(frame[[name]])
-  warn_ignored(Filter(given, names))
+# Warns of any of these `names` that a call from capture_call() has.
+warn_unused <- function(given, names) {
+  warn_ignored(names(non_null(given, intersect(names, names(given$written)))))
 }
 
 is_given <- function(name, frame) {
-  exists(name, frame, inherits = FALSE) &&
-    !eval(call("missing", as.name(name)), frame)
+  !eval(call("missing", as.name(name)), frame)
 }
 
 # A method's `type`. One that it lacks is ignored, as any other argument is.

@@ -44,6 +44,10 @@ check_alpha <- function(alpha) {
   check_number(check_probability(alpha, "alpha"), "alpha", 1e-4, 1)
 }
 
+check_max_rho <- function(max_rho) {
+  check_number(max_rho, "max_rho", 0, 1)
+}
+
 check_correlation <- function(x, name) {
   check_number(x, name, -1, 1, open = TRUE, several = TRUE)
 }
@@ -53,9 +57,7 @@ check_count <- function(x, name, lower, limit, several = FALSE) {
     noun <- if (several) "whole numbers" else "one whole number"
     stop_argument(name, paste(noun, "of at least", lower), x)
   }
-  if (any(x > limit)) {
-    stop_limit(backticked(name), max(x), limit, "Use a smaller value.")
-  }
+  check_limit(x, limit, backticked(name), "Use a smaller value.")
   as.double(x)
 }
 
@@ -112,10 +114,14 @@ check_given <- function(absent, name) {
   }
 }
 
-check_stored <- function(size, what, limit = limits$stored) {
-  if (size > limit) {
-    stop_limit(what, size, limit, "Make one of them smaller.")
+check_limit <- function(size, limit, what, remedy) {
+  if (any(size > limit)) {
+    stop_shortlag("limit", explain_limit(what, max(size), limit, remedy))
   }
+}
+
+check_stored <- function(size, what, limit = limits$stored) {
+  check_limit(size, limit, what, "Make one of them smaller.")
 }
 
 need_package <- function(package, purpose) {

@@ -61,10 +61,7 @@ condition_design <- function(sessions, model) {
   times <- sessions$times[sessions$kept]
   times <- times - times[1]
   levels <- check_conditions(labels, model$reference)
-  fixed <- cbind(
-    1 + 0 * times, trend = if (model$trend) times - mean(times),
-    season_columns(times, model$season), model$covariates
-  )
+  fixed <- adjusting_columns(times, model)
   shapes <- onset_shapes[if (model$onset == "abrupt") 1 else TRUE]
   # A washout's own label keeps it from joining the phases around it.
   onset <- onset_columns(
@@ -114,12 +111,10 @@ check_conditions <- function(labels, reference) {
       "there is nothing to compare."
     )
   }
-  if (length(levels) > limits$conditions) {
-    stop_limit(
-      "The number of labels in `condition`", length(levels), limits$conditions,
-      "Give phases that mean the same one label."
-    )
-  }
+  check_limit(
+    length(levels), limits$conditions, "The number of labels in `condition`",
+    "Give phases that mean the same one label."
+  )
   levels
 }
 

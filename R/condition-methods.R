@@ -8,19 +8,11 @@
 #' quickly are drawn as separate paths, each with its own symbol. Points that
 #' were left out are hollow and grey.
 #'
-#' @param x,object A result of [condition_test()].
-#' @param parm Character or numeric: the conditions to report, by name or
-#'   position.
-#' @param type A string: `"response"`, or for ratios `"link"` for logs.
-#' @param level A number between 0 and 0.9999: the confidence level.
-#' @param exponentiate `TRUE` to turn logs into ratios.
-#' @inheritParams its-methods
 #' @return `coef()` gives each condition's effect, and `confint()` a matrix of
 #'   their limits; for ratios both are logs. `predict()` gives a data frame with
 #'   a row for each point: its `time` and `condition`, and the `observed` and
 #'   `fitted` values. `print()` and `plot()` return `x`, invisibly.
-#' @seealso [shortlag-tables] for `summary()`, `tidy()`, `fitted()` and the
-#'   like.
+#' @seealso [regression-methods] and [shortlag-tables] for the arguments.
 #' @examples
 #' # Simulated: a tablet or a placebo, drawn at random in each pair of days.
 #' set.seed(1)
@@ -29,24 +21,31 @@
 #' confint(fit)
 #' plot(fit, ylab = "Pain")
 #' @name condition-methods
-#' @aliases coef.condition_test confint.condition_test
-#' @usage
-#' \method{coef}{condition_test}(object, ..., exponentiate = FALSE)
-#'
-#' \method{confint}{condition_test}(
-#'   object, parm, level = object$level, ..., exponentiate = FALSE
-#' )
+#' @aliases coef.condition_test confint.condition_test predict.condition_test
+#'   print.condition_test plot.condition_test
 NULL
 
-#' @rdname condition-methods
+# A row has the fit at a point of its condition, moved by how the two differ in
+# the trend, season and covariates.
 #' @export
-predict.condition_test <- function(object, ..., type = c("response", "link")) {
-  begin(...)
-  x <- check_format(object)
-  new_table(fitted_table(
-    x, check_choice(type, fitted_types, "type"),
-    list(condition = point_labels(x$design))
-  ))
+predict_linear.condition_test <- function(x, new) {
+  fixed <- adjusting_columns(x$design$times, x$model)
+  problem <- problem_of(x)
+  slopes <- if (is_ratio(x)) {
+    qr.coef(qr(fixed), log(problem$ratios$weights / (x$model$exposure %||% 1)))
+  } else {
+    fit <- fit_regression(problem$response, problem$regression, matrix(0, 0, 0))
+    fit$coefficients[seq_len(ncol(fixed))]
+  }
+  levels <- stored_linear(x) - c(fixed %*% slopes)
+  levels <- if (new$timed || is.null(new$labels)) {
+    levels[nearest_points(x$design, new$steps(), new$labels)]
+  } else {
+    family <- family_of(x)
+    means <- tapply(family$rate(levels), point_labels(x$design), mean)
+    family$link(c(means)[new$labels])
+  }
+  levels + new_adjusting_columns(x, new) %*% slopes
 }
 
 #' @export

@@ -1,15 +1,11 @@
-#' @rdname condition-methods
 #' @export
-plot.condition_test <- function(x, ...) {
-  settings <- begin_plot(...)
-  fit <- check_format(x)
-  y <- range(fit$sessions$values, fit$fitted)
+draw_result.condition_test <- function(x, settings) {
+  y <- range(x$sessions$values, x$fitted)
   open_panel(
-    fit$sessions$time, leave_room(y, "top", 0.12 * alternates(fit)), settings,
-    xlab = "Time", ylab = fit$name
+    x$sessions$time, leave_room(y, "top", 0.12 * alternates(x)), settings,
+    xlab = "Time", ylab = x$name
   )
-  draw_conditions(fit, TRUE, shown_conditions(fit))
-  invisible(x)
+  draw_conditions(x, TRUE, shown_conditions(x))
 }
 
 # Too many phases, or too short, to draw and label one by one.
@@ -50,13 +46,8 @@ draw_conditions <- function(x, labelled, levels) {
 }
 
 #' @export
-plot_cases.condition_test <- function(first, results, settings, type = "series",
-                                      per_page = 8, ...) {
-  if (check_choice(type, c("series", "effects"), "type") == "effects") {
-    begin_method(...)
-    what <- paste("Effect against", first$reference)
-    return(plot_case_effects(first, results, settings, what))
-  }
+plot_series.condition_test <- function(first, results, settings, per_page = 8,
+                                       ...) {
   levels <- unique(unlist(lapply(results, shown_conditions)))
   y <- range(lapply(results, function(x) range(x$sessions$values, x$fitted)))
   y <- leave_room(y, "top", 0.2 * alternates(first))

@@ -1,40 +1,77 @@
-#' @rdname condition-methods
 #' @export
-print.condition_test <- function(x, digits = 3, ...) {
-  begin_method(...)
-  fit <- check_format(x)
-  digits <- check_count(digits, "digits", 1, 15)
-  design <- fit$design
-  counts <- table(point_labels(design))[shown_conditions(fit)]
-  left <- sum(!fit$sessions$kept)
-  gaps <- sum(diff(fit$sessions$times) - 1)
-  say(
-    "Conditions of ", describe_series(fit$name, fit$n, fit$n + gaps), ": ",
-    enumerate(paste0(shorten(names(counts), 20), " (", counts, ")")), ", in ",
-    counted(length(design$sizes), "phase"),
-    if (left > 0) paste0("; ", counted(left, "more point"), " left out")
-  )
-  rows <- condition_rows(fit)
-  cat("\n")
-  say(state_conditions(fit, rows, digits))
-  cat("\n")
-  print_effects(
-    lapply(
-      list(condition = rows$condition, against = rows$reference), shorten, 18
-    ),
-    rows, fit, digits
-  )
-  cat("\n")
-  say(
-    state_allowances(fit), state_steady(fit),
-    state_plain_ratios(fit, rows, digits)
-  )
-  if (!is_typical(fit$model)) {
-    cat("\n")
-    say(state_typical(fit, digits))
+description.condition_test <- function(x) {
+  with_usual_parts(condition_description)
+}
+
+condition_description <- list(
+  name = "condition_test",
+  title = "Conditions of", rows = \(x) condition_rows(x),
+  answer = \(...) state_conditions(...), marks = \(x) "a clear one",
+  points = \(x) list(condition = point_labels(x$design)),
+  labels = \(rows) condition_labels(rows, 18),
+  heading = \(x) paste0(words_of(x)$many, " ", quoted(x$reference), ". "),
+  axis = \(x, term = "Effect") paste(term, "against", x$model$reference),
+  subject = function(x) {
+    left <- sum(!x$sessions$kept)
+    gaps <- sum(diff(x$sessions$times) - 1)
+    paste0(
+      describe_series(x$name, x$n, x$n + gaps), ": ",
+      count_labels(point_labels(x$design), shown_conditions(x)), ", in ",
+      counted(length(x$design$sizes), "phase"),
+      if (left > 0) paste0("; ", counted(left, "more point"), " left out")
+    )
+  },
+  assumes = function(x) {
+    paste0(
+      state_adjustments(x$model), "The test allows for ", enumerate(c(
+        name_bound(x$model), "measurement noise", "unequal spreads",
+        if (length(x$design$shapes) > 1) "an effect that takes time"
+      )), ".", state_typical_caveat(x$model)
+    )
+  },
+  key = function(x, rows, digits) {
+    paste0(
+      description(x)$assumes(x), state_steady(x),
+      state_plain_ratios(x, rows, digits)
+    )
+  },
+  line = function(x, rows, text) {
+    slow <- x$onset[["abrupt"]] < 1 - likely_onset
+    list(
+      condition = shorten_label(rows$condition, 14), effect = text,
+      p = format_p(rows$p.value),
+      onset = ifelse(slow & rows$clear, names(which.max(x$onset)), "")
+    )
+  },
+  across = function(results) {
+    left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
+    c(paste0(
+      "", state_any_bounded(results, "condition"),
+      if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")
+    ), if (!is_typical(results[[1]]$model)) {
+      clear <- vapply(results, \(x) any(typical_rows(x)$clear), NA)
+      paste0(
+        "With `errors = \"typical\"`, an effect is clear in ", sum(clear),
+        " of the ", counted(length(clear), "case"), "."
+      )
+    })
   }
-  print_doubts(fit)
-  invisible(x)
+)
+
+#' @export
+print_answer.condition_test <- function(x, digits) {
+  NextMethod()
+  paragraph(if (!is_typical(x$model)) state_typical(x, digits))
+}
+
+condition_labels <- function(rows, width) {
+  labels <- list(condition = rows$condition, against = rows$reference)
+  lapply(labels, shorten, width)
+}
+
+# "A (5) and B (7)", in the order of the `levels`.
+count_labels <- function(labels, levels) {
+  enumerate(paste0(shorten(levels, 20), " (", table(labels)[levels], ")"))
 }
 
 # Results that were stored before there were typical errors lack that answer.
@@ -45,7 +82,7 @@ typical_rows <- function(x) {
 
 state_typical <- function(x, digits) {
   rows <- typical_rows(x)
-  p <- vapply(rows$p.value, state_p, "")
+  p <- state_p(rows$p.value)
   answer <- if (nrow(rows) == 1) {
     paste0(format_estimate(rows, words_of(x)$format, digits), ", ", p)
   } else {
@@ -81,27 +118,9 @@ state_plain_ratios <- function(x, rows, digits) {
 likely_onset <- 0.8
 
 state_conditions <- function(x, rows, digits) {
-  findings <- paste(
-    shorten(rows$condition, 20), "averaged",
-    words_of(x)$compare(rows$estimate, digits), shorten(x$reference, 20)
-  )
-  zeros <- which(is.na(rows$std.error))
-  findings[zeros] <- paste(
-    shorten(rows$condition, 20),
-    ifelse(rows$estimate > 1, "was above", "was below"),
-    shorten(x$reference, 20)
-  )[zeros]
-  findings <- paste0(findings, " (", vapply(rows$p.value, state_p, ""), ")")
-  unclear <- shorten(rows$condition[!rows$clear], 20)
   slow <- 1 - x$onset[["abrupt"]] > likely_onset && any(rows$clear)
   paste0(
-    "At the ", percent(1 - x$level), " level, ",
-    paste(collapse = "; ", c(findings[rows$clear], if (length(unclear) > 0) {
-      paste(
-        "there is no clear difference between", shorten(x$reference, 20), "and",
-        enumerate(unclear, "or")
-      )
-    })), ".",
+    at_the_level(x, compare_conditions(x, rows, digits)),
     if (slow && x$onset[["late"]] > likely_onset) {
       " The effect seems to start late."
     } else if (slow) {
@@ -110,18 +129,19 @@ state_conditions <- function(x, rows, digits) {
   )
 }
 
-state_allowances <- function(x) {
-  model <- x$model
-  paste0(
-    state_adjustments(model, if (model$trend) "a trend"),
-    "The test allows for ", enumerate(c(
-      paste0(
-        "autocorrelation", if (model$max_rho < 1) paste(" up to", model$max_rho)
-      ),
-      "measurement noise", "unequal spreads",
-      if (length(x$design$shapes) > 1) "an effect that takes time"
-    )), ".", if (is_typical(model)) paste("", typical_caveat)
-  )
+# A finding for each clear row, and one for the rest. A ratio with zeros on one
+# side has only a direction.
+compare_conditions <- function(x, rows, digits) {
+  conditions <- shorten(rows$condition, 20)
+  reference <- shorten(x$reference, 20)
+  sizes <- paste("averaged", words_of(x)$compare(rows$estimate, digits))
+  zeros <- which(is.na(rows[["std.error"]]))
+  sizes[zeros] <- ifelse(rows$estimate[zeros] > 1, "was above", "was below")
+  p <- paste0("(", state_p(rows$p.value), ")")
+  c(paste(conditions, sizes, reference, p)[rows$clear], if (!all(rows$clear)) {
+    unclear <- enumerate(conditions[!rows$clear], "or")
+    paste("there is no clear difference between", reference, "and", unclear)
+  })
 }
 
 state_steady <- function(x) {
@@ -147,52 +167,16 @@ print_details.condition_test <- function(x, digits) {
   labels <- point_labels(x$design)
   labels <- factor(labels, shown_conditions(x))
   each <- function(values, f) format_value(tapply(values, labels, f), digits)
-  cat("\n")
   print_columns(left = "condition", list(
     condition = shorten(levels(labels), 20), points = c(table(labels)),
     mean = each(observed_values(x), mean),
     sd = each(observed_values(x), stats::sd),
     `fitted mean` = each(x$fitted, mean)
   ))
-  cat("\n")
-  say(
+  paragraph(
     "Weights of the onsets: ",
     toString(paste(names(x$onset), format_fixed(x$onset, 2))),
     ". The autocorrelation is roughly ", format_fixed(x$rho, 2),
     ". effect_sizes() has the usual indices."
-  )
-}
-
-#' @export
-case_lines.condition_test <- function(x, digits) {
-  rows <- condition_rows(x)
-  slow <- x$onset[["abrupt"]] < 1 - likely_onset
-  list(
-    condition = shorten_label(rows$condition, 14),
-    effect = mark_clear(rows, x, digits), p = format_p(rows$p.value),
-    onset = ifelse(slow & rows$clear, names(which.max(x$onset)), "")
-  )
-}
-
-#' @export
-case_notes.condition_test <- function(first, results) {
-  bounded <- any(vapply(results, is_stilled, NA))
-  left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
-  c(
-    paste0(
-      words_of(first)$many, " ", quoted(first$reference), ". In brackets: ",
-      percent(first$level), " intervals; * marks a clear one. ",
-      state_allowances(first),
-      if (bounded) " A condition that never varies bounds the autocorrelation.",
-      if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")
-    ),
-    if (!is_typical(first$model)) {
-      clear <- vapply(results, \(x) any(typical_rows(x)$clear), NA)
-      paste0(
-        "With `errors = \"typical\"`, an effect is clear in ", sum(clear),
-        " of the ", counted(length(clear), "case"), "."
-      )
-    },
-    count_doubts(results)
   )
 }

@@ -70,18 +70,10 @@
 #' effect_sizes(condition_test(outbursts, 7), better = "lower")
 #' @export
 effect_sizes <- function(x, better = c("higher", "lower")) {
-  check_given(missing(x), "x")
-  begin()
-  if (!inherits(first_result(x), c("condition_test", "shortlag_pool"))) {
-    stop_argument("x", "a result of condition_test(), or a pool of them", x)
-  }
-  fit <- check_format(x)
-  better <- if (missing(better)) {
-    "higher"
-  } else {
-    find_column(quote(better), fit[["data"]], environment())
-  }
-  signs <- better_signs(better, fit)
+  given <- capture_call(list(better = find_column))
+  wanted <- "a result of condition_test(), or a pool of them"
+  fit <- check_result(x, "x", c("condition_test", "shortlag_pool"), wanted)
+  signs <- better_signs(given$better, fit)
   tabulate_cases(fit, function(x) size_table(x, signs(x)))
 }
 

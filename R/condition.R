@@ -100,42 +100,31 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
                            max_rho = 1, covariates = NULL, exposure = NULL,
                            transition = 0, season = NULL,
                            errors = c("robust", "typical")) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) {
-    call_with_data(c("condition", "exposure"), formula_readers)
-  }
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
-  level <- check_level(level)
-  model <- check_condition_model(scale, onset, trend, max_rho, errors)
-  model$season <- check_season(season)
-  input <- read_regression(model = model, list(
-    phase = "condition", needs = "`scale = \"ratio\"`",
-    inspect = warn_two_samples
-  ))
-  model$reference <- find_reference(reference, input$panel)
+  given <- capture_call(regression_readers())
+  level <- check_level(given$level)
+  model <- check_condition_model(given)
+  model$season <- check_season(given$season)
+  warn_two_samples(given$x, given$condition)
+  rules <- list(phase = "condition", needs = "`scale = \"ratio\"`")
+  input <- read_regression(given, model, rules)
+  model$reference <- find_reference(given$reference, input$panel)
   model$levels <- input$panel$phase[["levels"]]
-  analyse_regression(input, model, "Conditions of", function(x, series) {
+  analyse_regression(input, model, condition_description, function(x, series) {
     x$reference <- model$reference
-    period <- natural_period(series$frequency, input$panel$clock, x$time)
-    x$model$season <- season_period(model$season, period, length(x$x))
     design <- condition_design(x$sessions, x$model)
     new_fit(x, "condition_test", design, level, function(x, problem) {
-      find_doubts("condition_test", regression_facts(x, problem, period))
+      find_doubts("condition_test", regression_facts(x, problem, series$period))
     })
   })
 }
 
-check_condition_model <- function(scale, onset, trend, max_rho,
-                                  errors = "robust") {
+check_condition_model <- function(given) {
+  given <- c(given, defaults_of(condition_test))
   list(
-    errors = check_choice(errors, c("robust", "typical"), "errors"),
-    family = scale_family(scale),
-    max_rho = check_number(max_rho, "max_rho", 0, 1),
-    onset = check_choice(onset, c("any", "abrupt"), "onset"),
-    trend = check_flag(trend, "trend")
+    errors = check_choice(given$errors, c("robust", "typical"), "errors"),
+    family = scale_family(given$scale), max_rho = check_max_rho(given$max_rho),
+    onset = check_choice(given$onset, c("any", "abrupt"), "onset"),
+    trend = check_flag(given$trend, "trend")
   )
 }
 

@@ -41,10 +41,6 @@ explain_limit <- function(what, size, limit, remedy) {
   )
 }
 
-stop_limit <- function(...) {
-  stop_shortlag("limit", explain_limit(...))
-}
-
 # A value as an error message shows it.
 describe <- function(x) {
   if (is.null(x)) {

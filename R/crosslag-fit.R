@@ -192,3 +192,22 @@ scale_residuals.crosslag_test <- function(x, residuals, type) {
   }
   residuals / sqrt(sum(residuals^2, na.rm = TRUE) / x$null$df)
 }
+
+# The level and any trend are what the coefficients leave of the fit.
+#' @export
+predict_linear.crosslag_test <- function(x, new) {
+  lagged <- x$lagged
+  slopes <- x$null$estimate[match(lagged$terms, x$design$contrasts$term)]
+  slopes[is.na(slopes)] <- 0
+  explained <- function(values, covariates, steps) {
+    earlier <- values[rows_before(new_grid(steps), 1), , drop = FALSE]
+    cbind(covariates, earlier)[, lagged$shown, drop = FALSE] %*% slopes
+  }
+  left <- x$fitted - explained(lagged$values, lagged$columns, lagged$times)
+  line <- \(steps) outer(steps, 0:x$model$trend, "^")
+  pairs <- paired_points(lagged)
+  steps <- new$steps()
+  values <- cbind(new$column("value", TRUE), new$predictors)
+  explained(values, new$uncentred, steps) +
+    line(steps) %*% qr.solve(line(lagged$times[pairs]), left[pairs])
+}

@@ -58,46 +58,26 @@
 crosslag_test <- function(x, predictors, time = NULL, level = 0.95, ...,
                           data = NULL, step = NULL, trend = FALSE,
                           covariates = NULL) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data(readers = formula_readers)
-  if (!is.null(reordered)) {
-    return(eval(reordered))
+  given <- capture_call(regression_readers())
+  check_predictors_given(given)
+  level <- check_level(given$level)
+  model <- list(trend = check_flag(given$trend, "trend"))
+  input <- read_regression(given, model, list(
+    bursts = TRUE, lags = TRUE, points = 3, needs = "relation_test()",
+    acts_later = TRUE
+  ))
+  for (name in c("predictors", "covariates")) {
+    what <- paste("The number of terms in", backticked(name))
+    check_limit(length(input[[name]]$term), limits[[name]], what, "Use fewer.")
   }
-  begin(...)
-  check_predictors_given(missing(predictors))
-  level <- check_level(level)
-  model <- list(errors = "robust", trend = check_flag(trend, "trend"))
-  input <- read_regression(
-    list(
-      bursts = TRUE, lags = TRUE, points = 3, needs = "relation_test()",
-      acts_later = TRUE
-    ),
-    model
-  )
-  check_lagged_terms(input)
   input$predictors <- complete_predictors(input$predictors, input$panel)
-  read <- analyse_regression(input, model, "Cross-lags of", \(x, series) {
-    lagged_case(x, input, series$frequency)
+  read <- analyse_regression(input, model, crosslag_description, \(x, series) {
+    lagged_case(x, input, series$period)
   })
   if (!inherits(read, "shortlag_cases")) {
     return(test_lags(read, level))
   }
   with_tested_lags(read, level)
-}
-
-check_lagged_terms <- function(input) {
-  counts <- c(
-    predictors = length(input$predictors$term),
-    covariates = length(input$covariates$term)
-  )
-  for (name in names(counts)) {
-    if (counts[[name]] > limits[[name]]) {
-      stop_limit(
-        paste("The number of terms in", backticked(name)), counts[[name]],
-        limits[[name]], "Use fewer."
-      )
-    }
-  }
 }
 
 # A row that lacks a predictor still has an outcome to predict, but starts no
@@ -127,7 +107,7 @@ complete_predictors <- function(found, panel) {
 
 # A case with its `lagged` series: see src/estimate/crosslag.h. Its terms are
 # the covariates, phi and the predictors, and they are `shown` in another order.
-lagged_case <- function(x, input, frequency) {
+lagged_case <- function(x, input, period) {
   found <- input$predictors
   check_defined(found, x$rows)
   predictors <- found$columns[x$rows, , drop = FALSE]
@@ -141,9 +121,7 @@ lagged_case <- function(x, input, frequency) {
     values = unname(cbind(observed_values(x), predictors)),
     shown = c(given + 1 + c(lags, 0), seq_len(given)),
     terms = append(names[-1], "phi", length(lags)), words = found$words,
-    period = if (is.null(x[["burst"]])) {
-      natural_period(frequency, input$panel$clock, x$time)
-    }
+    period = period
   )
   if (any(found$incomplete[x$rows])) {
     x$lagged$incomplete <- which(found$incomplete[x$rows])

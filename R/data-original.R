@@ -71,7 +71,6 @@ originals <- list(
 #' @export
 original_data <- function(name, dir = NULL, download = TRUE, url = NULL) {
   begin()
-  check_given(missing(name), "name")
   source <- originals[[check_choice(name, names(originals), "name")]]
   dir <- check_string(dir %||% default_data_dir(), "dir")
   url <- check_string(url %||% source$url, "url")

@@ -39,7 +39,23 @@ families <- function() {
   )
 }
 
+# Our name for a `family`, which may be given as it is to glm().
 check_family <- function(family) {
+  if (is.function(family)) {
+    family <- tryCatch(family(), error = function(error) family)
+  }
+  if (inherits(family, "family")) {
+    own <- family
+    family <- sub("^quasi", "", own$family)
+    links <- c(gaussian = "identity", poisson = "log", binomial = "logit")
+    if (!identical(unname(links[family]), own$link)) {
+      wanted <- "gaussian(), poisson() or binomial() with its usual link"
+      stop_argument("family", wanted, paste0(own$family, "(", own$link, ")"))
+    }
+  }
+  if (is.character(family)) {
+    family <- sub("^poisson$", "count", sub("^quasi(.)", "\\1", family))
+  }
   check_listed(family, names(families()), "family")
 }
 

@@ -1,6 +1,9 @@
 # Finds the value, time, case and phase columns in any accepted kind of input.
-collect_columns <- function(series, rules, time, data, phase) {
-  x <- series$value
+collect_columns <- function(given, rules) {
+  x <- given$x
+  data <- given$data
+  time <- given$time
+  name <- typed(given$written$x)
   is_formula <- inherits(x, "formula")
   if (!is_formula && !is.null(data)) {
     stop_shortlag(
@@ -11,9 +14,9 @@ collect_columns <- function(series, rules, time, data, phase) {
   columns <- if (is_formula) {
     formula_columns(x, as_table(data), isTRUE(rules$bursts))
   } else if (is_scdf(x)) {
-    scdf_columns(x, series$name)
+    scdf_columns(x, name)
   } else {
-    c(series_columns(x, series$name), list(logs = series$logs))
+    c(series_columns(x, name), list(logs = log_unit(given$written$x)))
   }
   columns <- narrow_values(columns, rules)
   if (!is.null(time)) {
@@ -27,18 +30,15 @@ collect_columns <- function(series, rules, time, data, phase) {
       list(time, "`time`", TRUE, FALSE)
   }
   columns$value <- as_column(columns$value, columns$label)
-  if (!is.null(columns$time)) {
-    columns$time <- as_column(columns$time, columns$time_label)
-    check_same_length(columns$time, columns$time_label, columns)
-  }
-  if (!is.null(columns$day)) {
-    columns$day <- as_column(columns$day, columns$day_label)
-    check_same_length(columns$day, columns$day_label, columns)
+  for (name in intersect(c("time", "day"), names(columns))) {
+    label <- columns[[paste0(name, "_label")]]
+    columns[[name]] <- as_column(columns[[name]], label)
+    check_same_length(columns[[name]], label, columns)
   }
   for (group in names(columns$case)) {
     check_same_length(columns$case[[group]], backticked(group), columns)
   }
-  columns$phase <- phase %||% columns$phase
+  columns$phase <- given[[rules$phase %||% ""]] %||% columns$phase
   columns
 }
 

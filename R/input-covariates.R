@@ -3,9 +3,10 @@
 # For the rows at the `times`: the `columns` and the `term` of each, where each
 # variable is `absent` or `undefined`, and any `offset`. `dated` says whether
 # the times are a ts's own. With a `lag` from grid_lags(), a variable that has
-# one is `unreached` where it would be absent.
+# one is `unreached` where it would be absent. The `recipe` has what it takes to
+# make the same columns from other data, by passing it as `like`.
 read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
-                            argument = "covariates") {
+                            argument = "covariates", like = NULL) {
   if (is.null(formula)) {
     return(NULL)
   }
@@ -26,26 +27,29 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
   }
   terms <- stats::terms(formula)
   attr(terms, "intercept") <- 1L
-  variables <- as.list(attr(terms, "variables"))[-1]
+  variables <- like$variables %||% as.list(attr(terms, "variables"))[-1]
   if (length(variables) == 0) {
     return(NULL)
   }
   moved <- lapply(variables, lag %||% \(...) NULL, environment(formula))
-  values <- Map(variables, moved, f = function(variable, moved) {
-    label <- paste(backticked(typed(variable)), "in", backticked(argument))
-    column <- evaluate_column(
+  raw <- Map(variables, moved, f = function(variable, moved) {
+    evaluate_column(
       variable, data, environment(formula), as = moved %||% variable
     )
-    column <- align_column(column, times, dated, label, is_lagged(variable))
-    digits <- is.character(column) && length(odd_cells(column)) == 0
-    structure(as_covariate(column, label), digits = if (digits) TRUE)
+  })
+  names <- vapply(variables, typed, "")
+  values <- lapply(seq_along(raw), function(k) {
+    label <- paste(backticked(names[k]), "in", backticked(argument))
+    lagged <- is_lagged(variables[[k]])
+    column <- align_column(raw[[k]], times, dated, label, lagged)
+    as_covariate(column, label, like$levels[[k]])
   })
   # The names show that digits in text were read as categories.
-  for (k in which(lengths(lapply(values, attr, "digits")) > 0)) {
+  digits <- vapply(raw, \(x) is.character(x) && length(odd_cells(x)) == 0, NA)
+  for (k in which(digits)) {
     name <- rownames(attr(terms, "factors"))[k]
     rownames(attr(terms, "factors"))[k] <- paste0("factor(", name, ")")
   }
-  names <- vapply(variables, typed, "")
   rows_with <- function(test) {
     found <- lapply(values, \(x) rowSums(as.matrix(test(unclass(x)))) > 0)
     stats::setNames(found, names)
@@ -55,13 +59,18 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
   # The frame takes these values, and evaluates nothing again.
   attr(terms, "predvars") <- as.call(c(list, values))
   frame <- stats::model.frame(terms, list(), na.action = NULL)
-  columns <- stats::model.matrix(terms, frame)
+  columns <- stats::model.matrix(terms, frame, like$contrasts)
   lagged <- lengths(moved) > 0
   list(
     columns = `rownames<-`(columns[, -1, drop = FALSE], NULL),
     term = attr(columns, "assign")[-1], absent = absent[!lagged],
     unreached = absent[lagged], undefined = undefined,
-    offset = stats::model.offset(frame), frame = frame, argument = argument
+    offset = stats::model.offset(frame), frame = frame, argument = argument,
+    recipe = list(
+      formula = formula, levels = lapply(values, levels),
+      variables = Map(stats::makepredictcall, raw, variables),
+      contrasts = attr(columns, "contrasts")
+    )
   )
 }
 
@@ -147,7 +156,11 @@ match_times <- function(times, own) {
   )
 }
 
-as_covariate <- function(column, label) {
+# A `column` of new data has the `levels` of the one that was fitted.
+as_covariate <- function(column, label, levels = NULL) {
+  if (!is.null(levels)) {
+    return(factor(levels[match_known(column, levels, label)], levels))
+  }
   if (is.logical(column) && NCOL(column) == 1) {
     return(as.vector(column))
   }

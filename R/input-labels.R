@@ -36,9 +36,7 @@ number_groups <- function(groups, value) {
   if (count == 0) {
     stop_shortlag("too_short", "`data` has no rows with a case to analyse.")
   }
-  if (count > limits$cases) {
-    stop_limit("The number of cases", count, limits$cases, "Split the table.")
-  }
+  check_limit(count, limits$cases, "The number of cases", "Split the table.")
   index <- rep(NA_integer_, length(value))
   index[rows[sorted]] <- cumsum(is_first)
   table <- lapply(groups, `[`, rows[sorted][is_first])

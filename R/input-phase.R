@@ -99,6 +99,20 @@ match_labels <- function(labels, names) {
   ifelse(is.na(exact), loose, exact)
 }
 
+# The same for a column of new data, whose labels must all be `known`.
+match_known <- function(column, known, label) {
+  labels <- as_text(drop_missing_codes(column))
+  place <- match_labels(labels, known)
+  unknown <- unique(labels[is.na(place) & !is.na(labels)])
+  if (length(unknown) > 0) {
+    stop_shortlag(
+      c("labels", "argument"), label, " is ", enumerate(quoted(unknown), "or"),
+      " in `newdata`, but the fit has only ", enumerate(quoted(known)), "."
+    )
+  }
+  place
+}
+
 # Names that are no case's may still have been meant as such.
 remark_on_names <- function(given, cases, data) {
   if (length(given) < 2) {

@@ -1,20 +1,12 @@
 # Predictors: covariates whose own effects are wanted.
 
-# The `predictors` of the analysis in `frame`.
-read_predictors <- function(table, panel, lag, frame) {
-  formula <- predictor_formula(quote(predictors), table, frame)
-  read_described(
-    formula, if (!isTRUE(attr(formula, "series"))) table, panel$time,
-    "predictors", panel$dated, lag
-  )
-}
-
 # As read_covariates(). Each column also has what one unit of it means, in
 # `words`, and whether it is a `mark` of a factor's level against the first.
 read_described <- function(formula, table, times, argument, dated = FALSE,
                            lag = NULL) {
   before <- options(contrasts = rep("contr.treatment", 2))
   on.exit(options(before))
+  table <- if (!isTRUE(attr(formula, "series"))) table
   found <- read_covariates(formula, table, times, dated, lag, argument)
   if (length(found$term) == 0 || !is.null(found$offset)) {
     stop_argument(argument, "at least one variable, and no offset()", formula)
@@ -29,8 +21,8 @@ unquoted <- function(names) {
 }
 
 # The formula names the time, where lm() would have the predictors.
-check_predictors_given <- function(absent) {
-  if (absent) {
+check_predictors_given <- function(given) {
+  if (is.null(given$predictors)) {
     stop_shortlag(
       "argument", "`predictors` is missing. The first formula names the time, ",
       "and a second the predictors, as in `mood ~ day, ~ sleep + stress`."
@@ -39,24 +31,27 @@ check_predictors_given <- function(absent) {
 }
 
 # A series, a table of them, or a column's name becomes a formula.
-predictor_formula <- function(name, table, frame) {
-  written <- do.call(substitute, list(name, frame))
+predictor_formula <- function(written, value, env, table) {
   if (is_call_to(written, "~")) {
-    return(eval(name, frame))
+    return(value)
   }
   if (is_lagged(written) ||
     (is.name(written) && typed(written) %in% names(table))) {
-    arithmetic <- is_call_to(written, c(formula_operators, "^"))
-    term <- if (arithmetic) call("I", written) else written
-    return(eval(call("~", term), written_in(written, frame)))
+    return(eval(as_one_sided(written), env))
   }
-  value <- find_column(name, table, frame)
+  value <- find_column(written, value, env, table)
   if (inherits(value, "formula") || is.null(value)) {
     return(value)
   }
   columns <- named_series(value, name_column(value, written, table, "x"), table)
   sum <- Reduce(\(a, b) call("+", a, b), lapply(names(columns), as.name))
   structure(eval(call("~", sum), list2env(columns)), series = TRUE)
+}
+
+# The formula of one `term`, in which arithmetic keeps its usual meaning.
+as_one_sided <- function(term) {
+  arithmetic <- is_call_to(term, c(formula_operators, "^"))
+  call("~", if (arithmetic) call("I", term) else term)
 }
 
 named_series <- function(value, name, table) {
@@ -119,15 +114,3 @@ usable_predictors <- function(predictors, rows) {
   }
   varying | !predictors$term %in% predictors$term[varying]
 }
-
-# The same for `covariates`, which may be absent.
-covariate_formula <- function(table, frame) {
-  if (is_given("covariates", frame)) {
-    predictor_formula(quote(covariates), table, frame)
-  }
-}
-
-# For call_with_data().
-formula_readers <- list(
-  predictors = predictor_formula, covariates = predictor_formula
-)

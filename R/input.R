@@ -2,20 +2,20 @@
 # each on a regular time grid with NA in its gaps, laid end to end in `values`.
 # A case that breaks the rules has its `problem` recorded; a lone series stops.
 #
-# `series` comes from read_argument(). `rules` holds the fewest `points`, the
+# `given` comes from capture_call(). `rules` holds the fewest `points`, the
 # greatest `length`, and what the analysis needs of the `pairs` of consecutive
-# values: "enough" of them, a "lag" of one to mean something, or "none". If
-# they allow `steady` cases, only one case need vary. Bursts that are `spaced`
-# keep their true distances, however sparse.
-read_panel <- function(series, rules, time = NULL, data = NULL, step = NULL,
-                       phase = NULL, frame = parent.frame()) {
-  step <- check_step(step)
-  time <- if (!is.null(time)) read_argument(quote(time), frame)$value
-  columns <- collect_columns(series, rules, time, data, phase)
-  if (inherits(series$value, "formula")) {
-    columns <- with_lagged_values(columns, series$value, rules, step)
+# values: "enough" of them, a "lag" of one to mean something, or "none". They
+# name the argument that has any `phase`. If they allow `steady` cases, only one
+# case need vary. Bursts that are `spaced` keep their true distances.
+read_panel <- function(given, rules) {
+  step <- check_step(given$step)
+  columns <- collect_columns(given, rules)
+  if (inherits(given$x, "formula")) {
+    columns <- with_lagged_values(columns, given$x, rules, step)
   }
-  lay_panel(columns, rules, step)
+  panel <- lay_panel(columns, rules, step)
+  check_given(!is.null(rules$phase) && is.null(panel$phase), rules$phase)
+  panel
 }
 
 # Every row of the input, with a value or not, has a `cell` of its case's `day`.
@@ -99,9 +99,11 @@ lay_on_grid <- function(clock, cases, present, limit, columns) {
   )
 }
 
+shorter_stretches <- "Analyse it in shorter stretches."
+
 explain_length <- function(rows, length, limit, clock, columns) {
   remedy <- if (length(rows) > limit || is.null(columns$time)) {
-    "Analyse it in shorter stretches."
+    shorter_stretches
   } else {
     paste("Its times leave it mostly gaps:", advise_grid(clock$time[rows]))
   }
@@ -127,6 +129,14 @@ describe_series <- function(name, n, length, bursts = NULL) {
     paste0(", ", counted(length - n, "gap"))
   }
   paste0(name, " (", counted(n, "point"), layout, ")")
+}
+
+# The same for a result that keeps its series.
+describe_points <- function(x) {
+  describe_series(
+    x$name %||% "the given estimate", x$n, length(x$x),
+    count_bursts(x$x, x[["burst"]])
+  )
 }
 
 # What a result keeps, beside the times of its `rows`, for calendar_of(). Text

@@ -1,17 +1,21 @@
 # The design of an interrupted series: its columns, and the contrasts among
 # them.
 
-check_its_model <- function(trend, errors, max_rho, season, family) {
+# The model that some arguments ask for. Here and in the other analyses, one
+# that is left out has the default of the exported function.
+check_its_model <- function(given) {
+  given <- c(given, defaults_of(its_test))
+  trend <- given$trend
   if (!isTRUE(trend) && !isFALSE(trend) &&
     !list(trend) %in% list("after", "common")) {
     stop_argument("trend", "TRUE, FALSE, \"after\" or \"common\"", trend)
   }
-  family <- check_family(family)
-  errors <- check_listed(errors, c("ar1", "robust", "typical"), "errors")
+  family <- check_family(given$family)
+  errors <- check_listed(given$errors, c("ar1", "robust", "typical"), "errors")
   list(
     errors = c(if (errors == "ar1") family_named(family)$errors, errors)[1],
-    max_rho = check_number(max_rho, "max_rho", 0, 1), family = family,
-    season = check_season(season), trend = as.vector(trend)
+    max_rho = check_max_rho(given$max_rho), family = family,
+    season = check_season(given$season), trend = as.vector(trend)
   )
 }
 
@@ -124,12 +128,10 @@ change_contrasts <- function(design) {
 }
 
 check_phase_sizes <- function(sizes, labels, trend) {
-  if (length(sizes) > limits$phases) {
-    stop_limit(
-      "The number of phases in `phase`", length(sizes), limits$phases,
-      "Every change of label starts a phase; condition_test() takes any number."
-    )
-  }
+  check_limit(
+    length(sizes), limits$phases, "The number of phases in `phase`",
+    "Every change of label starts a phase; condition_test() takes any number."
+  )
   sloped <- isTRUE(trend)
   if (sizes[1] < 2 + sloped) {
     stop_shortlag(

@@ -68,16 +68,12 @@ its_effect <- function(fit, at = NULL, level = fit$level, ...,
     if (identical(scale, scales[1:2])) scales else scale, scales, "scale"
   )
   against <- check_against(against)
-  check_given(missing(fit), "fit")
-  example <- first_result(fit)
-  if (!inherits(example, "its_test")) {
-    stop_argument("fit", "a result of its_test()", fit)
-  }
+  fit <- check_result(fit, "fit", "its_test", "a result of its_test()")
   if (!is.null(at) && !is.null(over)) {
     stop_shortlag("argument", "Give the times as `at` or as `over`, not both.")
   }
-  level <- check_level(if (missing(level)) example$level else level)
-  tabulate_cases(check_format(fit), function(x) {
+  level <- check_level(if (missing(level)) first_result(fit)$level else level)
+  tabulate_cases(fit, function(x) {
     effect_table(x, at, level, scale, against, over)
   })
 }

@@ -14,16 +14,12 @@
 #' series, and takes `main`, `ylab` and `ylim`.
 #'
 #' @param x,object A result of [its_test()].
-#' @param parm Character or numeric: the changes to report, by name or position.
-#'   Negative positions leave changes out.
-#' @param level A number between 0 and 0.9999: the confidence level.
-#' @param exponentiate `TRUE` to turn logs into ratios.
 #' @param type A string: `"response"`, or `"link"` for the logs of counts and
 #'   the log odds of proportions.
 #' @param against A string: `"previous"` or `"first"`, the phase to project.
 #'   By default `plot()` projects the previous one, or the first where the
 #'   previous is doubted as too short.
-#' @param digits A whole number: significant digits to print.
+#' @inheritParams regression-methods
 #' @param ... For `plot()`, graphical parameters such as `ylab`.
 #' @return `coef()` gives the changes in level and slope, and `confint()` a
 #'   matrix of their limits; for counts both are logs of ratios. `fitted()` and
@@ -33,7 +29,8 @@
 #'   the phase before it `projected` to that time (in the baseline, the fit).
 #'   Fits are on the scale of the data, with any control added back.
 #'   `print()` and `plot()` return `x`, invisibly.
-#' @seealso [shortlag-tables] for `summary()`, `tidy()` and `augment()`.
+#' @seealso [regression-methods] for `confint()` and `update()`;
+#'   [shortlag-tables] for `summary()`, `tidy()` and `augment()`.
 #' @inherit its_test references
 #' @examples
 #' nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = FALSE)
@@ -41,13 +38,7 @@
 #' confint(nile, level = 0.9)
 #' tail(predict(nile), 3)
 #' @name its-methods
-#' @aliases coef.its_test confint.its_test
-#' @usage
-#' \method{coef}{its_test}(object, ..., exponentiate = FALSE)
-#'
-#' \method{confint}{its_test}(
-#'   object, parm, level = object$level, ..., exponentiate = FALSE
-#' )
+#' @aliases coef.its_test confint.its_test print.its_test
 NULL
 
 # The changes in level and slope, as columns.
@@ -136,18 +127,31 @@ distinct_terms.its_test <- function(x, table) {
 #' @rdname its-methods
 #' @importFrom stats predict
 #' @export
-predict.its_test <- function(object, ..., type = c("response", "link"),
+predict.its_test <- function(object, newdata = NULL, ...,
+                             type = c("response", "link"),
                              against = c("previous", "first")) {
   begin(...)
   x <- check_format(object)
   type <- check_choice(type, fitted_types, "type")
-  phase <- x$design$phase
-  from <- projected_from(x, check_against(against))
-  projected <- on_scale(x, fitted_points(x, from[phase]), type)
-  new_table(c(
-    fitted_table(x, type, list(phase = x$phases[phase])),
-    list(projected = projected)
-  ))
+  if (!is.null(newdata)) {
+    warn_ignored(if (!missing(against)) "against")
+    return(predict_new(x, newdata, parent.frame(), type))
+  }
+  from <- projected_from(x, check_against(against))[x$design$phase]
+  projected <- on_scale(x, fitted_points(x, from), type)
+  new_table(c(fitted_table(x, type), list(projected = projected)))
+}
+
+#' @export
+predict_linear.its_test <- function(x, new) {
+  design <- x$design
+  flat <- isFALSE(x$trend) && is.null(x$model$season) && !is.null(new$labels)
+  steps <- if (flat && !new$timed) rep(length(x$x), new$count) else new$steps()
+  phase <- design$phase[nearest_points(design, steps, new$labels)]
+  cbind(
+    line_columns(design$lines, steps, replace(phase, phase > x$modelled, NA)),
+    season_columns(design$times, x$model$season, steps), new$covariates
+  ) %*% x$fit$coefficients
 }
 
 #' @export

@@ -156,23 +156,11 @@ plot_with_control <- function(x, settings) {
 }
 
 #' @export
-plot_cases.its_test <- function(first, results, settings, type = "series",
-                                ...) {
-  if (check_choice(type, c("series", "effects"), "type") == "series") {
-    unit <- rate_unit(first)
-    return(plot_baselines(
-      results, utils::modifyList(list(ylab = its_view(first)$name), settings),
-      function(x) unlist(its_view(x, unit)[c("values", "fit")]),
-      function(x, labelled) draw_its(x, its_view(x, unit), labelled), ...
-    ))
-  }
-  begin_method(...)
-  tests <- lapply(results, function(x) lapply(result_table(x), `[`, 1))
-  column <- function(name) vapply(tests, `[[`, 0, name)
-  plot_forest(
-    column("estimate"), settings,
-    lower = column("conf.low"), upper = column("conf.high"),
-    scale = family_of(first),
-    xlab = name_axis("First change in level", first)
+plot_series.its_test <- function(first, results, settings, ...) {
+  unit <- rate_unit(first)
+  plot_baselines(
+    results, utils::modifyList(list(ylab = its_view(first)$name), settings),
+    function(x) unlist(its_view(x, unit)[c("values", "fit")]),
+    function(x, labelled) draw_its(x, its_view(x, unit), labelled), ...
   )
 }

@@ -1,35 +1,74 @@
-#' @rdname its-methods
 #' @export
-print.its_test <- function(x, digits = 3, ...) {
-  begin_method(...)
-  fit <- check_format(x)
-  digits <- check_count(digits, "digits", 1, 15)
-  points <- all_points(fit)
+description.its_test <- function(x) {
+  with_usual_parts(its_description)
+}
+
+# Its own printout has more parts than others', and is written below.
+its_description <- list(
+  name = "its_test", joint = "changes",
+  title = "Interrupted series of", rows = \(x) shown_changes(x),
+  marks = \(x) "a clear change", assumes = \(x) "",
+  points = \(x) list(phase = x$phases[x$design$phase]),
+  forest = \(x) lapply(result_table(x), `[`, 1),
+  axis = function(x, term = NULL) {
+    capitalised(c(change_subjects[term], "first change in level")[[1]])
+  },
+  line = function(x, rows, text) {
+    after <- identical(x$trend, "after")
+    tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")
+    keys <- paste(rows$change, rows$test)
+    c(
+      list(change = change_names(shorten_label(x$design$labels, 10))),
+      lapply(stats::setNames(nm = tests), function(test) {
+        text[match(paste(change_names(x$phases), test), keys)]
+      })
+    )
+  },
+  across = function(results) {
+    first <- results[[1]]
+    bounded <- state_any_bounded(results, "phase")
+    paste0(
+      state_assumptions(first, !is.null(bounded)), bounded,
+      state_left_out(results, " "),
+      if (bends(first$trend) && any(first[["sessions"]]$transition)) {
+        " Level is the jump in the middle of the transition."
+      }
+    )
+  }
+)
+
+change_subjects <- c(
+  level = "change in level", slope = "change in slope",
+  average = "average effect"
+)
+
+#' @export
+print_answer.its_test <- function(x, digits) {
+  points <- all_points(x)
   count <- length(points$time)
   say(
     "Interrupted series ",
-    describe_series(fit$name, count, max(points$times + 1, length(fit$x))),
+    describe_series(x$name, count, max(points$times + 1, length(x$x))),
     if (!is.null(points$control)) {
       paste0(
-        sprintf(" in %s", quoted(fit[["case"]])), ", against ",
-        name_control(fit)
+        sprintf(" in %s", quoted(x[["case"]])), ", against ",
+        name_control(x)
       )
     }
   )
   say(
     "Phases: ",
-    enumerate(paste0(shorten(fit$phases, 20), " (", fit$sizes, ")")),
-    state_left_out(list(fit), ". ")
+    enumerate(paste0(shorten(x$phases, 20), " (", x$sizes, ")")),
+    state_left_out(list(x), ". ")
   )
-  if (fit$modelled > 1) {
-    print_changes(fit, digits)
+  if (x$modelled > 1) {
+    print_changes(x, digits)
   }
-  if (fit$modelled < length(fit$sizes)) {
-    cat("\n")
-    say(state_lone_point(fit, digits))
+  if (x$modelled < length(x$sizes)) {
+    paragraph(state_lone_point(x, digits))
   }
-  print_remarks(fit, paste("the", shown_contrasts(fit$design)$term))
-  invisible(x)
+  terms <- paste("the", shown_contrasts(x$design)$term)
+  paragraph(state_bounds(terms, x[["bounds"]]))
 }
 
 name_control <- function(x) {
@@ -95,9 +134,7 @@ shown_changes <- function(x) {
 
 print_changes <- function(x, digits, most = 10) {
   rows <- shown_changes(x)
-  cat("\n")
-  say(state_changes(x, rows, digits))
-  cat("\n")
+  paragraph(state_changes(x, rows, digits))
   shown <- utils::head(rows, most)
   change <- ifelse(starts_run(shown$change), shorten(shown$change, 28), "")
   format <- function(values, digits) {
@@ -113,28 +150,24 @@ print_changes <- function(x, digits, most = 10) {
   if (nrow(rows) > most) {
     say("... as.data.frame() and its_effect() have all ", nrow(rows), " rows.")
   }
-  cat("\n")
-  say(
+  paragraph(
     explain_measurement(x), state_assumptions(x),
-    state_stilled(x, "phase") %||% if (!is_typical(x$model)) paste0(
-      " The autocorrelation is estimated at ", format_fixed(x$rho[1], 2), " (",
-      format_interval(x$rho[2], x$rho[3], format_fixed, 2), ")."
-    )
+    state_stilled(x, "phase") %||% if (!is_typical(x$model)) {
+      rho <- format_estimate(as_interval(x$rho), format_fixed, 2)
+      paste0(" The autocorrelation is estimated at ", rho, ".")
+    }
   )
 }
 
 state_assumptions <- function(x, stilled = is_stilled(x)) {
   model <- x$model
-  strength <- if (model$max_rho < 1) {
-    paste("autocorrelation up to", model$max_rho)
-  } else {
-    paste0(if (!stilled && !is_typical(model)) "any ", "autocorrelation")
-  }
+  unbounded <- model$max_rho == 1 && !stilled && !is_typical(model)
+  strength <- paste0(if (unbounded) "any ", name_bound(model))
   paste0(
     state_control(x),
     if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
     if (identical(x$trend, "common")) "All phases have one slope. ",
-    state_adjustments(model),
+    state_adjustments(model, trend = FALSE),
     "The tests assume ", words_of(x)$values,
     "AR(1) errors", if (model$errors == "ar1") {
       paste(" with one spread and no measurement noise, and allow", strength)
@@ -142,7 +175,7 @@ state_assumptions <- function(x, stilled = is_stilled(x)) {
       paste0(
         ", and allow ", strength, ", measurement noise and unequal spreads"
       )
-    }, ".", if (is_typical(model)) paste("", typical_caveat)
+    }, ".", state_typical_caveat(model)
   )
 }
 
@@ -185,16 +218,13 @@ state_changes <- function(x, rows, digits) {
       counted(nrow(own), "change")
     )
   }
-  paste0(
-    "At the ", percent(1 - x$level), " level, ",
-    paste(collapse = "; ", c(
-      unlist(Map(finding, groups[clear], names(groups)[clear])),
-      if (length(unclear) > 0) {
-        unclear <- enumerate(word_test(x, unclear), "or")
-        paste("there is no clear change in", unclear)
-      }
-    )), "."
-  )
+  at_the_level(x, c(
+    unlist(Map(finding, groups[clear], names(groups)[clear])),
+    if (length(unclear) > 0) {
+      unclear <- enumerate(word_test(x, unclear), "or")
+      paste("there is no clear change in", unclear)
+    }
+  ))
 }
 
 word_test <- function(x, test) {
@@ -242,39 +272,5 @@ state_lone_point <- function(x, digits) {
       paste0(" (", state_p(mood$p.value), ", if the errors are independent).")
     },
     " With `trend = FALSE` its test allows for autocorrelation."
-  )
-}
-
-#' @export
-case_lines.its_test <- function(x, digits) {
-  after <- identical(x$trend, "after")
-  rows <- shown_changes(x)
-  changes <- change_names(x$phases)
-  text <- mark_clear(rows, x, digits)
-  tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")
-  phases <- x$design$labels
-  c(
-    list(change = change_names(shorten_label(phases, 10))),
-    lapply(stats::setNames(nm = tests), function(test) {
-      text[match(paste(changes, test), paste(rows$change, rows$test))]
-    })
-  )
-}
-
-#' @export
-case_notes.its_test <- function(first, results) {
-  stilled <- any(vapply(results, is_stilled, NA))
-  c(
-    paste0(
-      words_of(first)$heading, "In brackets: ",
-      percent(first$level), " intervals; * marks a clear change. ",
-      state_assumptions(first, stilled),
-      if (stilled) " A phase that never varies bounds the autocorrelation.",
-      state_left_out(results, " "),
-      if (bends(first$trend) && any(first[["sessions"]]$transition)) {
-        " Level is the jump in the middle of the transition."
-      }
-    ),
-    count_doubts(results)
   )
 }

@@ -42,15 +42,8 @@ print_lines <- function(x, digits) {
   limits <- c("estimate", "conf.low", "conf.high")
   rows[1, limits] <- its_view(x)$shown(unlist(lines[1, limits]))
   format <- \(values, digits) words$format(values, digits + words$slope_digits)
-  columns <- list(
-    phase = ifelse(starts_run(rows$phase), shorten(rows$phase, 20), ""),
-    term = rows$term, estimate = format(rows$estimate, digits),
-    format_interval(rows$conf.low, rows$conf.high, format, digits),
-    p = c("", format_p(rows$p.value[-1]))
-  )
-  names(columns)[4] <- paste(percent(x$level), "interval")
-  cat("\n")
-  say(
+  rows$p.value[1] <- NA
+  paragraph(
     "The lines, of ",
     if (controlled) paste("the", tolower(its_view(x)$name)),
     if (!controlled) name_rates(x, unit),
@@ -68,8 +61,9 @@ print_lines <- function(x, digits) {
       paste(". A slope is the", words$slope, "per", name_step(x))
     }, "."
   )
-  cat("\n")
-  print_fitting_columns(columns, c("phase", "term"))
+  phase <- ifelse(starts_run(rows$phase), shorten(rows$phase, 20), "")
+  labels <- list(phase = phase, term = rows$term)
+  print_effects(labels, rows, x, digits, format, name = "estimate")
 }
 
 classical_keys <- c(
@@ -82,33 +76,21 @@ classical_keys <- c(
 #' @export
 print_details.its_test <- function(x, digits) {
   print_lines(x, digits)
-  cat("\n")
-  say(
+  paragraph(
     "Residual autocorrelations at lags 1 to 4, about each phase's line: ",
     toString(format_fixed(x$autocorrelation[, "separate"], 2)), "."
   )
-  covariates <- colnames(x$model$covariates)
-  if (length(covariates) > 0) {
-    effects <- format_value(
-      utils::tail(x$fit$coefficients, length(covariates)), digits
-    )
-    say(
-      "Coefficients of the covariates: ", toString(paste(covariates, effects)),
-      "."
-    )
-  }
+  print_covariates(colnames(x$model$covariates), x$fit$coefficients, digits)
   rows <- list2DF(result_table(x))
   rows <- rows[rows$test %in% classical_names, ]
   if (nrow(rows) == 0) {
     return(invisible())
   }
-  cat("\n")
-  say(
+  paragraph(
     "The classical tests assume independent errors. Sween and Campbell's ",
     "correction for the autocorrelation helps, but does not hold the level."
   )
   for (own in split(rows, factor(rows$change, unique(rows$change)))) {
-    cat("\n")
     letter <- ifelse(startsWith(own$test, "walker"), "F =", "t =")
     columns <- list(
       own$test, estimate = format_value(own$estimate, digits),
@@ -120,6 +102,5 @@ print_details.its_test <- function(x, digits) {
     lost <- is.na(own$p.value)
     say(sprintf("%s: %s.", own$test[lost], own$note[lost]))
   }
-  cat("\n")
   print_key(classical_keys[unique(rows$test)])
 }

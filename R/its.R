@@ -137,7 +137,8 @@
 #'   `ts` or `zoo` series is matched by its times. For counts, `offset()` is the
 #'   log of an exposure. A row that lacks one is a gap.
 #' @param family A string: `"gaussian"`, `"count"` for rate ratios, or
-#'   `"binomial"` for odds ratios.
+#'   `"binomial"` for odds ratios. As for [glm()], it may also be `"poisson"`,
+#'   or a family object with its usual link; both allow for overdispersion.
 #' @param exposure For counts, a positive number for each point, such as the
 #'   population at risk; for proportions, the trials. With `data` it may be a
 #'   column.
@@ -192,22 +193,15 @@ its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
                      max_rho = 1, season = NULL, covariates = NULL,
                      family = c("gaussian", "count", "binomial"),
                      exposure = NULL, transition = 0, control = NULL) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) {
-    call_with_data(c("phase", "exposure", "control"), formula_readers)
-  }
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
-  level <- check_level(level)
-  model <- check_its_model(trend, errors, max_rho, season, family)
-  input <- read_regression(model = model, list(
+  given <- capture_call(regression_readers())
+  level <- check_level(given$level)
+  model <- check_its_model(given)
+  input <- read_regression(given, model, list(
     phase = "phase", needs = "`family = \"count\"`", sessions = its_sessions
   ))
-  analyse_regression(input, model, "Interrupted series of", \(x, series) {
+  analyse_regression(input, model, its_description, function(x, series) {
     test_interruption(x, series, input$panel, level)
-  }, "changes")
+  })
 }
 
 # See read_sessions(). Points that are not kept are in `transition`.
@@ -233,8 +227,6 @@ test_interruption <- function(x, series, panel, level) {
   }
   labels <- labels[first]
   x$model$labels <- match(labels, unique(labels))
-  period <- natural_period(series$frequency, panel$clock, x$time)
-  x$model$season <- season_period(x$model$season, period, length(x$x))
   settings <- list(
     observed_cells(x) - 1, c(first[-1], x$n + 1) - first, labels, x$model
   )
@@ -251,7 +243,7 @@ test_interruption <- function(x, series, panel, level) {
     if (is.na(x$rho[[1]])) {
       stop_exact_fit(x, series$label)
     }
-    its_doubts(x, problem, period)
+    its_doubts(x, problem, series$period)
   })
 }
 
@@ -304,8 +296,8 @@ keep_fit.its_test <- function(x, fit, problem) {
 }
 
 #' @export
-kept_tests.its_test <- function(x) {
-  x$fit$tests
+main_tests.its_test <- function(x) {
+  label_tests(x$fit$tests, x$design)
 }
 
 autocorrelation_names <- list(paste0("Lag", 1:4), c("total", "separate"))

@@ -47,22 +47,17 @@ lag1_test <- function(x, method = "conventional",
                       alternative = c("two.sided", "less", "greater"), B = 9999,
                       ..., delta = NULL, time = NULL, data = NULL,
                       step = NULL) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data()
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
+  given <- capture_call(series_readers())
   options <- list(
-    method = check_choice(method, lag1_methods, "method"),
-    null = check_choice(null, lag1_nulls, "null"),
+    method = check_choice(given$method, lag1_methods, "method"),
+    null = check_choice(given$null, lag1_nulls, "null"),
     alternative = check_choice(
-      alternative, c("two.sided", "less", "greater"), "alternative"
+      given$alternative, c("two.sided", "less", "greater"), "alternative"
     ),
-    B = check_count(B, "B", 19, limits$replicates), delta = check_delta(delta)
+    B = check_count(given$B, "B", 19, limits$replicates),
+    delta = check_delta(given$delta)
   )
-  rules <- lag1_rules_for(options$method)
-  panel <- read_panel(read_argument(), rules, time, data, step)
+  panel <- read_panel(given, lag1_rules(options$method))
   # The seeds are drawn here, in the cases' order, whichever worker uses them.
   seeds <- vector("list", length(panel$length))
   for (i in which(is.na(panel$problem))) {
@@ -175,17 +170,13 @@ moran_line <- function(method, n, spec) {
 }
 
 #' @export
-print.lag1_test <- function(x, digits = 3, ...) {
-  begin_method(...)
-  check_format(x)
-  digits <- check_count(digits, "digits", 0, 15)
+print_answer.lag1_test <- function(x, digits) {
   kind <- c(two.sided = "", less = "negative ", greater = "positive ")
   say(
     "Lag-one autocorrelation of ",
     describe_series(x$data.name, x$parameter[["n"]], x$length, x$bursts)
   )
-  cat("\n")
-  say(
+  paragraph(
     "The ", names(x$estimate), " estimate is ",
     format_fixed(x$estimate, digits),
     ". At the 5% level this is ", if (x$p.value > 0.05) "not ", "evidence of ",
@@ -193,13 +184,11 @@ print.lag1_test <- function(x, digits = 3, ...) {
   )
   sides <- if (x$alternative == "two.sided") "two" else "one"
   say(x$method, ", ", sides, "-sided.")
-  invisible(x)
 }
 
 #' @export
 print_details.lag1_test <- function(x, digits) {
-  cat("\n")
-  say(
+  paragraph(
     "The estimate rests on ", counted(x$parameter[["n"]], "point"),
     if (!is.null(x$pairs)) paste(" and", counted(x$pairs, "consecutive pair")),
     ". ",
@@ -214,17 +203,6 @@ print_details.lag1_test <- function(x, digits) {
     ),
     " For an interval, use biascorrect()."
   )
-}
-
-#' @export
-coef.lag1_test <- function(object, ...) {
-  begin_method(...)
-  check_format(object)$estimate
-}
-
-#' @export
-plot.lag1_test <- function(x, ...) {
-  stop_no_meaning(x, "plot", "pautocorr.test() or biascorrect()")
 }
 
 #' @export
@@ -246,7 +224,7 @@ result_row.lag1_test <- function(x) {
 plot_cases.lag1_test <- function(first, results, settings, ...) {
   begin_method(...)
   plot_forest(
-    vapply(results, function(result) result$estimate[[1]], 0), settings,
+    first_estimates(results), settings,
     filled = vapply(results, `[[`, 0, "p.value") <= 0.05,
     xlab = "Lag-one autocorrelation (filled: significant at 5%)"
   )

@@ -3,10 +3,6 @@ lag1_methods <- c(
   "translated", "delta", "polynomial"
 )
 
-lag1_rules <- list(
-  points = 3, length = limits$length, pairs = "enough", bursts = TRUE
-)
-
 #' Estimate the lag-one autocorrelation
 #'
 #' The ten estimators that Solanas, Manolov and Sierra (2010) compared, and the
@@ -69,16 +65,10 @@ lag1_rules <- list(
 #' @export
 lag1 <- function(x, method = "delta", ..., delta = NULL, time = NULL,
                  data = NULL, step = NULL) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data()
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
-  rules <- lag1_rules_for(method)
-  method <- check_methods(method, lag1_methods)
-  delta <- check_delta(delta)
-  panel <- read_panel(read_argument(), rules, time, data, step)
+  given <- capture_call(series_readers())
+  method <- check_methods(given$method, lag1_methods)
+  delta <- check_delta(given$delta)
+  panel <- read_panel(given, lag1_rules(given$method))
   analyse_panel(panel, title = "Lag-one autocorrelation of", function(series) {
     estimate <- estimate_lag1(series, lag1_spec(series$n, method, delta))
     warn_few_pairs(series)
@@ -90,12 +80,9 @@ lag1 <- function(x, method = "delta", ..., delta = NULL, time = NULL,
   })
 }
 
-lag1_rules_for <- function(method) {
-  rules <- lag1_rules
-  if (identical(method, "polynomial")) {
-    rules$points <- 5
-  }
-  rules
+lag1_rules <- function(method) {
+  points <- if (identical(method, "polynomial")) 5 else 3
+  list(points = points, length = limits$length, pairs = "enough", bursts = TRUE)
 }
 
 check_delta <- function(delta) {
@@ -161,7 +148,7 @@ as_lag1_result <- function(x) {
 #' @exportS3Method generics::tidy
 tidy.double <- function(x, ...) {
   result <- as_lag1_result(x)
-  if (is.null(result)) NextMethod() else tidy_result(result, ...)[-3]
+  if (is.null(result)) NextMethod() else tidy.shortlag_result(result, ...)[-3]
 }
 
 #' @exportS3Method generics::glance
@@ -174,9 +161,9 @@ glance.double <- function(x, ...) {
 }
 
 #' @export
-coef.shortlag_lag1 <- function(object, ...) {
-  begin_method(...)
-  check_format(object)$estimate
+confint.double <- function(object, ...) {
+  result <- as_lag1_result(object)
+  if (is.null(result)) NextMethod() else confint(result)
 }
 
 #' @export
@@ -196,9 +183,14 @@ print.shortlag_lag1 <- function(x, digits = NULL, ...) {
 plot_cases.shortlag_lag1 <- function(first, results, settings, ...) {
   begin_method(...)
   plot_forest(
-    vapply(results, function(result) result$estimate[[1]], 0), settings,
+    first_estimates(results), settings,
     xlab = paste0("Lag-one autocorrelation (", names(first$estimate)[1], ")")
   )
+}
+
+first_estimates <- function(results) {
+  estimate <- vapply(results, function(result) result$estimate[[1]], 0)
+  list(term = names(results), estimate = estimate)
 }
 
 # Built-in estimators on replicates of `values`: reordered, or drawn from a

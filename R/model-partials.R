@@ -12,7 +12,6 @@
 #' ar.pacf2phi(c(0.4, -0.5))
 #' @export
 ar.phi2pacf <- function(phi) {
-  check_given(missing(phi), "phi")
   begin()
   convert_autoregression(phi, "phi", "partials")
 }
@@ -20,7 +19,6 @@ ar.phi2pacf <- function(phi) {
 #' @rdname ar.phi2pacf
 #' @export
 ar.pacf2phi <- function(pac) {
-  check_given(missing(pac), "pac")
   begin()
   convert_autoregression(pac, "pac", "coefficients")
 }

@@ -65,7 +65,6 @@ arma_model <- function(ar = NULL, ma = NULL, innovations = "normal", sd = 1,
 #' @export
 proximal_model <- function(lag, sd = 1) {
   begin()
-  check_given(missing(lag), "lag")
   lag <- check_count(lag, "lag", 0, limits$order)
   model <- arma_model(ma = rep(1, lag), sd = sd)
   model$proximal_lag <- lag
@@ -80,12 +79,8 @@ check_coefficients <- function(x, name) {
   if (is.null(x) || (is.numeric(x) && length(x) == 0)) {
     return(numeric())
   }
-  if (length(x) > limits$order) {
-    stop_limit(
-      paste("The length of", backticked(name)), length(x), limits$order,
-      "Use a lower order."
-    )
-  }
+  what <- paste("The length of", backticked(name))
+  check_limit(length(x), limits$order, what, "Use a lower order.")
   check_number(x, name, -1e30, 1e30, several = TRUE)
 }
 
@@ -106,11 +101,9 @@ check_stationary <- function(ar, name) {
   }
 }
 
-check_model <- function(model, name) {
-  if (!inherits(model, "shortlag_model")) {
-    stop_argument(name, "made by arma_model() or proximal_model()", model)
-  }
-  check_format(model)
+check_model <- function(model) {
+  wanted <- "made by arma_model() or proximal_model()"
+  check_result(model, "model", "shortlag_model", wanted)
 }
 
 # A model as C takes it, with `scale` for R to apply.
@@ -154,9 +147,8 @@ sum_over_series <- function(process, n, nsim, seed, summarise) {
 #' @importFrom stats simulate
 #' @export
 simulate.shortlag_model <- function(object, nsim = 1, seed = NULL, n, ...) {
-  check_format(object)
   begin(...)
-  check_given(missing(n), "n")
+  check_format(object)
   n <- check_count(n, "n", 1, limits$length)
   nsim <- check_count(nsim, "nsim", 1, limits$nsim)
   check_stored(n * nsim, "`n` times `nsim`", 10 * limits$stored)

@@ -80,11 +80,7 @@ print.pautocorr <- function(x, digits = x$digits, tables = FALSE, ...) {
       ma = paste0(", less its moving average of ", fit$period)
     )
   )
-  cat("\n")
-  for (rows in leading) {
-    say(state_lags(rows, fit))
-  }
-  cat("\n")
+  paragraph(vapply(leading, state_lags, "", fit))
   print_lags(leading, digits)
   if (tables) {
     print_details(fit, digits)
@@ -163,16 +159,13 @@ print_details.pautocorr <- function(x, digits) {
     table$significant %in% TRUE, acf_test_codes[table$method], "."
   )
   flags <- tapply(codes, table[c("lag", "type")], paste, collapse = "")
-  cat("\n")
-  say(
+  paragraph(
     "Which tests reject, lag by lag, by the bounds of Ke and Zhang (2018).",
     if (x$detrend != "none") " Only shuffling tests allow for the detrending.",
     if (isTRUE(x$by_likelihood)) " With gaps, the PACF's bounds are too narrow."
   )
-  cat("\n")
   columns <- split(flags, toupper(colnames(flags))[col(flags)])
   print_columns(c(list(lag = rownames(flags)), columns), names(columns))
-  cat("\n")
   print_key(
     stats::setNames(acf_test_keys, acf_test_codes)[acf_test_codes[x$methods]]
   )

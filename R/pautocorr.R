@@ -116,22 +116,15 @@ pautocorr.test <- function(x, lagmax = 3, method = "all", alpha = 0.05, L = 30,
                            B = 2000, digits = 3, print = FALSE,
                            detrend = c("none", "linear", "ma"), period = NULL,
                            ..., time = NULL, data = NULL, step = NULL) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data()
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
-  spec <- acf_spec(lagmax, method, alpha, L, B)
-  spec$fit_lags <- missing(lagmax)
-  digits <- check_count(digits, "digits", 0, 15)
-  print <- check_flag(print, "print")
-  detrend <- check_choice(detrend, detrend_kinds, "detrend")
-  period <- check_period(period, detrend)
-  panel <- read_panel(read_argument(), acf_rules, time, data, step)
+  given <- capture_call(series_readers())
+  spec <- acf_spec(given)
+  spec$fit_lags <- is.null(given$written$lagmax)
+  digits <- check_count(given$digits, "digits", 0, 15)
+  print <- check_flag(given$print, "print")
+  panel <- read_panel(given, acf_rules)
   seed <- if (spec$resamples) draw_seed() else 0
   result <- analyse_panel(panel, title = "ACF and PACF of", function(series) {
-    test_correlogram(series, spec, detrend, period, seed, digits)
+    test_correlogram(series, spec, seed, digits)
   })
   if (!print) {
     return(result)
@@ -139,13 +132,15 @@ pautocorr.test <- function(x, lagmax = 3, method = "all", alpha = 0.05, L = 30,
   print(result, digits = digits, tables = TRUE)
 }
 
-acf_spec <- function(lagmax, method, alpha, L, B) {
-  method <- check_methods(method, acf_methods, acf_methods[1:4])
+acf_spec <- function(given) {
+  method <- check_methods(given$method, acf_methods, acf_methods[1:4])
+  detrend <- check_choice(given$detrend, detrend_kinds, "detrend")
   spec <- list(
-    lagmax = check_count(lagmax, "lagmax", 1, limits$lags),
-    alpha = check_probability(alpha, "alpha"),
-    L = check_count(L, "L", 1, limits$length),
-    B = check_count(B, "B", 19, limits$replicates),
+    lagmax = check_count(given$lagmax, "lagmax", 1, limits$lags),
+    alpha = check_probability(given$alpha, "alpha"),
+    L = check_count(given$L, "L", 1, limits$length),
+    B = check_count(given$B, "B", 19, limits$replicates),
+    detrend = detrend, period = check_period(given$period, detrend),
     tests = names(acf_tests)[acf_tests %in% method],
     resamples = any(acf_methods[3:5] %in% method)
   )
@@ -189,14 +184,15 @@ fit_lags <- function(spec, series, length) {
   c(spec, list(longest_lag = longest))
 }
 
-test_correlogram <- function(series, spec, detrend, period, seed, digits) {
-  tested <- detrend_series(series, detrend, period)
+test_correlogram <- function(series, spec, seed, digits) {
+  detrend <- spec$detrend
+  tested <- detrend_series(series, detrend, spec$period)
+  spec[names(tested$spec)] <- tested$spec
   values <- tested$values
   spec <- fit_lags(spec, series, length(values))
-  null <- null_correlogram(tested$spec$period, spec$lagmax)
+  spec$null <- null_correlogram(spec$period, spec$lagmax)
   raw <- .Call(
-    C_acf_tests, values, tested$source, c(spec, tested$spec, list(null = null)),
-    c(seed, series$case), engine()
+    C_acf_tests, values, tested$source, spec, c(seed, series$case), engine()
   )
   estimate <- cbind(raw$acf, raw$pacf)
   warn_missing_lags(estimate, raw$used, values, series)
@@ -209,7 +205,7 @@ test_correlogram <- function(series, spec, detrend, period, seed, digits) {
   fields <- list(
     estimate = estimate, tests = raw$tests, methods = spec$tests,
     used = raw$used, alpha = spec$alpha, B = spec$B, digits = digits,
-    detrend = detrend, period = if (detrend == "ma") tested$spec$period,
+    detrend = detrend, period = if (detrend == "ma") spec$period,
     name = series$name, n = sum(!is.na(values)), length = length(values),
     bursts = count_bursts(series$values, series$burst),
     by_likelihood = by_likelihood

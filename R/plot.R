@@ -83,17 +83,18 @@ leave_room <- function(y, position, share) {
   y + share * diff(y) * sides
 }
 
-# A row per case, in order of the estimates; hollow where `filled` is FALSE.
+# A line for each of the `rows`, named by its `term`, in order of the estimates.
+# A point is hollow where `filled` is FALSE.
 # The rows of a `pooled` table go below, as diamonds. A `scale` has the
 # `inverse` that shows the estimates, and the `axis` for that.
-plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
-                        filled = TRUE, pooled = NULL,
+plot_forest <- function(rows, settings, ..., filled = TRUE, pooled = NULL,
                         scale = list(inverse = identity, axis = "")) {
+  estimate <- rows$estimate
   shown <- scale$inverse
   count <- length(estimate)
   row <- rank(estimate, ties.method = "first")
   labelled <- count <= 30
-  labels <- c(if (labelled) shorten_label(names(estimate)), pooled$scope)
+  labels <- c(if (labelled) shorten_label(rows$term), pooled$scope)
   under <- -max(1, count / 14) * (seq_along(pooled$scope) - 0.5)
   if (length(labels) > 0) {
     margins <- graphics::par("mar")
@@ -101,15 +102,14 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
     before <- graphics::par(mar = margins)
     on.exit(graphics::par(before))
   }
-  all <- c(estimate, lower, upper, pooled$conf.low, pooled$conf.high, 0)
+  limits <- c("conf.low", "conf.high")
+  all <- c(estimate, unlist(c(rows[limits], pooled[limits])), 0)
   # Plain ratios such as 0.001, where R would write 1e-03.
   digits <- options(scipen = 4 * nzchar(scale$axis))
   on.exit(options(digits), add = TRUE)
   open_panel(
     shown(range(all, finite = TRUE)), c(0.5, count + 0.5, under - 0.5),
-    settings,
-    log = scale$axis,
-    yaxt = if (length(labels) > 0) "n" else "s",
+    settings, log = scale$axis, yaxt = if (length(labels) > 0) "n" else "s",
     ylab = if (labelled) "" else "Cases, by rank", ...
   )
   if (length(labels) > 0) {
@@ -121,7 +121,8 @@ plot_forest <- function(estimate, settings, ..., lower = NA, upper = NA,
   edges <- graphics::grconvertX(c(0.005, 0.995), "npc")
   placed <- function(x) pmin(pmax(shown(x), min(edges)), max(edges))
   graphics::segments(
-    placed(lower), row, placed(upper), row, col = colours[["sky"]]
+    placed(rows$conf.low %||% NA), row, placed(rows$conf.high %||% NA), row,
+    col = colours[["sky"]]
   )
   endless <- is.infinite(estimate)
   graphics::points(

@@ -96,7 +96,7 @@ moderate <- function(pool, kind, moderators, set, cluster, where, shared) {
   used <- if (length(cases) > 1) usable_predictors(moderators, set[cases])
   columns <- moderators$columns[set[cases], used %||% TRUE, drop = FALSE]
   check_moderators(columns, where)
-  all <- cbind(1, t(t(columns) - colMeans(columns)))
+  all <- cbind(1, centred(columns))
   # Clusters allow for whatever their own cases share.
   shocks <- if (is.null(cluster) && shared) kind$shocks(pool)[cases]
   values <- kind$between(pool, cases, all)

@@ -85,19 +85,18 @@ crosslag_shocks <- function(pool) {
 }
 
 crosslag_kind <- function(x) {
-  contrast_kind(x, list(
+  contrast_kind(x, crosslag_description, list(
     plan = plan_crosslags, shocks = crosslag_shocks,
     glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),
     words = list(
-      title = "Cross-lags of ", undrifted = "",
-      cases = ", as one step from the pooled estimate"
+      undrifted = "", cases = ", as one step from the pooled estimate"
     ),
     state = function(rows, digits) {
       pool <- x$pools[[1]]
       covariates <- length(pool$terms) > length(pool$words) + 1
       c(paste0(
         "In cases like these, at the ", percent(1 - x$level), " level and ",
-        state_crosslags(x, rows, pool$words, digits)
+        state_crosslags(x, rows, pool$words, digits), "."
       ), explain_lags(x, covariates))
     },
     groups = function(rows) {
@@ -106,7 +105,6 @@ crosslag_kind <- function(x) {
         last = explain_lags(x, FALSE)
       )
     },
-    axis = function(term) if (term == "phi") term else paste("Effect of", term),
     subject = \(term) if (term == "phi") term else paste("the effect of", term)
   ))
 }

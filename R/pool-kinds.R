@@ -29,32 +29,36 @@ kind_of <- function(x) {
   if (isTRUE(x[["joint"]])) utils::modifyList(kind, joint_kind(x)) else kind
 }
 
-# What the pools of regressions share, and then the kind's `own` fields.
-contrast_kind <- function(x, own) {
-  utils::modifyList(list(
+# What the pools of regressions share, what comes from the `analysis`' own
+# description, and then the kind's `own` fields.
+contrast_kind <- function(x, analysis, own) {
+  words <- words_of(x)
+  sloped <- identical(analysis$format, "format_slope")
+  utils::modifyList(val = own, list(
     rows = change_rows, cases = contrast_cases, between = contrast_between,
-    shocks = case_shocks, bounds = Inf, scale = words_of(x)$scale,
+    shocks = case_shocks, bounds = Inf, scale = words$scale,
     glance = function(pool) list(rho = pool$rho, drift = shows_drift(pool)),
     shown = function(rows) TRUE, leading = function() x$pools[[1]]$rows$term[1],
-    format = words_of(x)$format, format_spread = words_of(x)$format_spread,
-    format_own = format_value,
+    format = if (sloped) words$format_slope else words$format,
+    format_spread = if (sloped) format_value else words$format_spread,
+    format_own = format_value, axis = function(term) analysis$axis(x, term),
     words = list(
-      cases = " under the shared errors",
+      title = analysis$title, cases = " under the shared errors",
       undrifted =
         " This stored pool allows for no shared drift: pool the cases again."
     )
-  ), own)
+  ))
 }
 
 change_kind <- function(x) {
-  contrast_kind(x, list(
+  contrast_kind(x, its_description, list(
     plan = plan_changes,
     shown = function(rows) rows$term != "average" | bends(x$model$trend),
     leading = function() {
       if (identical(x$model$trend, "after")) "average" else "level"
     },
     words = list(
-      title = "Change in ", unused = "; or name another pair in `reference`"
+      title = "Change in", unused = "; or name another pair in `reference`"
     ),
     state = function(rows, digits) {
       row <- rows[rows$term == leading_term(x), ]
@@ -75,15 +79,9 @@ change_kind <- function(x) {
       changes <- vapply(x$pools, \(pool) name_change(pool$labels), "")
       list(what = leading_term(x), then = state_changes_pooled(unique(changes)))
     },
-    axis = function(term) capitalised(change_subjects[[term]]),
     subject = function(term) paste("the", change_subjects[[term]])
   ))
 }
-
-change_subjects <- c(
-  level = "change in level", slope = "change in slope",
-  average = "average effect"
-)
 
 state_changes_pooled <- function(changes) {
   if (length(changes) == 1) {
@@ -93,8 +91,8 @@ state_changes_pooled <- function(changes) {
 }
 
 condition_kind <- function(x) {
-  contrast_kind(x, list(
-    plan = plan_conditions, words = list(title = "Effects on "),
+  contrast_kind(x, condition_description, list(
+    plan = plan_conditions, words = list(title = "Effects on"),
     state = function(rows, digits) {
       findings <- paste0(
         "to ", quoted(rows$term), " by ", words_of(x)$by,
@@ -111,7 +109,6 @@ condition_kind <- function(x) {
       change <- name_change(c(x$model$reference, leading_term(x)))
       list(what = "effect", then = state_changes_pooled(change))
     },
-    axis = function(term) paste(term, "against", x$model$reference),
     subject = function(term) paste("the change to", quoted(term))
   ))
 }
@@ -128,7 +125,7 @@ ar_kind <- function(x) {
     format = format_fixed, format_spread = format_fixed,
     format_own = format_fixed,
     words = list(
-      title = paste0("AR(", order, ") model of "),
+      title = paste0("AR(", order, ") model of"),
       cases = ", shrunk towards the mean"
     ),
     state = function(rows, digits) {

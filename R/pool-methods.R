@@ -90,10 +90,7 @@ confint.shortlag_pool <- function(object, parm, level = object$level, ...,
   begin(...)
   x <- at_level(check_format(object), check_level(level))
   rows <- population_rows(with_moderators(x, moderators))
-  limits_matrix(
-    rows$conf.low, rows$conf.high, rows$term, level, if (!missing(parm)) parm,
-    exponentiate
-  )
+  limits_matrix(rows, level, if (!missing(parm)) parm, exponentiate)
 }
 
 #' @rdname pool_cases

@@ -25,21 +25,16 @@ print_moderators <- function(x, digits, most = 10) {
   term <- moderated_term(x)
   own <- rows[rows$term == term, ]
   subject <- paste0(words_of(x)$ratio_of, kind_of(x)$subject(term))
-  cat("\n")
-  say(
-    "At the ", percent(1 - x$level), " level, ",
-    if (length(x$pools) > 1) {
-      paste0(
-        subject, " is clearly related to a moderator in ",
-        length(unique(own$group[own$clear])), " of the ", length(x$pools),
-        " groups."
-      )
-    } else {
-      findings <- replace(own, "term", list(own$moderator))
-      state_relations(x, findings, own$words, digits, subject)
-    }, state_unknown_moderators(x)
-  )
-  cat("\n")
+  findings <- if (length(x$pools) > 1) {
+    paste(
+      subject, "is clearly related to a moderator in",
+      length(unique(own$group[own$clear])), "of the", length(x$pools), "groups"
+    )
+  } else {
+    own$term <- own$moderator
+    state_relations(x, own, own$words, digits, subject)
+  }
+  paragraph(at_the_level(x, findings), state_unknown_moderators(x))
   shown <- utils::head(rows, most)
   first <- c(
     list(group = group_names(x)[shown$group]), shown[c("term", "moderator")]

@@ -59,8 +59,7 @@ plot_pooled_forest <- function(x, k, cases, settings) {
     labels <- substr(labels, 1, nchar(labels) - nchar(ending))
   }
   plot_forest(
-    stats::setNames(cases$estimate, labels), settings,
-    lower = cases$conf.low, upper = cases$conf.high,
+    replace(cases, "term", list(labels)), settings,
     pooled = if (nrow(rows) > 0) rows, scale = family_of(x),
     xlab = name_axis(kind_of(x)$axis(cases$term[1]), x)
   )

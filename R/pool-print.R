@@ -1,43 +1,33 @@
-#' @rdname pool_cases
-#' @param digits A whole number: significant digits to print.
 #' @export
-print.shortlag_pool <- function(x, digits = 3, ...) {
-  begin_method(...)
-  pool <- check_format(x)
-  digits <- check_count(digits, "digits", 1, 15)
-  kind <- kind_of(pool)
-  grouped <- length(pool$pools) > 1
-  rows <- shown_pool(pool)
+print_answer.shortlag_pool <- function(x, digits) {
+  kind <- kind_of(x)
+  grouped <- length(x$pools) > 1
+  rows <- shown_pool(x)
   say(
-    kind$words$title, pool$name, ", pooled over ", counted(nobs(pool), "case"),
-    if (grouped) paste(" in", counted(length(pool$pools), "group")),
-    if (!grouped) describe_clusters(pool)
+    kind$words$title, " ", x$name, ", pooled over ", counted(nobs(x), "case"),
+    if (grouped) paste(" in", counted(length(x$pools), "group")),
+    if (!grouped) describe_clusters(x)
   )
-  cat("\n")
   rows <- rows[!is.na(rows$clear), ]
   general <- rows[rows$scope == "population", ]
-  if (isTRUE(pool[["joint"]])) {
+  if (isTRUE(x[["joint"]])) {
     rows <- general
   }
   if (grouped) {
     rows <- general[nrow(general) <= 15 | general$term == kind$leading(), ]
   }
-  say(if (grouped) state_groups(pool, rows) else kind$state(general, digits))
-  cat("\n")
-  print_pool_rows(pool, utils::head(rows, 15), digits)
+  paragraph(if (grouped) state_groups(x, rows) else kind$state(general, digits))
+  print_pool_rows(x, utils::head(rows, 15), digits)
   if (nrow(rows) > 15 || grouped) {
     say("... as.data.frame() has every group and term, in both scopes.")
   }
-  print_moderators(pool, digits)
-  cat("\n")
-  say(
-    "The population is ", name_population(pool), state_mean(pool),
-    state_shared(pool), state_fewer_cases(pool), state_few_clusters(pool),
-    if (is_typical(pool$model)) paste("", typical_caveat)
+  print_moderators(x, digits)
+  paragraph(
+    "The population is ", name_population(x), state_mean(x),
+    state_shared(x), state_fewer_cases(x), state_few_clusters(x),
+    state_typical_caveat(x$model)
   )
-  print_left_out(pool)
-  print_doubts(pool)
-  invisible(x)
+  print_left_out(x)
 }
 
 # Which mean a pool gives, after the name of its population.

@@ -6,19 +6,18 @@ most_regions <- 30
 
 # The argument `shared` of pool_cases(): each case's `region`, and the `name` of
 # their column.
-read_shared <- function(shared, written, x) {
+read_shared <- function(given, x) {
+  shared <- given$shared
   if (is.logical(shared) && length(shared) == 1) {
     region <- if (check_flag(shared, "shared")) 1 else NA
     return(list(region = rep(region, length(x$results))))
   }
-  found <- read_grouping(shared, written, x, "shared")
-  if (max(found$number, na.rm = TRUE) > most_regions) {
-    stop_limit(
-      paste("The number of groups of", backticked(found$name), "in `shared`"),
-      max(found$number, na.rm = TRUE), most_regions,
-      "With so many, use `cluster` and `shared = FALSE`."
-    )
-  }
+  found <- read_grouping(given, x, "shared")
+  check_limit(
+    max(found$number, na.rm = TRUE), most_regions,
+    paste("The number of groups of", backticked(found$name), "in `shared`"),
+    "With so many, use `cluster` and `shared = FALSE`."
+  )
   list(region = found$number, name = found$name)
 }
 

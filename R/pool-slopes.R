@@ -42,16 +42,15 @@ plan_slopes <- function(pool) {
 }
 
 relation_kind <- function(x) {
-  contrast_kind(x, list(
-    format = words_of(x)$format_slope, format_spread = format_value,
-    plan = plan_slopes(pool_slopes), words = list(title = "Relations of "),
+  contrast_kind(x, relation_description, list(
+    plan = plan_slopes(pool_slopes),
     state = function(rows, digits) {
       pool <- x$pools[[1]]
       words <- pool$words[match(rows$term, pool$terms)]
       paste0(
         "In cases like these, on average and at the ", percent(1 - x$level),
-        " level, ", state_relations(x, rows, words, digits), " ",
-        state_slope_model(x$model), state_vague_cases(x)
+        " level, ", state_relations(x, rows, words, digits), ". ",
+        state_adjustments(x$model), state_vague_cases(x)
       )
     },
     groups = function(rows) {
@@ -59,7 +58,6 @@ relation_kind <- function(x) {
         what = paste("slope of", leading_term(x)), last = state_vague_cases(x)
       )
     },
-    axis = function(term) paste("Slope of", term),
     subject = function(term) paste("the slope of", term)
   ))
 }
@@ -87,17 +85,15 @@ trend_rows <- function(pooled, level, against = trend_nulls) {
 
 trend_kind <- function(x) {
   against <- asked_nulls(x$model)
-  contrast_kind(x, list(
-    format = words_of(x)$format_slope, format_spread = format_value,
+  contrast_kind(x, trend_description, list(
     plan = plan_slopes(pool_trends),
     rows = function(pooled, level) trend_rows(pooled, level, against),
-    words = list(title = "Trend of "),
     state = function(rows, digits) {
       c(paste0(
         "In cases like these, the ",
         if (isTRUE(x[["joint"]])) "joint" else "mean", " line ",
         state_course(x, rows, x$model$step, digits), ". ",
-        state_trend_tests(x, rows), " ", state_slope_model(x$model),
+        state_trend_tests(x, rows), " ", state_adjustments(x$model),
         state_vague_cases(x)
       ), explain_trend_nulls(x$model))
     },
@@ -108,7 +104,6 @@ trend_kind <- function(x) {
         last = c(explain_trend_nulls(x$model), state_vague_cases(x))
       )
     },
-    axis = function(term) paste("Trend per", x$model$step),
     subject = function(term) "the trend",
     between = function(pool, cases, columns) {
       lapply(contrast_between(pool, cases, columns), function(x) {

@@ -56,24 +56,15 @@ print_differences <- function(x, digits) {
     return(invisible())
   }
   groups <- do.call(paste, c(unname(rows[seq_along(x$groups)]), sep = ":"))
-  rows <- as_shown(rows, x)
-  format <- kind_of(x)$format
-  columns <- list(
-    group = shorten_label(groups, 18), term = shorten_label(rows$term, 18),
-    format(rows$estimate, digits),
-    format_interval(rows$conf.low, rows$conf.high, format, digits),
-    p = format_p(rows$p.value)
-  )
-  names(columns)[3:4] <- c(
-    words_of(x)$difference, paste(percent(x$level), "interval")
-  )
-  cat("\n")
-  say(
+  paragraph(
     "Each group against ", quoted(group_names(x)[1]), ", in cases like these. ",
     "The groups are taken as independent."
   )
-  cat("\n")
-  print_fitting_columns(columns, c("group", "term"))
+  print_effects(
+    lapply(list(group = groups, term = rows$term), shorten_label, 18),
+    as_shown(rows, x), x, digits, kind_of(x)$format,
+    name = words_of(x)$difference
+  )
 }
 
 #' @export
@@ -83,23 +74,19 @@ print_details.shortlag_pool <- function(x, digits) {
   for (k in seq_along(x$pools)) {
     rows <- list2DF(x$pools[[k]]$rows)
     rows <- rows[rows$scope == "population" & rows$term %in% x$cases$term, ]
-    cat("\n")
-    say(
+    paragraph(
       sprintf("%s. ", group_names(x)[k]),
       if (length(x$pools) > 1 && !is.null(x$pools[[k]][["labels"]])) {
         paste0("Change ", name_change(x$pools[[k]]$labels), ". ")
       },
       if (!isTRUE(x[["joint"]])) {
-        spreads <- paste0(
-          rows$term, " ", format(rows$between.sd, digits), " (",
-          format_interval(rows$between.low, rows$between.high, format, digits),
-          ")"
-        )
-        paste0("Spread between cases: ", toString(spreads), ".")
+        spreads <- rows[c("between.sd", "between.low", "between.high")]
+        spreads <- format_estimate(as_interval(spreads), format, digits)
+        spreads <- toString(paste(rows$term, spreads))
+        paste0("Spread between cases: ", spreads, ".")
       },
       sprintf(" Shared autocorrelation: %.2f.", x$pools[[k]][["rho"]])
     )
-    cat("\n")
     own <- x$cases[x$cases$group == k, ]
     cases <- unique(own$case)
     text <- sprintf(
@@ -112,8 +99,7 @@ print_details.shortlag_pool <- function(x, digits) {
       c(list(case = shorten_label(cases, 18)), columns), "case"
     )
   }
-  cat("\n")
-  say(
+  paragraph(
     "Each case's estimate and standard error", kind_of(x)$words$cases,
     words_of(x)$unit, "."
   )

@@ -20,22 +20,13 @@ rows_by_case <- function(x, column, label) {
   first
 }
 
-check_has_rows <- function(x, argument) {
-  if (is.null(x[["index"]])) {
-    stop_shortlag(
-      "argument", "This stored result does not have its table, which ",
-      backticked(argument), " needs. Run the analysis again."
-    )
-  }
-}
-
 # As read_described() gives them, with a row of `columns` for each case, and
 # whether it is `known` in all.
 read_moderators <- function(formula, x) {
   if (is.null(formula)) {
     return(NULL)
   }
-  check_has_rows(x, "moderators")
+  check_stored_has(x, "index", "`moderators`")
   found <- read_described(formula, x$data, seq_along(x$index), "moderators")
   for (name in names(found$frame)) {
     label <- paste(backticked(name), "in `moderators`")
@@ -50,15 +41,14 @@ read_moderators <- function(formula, x) {
   )
 }
 
-# The value of an `argument` in a `frame` that names groups of cases. Columns
-# that are joined as in a formula stay a formula, and are never arithmetic.
-find_grouping <- function(argument, x, frame) {
-  written <- do.call(substitute, list(as.name(argument), frame))
+# Reads an argument that names groups of cases. Columns that are joined as in a
+# formula stay a formula, and are never arithmetic.
+find_grouping <- function(written, value, env, table) {
   if (is_call_to(written, formula_operators) &&
-    all(all.vars(written) %in% names(x[["data"]]))) {
+    all(all.vars(written) %in% names(table))) {
     return(eval(call("~", written), baseenv()))
   }
-  find_column(as.name(argument), x[["data"]], frame)
+  find_column(written, value, env, table)
 }
 
 # The labels that one side of a formula gives: the outer ones of `a / b`, and
@@ -82,10 +72,12 @@ formula_labels <- function(term, x, env, argument) {
   list(labels = evaluate_column(term, x$data, env), name = typed(term))
 }
 
-# The `name` of such a `column`, which was `written` so, and each case's
+# The `name` of the column that such an `argument` gives, and each case's
 # `number`.
-read_grouping <- function(column, written, x, argument) {
-  check_has_rows(x, argument)
+read_grouping <- function(given, x, argument) {
+  check_stored_has(x, "index", backticked(argument))
+  column <- given[[argument]]
+  written <- given$written[[argument]]
   if (is.character(column) && length(column) == 1) {
     stop_unknown_column(valid_text(column), names(x$data))
   }

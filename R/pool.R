@@ -165,22 +165,16 @@
 pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
                        moderators = NULL, cluster = NULL, shared = TRUE,
                        joint = NULL) {
-  check_given(missing(x), "x")
-  begin(...)
+  given <- capture_call(list(cluster = find_grouping, shared = find_grouping))
   level <- check_level(level)
   joint <- check_joint(joint, if (inherits(x, "shortlag_cases")) x)
   members <- if (joint) joint_members(x) else pool_members(x)
   x <- check_format(x)
   groups <- pool_groups(x$cases, by)
-  column <- find_grouping("cluster", x, environment())
-  sharing <- read_shared(
-    find_grouping("shared", x, environment()), substitute(shared), x
-  )
+  sharing <- read_shared(given, x)
   traits <- list(
     moderators = read_moderators(moderators, x),
-    cluster = if (!is.null(column)) {
-      read_grouping(column, substitute(cluster), x, "cluster")
-    },
+    cluster = if (!is.null(given$cluster)) read_grouping(given, x, "cluster"),
     shared = !anyNA(sharing$region)
   )
   used <- c(names(groups$table), traits$moderators$variables)

@@ -1,23 +1,5 @@
 # The sessions of a randomised experiment, the missed ones too.
 
-# The panel of the analysis in `frame`.
-read_experiment <- function(frame = parent.frame()) {
-  table <- as_table(if (is_scdf(frame$x)) frame$x else frame$data)
-  phase <- if (is_given("condition", frame)) {
-    find_column(quote(condition), table, frame)
-  }
-  rules <- list(
-    phase = "condition", points = 2, length = limits$its_length,
-    pairs = "none", steady = TRUE
-  )
-  panel <- read_panel(
-    read_argument(quote(x), frame), rules, frame$time, frame$data, frame$step,
-    phase, frame
-  )
-  check_given(is.null(panel$phase), "condition")
-  panel
-}
-
 # For each case that can be tested, by name: the `values` and `labels` of its
 # sessions, with NA where they are not known, and their `calendar`.
 read_schedules <- function(panel, reference) {
@@ -63,12 +45,8 @@ read_schedule <- function(series, panel, rows) {
     cells <- sessions
     clock[c("unit", "size")] <- list("occasion", 1)
   }
-  if (max(cells) > limits$its_length) {
-    stop_limit(
-      paste("The number of sessions in", series$label), max(cells),
-      limits$its_length, "Leave out the empty rows."
-    )
-  }
+  what <- paste("The number of sessions in", series$label)
+  check_limit(cells, limits$its_length, what, "Leave out the empty rows.")
   case <- list(
     values = rep(NA_real_, max(cells)), labels = rep(NA_character_, max(cells)),
     calendar = new_calendar(panel$time[rows], cells, clock)
@@ -149,12 +127,13 @@ stop_unknown_label <- function(case, session, need) {
 }
 
 # A table often numbers its blocks, and the argument is their size.
-check_not_column <- function(block, data) {
-  if (is.name(block) && typed(block) %in% names(data) &&
-    !is_variable(typed(block), parent.frame(2))) {
+read_block <- function(written, value, env, table) {
+  if (is.name(written) && typed(written) %in% names(table) &&
+    !is_variable(typed(written), env)) {
     stop_shortlag(
       "argument", "`block` must be the number of sessions in each block, such ",
-      "as 2, not the column ", backticked(typed(block)), "."
+      "as 2, not the column ", backticked(typed(written)), "."
     )
   }
+  value
 }

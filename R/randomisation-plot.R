@@ -1,9 +1,6 @@
 #' @export
-plot.randomisation_test <- function(x, ...) {
-  settings <- begin_plot(...)
-  fit <- check_format(x)
-  on_pages(length(fit$conditions), \(k) plot_assignments(fit, k, settings))
-  invisible(x)
+draw_result.randomisation_test <- function(x, settings) {
+  on_pages(length(x$conditions), \(k) plot_assignments(x, k, settings))
 }
 
 plot_assignments <- function(x, k, settings) {

@@ -27,108 +27,73 @@ result_scale.randomisation_test <- function(x) {
 }
 
 #' @export
-coef.randomisation_test <- function(object, ...) {
-  begin_method(..., .routine = "complete")
-  x <- check_format(object)
-  stats::setNames(x$estimate, x$conditions)
-}
-
-#' @export
 confint.randomisation_test <- function(object, parm, level = object$level,
                                        ...) {
   begin(...)
   x <- at_level(check_format(object), check_level(level))
   limits_matrix(
-    x$conf.low, x$conf.high, x$conditions, x$level, if (!missing(parm)) parm,
+    result_table(x), x$level, if (!missing(parm)) parm,
     below = c(two.sided = 0.5, greater = 1, less = 0)[[x$alternative]]
   )
 }
 
 #' @export
-print.randomisation_test <- function(x, digits = 3, ...) {
-  begin_method(...)
-  fit <- check_format(x)
-  digits <- check_count(digits, "digits", 1, 15)
-  missed <- is.na(session_column(fit$cases, "values"))
-  labels <- session_column(fit$cases, "labels")[!missed]
-  counts <- table(labels)[c(fit$reference, fit$conditions)]
+print_answer.randomisation_test <- function(x, digits) {
+  missed <- is.na(session_column(x$cases, "values"))
+  labels <- session_column(x$cases, "labels")[!missed]
   say(
-    "Randomisation test of ", fit$name, " (", counted(fit$n, "point"),
-    if (length(fit$cases) > 1) paste(" in", length(fit$cases), "cases"),
+    "Randomisation test of ", x$name, " (", counted(x$n, "point"),
+    if (length(x$cases) > 1) paste(" in", length(x$cases), "cases"),
     if (any(missed)) paste0(", ", sum(missed), " missed"), "): ",
-    enumerate(paste0(shorten(names(counts), 20), " (", counts, ")")), ", ",
-    scheme_named(fit$scheme$name)$words(fit$scheme)
+    count_labels(labels, c(x$reference, x$conditions)), ", ",
+    scheme_named(x$scheme$name)$words(x$scheme)
   )
-  rows <- result_table(fit)
+  rows <- result_table(x)
   # 1 - 0.9 lies just below 0.1.
-  alpha <- (1 - fit$level) * (1 + 1e-12)
+  alpha <- (1 - x$level) * (1 + 1e-12)
   rows$clear <- rows$p.value <= alpha
-  cat("\n")
-  say(state_randomisation(fit, rows, digits))
-  cat("\n")
-  columns <- list(condition = rows$condition, against = rows$reference)
-  several <- length(fit$conditions) > 1
+  paragraph(state_randomisation(x, rows, digits))
+  several <- length(x$conditions) > 1
   print_effects(
-    lapply(columns, shorten, if (several) 10 else 18), rows, fit, digits,
+    condition_labels(rows, if (several) 10 else 18), rows, x, digits,
     last = if (several) {
       list(
-        assignments = vapply(fit$assignments, format_assignments, ""),
-        `least p` = format_value(fit$smallest, 2)
+        assignments = vapply(x$assignments, format_assignments, ""),
+        `least p` = format_value(x$smallest, 2)
       )
     }
   )
-  cat("\n")
-  few <- fit$smallest > alpha
-  say(
-    if (several) state_comparisons(fit) else state_assignments(fit),
+  few <- x$smallest > alpha
+  paragraph(
+    if (several) state_comparisons(x) else state_assignments(x),
     if (any(few)) {
       paste0(
-        " No result could have been clear at ", percent(1 - fit$level),
-        if (!all(few)) paste(
-          " for", enumerate(shorten(fit$conditions[few], 20))
-        ),
+        " No result could have been clear at ", percent(1 - x$level),
+        if (!all(few)) paste(" for", enumerate(shorten(x$conditions[few], 20))),
         "."
       )
     },
     if (!all(few)) " An interval is for an effect that is the same throughout."
   )
-  invisible(x)
 }
 
 # Under a trend a one-sided test can be clear against the sign of the
 # difference, so it states only the side.
 state_randomisation <- function(x, rows, digits) {
-  reference <- shorten(x$reference, 20)
-  conditions <- shorten(rows$condition, 20)
-  p <- vapply(rows$p.value, state_p, "")
-  unclear <- if (!all(rows$clear)) enumerate(conditions[!rows$clear], "or")
-  parts <- if (x$alternative == "two.sided") {
-    sizes <- words_of(x)$compare(rows$estimate, digits)
-    c(
-      sprintf(
-        "%s averaged %s %s (%s)", conditions, sizes, reference, p
-      )[rows$clear],
-      sprintf(
-        "there is no clear difference between %s and %s", reference, unclear
-      )
-    )
-  } else {
-    side <- if (x$alternative == "greater") "higher" else "lower"
-    c(
-      sprintf(
-        "%s gives %s values than %s (%s)", conditions, side, reference, p
-      )[rows$clear],
-      sprintf(
-        "it is not clear that %s gives %s values than %s", unclear, side,
-        reference
-      )
-    )
+  if (x$alternative == "two.sided") {
+    return(at_the_level(x, compare_conditions(x, rows, digits)))
   }
-  paste0(
-    "At the ", percent(1 - x$level), " level, ",
-    if (x$alternative != "two.sided") "one-sided, ",
-    paste(parts, collapse = "; "), "."
+  side <- c(greater = "higher", less = "lower")[[x$alternative]]
+  claim <- paste("gives", side, "values than", shorten(x$reference, 20))
+  conditions <- shorten(rows$condition, 20)
+  findings <- c(
+    sprintf("%s %s (%s)", conditions, claim, state_p(rows$p.value))[rows$clear],
+    if (!all(rows$clear)) {
+      unclear <- enumerate(conditions[!rows$clear], "or")
+      paste("it is not clear that", unclear, claim)
+    }
   )
+  at_the_level(x, paste("one-sided,", paste(findings, collapse = "; ")))
 }
 
 state_assignments <- function(x) {
@@ -177,8 +142,7 @@ print_details.randomisation_test <- function(x, digits) {
   columns <- lapply(
     seq_along(conditions), \(k) format_value(means[k, ], digits)
   )
-  cat("\n")
-  say("The means:")
+  paragraph("The means:")
   print_fitting_columns(left = "case", c(
     if (!is.null(names(x$cases))) list(case = shorten_label(names(x$cases))),
     stats::setNames(columns, shorten(conditions, 14))

@@ -72,7 +72,7 @@ check_scheme <- function(scheme, given) {
     stop_argument("scheme", "one string, or a matrix of schedules", scheme)
   }
   name <- if (listed) "listed" else check_choice(scheme, scheme_names, "scheme")
-  given <- Filter(Negate(is.null), given)
+  given <- non_null(given)
   unused <- setdiff(names(given), scheme_named(name)$takes)
   if (length(unused) > 0) {
     owner <- Find(\(name) unused[1] %in% scheme_named(name)$takes, scheme_names)

@@ -55,12 +55,10 @@ starts_by_case <- function(starts, cases) {
 allowed_switches <- function(scheme, case, starts) {
   switches <- observed_switches(case, scheme)
   count <- length(switches)
-  if (count >= limits$phases) {
-    stop_limit(
-      "The number of phases", count + 1, limits$phases,
-      "If the order was drawn, use another `scheme`."
-    )
-  }
+  check_limit(
+    count + 1, limits$phases, "The number of phases",
+    "If the order was drawn, use another `scheme`."
+  )
   if (!length(scheme$min_length) %in% c(0, 1, count + 1)) {
     wanted <- paste0("one number, or one for each phase (", count + 1, ")")
     stop_argument("min_length", wanted, scheme$min_length)

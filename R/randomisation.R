@@ -98,31 +98,28 @@ randomisation_test <- function(x, condition, time = NULL, reference = NULL,
                                min_length = NULL, starts = NULL,
                                alternative = c("two.sided", "greater", "less"),
                                B = 9999) { # nolint: object_name_linter.
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data("condition")
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
-  level <- check_level(level)
+  given <- capture_call(c(regression_readers(), block = read_block))
+  level <- check_level(given$level)
   alternative <- check_choice(
-    alternative, c("two.sided", "greater", "less"), "alternative"
+    given$alternative, c("two.sided", "greater", "less"), "alternative"
   )
-  draws <- check_count(B, "B", 1, limits$replicates)
-  check_not_column(substitute(block), data)
-  scheme <- check_scheme(if (!missing(scheme)) scheme, list(
-    block = block, max_run = if (!identical(max_run, Inf)) max_run,
-    min_length = min_length, starts = starts
+  draws <- check_count(given$B, "B", 1, limits$replicates)
+  scheme <- check_scheme(given$scheme, c(
+    given["block"], if (!identical(given$max_run, Inf)) given["max_run"],
+    given[c("min_length", "starts")]
   ))
-  panel <- read_experiment()
-  chosen <- !is.null(reference) || length(panel$phase$natural) > 0
-  reference <- find_reference(reference, panel)
+  panel <- read_panel(given, list(
+    phase = "condition", points = 2, length = limits$its_length, pairs = "none",
+    steady = TRUE
+  ))
+  chosen <- !is.null(given$reference) || length(panel$phase$natural) > 0
+  reference <- find_reference(given$reference, panel)
   cases <- read_schedules(panel, reference)
   x <- c(
     scheme_named(scheme$name)$read(scheme, cases, reference),
     list(
       name = panel$name, reference = reference, alternative = alternative,
-      level = level, draws = draws, model = list(family = "gaussian")
+      level = level, draws = draws
     )
   )
   if (!chosen && alternative != "two.sided" &&

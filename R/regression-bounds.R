@@ -26,17 +26,14 @@
 #' plot(bounds)
 #' @export
 rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
-  check_given(missing(x), "x")
   begin()
-  if (!is_regression(first_result(x))) {
-    stop_argument("x", paste(
-      "a result of condition_test(), its_test(), trend_test() or",
-      "relation_test()"
-    ), x)
-  }
+  x <- check_result(x, "x", "shortlag_gls", paste(
+    "a result of condition_test(), its_test(), trend_test() or",
+    "relation_test()"
+  ))
   max_rho <- check_number(max_rho, "max_rho", 0, 1, several = TRUE)
   check_stored(length(max_rho), "The number of bounds in `max_rho`", 20)
-  table <- tabulate_cases(check_format(x), function(x) {
+  table <- tabulate_cases(x, function(x) {
     rows <- stack_columns(map_with_progress(max_rho, function(bound) {
       tests <- retest(worst_case(x), bound)
       c(
@@ -53,11 +50,6 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
 
 worst_case <- function(x) {
   if (is_typical(x$model)) with_errors(x, "robust") else x
-}
-
-is_regression <- function(x) {
-  is.list(x) && !is.null(attr(x, "format_version")) &&
-    !is.null(check_format(x)[["design"]]$columns)
 }
 
 #' @rdname rho_sensitivity

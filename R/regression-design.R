@@ -45,6 +45,14 @@ shown_contrasts <- function(design) {
   pick_contrasts(design$contrasts, design$contrasts$shown)
 }
 
+# The intercept and any trend, season and covariates, in rows `at` any times.
+adjusting_columns <- function(times, model, at = times) {
+  cbind(
+    rep(1, length(at)), trend = if (model$trend) at - mean(times),
+    season_columns(times, model$season, at), model$covariates
+  )
+}
+
 # A plain model has only its phases' lines, fitted to the values as they are.
 is_plain <- function(model) {
   !family_named(model$family)$weighted && is.null(model$season) &&
@@ -78,16 +86,10 @@ check_spare_points <- function(design, spare, others = NULL) {
 check_columns <- function(design, columns) {
   names <- colnames(columns)
   others <- unique(names[names != ""])
-  if (ncol(columns) > limits$terms) {
-    stop_limit(
-      "The number of terms", ncol(columns), limits$terms,
-      if (isTRUE(design$model[["cycles"]])) {
-        "Use fewer `predictors` or `covariates`."
-      } else {
-        "Use fewer `covariates`."
-      }
-    )
-  }
+  check_limit(ncol(columns), limits$terms, "The number of terms", paste0(
+    "Use fewer ", if (isTRUE(design$model[["cycles"]])) "`predictors` or ",
+    "`covariates`."
+  ))
   check_spare_points(design, nrow(columns) - ncol(columns), others)
   fit <- qr(columns)
   if (fit$rank < ncol(columns)) {

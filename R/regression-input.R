@@ -1,80 +1,67 @@
 # The one reader of a regression's arguments, and the loop over its cases.
 
-# `rules` are read_panel()'s, and also say what the analysis calls its `phase`,
-# if it has one; which argument it `needs` for an exposure; and how it finds a
-# series' `sessions`; whether its formulas take `lags`; and whether a predictor
-# `acts_later`, so that a row can do without it. Of `predictors`, `covariates`,
-# `exposure`, `transition` and `control`, those are read that the analysis in
-# `frame` has.
-read_regression <- function(rules, model, frame = parent.frame()) {
+# `given` is from capture_call(), and `model` is what that asks for. `rules` are
+# read_panel()'s, and also say which argument the analysis `needs` for an
+# exposure, how it finds a series' `sessions`, whether its formulas take `lags`,
+# and whether a predictor `acts_later`, so that a row can do without it.
+read_regression <- function(given, model, rules) {
   family <- family_named(model$family)
-  transition <- if (exists("transition", frame, inherits = FALSE)) {
-    check_count(frame$transition, "transition", 0, limits$lags, TRUE)
-  }
-  table <- as_table(if (is_scdf(frame$x)) frame$x else frame$data)
-  column <- function(name) {
-    if (is_given(name, frame)) find_column(as.name(name), table, frame)
-  }
-  phase <- if (!is.null(rules$phase)) column(rules$phase)
-  if (!is.null(rules$inspect)) {
-    rules$inspect(frame$x, phase)
-  }
+  transition <- given$transition %||% 0
+  transition <- check_count(transition, "transition", 0, limits$lags, TRUE)
   rules <- utils::modifyList(val = rules, list(
-    points = 4, length = limits$resampled_length, pairs = "none",
-    steady = model$errors != "ar1", trials = family$bounded, spaced = TRUE
+    points = 4, length = limits$resampled_length, pairs = "none", spaced = TRUE,
+    steady = !identical(model$errors, "ar1"), trials = family$bounded,
+    sessions = read_sessions
   ))
-  panel <- read_panel(
-    read_argument(quote(x), frame), rules, frame$time, frame$data, frame$step,
-    phase, frame
-  )
-  check_given(!is.null(rules$phase) && is.null(panel$phase), rules$phase)
+  panel <- read_panel(given, rules)
+  table <- table_of(given)
   lag <- grid_lags(panel, isTRUE(rules$lags))
   covariates <- read_covariates(
-    covariate_formula(table, frame), table, panel$time, panel$dated, lag
+    given$covariates, table, panel$time, panel$dated, lag
   )
-  predictors <- if (is_given("predictors", frame)) {
-    read_predictors(table, panel, lag, frame)
+  predictors <- if (!is.null(given$predictors)) {
+    read_described(
+      given$predictors, table, panel$time, "predictors", panel$dated, lag
+    )
   }
   exposure <- read_exposure(
-    column("exposure"), covariates$offset, family, panel$time, panel$dated,
+    given$exposure, covariates$offset, family, panel$time, panel$dated,
     rules$needs
   )
   if (family$bounded) {
     exposure <- read_trials(panel, exposure, covariates$offset)
     panel <- as_events(panel, exposure)
   }
-  control <- column("control")
-  controlled <- !is.null(control)
-  name <- name_column(control, substitute(control, frame), table)
-  found <- control_cases(control, name, panel)
+  name <- name_column(given$control, given$written$control, table)
+  found <- control_cases(given$control, name, panel)
   check_own_past(panel, predictors, covariates)
   needed <- if (!isTRUE(rules$acts_later)) predictors
   panel <- leave_gaps(
     panel, c(needed$absent, covariates$absent), exposure, found$controls,
     c(needed$unreached, covariates$unreached)
   )
-  if (is.null(control) && exists("control", frame, inherits = FALSE)) {
+  if (is.null(given$control) && "control" %in% names(given)) {
     suggest_controls(panel)
   }
-  control <- read_control(control, found, name, panel, exposure, family)
+  control <- read_control(given$control, found, name, panel, exposure, family)
   list(
     panel = control$panel, control = control$at, covariates = covariates,
-    predictors = predictors, exposure = exposure,
-    transition = transition %||% 0, rules = rules, controlled = controlled
+    predictors = predictors, exposure = exposure, transition = transition,
+    rules = rules, given = given, control_cases = !is.null(found)
   )
 }
 
 # `analyse(x, series)` completes the result `x` of one case, which comes with
-# its kept points, its `sessions` and its `model`. Counts can be pooled
-# jointly if the analysis names the `kind` of its pool.
-analyse_regression <- function(input, model, title, analyse, kind = NULL) {
+# its kept points, its `sessions` and its `model`. `described` is the analysis'
+# description().
+analyse_regression <- function(input, model, described, analyse) {
   panel <- input$panel
   exposure <- input$exposure
+  recipe <- new_recipe(input)
   each <- function(series) {
-    check_regression_length(series)
-    sessions <- (input$rules$sessions %||% read_sessions)(
-      series, panel, input$transition
-    )
+    what <- paste("The number of points in", series$label)
+    check_limit(series$n, limits$its_length, what, shorter_stretches)
+    sessions <- input$rules$sessions(series, panel, input$transition)
     sessions <- with_control(sessions, input$control(series))
     sessions$exposure <- exposure[series$rows]
     series <- keep_points(series, sessions$kept)
@@ -92,19 +79,22 @@ analyse_regression <- function(input, model, title, analyse, kind = NULL) {
     x$instant <- panel$instant[series$rows]
     x$model$control <- kept_control(x)
     x$model$resolution <- borrowed_resolution(compared_values(x), panel)
+    x$recipe <- recipe
+    x$recipe$centre <- if (!is.null(model$covariates)) {
+      colMeans(input$covariates$columns[series$rows, , drop = FALSE])
+    }
+    series$period <- if (is.null(series$burst)) {
+      natural_period(series$frequency, panel$clock, x$time)
+    }
+    x$model$season <- season_period(
+      model$season, series$period, length(x$x), series$burst
+    )
     analyse(x, series)
   }
-  points <- if (!is.null(kind)) joint_points(input, model, kind)
-  result <- analyse_panel(panel, each, title, poolable = !is.null(points))
+  points <- joint_points(input, model, described$joint)
+  result <- analyse_panel(panel, each, described$title, !is.null(points))
   result$points <- points
+  result$recipe <- result[["recipe"]] %||% recipe
+  result$call <- stored_call(described$name, input$given)
   with_data(result, panel)
-}
-
-check_regression_length <- function(series) {
-  if (series$n > limits$its_length) {
-    stop_limit(
-      paste("The number of points in", series$label), series$n,
-      limits$its_length, "Analyse it in shorter stretches."
-    )
-  }
 }

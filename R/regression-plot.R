@@ -29,18 +29,30 @@ name_rates <- function(x, unit) {
   paste(x$name, "per", per)
 }
 
-# A forest of the cases' main effects, which are `what`.
-plot_case_effects <- function(first, results, settings, what) {
-  tables <- lapply(results, function(x) {
-    table <- main_tests(x)
-    table$term <- if (length(table$term) > 1) paste(":", table$term) else ""
-    table
-  })
-  rows <- stack_columns(tables)
-  case <- rep(names(results), lengths(lapply(tables, `[[`, "term")))
+# Many cases one above another, or a forest plot of their main effects.
+#' @export
+plot_cases.shortlag_regression <- function(first, results, settings,
+                                           type = "series", ...) {
+  if (check_choice(type, c("series", "effects"), "type") == "series") {
+    return(plot_series(first, results, settings, ...))
+  }
+  begin_method(...)
+  plot_effects(first, results, settings)
+}
+
+plot_series <- function(first, results, settings, ...) {
+  UseMethod("plot_series")
+}
+
+plot_effects <- function(first, results, settings) {
+  described <- description(first)
+  rows <- stack_columns(Map(results, names(results), f = function(x, case) {
+    own <- described$forest(x)
+    named <- if (length(own$term) > 1) paste0(case, ": ", own$term) else case
+    replace(own, "term", list(named))
+  }))
   plot_forest(
-    stats::setNames(rows$estimate, paste0(case, rows$term)), settings,
-    lower = rows$conf.low, upper = rows$conf.high, scale = family_of(first),
-    xlab = name_axis(what, first)
+    rows, settings, scale = family_of(first),
+    xlab = name_axis(described$axis(first), first)
   )
 }

@@ -7,8 +7,8 @@
 # have their `words`.
 joint_points <- function(input, model, kind) {
   panel <- input$panel
-  if (!family_named(model$family)$discrete || is.null(panel$cases) ||
-    input$controlled) {
+  if (is.null(kind) || !family_named(model$family)$discrete ||
+    is.null(panel$cases) || !is.null(input$given$control)) {
     return(NULL)
   }
   usable <- lapply(seq_along(panel$length), function(i) {
@@ -44,9 +44,7 @@ joinable_points <- function(input, model, i) {
     return(NULL)
   }
   series <- series_at(input$panel, i)
-  sessions <- (input$rules$sessions %||% read_sessions)(
-    series, input$panel, input$transition
-  )
+  sessions <- input$rules$sessions(series, input$panel, input$transition)
   series <- keep_points(series, sessions$kept)
   rows <- series$rows
   suppressWarnings(

@@ -1,5 +1,79 @@
 # What the printouts of regressions and their pools share.
 
+# A regression describes itself once, in a list that serves its own printout,
+# its lines among many cases, and its pool. Here `x` is a result.
+#   name     of its function and class
+#   title    what the printout is of, such as "Relations of"
+#   joint    the kind of its pool, if counts can be pooled jointly
+#   subject  of `x`: its series and their layout
+#   rows     of `x`: its table, as shown
+#   answer   of `x`, those `rows` and `digits`: the findings
+#   labels   of the `rows`: the text columns that name them
+#   more     of `x`, `rows` and `digits`: any columns after the p-value
+#   key      of the same: the paragraph below that table
+#   assumes  of `x`: what the tests assume and allow for
+#   format   the name of the family's format for its effects
+#   line     of `x`, `rows` and `text`: its columns among many cases
+#   heading  of the first of those cases: what the effects are, and `marks`
+#            what a star means
+#   across   of all their results: anything that only some of them have
+#   points   of `x`: the columns that predict() has after the time
+#   forest   of `x`: the rows that a forest plot of many cases shows
+#   axis     of `x` or a pool, and a `term`: the name of an effect in a plot
+description <- function(x) {
+  UseMethod("description")
+}
+
+# A description, with the usual parts wherever it has none of its `own`.
+with_usual_parts <- function(own) {
+  utils::modifyList(val = own, list(
+    subject = \(x) describe_points(x),
+    rows = \(x) as_shown(list2DF(result_table(x)), x), format = "format",
+    more = \(x, rows, digits) NULL, key = \(x, rows, digits) own$assumes(x),
+    heading = \(x) words_of(x)$heading, across = \(results) NULL,
+    forest = main_tests, points = \(x) NULL
+  ))
+}
+
+#' @export
+print_answer.shortlag_regression <- function(x, digits) {
+  own <- description(x)
+  rows <- own$rows(x)
+  say(own$title, " ", own$subject(x))
+  paragraph(own$answer(x, rows, digits))
+  print_effects(
+    own$labels(rows), rows, x, digits, words_of(x)[[own$format]],
+    own$more(x, rows, digits)
+  )
+  paragraph(own$key(x, rows, digits))
+}
+
+#' @export
+case_lines.shortlag_regression <- function(x, digits) {
+  own <- description(x)
+  rows <- own$rows(x)
+  text <- format_estimate(rows, words_of(x)[[own$format]], max(digits, 1))
+  own$line(x, rows, paste0(text, ifelse(rows$clear, "*", " ")))
+}
+
+#' @export
+case_notes.shortlag_regression <- function(first, results) {
+  own <- description(first)
+  across <- own$across(results)
+  c(paste0(
+    own$heading(first), "In brackets: ", percent(first$level), " intervals; ",
+    "* marks ", own$marks(first), ". ", own$assumes(first), across[1]
+  ), across[-1], count_doubts(results))
+}
+
+# "At the 5% level, ", and then the `findings`.
+at_the_level <- function(x, findings) {
+  paste0(
+    "At the ", percent(1 - x$level), " level, ",
+    paste(findings, collapse = "; "), "."
+  )
+}
+
 # See family.R.
 words_of <- function(x) {
   family_of(x)$words
@@ -20,29 +94,16 @@ level_order <- function(labels, model) {
 
 # Prints the `rows` after the text columns `first`, and before the `last`.
 print_effects <- function(first, rows, x, digits, format = words_of(x)$format,
-                          last = NULL) {
-  columns <- list(
-    format(rows$estimate, digits),
-    format_interval(rows$conf.low, rows$conf.high, format, digits),
-    ifelse(is.na(rows$p.value), "", format_p(rows$p.value))
-  )
-  names(columns) <- c(
-    words_of(x)$estimate, paste(percent(x$level), "interval"), "p"
-  )
-  print_fitting_columns(c(first, columns, last), names(first))
-}
-
-mark_clear <- function(rows, x, digits, format = words_of(x)$format) {
-  paste0(
-    format_estimate(rows, format, max(digits, 1)),
-    ifelse(rows$clear, "*", " ")
-  )
+                          last = NULL, name = words_of(x)$estimate) {
+  p <- list(p = ifelse(is.na(rows$p.value), "", format_p(rows$p.value)))
+  columns <- estimate_columns(rows, x$level, format, digits, name)
+  print_fitting_columns(c(first, columns, p, last), names(first))
 }
 
 # "Adjusted for ... ", or NULL.
-state_adjustments <- function(model, first = NULL) {
+state_adjustments <- function(model, trend = model$trend) {
   adjusted <- c(
-    first,
+    if (trend) "a trend",
     if (!is.null(model$season)) {
       paste("a season of", signif(model$season, 4), "steps")
     },
@@ -54,15 +115,17 @@ state_adjustments <- function(model, first = NULL) {
   }
 }
 
-# What ends a printout: the bound that would make some `terms` clear, and
-# doubts.
-print_remarks <- function(x, terms) {
-  remark <- state_bounds(terms, x[["bounds"]])
-  if (!is.null(remark)) {
-    cat("\n")
-    say(remark)
+# Those that have these `names` are the last of the `coefficients`.
+print_covariates <- function(names, coefficients, digits) {
+  if (length(names) > 0) {
+    own <- format_value(utils::tail(coefficients, length(names)), digits)
+    say("Coefficients of the covariates: ", toString(paste(names, own)), ".")
   }
-  print_doubts(x)
+}
+
+name_bound <- function(model) {
+  bound <- if (model$max_rho < 1) paste(" up to", model$max_rho)
+  paste0("autocorrelation", bound)
 }
 
 # The two commonest doubts of many `results`, with the cases that have each.

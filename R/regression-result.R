@@ -1,5 +1,4 @@
-# What every result of the regression engine shares. tools/document.R registers
-# each `*_regression` method for the analyses that have none of their own.
+# What the results of the regression engine share: the class "shortlag_gls".
 
 # A result keeps its `model` once, beside its design.
 full_design <- function(x) {
@@ -32,28 +31,18 @@ keep_fit <- function(x, fit, problem) {
   UseMethod("keep_fit")
 }
 
+# Errors near a random walk do not identify the intercept, so it is set to make
+# the fit's mean equal that of the data.
 #' @export
-keep_fit.default <- function(x, fit, problem) {
+keep_fit.shortlag_gls <- function(x, fit, problem) {
+  linear <- c(x$design$columns %*% fit$coefficients)
+  linear <- linear + stats::weighted.mean(
+    problem$response - linear[problem$points], problem$regression$weights
+  )
   x$tests <- fit$tests
-  x$fitted <- expected_values(x, c(x$design$columns %*% fit$coefficients))
+  x$fitted <- expected_values(x, linear)
   x$rho <- sin(fit$angle)
   x
-}
-
-# The stored tests, of at least the main contrasts.
-kept_tests <- function(x) {
-  UseMethod("kept_tests")
-}
-
-#' @export
-kept_tests.default <- function(x) {
-  x$tests
-}
-
-main_tests <- function(x) {
-  contrasts <- x$design$contrasts
-  tests <- lapply(kept_tests(x), `[`, seq_len(sum(contrasts$main)))
-  c(tests[effect_columns], list(term = contrasts$term[contrasts$main]))
 }
 
 effect_columns <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
@@ -98,63 +87,18 @@ kept_control <- function(x) {
   }
 }
 
-on_scale <- function(x, fitted, type) {
-  if (type == "link") family_of(x)$link(fitted, x$model$exposure) else fitted
-}
-
-coef_regression <- function(object, ..., exponentiate = FALSE) {
-  begin_method(..., .routine = "complete")
-  tests <- main_tests(check_format(object))
-  stats::setNames(exponentiated(tests$estimate, exponentiate), tests$term)
-}
-
-confint_regression <- function(object, parm, level = object$level, ...,
-                               exponentiate = FALSE) {
-  begin(...)
-  level <- check_level(level)
-  tests <- main_tests(at_level(check_format(object), level))
-  limits_matrix(
-    tests$conf.low, tests$conf.high, tests$term, level,
-    if (!missing(parm)) parm, exponentiate
-  )
-}
-
-predict_regression <- function(object, ..., type = c("response", "link")) {
-  begin(...)
-  x <- check_format(object)
-  new_table(fitted_table(x, check_choice(type, fitted_types, "type")))
-}
-
-# `labels` is a list of the columns that go after the time.
-fitted_table <- function(x, type, labels = NULL) {
-  c(
-    list(time = x$time), labels,
-    list(observed = observed_values(x), fitted = result_fitted(x, type))
-  )
-}
-
-at_level_regression <- function(x, level) {
+#' @export
+at_level.shortlag_gls <- function(x, level) {
   if (level == x$level) x else fit_result(x, level)
 }
 
-result_table_regression <- function(x) {
-  tests <- main_tests(x)
-  tests[c("term", setdiff(effect_columns, "std.error"))]
-}
-
-result_scale_regression <- function(x) {
-  words_of(x)$scale
-}
-
-result_row_regression <- function(x) {
+#' @export
+result_row.shortlag_gls <- function(x) {
   list(n = x$n, rho = x$rho, doubts = toString(names(x$doubts)))
 }
 
-result_fitted_regression <- function(x, type = "response") {
-  on_scale(x, x$fitted, type)
-}
-
-scale_residuals_regression <- function(x, residuals, type) {
+#' @export
+scale_residuals.shortlag_gls <- function(x, residuals, type) {
   if (type != "normalized") {
     return(family_of(x)$residuals(x, residuals, type, spread_of(x, residuals)))
   }

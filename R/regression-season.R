@@ -26,7 +26,13 @@ apart_in_days <- function(time) {
   stats::median(diff(if (is.object(time)) wall_seconds(time) else time)) / 86400
 }
 
-season_period <- function(season, natural, length) {
+season_period <- function(season, natural, length, burst = NULL) {
+  if (!is.null(burst) && !is.null(season)) {
+    stop_shortlag(
+      "season", "`season` has no meaning for `day / beep`. For the time of ",
+      "day, use `covariates = ~ factor(beep)`."
+    )
+  }
   period <- if (isTRUE(season)) natural else season
   if (isTRUE(season) && is.null(period)) {
     stop_shortlag(

@@ -108,3 +108,10 @@ state_stilled <- function(x, what) {
     )
   }
 }
+
+# The same for many `results`.
+state_any_bounded <- function(results, what) {
+  if (any(vapply(results, is_stilled, NA))) {
+    paste(" A", what, "that never varies bounds the autocorrelation.")
+  }
+}

@@ -75,7 +75,11 @@ typical_rho <- function(problem, level) {
   list(estimate = sum(weights * rho), lower = limits[1], upper = limits[2])
 }
 
-typical_caveat <- paste(
-  "The level holds on average over errors like those of real single cases and",
-  "diaries, but not for a random walk or a yearly population."
-)
+state_typical_caveat <- function(model) {
+  if (is_typical(model)) {
+    paste(
+      " The level holds on average over errors like those of real single cases",
+      "and diaries, but not for a random walk or a yearly population."
+    )
+  }
+}

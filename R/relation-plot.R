@@ -9,19 +9,13 @@
 #' the lines of the slopes in the interval, and do not show the uncertainty of
 #' the level. With an exposure the values are rates.
 #'
-#' @param x,object A result of [trend_test()] or [relation_test()].
-#' @param parm Character or numeric: the terms to report, by name or position.
-#' @param type A string: `"response"`, or `"link"` for logs or log odds.
-#' @param level A number between 0 and 0.9999: the confidence level.
-#' @param exponentiate `TRUE` to turn logs into ratios.
-#' @inheritParams its-methods
 #' @return `coef()` gives the slopes, and `confint()` a matrix of their limits;
 #'   for counts both are logs of ratios, and a trend's are of its first answer.
 #'   `predict()` gives a data frame with a row for each point that was fitted:
 #'   its `time`, and the `observed` and `fitted` values. `print()` and `plot()`
 #'   return `x`, invisibly.
-#' @seealso [shortlag-tables] for `summary()`, `tidy()`, `fitted()` and the
-#'   like; [rho_sensitivity()].
+#' @seealso [regression-methods] and [shortlag-tables] for the arguments;
+#'   [rho_sensitivity()].
 #' @examples
 #' fit <- relation_test(Temp ~ Day, Wind, data = subset(airquality, Month == 6))
 #' confint(fit)
@@ -29,32 +23,21 @@
 #' @name slope-methods
 #' @aliases coef.trend_test confint.trend_test predict.trend_test
 #'   coef.relation_test confint.relation_test predict.relation_test
-#' @usage
-#' \method{coef}{trend_test}(object, ..., exponentiate = FALSE)
-#'
-#' \method{confint}{trend_test}(
-#'   object, parm, level = object$level, ..., exponentiate = FALSE
-#' )
-#'
-#' \method{predict}{trend_test}(object, ..., type = c("response", "link"))
+#'   print.trend_test print.relation_test plot.trend_test plot.relation_test
 NULL
 
-#' @rdname slope-methods
 #' @export
-plot.relation_test <- function(x, ...) {
-  settings <- begin_plot(...)
-  fit <- check_format(x)
-  view <- slope_view(fit)
-  count <- ncol(fit$predictors)
+draw_result.relation_test <- function(x, settings) {
+  view <- slope_view(x)
+  count <- ncol(x$predictors)
   across <- settings[!startsWith(names(settings) %||% "", "x")]
   across$main <- NULL
   with_panels(c(min(count, 3), 2), with_page_prompt(count > 3, {
     for (k in seq_len(count)) {
-      plot_together(fit, k, view, settings)
-      plot_against(fit, k, view, across)
+      plot_together(x, k, view, settings)
+      plot_against(x, k, view, across)
     }
   }))
-  invisible(x)
 }
 
 # The predictor has the right axis.
@@ -91,9 +74,4 @@ plot_against <- function(x, k, view, settings) {
     shorten(colnames(x$predictors)[k], 30), x$design$contrasts$mark[k],
     ylab = paste0(view$name, if (ncol(x$design$columns) > 2) ", adjusted")
   )
-}
-
-#' @export
-plot_cases.relation_test <- function(first, results, settings, ...) {
-  plot_slope_cases(first, results, settings, draw_fitted_path, "Slope", ...)
 }

@@ -73,32 +73,20 @@ relation_test <- function(x, predictors, time = NULL, level = 0.95, ...,
                           data = NULL, step = NULL, trend = FALSE, max_rho = 1,
                           season = NULL, covariates = NULL,
                           family = "gaussian", exposure = NULL) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) {
-    call_with_data("exposure", formula_readers)
-  }
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
-  check_predictors_given(missing(predictors))
-  level <- check_level(level)
-  model <- check_slope_model(trend, max_rho, season, family)
-  input <- read_regression(slope_rules, model)
+  given <- capture_call(regression_readers())
+  check_predictors_given(given)
+  level <- check_level(given$level)
+  model <- check_slope_model(given)
+  input <- read_regression(given, model, slope_rules)
   found <- input$predictors
-  analyse_regression(input, model, "Relations of", function(x, series) {
+  analyse_regression(input, model, relation_description, function(x, series) {
     used <- usable_predictors(found, x$rows)
     fit_slopes(
-      x, "relation_test", found$columns[x$rows, used, drop = FALSE], series,
-      input$panel, level, words = found$words[used], mark = found$mark[used],
+      x, "relation_test", found$columns[x$rows, used, drop = FALSE],
+      series$period, level, words = found$words[used], mark = found$mark[used],
       lagged = found$lagged
     )
-  }, "relations")
-}
-
-#' @export
-keep_fit.relation_test <- function(x, fit, problem) {
-  keep_slopes(x, fit, problem)
+  })
 }
 
 #' @export
@@ -107,10 +95,8 @@ result_table.relation_test <- function(x) {
   spread[x$design$contrasts$mark] <- 1
   y <- observed_values(x)
   unit <- if (family_of(x)$logs) 1 else if (is_constant(y)) NA else stats::sd(y)
-  c(
-    result_table_regression(x),
-    list(standardised = unname(x$tests$estimate * spread / unit))
-  )
+  standardised <- unname(x$tests$estimate * spread / unit)
+  c(NextMethod(), list(standardised = standardised))
 }
 
 #' @export
@@ -119,66 +105,38 @@ pool_member.relation_test <- function(x) {
   c(regression_member(x, "relations", "season"), list(doubts = doubts))
 }
 
-#' @rdname slope-methods
 #' @export
-print.relation_test <- function(x, digits = 3, ...) {
-  begin_method(...)
-  fit <- check_format(x)
-  digits <- check_count(digits, "digits", 1, 15)
-  rows <- list2DF(as_shown(result_table(fit), fit))
-  words <- words_of(fit)
-  say("Relations of ", describe_slopes(fit))
-  cat("\n")
-  say(
-    "At the ", percent(1 - fit$level), " level, ",
-    state_relations(fit, rows, fit$design$contrasts$words, digits)
-  )
-  cat("\n")
-  size <- family_of(fit)$inverse(rows$standardised)
-  print_effects(
-    list(predictor = shorten_label(rows$term)), rows, fit, digits,
-    words$format_slope,
-    list(standardised = ifelse(is.na(size), "", words$format(size, digits)))
-  )
-  cat("\n")
-  say(
-    "Standardised is ", words$standardised, "for one sd of a numeric ",
-    "predictor. ", state_relation_model(fit$model)
-  )
-  print_doubts(fit)
-  invisible(x)
+description.relation_test <- function(x) {
+  with_usual_parts(relation_description)
 }
 
-state_relation_model <- function(model) {
-  paste0(
-    state_slope_model(model), "The test allows for autocorrelation",
-    if (model$max_rho < 1) paste(" up to", model$max_rho),
-    ", cycles and measurement noise. A relation need not be a cause."
-  )
-}
-
-#' @export
-print_details.relation_test <- function(x, digits) {
-  print_plain_slopes(x, digits)
-}
-
-#' @export
-case_lines.relation_test <- function(x, digits) {
-  rows <- as_shown(result_table(x), x)
-  list(
-    predictor = shorten_label(rows$term, 18),
-    slope = mark_clear(rows, x, digits, words_of(x)$format_slope),
-    p = format_p(rows$p.value)
-  )
-}
-
-#' @export
-case_notes.relation_test <- function(first, results) {
-  c(
+relation_description <- list(
+  name = "relation_test", joint = "relations",
+  title = "Relations of", format = "format_slope", marks = \(x) "a clear slope",
+  labels = \(rows) list(predictor = shorten_label(rows$term)),
+  axis = \(x, term = NULL) paste(c("Slope", term), collapse = " of "),
+  answer = function(x, rows, digits) {
+    at_the_level(x, state_relations(x, rows, x$design$contrasts$words, digits))
+  },
+  more = function(x, rows, digits) {
+    size <- family_of(x)$inverse(rows$standardised)
+    text <- words_of(x)$format(size, digits)
+    list(standardised = replace(text, is.na(size), ""))
+  },
+  key = function(x, rows, digits) {
     paste0(
-      words_of(first)$heading, "In brackets: ", percent(first$level),
-      " intervals; * marks a clear slope. ", state_relation_model(first$model)
-    ),
-    count_doubts(results)
-  )
-}
+      "Standardised is ", words_of(x)$standardised, "for one sd of a numeric ",
+      "predictor. ", description(x)$assumes(x)
+    )
+  },
+  assumes = function(x) {
+    paste0(
+      state_adjustments(x$model), "The test allows for ", name_bound(x$model),
+      ", cycles and measurement noise. A relation need not be a cause."
+    )
+  },
+  line = function(x, rows, text) {
+    p <- format_p(rows$p.value)
+    list(predictor = shorten_label(rows$term, 18), slope = text, p = p)
+  }
+)

@@ -37,7 +37,6 @@
 #' plot(arnau)
 #' @export
 reproduce <- function(paper, ..., nsim = NULL, B = 2000) {
-  check_given(missing(paper), "paper")
   begin(...)
   papers <- c("solanas2010", "arnau2002", "ke2018", "sorbye2022", "sween1965")
   paper <- check_choice(paper, papers, "paper")
@@ -89,7 +88,6 @@ print.shortlag_reproduction <- function(x, ...) {
     "simulation of ", format_count(attr(x, "nsim")), " series a cell.",
     if (any(x$misprint)) paste0(" ", sum(x$misprint), " more are misprints.")
   )
-  cat("\n")
   table <- factor(x$table, unique(x$table))
   per_table <- function(values, f) tapply(values[sound], table[sound], f)
   print_columns(left = "table", list(
@@ -101,7 +99,6 @@ print.shortlag_reproduction <- function(x, ...) {
   ))
   apart <- utils::head(x[sound & !x$agrees, ], 8)
   if (nrow(apart) > 0) {
-    cat("\n")
     print_columns(left = c("table", "not agreeing"), list(
       table = shorten(apart$table, 9),
       `not agreeing` = shorten(apart$figure, 42),

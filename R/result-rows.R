@@ -26,14 +26,18 @@ result_residuals <- function(x, type) {
   if (type == "response") residuals else scale_residuals(x, residuals, type)
 }
 
-fitted_result <- function(object, type = "response", ...) {
+#' @rdname shortlag-tables
+#' @export
+fitted.shortlag_result <- function(object, type = "response", ...) {
   begin_method(...)
   x <- check_format(object)
   fitted <- result_fitted(x, check_type(type, fitted_types))
   by_occasion(x, fitted)
 }
 
-residuals_result <- function(object, type = "response", ...) {
+#' @rdname shortlag-tables
+#' @export
+residuals.shortlag_result <- function(object, type = "response", ...) {
   begin_method(...)
   x <- check_format(object)
   residuals <- result_residuals(x, check_type(type, residual_types))
@@ -69,8 +73,10 @@ with_data <- function(result, panel) {
   result
 }
 
-augment_result <- function(x, data = NULL, ..., type.predict = "response",
-                           type.residuals = "response") {
+#' @exportS3Method generics::augment
+augment.shortlag_result <- function(x, data = NULL, ...,
+                                    type.predict = "response",
+                                    type.residuals = "response") {
   begin(...)
   x <- check_format(x)
   scale <- check_choice(type.predict, fitted_types, "type.predict")

@@ -64,14 +64,10 @@ plot_line <- function(column, points, line, test, settings, xlab, mark, ...) {
   graphics::points(column, points, pch = 16, col = faded("black", 0.45))
 }
 
-# One panel for each of the `results`, filled by `draw(x, view)`, or a forest of
-# their slopes.
-plot_slope_cases <- function(first, results, settings, draw, what,
-                             type = "series", per_page = 6, page = NULL) {
-  if (check_choice(type, c("series", "effects"), "type") == "effects") {
-    warn_unused(c("per_page", "page"))
-    return(plot_case_effects(first, results, settings, what))
-  }
+# One panel for each of the `results`, filled by `draw(x, view)`.
+#' @export
+plot_series.shortlag_regression <- function(first, results, settings, ...,
+                                            draw = draw_fitted_path) {
   unit <- rate_unit(first)
   views <- lapply(results, function(x) {
     view <- slope_view(x, unit)
@@ -81,6 +77,6 @@ plot_slope_cases <- function(first, results, settings, draw, what,
   plot_baselines(
     views, utils::modifyList(titles, settings),
     function(x) unlist(x$view[c("values", "fit")]),
-    function(x, labelled) draw(x, x$view), per_page, page
+    function(x, labelled) draw(x, x$view), ...
   )
 }

@@ -27,19 +27,15 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
                       method = "all", nsim = 1000, lagmax = 3, alpha = 0.05,
                       B = 2000, ..., L = 30,
                       detrend = c("none", "linear", "ma"), period = NULL) {
-  check_given(missing(n), "n")
-  begin(...)
+  given <- capture_call()
   models <- check_models(model)
   cells <- model_cells(models, innovations, n = check_lengths(n))
   nsim <- check_nsim(nsim)
-  spec <- acf_spec(lagmax, method, alpha, L, B)
+  spec <- acf_spec(given)
   check_stored(spec$B * max(cells$n), "`B` times `n`", 10 * limits$stored)
-  detrend <- check_choice(detrend, detrend_kinds, "detrend")
-  period <- check_period(period, detrend)
-  spec <- c(spec, list(
-    detrend = detrend, nsim = nsim,
-    period = if (detrend == "ma") check_count(period, "period", 2, Inf) else 1
-  ))
+  spec$nsim <- nsim
+  averaged <- spec$detrend == "ma"
+  spec$period <- if (averaged) check_count(period, "period", 2, Inf) else 1
   spec["longest_lag"] <- list(NULL)
   spec$offset <- spec$period %/% 2
   spec$null <- null_correlogram(spec$period, spec$lagmax)

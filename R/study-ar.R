@@ -33,8 +33,6 @@
 study_ar <- function(n, phi, innovations = "normal", method = "mle",
                      nsim = 10000, ..., level = 0.95, trend = FALSE,
                      intervals = TRUE, reliability = 1) {
-  check_given(missing(n), "n")
-  check_given(missing(phi), "phi")
   begin(...)
   phi <- check_true_coefficients(phi)
   order <- ncol(phi)
@@ -60,7 +58,7 @@ study_ar <- function(n, phi, innovations = "normal", method = "mle",
       numeric(cell$n), order, cell$method, trend, NULL, reliability
     )
     process <- as_process(arma_model(true, innovations = cell$innovations))
-    process$noise <- sqrt((1 / reliability - 1) / prod(1 - to_psi(true)^2))
+    process$noise <- gaussian_process(true, reliability)$noise
     if (intervals || is_profiled(design)) {
       columns <- study_ar_intervals(design, process, true, nsim, seed, level)
       columns[intervals | !grepl("coverage|width", names(columns))]
@@ -70,9 +68,7 @@ study_ar <- function(n, phi, innovations = "normal", method = "mle",
       )
     }
   }
-  study <- run_cells(cells, simulate_cell, nsim)
-  attr(study, "level") <- level
-  study
+  run_cells(cells, simulate_cell, nsim, level = level)
 }
 
 check_true_coefficients <- function(phi) {

@@ -39,14 +39,10 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
                             sd_ratio = NULL, mean_count = NULL,
                             latent_sd = 0.2, transition = 0,
                             errors = c("robust", "typical")) {
-  check_given(missing(conditions), "conditions")
-  begin(...)
-  scale <- if (is.null(mean_count)) "difference" else "ratio"
-  model <- check_condition_model(scale, onset, trend, max_rho, errors)
-  designs <- if (is.list(conditions) && length(conditions) > 0) conditions
-  designs <- lapply(
-    designs %||% list(conditions), study_experiment, model, transition
-  )
+  given <- capture_call()
+  given$scale <- if (is.null(mean_count)) "difference" else "ratio"
+  model <- check_condition_model(given)
+  designs <- lapply(as_designs(conditions), study_experiment, model, transition)
   names(designs) <- make.unique(vapply(designs, function(design) {
     sizes <- rle(design$sessions$labels)$lengths
     if (length(sizes) > 6) {
@@ -55,7 +51,7 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
     paste(sizes, collapse = " + ")
   }, ""), " ")
   shapes <- check_shapes(shape)
-  world <- check_world(model, noise, sd_ratio, mean_count, NULL, latent_sd)
+  world <- check_world(model, given)
   cells <- do.call(cross, c(list(
     design = names(designs), shape = names(shapes),
     effect = check_change(effect, "effect", TRUE),
@@ -64,21 +60,18 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
   ), world$factors))
   alpha <- check_alpha(alpha)
   nsim <- check_nsim(nsim)
-  warn_unused(if (is.null(mean_count)) "latent_sd")
-  study <- run_cells(cells, nsim = nsim, function(cell, seed) {
+  run_cells(cells, nsim = nsim, level = 1 - alpha, function(cell, seed) {
     truth <- c(cell, world$fixed, list(
       share = shapes[[cell$shape]],
       model = arma_model(cell$rho, innovations = cell$innovations)
     ))
-    condition_outcomes(designs[[cell$design]], truth, alpha, nsim, seed)
+    scenario <- condition_scenario(designs[[cell$design]], truth)
+    c(
+      list(term = scenario$design$contrasts$term, true = scenario$true),
+      tally_tests(scenario, alpha, nsim, seed),
+      list(alpha = rep(alpha, length(scenario$true)))
+    )
   })
-  attr(study, "level") <- 1 - alpha
-  study
-}
-
-# A plan's errors for conditions, which are never plain AR(1).
-condition_errors <- function(analysis) {
-  if (is_typical(analysis)) "typical" else "robust"
 }
 
 # A design that keeps its `sessions`.
@@ -126,7 +119,7 @@ onset_signal <- function(design, share) {
   rowSums(onset(share))[sessions$kept]
 }
 
-condition_outcomes <- function(design, truth, alpha, nsim, seed) {
+condition_scenario <- function(design, truth) {
   family <- family_of(design)
   labels <- point_labels(design)
   mean <- family$mean(
@@ -135,13 +128,5 @@ condition_outcomes <- function(design, truth, alpha, nsim, seed) {
   means <- family$link(
     c(tapply(mean, factor(labels, unique(labels)), base::mean))
   )
-  true <- unname(means[-1] - means[1])
-  found <- tally_tests(
-    design, truth, mean, design$contrasts$vectors, true, alpha, nsim, seed
-  )
-  c(list(term = design$contrasts$term, true = true), found[1:3], list(
-    rate_se = rate_se(found$rate, nsim),
-    coverage_se = rate_se(found$coverage, nsim), bias_se = found$bias_se,
-    alpha = rep(alpha, length(true))
-  ))
+  new_scenario(design, truth, mean, unname(means[-1] - means[1]))
 }

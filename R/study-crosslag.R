@@ -1,26 +1,5 @@
 # For study_pool(): studies of a cross-lag.
 
-# The factors that the arguments in the `frame` of study_pool() add.
-lagged_factors <- function(frame) {
-  others <- c("predictor_rho", "shock_correlation")
-  if (is.null(frame$cross_lag)) {
-    related <- others[1][!is.null(frame$relation_slope)]
-    warn_unused(setdiff(others, related), frame)
-    return(Map(check_correlation, mget(related, frame), related))
-  }
-  if (!is.null(frame$level_change %||% frame$phi2)) {
-    stop_shortlag(
-      "argument",
-      "`cross_lag` is a study of its own: leave out `level_change` ",
-      "and `phi2`."
-    )
-  }
-  c(
-    list(cross_lag = check_change(frame$cross_lag, "cross_lag", TRUE)),
-    Map(check_correlation, mget(others, frame), others)
-  )
-}
-
 # The steps that a simulated case runs before its first point.
 crosslag_burn_in <- 50
 
@@ -58,7 +37,7 @@ lagged_members <- function(drawn, seen = is.finite(drawn$y)) {
 }
 
 simulate_pooled_lags <- function(cell, plan, count, seed) {
-  outcomes <- map_with_progress(seq_len(count), function(run) {
+  sums <- Reduce(`+`, map_with_progress(seq_len(count), function(run) {
     lags <- cell$cross_lag +
       cell$between_sd * c(draw_normals(cell$cases, 1, c(seed, run, 0)))
     drawn <- draw_crosslags(
@@ -66,11 +45,10 @@ simulate_pooled_lags <- function(cell, plan, count, seed) {
       cell$shock_correlation, cell$correlation, c(seed, run),
       simulated_regions(plan, cell$cases)
     )
-    pooled <- pool_crosslags(
-      in_regions(lagged_members(drawn), plan), plan$analysis$trend
-    )
+    members <- in_regions(lagged_members(drawn), plan)
+    pooled <- pool_crosslags(members, plan$trend)
     own <- mean(pooled$shares[, 1] * lags)
     judge_tests(pooled, c(cell$cross_lag, cell$rho, own, cell$rho), plan)
-  })
-  list(term = c("cross_lag", "phi"), sums = Reduce(`+`, outcomes))
+  }))
+  `rownames<-`(sums, rep(c("cross_lag", "phi"), 2))
 }

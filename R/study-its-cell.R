@@ -12,7 +12,8 @@ its_signal <- function(design, truth) {
   signal
 }
 
-its_rejections <- function(design, truth, average, alpha, nsim, seed) {
+# It also has its `contrasts`: the changes, and if asked each `average` effect.
+its_scenario <- function(design, truth, average) {
   contrasts <- pick_contrasts(design$contrasts, design$contrasts$change > 0 &
     (average | design$contrasts$main))
   family <- family_of(design)
@@ -26,11 +27,17 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
   true <- if (family$discrete) {
     c(qr.coef(qr(design$columns), signal) %*% contrasts$vectors)
   }
+  scenario <- new_scenario(design, truth, mean, true, contrasts$vectors)
+  c(scenario, list(contrasts = contrasts))
+}
+
+its_rejections <- function(scenario, alpha, nsim, seed) {
+  design <- scenario$design
+  contrasts <- scenario$contrasts
   classical <- has_classical(design$model)
-  found <- tally_tests(
-    design, truth, mean, contrasts$vectors, true, alpha, nsim, seed,
-    function(y) if (classical) classical_rejections(design, y, alpha)
-  )
+  found <- tally_tests(scenario, alpha, nsim, seed, function(y) {
+    if (classical) classical_rejections(design, y, alpha)
+  })
   rates <- rbind(cbind(found$rate, NA), attr(found, "also") / nsim)
   tests <- if (classical) {
     layout <- classical_layout(design)
@@ -44,7 +51,7 @@ its_rejections <- function(design, truth, average, alpha, nsim, seed) {
     rate_se = rate_se(rates[, 1], nsim),
     corrected_se = rate_se(rates[, 2], nsim), alpha = rep(alpha, nrow(rates))
   )
-  columns$coverage <- if (!is.null(true)) found$coverage
+  columns$coverage <- if (!is.null(scenario$true)) found$coverage
   lapply(columns, function(column) unname(column[!is.na(rates[, 1])]))
 }
 

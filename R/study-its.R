@@ -67,22 +67,20 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
                       innovations = NULL, nsim = 10000, ..., model = NULL,
                       trend = TRUE, alpha = 0.05, time = NULL,
                       errors = c("ar1", "robust", "typical"), max_rho = 1,
-                      season = NULL,
-                      covariates = NULL,
+                      season = NULL, covariates = NULL,
                       family = c("gaussian", "count", "binomial"),
                       exposure = NULL, noise = NULL, sd_ratio = NULL,
                       pattern = NULL, mean_count = NULL, latent_sd = 0.2,
                       average = NULL, control = NULL, transition = 0) {
-  check_given(missing(phases), "phases")
-  begin(...)
-  analysis <- check_study_analysis(trend, errors, max_rho, season, family)
+  given <- capture_call()
+  check_study_season(season)
+  analysis <- check_its_model(given)
   alpha <- check_alpha(alpha)
-  designs <- if (is.list(phases) && length(phases) > 0) phases else list(phases)
-  given <- designs
+  sizes <- as_designs(phases)
   designs <- lapply(
-    designs, study_design, time, analysis, covariates, exposure, transition
+    sizes, study_design, time, analysis, covariates, exposure, transition
   )
-  names(designs) <- make.unique(vapply(given, paste, "", collapse = " + "), " ")
+  names(designs) <- make.unique(vapply(sizes, paste, "", collapse = " + "), " ")
   if (!is.null(model) && !missing(rho)) {
     stop_shortlag(
       "argument", "Give the errors as `rho` or as `model`, not both."
@@ -90,11 +88,9 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   }
   rho <- check_correlation(rho, "rho")
   models <- check_models(model %||% lapply(rho, arma_model))
-  world <- check_world(
-    analysis, noise, sd_ratio, mean_count, pattern, latent_sd
-  )
+  world <- check_world(analysis, given)
   if (family_named(analysis$family)$bounded) {
-    check_study_trials(exposure, mean_count)
+    check_study_trials(given)
   }
   if (!is.null(control) && !isFALSE(control)) {
     control <- if (isTRUE(control)) 0.5 else control
@@ -111,7 +107,6 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
     world$factors
   ), quote = TRUE)
   nsim <- check_nsim(nsim)
-  warn_unused(if (is.null(mean_count)) "latent_sd")
   average <- check_flag(
     average %||% (bends(analysis$trend) && !has_classical(analysis)),
     "average"
@@ -119,7 +114,8 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   simulate_cell <- function(cell, seed) {
     truth <- c(cell, world$fixed)
     truth$model <- model_of_cell(models, cell)
-    its_rejections(designs[[cell$design]], truth, average, alpha, nsim, seed)
+    scenario <- its_scenario(designs[[cell$design]], truth, average)
+    its_rejections(scenario, alpha, nsim, seed)
   }
   study <- run_cells(cells, simulate_cell, nsim)
   if (is.null(model)) {
@@ -129,58 +125,15 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   study
 }
 
-check_change <- function(x, name, several = FALSE) {
-  check_number(x, name, -1e6, 1e6, several = several)
-}
-
-check_study_analysis <- function(trend, errors, max_rho, season, family) {
-  check_its_model(trend, errors, max_rho, check_study_season(season), family)
-}
-
-check_study_season <- function(season) {
-  if (isTRUE(season)) {
-    stop_argument("season", "a period in steps, such as 12", season)
-  }
-  season
-}
-
-check_study_trials <- function(exposure, mean_count) {
-  exposure <- check_count(exposure, "exposure", 1, 1e9, several = TRUE)
-  check_number(mean_count, "mean_count", 0, mean(exposure), TRUE, TRUE)
-  exposure
+# One design, or a list of them.
+as_designs <- function(x) {
+  if (is.list(x) && length(x) > 0) x else list(x)
 }
 
 # The model whose studies have the classical tests.
 has_classical <- function(model) {
   is_plain(model) && model$errors == "ar1" && model$max_rho == 1 &&
     is.logical(model$trend)
-}
-
-# What the simulated series are like beyond their model: the `factors` to cross,
-# and what is `fixed`.
-check_world <- function(analysis, noise, sd_ratio, mean_count, pattern,
-                        latent_sd, several = TRUE) {
-  given <- function(x, name, lower, upper) {
-    if (!is.null(x)) check_number(x, name, lower, upper, several = several)
-  }
-  if (family_named(analysis$family)$discrete == is.null(mean_count)) {
-    stop_shortlag(
-      "argument", "`mean_count` and `family = \"count\"` or `\"binomial\"` ",
-      "need each other."
-    )
-  }
-  factors <- list(
-    noise = given(noise, "noise", 0, 0.99),
-    sd_ratio = given(sd_ratio, "sd_ratio", 1e-3, 1e3),
-    mean_count = given(mean_count, "mean_count", 0.01, 1e9)
-  )
-  list(
-    factors = factors[lengths(factors) > 0],
-    fixed = list(
-      pattern = check_change(pattern %||% 0, "pattern", TRUE),
-      latent_sd = check_number(latent_sd, "latent_sd", 0, 3)
-    )
-  )
 }
 
 study_design <- function(sizes, time, analysis, covariates = NULL,

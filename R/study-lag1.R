@@ -52,8 +52,6 @@ study_lag1 <- function(n, rho, innovations = "normal", method = "all",
 }
 
 lag1_cells <- function(n, rho, innovations) {
-  check_given(missing(n), "n")
-  check_given(missing(rho), "rho")
   cross(
     n = check_lengths(n), rho = check_correlation(rho, "rho"),
     innovations = check_innovations(innovations)

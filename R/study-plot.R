@@ -40,9 +40,7 @@ nominal_value <- function(x, y) {
 }
 
 plot_lines <- function(points, panel, settings, nominal, ...) {
-  if (nlevels(panel) > 12) {
-    stop_limit("The number of panels", nlevels(panel), 12, "Plot a subset().")
-  }
+  check_limit(nlevels(panel), 12, "The number of panels", "Plot a subset().")
   names <- levels(points$line)
   colour <- rep_len(colours, length(names))
   symbol <- rep_len(c(16, 17, 15, 18, 1, 2, 0, 5, 6, 3, 4), length(names))

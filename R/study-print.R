@@ -50,7 +50,6 @@ print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {
       ", with ", label_cells(x[1, fixed, drop = FALSE])
     ), "."
   )
-  cat("\n")
   empty <- Filter(function(column) nrow(x) > 0 && all(is.na(column)), x)
   varying <- stats::setNames(nm = setdiff(names(x), c(fixed, names(empty))))
   columns <- lapply(varying, function(name) {

@@ -19,7 +19,7 @@ check_models <- function(model) {
   if (length(models) == 0) {
     stop_argument("model", "a model or a list of them", model)
   }
-  models <- lapply(models, check_model, "model")
+  models <- lapply(models, check_model)
   given <- names(models) %||% character(length(models))
   names <- ifelse(given == "", vapply(models, model_name, ""), given)
   stats::setNames(models, make.unique(names, " "))
@@ -46,7 +46,8 @@ model_of_cell <- function(models, cell) {
 # Runs `simulate_cell(cell, seed)` on each row of `cells`, and stacks the lists
 # of columns that it returns. A cell's seed depends only on its row, so it does
 # not matter where or in what order the cells run.
-run_cells <- function(cells, simulate_cell, nsim, functions = NULL) {
+run_cells <- function(cells, simulate_cell, nsim, functions = NULL,
+                      level = NULL) {
   seed <- draw_seed()
   run <- function(i) {
     cell <- lapply(cells, `[[`, i)
@@ -54,7 +55,7 @@ run_cells <- function(cells, simulate_cell, nsim, functions = NULL) {
     c(lapply(cell, rep, length(columns[[1]])), columns)
   }
   table <- list2DF(stack_columns(map_cells(nrow(cells), run, functions)))
-  attr(table, "nsim") <- nsim
+  table <- structure(table, nsim = nsim, level = level)
   new_result(table, c("shortlag_study", "data.frame"))
 }
 

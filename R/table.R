@@ -4,13 +4,21 @@ starts_run <- function(x) {
   c(TRUE, x[-1] != x[-length(x)])[seq_along(x)]
 }
 
+# Those of the elements `wanted` that a list has, and that are not NULL.
+non_null <- function(x, wanted = names(x)) {
+  Filter(Negate(is.null), x[intersect(wanted, names(x))])
+}
+
+# The columns of `x` less the means of those of `like`.
+centred <- function(x, like = x) {
+  t(t(x) - colMeans(like))
+}
+
 # Every combination, with the last argument varying fastest.
 cross <- function(...) {
   factors <- list(...)
   count <- prod(lengths(factors))
-  if (count > limits$cells) {
-    stop_limit("The number of cells", count, limits$cells, "Use fewer values.")
-  }
+  check_limit(count, limits$cells, "The number of cells", "Use fewer values.")
   rev(expand.grid(
     rev(factors),
     KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE

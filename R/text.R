@@ -82,7 +82,7 @@ format_p <- function(p, digits = 3) {
 }
 
 state_p <- function(p) {
-  if (p < 0.001) "p < 0.001" else paste("p =", format_p(p))
+  ifelse(p < 0.001, "p < 0.001", paste("p =", format_p(p)))
 }
 
 percent <- function(x) {
@@ -95,13 +95,22 @@ say <- function(...) {
   writeLines(gsub("\\(p~([<=])~", "(p \\1 ", strwrap(text, width = 80)))
 }
 
+# The same after an empty line, if there is anything to say.
+paragraph <- function(...) {
+  if (length(paste0(...)) > 0) {
+    cat("\n")
+    say(...)
+  }
+}
+
 # Prints what each of some names means.
 print_key <- function(meanings) {
   lines <- paste0(names(meanings), ": ", meanings)
-  writeLines(strwrap(lines, width = 80, indent = 1, exdent = 3))
+  writeLines(c("", strwrap(lines, width = 80, indent = 1, exdent = 3)))
 }
 
-# Prints a named list of text columns; those in `left` align left.
+# Prints a named list of text columns after an empty line. Those in `left` align
+# left.
 print_columns <- function(columns, left = character()) {
   cells <- Map(
     function(name, column) {
@@ -112,7 +121,7 @@ print_columns <- function(columns, left = character()) {
     names(columns), columns
   )
   lines <- do.call(paste, c(unname(cells), sep = "  "))
-  cat(paste0(" ", trimws(lines, "right")), sep = "\n")
+  writeLines(c("", paste0(" ", trimws(lines, "right"))))
 }
 
 widest <- function(text) {
@@ -144,13 +153,26 @@ format_value <- function(x, digits = 3) {
   sprintf("%.15g", signif(x, digits) + 0)
 }
 
-format_interval <- function(lower, upper, format, digits) {
-  paste(format(lower, digits), "to", format(upper, digits))
+format_interval <- function(table, format, digits) {
+  paste(format(table$conf.low, digits), "to", format(table$conf.high, digits))
+}
+
+# An estimate and its two limits as a table, from a list or vector in that
+# order.
+as_interval <- function(x) {
+  stats::setNames(as.list(x)[1:3], c("estimate", "conf.low", "conf.high"))
+}
+
+# The estimates of a `table` and their intervals, as two columns of text.
+estimate_columns <- function(table, level, format, digits, name = "estimate") {
+  stats::setNames(nm = c(name, paste(percent(level), "interval")), list(
+    format(table$estimate, digits), format_interval(table, format, digits)
+  ))
 }
 
 # "0.52 (0.21 to 0.83)", for each row of a table.
 format_estimate <- function(table, format, digits) {
-  interval <- format_interval(table$conf.low, table$conf.high, format, digits)
+  interval <- format_interval(table, format, digits)
   sprintf("%s (%s)", format(table$estimate, digits), interval)
 }
 

@@ -3,6 +3,41 @@
 trend_nulls <- c("fluctuation", "random walk")
 trend_terms <- c("trend", "trend (random walk)")
 
+#' @export
+description.trend_test <- function(x) {
+  with_usual_parts(trend_description)
+}
+
+trend_description <- list(
+  name = "trend_test", joint = "trends",
+  title = "Trend of", format = "format_slope", labels = \(rows) rows["against"],
+  marks = \(x) paste("a trend that is clear against", name_null(x$model)),
+  axis = \(x, term = NULL) paste("Trend per", x$model$step %||% name_step(x)),
+  heading = function(x) {
+    paste0(words_of(x)$heading, "Trends are per ", name_step(x), ". ")
+  },
+  answer = function(x, rows, digits) {
+    paste0(
+      "The line ", state_course(x, rows, name_step(x), digits), ", or ",
+      words_of(x)$amount(family_of(x)$inverse(rows$total[1]), digits),
+      " over the whole series. ", state_trend_tests(x, rows)
+    )
+  },
+  more = function(x, rows, digits) {
+    totals <- rows[c("total", "total.low", "total.high")]
+    totals <- as_interval(lapply(totals, family_of(x)$inverse))
+    list(`whole series` = format_interval(totals, words_of(x)$format, digits))
+  },
+  assumes = function(x) {
+    paste0(state_adjustments(x$model), explain_trend_nulls(x$model))
+  },
+  line = function(x, rows, text) {
+    p <- lapply(rows$p.value, format_p)
+    names(p) <- c("p", "p, random walk")[seq_along(p)]
+    c(list(trend = text[1]), p)
+  }
+)
+
 asked_nulls <- function(model) {
   model[["against"]] %||% trend_nulls
 }
@@ -22,33 +57,19 @@ state_course <- function(x, rows, step, digits) {
 }
 
 state_trend_tests <- function(x, rows) {
-  p <- paste0(" (", vapply(rows$p.value, state_p, ""), ")")
-  paste0(
-    "At the ", percent(1 - x$level), " level, ",
-    if (length(p) == 1) {
-      null <- sub("(fluctuation)", "\\1 about a level", name_null(x$model))
-      if (rows$clear) {
-        paste("that is more than", null, "would give")
-      } else {
-        paste("there is no clear trend:", null, "could give it")
-      }
-    } else if (rows$clear[2]) {
-      paste0(
-        "that is more than fluctuation about a level would give", p[1],
-        ", and more than a random walk would"
-      )
-    } else if (rows$clear[1]) {
-      paste0(
-        "that is more than fluctuation about a level would give", p[1],
-        ", but a random walk could give it"
-      )
-    } else {
-      paste0(
-        "there is no clear trend: fluctuation about a level could give it",
-        p[1], ", and so could a random walk"
-      )
-    }, p[length(p)], "."
-  )
+  p <- paste0(" (", state_p(rows$p.value), ")")
+  null <- sub("(fluctuation)", "\\1 about a level", name_null(x$model))
+  first <- if (rows$clear[1]) {
+    paste("that is more than", null, "would give")
+  } else {
+    paste("there is no clear trend:", null, "could give it")
+  }
+  # Whatever is clear against a random walk is clear against fluctuation too.
+  walk <- c(
+    ", and so could a random walk", ", but a random walk could give it",
+    ", and more than a random walk would"
+  )[1 + sum(rows$clear)]
+  at_the_level(x, paste0(first, p[1], if (length(p) > 1) paste0(walk, p[2])))
 }
 
 explain_trend_nulls <- function(model) {

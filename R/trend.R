@@ -48,27 +48,22 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
                        covariates = NULL, family = "gaussian",
                        exposure = NULL,
                        against = c("both", "fluctuation", "random walk")) {
-  check_given(missing(x), "x")
-  reordered <- if (missing(data)) call_with_data("exposure", formula_readers)
-  if (!is.null(reordered)) {
-    return(eval(reordered))
-  }
-  begin(...)
-  level <- check_level(level)
-  model <- check_slope_model(FALSE, max_rho, season, family)
-  against <- check_choice(against, c("both", trend_nulls), "against")
+  given <- capture_call(regression_readers())
+  level <- check_level(given$level)
+  model <- check_slope_model(given)
+  against <- check_choice(given$against, c("both", trend_nulls), "against")
   model$against <- if (against != "both") against
-  input <- read_regression(slope_rules, model)
-  analyse_regression(input, model, "Trend of", function(x, series) {
+  input <- read_regression(given, model, slope_rules)
+  analyse_regression(input, model, trend_description, function(x, series) {
     steps <- cbind(trend = (observed_cells(x) - 1) / (series$burst %||% 1))
-    fit_slopes(x, "trend_test", steps, series, input$panel, level)
-  }, "trends")
+    fit_slopes(x, "trend_test", steps, series$period, level)
+  })
 }
 
 # A random walk is the wider hypothesis, so it accepts whatever the first does.
 #' @export
 keep_fit.trend_test <- function(x, fit, problem) {
-  x <- keep_slopes(x, fit, problem)
+  x <- NextMethod()
   walking <- replace(x, "model", list(walking_model(x$model)))
   walk <- test_shown(problem_of(walking), x$design, x$level)
   x$walk <- holding_tests(x$tests, walk$tests)
@@ -89,8 +84,8 @@ trend_answers <- function(x) {
 }
 
 #' @export
-kept_tests.trend_test <- function(x) {
-  trend_answers(x)[[1]]
+main_tests.trend_test <- function(x) {
+  label_tests(trend_answers(x)[[1]], x$design)
 }
 
 #' @export
@@ -117,7 +112,7 @@ distinct_terms.trend_test <- function(x, table) {
 result_row.trend_test <- function(x) {
   p <- lapply(trend_answers(x), `[[`, "p.value")
   names(p) <- c("p.value", "walk.p")[seq_along(p)]
-  c(result_row_regression(x), list(trend = x$tests$estimate), p)
+  c(NextMethod(), list(trend = x$tests$estimate), p)
 }
 
 #' @export
@@ -126,89 +121,28 @@ pool_member.trend_test <- function(x) {
   c(member, list(step = name_step(x)))
 }
 
-#' @rdname slope-methods
 #' @export
-print.trend_test <- function(x, digits = 3, ...) {
-  begin_method(...)
-  fit <- check_format(x)
-  digits <- check_count(digits, "digits", 1, 15)
-  rows <- as_shown(result_table(fit), fit)
-  words <- words_of(fit)
-  totals <- lapply(rows[c("total", "total.low", "total.high")], \(total) {
-    words$format(family_of(fit)$inverse(total), digits)
-  })
-  say("Trend of ", describe_slopes(fit))
-  cat("\n")
-  say(
-    "The line ", state_course(fit, rows, name_step(fit), digits), ", or ",
-    words$amount(family_of(fit)$inverse(rows$total[1]), digits),
-    " over the whole series. ", state_trend_tests(fit, rows)
-  )
-  cat("\n")
-  print_effects(
-    rows["against"], rows, fit, digits, words$format_slope,
-    list(`whole series` = paste(totals$total.low, "to", totals$total.high))
-  )
-  cat("\n")
-  say(state_slope_model(fit$model), explain_trend_nulls(fit$model))
-  print_doubts(fit)
-  invisible(x)
-}
-
-#' @export
-print_details.trend_test <- function(x, digits) {
-  print_plain_slopes(x, digits)
-}
-
-#' @export
-case_lines.trend_test <- function(x, digits) {
-  rows <- as_shown(result_table(x), x)
-  text <- mark_clear(rows, x, digits, words_of(x)$format_slope)
-  p <- lapply(rows$p.value, format_p)
-  names(p) <- c("p", "p, random walk")[seq_along(p)]
-  c(list(trend = text[1]), p)
-}
-
-#' @export
-case_notes.trend_test <- function(first, results) {
-  c(
-    paste0(
-      words_of(first)$heading, "Trends are per ", name_step(first), ". In ",
-      "brackets: ", percent(first$level), " intervals; * marks a trend that ",
-      "is clear against ", name_null(first$model), ". ",
-      state_slope_model(first$model),
-      explain_trend_nulls(first$model)
-    ),
-    count_doubts(results)
-  )
-}
-
-#' @rdname slope-methods
-#' @export
-plot.trend_test <- function(x, ...) {
-  settings <- begin_plot(...)
-  fit <- check_format(x)
-  view <- slope_view(fit)
-  line <- partial_line(fit, 1, view)
-  steps <- fit$predictors[, 1]
+draw_result.trend_test <- function(x, settings) {
+  view <- slope_view(x)
+  line <- partial_line(x, 1, view)
+  steps <- x$predictors[, 1]
   open_panel(
     view$time,
     leave_room(c(view$values, view$fit, line$at(steps)), "top", legend_share()),
     settings, xlab = view$xlab, ylab = view$name
   )
-  against <- asked_nulls(fit$model)
+  against <- asked_nulls(x$model)
   shades <- colours[c("blue", "orange")][seq_along(against)]
   top <- legend_on_top(
-    c(paste(percent(fit$level), "interval:", against[1]), against[-1]),
+    c(paste(percent(x$level), "interval:", against[1]), against[-1]),
     fill = faded(shades, 0.3), border = NA
   )
-  slopes <- sort(unlist(result_table(fit)[c("conf.low", "conf.high")]))
+  slopes <- sort(unlist(result_table(x)[c("conf.low", "conf.high")]))
   bands <- c(shades[-1], shades)
   below(top, for (k in seq_along(bands)) {
     draw_fan(line, view$time, steps, slopes[k], slopes[k + 1], bands[k])
   })
-  draw_trend(fit, view)
-  invisible(x)
+  draw_trend(x, view)
 }
 
 # With a season or covariates, the whole fit shows faintly.
@@ -224,7 +158,6 @@ draw_trend <- function(x, view) {
 }
 
 #' @export
-plot_cases.trend_test <- function(first, results, settings, ...) {
-  what <- paste("Trend per", name_step(first))
-  plot_slope_cases(first, results, settings, draw_trend, what, ...)
+plot_series.trend_test <- function(first, results, settings, ...) {
+  NextMethod(draw = draw_trend)
 }

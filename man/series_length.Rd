@@ -13,12 +13,12 @@ series_length(
   innovations = "normal",
   level_change = NULL,
   slope_change = NULL,
-  trend = TRUE,
+  trend = NULL,
   baseline = 0.5,
-  nsim = 50000,
+  nsim = NULL,
   max_n = 1000,
   test = NULL,
-  errors = c("ar1", "robust", "typical"),
+  errors = NULL,
   max_rho = NULL,
   season = NULL,
   family = c("gaussian", "count", "binomial"),
@@ -50,30 +50,25 @@ series_length(
 to detect, in standard deviations of the innovations (per occasion, for the
 slope).}
 
-\item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
-\code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}
-for changes in level with one slope for all.}
+\item{trend, errors, max_rho}{As in the analysis that is planned, whose own
+defaults \code{NULL} takes.}
 
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
-\item{nsim}{A whole number: how many series to simulate at each length. For
-counts and with a \code{shape}, which take longer, the default is 1,000, and for
-trends and relations 2,000.}
+\item{nsim}{A whole number: how many series to simulate at each length.
+\code{NULL} takes 50,000, or for the slower plans 1,000 (counts, and a \code{shape})
+or 2,000 (trends and relations).}
 
 \item{max_n}{A whole number: the longest series to try.}
 
 \item{test}{A string: \code{"level"}, \code{"slope"} or \code{"average"}, the test whose
 power is wanted. The default is that of the change given.}
 
-\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
-
-\item{max_rho}{\code{NULL} for the analysis' own default, or a number from 0 to 1:
-the most autocorrelation to allow for.}
-
 \item{season}{\code{NULL}, or the period in steps of a season to fit.}
 
 \item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
-\code{"binomial"} for odds ratios.}
+\code{"binomial"} for odds ratios. As for \code{\link[=glm]{glm()}}, it may also be \code{"poisson"},
+or a family object with its usual link; both allow for overdispersion.}
 
 \item{noise, sd_ratio, mean_count, latent_sd}{One number each, as in
 \code{\link[=study_its]{study_its()}}.}

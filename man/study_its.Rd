@@ -73,7 +73,8 @@ design with gaps.}
 point. Their true effects do not matter, except to counts.}
 
 \item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
-\code{"binomial"} for odds ratios.}
+\code{"binomial"} for odds ratios. As for \code{\link[=glm]{glm()}}, it may also be \code{"poisson"},
+or a family object with its usual link; both allow for overdispersion.}
 
 \item{exposure}{For counts, a positive number for each point; for
 proportions, the trials.}

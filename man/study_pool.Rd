@@ -17,7 +17,7 @@ study_pool(
   level = 0.95,
   baseline = c(0.3, 0.6),
   spread = 1,
-  errors = c("ar1", "robust", "typical"),
+  errors = NULL,
   max_rho = NULL,
   noise = NULL,
   sd_ratio = NULL,
@@ -68,9 +68,8 @@ spread evenly from the least to the greatest over the cases.}
 \item{spread}{Positive numbers, repeated over the cases: the standard
 deviation of each one's innovations.}
 
-\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
-
-\item{max_rho}{\code{NULL} for the analysis' own default, or a number from 0 to 1.}
+\item{errors, max_rho}{As in the analysis that is pooled, whose own defaults
+\code{NULL} takes.}
 
 \item{noise, sd_ratio}{One number each, as in \code{\link[=study_its]{study_its()}}, for an
 intervention.}

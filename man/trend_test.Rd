@@ -49,7 +49,8 @@ whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matri
 log of an exposure. A row that lacks one is a gap.}
 
 \item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
-\code{"binomial"} for odds ratios.}
+\code{"binomial"} for odds ratios. As for \code{\link[=glm]{glm()}}, it may also be \code{"poisson"},
+or a family object with its usual link; both allow for overdispersion.}
 
 \item{exposure}{For counts, a positive number for each point, such as the
 population at risk; for proportions, the trials. With \code{data} it may be a

@@ -11,7 +11,9 @@ quasi_level_p <- function(y, trials, columns) {
 # 24 + 24 points whose shares run between two `ends` on a logistic curve, with
 # latent errors of sd 0.3. The worst over the level, the slope and the average.
 proportion_rates <- function(ends, trials, rho, nsim) {
-  model <- internals$check_its_model(TRUE, "robust", 1, NULL, "binomial")
+  model <- internals$check_its_model(
+    list(errors = "robust", family = "binomial")
+  )
   design <- internals$study_design(c(24, 24), NULL, model, NULL, trials)
   vectors <- design$contrasts$vectors
   draw <- function(effect) {
@@ -87,7 +89,9 @@ draw_totals <- function(cell, nsim) {
 
 # An estimate needs no calibration, so the bias can rest on many more series.
 total_bias <- function(drawn) {
-  model <- internals$check_its_model(TRUE, "robust", 1, NULL, drawn$family)
+  model <- internals$check_its_model(
+    list(errors = "robust", family = drawn$family)
+  )
   design <- internals$study_design(c(24, 24), NULL, model, NULL, drawn$trials)
   after <- design$columns[25:48, ]
   totals <- lapply(internals$alike_problems(design, drawn$y), \(problem) {
@@ -128,7 +132,7 @@ parts$`its-totals` <- function(nsim = 300) {
 # condition_test() with a trend and a season, which the doubt of a late effect
 # advises: its size, and its power for a fall of 5 sd that comes 3 steps late.
 parts$`condition-season` <- function(nsim = 4000) {
-  model <- internals$check_condition_model("difference", "any", TRUE, 1)
+  model <- internals$check_condition_model(list(trend = TRUE))
   model$season <- 12
   cells <- internals$cross(points = c(24, 36), rho = c(0, 0.5, 0.9))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
@@ -137,10 +141,10 @@ parts$`condition-season` <- function(nsim = 4000) {
     rate <- function(fall) {
       mean <- 0.05 * time + 2 * cospi(time / 6) -
         fall * (time >= cell$points + 3)
-      internals$tally_tests(
-        design, list(model = arma_model(cell$rho)), mean / sqrt(1 - cell$rho^2),
-        design$contrasts$vectors, NULL, 0.05, nsim, internals$draw_seed()
-      )$rate
+      scenario <- internals$new_scenario(
+        design, list(model = arma_model(cell$rho)), mean / sqrt(1 - cell$rho^2)
+      )
+      internals$tally_tests(scenario, 0.05, nsim, internals$draw_seed())$rate
     }
     as_rates(cell, c(size = rate(0), power = rate(5)))
   })

@@ -62,7 +62,7 @@ draw_diaries <- function(phi, days) {
 # AB series of 16 points with rho = 0.3, and sds of 1 and 2 in turn. `effects`
 # has a row for each case and a column for each study.
 ab_members <- function(effects) {
-  model <- internals$check_its_model(FALSE, "ar1", 1, NULL, "gaussian")
+  model <- internals$check_its_model(list(trend = FALSE))
   lapply(seq_len(nrow(effects)), function(i) {
     design <- internals$study_design(c(5, 11) + c(1, -1) * i %% 5, NULL, model)
     errors <- (1 + i %% 2) * draw_ar(16, ncol(effects), 0.3)
@@ -201,7 +201,9 @@ parts$`pool-stepped` <- function(nsim = 2000) {
     effect = c(0, -1, 1)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
-    model <- internals$check_its_model(FALSE, cell$errors, 1, NULL, "gaussian")
+    model <- internals$check_its_model(
+      list(trend = FALSE, errors = cell$errors)
+    )
     as_rates(cell, rowMeans(replicate(nsim / 100, {
       y <- curve + cell$noise * (
         matrix(rnorm(184 * 100), 184) + cell$effect * treated

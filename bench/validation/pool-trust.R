@@ -61,7 +61,7 @@ parts$`pool-crossovers` <- function(nsim = 200) {
 # The joint points of simulated cases, without each one's own analysis.
 joint_row <- function(data, family, kind, shared = TRUE) {
   model <- internals$check_slope_model(
-    FALSE, if (kind == "trends") 0.8 else 1, NULL, family
+    list(max_rho = if (kind == "trends") 0.8 else 1, family = family)
   )
   x <- list(
     kind = kind, model = model, joint = TRUE, results = unique(data$case),
@@ -141,7 +141,7 @@ parts$`pool-sparse` <- function(nsim = 600) {
 
 # Trends in 7 days. Ours and the t test of the slopes see the same studies.
 parts$`pool-unshared` <- function(nsim = 2000) {
-  model <- internals$check_slope_model(FALSE, 0.8, NULL, "gaussian")
+  model <- internals$check_slope_model(list(max_rho = 0.8))
   design <- internals$slope_design(0:6, cbind(trend = 1:7 + 0), model)
   cells <- internals$cross(rho = c(0, 0.5), cases = pool_sizes)
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
@@ -164,7 +164,7 @@ parts$`pool-unshared` <- function(nsim = 2000) {
 
 # Two regions of sites with 25 years, each with its own weather and good years.
 parts$`pool-regions` <- function(nsim = 400) {
-  model <- internals$check_slope_model(FALSE, 1, NULL, "gaussian")
+  model <- internals$check_slope_model(list())
   cells <- internals$cross(cases = rev(pool_sizes), apart = c(0, 0.6))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     region <- rep_len(1:2, cell$cases)

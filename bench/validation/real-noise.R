@@ -210,9 +210,7 @@ parts$`typical-price` <- function(nsim = 4000) {
     y <- worlds[[errors]]
     y <- t(t(y) / apply(y, 2, scatter))
     rates <- sapply(c("typical", "robust"), function(errors) {
-      model <- internals$check_condition_model(
-        "difference", "any", FALSE, 1, errors
-      )
+      model <- internals$check_condition_model(list(errors = errors))
       design <- internals$study_experiment(c(10, 10), model)
       rate <- function(y) {
         vectors <- design$contrasts$vectors

@@ -3,7 +3,9 @@
 # Our p-values for each column of `y`.
 slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
                     times = seq_along(x), change = identity) {
-  model <- change(internals$check_slope_model(trend, max_rho, NULL, family))
+  model <- change(internals$check_slope_model(
+    list(trend = trend, max_rho = max_rho, family = family)
+  ))
   design <- internals$slope_design(times - times[1], cbind(x), model)
   p <- rep(NA, NCOL(y))
   for (problem in internals$alike_problems(design, cbind(y) + 0)) {

@@ -38,7 +38,7 @@ tied_rates <- function(test, labels, scale, nsim, rho = c(0, 0.4, 0.8)) {
 # A function that gives the p-values of the columns of `y`, in any order,
 # without the rest of a result.
 tied_test <- function(labels, ...) {
-  model <- internals$check_condition_model("difference", "any", FALSE, 1, ...)
+  model <- internals$check_condition_model(list(...))
   design <- internals$study_experiment(labels, model)
   function(y, labels) {
     unlist(lapply(internals$alike_problems(design, cbind(y) + 0), \(problem) {
@@ -75,7 +75,7 @@ parts$`typical-ties` <- function() {
   ))
   in_parallel(names(designs), function(design) {
     labels <- designs[[design]]
-    test <- tied_test(labels, "typical")
+    test <- tied_test(labels, errors = "typical")
     sizes <- lapply(tied_scales, function(scale) {
       in_percent(max(tied_rates(test, labels, scale, 4000, c(0, 0.4))))
     })

@@ -116,3 +116,8 @@ local_language <- function(locale, env = parent.frame()) {
 }
 
 quietly <- function(code) suppressMessages(suppressWarnings(code))
+
+# So that these tests need not load the generics package.
+tidy <- tidy.shortlag_result
+glance <- glance.shortlag_result
+augment <- augment.shortlag_result

@@ -104,7 +104,7 @@ test_that("such a fit answers every method", {
     expect_fits_screen(fit)
     narrow <- confint(fit, level = 0.8)
     expect_true(all(diff(t(narrow)) < diff(t(confint(fit)))))
-    expect_equal(c(narrow[, 1]), tidy_result(fit, level = 0.8)$conf.low,
+    expect_equal(c(narrow[, 1]), tidy(fit, level = 0.8)$conf.low,
                  ignore_attr = TRUE)
     expect_equal(unname(fitted(fit) + residuals(fit)), gappy)
     expect_equal(dim(simulate(fit, 2, 1)), c(30, 2))

@@ -69,7 +69,7 @@ test_that("a result shares no column with a data.table", {
   table <- data.table::data.table(t = 1:24 + 0, z = z + 0)
   fit <- its_test(z ~ t, 13, data = table)
   before <- unserialize(serialize(fit, NULL))
-  tables <- list(table, augment_result(fit), predict(fit), tidy_result(fit))
+  tables <- list(table, augment(fit), predict(fit), tidy(fit))
   for (held in tables) {
     data.table::setorderv(held, names(held)[1], -1)
   }
@@ -79,16 +79,16 @@ test_that("a result shares no column with a data.table", {
 test_that("augment() matches the rows of `data`, or refuses", {
   fit <- its_test(y ~ t | id, 9, data = three)
   for (rows in list(48:1, c(5, 20, 5))) {
-    added <- augment_result(fit, transform(three, note = "new")[rows, ])
-    expect_equal(added$.resid, augment_result(fit)$.resid[rows])
+    added <- augment(fit, transform(three, note = "new")[rows, ])
+    expect_equal(added$.resid, augment(fit)$.resid[rows])
   }
-  expect_refusal(augment_result(fit, transform(three, t = t + 1)), "rows")
-  expect_refusal(augment_result(fit, three[48:1, "id", drop = FALSE]), "rows")
+  expect_refusal(augment(fit, transform(three, t = t + 1)), "rows")
+  expect_refusal(augment(fit, three[48:1, "id", drop = FALSE]), "rows")
   alone <- its_test(z + 1:24 / 1000, 13)
-  added <- augment_result(alone, data.frame(v = rev(z + 1:24 / 1000)))
+  added <- augment(alone, data.frame(v = rev(z + 1:24 / 1000)))
   expect_equal(added$.fitted + added$.resid, added$v)
   expect_warning(
-    augment_result(alone, data.frame(v = 1:24)), class = "shortlag_warning_rows"
+    augment(alone, data.frame(v = 1:24)), class = "shortlag_warning_rows"
   )
 })
 

@@ -33,9 +33,8 @@ test_that("the likelihood takes the days as independent", {
   for (trend in c(FALSE, TRUE)) {
     for (order in 1:2) {
       panel <- read_panel(
-        list(value = y ~ day / beep),
-        list(points = 4, length = 999, pairs = "lag", bursts = TRUE),
-        data = beeps
+        list(x = y ~ day / beep, data = beeps),
+        list(points = 4, length = 999, pairs = "lag", bursts = TRUE)
       )
       design <- ar_design(panel$values, order, "mle", trend, panel$burst)
       best <- optim(c(0.5, 0), function(z) {

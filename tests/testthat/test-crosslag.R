@@ -44,7 +44,7 @@ test_that("a cross-lag answers the generics, in any units", {
   expect_snapshot(summary(fit))
   expect_clean_plot(plot(fit))
   nights <- crosslag_test(y ~ id / day, x, data = diaries_of(5, 6))
-  expect_equal(glance_result(nights)$pairs, 25)
+  expect_equal(glance(nights)$pairs, 25)
 })
 
 test_that("a persistent predictor does not raise the size, as it does lm()'s", {

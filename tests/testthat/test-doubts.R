@@ -67,7 +67,7 @@ test_that("a printout of many cases gives each its own facts", {
 test_that("the tuning converges at any length, and says if it has not", {
   for (n in c(51, 53, 77)) {
     design <- slope_design(
-      1:n - 1, cbind(t = 1:n), check_slope_model(FALSE, 1, NULL, "gaussian")
+      1:n - 1, cbind(t = 1:n), check_slope_model(list())
     )
     model <- new_problem(design, sin(1:n))$tuned
     gap <- calibrate_contrasts(model, design$contrasts$vectors)$gap

@@ -37,7 +37,7 @@ test_that("robust errors keep useful power", {
 
 test_that("a study's noise and spreads are what they say", {
   design <- study_design(
-    c(6, 6), NULL, check_study_analysis(TRUE, "ar1", 1, NULL, "gaussian")
+    c(6, 6), NULL, check_its_model(list())
   )
   truth <- list(model = arma_model(0.5, 0.4), noise = 0.6, sd_ratio = 3)
   variances <- apply(
@@ -235,7 +235,7 @@ test_that("each doubt names its remedy, and goes when that is used", {
   expect_true("max_rho" %in% doubts(cumsum(noise), 25, max_rho = 0.2))
   expect_silent(fit <- its_test(uneven, 13))
   expect_output(print(fit), "Doubt: The phases differ in spread")
-  expect_match(glance_result(fit)$doubts, "spread")
+  expect_match(glance(fit)$doubts, "spread")
 })
 
 test_that("at most one sound series in eight is doubted", {

@@ -103,7 +103,7 @@ test_that("a transition is left out, as are rows between two phases", {
   expect_equal(numbers(fit), expected)
   expect_equal(numbers(its_test(y ~ t, between, after)), expected)
   expect_equal(nobs(fit), 27)
-  expect_equal(which(is.na(augment_result(fit)$.fitted)), 16:18)
+  expect_equal(which(is.na(augment(fit)$.fitted)), 16:18)
   expect_snapshot(fit)
   expect_clean_plot(plot(fit))
   # Steps count from the change, whether or not it has a value.

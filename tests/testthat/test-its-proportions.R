@@ -151,7 +151,7 @@ test_that("totals add up the fit less its projection", {
     c(its_effect(counts)$scale, its_effect(result)$scale, total$scale),
     c("log ratio", "difference", "total")
   )
-  expect_equal(tidy_result(counts, exponentiate = TRUE)$scale[1], "ratio")
+  expect_equal(tidy(counts, exponentiate = TRUE)$scale[1], "ratio")
 })
 
 test_that("the first phase can be projected, and is if the second is short", {

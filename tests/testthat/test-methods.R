@@ -14,29 +14,34 @@ test_that("every method speaks of an argument that it has no use for", {
     crosslag_test(lh, cos(1:48)^3),
     randomisation_test(lh, 25, scheme = "start", min_length = 5)
   )
-  classes <- vapply(examples, function(x) c(oldClass(x), "double")[1], "")
   methods <- getNamespaceInfo("shortlag", "S3methods")[, 1:3]
-  # Registering a method again, as another test does, adds it without a name.
+  # Registering a method again adds it without a name.
   methods <- methods[vapply(methods[, 3], is.character, NA), ]
   methods <- matrix(as.character(methods), ncol = 3)
   internal <- vapply(methods[, 1], exists, NA, asNamespace("shortlag"),
     inherits = FALSE
   )
   methods <- methods[!internal & methods[, 1] != "[", ]
-  expect_gt(nrow(methods), 90)
   withr::local_pdf(NULL)
-  for (i in seq_len(nrow(methods))) {
-    method <- get(methods[i, 3], asNamespace("shortlag"))
-    example <- examples[[match(methods[i, 2], classes)]]
-    said <- tryCatch(
-      capture.output(method(example, unheard = 1)), condition = identity
-    )
-    expect_true(
-      inherits(said, "shortlag_error_method") ||
-        grepl("`unheard`", said[[1]]) && startsWith(class(said)[1], "shortlag"),
-      label = paste(methods[i, 1:2], collapse = ".")
-    )
+  tried <- 0
+  for (example in examples) {
+    classes <- c(with_parents(class(example)), typeof(example))
+    rows <- order(match(methods[, 2], classes), na.last = NA)
+    own <- methods[rows, , drop = FALSE]
+    for (i in which(!duplicated(own[, 1]))) {
+      method <- get(own[i, 3], asNamespace("shortlag"))
+      said <- tryCatch(
+        capture.output(method(example, unheard = 1)), condition = identity
+      )
+      expect_true(
+        inherits(said, "shortlag_error_method") ||
+          grepl("`unheard`", said[[1]]) && grepl("^shortlag", class(said)[1]),
+        label = paste(own[i, 1], class(example)[1])
+      )
+      tried <- tried + 1
+    }
   }
+  expect_gt(tried, 250)
   expect_length(capture_warnings(residuals(wind, unheard = 1)), 1)
   expect_warning(plot(counts, col = "red"), "`col`")
   expect_warning(plot(lags, page = 2), "`page`")
@@ -50,7 +55,7 @@ test_that("logs become ratios on request", {
   limits <- c("estimate", "conf.low", "conf.high")
   for (x in list(counts, pool, wind)) {
     expect_equal(
-      tidy_result(x, exponentiate = TRUE)[limits], exp(tidy_result(x)[limits])
+      tidy(x, exponentiate = TRUE)[limits], exp(tidy(x)[limits])
     )
     expect_equal(coef(x, exponentiate = TRUE), exp(coef(x)))
     expect_equal(confint(x, exponentiate = TRUE), exp(confint(x)))
@@ -78,7 +83,7 @@ test_that("residuals come in the types of glm() and gls()", {
   ar <- biascorrect(x = LakeHuron, order = 2)
   expect_within(sd(residuals(ar, "normalized")), 1, 0.03)
   expect_equal(
-    augment_result(wind, type.residuals = "normalized")$.resid[1:31],
+    augment(wind, type.residuals = "normalized")$.resid[1:31],
     unname(residuals(wind, type = "normalized")[[1]])
   )
 })

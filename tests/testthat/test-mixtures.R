@@ -60,7 +60,7 @@ test_that("pooled changes equal their formulas, with shared shocks", {
   for (pooled in across_engines(pool_cases(fits))) {
     expect_equal(pooled$cases$estimate[1:4], plain$estimates)
     expect_equal(pooled$correlation, plain$correlation)
-    expect_equal(subset(tidy_result(pooled), term == "level")$p.value, plain$p)
+    expect_equal(subset(tidy(pooled), term == "level")$p.value, plain$p)
   }
 })
 
@@ -104,7 +104,7 @@ test_that("pooled AR coefficients equal their formulas", {
   table <- data.frame(y = c(y), t = seq_along(y), id = c(col(y)))
   fits <- suppressMessages(biascorrect(y ~ t | id, data = table, order = 1))
   for (pooled in across_engines(pool_cases(fits))) {
-    sample <- tidy_result(pooled)[2, ]
+    sample <- tidy(pooled)[2, ]
     expect_equal(c(sample$estimate, sample$std.error), c(plain$mean, plain$sd))
     expect_equal(pooled$cases$estimate, plain$shrunk)
   }

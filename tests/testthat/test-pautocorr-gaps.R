@@ -63,7 +63,7 @@ test_that("a lag that cannot be tested is not called within chance", {
   text <- paste(capture.output(result), collapse = " ")
   expect_no_match(text, "within chance")
   expect_match(text, "PACF cannot be tested at any lag")
-  expect_equal(glance_result(result)$pacf.lags, NA_character_)
+  expect_equal(glance(result)$pacf.lags, NA_character_)
 })
 
 test_that("the search over orders finds the least squares that optim() does", {

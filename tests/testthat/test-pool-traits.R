@@ -64,7 +64,7 @@ test_that("moderators and clusters work on the cases' own estimates", {
   expect_equal(coef(pool)[["level"]], outside$estimate[[1]])
   expect_within(confint(pool)[1, ], outside$conf.int, 0.05)
   rows <- lapply(
-    list(pool, plain), \(x) subset(tidy_result(x), scope == "sample")
+    list(pool, plain), \(x) subset(tidy(x), scope == "sample")
   )
   expect_equal(rows[[1]][names(rows[[2]])], rows[[2]])
   narrow <- at_level(pool, 0.5)
@@ -204,7 +204,7 @@ test_that("a stepped roll-out in a falling epidemic holds its level", {
   skip_on_cran()
   withr::local_seed(1)
   curve <- c(0.64, 0.52, 0.42, 0.34, 0.31, 0.30, 0.31, 0.29)
-  model <- check_its_model(FALSE, "robust", 1, NULL, "gaussian")
+  model <- check_its_model(list(trend = FALSE, errors = "robust"))
   members <- lapply(rep(3:5, c(7, 3, 13)), function(before) {
     list(
       design = study_design(c(before, 8 - before), NULL, model), time = 1:8,

@@ -71,8 +71,8 @@ test_that("a pool says when its cases clearly move together", {
   apart <- pool_cases(condition_test(y ~ t | id, p, data = table))
   table$y <- table$y + 3 * sin(1:24 / 2)
   together <- pool_cases(condition_test(y ~ t | id, p, data = table))
-  expect_false(glance_result(apart)$drift)
-  expect_true(glance_result(together)$drift)
+  expect_false(glance(apart)$drift)
+  expect_true(glance(together)$drift)
   expect_output(print(together), "They do move together")
   expect_equal(findInterval(3, confint(together)), 1)
 })
@@ -101,7 +101,7 @@ test_that("an interval excludes zero exactly when its test rejects", {
   for (pooled in lapply(list(changes, ar), pool_cases)) {
     table <- as.data.frame(pooled)
     for (i in which(table$p.value > 0.001 & table$p.value < 0.99)) {
-      limits <- tidy_result(pooled, conf.level = 1 - table$p.value[i])[i, ]
+      limits <- tidy(pooled, conf.level = 1 - table$p.value[i])[i, ]
       expect_within(min(abs(c(limits$conf.low, limits$conf.high))), 0, 1e-6)
     }
   }
@@ -207,7 +207,7 @@ test_that("`by` keeps measures apart, and its absence is remarked on", {
     as.data.frame(pool_cases(fits))
   )
   expect_equal(rownames(confint(apart, 1)), "m1: level")
-  expect_equal(glance_result(apart)$cases, c(4, 4))
+  expect_equal(glance(apart)$cases, c(4, 4))
   expect_fits_screen(apart)
   expect_clean_plot(plot(apart))
 })

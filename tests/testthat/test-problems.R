@@ -54,7 +54,8 @@ test_that("series in a batch get the tests that each gets alone", {
     problems <- alike_problems(design, y)
     series <- unlist(lapply(problems, `[[`, "series"), use.names = FALSE)
     expect_setequal(series, which(lengths(alone) > 0))
-    expected <- stack_columns(lapply(alone[series], kept_tests))
+    expected <- stack_columns(lapply(alone[series], main_tests))
+    expected <- expected[effect_columns[c(1, 2, 5, 3, 4)]]
     for (found in across_engines(lapply(problems, test_shown, design, 0.95))) {
       expect_equal(stack_columns(lapply(found, `[[`, "tests")), expected)
     }
@@ -72,7 +73,8 @@ test_that("among three conditions, each contrast gets its own calibration", {
   expect_equal(second$guards, tail(both$guards, length(model$nodes$rho)))
   truth <- list(model = arma_model(0.8))
   between <- vectors %*% c(-1, 1)
-  size <- tally_tests(design, truth, 0, between, NULL, 0.05, 1000, 1)$rate
+  scenario <- new_scenario(design, truth, 0, vectors = between)
+  size <- tally_tests(scenario, 0.05, 1000, 1)$rate
   expect_within(size, 0.03, 0.02 + rate_tolerance(0.05, 1000) / 2)
 })
 

@@ -306,7 +306,10 @@ test_that("every registered routine survives gctorture()", {
   model <- new_regression(1:12, cbind(1, 1:12), ar1_nodes(c(-1, 0, 1)))
   layout <- list(gaps = x, sizes = c(6, 6))
   keep <- keeping(c("c", "ls"), c(0, 0), c(0, 0), TRUE)
-  spec <- c(acf_spec(2, "all", 0.1, 5, 19), lag1_spec(12, "c"), list(
+  spec <- acf_spec(list(
+    lagmax = 2, method = "all", alpha = 0.1, L = 5, B = 19, detrend = "none"
+  ))
+  spec <- c(spec[!names(spec) %in% c("detrend", "period")], lag1_spec(12, "c"), list(
     detrend = "linear", period = 1, offset = 0, null = numeric(4), n = 12,
     nsim = 50, first = 0, longest_lag = NULL, enumerate = FALSE,
     statistic = "corrected", surfaces = surfaces, ridge = 0,

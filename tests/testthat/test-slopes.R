@@ -34,12 +34,10 @@ test_that("slopes hold their level under cycles and walks, and have power", {
   skip_on_cran()
   withr::local_seed(1)
   rate <- function(x, ar, slope = 0, max_rho = 1) {
-    model <- check_slope_model(FALSE, max_rho, NULL, "gaussian")
+    model <- check_slope_model(list(max_rho = max_rho))
     design <- slope_design(0:29, cbind(x), model)
-    tally_tests(
-      design, list(model = arma_model(ar)), slope * x,
-      design$contrasts$vectors, NULL, 0.05, 4000, 1
-    )$rate
+    scenario <- new_scenario(design, list(model = arma_model(ar)), slope * x)
+    tally_tests(scenario, 0.05, 4000, 1)$rate
   }
   tolerance <- rate_tolerance(0.05, 4000)
   for (ar in list(0.98, c(0.6, -0.6), c(1.35, -0.72))) {
@@ -58,7 +56,7 @@ test_that("a trend has two answers, and the second holds the first", {
   expect_equal(table$total.low, 99 * table$conf.low)
   expect_equal(c(confint(fit)), c(table$conf.low[1], table$conf.high[1]))
   expect_equal(table$p.value <= 0.05, c(TRUE, FALSE))
-  narrow <- tidy_result(fit, conf.level = 0.8)
+  narrow <- tidy(fit, conf.level = 0.8)
   expect_true(all(narrow$conf.low > table$conf.low, diff(narrow$conf.low) < 0))
   expect_equal(rho_sensitivity(fit, 0.8)$p.value, table$p.value[1])
   expect_snapshot(fit)
@@ -183,7 +181,7 @@ test_that("a case whose predictor hardly moves cannot swamp a pool", {
 test_that("one predictor for sites that move together counts as one", {
   skip_on_cran()
   withr::local_seed(1)
-  model <- check_slope_model(FALSE, 1, NULL, "gaussian")
+  model <- check_slope_model(list())
   for (ar in list(0.5, c(0.6, -0.6))) {
     draw <- function(count) matrix(simulate(arma_model(ar), count, n = 15), 15)
     design <- slope_design(0:14, cbind(x = c(draw(1))), model)

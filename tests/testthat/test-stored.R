@@ -41,7 +41,7 @@ test_that("stored fits give intervals at a new level, and the newer methods", {
     old <- stored[[name]]
     expect_equal(confint(old, level = 0.8), confint(fresh[[name]], level = 0.8))
     expect_equal(fitted(old), fitted(fresh[[name]]))
-    expect_equal(augment_result(old)$.resid, unname(residuals(old)))
+    expect_equal(augment(old)$.resid, unname(residuals(old)))
     expect_output(print(summary(old)))
   }
   expect_equal(its_effect(stored$its, 12), its_effect(fresh$its, 12))
@@ -65,14 +65,18 @@ test_that("stored fits give intervals at a new level, and the newer methods", {
 
 test_that("results are plain data that carry their format version", {
   is_plain <- function(x) {
-    (
-      is.atomic(x) || is.null(x) || (is.list(x) && all(vapply(x, is_plain, NA)))
-    ) &&
-      all(vapply(attributes(x), is_plain, NA))
+    parts <- c(if (is.list(x) || is.call(x)) as.list(x), attributes(x))
+    (is.atomic(x) || is.null(x) || is.list(x) || is.language(x)) &&
+      all(vapply(parts, is_plain, NA))
   }
+  expect_false(is_plain(list(y ~ x)))
   results <- list(
     lag1_test(lh), pautocorr.test(lh), biascorrect(x = lh, order = 1),
     randomisation_test(Nile, 1899, scheme = "start", starts = 1890:1910),
+    do.call(relation_test, list(
+      cbind(Day, 31 - Day) ~ Day | Month, ~ poly(Wind, 2), data = airquality,
+      covariates = ~ vapply(Temp, \(x) x^2, 0), family = binomial()
+    )),
     its_test(Nile, 1899), predict(biascorrect(x = lh, order = 1)),
     pool_cases(its_test(Wind ~ Day | Month, 9, data = airquality)),
     ar_calibrate(10, 1, nsim = 100), arma_model(), study_lag1(5, 0, nsim = 9),
@@ -89,4 +93,22 @@ test_that("a result from a later format is refused, not misread", {
     biascorrect(0.4, 15), format_version = format_version + 1L
   )
   expect_refusal(print(result), "format", "Update shortlag")
+})
+
+test_that("a result stored without parent classes answers every generic", {
+  skip_if_not_installed("generics")
+  stored <- readRDS(test_path("stored", "format-6.rds"))$results
+  expect_identical(class(stored$trend), "trend_test")
+  generics <- list(
+    coef, confint, nobs, fitted, residuals, predict, generics::tidy,
+    generics::glance, generics::augment
+  )
+  for (old in stored[c("its", "conditions", "trend", "relation", "crosslag")]) {
+    new <- check_format(old)
+    expect_s3_class(new, "shortlag_regression")
+    for (generic in generics) expect_identical(generic(old), generic(new))
+    expect_refusal(vcov(old), "method", "Wald")
+    expect_refusal(update(old), "method", "Run the analysis again")
+    expect_refusal(predict(old, cars), "method", "Run the analysis again")
+  }
 })

@@ -68,7 +68,7 @@ test_that("its interval covers on average over errors from the prior", {
     sqrt(share) * c(stats::filter(shocks, rho, "recursive")) +
       sqrt(1 - share) * spread * rnorm(16)
   })
-  model <- check_condition_model("difference", "abrupt", FALSE, 1, "typical")
+  model <- check_condition_model(list(onset = "abrupt", errors = "typical"))
   design <- study_experiment(c(8, 8), model)
   tests <- test_series(design, y, design$contrasts$vectors, 0, 0.05)
   expect_within(
@@ -159,7 +159,7 @@ test_that("a random walk does not keep its direction as a cycle does", {
   expect_lt(trend_test(uspop)$walk$p.value, 0.01)
   skip_on_cran()
   withr::local_seed(1)
-  model <- check_slope_model(FALSE, 0.8, NULL, "gaussian")
+  model <- check_slope_model(list(max_rho = 0.8))
   design <- slope_design(0:14, cbind(t = 1:15), walking_model(model))
   walks <- apply(matrix(rnorm(15 * 4000), 15), 2, cumsum)
   rate <- function(y) {

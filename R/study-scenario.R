@@ -1,4 +1,19 @@
-# The one loop of the regression studies: draw, test and tally.
+# What the studies of regressions and series_length() share: a scenario, and one
+# loop that draws series from it, tests them and counts the outcomes.
+
+# A scenario has
+#   design   what is fitted; see new_design()
+#   truth    the `model` of the errors, and any `noise`, `sd_ratio`, `control`,
+#            `mean_count`, `latent_sd` and `pattern_at`; see check_world()
+#   mean     the expected value of each point
+#   vectors  the contrasts to test, a column each
+#   true     their values, or NULL if only the rejections are to be counted
+new_scenario <- function(design, truth, mean, true = NULL,
+                         vectors = design$contrasts$vectors) {
+  list(
+    design = design, truth = truth, mean = mean, true = true, vectors = vectors
+  )
+}
 
 # The process of the errors, with the noise and the spreads that `truth` asks
 # for.
@@ -20,6 +35,21 @@ error_process <- function(design, truth) {
   process
 }
 
+# That of AR(1) errors with unit innovations, and their noise.
+error_sd <- function(truth) {
+  sqrt(arma_variance(truth$model) / (1 - (truth[["noise"]] %||% 0)))
+}
+
+# The time about its middle or, given their autocorrelation `rho`, so many
+# predictors of variance 1.
+tested_columns <- function(n, rho, count, seed) {
+  if (is.null(rho)) {
+    return(cbind(seq_len(n) - (n + 1) / 2))
+  }
+  drawn <- draw_series(gaussian_process(rho), n, count, seed)
+  matrix(drawn, n) * sqrt(1 - rho^2)
+}
+
 arma_variance <- function(model) {
   ar <- c(model$ar, 0)
   ma <- c(1, model$ma)
@@ -28,33 +58,42 @@ arma_variance <- function(model) {
   sum(outer(ma, ma) * r[lags + 1]) / (1 - sum(ar * r[seq_along(ar) + 1]))
 }
 
-# For each of the contrasts `vectors`, over `nsim` series about their `mean`:
-# the `rate` of rejection and, given the `true` values, the `coverage` and
-# `bias`, unless `truth$rates_only`. A series that the analysis would refuse
-# counts as neither rejecting nor covering. `also(y)` gives further sums to
-# keep, as the attribute "also".
-tally_tests <- function(design, truth, mean, vectors, true, alpha, nsim, seed,
-                        also = function(y) NULL) {
-  process <- error_process(design, truth)
-  draw <- series_drawer(design, truth, process, mean, seed)
-  true <- if (!isTRUE(truth$rates_only)) true
+# For each contrast of a `scenario`, over `nsim` series: the `rate` of rejection
+# and, given the true values, the `coverage` and `bias`. A series that the
+# analysis would refuse counts as neither rejecting nor covering. `also(y)`
+# gives further sums to keep, as the attribute "also".
+tally_tests <- function(scenario, alpha, nsim, seed, also = function(y) NULL) {
+  design <- scenario$design
+  true <- scenario$true
+  count <- ncol(scenario$vectors)
+  process <- error_process(design, scenario$truth)
+  draw <- series_drawer(design, scenario$truth, process, scenario$mean, seed)
   others <- 0
   span <- max(design$times) + 1
   sums <- sum_over_series(process, span, nsim, seed, function(errors) {
     drawn <- draw(errors)
     others <<- others + also(drawn$y)
-    tests <- test_series(drawn$design, drawn$y, vectors, true, alpha)
+    tests <- test_series(drawn$design, drawn$y, scenario$vectors, true, alpha)
     error <- tests$estimate - true %||% NA
     error[!is.finite(error)] <- NA
-    outcomes <- cbind(
-      tests$p.value <= alpha, tests$covers, !is.na(error), error, error^2
-    )
-    apply(outcomes, 2, \(x) rowSums(matrix(x, ncol(vectors)), na.rm = TRUE))
+    found <- outcomes(error, tests$covers, tests$p.value <= alpha)
+    apply(found, 2, \(x) rowSums(matrix(x, count), na.rm = TRUE))
   })
-  sums <- matrix(sums, ncol(vectors))
+  structure(summarise_outcomes(matrix(sums, count), nsim), also = others)
+}
+
+# A row for each test, to be summed over a simulation.
+outcomes <- function(error, covers, rejects) {
+  cbind(rejects, covers, !is.na(error), error, error^2)
+}
+
+summarise_outcomes <- function(sums, nsim) {
+  sums <- unname(sums)
   bias <- sums[, 4] / sums[, 3]
-  structure(also = others, list(
-    rate = sums[, 1] / nsim, coverage = sums[, 2] / nsim, bias = bias,
+  shares <- list(rate = sums[, 1] / nsim, coverage = sums[, 2] / nsim)
+  c(shares, list(
+    bias = bias, rate_se = rate_se(shares$rate, nsim),
+    coverage_se = rate_se(shares$coverage, nsim),
     bias_se = sqrt(pmax(sums[, 5] / sums[, 3] - bias^2, 0) / (sums[, 3] - 1))
   ))
 }
