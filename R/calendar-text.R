@@ -251,9 +251,8 @@ stop_ambiguous_order <- function(text, label) {
     paste0("as.POSIXct(x, format = ", both, ")")
   }
   stop_shortlag(
-    "time", label, " holds the text ", quoted(text),
-    ", where the order of day ",
-    "and month is ambiguous. Convert the column with ", convert("%d", "%m"),
+    "time", label, " holds the text ", quoted(text), ", where the order of ",
+    "day and month is ambiguous. Convert the column with ", convert("%d", "%m"),
     " or ", convert("%m", "%d"), "."
   )
 }

@@ -173,17 +173,8 @@ at_level.shortlag_cases <- function(x, level) {
 # `f` of each case, by name, with NULL for those that failed.
 by_case <- function(x, f) {
   x <- check_format(x)
-  x$results[is.na(x$reason)] <- warning_once(map_with_progress(analysed(x), f))
+  x$results[is.na(x$reason)] <- saying_once(map_with_progress(analysed(x), f))
   x$results
-}
-
-# Every case would warn of the same ignored argument.
-warning_once <- function(code) {
-  given <- character()
-  withCallingHandlers(code, shortlag_warning_argument = function(warning) {
-    if (conditionMessage(warning) %in% given) invokeRestart("muffleWarning")
-    given <<- c(given, conditionMessage(warning))
-  })
 }
 
 #' @export

@@ -89,7 +89,7 @@ stack_cases <- function(x, tabulate, which = seq_along(x$results),
     tryCatch(tabulate(result), shortlag_error = identity)
   }
   map <- if (spread) map_on_workers else map_with_progress
-  made <- informing_once(map(unname(x$results[done]), attempt))
+  made <- saying_once(map(unname(x$results[done]), attempt))
   failed <- vapply(made, inherits, NA, "error")
   if (all(failed)) {
     stop(made[[1]])

@@ -98,6 +98,13 @@ check_choices <- function(x, choices, name) {
   unique(matched)
 }
 
+# R's own tests list the three sides in several orders, as ours do.
+check_alternative <- function(x) {
+  sides <- c("two.sided", "less", "greater")
+  listed <- is.character(x) && setequal(x, sides)
+  check_choice(if (listed) x[1] else x, sides, "alternative")
+}
+
 # Several of `choices`, where "all" stands for `everything`.
 check_methods <- function(method, choices, everything = choices) {
   method <- check_choices(method, c("all", choices), "method")

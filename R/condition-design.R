@@ -87,16 +87,12 @@ condition_design <- function(sessions, model) {
   )
   check_columns(design, cbind(`colnames<-`(columns[[1]], NULL), fixed))
   usable <- vapply(
-    columns, \(x) !is.null(x) && has_full_rank(cbind(fixed, x)), NA
+    columns, \(x) !is.null(x) && all(is_independent(cbind(fixed, x))), NA
   )
   design$columns <- do.call(cbind, c(list(fixed), columns[usable]))
   design$shapes <- vapply(shapes[usable], `[[`, 0, "prior")
   names(design$shapes) <- vapply(shapes[usable], `[[`, "", "kind")
   structure(design, class = "condition_design")
-}
-
-has_full_rank <- function(columns) {
-  stats::.lm.fit(columns, columns[, 1])$rank == ncol(columns)
 }
 
 # The conditions, with the reference first.

@@ -121,7 +121,7 @@ as_log_ratio <- function(scaled, ratios) {
   high <- ifelse(logs > 0, ratios$relative, ratios$base_relative)
   share <- exp(-abs(logs))
   t <- pmin(pmax(back, 0), 1) * (1 - share) / sqrt(high + share^2 * low)
-  fieller <- (1 - t^2 * high) / (1 + t * sqrt(low + high - t^2 * low * high))
+  fieller <- fieller_limit(1, 1, t^2 * high, t^2 * low, 0, -1)
   bent <- ifelse(
     back < 0, scaled + ratios$offset, logs + sign(logs) * log(fieller)
   )

@@ -17,15 +17,20 @@ inform_shortlag <- function(kind, ...) {
   message(new_condition(paste0("message_", kind), "message", ..., "\n"))
 }
 
-# The value of `code`, which gives each of our messages only the first time.
-informing_once <- function(code) {
+# The value of `code`, which gives each of our messages, and each warning about
+# an argument, only the first time. Every case would repeat them.
+saying_once <- function(code) {
   given <- character()
-  withCallingHandlers(code, shortlag_message = function(message) {
-    if (conditionMessage(message) %in% given) {
-      invokeRestart("muffleMessage")
+  once <- function(restart) {
+    function(condition) {
+      if (conditionMessage(condition) %in% given) invokeRestart(restart)
+      given <<- c(given, conditionMessage(condition))
     }
-    given <<- c(given, conditionMessage(message))
-  })
+  }
+  withCallingHandlers(
+    code, shortlag_message = once("muffleMessage"),
+    shortlag_warning_argument = once("muffleWarning")
+  )
 }
 
 stop_argument <- function(name, wanted, value) {

@@ -101,18 +101,18 @@ test_lags <- function(x, level) {
     mean = sign(per) * found$mean[at, , drop = FALSE],
     sd = found$sd[at, , drop = FALSE], df = nrow(terms) - ncol(terms)
   )
-  x$design <- list(
-    times = lagged$times, sizes = x$n,
-    contrasts = new_contrasts(NULL, lagged$terms[shown])
-  )
-  x <- lags_at_level(new_result(x, "crosslag_test"), level)
-  x$doubts <- crosslag_doubts(x, problem, per, at)
+  columns <- terms[match(seq_len(x$n), problem$pairs), , drop = FALSE]
+  vectors <- t(diag(ncol(terms))[at, , drop = FALSE] * per)
+  contrasts <- new_contrasts(vectors, lagged$terms[shown])
+  x$design <- new_design(lagged$times, columns, contrasts, NULL)
+  x <- at_level(new_result(x, "crosslag_test"), level)
+  x$doubts <- crosslag_doubts(x, problem, at)
   x
 }
 
-# The doubts see an ordinary regression of the pairs. `at` are the columns of
-# the terms that are shown, and `per` their units.
-crosslag_doubts <- function(x, problem, per, at) {
+# The doubts are about an ordinary regression of the pairs. `at` are the columns
+# of the terms that are shown.
+crosslag_doubts <- function(x, problem, at) {
   pairs <- problem$pairs
   regression <- new_regression(
     problem$times[pairs], problem$terms, ar1_nodes(0)
@@ -121,13 +121,12 @@ crosslag_doubts <- function(x, problem, per, at) {
     regression = regression, response = problem$values[pairs, 1], points = pairs
   ), x$lagged[["period"]])
   own <- seq_along(x$lagged$words)
-  tests <- lapply(x$tests, `[`, own)
-  tests$estimate <- x$null$plain[own] / per[own]
   facts$variables <- cbind(x$lagged$values[, -1], x$lagged$columns)
   colnames(facts$variables) <- x$lagged$terms[-(length(own) + 1)]
+  tests <- replace(x$tests, "estimate", x$null["plain"])
   find_doubts("crosslag_test", c(facts, list(
-    tests = tests, predictors = problem$terms[, at[own], drop = FALSE],
-    vectors = diag(ncol(problem$terms))[, at[own], drop = FALSE]
+    tests = lapply(tests, `[`, own), vectors = x$design$contrasts$vectors,
+    predictors = problem$terms[, at[own], drop = FALSE]
   )))
 }
 
@@ -139,9 +138,7 @@ check_pairs <- function(x, terms, values) {
       " of values one step apart, and these terms need ", needed, "."
     )
   }
-  fit <- qr(cbind(terms, values))
-  if (fit$rank <= ncol(terms)) {
-    name <- c(colnames(terms), "phi")[fit$pivot[fit$rank + 1]]
+  for (name in first_aliased(cbind(terms, phi = values))) {
     stop_shortlag(
       "collinear", backticked(if (name == "phi") x$name else name),
       " does not vary from step to step, or follows exactly from the other ",
@@ -150,29 +147,11 @@ check_pairs <- function(x, terms, values) {
   }
 }
 
-# At each node a t statistic is taken as Student's, moved and stretched to its
-# simulated mean and sd. A value is rejected only if it is at every node.
-lags_at_level <- function(x, level) {
-  null <- x$null
-  stretch <- null$sd * sqrt(1 - 2 / null$df)
-  t <- (null$plain / null$std.error - null$mean) / stretch
-  reach <- stretch * stats::qt((1 + level) / 2, null$df)
-  largest <- function(x) apply(x, 1, max)
-  x$level <- level
-  lower <- null$plain - null$std.error * largest(null$mean + reach)
-  upper <- null$plain + null$std.error * largest(reach - null$mean)
-  # The mean bias and the t statistics are simulated apart, and can disagree.
-  x$tests <- list(
-    estimate = pmin(pmax(null$estimate, lower), upper),
-    std.error = null$std.error, conf.low = lower, conf.high = upper,
-    p.value = pmin(2 * stats::pt(pmin(largest(t), largest(-t)), null$df), 1)
-  )
-  x
-}
-
 #' @export
 at_level.crosslag_test <- function(x, level) {
-  lags_at_level(x, level)
+  x$level <- level
+  x$tests <- .Call(C_crosslag_limits, x$null, list(level = level), engine())
+  x
 }
 
 #' @export

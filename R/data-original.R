@@ -80,9 +80,8 @@ original_data <- function(name, dir = NULL, download = TRUE, url = NULL) {
   }
   if (!file.exists(path)) {
     stop_shortlag(
-      "download", path,
-      " does not exist. Allow `download`, or set `dir` to the ",
-      "folder that holds it."
+      "download", path, " does not exist. Allow `download`, or set `dir` to ",
+      "the folder that holds it."
     )
   }
   if (!has_checksum(path, source$md5)) {

@@ -61,14 +61,18 @@ shows_season <- function(facts) {
   stats::pf(squares, count, df) > 0.98
 }
 
-# Whether a clear `estimate`, whose limits `reach` so many standard errors,
-# loses a third of its size and its clarity in a `fit` without one outlying
-# point.
-loses_change <- function(fit, regression, estimate, reach) {
+# Whether the clear contrast `k` of some `tests`, with this `vector`, loses a
+# third of its size and its significance without one outlying `point`.
+rests_on_point <- function(facts, tests, k, vector, point) {
+  fit <- fit_with(
+    facts$y, facts$regression, seq_along(facts$y) == point,
+    cbind(c(0 * vector, 1), c(vector, 0))
+  )
   left <- fit$tests$estimate[2]
-  left / estimate < 2 / 3 && (is.na(fit$angle) || (
-    added_p(fit, regression)[1] < 0.05 &&
-      abs(left) < reach * fit$tests$std.error[2]
+  critical <- (tests$conf.high[k] - tests$conf.low[k]) / 2 / tests$std.error[k]
+  !is.null(fit) && left / tests$estimate[k] < 2 / 3 && (is.na(fit$angle) || (
+    added_p(fit, facts$regression)[1] < 0.05 &&
+      abs(left) < critical * fit$tests$std.error[2]
   ))
 }
 

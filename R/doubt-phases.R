@@ -85,26 +85,15 @@ trend_remains <- function(facts) {
 
 # A clear change in level that rests on one point beside it.
 one_point_carries <- function(facts) {
-  x <- facts$x
-  y <- facts$y
-  regression <- facts$regression
-  terms <- x$design$lines
-  tested <- which(terms$phase > 1)
-  tests <- x$fit$tests
-  clear <- which(!terms$slope[tested] & tests$p.value <= 1 - x$level)
-  count <- ncol(regression$columns) + 1
-  for (k in clear) {
-    vectors <- diag(count)[, c(count, tested[k])]
-    reach <- (tests$conf.high[k] - tests$conf.low[k]) / 2 / tests$std.error[k]
-    for (point in match(terms$phase[tested[k]], facts$phase) - 1:0) {
-      fit <- fit_with(y, regression, seq_along(y) == point, vectors)
-      if (!is.null(fit) &&
-        loses_change(fit, regression, tests$estimate[k], reach)) {
-        return(TRUE)
-      }
-    }
-  }
-  FALSE
+  tests <- facts$x$fit$tests
+  changes <- main_contrasts(facts$x$design)
+  clear <- which(changes$test == "level" & tests$p.value <= 1 - facts$x$level)
+  any(vapply(clear, function(k) {
+    points <- match(changes$change[k] + 1, facts$phase) - 1:0
+    any(vapply(points, function(point) {
+      rests_on_point(facts, tests, k, changes$vectors[, k], point)
+    }, NA))
+  }, NA))
 }
 
 # Each covariate as an interrupted series of its own. A smooth curve, such as
@@ -117,7 +106,7 @@ covariate_changes <- function(facts) {
     design$times, design$columns[, own, drop = FALSE],
     ar1_nodes(rho_angles(design$times))
   )
-  changes <- pick_contrasts(design$contrasts, design$contrasts$main)
+  changes <- main_contrasts(design)
   vectors <- changes$vectors[own, , drop = FALSE]
   fit <- fit_regression(covariates, regression, vectors)
   tested <- outer(changes$test == "level", sin(fit$angle) < 0.9, "|")

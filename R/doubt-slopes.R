@@ -33,17 +33,10 @@ for_clear_slopes <- function(facts, f) {
 
 # Each clear slope is tried without the point that moves it most.
 one_point_slopes <- function(facts) {
-  tests <- facts$tests
   any(for_clear_slopes(facts, function(k, weights, leverage) {
-    vector <- facts$vectors[, k]
-    pull <- weights * facts$residuals / (1 - leverage)
-    point <- seq_along(pull) == which.max(pull * tests$estimate[k])
-    fit <- fit_with(
-      facts$y, facts$regression, point, cbind(c(0 * vector, 1), c(vector, 0))
-    )
-    reach <- (tests$conf.high[k] - tests$conf.low[k]) / 2 / tests$std.error[k]
-    !is.null(fit) &&
-      loses_change(fit, facts$regression, tests$estimate[k], reach)
+    influence <- weights * facts$residuals / (1 - leverage)
+    point <- which.max(influence * facts$tests$estimate[k])
+    rests_on_point(facts, facts$tests, k, facts$vectors[, k], point)
   }))
 }
 

@@ -5,20 +5,13 @@ instruction_sets <- c("portable", "avx2", "avx512")
 
 # How C is to run a job.
 engine <- function() {
-  threads <- getOption("shortlag.threads")
-  threads <- if (is.null(threads)) {
-    default_threads()
-  } else {
-    check_count(threads, "options(shortlag.threads)", 1, 256)
-  }
-  isa <- getOption("shortlag.simd")
-  isa <- if (is.null(isa)) {
-    "avx512"
-  } else {
-    check_choice(isa, instruction_sets, "options(shortlag.simd)")
-  }
+  threads <- getOption("shortlag.threads") %||%
+    min(threads_named("OMP_NUM_THREADS") %||% 2, 256)
+  threads <- check_count(threads, "options(shortlag.threads)", 1, 256)
+  isa <- getOption("shortlag.simd", "avx512")
   list(
-    simd = isa, threads = min(threads, the$thread_limit, checking_limit()),
+    simd = check_choice(isa, instruction_sets, "options(shortlag.simd)"),
+    threads = min(threads, the$thread_limit, checking_limit()),
     report = the$report %||% progress_reporter()
   )
 }
@@ -27,10 +20,6 @@ engine <- function() {
 checking_limit <- function() {
   asked <- Sys.getenv("_R_CHECK_LIMIT_CORES_")
   if (nzchar(asked) && tolower(asked) != "false") 2
-}
-
-default_threads <- function() {
-  min(threads_named("OMP_NUM_THREADS") %||% 2, 256)
 }
 
 # Clusters and R CMD check share out cores by OpenMP's variables, which may list

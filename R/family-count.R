@@ -18,9 +18,8 @@ check_events <- function(series, exposure, needs) {
   odd <- which(!is.finite(exposure) | exposure <= 0)
   if (length(odd) > 0) {
     stop_shortlag(
-      "counts",
-      "`exposure` must be positive wherever there is a value, but is ",
-      exposure[odd[1]], " at position ", series$rows[odd[1]], "."
+      "counts", "`exposure` must be positive wherever there is a value, but ",
+      "is ", exposure[odd[1]], " at position ", series$rows[odd[1]], "."
     )
   }
 }
@@ -131,17 +130,9 @@ count_residuals <- function(x, residuals, type, spread) {
 }
 
 join_counts <- function(y, exposure, case, slot) {
-  total <- function(x, by) c(rowsum(x, by))
-  size <- exposure %||% (1 + 0 * y)
-  out_of <- function(level) total(size * level[case], slot)
-  level <- settle(1 + 0 * unique(case), function(level) {
-    common <- total(y, slot) / pmax(out_of(level), 1e-300)
-    total(y, case) / pmax(total(size * common[slot], case), 1e-300)
-  })
-  list(
-    values = replace(total(y, slot), out_of(level) == 0, NA),
-    exposure = out_of(level)
-  )
+  level <- two_way_effects(y, exposure, case, slot, "log")$level
+  size <- c(rowsum(exposure * level[case], slot))
+  list(values = replace(c(rowsum(y, slot)), size == 0, NA), exposure = size)
 }
 
 count_drawer <- function(mean, truth, seed, trials) {

@@ -26,28 +26,18 @@ share_of <- function(odds) {
   1 / (1 + 1 / odds)
 }
 
-# A two-way logistic fit, by a step of Newton's for each way in turn.
-join_proportions <- function(y, exposure, case, slot) {
-  trials <- exposure %||% (1 + 0 * y)
+# Where a case is absent, the events are those that all the cases would have had
+# together.
+join_proportions <- function(y, trials, case, slot) {
+  fit <- two_way_effects(y, trials, case, slot, "logit")
   total <- function(x, by) c(rowsum(x, by))
-  improve <- function(own, other, by) {
-    p <- stats::plogis(own[by] + other)
-    move <- total(y - trials * p, by) / total(trials * p * (1 - p), by)
-    pmin(pmax(own + pmin(pmax(move, -1), 1), -30), 30)
-  }
-  levels <- seq_len(max(case))
-  fit <- settle(numeric(max(case) + max(slot)), function(fit) {
-    common <- improve(fit[-levels], fit[case], slot)
-    c(improve(fit[levels], common[slot], case), common)
-  })
-  # The share that all the cases would have had together.
-  shares <- stats::plogis(outer(fit[-levels], fit[levels], "+"))
+  shares <- stats::plogis(outer(fit$common, fit$level, "+"))
   sizes <- prop.table(total(trials, case) / tabulate(case))
   joined <- c(shares %*% sizes) * total(trials, slot)
   whole <- tabulate(slot) == max(case)
   list(
     values = ifelse(whole, total(y, slot), joined),
-    exposure = total(trials, slot), counted = !is.null(exposure)
+    exposure = total(trials, slot)
   )
 }
 

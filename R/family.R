@@ -86,12 +86,8 @@ gaussian_family <- list(
     if (type == "pearson") over_sd(residuals, spread) else residuals
   },
   join = function(y, exposure, case, slot) {
-    mean_by <- function(x, by) c(rowsum(x, by)) / tabulate(by)
-    common <- function(level) mean_by(y - level[case], slot)
-    level <- settle(0 * unique(case), function(level) {
-      mean_by(y - common(level)[slot], case)
-    })
-    list(values = common(level) + mean(level))
+    fit <- two_way_effects(y, exposure, case, slot, "identity")
+    list(values = fit$common + mean(fit$level))
   },
   scatter = function(truth, variance) 1,
   drawer = function(mean, truth, seed, trials) function(errors) mean + errors,
@@ -119,12 +115,12 @@ over_sd <- function(residuals, variance) {
   ifelse(residuals == 0, 0, residuals / sqrt(variance))
 }
 
-# Repeats `improve` until its numbers stand still.
-settle <- function(x, improve) {
-  for (round in seq_len(1e4)) {
-    before <- x
-    x <- improve(x)
-    if (max(abs(x - before)) <= 1e-10 * max(abs(x))) break
-  }
-  x
+# Each case's `level` and each time's `common` effect, for values `y` with these
+# numbers of their `case` and time `slot`. See src/estimate/two_way.h.
+two_way_effects <- function(y, exposure, case, slot, link) {
+  spec <- list(
+    link = link, exposure = as.double(exposure), case = as.double(case),
+    slot = as.double(slot), cases = max(case), times = max(slot)
+  )
+  .Call(C_two_way_effects, as.double(y), spec, engine())
 }

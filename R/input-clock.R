@@ -65,9 +65,8 @@ without_repeats <- function(moments, rows, starts, cases, columns, present) {
 clock_of_rows <- function(cases, columns, step) {
   if (!is.null(step) && !identical(step, "occasion") && !identical(step, 1)) {
     stop_shortlag(
-      "argument", "`step` = ", describe(step),
-      " needs the times: give `time`, ",
-      "or a formula such as `value ~ date`."
+      "argument", "`step` = ", describe(step), " needs the times: give ",
+      "`time`, or a formula such as `value ~ date`."
     )
   }
   case <- cases$index

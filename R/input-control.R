@@ -81,7 +81,9 @@ join_controls <- function(series, time, exposure, family) {
   slot <- match(time, unique(time))
   check_overlap(case, slot)
   y <- unlist(lapply(series, \(one) one$values[!is.na(one$values)]))
-  c(list(time = unique(time)), family$join(y, exposure[rows], case, slot))
+  joined <- family$join(y, exposure[rows] %||% (1 + 0 * y), case, slot)
+  joined$counted <- if (family$bounded) !is.null(exposure)
+  c(list(time = unique(time)), joined)
 }
 
 # Points whose time the `control` lacks are no longer kept.

@@ -232,10 +232,8 @@ covariate_columns <- function(covariates, rows) {
   }
   columns <- covariates$columns[rows, , drop = FALSE]
   constant <- apply(columns, 2, is_constant)
-  columns <- sweep(columns, 2, colMeans(columns)) *
-    rep(!constant, each = length(rows))
-  fit <- qr(columns)
-  needed <- seq_along(constant) %in% fit$pivot[seq_len(fit$rank)]
+  columns <- centred(columns) * rep(!constant, each = length(rows))
+  needed <- is_independent(columns)
   kept <- needed | !covariates$term %in% covariates$term[needed]
   columns[, kept, drop = FALSE]
 }

@@ -75,9 +75,8 @@ named_starts <- function(phase, cases, data) {
   }
   if (is.list(phase) || anyDuplicated(given)) {
     stop_shortlag(
-      "phase", backticked(cases$argument),
-      " names several times for one case. ",
-      "Give each one start, or use a column with a label for each point."
+      "phase", backticked(cases$argument), " names several times for one ",
+      "case. Give each one start, or use a column with a label for each point."
     )
   }
   unnamed <- which(is.na(place[cases$index]))
@@ -128,9 +127,8 @@ remark_on_names <- function(given, cases, data) {
   if (!is.null(cases$table)) {
     warn_shortlag(
       "phase", "The names in `", cases$argument, "`, ",
-      enumerate(quoted(given)),
-      ", are no case's, so its times are read as changes that every case has. ",
-      "If so, leave the names out."
+      enumerate(quoted(given)), ", are no case's, so its times are read as ",
+      "changes that every case has. If so, leave the names out."
     )
   }
   NULL
@@ -181,9 +179,8 @@ label_by_changes <- function(phase, calendar, columns, cases) {
   count <- length(changes)
   if (count > 1 && count == cases$count && is.null(names(phase))) {
     inform_shortlag(
-      "phase", "Every case has all ", count,
-      " changes in ", label, ". For a start ",
-      "for each case, use a column, or name the times by case."
+      "phase", "Every case has all ", count, " changes in ", label, ". For a ",
+      "start for each case, use a column, or name the times by case."
     )
   }
   passed <- Reduce(`+`, lapply(changes, is_reached, calendar = calendar))

@@ -106,9 +106,8 @@ usable_predictors <- function(predictors, rows) {
       all(rowSums(columns[, own, drop = FALSE]) == 1)) {
       stop_shortlag(
         "collinear", "The factor behind ",
-        backticked(colnames(columns)[own[1]]),
-        " never has its first level, with which the others are compared. ",
-        "Choose another with relevel()."
+        backticked(colnames(columns)[own[1]]), " never has its first level, ",
+        "with which the others are compared. Choose another with relevel()."
       )
     }
   }

@@ -123,10 +123,6 @@ change_names <- function(phases) {
   paste(phases[-length(phases)], "to", phases[-1])
 }
 
-change_contrasts <- function(design) {
-  pick_contrasts(design$contrasts, design$contrasts$main)
-}
-
 check_phase_sizes <- function(sizes, labels, trend) {
   check_limit(
     length(sizes), limits$phases, "The number of phases in `phase`",

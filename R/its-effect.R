@@ -63,10 +63,7 @@ its_effect <- function(fit, at = NULL, level = fit$level, ...,
                        scale = c("absolute", "relative", "total"),
                        against = c("previous", "first"), over = NULL) {
   begin(...)
-  scales <- c("absolute", "relative", "total")
-  scale <- check_choice(
-    if (identical(scale, scales[1:2])) scales else scale, scales, "scale"
-  )
+  scale <- check_listed(scale, c("absolute", "relative", "total"), "scale")
   against <- check_against(against)
   fit <- check_result(fit, "fit", "its_test", "a result of its_test()")
   if (!is.null(at) && !is.null(over)) {
@@ -178,10 +175,11 @@ projections <- function(x, found) {
   )
 }
 
-# Fieller's limits: the shares at which the effect less that share of the
-# projection is only just rejected. So few secant steps find them as well as the
-# calibration can.
-secant_steps <- 4
+# A limit is the share at which the effect, less that share of the projection,
+# is only just rejected. Each round tests the last limit, takes the covariance
+# from its margin, and solves Fieller's equation again. More rounds would change
+# less than the calibration's own error.
+fieller_rounds <- 3
 
 effects_as_shares <- function(x, found, tests, level) {
   base <- projections(x, found)
@@ -197,29 +195,26 @@ effects_as_shares <- function(x, found, tests, level) {
   }
   # The lower limits, and then the upper.
   side <- rep(c(-1, 1), each = length(size))
-  own <- function(tests) ifelse(side < 0, tests$conf.low, tests$conf.high)
+  margin <- function(tests, side) {
+    abs(ifelse(side < 0, tests$conf.low, tests$conf.high) - tests$estimate)
+  }
   less <- function(share) {
     terms <- nrow(found$vectors)
     moved <- c(base$vectors) * rep(share, each = terms)
     matrix(c(found$vectors) - moved, terms)
   }
-  limit <- miss <- own(tests)
+  aa <- margin(tests, side)^2
+  share <- (tests$estimate + side * sqrt(aa)) / size
+  bb <- margin(projected, -side * share)^2
   # If the projection may be zero, only a clear effect has a limit, the inner.
-  finite <- projected$conf.low + base$add > 0 | limit * side < 0
-  share <- 0 * side
-  slope <- -size
-  for (step in seq_len(secant_steps)) {
-    move <- ifelse(finite, -miss / slope, 0)
-    share <- share + move
-    before <- miss
-    miss <- own(test(less(share))) - share * base$add
-    large <- abs(move) > 0.02 * (tests$conf.high - tests$conf.low) / size
-    slope <- ifelse(large, pmin((miss - before) / move, -0.05 * size), slope)
+  finite <- size^2 > bb | share * side < 0
+  for (round in seq_len(fieller_rounds)) {
+    both <- margin(test(less(share)), side)^2
+    ab <- ifelse(share == 0, 0, (aa + share^2 * bb - both) / (2 * share))
+    limit <- fieller_limit(tests$estimate, size, aa, bb, ab, side)
+    share[finite] <- limit[finite]
   }
-  share <- share - miss / slope
-  # The calibration's error must not carry a limit across zero.
-  least <- limit / (projected$conf.high + base$add)
-  share <- ifelse(finite, ifelse(share * limit > 0, share, least), side * Inf)
+  share[!finite] <- side[!finite] * Inf
   estimate <- tests$estimate / size
   at <- fit_regression(problem$response, problem$regression, less(estimate))
   list(

@@ -43,7 +43,7 @@ NULL
 
 # The changes in level and slope, as columns.
 change_table <- function(x) {
-  c(change_contrasts(x$design)[c("test", "change")], main_tests(x))
+  c(main_contrasts(x$design)[c("test", "change")], main_tests(x))
 }
 
 #' @export

@@ -51,14 +51,12 @@ print_answer.its_test <- function(x, digits) {
     describe_series(x$name, count, max(points$times + 1, length(x$x))),
     if (!is.null(points$control)) {
       paste0(
-        sprintf(" in %s", quoted(x[["case"]])), ", against ",
-        name_control(x)
+        sprintf(" in %s", quoted(x[["case"]])), ", against ", name_control(x)
       )
     }
   )
   say(
-    "Phases: ",
-    enumerate(paste0(shorten(x$phases, 20), " (", x$sizes, ")")),
+    "Phases: ", enumerate(paste0(shorten(x$phases, 20), " (", x$sizes, ")")),
     state_left_out(list(x), ". ")
   )
   if (x$modelled > 1) {

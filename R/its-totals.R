@@ -53,10 +53,9 @@ summed_effect <- function(x, points, from) {
     design$lines, design$phase[points], design$times[points],
     ncol(design$columns), from
   ) %*% weights
-  root <- qr.R(qr(design$columns))
-  own <- backsolve(root, vector, transpose = TRUE)
   fit <- crossprod(design$columns[points, , drop = FALSE], weights)
-  share <- sum(own * backsolve(root, fit, transpose = TRUE)) / sum(own^2)
+  both <- orthonormal_contrasts(design$columns, cbind(vector, fit))
+  share <- sum(both[, 1] * both[, 2]) / sum(both[, 1]^2)
   list(
     fitted = sum(values(effect)), projected = sum(values(0)),
     size = sum(rep_len(x$model$exposure %||% 1, x$n)[points]),

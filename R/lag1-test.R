@@ -1,7 +1,3 @@
-lag1_nulls <- c(
-  "permutation", "normal", "uniform", "exponential", "bartlett", "moran"
-)
-
 #' Test for lag-one autocorrelation
 #'
 #' Is there any serial dependence at all? Compares any estimator of [lag1()]
@@ -50,10 +46,8 @@ lag1_test <- function(x, method = "conventional",
   given <- capture_call(series_readers())
   options <- list(
     method = check_choice(given$method, lag1_methods, "method"),
-    null = check_choice(given$null, lag1_nulls, "null"),
-    alternative = check_choice(
-      given$alternative, c("two.sided", "less", "greater"), "alternative"
-    ),
+    null = check_choice(given$null, defaults_of(lag1_test)$null, "null"),
+    alternative = check_alternative(given$alternative),
     B = check_count(given$B, "B", 19, limits$replicates),
     delta = check_delta(given$delta)
   )

@@ -177,8 +177,7 @@ fit_lags <- function(spec, series, length) {
   if (isTRUE(spec$lagmax > longest)) {
     stop_shortlag(
       "lagmax", "`lagmax` is ", spec$lagmax, ", but the bursts of ",
-      series$label,
-      " have pairs only up to lag ", longest, "."
+      series$label, " have pairs only up to lag ", longest, "."
     )
   }
   c(spec, list(longest_lag = longest))
@@ -247,8 +246,7 @@ warn_missing_lags <- function(estimate, used, values, series) {
     } else if (any(pairs[few] > 0)) {
       paste0(
         "The gaps leave only a pair or two at ",
-        listing("lag", few[pairs[few] > 0]),
-        ", too few to estimate anything."
+        listing("lag", few[pairs[few] > 0]), ", too few to estimate anything."
       )
     }
   )

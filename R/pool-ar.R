@@ -17,14 +17,6 @@ weighted_quantiles <- function(x, weights, p) {
   .Call(C_quantiles_by_weight, c(x), weights, p, engine())
 }
 
-plan_ar <- function(members, group, model, reference) {
-  refuse_reference(reference, "AR models")
-  list(
-    model = model, reason = NA,
-    pool = function(members, k) pool_ar(members, model, doubted = TRUE)
-  )
-}
-
 # The prior of the spread between cases falls as this power of it. A flat one
 # widens the intervals of few cases, and a steeper one lets them cover too
 # seldom.

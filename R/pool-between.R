@@ -128,12 +128,10 @@ check_moderators <- function(columns, where) {
       limits$terms, "."
     )
   }
-  fit <- qr(cbind(1, t(t(columns) - columns[1, ])))
-  if (fit$rank <= ncol(columns)) {
+  for (name in first_aliased(cbind(1, t(t(columns) - columns[1, ])))) {
     stop_shortlag(
-      "collinear", backticked(colnames(columns)[fit$pivot[fit$rank + 1] - 1]),
-      " in `moderators` is the same for every case", where, ", or follows ",
-      "from the terms before it. Leave it out."
+      "collinear", backticked(name), " in `moderators` is the same for every ",
+      "case", where, ", or follows from the terms before it. Leave it out."
     )
   }
 }

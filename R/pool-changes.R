@@ -29,8 +29,7 @@ pool_changes <- function(members, labels) {
       outer(design$contrasts$test, pooled_terms, "==")
     t(t(signs) / pmax(colSums(signs != 0), 1))
   })
-  pooled <- pool_contrasts(members, weights, pooled_terms)
-  c(mind_drift(pooled, members), list(
+  c(allow_for_drift(pool_contrasts(members, weights, pooled_terms)), list(
     labels = labels,
     unused = setdiff(unlist(lapply(designs, `[[`, "labels")), labels)
   ))

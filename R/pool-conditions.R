@@ -60,7 +60,7 @@ size_table.shortlag_pool <- function(x, sign) {
       "\"difference\"`, for its between-case effect size."
     )
   }
-  stack_groups(x, lapply(x$pools, function(pool) {
+  stack_groups(x, function(pool, k) {
     rows <- lapply(pool$rows, `[`, pool$rows$scope == "population")
     sizes <- vapply(seq_along(rows$term), function(k) {
       b <- pool$moments[pool$moments$label == rows$term[k], ]
@@ -69,7 +69,7 @@ size_table.shortlag_pool <- function(x, sign) {
       between_smd(a[a$case %in% b$case, ], b, limits, x$level)
     }, numeric(3))
     size_rows(rows$term, x$model$reference, "between_smd", t(sizes), sign)
-  }))
+  })
 }
 
 # From the cases' moments under the reference, `a`, and a condition, `b`. The

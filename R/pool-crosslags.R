@@ -1,22 +1,14 @@
 # Pooling cross-lags; see src/infer/pool_crosslag.h.
 
-plan_crosslags <- function(members, group, model, reference) {
-  refuse_reference(reference, "cross-lags")
-  reason <- vapply(members, function(member) {
-    pairs <- paired_points(member)
-    before <- member$values[pairs - 1, , drop = FALSE]
-    if (length(pairs) < 2 + model$trend) {
-      "too few values are one step apart."
-    } else if (all(before == rep(before[1, ], each = length(pairs)))) {
-      "neither the series nor a predictor varies."
-    } else {
-      NA_character_
-    }
-  }, "")
-  list(
-    model = model, reason = reason,
-    pool = function(members, k) pool_crosslags(members, model$trend)
-  )
+# Why a `member` cannot be pooled, or NA.
+lacks_lags <- function(member, model) {
+  pairs <- paired_points(member)
+  before <- member$values[pairs - 1, , drop = FALSE]
+  if (length(pairs) < 2 + model$trend) {
+    return("too few values are one step apart.")
+  }
+  constant <- all(before == rep(before[1, ], each = length(pairs)))
+  if (constant) "neither the series nor a predictor varies." else NA
 }
 
 # A persistent case varies more, and so would pull the mean its way. With so
@@ -30,7 +22,7 @@ damped_pairs <- 20
 # least squares. A larger one covers too seldom.
 steepening <- 0.25
 
-pool_crosslags <- function(members, trend) {
+pool_crosslags <- function(members, model) {
   units <- lagged_units(members)
   slots <- time_slots(members)
   cases <- Map(
@@ -38,21 +30,15 @@ pool_crosslags <- function(members, trend) {
   )
   solve <- function(spreads) {
     spec <- list(
-      slots = max(unlist(slots)), trend = trend, spreads = spreads,
+      slots = max(unlist(slots)), trend = model$trend, spreads = spreads,
       steepening = steepening
     )
     .Call(C_crosslag_pool, cases, spec, engine())
   }
   pooled <- solve(0 * units)
   first <- members[[1]]
-  if (pooled$solution$aliased > 0) {
-    stop_shortlag(
-      "collinear",
-      backticked(first$terms[first$shown == pooled$solution$aliased]),
-      " never varies within a case, or follows from the other terms. Leave it ",
-      "out; what describes a case goes in `moderators`."
-    )
-  }
+  aliased <- first$shown == pooled$solution$aliased
+  lapply(first$terms[aliased], stop_between_cases)
   if (pooled$points >= damped_pairs) {
     spreads <- test_pooled(c(pooled, unit = 1, nested = FALSE))$between.sd
     spreads <- spreads[seq_along(units)]^2 / pooled$solution$variance
@@ -86,7 +72,8 @@ crosslag_shocks <- function(pool) {
 
 crosslag_kind <- function(x) {
   contrast_kind(x, crosslag_description, list(
-    plan = plan_crosslags, shocks = crosslag_shocks,
+    plan = plain_plan("cross-lags", pool_crosslags, lacks_lags),
+    shocks = crosslag_shocks,
     glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),
     words = list(
       undrifted = "", cases = ", as one step from the pooled estimate"

@@ -4,14 +4,13 @@
 # case's cost grows with its square.
 most_knots <- 40
 
-# Each member's times in steps from the earliest, on one clock for all.
-common_steps <- function(members) {
+# Each member's times in steps from the earliest, on one clock for all. `own`
+# has them in steps from each member's first.
+common_steps <- function(members, own) {
   times <- lapply(
     members, function(member) as.double(member[["instant"]] %||% member$time)
   )
-  step <- stats::median(mapply(function(time, member) {
-    diff(range(time)) / max(member$design$times)
-  }, times, members))
+  step <- stats::median(mapply(\(t, own) diff(range(t)) / max(own), times, own))
   first <- min(unlist(times))
   lapply(times, function(time) (time - first) / step)
 }
@@ -23,7 +22,7 @@ region_gap <- 1e9
 # The `knots`, in steps, and each member's `positions` among them. Cases that
 # share nothing need only the `fewest`.
 drift_knots <- function(members, fewest = FALSE) {
-  steps <- common_steps(members)
+  steps <- common_steps(members, lapply(members, \(x) x$design$times))
   region <- if (fewest) 1 + 0 * seq_along(members) else regions_of(members)
   room <- if (fewest) 2 else max(most_knots %/% max(region), 3)
   knots <- lapply(split(steps, region), function(own) {
@@ -113,12 +112,13 @@ shows_drift <- function(pool) {
   if (is.null(pool[["drifts"]])) NA else drift_evidence(pool)[1] > clear_drift
 }
 
-# Taking a drift out draws the cases together, so that their scatter misses part
-# of their own errors: if the data favour one, the population holds the sample.
-# A clear one with a knot at every time has the shared shocks in it already.
-mind_drift <- function(pooled, members) {
+# If a shared drift is likely, widen the population's interval to contain the
+# sample's: removing the drift draws the cases together, so that their scatter
+# understates their errors. A clear drift with a knot at every time includes the
+# shared shocks, which must not be counted again.
+allow_for_drift <- function(pooled) {
   evidence <- drift_evidence(pooled)
-  whole <- max(unlist(time_slots(members))) <= most_knots
+  whole <- max(unlist(lapply(pooled$own, `[[`, "slot"))) <= most_knots
   pooled$covariance[evidence > clear_drift & whole] <- 0
   replace(pooled, "nested", list(evidence > 1))
 }

@@ -18,7 +18,7 @@ joint_design <- function(points, members, reference) {
     ),
     changes = joint_change(points$label[rows], steps, case, model, reference)
   )
-  clock <- unlist(common_steps(members))
+  clock <- unlist(common_steps(members, split(steps, case)))
   used <- own$used %||% rep(TRUE, length(rows))
   columns <- cbind(
     own$columns, season_columns(round(clock, 6), model$season),
@@ -26,19 +26,12 @@ joint_design <- function(points, members, reference) {
   )[used, , drop = FALSE]
   columns <- columns - case_means(columns, TRUE, case[used])
   sizes <- pmax(sqrt(colMeans(columns^2)), 1e-300)
-  fit <- qr(t(t(columns) / sizes))
-  kept <- sort(fit$pivot[seq_len(fit$rank)])
+  kept <- is_independent(t(t(columns) / sizes))
   vectors <- own$vectors %||% diag(ncol(own$columns))[, seq_along(own$terms)]
   untested <- matrix(0, ncol(columns) - ncol(own$columns), length(own$terms))
   vectors <- rbind(as.matrix(vectors), untested)
-  lost <- colSums(vectors[-kept, , drop = FALSE] != 0) > 0 | fit$rank == 0
-  if (any(lost)) {
-    stop_shortlag(
-      "collinear", backticked(own$terms[lost][1]), " never varies within a ",
-      "case, or follows from the other terms. Leave it out; what describes a ",
-      "case goes in `moderators`."
-    )
-  }
+  lost <- colSums(vectors[!kept, , drop = FALSE] != 0) > 0
+  lapply(own$terms[lost], stop_between_cases)
   list(
     used = used, rows = rows[used], case = case[used], clock = clock[used],
     columns = t(t(columns) / sizes)[, kept, drop = FALSE],
@@ -127,7 +120,7 @@ joint_shocks <- function(fit, sway, variance, design, model, members) {
 # under each of the `models`. `sums` has a row for each time: the weights, the
 # residuals, each term's sway, and the slopes.
 region_shocks <- function(sums, count, models) {
-  weights <- sums[, 1]
+  weights <- unname(sums[, 1])
   means <- sums[, -1, drop = FALSE] / weights
   sway <- sums[, 2 + seq_len(count), drop = FALSE]
   columns <- independent_columns(cbind(1, means[, -seq_len(1 + count)]))
@@ -142,12 +135,11 @@ region_shocks <- function(sums, count, models) {
   vectors[1, ] <- 0
   moved <- colSums(vectors^2) > 0
   times <- as.double(rownames(sums))
+  y <- cbind(means[, 1])
+  linear <- list(response = y, weights = weights, known = weights)
   margins <- lapply(models, function(model) {
-    model$exposure <- unname(weights)
     design <- new_design(times - times[1], columns, NULL, model)
-    problem <- alike_problems(
-      structure(design, class = "shock_design"), cbind(means[, 1]), NULL, FALSE
-    )[[1]]
+    problem <- grouped_problems(design, y, linear, 1, NULL, FALSE)[[1]]
     tests <- if (any(moved)) {
       test_contrasts(problem, vectors[, moved, drop = FALSE], 0.95)$tests
     }
@@ -164,13 +156,5 @@ region_shocks <- function(sums, count, models) {
 
 independent_columns <- function(x) {
   x[abs(x) < 1e-10] <- 0
-  fit <- qr(x)
-  unname(x[, fit$pivot[seq_len(fit$rank)], drop = FALSE])
-}
-
-# The series is already linear, and its weights are known.
-#' @export
-linearise.shock_design <- function(design, y) {
-  weights <- design$model$exposure
-  list(response = y, weights = weights, known = weights)
+  unname(x[, is_independent(x), drop = FALSE])
 }

@@ -43,8 +43,7 @@ joint_members <- function(x) {
     if (length(rows) > 0) {
       list(
         kind = points$kind, model = points$model, rows = rows,
-        time = points$time[rows], instant = points$instant[rows],
-        design = list(times = points$steps[rows])
+        time = points$time[rows], instant = points$instant[rows]
       )
     }
   })
@@ -55,14 +54,12 @@ joint_reasons <- function(reason) {
   sub("(points: [01], where at least) [0-9]+", "\\1 2", reason)
 }
 
-plan_joint <- function(points) {
+plan_joint <- function(points, reference) {
+  plan <- plain_plan("slopes", function(members, model) {
+    pool_jointly(points, members, reference)
+  })
   function(members, group, model, reference) {
-    if (points$kind != "changes") {
-      refuse_reference(reference, "slopes")
-    }
-    list(model = model, reason = NA, pool = function(members, k) {
-      pool_jointly(points, members, reference)
-    })
+    plan(members, group, model, if (points$kind != "changes") reference)
   }
 }
 
@@ -124,7 +121,7 @@ pool_jointly <- function(points, members, reference) {
     pool$own <- point_shocks(fit, sway, shares, design, members)
   }
   if (points$kind == "trends") {
-    pool$index <- joint_index(points, rows, case, design$clock)
+    pool$index <- joint_index(points, rows, exposure, case, design$clock)
   }
   pool
 }
@@ -146,12 +143,10 @@ point_shocks <- function(fit, sway, shares, design, members) {
 }
 
 # Each time's `level`, with the first as 1.
-joint_index <- function(points, rows, case, clock) {
+joint_index <- function(points, rows, exposure, case, clock) {
   family <- family_of(points)
   slot <- rank_distinct(points$instant[rows])
-  joined <- family$join(
-    points$value[rows], points$exposure[rows], rank_distinct(case), slot
-  )
+  joined <- family$join(points$value[rows], exposure, rank_distinct(case), slot)
   logs <- family$link(joined$values / joined$exposure)
   logs <- logs - logs[match(TRUE, is.finite(logs))]
   first <- match(seq_along(logs), slot)

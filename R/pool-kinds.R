@@ -116,8 +116,8 @@ condition_kind <- function(x) {
 ar_kind <- function(x) {
   order <- x$model$order
   list(
-    plan = plan_ar, rows = ar_rows, between = ar_between,
-    shocks = ar_shocks,
+    plan = plain_plan("AR models", \(...) pool_ar(..., doubted = TRUE)),
+    rows = ar_rows, between = ar_between, shocks = ar_shocks,
     bounds = order:1, subject = identity,
     cases = function(pool) c(pool$shrunk, list(terms = ar_terms(order))),
     glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),

@@ -1,6 +1,6 @@
 #' @export
 result_table.shortlag_pool <- function(x) {
-  stack_groups(x, lapply(x$pools, `[[`, "rows"))
+  stack_groups(x)
 }
 
 #' @export
@@ -8,11 +8,19 @@ result_scale.shortlag_pool <- function(x) {
   kind_of(x)$scale
 }
 
-stack_groups <- function(x, tables) {
-  group <- rep(
-    seq_along(tables), vapply(tables, \(table) length(table[[1]]), 0)
-  )
-  with_groups(stack_columns(tables), x$groups, group, "by.")
+# The tables that `f(pool, k)` makes of the groups, stacked, with each row's
+# number of its `group`.
+over_groups <- function(x, f = function(pool, k) pool$rows) {
+  list2DF(stack_columns(Map(x$pools, seq_along(x$pools), f = function(pool, k) {
+    table <- f(pool, k)
+    c(table, list(group = rep(k, length(table[[1]]))))
+  })))
+}
+
+# The same, after the columns of `by` in place of that number.
+stack_groups <- function(x, ...) {
+  table <- as.list(over_groups(x, ...))
+  with_groups(utils::head(table, -1), x$groups, table$group, "by.")
 }
 
 group_names <- function(x) {
@@ -21,15 +29,11 @@ group_names <- function(x) {
 
 #' @export
 result_row.shortlag_pool <- function(x) {
-  stack_groups(x, lapply(seq_along(x$pools), function(k) {
-    c(
-      list(
-        cases = length(unique(x$cases$case[x$cases$group == k])),
-        correlation = x$correlation[k]
-      ),
-      kind_of(x)$glance(x$pools[[k]])
-    )
-  }))
+  stack_groups(x, function(pool, k) {
+    cases <- length(unique(x$cases$case[x$cases$group == k]))
+    own <- kind_of(x)$glance(pool)
+    c(list(cases = cases, correlation = x$correlation[k]), own)
+  })
 }
 
 #' @export
@@ -64,11 +68,9 @@ distinct_terms.shortlag_pool <- function(x, table) {
 }
 
 population_rows <- function(x) {
-  stack_columns(lapply(seq_along(x$pools), function(k) {
-    rows <- x$pools[[k]]$rows
-    rows$term <- paste0(sprintf("%s: ", group_names(x)[k]), rows$term)
-    lapply(rows, `[`, rows$scope == "population")
-  }))
+  rows <- over_groups(x)
+  rows$term <- paste0(sprintf("%s: ", group_names(x)[rows$group]), rows$term)
+  rows[rows$scope == "population", ]
 }
 
 #' @rdname pool_cases

@@ -2,12 +2,11 @@
 
 # Their rows, with the `group` and the `words` of each.
 all_moderators <- function(x) {
-  list2DF(stack_columns(lapply(seq_along(x$pools), function(k) {
-    own <- x$pools[[k]]$moderated
-    rows <- moderator_rows(x$pools[[k]], x$level)
-    words <- own$words[match(rows$moderator, colnames(own$columns))]
-    c(rows, list(group = rep(k, length(words)), words = words))
-  })))
+  over_groups(x, function(pool, k) {
+    rows <- moderator_rows(pool, x$level)
+    own <- match(rows$moderator, colnames(pool$moderated$columns))
+    c(rows, list(words = pool$moderated$words[own]))
+  })
 }
 
 # The one that answers the usual question, if it could be tested.

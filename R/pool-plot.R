@@ -29,7 +29,7 @@ plot_pooled_cases <- function(pool, term, settings) {
   term <- check_choice(
     term %||% leading_term(pool), unique(pool$cases$term), "term"
   )
-  rows <- list2DF(stack_columns(lapply(pool$pools, `[[`, "rows")))
+  rows <- over_groups(pool)
   limits <- c("conf.low", "conf.high")
   shown <- rbind(rows[c("term", limits)], pool$cases[c("term", limits)])
   scale <- range(shown[shown$term == term, limits], 0, finite = TRUE)

@@ -23,9 +23,8 @@ print_answer.shortlag_pool <- function(x, digits) {
   }
   print_moderators(x, digits)
   paragraph(
-    "The population is ", name_population(x), state_mean(x),
-    state_shared(x), state_fewer_cases(x), state_few_clusters(x),
-    state_typical_caveat(x$model)
+    "The population is ", name_population(x), state_mean(x), state_shared(x),
+    state_fewer_cases(x), state_few_clusters(x), state_typical_caveat(x$model)
   )
   print_left_out(x)
 }
@@ -80,8 +79,7 @@ state_few_clusters <- function(x) {
   if (length(terms) > 0) {
     paste0(
       " It cannot generalise for ", enumerate(quoted(unique(terms))),
-      ", which ",
-      "fewer than ", fewest_clusters, " clusters have."
+      ", which fewer than ", fewest_clusters, " clusters have."
     )
   }
 }
@@ -124,9 +122,7 @@ print_left_out <- function(x) {
 
 # The rows to show, for counts as ratios.
 shown_pool <- function(x) {
-  rows <- do.call(rbind, lapply(seq_along(x$pools), function(k) {
-    cbind(group = k, list2DF(x$pools[[k]]$rows))
-  }))
+  rows <- over_groups(x)
   place <- level_order(rows$term, x$model)
   rows <- rows[order(rows$group, rows$scope, place), ]
   as_shown(rows[kind_of(x)$shown(rows), ], x)

@@ -11,9 +11,8 @@ vague_slope <- 4
 slope_shares <- function(members, terms) {
   variances <- vapply(members, function(member) {
     contrasts <- member$design$contrasts
-    root <- qr.R(qr(member$design$columns))
-    own <- colSums(backsolve(root, contrasts$vectors, transpose = TRUE)^2)
-    own[match(terms, contrasts$term)]
+    own <- orthonormal_contrasts(member$design$columns, contrasts$vectors)
+    colSums(own^2)[match(terms, contrasts$term)]
   }, numeric(length(terms)))
   variances <- matrix(variances, length(terms))
   usual <- apply(variances, 1, stats::median, na.rm = TRUE)
@@ -21,7 +20,7 @@ slope_shares <- function(members, terms) {
   replace(shares / rowMeans(shares, na.rm = TRUE), is.na(shares), 0)
 }
 
-pool_slopes <- function(members) {
+pool_slopes <- function(members, ...) {
   contrasts <- lapply(members, function(member) member$design$contrasts)
   every <- function(field) unlist(lapply(contrasts, `[[`, field))
   terms <- unique(every("term"))
@@ -33,17 +32,9 @@ pool_slopes <- function(members) {
   ))
 }
 
-plan_slopes <- function(pool) {
-  function(members, group, model, reference) {
-    refuse_reference(reference, "slopes")
-    model$step <- members[[1]]$step
-    list(model = model, reason = NA, pool = function(members, k) pool(members))
-  }
-}
-
 relation_kind <- function(x) {
   contrast_kind(x, relation_description, list(
-    plan = plan_slopes(pool_slopes),
+    plan = plain_plan("slopes", pool_slopes),
     state = function(rows, digits) {
       pool <- x$pools[[1]]
       words <- pool$words[match(rows$term, pool$terms)]
@@ -63,7 +54,7 @@ relation_kind <- function(x) {
 }
 
 # The answer against a random walk comes from a second pool.
-pool_trends <- function(members) {
+pool_trends <- function(members, ...) {
   walking <- lapply(members, function(member) {
     member$design$model <- walking_model(member$design$model)
     member
@@ -86,7 +77,7 @@ trend_rows <- function(pooled, level, against = trend_nulls) {
 trend_kind <- function(x) {
   against <- asked_nulls(x$model)
   contrast_kind(x, trend_description, list(
-    plan = plan_slopes(pool_trends),
+    plan = plain_plan("slopes", pool_trends),
     rows = function(pooled, level) trend_rows(pooled, level, against),
     state = function(rows, digits) {
       c(paste0(

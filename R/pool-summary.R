@@ -3,7 +3,7 @@
 #' @export
 summary_tables.shortlag_pool <- function(x) {
   c(x[intersect("moderators", names(x))], if (length(x$pools) > 1) {
-    list(differences = new_table(stack_groups(x, group_differences(x))))
+    list(differences = new_table(group_differences(x)))
   })
 }
 
@@ -19,7 +19,7 @@ group_differences <- function(x) {
       rows[rows$scope == "population" & !is.na(rows$conf.low), ]
     })
   })
-  lapply(seq_along(x$pools), function(k) {
+  stack_groups(x, function(pool, k) {
     found <- lapply(levels, \(rows) difference_of(rows[[k]], rows[[1]], k > 1))
     rows <- found[[match(own, scores)]]
     rows$p.value <- vapply(seq_along(rows$term), function(i) {

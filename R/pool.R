@@ -182,16 +182,13 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
     advise_by(x$cases)
   }
   usable <- lengths(members) > 0
-  members[usable] <- Map(
-    replace, members[usable], "region", sharing$region[usable]
-  )
+  members[usable] <- Map(replace, members, "region", sharing$region)[usable]
   first <- members[usable][[1]]
   pool <- list(kind = first$kind, model = x[["model"]] %||% first$model)
   pool$joint <- if (joint) TRUE
   kind <- kind_of(pool)
-  plan <- (if (joint) plan_joint(x$points) else kind$plan)(
-    members[usable], groups$index[usable], pool$model, reference
-  )
+  plan <- if (joint) plan_joint(x$points, reference) else kind$plan
+  plan <- plan(members[usable], groups$index[usable], pool$model, reference)
   reason <- if (joint) joint_reasons(x$reason) else x$reason
   reason <- replace(reason, usable, plan$reason)
   names(reason) <- names(x$results)
@@ -264,10 +261,26 @@ pool_members <- function(x) {
   members
 }
 
-refuse_reference <- function(reference, what) {
-  if (!is.null(reference)) {
-    stop_shortlag("argument", "`reference` has no use for ", what, ".")
+# The plan of a kind that takes no `reference`, as it pools `what`. `pool` and
+# `lacks` are functions of the members, or of one, and the model.
+plain_plan <- function(what, pool, lacks = function(member, model) NA) {
+  function(members, group, model, reference) {
+    if (!is.null(reference)) {
+      stop_shortlag("argument", "`reference` has no use for ", what, ".")
+    }
+    list(
+      model = model, reason = unlist(lapply(members, lacks, model)),
+      pool = function(members, k) pool(members, model)
+    )
   }
+}
+
+stop_between_cases <- function(term) {
+  stop_shortlag(
+    "collinear", backticked(term), " never varies within a case, or follows ",
+    "from the other terms. Leave it out; what describes a case goes in ",
+    "`moderators`."
+  )
 }
 
 pooled_scopes <- c("population", "sample")
@@ -306,8 +319,8 @@ with_rows <- function(x, level) {
     replace(pool, "rows", list(rows))
   })
   if (!is.null(x$pools[[1]][["moderated"]])) {
-    rows <- lapply(x$pools, moderator_rows, level)
-    x$moderators <- new_table(stack_groups(x, rows))
+    rows <- stack_groups(x, \(pool, k) moderator_rows(pool, level))
+    x$moderators <- new_table(rows)
   }
   margin <- stats::qnorm((1 + level) / 2) * x$cases$std.error
   x$cases$conf.low <- x$cases$estimate - margin

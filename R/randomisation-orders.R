@@ -124,9 +124,8 @@ read_listed <- function(scheme, cases, reference) {
   if (!ncol(listed) %in% widths) {
     stop_shortlag(
       c("schedule", "argument"), "`scheme` has ",
-      counted(ncol(listed), "column"),
-      ", but needs one for each session, missed ones too: ",
-      enumerate(unique(widths), "or"), "."
+      counted(ncol(listed), "column"), ", but needs one for each session, ",
+      "missed ones too: ", enumerate(unique(widths), "or"), "."
     )
   }
   labels <- session_column(cases, "labels")

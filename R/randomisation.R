@@ -100,9 +100,7 @@ randomisation_test <- function(x, condition, time = NULL, reference = NULL,
                                B = 9999) { # nolint: object_name_linter.
   given <- capture_call(c(regression_readers(), block = read_block))
   level <- check_level(given$level)
-  alternative <- check_choice(
-    given$alternative, c("two.sided", "greater", "less"), "alternative"
-  )
+  alternative <- check_alternative(given$alternative)
   draws <- check_count(given$B, "B", 1, limits$replicates)
   scheme <- check_scheme(given$scheme, c(
     given["block"], if (!identical(given$max_run, Inf)) given["max_run"],

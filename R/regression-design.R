@@ -41,6 +41,10 @@ pick_contrasts <- function(contrasts, kept) {
   lapply(contrasts, \(x) if (is.matrix(x)) x[, kept, drop = FALSE] else x[kept])
 }
 
+main_contrasts <- function(design) {
+  pick_contrasts(design$contrasts, design$contrasts$main)
+}
+
 shown_contrasts <- function(design) {
   pick_contrasts(design$contrasts, design$contrasts$shown)
 }
@@ -91,10 +95,9 @@ check_columns <- function(design, columns) {
     "`covariates`."
   ))
   check_spare_points(design, nrow(columns) - ncol(columns), others)
-  fit <- qr(columns)
-  if (fit$rank < ncol(columns)) {
+  for (name in first_aliased(columns)) {
     stop_shortlag(
-      "collinear", "The term ", backticked(names[fit$pivot[fit$rank + 1]]),
+      "collinear", "The term ", backticked(name),
       " is constant, or follows from ",
       if (length(design$sizes) > 1) "the phases' lines and ",
       "the terms before it, so its effect cannot be told from theirs. Leave ",

@@ -42,7 +42,7 @@ main_tests.shortlag_regression <- function(x) {
 # Those of a fit's `tests` that are of the design's main contrasts, with their
 # `term`s.
 label_tests <- function(tests, design) {
-  term <- design$contrasts$term[design$contrasts$main]
+  term <- main_contrasts(design)$term
   c(lapply(tests[effect_columns], `[`, seq_along(term)), list(term = term))
 }
 

@@ -74,6 +74,5 @@ harmonics <- function(times, period, count, at = times) {
     turns <- outer(2 * times / period, seq_len(min(count, period %/% 2)))
     cbind(cospi(turns), sinpi(turns))
   }
-  fit <- qr(cbind(1, waves(times)))
-  waves(at)[, fit$pivot[seq_len(fit$rank)][-1] - 1, drop = FALSE]
+  waves(at)[, is_independent(cbind(1, waves(times)))[-1], drop = FALSE]
 }

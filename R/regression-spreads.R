@@ -7,7 +7,7 @@
 # `to` the next of its phase, or among conditions of its group.
 spread_groups <- function(design) {
   df <- design$sizes - tabulate(design$lines$phase, length(design$sizes))
-  label <- match(design$labels, unique(design$labels))
+  label <- label_numbers(design)
   own <- which(rowsum(df, label)[label] > 0)
   nearest <- own[pmax(findInterval(seq_along(label), own), 1)]
   group <- match(label[nearest], unique(label[nearest]))
@@ -40,13 +40,14 @@ still_points <- 3
 still_steps <- 3
 still_rho <- 0.2
 
+# Each phase's number among the distinct labels.
 label_numbers <- function(design) {
-  as.double(match(design$labels, unique(design$labels))[design$phase])
+  as.double(match(design$labels, unique(design$labels)))
 }
 
 # The `resolution`, `span` and `still` points of each column of `y`.
 score_scales <- function(design, y) {
-  spec <- list(label = label_numbers(design))
+  spec <- list(label = label_numbers(design)[design$phase])
   scales <- .Call(C_recorded_scales, y, spec, engine())
   scales$resolution[] <- design$model[["resolution"]] %||% scales$resolution
   scales
@@ -67,8 +68,9 @@ borrowed_resolution <- function(y, panel) {
 fit_spreads <- function(design, response, groups = spread_groups(design),
                         steps = 0 * response) {
   spec <- c(design[c("times", "columns", "shapes", "varying")], groups, list(
-    label = label_numbers(design), lattice = 3 * (groups$step %||% 1),
-    steps = steps, steady_share = steady_share, floor_share = floor_share
+    label = label_numbers(design)[design$phase], steps = steps,
+    lattice = 3 * (groups$step %||% 1), steady_share = steady_share,
+    floor_share = floor_share
   ))
   .Call(C_group_spreads, response, spec, engine())
 }

@@ -110,3 +110,20 @@ whitened <- function(x, times, rho) {
   earlier <- rbind(0, x[-nrow(x), , drop = FALSE])
   (x - carry * earlier) / sqrt(1 - carry^2)
 }
+
+# Contrast `vectors` in an orthonormal basis of the `columns`. Under independent
+# errors their inner products are the contrasts' covariances.
+orthonormal_contrasts <- function(columns, vectors) {
+  backsolve(qr.R(qr(columns)), vectors, transpose = TRUE)
+}
+
+# Fieller's limit for the ratio a / b, where b is positive, on the lower (-1) or
+# upper (1) `side`. `aa` and `bb` are the squared margins of error of a and b,
+# and `ab` is their covariance on that scale. Of the quadratic's two forms, this
+# takes the one in which nothing cancels.
+fieller_limit <- function(a, b, aa, bb, ab, side) {
+  middle <- a * b - ab
+  root <- side * sqrt(pmax(middle^2 - (a^2 - aa) * (b^2 - bb), 0))
+  outwards <- root * middle > 0
+  ifelse(outwards, (middle + root) / (b^2 - bb), (a^2 - aa) / (middle - root))
+}

@@ -46,7 +46,7 @@ simulate_pooled_lags <- function(cell, plan, count, seed) {
       simulated_regions(plan, cell$cases)
     )
     members <- in_regions(lagged_members(drawn), plan)
-    pooled <- pool_crosslags(members, plan$trend)
+    pooled <- pool_crosslags(members, plan["trend"])
     own <- mean(pooled$shares[, 1] * lags)
     judge_tests(pooled, c(cell$cross_lag, cell$rho, own, cell$rho), plan)
   }))

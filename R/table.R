@@ -14,6 +14,18 @@ centred <- function(x, like = x) {
   t(t(x) - colMeans(like))
 }
 
+# Which columns of `x` do not follow from those before them.
+is_independent <- function(x) {
+  fit <- qr(x)
+  seq_len(ncol(x)) %in% fit$pivot[seq_len(fit$rank)]
+}
+
+# The name of the first column that does, or NULL.
+first_aliased <- function(x) {
+  aliased <- which(!is_independent(x))
+  if (length(aliased) > 0) colnames(x)[aliased[1]]
+}
+
 # Every combination, with the last argument varying fastest.
 cross <- function(...) {
   factors <- list(...)

@@ -117,8 +117,8 @@ result_row.trend_test <- function(x) {
 
 #' @export
 pool_member.trend_test <- function(x) {
-  member <- regression_member(x, "trends", c("season", "against"))
-  c(member, list(step = name_step(x)))
+  x$model$step <- name_step(x)
+  regression_member(x, "trends", c("season", "against", "step"))
 }
 
 #' @export

@@ -39,10 +39,9 @@ lagged_study <- function(cell, rival) {
     return(holds(t(rows[2:3, ]), true[1]))
   }
   members <- internals$lagged_members(drawn, seen)
-  reason <- internals$plan_crosslags(
-    members, 1, list(trend = FALSE), NULL
-  )$reason
-  pooled <- internals$pool_crosslags(members[is.na(reason)], FALSE)
+  model <- list(trend = FALSE)
+  reason <- sapply(members, internals$lacks_lags, model)
+  pooled <- internals$pool_crosslags(members[is.na(reason)], model)
   tests <- internals$test_pooled(pooled, null = true)
   c(
     tests$estimate[1:2] - true, tests$p.value[1:2] > 0.05, length(pooled$doubts)
@@ -137,7 +136,8 @@ parts$`crosslag-noise` <- function(nsim = 500) {
         matrix(a, 100, 4, TRUE), 14, 0.6, 0, new_seed()
       )
       drawn$y <- drawn$y + sqrt(noise / (1 - noise) / 0.75) * rnorm(1400)
-      pooled <- internals$pool_crosslags(internals$lagged_members(drawn), FALSE)
+      members <- internals$lagged_members(drawn)
+      pooled <- internals$pool_crosslags(members, list(trend = FALSE))
       sapply(internals$test_pooled(pooled)[c("estimate", "p.value")], `[`, 1)
     })
     data.frame(

@@ -4,6 +4,7 @@
 #include "infer/pool_crosslag.h"
 
 #include <limits.h>
+#include <string.h>
 
 static crosslag_series as_crosslag(SEXP x) {
   crosslag_series s = {.points = length_of(field(x, "times")),
@@ -38,6 +39,34 @@ SEXP crosslag_calibration(SEXP problem, SEXP seed, SEXP engine) {
                             {"mean", t.mean, terms, CROSSLAG_NODES},
                             {"sd", t.sd, terms, CROSSLAG_NODES},
                             {0}});
+}
+
+SEXP crosslag_limits(SEXP null, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  const ptrdiff_t terms = length_of(field(null, "plain"));
+  const double *plain = doubles_field(null, "plain", terms);
+  const double *corrected = doubles_field(null, "estimate", terms);
+  const double *se = doubles_field(null, "std.error", terms);
+  const double *mean = doubles_field(null, "mean", terms * CROSSLAG_NODES);
+  const double *sd = doubles_field(null, "sd", terms * CROSSLAG_NODES);
+  const int freedom = int_field(null, "df", 3, INT_MAX);
+  const double level = double_field(spec, "level");
+  static name_list fields = {"estimate",  "std.error", "conf.low",
+                             "conf.high", "p.value",   NULL};
+  double(*rows)[5] = run.allocate((size_t)terms, sizeof *rows);
+  for (ptrdiff_t k = 0; k < terms; k++) {
+    crosslag_term term = {
+        .plain = plain[k], .corrected = corrected[k], .se = se[k]};
+    for (ptrdiff_t node = 0; node < CROSSLAG_NODES; node++) {
+      term.mean[node] = mean[node * terms + k];
+      term.sd[node] = sd[node * terms + k];
+    }
+    const crosslag_interval found = invert_crosslag(&term, freedom, level);
+    const double row[] = {found.estimate, se[k], found.lower, found.upper,
+                          found.p};
+    memcpy(rows[k], row, sizeof row);
+  }
+  return pack_records(*rows, terms, fields);
 }
 
 SEXP crosslag_pool(SEXP cases, SEXP spec, SEXP engine) {

@@ -1,6 +1,7 @@
 #include "infer/joint.h"
 #include "bridge/pack.h"
 #include "bridge/routines.h"
+#include "estimate/two_way.h"
 
 SEXP joint_counts(SEXP values, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
@@ -26,5 +27,22 @@ SEXP joint_counts(SEXP values, SEXP spec, SEXP engine) {
                             {"weights", fit.weights, m.points, VECTOR},
                             {"slopes", fit.slopes, m.points, m.terms},
                             {"converged", &converged, 1, VECTOR},
+                            {0}});
+}
+
+SEXP two_way_effects(SEXP values, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  static name_list links = {"identity", "log", "logit", NULL};
+  two_way_model m = {.points = length_of(values),
+                     .link = (link_function)choice_field(spec, "link", links),
+                     .values = as_doubles(values, 1)};
+  m.cases = int_field(spec, "cases", 1, m.points);
+  m.times = int_field(spec, "times", 1, m.points);
+  m.of_case = indices_field(&run, spec, "case", m.points, m.cases);
+  m.of_time = indices_field(&run, spec, "slot", m.points, m.times);
+  m.exposure = doubles_field(spec, "exposure", m.points);
+  const two_way_fit fit = fit_two_way(&run, &m);
+  return pack_list((part[]){{"level", fit.level, m.cases, VECTOR},
+                            {"common", fit.common, m.times, VECTOR},
                             {0}});
 }

@@ -10,6 +10,7 @@ SEXP ar_working_values(SEXP likelihoods, SEXP spec, SEXP engine);
 
 // crosslag.c
 SEXP crosslag_calibration(SEXP problem, SEXP seed, SEXP engine);
+SEXP crosslag_limits(SEXP null, SEXP spec, SEXP engine);
 SEXP crosslag_pool(SEXP cases, SEXP spec, SEXP engine);
 
 // base.c
@@ -81,6 +82,7 @@ SEXP randomisation_tests(SEXP list, SEXP spec, SEXP seed, SEXP engine);
 
 // joint.c
 SEXP joint_counts(SEXP values, SEXP spec, SEXP engine);
+SEXP two_way_effects(SEXP values, SEXP spec, SEXP engine);
 
 // lag1.c
 SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,

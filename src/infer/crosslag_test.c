@@ -1,5 +1,6 @@
 #include "infer/crosslag_test.h"
 
+#include <Rmath.h>
 #include <math.h>
 #include <string.h>
 
@@ -119,4 +120,25 @@ crosslag_tests test_crosslag(const runner *run, const crosslag_plan *plan) {
     }
   }
   return out;
+}
+
+crosslag_interval invert_crosslag(const crosslag_term *term, double freedom,
+                                  double level) {
+  const double critical = qt((1 + level) / 2, freedom, 1, 0);
+  double below = -INFINITY, above = -INFINITY;
+  double highest = -INFINITY, lowest = INFINITY;
+  for (int node = 0; node < CROSSLAG_NODES; node++) {
+    const double mean = term->mean[node];
+    const double scale = term->sd[node] * sqrt(1 - 2 / freedom);
+    const double t = (term->plain / term->se - mean) / scale;
+    below = fmax(below, scale * critical + mean);
+    above = fmax(above, scale * critical - mean);
+    highest = fmax(highest, t);
+    lowest = fmin(lowest, t);
+  }
+  const double lower = term->plain - term->se * below;
+  const double upper = term->plain + term->se * above;
+  const double tail = pt(fmin(highest, -lowest), freedom, 1, 0);
+  return (crosslag_interval){fmin(fmax(term->corrected, lower), upper), lower,
+                             upper, fmin(2 * tail, 1)};
 }

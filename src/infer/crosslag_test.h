@@ -27,4 +27,21 @@ typedef struct {
 
 crosslag_tests test_crosslag(const runner *run, const crosslag_plan *plan);
 
+// One term's least-squares fit, and its t statistic's null moments.
+typedef struct {
+  double plain, corrected, se;
+  double mean[CROSSLAG_NODES], sd[CROSSLAG_NODES];
+} crosslag_term;
+
+typedef struct {
+  double estimate, lower, upper, p;
+} crosslag_interval;
+
+// At each node the t statistic is taken as Student's with these degrees of
+// `freedom`, shifted and scaled to its simulated mean and sd. A value is
+// rejected only if it is at every node. The estimate is the corrected one, kept
+// within the limits.
+crosslag_interval invert_crosslag(const crosslag_term *term, double freedom,
+                                  double level);
+
 #endif

@@ -309,7 +309,8 @@ test_that("every registered routine survives gctorture()", {
   spec <- acf_spec(list(
     lagmax = 2, method = "all", alpha = 0.1, L = 5, B = 19, detrend = "none"
   ))
-  spec <- c(spec[!names(spec) %in% c("detrend", "period")], lag1_spec(12, "c"), list(
+  spec[c("detrend", "period")] <- NULL
+  spec <- c(spec, lag1_spec(12, "c"), list(
     detrend = "linear", period = 1, offset = 0, null = numeric(4), n = 12,
     nsim = 50, first = 0, longest_lag = NULL, enumerate = FALSE,
     statistic = "corrected", surfaces = surfaces, ridge = 0,
@@ -398,6 +399,11 @@ test_that("every registered routine survives gctorture()", {
       list(case, case), replace(pool, "likelihood", list(x)), engine()
     ),
     crosslag_calibration = list(lagged, 1, engine()),
+    crosslag_limits = list(crosslag_test(lh, cos(1:48)^3)$null, spec, run),
+    two_way_effects = list(x, list(
+      link = "logit", cases = 2, times = 6, case = rep(1:2, 6) + 0,
+      slot = rep(1:6, each = 2) + 0, exposure = rep(9, 12)
+    ), run),
     crosslag_pool = list(list(lagged, lagged), lagged, engine()),
     joint_counts = list(abs(x), list(
       columns = cbind(1:12 + 0), exposure = rep(9, 12), bounded = TRUE,
