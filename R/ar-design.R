@@ -60,13 +60,13 @@ predict_ar <- function(series, psi, terms, kept = 0, noise = 0) {
   .Call(C_ar_predictions, series, psi, spec, engine())
 }
 
-# One of those series. `covariates` has a row for each occasion.
+# A series as predict_ar() takes it. `covariates` has a row for each occasion.
 ar_series <- function(x, burst = NULL, covariates = NULL) {
   list(x = x, burst = burst %||% length(x), covariates = covariates %||% x[0])
 }
 
-# That of a `fit`, about 0 and within 1, with the `middle` and `unit` that undo
-# that. Its covariates are over their `sizes`.
+# The series of a `fit`, centred and scaled to lie within 1, with the `middle`
+# and `unit` that undo that. Its covariates are divided by their `sizes`.
 scaled_series <- function(fit) {
   middle <- sum(range(fit$x, na.rm = TRUE) / 2)
   unit <- max(abs(fit$x - middle), na.rm = TRUE)

@@ -12,7 +12,8 @@ calibrated_intervals <- function(design, level, phi, values) {
   c(found, list(at_root = found$lower == -1 | found$upper == 1))
 }
 
-# The first three of those for the paper's two intervals.
+# The estimate and limits of the paper's two intervals, in the layout of
+# calibrated_intervals().
 paper_intervals <- function(phi, correction) {
   list(
     original = list(
@@ -40,14 +41,14 @@ invert_estimates <- function(estimates, curves) {
   .Call(C_invert_estimates, estimates, curves, engine())
 }
 
-# Enough series for `wanted` of them to fall outside the interval, within
-# reason.
+# The number of series to simulate so that about `wanted` of them fall outside
+# the interval.
 series_for_level <- function(level, wanted) {
   ceiling(wanted / max(min(1 - level, 0.05), 0.001))
 }
 
-# Without a fair share of pairs, or with noise, a quantile may fall as phi
-# rises.
+# Whether every quantile of the estimate is sure to rise with phi. With few
+# consecutive pairs, or with noise, it may not.
 has_rising_curves <- function(design) {
   design$estimator == "mle" && design$reliability == 1 &&
     count_pairs(design$gaps) >= design$n / 4
@@ -68,7 +69,7 @@ ar1_curves <- function(design, level, estimates) {
     # One set of innovations serves every node, which makes the curves smooth.
     cached(list(key, as.double(node)), {
       process <- gaussian_process(sin(angles[node]), design$reliability)
-      keep <- keeping("phi1", store = TRUE)
+      keep <- summaries_kept("phi1", store = TRUE)
       seed <- internal_seed("interval")
       logits <- ar_replicates(
         design, process, "logits", nsim, seed, keep
@@ -115,7 +116,7 @@ ar2_cutoffs <- function(design, level) {
         process <- gaussian_process(
           to_phi(c(nodes$first[i], nodes$second[i]), 2)
         )
-        keep <- keeping(c("phi1", "phi2"), store = TRUE)
+        keep <- summaries_kept(c("phi1", "phi2"), store = TRUE)
         seed <- c(internal_seed("interval"), i)
         summarise(
           ar_replicates(design, process, "deviances", nsim, seed, keep)$values,

@@ -11,8 +11,9 @@ is_profiled <- function(x) {
 # any process, drowned in noise.
 least_reliability <- 0.3
 
-# The reliability at a `share` of the way from 1 down to that. Even shares crowd
-# towards 1, where the likelihood changes fastest.
+# The reliability at a `share` of the way from 1 down to `least_reliability`.
+# Evenly spaced shares give values that crowd towards 1, where the likelihood
+# changes fastest.
 reliability_at <- function(share) {
   1 - (1 - least_reliability) * share^2
 }
@@ -39,7 +40,7 @@ reliability_count <- function(n) {
   round(8 + 0.5 * sqrt(min(n, 900)))
 }
 
-# A grid closes in on the models within this deviance.
+# The grid is refined around the models whose deviance is below this.
 likely_deviance <- 32
 
 # See src/infer/ar_profile.h. `x` has the series, its `n`, and the model's
@@ -59,10 +60,10 @@ ar_surface <- function(x) {
   replace(surface, "variance", list(series$unit^2 * surface$variance))
 }
 
-# The deviance exceeds chi-squared by about `short_excess` parts in its degrees
-# of freedom. With noise, a chance peak in the spectrum can pass for a sharp
-# cycle, which for AR(2) adds `noise_excess` times the noise's share. Less of
-# either costs coverage, and more costs width.
+# In a short series the deviance exceeds chi-squared by a factor of about 1 +
+# `short_excess` / df. With noise, a chance peak in the spectrum can pass for a
+# sharp cycle, so AR(2) adds `noise_excess` times the noise's share of the
+# variance. Smaller values cost coverage, and larger ones cost width.
 short_excess <- 2.5
 noise_excess <- 0.8
 

@@ -6,7 +6,7 @@ correct_panel <- function(panel, options) {
     if (profiled) {
       return(profile_case(panel, 1, options))
     }
-    fit <- fit_alike(panel, 1, options)
+    fit <- fit_same_gaps(panel, 1, options)
     stop_or_warn(fit$error, fit$warning)
     return(fit$values[[1]])
   }
@@ -40,7 +40,7 @@ correct_cases <- function(panel, sound, options) {
     shape[i] <- toString(c(panel$burst[i], is.na(series_at(panel, i)$values)))
   }
   groups <- unname(split(sound, shape[sound]))
-  fits <- try_each(groups, function(cases) fit_alike(panel, cases, options))
+  fits <- try_each(groups, function(cases) fit_same_gaps(panel, cases, options))
   outcomes <- Map(
     function(cases, fit, error) {
       fit %||% list(
@@ -63,7 +63,7 @@ stop_or_warn <- function(error, warning) {
 }
 
 # Fits and corrects cases that share their length and gaps; see try_each().
-fit_alike <- function(panel, cases, options) {
+fit_same_gaps <- function(panel, cases, options) {
   order <- options$order
   length <- panel$length[cases[1]]
   cells <- rep(panel$start[cases], each = length) + seq_len(length)

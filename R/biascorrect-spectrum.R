@@ -34,8 +34,9 @@ ar_spectrum <- function(phi, noise, periods) {
   t(t(Mod(1 - waves %*% phi)^-2) + noise)
 }
 
-# Sharp peaks of neighbouring models leave notches that the models between them
-# would fill. This fills those up to twice `reach` places wide, and no valley.
+# A band over a grid of models has notches between the sharp peaks of
+# neighbouring models, which the models between them would fill. This fills
+# notches up to twice `reach` places wide, and leaves wider valleys.
 fill_notches <- function(heights, reach = 4) {
   places <- seq_along(heights)
   around <- function(values, pick) {
@@ -44,8 +45,9 @@ fill_notches <- function(heights, reach = 4) {
   around(around(heights, max), min)
 }
 
-# The least and the most of each likely model's spectrum, whose variance may use
-# what its deviance leaves of the cut-off.
+# The lowest and highest spectrum among the models within the deviance cut-off.
+# Each model's variance may also move by as much as its deviance leaves of that
+# cut-off.
 spectrum_band <- function(x, periods) {
   surface <- ar_surface(x)
   left <- deviance_cutoff(x, x$level) - surface$deviance

@@ -76,8 +76,8 @@ wall_distance <- function(calendar, wall, steps) {
   )
 }
 
-# The day of the month that each of these `days` stands for. One that ends a
-# short month stands for the latest that the series has.
+# The day of the month that each of these `days` stands for. The last day of a
+# short month stands for the latest day of the month in the series.
 anchor_days <- function(calendar, days) {
   own <- calendar$wall %/% 86400
   latest <- if (all(ends_month(own))) 31 else max(day_of_month(own))
@@ -85,8 +85,8 @@ anchor_days <- function(calendar, days) {
 }
 
 # The cell of each time in `when`, from cell `first` to `last`. A period that
-# holds several cells gives its first. A time between two cells gives a fraction,
-# unless the cells are days or months, or the periods of a ts, and one holds it.
+# holds several cells gives its first. A time between two cells gives a
+# fraction, unless it lies within a day, a month or a ts's period.
 cell_of <- function(calendar, when, last, first = 0) {
   grid <- extend_calendar(calendar, first:last)
   locate <- function(period) {
@@ -161,8 +161,9 @@ period_counter <- function(period, start) {
   \(wall) (wall %/% 86400 - start %/% 86400) %/% period_days[[period]]
 }
 
-# A point that strays into the next period or the last still stands for its own:
-# a diary filled in after midnight, or a count made a day early.
+# A point dated just inside the next or the previous period still counts for its
+# own period. Examples are a diary filled in after midnight, and a count made a
+# day early.
 settle_strays <- function(periods, calendar, period) {
   offset <- periods - calendar$cell
   known <- which(!is.na(offset))

@@ -80,8 +80,8 @@ check_choice <- function(x, choices, name) {
   check_choices(x, choices, name)
 }
 
-# The same for choices that have grown: the default of any release lists the
-# first few.
+# As check_choice(), for an argument whose choices have grown. An earlier
+# release's default, which lists only the first few, also stands for the first.
 check_listed <- function(x, choices, name) {
   listed <- length(x) > 0 && identical(x, choices[seq_along(x)])
   if (listed) choices[1] else check_choice(x, choices, name)

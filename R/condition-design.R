@@ -26,7 +26,7 @@ onset_shapes <- list(
 
 # A shape is left out if a condition's mean would show less than this share of
 # its full effect, as when conditions alternate faster than it builds up.
-least_shown <- 0.25
+least_onset_share <- 0.25
 
 # A function of an onset's `share` that gives a column for each of the
 # `conditions`. A condition lasts until the next label begins, so a gap counts
@@ -71,8 +71,8 @@ condition_design <- function(sessions, model) {
   columns <- lapply(shapes, function(shape) {
     raw <- onset(shape$share)[sessions$kept, , drop = FALSE]
     shown <- differences %*% raw
-    usable <- all(diag(shown) >= least_shown * max(raw, 1e-9)) &&
-      rcond(shown) > least_shown / length(levels)
+    usable <- all(diag(shown) >= least_onset_share * max(raw, 1e-9)) &&
+      rcond(shown) > least_onset_share / length(levels)
     if (usable) `colnames<-`(raw %*% solve(shown), levels[-1])
   })
   first <- which(starts_run(labels))

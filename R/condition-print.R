@@ -46,7 +46,7 @@ condition_description <- list(
   across = function(results) {
     left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
     c(paste0(
-      "", state_any_bounded(results, "condition"),
+      "", state_any_capped(results, "condition"),
       if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")
     ), if (!is_typical(results[[1]]$model)) {
       clear <- vapply(results, \(x) any(typical_rows(x)$clear), NA)
@@ -151,7 +151,7 @@ state_steady <- function(x) {
   }
   zeros <- names(which(tapply(y == 0, point_labels(x$design), all)))
   paste0(
-    state_stilled(x, "condition"),
+    state_capped_rho(x, "condition"),
     if (is_ratio(x) && length(zeros) > 0) {
       paste0(
         " Every value in ", enumerate(quoted(zeros)), " is zero, so a ratio ",

@@ -24,10 +24,10 @@ linearise.condition_design <- function(design, y) {
   )
 }
 
-# The rates of each column of `y` are its values over their `weights`, which are
-# the exposure times the effects of any trend and covariates. Conditions of
-# zeros are `empty`. In the `means` each has half an event, which gives it a
-# finite limit and a place in a pool.
+# The rates of each column of `y` are its values divided by their `weights`,
+# which are the exposure times the effects of any trend and covariates. A
+# condition with only zeros is `empty`. In the `means` it is given half an
+# event, so that it has a finite limit and can be pooled.
 as_rates <- function(design, y) {
   levels <- c(design$model$reference, design$contrasts$term)
   index <- match(point_labels(design), levels)
@@ -63,10 +63,10 @@ event_size <- function(design, y, index, empty) {
   sizes
 }
 
-# For each condition of some `series`, the line that turns its difference into
-# the log of a ratio. It passes through the observed pair, and its `scale` is
-# the ratio of their standard errors. The relative variances are those of the
-# means over their squares, as if points were independent; none is above
+# For each condition of some `series`, a linear map from its difference to its
+# log ratio. The line passes through the observed difference and log ratio, and
+# its `scale` is the ratio of their standard errors. A relative variance is that
+# of a mean over its square, as if the points were independent, and is at most
 # Poisson's for half an event.
 ratio_map <- function(rates, spreads, series) {
   means <- rates$means[, series, drop = FALSE]
@@ -76,7 +76,8 @@ ratio_map <- function(rates, spreads, series) {
   total <- function(x) {
     unname(rowsum((x[, series, drop = FALSE] / unit)^2, rates$index))
   }
-  squares <- total(spreads$residuals) + total(spreads$blur) * (1 - 1 / count)
+  squares <- total(spreads$residuals) +
+    total(spreads$rounding_sd) * (1 - 1 / count)
   variance <- squares / (count - 1) / count
   pooled <- colSums(squares) / sum(count - 1)
   variance[count == 1, ] <- rep(pooled, each = sum(count == 1))
@@ -109,9 +110,10 @@ as_ratios <- function(tests, ratios) {
   one_sided(tests, ratios$falls, ratios$rises)
 }
 
-# The line takes no difference to its `offset`, which near a floor is far from a
-# ratio of 1. So between there and the observed pair, a `scaled` difference
-# follows Fieller's curve, which ends at 1 and has the line's slope at the pair.
+# The log ratio for a `scaled` difference. The linear map sends a difference of
+# zero to its `offset`, which near a floor is far from a ratio of 1. So between
+# zero and the observed difference this follows Fieller's limit, which reaches 1
+# at zero and meets the line with the same slope.
 as_log_ratio <- function(scaled, ratios) {
   logs <- ratios$logs
   observed <- logs - ratios$offset

@@ -145,9 +145,9 @@ size_table.condition_test <- function(x, sign) {
     smd[1] <- smd[1] * hedges_factor(length(a) - 1)
     lrr <- if (positive) log_mean(b, event) - log_mean(a, event)
     values <- rbind(
-      cbind(sign * overlap, NA, NA), smd = holding(smd),
-      log_ratio = holding(c(logs[[k]] %||% NA, ratios[k, ])),
-      lrr = holding(c(lrr %||% NA, ratios[k, ]))
+      cbind(sign * overlap, NA, NA), smd = contain_estimate(smd),
+      log_ratio = contain_estimate(c(logs[[k]] %||% NA, ratios[k, ])),
+      lrr = contain_estimate(c(lrr %||% NA, ratios[k, ]))
     )
     size_rows(condition, x$reference, rownames(values), values, sign)
   })
@@ -188,8 +188,9 @@ limits_on <- function(x, scale) {
   cbind(tests$conf.low, tests$conf.high)
 }
 
-# An interval is stretched to hold its plain estimate.
-holding <- function(x) {
+# An estimate and its two limits, with the limits widened if they do not contain
+# it.
+contain_estimate <- function(x) {
   c(x[1], min(x[1:2]), max(x[-2]))
 }
 
@@ -207,9 +208,10 @@ hedges_factor <- function(df) {
   if (df > 1) 1 - 3 / (4 * df - 1) else NA
 }
 
-# The autocorrelation is taken this many of its large-sample standard errors
-# above its estimate, which is low in short series. Chosen by simulation, for
-# the interval of `smd` to hold its level up to an autocorrelation of 0.8.
+# For the interval of `smd`, the autocorrelation is taken to be this many
+# large-sample standard errors above its estimate, which is biased low in short
+# series. It was chosen by simulation to hold the level up to an autocorrelation
+# of 0.8.
 rho_allowance <- 2
 
 # The sd of the values `a` at the `times`, and the limits of that of their
@@ -229,10 +231,11 @@ spread_limits <- function(a, times, x) {
   c(stats::sd(a), limit(0, 1 - tail), limit(max(highest, 0), tail))
 }
 
-# A `difference` over a `spread`, each an estimate and its limits. On the side
-# of the estimate the two relative errors are added in squares.
+# A `difference` divided by a `spread`, each given as an estimate and its
+# limits. For a limit with the estimate's sign, the two relative errors are
+# added in quadrature.
 standardise <- function(difference, spread) {
-  difference <- holding(difference)
+  difference <- contain_estimate(difference)
   share <- difference[-1] / difference[1]
   limits <- vapply(share, function(share) {
     if (!isTRUE(share > 0 && is.finite(share))) {

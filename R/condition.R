@@ -164,7 +164,7 @@ find_reference <- function(reference, panel) {
 
 #' @export
 keep_fit.condition_test <- function(x, fit, problem) {
-  x$bounds <- clearing_bounds(x, fit$tests$p.value)
+  x$bounds <- significant_bounds(x, fit$tests$p.value)
   x$tests <- fit$tests
   x$typical <- if (!is_typical(x$model)) typical_tests(x)
   # Errors that wander leave the level open, so the fit takes the data's.

@@ -4,18 +4,18 @@
 # statistics have tails too heavy to be summed up by their sd.
 spare_pairs <- 6
 
-# The outer nodes lie so many standard errors from the corrected persistences.
-# Nearer ones let the size rise with a persistent predictor, and further ones
-# cost power.
-persistence_reach <- 2.5
+# The outer nodes' AR coefficients lie this many standard errors from the
+# corrected ones. A smaller margin lets the size rise with a persistent
+# predictor, and a larger one costs power.
+persistence_margin_se <- 2.5
 
 # The points of a `lagged` series that have a complete one just before them.
 paired_points <- function(lagged) {
   setdiff(which(diff(lagged$times) == 1), lagged[["incomplete"]]) + 1
 }
 
-# The outcome, the predictors and the covariates are each brought to a moderate
-# size, in their `units`. `per` turns the terms' coefficients back.
+# A `lagged` series with the outcome, predictors and covariates divided by their
+# `units`. Multiplying the coefficients by `per` restores the original units.
 in_units <- function(lagged, units) {
   variables <- seq_len(ncol(lagged$values))
   divided <- \(x, units) t((t(x) - x[1, ]) / units)
@@ -35,9 +35,9 @@ lagged_units <- function(members) {
   replace(units, units == 0, 1)
 }
 
-# Signed so that each variable starts by rising. A series and its mirror image
-# then get the same simulation.
-turned_units <- function(lagged) {
+# The variables' units, signed so that each variable starts by rising. A series
+# and its mirror image then get the same simulation.
+signed_units <- function(lagged) {
   steps <- diff(cbind(lagged$values, lagged$columns))
   lagged_units(list(lagged)) * apply(steps, 2, \(x) sign(c(x[x != 0], 1)[1]))
 }
@@ -46,7 +46,7 @@ turned_units <- function(lagged) {
 # `kept`: a level of a factor that this case lacks has no effect in it. `terms`
 # are their values at the `pairs`.
 lagged_problem <- function(lagged, trend) {
-  units <- turned_units(lagged)
+  units <- signed_units(lagged)
   series <- in_units(lagged, units)
   pairs <- paired_points(lagged)
   used <- colSums(series$columns[pairs, , drop = FALSE]^2) > 0
@@ -62,15 +62,16 @@ lagged_problem <- function(lagged, trend) {
   names <- lagged$terms[order(lagged$shown)]
   colnames(terms) <- c(character(1 + trend), names[kept])
   c(series, list(
-    fixed = 1 + trend, reach = persistence_reach, kept = kept, pairs = pairs,
-    terms = terms, unit = units[1]
+    fixed = 1 + trend, reach = persistence_margin_se, kept = kept,
+    pairs = pairs, terms = terms, unit = units[1]
   ))
 }
 
-# Whether a variable strays further than even a random walk with its shocks
-# would, as a running total or an alternating predictor does. No stationary
-# process looks like that, so its simulation must start from the data.
-strays_from_shocks <- function(problem) {
+# Whether a variable ranges more widely than even a random walk with its
+# innovations would, as a running total or an alternating predictor does. No
+# stationary process looks like that, so its simulation must start from the
+# data.
+looks_nonstationary <- function(problem) {
   values <- problem$values[problem$pairs, , drop = FALSE]
   squares <- function(terms) colSums(stats::.lm.fit(terms, values)$residuals^2)
   fixed <- problem$terms[, seq_len(problem$fixed), drop = FALSE]
@@ -83,7 +84,7 @@ test_lags <- function(x, level) {
   terms <- problem$terms
   values <- problem$values[problem$pairs, 1]
   check_pairs(x, terms, values)
-  problem$anchored <- strays_from_shocks(problem)
+  problem$anchored <- looks_nonstationary(problem)
   found <- .Call(
     C_crosslag_calibration, problem, internal_seed("crosslag"), engine()
   )

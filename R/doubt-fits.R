@@ -21,7 +21,7 @@ regression_facts <- function(x, problem, period, coefficients = NULL) {
     x = x, model = x$model, period = period, regression = regression, y = y,
     points = problem$points, phase = x$design$phase[problem$points],
     size = size, residuals = residuals / size,
-    exact = size <= 1e-6 * max(regression$blur),
+    exact = size <= 1e-6 * max(regression$rounding_sd),
     variables = cbind(x[["predictors"]], x$model$covariates)
   )
 }
@@ -39,7 +39,7 @@ fit_with <- function(y, regression, extra, vectors = NULL, by_node = FALSE) {
   fit_regression(y, regression, vectors, by_node = by_node)
 }
 
-# The chance of each of a fit's t statistics, on the added columns' `count`.
+# The p-values of the t statistics in a `fit` that has `count` added columns.
 added_p <- function(fit, regression, count = 1) {
   df <- length(regression$times) - ncol(regression$columns) - count
   2 * stats::pt(-abs(fit$tests$estimate / fit$tests$std.error), df)
@@ -76,7 +76,8 @@ rests_on_point <- function(facts, tests, k, vector, point) {
   ))
 }
 
-# The likelihood ratio of the best AR(1) beyond the bound to the best within.
+# Whether the best AR(1) beyond `max_rho` is significantly likelier than the
+# best model within it.
 exceeds_bound <- function(facts) {
   regression <- facts$regression
   nodes <- regression$nodes
@@ -85,12 +86,9 @@ exceeds_bound <- function(facts) {
   beyond <- angles[angles > max(nodes$angle)]
   taken <- c(seq_along(nodes$rho), rep(edge, length(beyond)))
   angle <- c(nodes$angle, rep(beyond, each = length(edge)))
-  regression$nodes <- list(
-    angle = angle, rho = sin(angle), noise = nodes$noise[taken],
-    partial = nodes$partial[taken],
-    spread = nodes$spread[taken, , drop = FALSE],
-    interest = nodes$interest[taken], leaning = nodes$leaning[taken]
-  )
+  rows <- \(x) if (is.matrix(x)) x[taken, , drop = FALSE] else x[taken]
+  regression$nodes <- lapply(nodes, rows)
+  regression$nodes[c("angle", "rho")] <- list(angle, sin(angle))
   likelihood <- node_likelihoods(facts$y, regression)
   inside <- seq_along(nodes$rho)
   2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)

@@ -34,9 +34,10 @@ comes_late <- function(facts) {
   }, NA))
 }
 
-# The share of an effect that each point lacks, in the onset of a phase that
-# adds most to the `columns`. NULL if even independent errors would not show it,
-# which spares most series the fits.
+# The share of the effect that each point of a phase still lacks, under the late
+# onset that improves the fit of the `columns` most. It is NULL if that onset
+# would not be significant even with independent errors, which saves most series
+# the full fits.
 likeliest_wait <- function(y, columns, inside) {
   steps <- rowSums(late_onsets)
   onsets <- late_onsets[steps > 2 & steps <= 0.6 * sum(inside), , drop = FALSE]
@@ -56,7 +57,7 @@ likeliest_wait <- function(y, columns, inside) {
 dip_sds <- 5
 dip_points <- 24
 
-# Their times.
+# The times of the points that lie very far below the fit.
 find_dips <- function(facts) {
   x <- facts$x
   residuals <- facts$residuals

@@ -33,7 +33,9 @@ ar_pool_facts <- function(members, series, pooled, model, at, day_means) {
   )
 }
 
-# Plain numbers may be days. `day_means(member)` says whether it fitted those.
+# Which pattern a `member` could show: "days" that differ in their means, a
+# "week", or "none". Plain numbers may count days. `day_means(member)` says
+# whether daily means were fitted.
 pattern_kind <- function(member, day_means) {
   if (!is.null(member[["burst"]])) {
     return(if (day_means(member)) "none" else "days")
@@ -69,8 +71,9 @@ groups_score <- function(x, groups) {
   }
 }
 
-# Whether innovations of one day agree when they are not neighbours; the fit has
-# seen to those that are. Removing a case's mean makes them disagree a little.
+# Whether the innovations of one day are correlated beyond neighbouring
+# readings, which the AR fit accounts for. Removing a case's mean makes them
+# slightly negatively correlated, and that is allowed for.
 days_differ <- function(errors, members) {
   excess <- unlist(Map(function(e, member) {
     day <- (observed_cells(member) - 1) %/% member$burst
@@ -81,7 +84,8 @@ days_differ <- function(errors, members) {
   sum(excess) > stats::qnorm(0.98) * sqrt(sum(excess^2)) + 1e-6
 }
 
-# In each case by itself, or in their mean at each time.
+# Whether the innovations repeat every 7 steps, within the cases or in the
+# cases' mean at each time.
 weeks_repeat <- function(errors, members) {
   times <- lapply(members, function(x) {
     day <- if (inherits(x$time, "POSIXct")) 86400 else 1

@@ -18,8 +18,8 @@ share_trend <- function(facts) {
     adds_to_fit(times, facts, 0.05)
 }
 
-# For the slopes that are clear, `f(k, weights, leverage)`: each point's weight
-# in slope k by least squares, and its leverage.
+# Calls `f(k, weights, leverage)` for each significant slope k, with each
+# point's least-squares weight in that slope, and its leverage.
 for_clear_slopes <- function(facts, f) {
   clear <- which(facts$tests$p.value <= 1 - facts$x$level)
   if (length(clear) == 0) {
@@ -45,9 +45,10 @@ one_point_slopes <- function(facts) {
 # lets more false ones pass.
 spread_p <- 0.03
 
-# For the worst such slope, its predictor's name, and how much wider a sandwich
-# would make its interval. With one spread, the weighted mean of the squared
-# innovations over their plain mean is about a gamma of mean 1.
+# For the slope whose errors are most unequal: its predictor's name, and the
+# factor by which a sandwich variance would widen its interval. Under equal
+# spreads, the weighted mean of the squared innovations over their plain mean is
+# approximately gamma with mean 1.
 spread_follows_predictor <- function(facts) {
   found <- for_clear_slopes(facts, function(k, weights, leverage) {
     squares <- whiten_residuals(facts$y, facts$regression)^2 / (1 - leverage)

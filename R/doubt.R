@@ -163,7 +163,7 @@ diagnostics <- list(
       "agrees."
     )
   ),
-  outlier = diagnostic("its_test", one_point_carries, paste(
+  outlier = diagnostic("its_test", one_point_levels, paste(
     "One point next to a change carries the change in level. Check it, and see",
     "whether its_effect() or `trend = FALSE` agrees."
   )),
@@ -191,7 +191,7 @@ diagnostics <- list(
   ),
   max_rho = diagnostic(
     c("its_test", "relation_test"), exceeds_bound,
-    when = \(facts) facts$model$max_rho < 1 && !is_stilled(facts$x),
+    when = \(facts) facts$model$max_rho < 1 && !has_capped_rho(facts$x),
     "The data suggest more autocorrelation than `max_rho`. Raise it."
   ),
   max_rho = diagnostic(

@@ -28,11 +28,13 @@ rate_of <- function(counts) {
   (counts$values %||% 1) / (counts$exposure %||% 1)
 }
 
-# A fitted mean below this many events is on its way to zero.
+# A fitted mean below this many events shows that the fit is diverging towards
+# zero.
 least_events <- 1e-7
 
-# For each column of `y`; see src/estimate/linearise.h. If the line may be
-# `steep`, the points at which it has run into a bound are `spent`.
+# Poisson or logistic fits of each column of `y`; see src/estimate/linearise.h.
+# If the curve may be `steep`, the points at which it has reached a bound are
+# marked as `saturated`.
 poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE,
                          steep = FALSE) {
   y <- as.matrix(y)
@@ -41,34 +43,35 @@ poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE,
     columns = columns, offset = log(exposure), trials = if (bounded) exposure
   )
   fits <- .Call(C_linear_poisson, y, spec, engine())
-  fits$spent <- steep & spent_points(columns, y, fits$events)
+  fits$saturated <- steep & saturated_points(columns, y, fits$events)
   sound <- fits$failed == 0 &
-    colSums(fits$events < least_events & !fits$spent) == 0
+    colSums(fits$events < least_events & !fits$saturated) == 0
   fits$fault <- ifelse(sound, NA, explain_no_counts(paste0(
     whose, "one end of a series or phase, or in one season or level of a factor"
   ), bounded))
   fits
 }
 
-# A line has run into its bound if a point expects less than the square of this
-# share of an event, or of the mean point's events if those are fewer. Points
-# below the share itself are then spent: their linear form is just the line, and
-# would pass for a measurement. A lower share leaves the limits far too wide,
-# and a higher one drops points that say something.
-spent_share <- 0.1
+# A fitted curve has reached its bound if some point's expected number of events
+# is below the square of this share, relative to one event or to the mean point
+# if that has fewer. Points below the share itself are then saturated, and left
+# out: their working values would merely repeat the fit. A lower share leaves
+# the limits far too wide, and a higher one drops informative points.
+saturated_share <- 0.1
 
-# Enough points are kept to fit the `columns`, or else all.
-spent_points <- function(columns, y, events) {
+# Which points are saturated. Enough are kept to fit the `columns`; if that is
+# impossible, all are kept.
+saturated_points <- function(columns, y, events) {
   shares <- t(t(events) / pmin(colMeans(events), 1))
-  spent <- array(FALSE, dim(y))
-  for (k in which(colSums(shares < spent_share^2) > 0)) {
+  saturated <- array(FALSE, dim(y))
+  for (k in which(colSums(shares < saturated_share^2) > 0)) {
     needed <- rank(-shares[, k], ties.method = "first") <= ncol(columns) + 2
-    kept <- needed | shares[, k] >= spent_share | y[, k] != round(y[, k])
+    kept <- needed | shares[, k] >= saturated_share | y[, k] != round(y[, k])
     if (qr(columns[kept, , drop = FALSE])$rank == ncol(columns)) {
-      spent[, k] <- !kept
+      saturated[, k] <- !kept
     }
   }
-  spent
+  saturated
 }
 
 explain_no_counts <- function(where, bounded) {
@@ -113,7 +116,7 @@ linearise_counts <- function(design, y) {
   list(
     response = own$response - other$response,
     weights = 1 / (1 / own$weights + counted / other$weights),
-    spent = own$spent | c(other$spent),
+    saturated = own$saturated | c(other$saturated),
     fault = ifelse(is.na(own$fault), other$fault, own$fault)
   )
 }

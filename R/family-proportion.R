@@ -21,7 +21,7 @@ odds_of <- function(points) {
   if (is.null(points)) 1 else rate_of(points) / (1 - rate_of(points))
 }
 
-# Odds without end give a share of 1.
+# A share from its odds, written so that infinite odds give 1.
 share_of <- function(odds) {
   1 / (1 + 1 / odds)
 }

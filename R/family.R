@@ -10,7 +10,7 @@
 #   check      refuses a series' values and exposure
 #   compared   the values to fit, given a control
 #   linearise  a design's `response` for each column of `y`; any `weights`, and
-#              points that are `spent`; and each series' `fault`, or NA
+#              points that are `saturated`; and each series' `fault`, or NA
 #   link       takes fitted values, given any exposure, to the model's scale
 #   rate       takes that back to values for a unit of exposure
 #   inverse    turns an effect into what is shown

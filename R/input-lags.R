@@ -100,7 +100,8 @@ with_lagged_values <- function(columns, formula, rules, step) {
   columns
 }
 
-# It responds to the errors, which no calibration of the engine allows for.
+# The series' own lag depends on the errors, which the engine's calibrations do
+# not allow for.
 refuse_own_lag <- function(x, panel) {
   seen <- !is.na(panel$row)
   if (any(seen) && is.numeric(x) && NCOL(x) == 1 &&
@@ -112,8 +113,9 @@ refuse_own_lag <- function(x, panel) {
   }
 }
 
-# The same for a column that was computed from the series beforehand. A
-# predictor's slope would be wrong, and is refused.
+# Looks for a column that was computed beforehand from the series' own past.
+# Among the predictors it is an error, since the slope would be wrong; among the
+# covariates it is a warning.
 check_own_past <- function(panel, predictors, covariates) {
   explain <- function(found) {
     name <- Find(
@@ -138,8 +140,8 @@ check_own_past <- function(panel, predictors, covariates) {
   }
 }
 
-# What is computed from a series matches it but for rounding: it explains this
-# share of the variance, with at most this chance of doing so by luck.
+# A column counts as computed from the series if it explains this share of the
+# variance, and would do so by chance with a probability below `computed_p`.
 computed_share <- 0.99
 computed_p <- 1e-6
 

@@ -98,7 +98,8 @@ match_labels <- function(labels, names) {
   ifelse(is.na(exact), loose, exact)
 }
 
-# The same for a column of new data, whose labels must all be `known`.
+# Where each label in a column of new data is among the `known` ones. An unknown
+# label is an error.
 match_known <- function(column, known, label) {
   labels <- as_text(drop_missing_codes(column))
   place <- match_labels(labels, known)
@@ -143,7 +144,8 @@ could_be_times <- function(phase, calendar) {
   is.null(attr(phase, "labels")) && is.numeric(unclass(phase))
 }
 
-# That of FALSE or 0, or a factor's first level.
+# The label that naturally comes first: that of FALSE or 0, or the first level
+# of a factor.
 natural_label <- function(phase, labels) {
   first <- if (is.factor(labels)) {
     levels(droplevels(labels))[1]

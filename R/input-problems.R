@@ -87,8 +87,9 @@ varying_cases <- function(panel) {
   varying
 }
 
-# Constant but for rounding: its own, or that of the larger numbers whose
-# differences these are, which leaves a few steps of one power of two.
+# Whether the values differ only by rounding error. That includes the error in
+# differences of much larger numbers, which is a few multiples of one power of
+# two.
 is_constant <- function(x) {
   x <- x[!is.na(x)]
   spread <- max(x) - min(x)

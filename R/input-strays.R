@@ -1,8 +1,8 @@
 # Single rows whose time is at fault. Each costs itself, and not its case.
 
-# Of the sorted `rows`, those that say something of their own. A row that is
-# `repeated` has the time of the one before; of such a set, those go that have
-# no value, or are copies in every column.
+# The sorted `rows`, without redundant ones. A row is `repeated` if it has the
+# time of the one before. Among rows with one time, those without a value are
+# dropped, and so are exact copies.
 without_copies <- function(rows, repeated, columns, present) {
   if (!any(repeated)) {
     return(rows)
@@ -21,7 +21,8 @@ without_copies <- function(rows, repeated, columns, present) {
   rows[!repeated | (present[rows] & !copied)]
 }
 
-# So many faulty rows among `all` are slips. More show a fault in the layout.
+# Whether so few of `all` the rows are faulty that they look like typing errors.
+# More would show a fault in the layout of the table.
 is_few <- function(count, all) {
   count <= pmax(all / 50, all >= 5)
 }
@@ -86,9 +87,9 @@ without_off_grid <- function(moments, rows, starts, cases, label) {
   kept
 }
 
-# Which points are to blame for the steps that are `odd`; that before a first
-# point is NA. A point is if both its steps are, or its only one and no other
-# point is.
+# Which points cause the steps that are `odd`. A point does if the steps on both
+# its sides are odd. A first or last point does if its only step is odd and its
+# neighbour is not the cause. The step before a first point is NA.
 odd_ends <- function(odd) {
   after <- c(odd[-1], NA)
   inner <- odd %in% TRUE & after %in% TRUE

@@ -131,7 +131,7 @@ describe_series <- function(name, n, length, bursts = NULL) {
   paste0(name, " (", counted(n, "point"), layout, ")")
 }
 
-# The same for a result that keeps its series.
+# As describe_series(), for a result that keeps its series.
 describe_points <- function(x) {
   describe_series(
     x$name %||% "the given estimate", x$n, length(x$x),

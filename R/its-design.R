@@ -143,12 +143,12 @@ check_phase_sizes <- function(sizes, labels, trend) {
   }
 }
 
-# A later phase's own slope is not to be trusted over this many times its
-# length.
-longest_reach <- 3
+# A phase's own slope is projected over at most this many times its length.
+longest_projection <- 3
 
-# The phases that would project too far over the next.
-overreaching <- function(x) {
+# The phases after the first whose slope would be projected too far over the
+# next phase.
+too_short_to_project <- function(x) {
   if (x$modelled < 3) {
     return(integer())
   }
@@ -157,7 +157,7 @@ overreaching <- function(x) {
     x$design$times, x$design$phase, \(times) diff(range(times)) + 1
   )
   own <- intersect(lines$phase[lines$slope], seq_len(x$modelled - 1)[-1])
-  own[spans[own + 1] > longest_reach * spans[own]]
+  own[spans[own + 1] > longest_projection * spans[own]]
 }
 
 # For each phase, the one that is projected over it: as `against` says, or else
@@ -165,7 +165,7 @@ overreaching <- function(x) {
 projected_from <- function(x, against = NULL) {
   from <- pmax(seq_along(x$sizes) - 1, 1)
   if (is.null(against)) {
-    return(replace(from, overreaching(x) + 1, 1))
+    return(replace(from, too_short_to_project(x) + 1, 1))
   }
   if (check_against(against) == "first") pmin(from, 1) else from
 }

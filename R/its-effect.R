@@ -143,10 +143,10 @@ ratios_as_shares <- function(tests, unit) {
   replace(tests, logs, lapply(tests[logs], \(x) expm1(unit * x)))
 }
 
-# The projection that each effect in `found` is measured from: its contrast
-# `vectors` with the series' mean, and what to `add`. That mean counts as known,
-# since errors that wander would leave no other level. A time without a point
-# takes its phase's mean covariates and control.
+# The projection that each effect in `found` is measured from, as contrast
+# `vectors` against the series' mean, and the constant to `add`. That mean is
+# taken as known, since errors near a random walk do not identify a level. A
+# time without a point takes its phase's mean covariates and control.
 projections <- function(x, found) {
   design <- x$design
   control <- kept_control(x)$values %||% numeric(x$n)

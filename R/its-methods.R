@@ -109,7 +109,7 @@ linear_fit <- function(x, phase = x$design$phase, seasonal = TRUE) {
   )
 }
 
-# The same on the data's scale.
+# As linear_fit(), on the scale of the data.
 fitted_points <- function(x, phase = x$design$phase) {
   expected_values(x, linear_fit(x, phase))
 }

@@ -1,6 +1,6 @@
 # The interval of the effect at each point after the first change. It is
-# found at a few times in each phase, between which its squared margins run
-# smoothly.
+# computed at a few times in each phase, and its squared margins are
+# interpolated between those.
 effect_band <- function(x, from = projected_from(x)) {
   design <- x$design
   band <- matrix(NA_real_, x$n, 2)

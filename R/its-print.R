@@ -26,7 +26,7 @@ its_description <- list(
   },
   across = function(results) {
     first <- results[[1]]
-    bounded <- state_any_bounded(results, "phase")
+    bounded <- state_any_capped(results, "phase")
     paste0(
       state_assumptions(first, !is.null(bounded)), bounded,
       state_left_out(results, " "),
@@ -119,7 +119,7 @@ shown_changes <- function(x) {
   rows$phase <- contrasts$change + 1
   rows <- rows[order(match(rows$change, rows$change)), ]
   # No number is shown that rests on too short a phase.
-  far <- overreaching(x) + 1
+  far <- too_short_to_project(x) + 1
   if (length(far) > 0) {
     first <- effect_table(x, NULL, x$level, "absolute", "first", NULL)
     rows <- rows[rows$phase > 1, ]
@@ -150,16 +150,16 @@ print_changes <- function(x, digits, most = 10) {
   }
   paragraph(
     explain_measurement(x), state_assumptions(x),
-    state_stilled(x, "phase") %||% if (!is_typical(x$model)) {
+    state_capped_rho(x, "phase") %||% if (!is_typical(x$model)) {
       rho <- format_estimate(as_interval(x$rho), format_fixed, 2)
       paste0(" The autocorrelation is estimated at ", rho, ".")
     }
   )
 }
 
-state_assumptions <- function(x, stilled = is_stilled(x)) {
+state_assumptions <- function(x, capped = has_capped_rho(x)) {
   model <- x$model
-  unbounded <- model$max_rho == 1 && !stilled && !is_typical(model)
+  unbounded <- model$max_rho == 1 && !capped && !is_typical(model)
   strength <- paste0(if (unbounded) "any ", name_bound(model))
   paste0(
     state_control(x),
@@ -192,7 +192,7 @@ explain_measurement <- function(x) {
     if (waited) ", with both lines extended into the transition",
     "; slope is ", if (family_of(x)$logs) "the change in growth ", "per ",
     name_step(x), "; average is the mean distance from the ",
-    if (length(overreaching(x)) > 0) "earlier phase" else "phase before",
+    if (any(too_short_to_project(x))) "earlier phase" else "phase before",
     ", projected. "
   )
 }
@@ -200,7 +200,7 @@ explain_measurement <- function(x) {
 state_changes <- function(x, rows, digits) {
   # The overall effect is a finding of its own. So is each average if some are
   # against the first phase, and they then come first.
-  far <- length(overreaching(x)) > 0
+  far <- length(too_short_to_project(x)) > 0
   whole <- rows$test == "average" & (rows$phase == 1 | far)
   kind <- ifelse(whole, rows$change, rows$test)
   first <- c(rev(kind[whole & far]), kind[!whole], kind)

@@ -1,7 +1,7 @@
 # What summary() adds to an interrupted series.
 
-# A series that wanders has no level, so the baseline's is given for errors up
-# to this. A higher bound widens its interval without end.
+# A random walk has no mean, so the interval of the baseline's level assumes an
+# autocorrelation of at most this. A higher bound would widen it without limit.
 highest_level_rho <- 0.9
 
 # The baseline's level at its first point, and the slope of each phase with one.

@@ -255,7 +255,8 @@ its_doubts <- function(x, problem, period) {
   facts <- regression_facts(x, problem, period, x$fit$coefficients)
   find_doubts("its_test", c(facts, list(
     rho = min(max(x$rho[["estimate"]], -0.95), 0.95),
-    short = x$phases[overreaching(x)], sloped = lines$phase[lines$slope],
+    short = x$phases[too_short_to_project(x)],
+    sloped = lines$phase[lines$slope],
     fits = c(
       fitted_points(x), fitted_points(x, projected_from(x)[x$design$phase])
     )
@@ -264,7 +265,7 @@ its_doubts <- function(x, problem, period) {
 
 #' @export
 keep_fit.its_test <- function(x, fit, problem) {
-  x$bounds <- clearing_bounds(x, fit$tests$p.value)
+  x$bounds <- significant_bounds(x, fit$tests$p.value)
   rho <- if (is_typical(x$model)) typical_rho(problem, x$level) else fit$rho
   x$rho <- pmin(unlist(rho), x$max_rho)
   main <- shown_contrasts(x$design)$main
@@ -278,7 +279,7 @@ keep_fit.its_test <- function(x, fit, problem) {
   if (!is_plain(x$model)) {
     lines <- seq_along(x$design$lines$phase)
     others <- problem$regression$columns[, -lines, drop = FALSE]
-    # A spent point lies on its line.
+    # A saturated point lies on its line.
     values[observed_cells(x)] <- replace(
       x$design$columns[, lines, drop = FALSE] %*% fit$coefficients[lines],
       problem$points, problem$response - others %*% fit$coefficients[-lines]

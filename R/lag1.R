@@ -200,6 +200,6 @@ lag1_replicates <- function(values, process, spec, nsim, seed, ...,
   .Call(
     C_lag1_replicates, values, process,
     c(spec, list(nsim = nsim, enumerate = enumerate)),
-    keeping(spec$method, ...), seed, engine()
+    summaries_kept(spec$method, ...), seed, engine()
   )
 }

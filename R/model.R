@@ -198,8 +198,10 @@ print.shortlag_model <- function(x, ...) {
   invisible(x)
 }
 
-# What C is to keep of the columns of a study; see src/simulate/study.h.
-keeping <- function(columns, centres = NULL, thresholds = NULL, store = FALSE) {
+# Which summaries C is to keep of the columns of a study; see
+# src/simulate/study.h.
+summaries_kept <- function(columns, centres = NULL, thresholds = NULL,
+                           store = FALSE) {
   list(
     columns = columns, centres = centres, thresholds = thresholds, store = store
   )

@@ -9,13 +9,13 @@ plan_regression <- function(given) {
   } else {
     warn_unused(given, "exposure")
   }
-  world <- check_world(model, given, several = FALSE)
+  settings <- check_truth(model, given, several = FALSE)
   check_alpha(given$alpha)
   changes <- given$kind %in% c("its", "condition")
   power_at <- (if (changes) change_power else slope_power)(given, model)
   power <- function(n, rho, seed, nsim) {
     errors <- list(model = arma_model(rho, innovations = given$innovations))
-    power_at(n, c(world$factors, world$fixed, errors), seed, nsim)
+    power_at(n, c(settings$factors, settings$fixed, errors), seed, nsim)
   }
   # A relation's few series at an early stage would not go round its predictors.
   staged <- given$kind != "relation"

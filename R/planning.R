@@ -121,10 +121,10 @@ plan_detection <- function(given) {
   )
 }
 
-# A length is tried on a few series first, and on more only while its power is
-# within so many standard errors of the goal. With fewer the search would
-# sometimes end at another length than with all the series throughout.
-stage_errors <- 4
+# A length is first tried on a few series, and on more only while its power is
+# within this many standard errors of the goal. With a smaller margin the search
+# would sometimes end at another length than it does with all the series.
+stage_margin_se <- 4
 
 rising_stages <- function(nsim) {
   stages <- nsim %/% 8^(3:1)
@@ -135,7 +135,7 @@ rising_stages <- function(nsim) {
 settling_trial <- function(at, n, power, stages) {
   for (nsim in stages) {
     trial <- at(n, nsim)
-    if (abs(trial$power - power) > stage_errors * rate_se(power, nsim)) {
+    if (abs(trial$power - power) > stage_margin_se * rate_se(power, nsim)) {
       break
     }
   }

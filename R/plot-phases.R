@@ -33,7 +33,8 @@ phase_titles <- function(labels) {
   if (coded) c("before", "after") else labels
 }
 
-# Those, and the points, `joined` within each phase, with the fit.
+# Draws the phase boundaries, the points, `joined` within each phase, and the
+# fit.
 draw_phases <- function(x, fitted, labelled,
                         top = graphics::grconvertY(1, "npc"),
                         observed = observed_values(x), joined = TRUE) {

@@ -46,7 +46,8 @@ legend_share <- function() {
   min(1.8 * graphics::par("csi") / graphics::par("pin")[2], 0.5)
 }
 
-# Such a legend. Returns the height at which it ends.
+# Draws a legend in one line above the data, and returns the height of its lower
+# edge.
 legend_on_top <- function(labels, ...) {
   box <- add_legend(
     "top", paste0(labels, "  "), ..., horiz = TRUE, text.width = NA

@@ -22,8 +22,9 @@ weighted_quantiles <- function(x, weights, p) {
 # seldom.
 prior_power <- 0.55
 
-# Noise dilutes the correlation of the innovations, far more than that of the
-# cases' estimates. A power of 2 would undo all of that, and cover too often.
+# Measurement noise weakens the correlation between the cases' innovations far
+# more than that between their estimates. The correction is raised to this
+# power; at 2 it would undo all the weakening, and cover too often.
 dilution_power <- 1.3
 
 pool_ar <- function(members, model, doubted = FALSE) {
@@ -166,7 +167,8 @@ ar_rows <- function(pooled, level) {
   Map(append, rows, shared, length(terms))
 }
 
-# Beyond the quantiles, the score goes on in proportion.
+# The normal score at which a distribution, given by its quantiles, passes zero.
+# Beyond the last quantile it is extrapolated linearly.
 score_of_zero <- function(quantiles) {
   middle <- quantiles[pooled_scores == 0]
   if (min(quantiles) < 0 && max(quantiles) > 0) {

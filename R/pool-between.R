@@ -30,7 +30,8 @@ regress_cases <- function(values, columns, cluster = NULL, shocks = NULL) {
   }))
 }
 
-# One study has only so many of the shocks as the `term` has times that matter.
+# Adds the variance from shocks that the cases share. Its degrees of freedom are
+# those of a typical case, since one study sees only one series of such shocks.
 with_shared_shocks <- function(fits, shocks, term, columns, weights) {
   root <- sqrt(weights)
   loadings <- solve(crossprod(root * columns), t(weights * columns), tol = 0)
@@ -144,16 +145,17 @@ moderator_rows <- function(pool, level) {
   )
 }
 
-# The population's `rows`, over the `clusters`. What a drift or shared shocks
-# added to the variance of the plain mean is kept, and no interval is narrower
-# than the sample's. No mean's size passes its `bounds`.
+# The population's `rows`, computed over the `clusters`. They keep whatever
+# variance a drift or shared shocks added to the plain mean, and no interval is
+# narrower than the sample's. Means and limits are kept within plus or minus
+# `bounds`.
 cluster_rows <- function(rows, clusters, level, bounds) {
   place <- function(scope) {
     match(paste(clusters$term, scope), paste(rows$term, rows$scope))
   }
   own <- place("population")
   added <- pmax(rows$std.error[own]^2 - clusters$plain, 0)
-  tests <- holding_tests(
+  tests <- widen_to_contain(
     t_tests(clusters$estimate, clusters$variance + added, clusters$df, level),
     lapply(rows, `[`, place("sample"))
   )

@@ -35,10 +35,10 @@ pool_changes <- function(members, labels) {
   ))
 }
 
-# The prior of rho is even over its arcsine, times (1 - rho) to minus this
-# power. That lift near 1, where a level is hardest to hold, costs power
-# elsewhere; it was chosen by simulation, as the least that held the size.
-unit_root_lift <- 0.55
+# The prior of rho is uniform in its arcsine, times (1 - rho) to minus this
+# power. The extra weight near 1, where the size is hardest to hold, costs power
+# elsewhere. By simulation, this is the least exponent that holds the size.
+unit_root_exponent <- 0.55
 
 # Many cases pin rho down, so the grid is finer than one case needs.
 pooled_grid <- function(design) {
@@ -55,27 +55,28 @@ pooled_grid <- function(design) {
   }
   widths <- diff(c(-pi / 2, unique(grid$angle), pi / 2), 2)
   prior <- widths[match(grid$angle, unique(grid$angle))] *
-    (1 - sin(grid$angle))^-unit_root_lift * noise_interest(grid$noise)
+    (1 - sin(grid$angle))^-unit_root_exponent * noise_power_weight(grid$noise)
   if (isTRUE(model[["cycles"]])) {
     grid <- with_cycles(grid, design$times, model[["cycle_rho"]])
   }
-  cycles <- rep(cycle_interest * mean(widths), sum(grid$partial != 0))
+  cycles <- rep(cycle_power_weight * mean(widths), sum(grid$partial != 0))
   c(grid, list(prior = c(prior, cycles)))
 }
 
-# A spread with no more degrees of freedom than this could be of any size, and
-# its case would swamp the others. How `unequal` that case's log spreads are
-# then has a standard normal prior. Given to all cases, it raised the size by a
-# point.
-vague_df <- 4
+# A spread with at most this many degrees of freedom is so uncertain that its
+# case could dominate the pool. The difference between that case's log spreads
+# then gets a standard normal prior. Giving that prior to every case raised the
+# size by a percentage point.
+few_spread_df <- 4
 
 spread_prior <- function(design, unequal) {
   df <- spread_groups(design)$df
-  stats::dnorm(unequal * (min(df) <= vague_df))
+  stats::dnorm(unequal * (min(df) <= few_spread_df))
 }
 
-# A member as C pools it, with what it says at each point of the `grid`, and of
-# a drift at so many `knots`. It has a `position` among those, and a `shape` in
+# A member as C pools it: its likelihood and estimates at each point of the
+# `grid` of error models, and its sums for a shared drift with so many `knots`.
+# Its points have a `position` among those knots, and it has an onset `shape` in
 # each study.
 pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   design <- member$design
@@ -118,16 +119,17 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   list(
     times = design$times[fitted], vectors = vectors,
     evidence = in_order("evidence"), drift = in_order("drift"),
-    points = fitted, position = position[fitted], blur = model$blur,
+    points = fitted, position = position[fitted], values = values[fitted, ],
     columns = shape_columns(design, own)[fitted, , drop = FALSE],
-    values = values[fitted, ]
+    rounding_sd = model$rounding_sd
   )
 }
 
-# `weights` has a matrix for each member, which makes the `terms` of its
-# contrasts. If `nested`, the population's interval holds the sample's, unless
-# the cases share nothing and so need no more than their t test. `shares` weigh
-# the members, a column each, in the mean of each term.
+# Pools the members' contrasts. `weights` has a matrix for each member that
+# turns its contrasts into the pooled `terms`. If `nested`, the population's
+# interval is widened to contain the sample's, unless the cases share no shocks.
+# `shares` has a column for each member, with its weight in the mean of each
+# term.
 pool_contrasts <- function(members, weights, terms, nested = FALSE,
                            shares = matrix(1, length(terms), length(members))) {
   longest <- which.max(lengths(lapply(members, `[[`, "time")))
@@ -175,7 +177,7 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
 test_pooled <- function(pooled, level = NA, null = 0) {
   null <- rep_len(null / pooled$unit, 2 * ncol(pooled$weights))
   nested <- rep_len(as.double(pooled$nested), ncol(pooled$weights))
-  spec <- list(level = level, null = null, nested = nested)
+  spec <- list(level = level, null = null, nested = nested, drift_df = drift_df)
   rows <- .Call(C_pooled_tests, pooled, spec, engine())
   scaled <- setdiff(names(rows), c("p.value", "cases"))
   rows[scaled] <- lapply(rows[scaled], `*`, pooled$unit)

@@ -87,5 +87,6 @@ between_smd <- function(a, b, limits, level) {
   tail <- (1 - level) / 2
   spread <- sqrt(sum(parts) + c(0, -reach(1 - tail), reach(tail)))
   found <- standardise(c(mean(b$mean - a$mean), limits), spread)
-  holding(found * c(hedges_factor(sum(parts)^2 / sum(parts^2 / df)), 1, 1))
+  found[1] <- found[1] * hedges_factor(sum(parts)^2 / sum(parts^2 / df))
+  contain_estimate(found)
 }

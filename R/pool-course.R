@@ -2,12 +2,14 @@
 # they had the conditions in different orders, it can be told from the effects
 # whatever its shape.
 
-# It is taken out only if that multiplies the effects' variances by at most
-# this, and it has at most so many times. Otherwise it is left to the drift.
-dearest_course <- 4
+# The course is removed only if that multiplies the effects' variances by at
+# most this, and if it has at most `longest_course` times. Otherwise the model
+# of a shared drift has to allow for it.
+course_variance_cap <- 4
 longest_course <- 400
 
-# The `members` without that course, or NULL. They then share nothing.
+# The `members` with their common course removed, after which they share no
+# shocks. NULL if it cannot be removed.
 without_course <- function(members) {
   first <- vapply(members, function(member) member$design$labels[1], "")
   time <- course_times(members)
@@ -22,7 +24,7 @@ without_course <- function(members) {
   times <- within(marks(time))
   left <- qr.resid(qr(times), conditions)
   price <- max(colSums(conditions^2) / colSums(left^2))
-  if (!isTRUE(price <= dearest_course)) {
+  if (!isTRUE(price <= course_variance_cap)) {
     return(NULL)
   }
   values <- do.call(rbind, lapply(members, `[[`, "values"))
@@ -42,8 +44,10 @@ course_times <- function(members) {
   match(time, unique(time))
 }
 
-# By a regression on the cases, the `times` and the `conditions`. Its residuals
-# are stretched for what fitting the times takes from them, and for its `price`.
+# Removes the course by a regression on the cases, the `times` and the
+# `conditions`. The residuals are scaled up for the degrees of freedom that the
+# times take, and for the factor `price` by which they raise the variance of an
+# effect.
 subtract_course <- function(members, values, case, conditions, times, price) {
   means <- (rowsum(values, case) / tabulate(case))[case, , drop = FALSE]
   fit <- qr(cbind(conditions, times))

@@ -11,16 +11,17 @@ lacks_lags <- function(member, model) {
   if (constant) "neither the series nor a predictor varies." else NA
 }
 
-# A persistent case varies more, and so would pull the mean its way. With so
-# many pairs a case, a first solution shows how much the cases differ, and a
-# second allows for that. With 5 the first overstates it, and the bias reached
-# 0.1.
+# A persistent case varies more, and so would get too much weight in the mean.
+# With at least this many pairs a case, a first solution estimates how much the
+# cases differ, and a second weighs them accordingly. With 5 pairs the first
+# overstates the differences, and the bias reached 0.1.
 damped_pairs <- 20
 
-# Without a root the equations are flat in some direction, and the intervals
-# would have no end. So they are then made steeper by this share of those of
-# least squares. A larger one covers too seldom.
-steepening <- 0.25
+# If the corrected equations have no solution, they are flat in some direction
+# and the intervals would be infinite. This share of the least-squares
+# equations' slope is then added, as in ridge regression. A larger share covers
+# too seldom.
+ridge_share <- 0.25
 
 pool_crosslags <- function(members, model) {
   units <- lagged_units(members)
@@ -31,7 +32,7 @@ pool_crosslags <- function(members, model) {
   solve <- function(spreads) {
     spec <- list(
       slots = max(unlist(slots)), trend = model$trend, spreads = spreads,
-      steepening = steepening
+      ridge_share = ridge_share
     )
     .Call(C_crosslag_pool, cases, spec, engine())
   }

@@ -46,19 +46,21 @@ drift_knots <- function(members, fewest = FALSE) {
 drift_rhos <- c(0, 0.6, 0.88, 0.98)
 drift_odds <- c(0.1, 0.15, 1, 6)
 
-# The variance of its innovations over a case's own runs in equal ratios, from
-# one that the mean of the cases would hardly show to one that swamps them. Most
-# of the prior lies where a drift matters, but is hard to see. Over more steps
-# than `drift_span` a smaller one matters, and the least falls as their root.
+# The variance of the drift's innovations, relative to a case's own, has a
+# geometric grid. It runs from `least_drift` over the number of cases, which
+# their mean would hardly show, to `most_drift`, which dominates them. The prior
+# `drift_sizes` favours drifts that matter but are hard to see. Over more than
+# `drift_span` steps a smaller drift matters, so the lower end falls as the root
+# of the steps.
 least_drift <- 0.1
 most_drift <- 10
 drift_span <- 24
 drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 
-# The drifts that a `model` allows for, but for their sizes. Predictors and
-# trends can resemble a drift more closely than a change can. So with `cycles`
-# there are more between those, a nearly random walk, and cycles of 3 to 14
-# steps.
+# The autocorrelation, cycle and prior odds of each drift that a `model` allows
+# for. Predictors and trends can resemble a drift more closely than a change of
+# level can. So a model with `cycles` gets more autocorrelations, one near a
+# random walk, and cycles of 3 to 14 steps.
 drift_kinds <- function(model, span) {
   kinds <- list(rho = drift_rhos, turn = 0 * drift_rhos, odds = drift_odds)
   if (isTRUE(model[["cycles"]])) {
@@ -70,14 +72,15 @@ drift_kinds <- function(model, span) {
   Map(c, kinds, list(0.85 + 0 * turns, turns, drift_odds[3] + 0 * turns))
 }
 
-# An estimate that is held has all of a drift in its variance, which costs few
-# cases much power, while a drift that is missed misleads many. So its odds are
-# in proportion to the cases, and are those above with this many.
-held_cases <- 10
+# In a pool of conditions the estimate is not adjusted for a drift, which only
+# adds to its variance. That costs few cases much power, while a missed drift
+# misleads many cases most. So the drift's prior odds are proportional to the
+# number of cases, and equal `drift_odds` at this number.
+drift_odds_cases <- 10
 
-# Typical errors guard against no worst case, and so allow only for a drift that
-# shows: their odds are this share of those. Higher ones cost power on real
-# series.
+# Typical errors do not protect against the worst case, so they allow only for a
+# drift that the data show: its prior odds are multiplied by this. Higher odds
+# cost power on real series.
 typical_drift <- 0.05
 
 # For a `design` in regions of so many `cases`. If those share nothing, no drift
@@ -85,7 +88,7 @@ typical_drift <- 0.05
 drift_models <- function(cases, design, span, shared) {
   model <- design$model
   held <- design$varying > 0
-  lean <- (cases / held_cases)^held * typical_drift^is_typical(model)
+  lean <- (cases / drift_odds_cases)^held * typical_drift^is_typical(model)
   count <- length(drift_sizes)
   least <- least_drift / cases * min(sqrt(drift_span / span), 1)
   logs <- seq(log(least), log(most_drift), length.out = count)
@@ -97,10 +100,14 @@ drift_models <- function(cases, design, span, shared) {
   )
 }
 
-# A pool is said to show a drift if its data are so much likelier with one.
+# A study sees only one drift, so in the population's test its variance has this
+# many degrees of freedom. Taken as known, it let the size reach 7%.
+drift_df <- 8
+
+# A pool is said to show a drift if the Bayes factor exceeds this.
 clear_drift <- 30
 
-# That likelihood ratio, in each column of a pool.
+# The Bayes factor for a shared drift, for each term of a pool.
 drift_evidence <- function(pool) {
   none <- colSums(utils::head(pool$weights, -length(pool$drifts$odds)))
   any(pool$drifts$odds > 0) * pmax(1 - none, 0) / none /
@@ -123,9 +130,9 @@ allow_for_drift <- function(pooled) {
   replace(pooled, "nested", list(evidence > 1))
 }
 
-# The drift is judged with one onset for all the cases, their likeliest: if each
-# chose its own, they would hide the drift between them. For each member, its
-# shape in each study, or the abrupt one if it lacks that.
+# For each member, its onset shape in each study. All cases use the one that is
+# likeliest overall, or the abrupt one if they lack it. If each chose its own,
+# the onsets would absorb a shared drift.
 shared_shapes <- function(members) {
   studies <- ncol(members[[1]]$values)
   shapes <- lapply(members, function(member) member$design$shapes)

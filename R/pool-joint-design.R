@@ -86,7 +86,7 @@ longest_shocks <- 120
 # `variance` and `df`, for a trend also against a random walk. That includes the
 # share of the counting noise that lies `between` the times. NULL if the cases
 # have too few times to tell.
-joint_shocks <- function(fit, sway, variance, design, model, members) {
+joint_shocks <- function(fit, influence, variance, design, model, members) {
   region <- regions_of(members)[design$case]
   clock <- design$clock - min(design$clock)
   step <- stats::median(diff(sort(unique(round(clock, 6)))))
@@ -95,13 +95,11 @@ joint_shocks <- function(fit, sway, variance, design, model, members) {
   if (identical(design$terms, "trend")) {
     models <- list(model, walking_model(model))
   }
+  by_point <- cbind(fit$weights, fit$residuals, influence, fit$slopes)
   found <- lapply(split(seq_along(slot), region), function(own) {
-    sums <- rowsum(
-      cbind(fit$weights, fit$residuals, sway, fit$slopes)[own, , drop = FALSE],
-      slot[own]
-    )
+    sums <- rowsum(by_point[own, , drop = FALSE], slot[own])
     weighty <- sums[, 1] > 0.01 * mean(sums[, 1])
-    region_shocks(sums[weighty, , drop = FALSE], ncol(sway), models)
+    region_shocks(sums[weighty, , drop = FALSE], ncol(influence), models)
   })
   found <- found[lengths(found) > 0]
   if (length(found) > 0) {
@@ -115,14 +113,15 @@ joint_shocks <- function(fit, sway, variance, design, model, members) {
   }
 }
 
-# A region's residuals, summed at each time, are one series: its shocks, plus
-# noise. The engine bounds what that series adds to the first `count` terms,
-# under each of the `models`. `sums` has a row for each time: the weights, the
-# residuals, each term's sway, and the slopes.
+# A region's residuals, summed at each time, form one series of its shared
+# shocks plus noise. The regression engine bounds the variance that this series
+# adds to the first `count` terms, under each of the `models`. `sums` has a row
+# for each time, with the weights, the residuals, the time's influence on each
+# term, and the residuals' derivatives.
 region_shocks <- function(sums, count, models) {
   weights <- unname(sums[, 1])
   means <- sums[, -1, drop = FALSE] / weights
-  sway <- sums[, 2 + seq_len(count), drop = FALSE]
+  influence <- sums[, 2 + seq_len(count), drop = FALSE]
   columns <- independent_columns(cbind(1, means[, -seq_len(1 + count)]))
   if (nrow(sums) < ncol(columns) + 2) {
     columns <- independent_columns(cbind(1, means[, 1 + seq_len(count)]))
@@ -131,7 +130,7 @@ region_shocks <- function(sums, count, models) {
   if (df < 2) {
     return(NULL)
   }
-  vectors <- crossprod(columns, sway)
+  vectors <- crossprod(columns, influence)
   vectors[1, ] <- 0
   moved <- colSums(vectors^2) > 0
   times <- as.double(rownames(sums))
@@ -143,14 +142,14 @@ region_shocks <- function(sums, count, models) {
     tests <- if (any(moved)) {
       test_contrasts(problem, vectors[, moved, drop = FALSE], 0.95)$tests
     }
-    seen <- c(means[, 1] %*% sway)[moved]
+    seen <- c(means[, 1] %*% influence)[moved]
     margin <- pmax(tests$conf.high - seen, seen - tests$conf.low)
     replace(numeric(count), moved, pmax(margin, 0, na.rm = TRUE))
   })
   margins <- unlist(Reduce(pmax, margins, accumulate = TRUE))
   list(
     variance = (margins / stats::qt(0.975, df))^2, df = df,
-    between = colSums(sway^2 / weights)
+    between = colSums(influence^2 / weights)
   )
 }
 

@@ -90,14 +90,14 @@ pool_jointly <- function(points, members, reference) {
   # A term's error is the sum of the residuals times their `reach`.
   directions <- solve(information, design$vectors)
   reach <- design$columns %*% directions
-  sway <- fit$slopes %*% directions
+  influence <- fit$slopes %*% directions
   by_case <- function(x) {
     sums <- matrix(0, length(members), ncol(x))
     sums[unique(case), ] <- rowsum(x, case, reorder = FALSE)
     `colnames<-`(sums, design$terms)
   }
-  variance <- colSums(reach * sway)
-  shares <- t(t(pmax(by_case(reach * sway), 0)) / variance)
+  variance <- colSums(reach * influence)
+  shares <- t(t(pmax(by_case(reach * influence), 0)) / variance)
   shares[shares < 1e-12] <- 0
   lone <- design$terms[colSums(shares > 0) < 2]
   if (length(lone) > 0) {
@@ -116,9 +116,9 @@ pool_jointly <- function(points, members, reference) {
   pool$estimates[shares == 0] <- estimate[col(shares)[shares == 0]]
   if (share_anything(members)) {
     pool$shocks <- joint_shocks(
-      fit, sway, variance, design, points$model, members
+      fit, influence, variance, design, points$model, members
     )
-    pool$own <- point_shocks(fit, sway, shares, design, members)
+    pool$own <- point_shocks(fit, influence, shares, design, members)
   }
   if (points$kind == "trends") {
     pool$index <- joint_index(points, rows, exposure, case, design$clock)
@@ -126,15 +126,15 @@ pool_jointly <- function(points, members, reference) {
   pool
 }
 
-# As fitted_shocks() gives them.
-point_shocks <- function(fit, sway, shares, design, members) {
+# Each case's shocks in a joint pool, in the layout of fitted_shocks().
+point_shocks <- function(fit, influence, shares, design, members) {
   root <- sqrt(pmax(fit$weights, 1e-300))
   dispersion <- sqrt(sum(fit$residuals^2) / sum(fit$weights))
   slots <- unlist(time_slots(members))[design$used]
   own <- split(seq_along(root), factor(design$case, seq_along(members)))
   lapply(seq_along(members), function(i) {
     rows <- own[[i]]
-    weights <- dispersion * sway[rows, , drop = FALSE] / root[rows]
+    weights <- dispersion * influence[rows, , drop = FALSE] / root[rows]
     list(
       slots = slots[rows], shocks = fit$residuals[rows] / root[rows],
       weights = t(t(weights) / pmax(shares[i, ], 1e-12))
@@ -186,8 +186,8 @@ joint_answers <- function(x, pool) {
   stats::setNames(rep(1, count), trend_terms[seq_len(count)])
 }
 
-# The sandwich over the cases, and what shared shocks add to it. No case's own
-# errors are modelled, so the sample's rows are the population's.
+# The sandwich variance over the cases, plus what shared shocks add. The cases'
+# own errors are not modelled, so the sample's rows repeat the population's.
 joint_rows <- function(pool, level, x) {
   one <- matrix(1, nrow(pool$shares))
   fits <- regress_cases(joint_kind(x)$between(pool, TRUE, one), one)

@@ -17,7 +17,7 @@ over_groups <- function(x, f = function(pool, k) pool$rows) {
   })))
 }
 
-# The same, after the columns of `by` in place of that number.
+# As over_groups(), with the columns of `by` in front in place of that number.
 stack_groups <- function(x, ...) {
   table <- as.list(over_groups(x, ...))
   with_groups(utils::head(table, -1), x$groups, table$group, "by.")

@@ -1,6 +1,6 @@
 # The moderators of a pool, in words and in a plot.
 
-# Their rows, with the `group` and the `words` of each.
+# The rows of all the moderators, with the `group` and the `words` of each.
 all_moderators <- function(x) {
   over_groups(x, function(pool, k) {
     rows <- moderator_rows(pool, x$level)
@@ -9,7 +9,8 @@ all_moderators <- function(x) {
   })
 }
 
-# The one that answers the usual question, if it could be tested.
+# The term that answers the usual question, if its moderators could be tested,
+# or else the first that could.
 moderated_term <- function(x) {
   terms <- all_moderators(x)$term
   c(intersect(leading_term(x), terms), terms)[1]

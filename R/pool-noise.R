@@ -37,9 +37,10 @@ noise_curve <- function(noise) {
   list(share = curve$x, deviance = curve$y - min(curve$y))
 }
 
-# `quantiles_of(psi)` lists some quantiles at `pooled_scores`. With an unknown
-# reliability, each is the furthest that any one reaches with the part of its
-# squared score that the deviance leaves.
+# Applies `quantiles_of(psi)`, which lists some quantiles at `pooled_scores`. An
+# unknown reliability is profiled out: at normal score z, the result is the most
+# extreme over the reliabilities, each at the score whose square is z^2 less its
+# deviance.
 over_noise <- function(pool, quantiles_of) {
   noise <- pool[["noise"]]
   if (is.null(noise)) {

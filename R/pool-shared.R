@@ -53,9 +53,9 @@ has_counters <- function(times) {
   !is.object(times) && !anyNA(times) && !are_years(times)
 }
 
-# Of one case's regression of `y` on its `columns`: its `slots`, its
-# standardised `shocks`, and their `weights` in the estimate of each of the
-# `vectors`.
+# For one case's regression of `y` on its `columns`: its time `slots`, its
+# standardised residuals, `shocks`, and their `weights` in the estimate of each
+# of the contrasts `vectors`.
 fitted_shocks <- function(y, columns, vectors, slots) {
   fit <- qr(columns)
   kept <- seq_len(fit$rank)
@@ -100,10 +100,11 @@ lagged_shocks <- function(y, earlier, slots, shown, unit = 1) {
 # More slots than this are folded together, which only adds a little noise.
 most_slots <- 600
 
-# What the cases' covariances add to the variance of a sum of their estimates of
-# a `term`, with these `loadings` (Beck and Katz, 1995). Nothing is assumed of
-# which cases go together, so neither is it certain that one drift moved them
-# all: what removing that did to the sum counts too.
+# The variance that covariances between the cases add to a weighted sum of their
+# estimates of a `term`, where `loadings` are the weights (Beck and Katz, 1995).
+# This assumes nothing about which cases go together. One drift may therefore
+# not have moved them all, so the squared effect of having removed it is added
+# too.
 shared_variance <- function(cases, term, loadings) {
   slots <- lapply(cases, `[[`, "slots")
   place <- (match(unlist(slots), unique(unlist(slots))) - 1) %% most_slots + 1

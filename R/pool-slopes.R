@@ -1,10 +1,11 @@
 # Pooling trends and relations.
 
-# A case counts in full unless its times or its predictor leave its slope more
-# than this many times the usual variance; it then counts in proportion. With no
-# limit one person whose predictor hardly moved would swamp the rest, and with a
-# lower one the mean would lean towards the cases whose predictors move most.
-vague_slope <- 4
+# A case has full weight unless its times or its predictor make its slope's
+# variance more than this many times the median. Its weight then falls in
+# proportion. Without a cap, one person whose predictor hardly moved would
+# dominate the error. With a lower one, the mean would favour the cases whose
+# predictors vary most.
+slope_variance_cap <- 4
 
 # Each member's share of each of the `terms`, a row for each term: 0 if it lacks
 # that, and 1 on average over those that have it.
@@ -16,7 +17,7 @@ slope_shares <- function(members, terms) {
   }, numeric(length(terms)))
   variances <- matrix(variances, length(terms))
   usual <- apply(variances, 1, stats::median, na.rm = TRUE)
-  shares <- pmin(vague_slope * usual / variances, 1)
+  shares <- pmin(slope_variance_cap * usual / variances, 1)
   replace(shares / rowMeans(shares, na.rm = TRUE), is.na(shares), 0)
 }
 
@@ -65,7 +66,7 @@ pool_trends <- function(members, ...) {
 
 trend_rows <- function(pooled, level, against = trend_nulls) {
   rows <- change_rows(pooled, level)
-  walk <- holding_tests(rows, change_rows(pooled$walk, level))
+  walk <- widen_to_contain(rows, change_rows(pooled$walk, level))
   walk$term[] <- trend_terms[length(against)]
   rows <- append(
     Map(c, rows, walk), list(against = rep(trend_nulls, each = 2)), 2

@@ -8,8 +8,8 @@ summary_tables.shortlag_pool <- function(x) {
 }
 
 # Each group's mean less the first's. The distances to the limits of two
-# independent means add in squares. A p-value is 1 less the level at which that
-# interval reaches zero, found between these normal scores.
+# independent means add in quadrature. The p-value is 1 less the level at which
+# that interval reaches zero, interpolated between some normal scores.
 group_differences <- function(x) {
   own <- stats::qnorm((1 + x$level) / 2)
   scores <- sort(unique(c(0.5 * 1:7, 3.85, own)))

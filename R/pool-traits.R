@@ -123,9 +123,9 @@ pool_groups <- function(cases, by) {
   )
 }
 
-# For each column that names the `cases` and is not `used`, how many of a
-# `group` share each of its values. Those in which all differ, or none, say
-# nothing.
+# For each column that names the `cases` and is not `used`: the number of cases
+# in a `group` that have each of its values. Columns in which all cases differ,
+# or all agree, are left out.
 shared_names <- function(cases, used = NULL, group = 1) {
   columns <- as.list(cases)[-1]
   counts <- lapply(columns[setdiff(names(columns), used)], function(column) {

@@ -209,7 +209,7 @@ test_assignments <- function(space, x, draws) {
   list(
     estimate = in_units(estimate / unit), conf.low = ends[1],
     conf.high = ends[2], p.value = found$extreme / found$defined,
-    smallest = found$twins / found$defined, counted = found$defined,
+    smallest = found$always_extreme / found$defined, counted = found$defined,
     distribution = list(list(
       difference = cells$sum / cells$count * unit, count = cells$count,
       extreme = cells$extreme

@@ -89,13 +89,14 @@ plot.shortlag_sensitivity <- function(x, ...) {
 # series.
 named_bounds <- c(0.6, 0.8, 0.9)
 
-# An estimate within this many standard errors is clear under no calibration,
-# which spares most of them.
-hopeless_errors <- 1.7
+# No calibration makes a t statistic below this significant, so those contrasts
+# are not calibrated.
+hopeless_t <- 1.7
 
-# For each contrast that a result shows, whose p-values are `p`: if it is not
-# clear, the highest of those bounds under which it is. Otherwise NA.
-clearing_bounds <- function(x, p) {
+# For each contrast that a result shows and that is not significant, by its
+# p-value in `p`: the highest of `named_bounds` under which it would be.
+# Otherwise NA.
+significant_bounds <- function(x, p) {
   bounds <- named_bounds[named_bounds < x$model$max_rho]
   open <- which(p > 1 - x$level & p < 0.5)
   if (length(open) == 0 || length(bounds) == 0 || is_typical(x$model)) {
@@ -114,7 +115,7 @@ clearing_bounds <- function(x, p) {
   failed <- cleared + Inf
   for (k in unique(c(start:length(bounds), start:1))) {
     between <- cleared < k & k < failed
-    tried <- which(between & errors[[k]] > hopeless_errors)
+    tried <- which(between & errors[[k]] > hopeless_t)
     if (length(tried) > 0) {
       fit <- test_contrasts(problems[[k]], vectors[, tried, drop = FALSE])
       cleared[tried[fit$tests$p.value <= 1 - x$level]] <- k

@@ -36,7 +36,7 @@ new_contrasts <- function(vectors, term, main = TRUE, shown = TRUE, ...) {
   )
 }
 
-# Those of a design's contrasts that are `kept`.
+# The subset of a design's contrasts that is `kept`.
 pick_contrasts <- function(contrasts, kept) {
   lapply(contrasts, \(x) if (is.matrix(x)) x[, kept, drop = FALSE] else x[kept])
 }

@@ -78,7 +78,7 @@ analyse_regression <- function(input, model, described, analyse) {
     x$burst_unit <- panel$burst_unit
     x$instant <- panel$instant[series$rows]
     x$model$control <- kept_control(x)
-    x$model$resolution <- borrowed_resolution(compared_values(x), panel)
+    x$model$resolution <- finest_resolution(compared_values(x), panel)
     x$recipe <- recipe
     x$recipe$centre <- if (!is.null(model$covariates)) {
       colMeans(input$covariates$columns[series$rows, , drop = FALSE])

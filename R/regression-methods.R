@@ -39,8 +39,7 @@ main_tests.shortlag_regression <- function(x) {
   label_tests(x$tests, x$design)
 }
 
-# Those of a fit's `tests` that are of the design's main contrasts, with their
-# `term`s.
+# The `tests` of a design's main contrasts, with their `term`s.
 label_tests <- function(tests, design) {
   term <- main_contrasts(design)$term
   c(lapply(tests[effect_columns], `[`, seq_along(term)), list(term = term))

@@ -1,8 +1,8 @@
 # Contrasts that lie close together have almost the same calibration, so one
 # will do for several.
 
-# Directions are as errors with this autocorrelation see them, between those of
-# white noise and of a random walk.
+# Distances between contrasts are measured under AR(1) errors with this
+# coefficient, which lies between white noise and a random walk.
 direction_rho <- 0.9
 
 # The matrix whose transpose turns a direction into its contrast vector.
@@ -15,8 +15,9 @@ contrast_directions <- function(root, vectors) {
   t(t(along) / sqrt(colSums(along^2)))
 }
 
-# The tests of `vectors`, each with the calibration that it `picks` of so many.
-borrowing_tests <- function(problem, vectors, level, calibration, picks, of) {
+# The tests of `vectors`. The `calibration` is `of` several contrasts, and
+# `picks` says which of those each vector uses.
+tests_by_nearest <- function(problem, vectors, level, calibration, picks, of) {
   own <- lapply(calibration, \(part) c(matrix(part, ncol = of)[, picks]))
   fit <- fit_regression(
     problem$response, problem$regression, vectors, own, level
@@ -24,9 +25,10 @@ borrowing_tests <- function(problem, vectors, level, calibration, picks, of) {
   fit$tests
 }
 
-# A picture of at least so many points may borrow from a contrast whose cosine
-# with its own is this much. That moves its limits by a few percent; in a
-# shorter series it would move them more, and save little time.
+# In a plot of at least this many points, a contrast may use the calibration of
+# another whose cosine with it is at least `drawn_cosine`. That moves its limits
+# by a few percent. In a shorter series it would move them more, and save little
+# time.
 drawn_points <- 100
 drawn_cosine <- 0.98
 
@@ -45,7 +47,7 @@ drawn_tests <- function(x, vectors) {
     !isTRUE(all(apply(cosines, 1, max) >= drawn_cosine))) {
     return(test_contrasts(problem, vectors, x$level)$tests)
   }
-  borrowing_tests(
+  tests_by_nearest(
     problem, vectors, x$level, tuned_tests(problem, shown, x$level)$calibration,
     max.col(cosines, "first"), ncol(shown)
   )
@@ -56,11 +58,12 @@ drawn_tests <- function(x, vectors) {
 direction_step <- 0.1
 
 # A function that tests contrast vectors, each with the calibration of the
-# nearest on that lattice. It remembers those.
+# nearest direction on that lattice. It keeps the calibrations for its later
+# calls.
 lattice_tester <- function(problem, level) {
   root <- direction_root(problem$tuned)
   known <- character()
-  tuned <- list(guards = NULL, log_p = NULL)
+  tuned <- list(multipliers = NULL, log_p = NULL)
   function(vectors) {
     cells <- round(contrast_directions(root, vectors) / direction_step)
     keys <- paste_rows(cells + 0)
@@ -70,7 +73,7 @@ lattice_tester <- function(problem, level) {
       tuned <<- Map(c, tuned, added[names(tuned)])
       known <<- c(known, keys[new])
     }
-    borrowing_tests(
+    tests_by_nearest(
       problem, vectors, level, tuned, match(keys, known), length(known)
     )
   }

@@ -1,9 +1,13 @@
 # The sets of error models, or nodes, over which the regression engine holds a
-# test's level. Each node has an AR(1) coefficient `rho` and its arcsine
-# `angle`, a variance of white `noise`, a row of `spread` with the scale of each
-# group of points, and the `interest` in power there. Estimates weigh it by its
-# likelihood times its `leaning`. `nsim` series are drawn at each. With a
-# `partial` autocorrelation at lag two, `rho` is that of an AR(2) at lag one.
+# test's level. Each node has
+#   rho, angle     an AR(1) coefficient, and its arcsine
+#   partial        any partial autocorrelation at lag two; `rho` is then the
+#                  autocorrelation of an AR(2) at lag one
+#   noise          the variance of white noise on top
+#   spread         a row with the sd of each group of points
+#   power_weight   how much the power at this node counts in the calibration
+#   prior_weight   what its likelihood is multiplied by in the estimates
+# `nsim` null series are drawn at each.
 
 # Evenly spaced arcsines, closer together than the likelihood is wide.
 rho_angles <- function(times, max_rho = 1,
@@ -21,24 +25,26 @@ rho_angles <- function(times, max_rho = 1,
   c(angles[angles < asin(max_rho) - 0.25 * diff(angles[1:2])], asin(max_rho))
 }
 
-# Power is wanted most where errors usually are: moderately correlated.
-rho_interest <- function(rho) {
+# The calibration maximises a weighted mean of the power over the nodes. These
+# functions give the weights, which are highest for moderate autocorrelation.
+rho_power_weight <- function(rho) {
   stats::dnorm(rho, 0.25, 0.4) + 0.02
 }
 
-# And where the phases' log spreads differ by little.
-spread_interest <- function(unequal) {
+# The weight is highest where the groups' log spreads differ by little.
+spread_power_weight <- function(unequal) {
   stats::dnorm(unequal, 0, 0.6) + 0.02
 }
 
-# Three or so noisy nodes together count as one without noise.
-noise_interest <- function(noise, partial = NULL) {
-  replace(ifelse(noise > 0, 0.3, 1), which(partial != 0), cycle_interest)
+# There are about three nodes with noise for each one without, so each gets
+# about a third of the weight.
+noise_power_weight <- function(noise, partial = NULL) {
+  replace(ifelse(noise > 0, 0.3, 1), which(partial != 0), cycle_power_weight)
 }
 
-# The null series of a calibration, over all the nodes. More cost time in
-# proportion; these hold a size to about 0.2 points. Cycles have only one
-# spread, and so each series counts for more of the nodes.
+# The number of null series in a calibration, over all its nodes. Time grows in
+# proportion; these numbers hold a size to about 0.2 percentage points. A design
+# with cycles has a single spread, so it needs fewer.
 ar1_series <- 32768
 robust_series <- 28000
 cycle_series <- 12000
@@ -47,13 +53,14 @@ ar1_nodes <- function(angles) {
   count <- length(angles)
   list(
     angle = angles, rho = sin(angles), noise = numeric(count),
-    spread = matrix(1, count), interest = rho_interest(sin(angles)),
-    leaning = rep(1, count), nsim = min(768, ar1_series %/% count)
+    spread = matrix(1, count), power_weight = rho_power_weight(sin(angles)),
+    prior_weight = rep(1, count), nsim = min(768, ar1_series %/% count)
   )
 }
 
-# The `angle` and `noise` of robust errors. `weighted` adds some in which the
-# noise, and so its weights, dominate.
+# The arcsine of rho, `angle`, and the `noise` of robust errors. If the points
+# are `weighted`, it adds nodes in which the noise dominates, since the weights
+# act only on the noise.
 robust_grid <- function(times, max_rho, weighted,
                         half = ceiling(3 + 0.55 * sqrt(length(times)))) {
   angles <- rho_angles(times, max_rho, half)
@@ -72,19 +79,21 @@ robust_grid <- function(times, max_rho, weighted,
   as.list(grid[order(grid$angle), ])
 }
 
-# Cycles lie so many standard errors apart, for series of up to so many points.
-# Between wider ones the size would rise above its level, and closer ones cost
-# time. Power is wanted this much less at each than at a plain node.
-cycle_errors <- 2.2
+# AR(2) nodes lie this many standard errors apart, where the standard error is
+# that of a series of at most `cycle_points`. Wider spacing lets the size rise
+# between nodes, and closer spacing costs time. `cycle_power_weight` is the
+# weight of the power at each.
+cycle_spacing_se <- 2.2
 cycle_points <- 50
-cycle_interest <- 0.1
+cycle_power_weight <- 0.1
 
 # Adds AR(2) errors to a `grid`, from cycles of 3 steps up to its highest rho,
-# or to `max_rho` if that is given. The steadier a cycle, the better its length
-# is known. The steadiest come again with noise, at 0.3 of their variance.
+# or to `max_rho` if that is given. A weakly damped cycle has a well-determined
+# period, so those nodes lie closer together, and come again with noise of 0.3
+# times their variance.
 with_cycles <- function(grid, times, max_rho = NULL) {
   highest <- min(max(grid$angle), asin(max_rho %||% 1))
-  step <- cycle_errors / sqrt(min(length(times), cycle_points))
+  step <- cycle_spacing_se / sqrt(min(length(times), cycle_points))
   along <- function(from, to, step) {
     seq(from, to, length.out = ceiling(abs(to - from) / step) + 1)
   }
@@ -101,8 +110,8 @@ with_cycles <- function(grid, times, max_rho = NULL) {
   stack_columns(c(list(c(grid, list(partial = 0 * grid$angle))), cycles))
 }
 
-# A slope can be mimicked by a walk more nearly random than the grid's last, and
-# in a long series by one under more noise.
+# Adds nodes very near a random walk, with and without noise. They can mimic a
+# slope better than the grid's last node can.
 with_walks <- function(grid, times, max_rho) {
   rho <- 1 - 0.01 / (max(times) - min(times) + 1)
   noise <- c(0, 1.5, 7, 35 * 5^(0:5))
@@ -110,7 +119,8 @@ with_walks <- function(grid, times, max_rho) {
   Map(c, grid, list(rep(asin(rho), length(noise)), noise, 0 * noise))
 }
 
-# That `grid` for each row of `spreads`, a pattern of the groups' log scales.
+# The nodes of a `grid`, repeated for each row of `spreads`, which is a pattern
+# of the groups' log standard deviations.
 robust_nodes <- function(grid, spreads) {
   node <- rep(seq_along(grid$angle), nrow(spreads))
   pattern <- rep(seq_len(nrow(spreads)), each = length(grid$angle))
@@ -122,23 +132,21 @@ robust_nodes <- function(grid, spreads) {
   list(
     angle = angle, rho = sin(angle), noise = noise, unequal = unequal,
     partial = partial, spread = exp(spreads[pattern, , drop = FALSE]),
-    interest = rho_interest(sin(angle)) * noise_interest(noise, partial) *
-      spread_interest(unequal),
-    leaning = rep(1, length(node)),
-    nsim = max(32, series %/% length(node))
+    power_weight = rho_power_weight(sin(angle)) *
+      noise_power_weight(noise, partial) * spread_power_weight(unequal),
+    prior_weight = rep(1, length(node)), nsim = max(32, series %/% length(node))
   )
 }
 
-# The step, in logs, between the spreads that groups with `df` can tell apart:
-# so many standard errors of their log ratio, and no more than the widest.
-# Closer nodes cost time, and between wider ones the size would rise above its
-# level.
-spread_errors <- 2.2
+# Neighbouring patterns of spread differ by this many standard errors of a log
+# ratio of sds, and by at most `widest_spread_step`. Closer nodes cost time, and
+# wider ones let the size rise between them.
+spread_spacing_se <- 2.2
 widest_spread_step <- 0.55
 
 spread_step <- function(df) {
   se <- sqrt(sum(0.5 / sort(df, decreasing = TRUE)[1:2]))
-  min(widest_spread_step, spread_errors * se)
+  min(widest_spread_step, spread_spacing_se * se)
 }
 
 # Patterns about the log spreads `centre`, in which one group at a time differs.

@@ -72,7 +72,8 @@ predict_linear <- function(x, new) {
   UseMethod("predict_linear")
 }
 
-# The same at the points that were fitted, for a result without a control.
+# The fit on the model's scale at the points that were fitted, for a result
+# without a control.
 stored_linear <- function(x) {
   family_of(x)$link(x$fitted / (x$model$exposure %||% 1))
 }

@@ -87,7 +87,8 @@ as_shown <- function(rows, x) {
   replace(rows, sizes, lapply(rows[sizes], family_of(x)$inverse))
 }
 
-# Where some `labels` come in a printout. Doses and factors have an order.
+# The position of each of some `labels` in a printout. Doses and factors have an
+# order of their own.
 level_order <- function(labels, model) {
   match(labels, union(model[["levels"]], labels))
 }

@@ -3,34 +3,34 @@
 # The columns of `y` in sets that share their nodes, a problem for each:
 #   series      those columns; one that has a `fault` is in none
 #   response    to fit at the `points` used, with the `regression`
-#   tuned       the regression to calibrate, which leaves out the blur, and has
+#   tuned       the regression to calibrate, which has no rounding error, and has
 #               the tuned_weights()
 #   max_rho     the bound that was used
 # and whatever the design's linearise() adds, such as a `report` that turns the
 # tests into the user's scale, with the `scale` and `offset` of that in a pool.
 # A `grid` of angles and noises replaces the design's own. Values that were not
 # `recorded` have no ties.
-alike_problems <- function(design, y, grid = NULL, recorded = TRUE) {
+batch_problems <- function(design, y, grid = NULL, recorded = TRUE) {
   linear <- linearise(design, y)
   sound <- which(is.na(linear$fault %||% rep(NA, ncol(y))))
   if (design$model$errors == "ar1") {
     return(list(ar1_problem(design, linear$response, grid)))
   }
-  spent <- linear[["spent"]]
+  saturated <- linear[["saturated"]]
   # The studies of a pool must all have the same points.
-  problems <- if (!any(spent) || (!is.null(grid) && ncol(y) > 1)) {
+  problems <- if (!any(saturated) || (!is.null(grid) && ncol(y) > 1)) {
     grouped_problems(design, y, linear, sound, grid, recorded)
   } else {
-    alike <- split(sound, paste_rows(spent + 0)[sound])
+    alike <- split(sound, paste_rows(saturated + 0)[sound])
     unlist(recursive = FALSE, lapply(alike, function(series) {
-      points <- which(!spent[, series[1]])
+      points <- which(!saturated[, series[1]])
       problems_at(design, y, linear, points, series, grid, recorded)
     }))
   }
   structure(as.list(problems), fault = linear$fault)
 }
 
-# The problems of some `series`, from some of their `points` alone.
+# The problems of some `series`, fitted to only some of their `points`.
 problems_at <- function(design, y, linear, points, series, grid, recorded) {
   part <- function(x) x[points, series, drop = FALSE]
   design$times <- design$times[points]
@@ -50,7 +50,8 @@ problems_at <- function(design, y, linear, points, series, grid, recorded) {
   })
 }
 
-# Those of the `sound` series, when groups of points may differ in spread.
+# The problems of the `sound` series, which are those that can be fitted, when
+# groups of points may differ in spread.
 grouped_problems <- function(design, y, linear, sound, grid, recorded) {
   groups <- spread_groups(design)
   found <- find_spreads(design, groups, y, linear, recorded)
@@ -83,7 +84,7 @@ grouped_problems <- function(design, y, linear, sound, grid, recorded) {
       tuning[, min(first, ncol(known))], unname(design$shapes), design$varying
     )
     if (steady || !identical(linear$weights, linear$known)) {
-      regression$blur <- found$blur[, series]
+      regression$rounding_sd <- found$rounding_sd[, series]
       regression$weights <- array(weights, dim(y))[, series]
     }
     c(list(
@@ -99,7 +100,8 @@ grouped_problems <- function(design, y, linear, sound, grid, recorded) {
 # let the size rise, and with finer ones fewer series would share a calibration.
 weight_step <- sqrt(2)
 
-# A batch is of one simulated study, and takes the mean of its `sound` series.
+# The weights to calibrate with. A batch comes from one simulated study, so its
+# `sound` series share their mean weights.
 tuned_weights <- function(known, weights, sound) {
   if (!is.matrix(weights) || ncol(known) > 1 || length(sound) == 0) {
     return(known)
@@ -127,13 +129,14 @@ ar1_problem <- function(design, response, grid) {
   )
 }
 
-# That of one series.
+# The regression problem for a single series.
 new_problem <- function(design, y) {
   sound_problems(design, as.matrix(y))[[1]]
 }
 
+# As batch_problems(), but a series that cannot be fitted is an error.
 sound_problems <- function(...) {
-  problems <- alike_problems(...)
+  problems <- batch_problems(...)
   fault <- attr(problems, "fault")
   if (!all(is.na(fault))) {
     stop_shortlag("zero_counts", fault[!is.na(fault)][1])
@@ -141,7 +144,8 @@ sound_problems <- function(...) {
   problems
 }
 
-# As a family's linearise(), with the weights that are `known` beforehand.
+# A design's values in linear form, as from a family's linearise(), with the
+# weights that are `known` before the values are seen.
 linearise <- function(design, y) {
   UseMethod("linearise")
 }
@@ -151,7 +155,8 @@ linearise.default <- function(design, y) {
   c(family_of(design)$linearise(design, y), list(known = design$model$exposure))
 }
 
-# The nodes about the log spreads `centre`, a `step` apart.
+# The error models to test under. Their log spreads lie a `step` apart, around
+# `centre`.
 error_nodes <- function(design, max_rho, centre, step, steady, grid) {
   UseMethod("error_nodes")
 }
@@ -168,7 +173,8 @@ error_nodes.default <- function(design, max_rho, centre, step, steady, grid) {
   robust_nodes(grid, spread_patterns(centre, step))
 }
 
-# A group's spread has its size, so its weights have a geometric mean of 1.
+# Weights scaled to a geometric mean of 1 in each group, since the group's
+# spread already sets the size of its errors.
 relative_weights <- function(weights, group) {
   if (is.null(weights)) {
     return(rep(1, length(group)))
@@ -191,7 +197,7 @@ tuned_tests <- function(problem, vectors, level = NA) {
       angle_curves(problem$tuned, calibration, level)
     }
     list(
-      calibration = calibration[c("guards", "log_p")], curves = curves,
+      calibration = calibration[c("multipliers", "log_p")], curves = curves,
       converged = all(calibration$gap <= tuning_gap)
     )
   })
@@ -211,7 +217,8 @@ test_contrasts <- function(problem, vectors, level = NA) {
   fit
 }
 
-# The same for the contrasts that a design shows, on the user's scale.
+# As test_contrasts(), for the contrasts that a design shows, on the user's
+# scale.
 test_shown <- function(problem, design, level) {
   fit <- test_contrasts(problem, shown_contrasts(design)$vectors, level)
   replace(fit, "tests", list(reported(problem, fit$tests)))

@@ -47,8 +47,9 @@ keep_fit.shortlag_gls <- function(x, fit, problem) {
 
 effect_columns <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
 
-# The `first` tests, widened until they also hold the `second`.
-holding_tests <- function(first, second) {
+# The `first` tests, with each interval widened to contain that of the `second`,
+# and the larger p-value and standard error.
+widen_to_contain <- function(first, second) {
   first$conf.low <- pmin(first$conf.low, second$conf.low)
   first$conf.high <- pmax(first$conf.high, second$conf.high)
   first$p.value <- pmax(first$p.value, second$p.value)
@@ -61,7 +62,8 @@ problem_of <- function(x, max_rho = x$model$max_rho) {
   new_problem(full_design(x), compared_values(x))
 }
 
-# The tests anew, under another bound, with their `term`s.
+# The tests again, under another bound on the autocorrelation, with their
+# `term`s.
 retest <- function(x, max_rho = x$model$max_rho) {
   tests <- test_shown(problem_of(x, max_rho), x$design, x$level)$tests
   c(tests, shown_contrasts(x$design)["term"])
@@ -112,7 +114,7 @@ spread_of <- function(x, residuals) {
   robust <- x$model$errors != "ar1"
   group <- if (robust) point_labels(x$design) else character(x$n)
   stats::ave(residuals^2, group) * x$n / (x$n - count_terms(x$design)) +
-    if (robust) problem_of(x)$regression$blur^2 else 0
+    if (robust) problem_of(x)$regression$rounding_sd^2 else 0
 }
 
 # What a case gives to a pool of this `kind`, which keeps some `settings` of its

@@ -2,9 +2,10 @@
 # Scores have a resolution, and none is known better than that: taken as exact,
 # a few equal ones would pin the whole fit. See src/estimate/spreads.h.
 
-# Phases with one label share a spread; a label with no points to spare joins
-# the nearest that has some. A spread is judged by the changes `from` each point
-# `to` the next of its phase, or among conditions of its group.
+# Which points share a spread. Phases with one label do, and a label with no
+# residual degrees of freedom joins the nearest that has some. A spread is
+# estimated from the differences `from` each point `to` the next in its phase,
+# or for conditions the next in its group.
 spread_groups <- function(design) {
   df <- design$sizes - tabulate(design$lines$phase, length(design$sizes))
   label <- label_numbers(design)
@@ -22,30 +23,33 @@ spread_groups <- function(design) {
   )
 }
 
-# A group is also steady if its sd is below this share of the widest group's, or
-# of the resolution: digitised values tie only nearly. A higher share would blur
-# groups that were measured finely and are merely quiet.
+# A group also counts as nearly constant, or steady, if its sd is below this
+# share of the widest group's or of the resolution. Values read off a graph tie
+# only approximately. A higher share would add rounding error to groups that
+# were measured finely and merely vary little.
 steady_share <- 1 / 30
 
-# Rates have a finer resolution than the counts behind them, so the floor is at
-# least this share of the widest group's sd. A lower one lets chance zeros pass
-# for an effect, and a higher one costs power.
+# If any group is steady, every group's sd is taken to be at least this share of
+# the widest. The resolution alone is too low a floor for rates, which are finer
+# than their counts. A lower share lets chance zeros pass for an effect, and a
+# higher one costs power.
 floor_share <- 1 / 4
 
-# Errors that stood still for a whole label of so many points, and then moved so
-# many steps of the scale, are taken to have at most this autocorrelation. A
-# shorter move is what a sticky rating makes by itself. A higher bound misses
-# plain changes between phases of 3 or 4 points.
-still_points <- 3
-still_steps <- 3
-still_rho <- 0.2
+# If a label has at least this many points, all equal, and the series spans at
+# least `constant_steps` steps of its scale, the autocorrelation is capped at
+# `constant_rho`. A persistent rating often moves by fewer steps with no effect
+# at all. A higher cap misses obvious changes between phases of 3 or 4 points.
+constant_points <- 3
+constant_steps <- 3
+constant_rho <- 0.2
 
 # Each phase's number among the distinct labels.
 label_numbers <- function(design) {
   as.double(match(design$labels, unique(design$labels)))
 }
 
-# The `resolution`, `span` and `still` points of each column of `y`.
+# For each column of `y`: the `resolution` and `span` of its values, and the
+# number of points, `still`, in its longest label that never varies.
 score_scales <- function(design, y) {
   spec <- list(label = label_numbers(design)[design$phase])
   scales <- .Call(C_recorded_scales, y, spec, engine())
@@ -53,8 +57,9 @@ score_scales <- function(design, y) {
   scales
 }
 
-# Values that never vary show no resolution, and take the finest in the `panel`.
-borrowed_resolution <- function(y, panel) {
+# A case whose values never vary shows no resolution, so it takes the finest of
+# the other cases in the `panel`.
+finest_resolution <- function(y, panel) {
   if (is_constant(y)) {
     min(vapply(which(varying_cases(panel)), function(i) {
       gaps <- diff(sort(series_at(panel, i)$values))
@@ -63,8 +68,9 @@ borrowed_resolution <- function(y, panel) {
   }
 }
 
-# For each column of the `response`: its `squares` in each shape, its
-# `residuals` in the best, their `blur`, and the `centres` of its log spreads.
+# For each column of the `response`: the residual sum of `squares` in each onset
+# shape, the `residuals` in the best shape, their `rounding_sd`, and the
+# estimated log spreads, `centres`.
 fit_spreads <- function(design, response, groups = spread_groups(design),
                         steps = 0 * response) {
   spec <- c(design[c("times", "columns", "shapes", "varying")], groups, list(
@@ -75,35 +81,35 @@ fit_spreads <- function(design, response, groups = spread_groups(design),
   .Call(C_group_spreads, response, spec, engine())
 }
 
-# The same for the values `y` and their `linear` form, with whether each series
-# is `steady`, and its `max_rho`. If the errors never move at all, that falls
-# with the length of the still label.
+# As fit_spreads(), for the values `y` in their `linear` form. It adds whether
+# each series has a `steady` group, and its `max_rho`. If the fit is exact, that
+# cap falls with the length of the constant label.
 find_spreads <- function(design, groups, y, linear, recorded) {
   scales <- score_scales(design, y)
   each <- function(x) rep(x, each = nrow(y))
   weights <- linear$weights %||% 1
   steps <- each(recorded * scales$resolution) / weights
   found <- fit_spreads(design, linear$response, groups, steps)
-  moved <- scales$span > (still_steps - 0.5) * scales$resolution
+  moved <- scales$span > (constant_steps - 0.5) * scales$resolution
   exact <- colSums(abs(found$residuals * weights) >= each(1e-9 * scales$span))
   # A prior needs no such bound.
   still <- recorded * scales$still * !is_typical(design$model)
   c(found, list(
-    steady = colSums(found$blur) > 0,
+    steady = colSums(found$rounding_sd) > 0,
     max_rho = pmin(
-      design$model$max_rho, ifelse(still >= still_points & moved, still_rho, 1),
-      ifelse(exact == 0, still_points / still, 1)
+      ifelse(still >= constant_points & moved, constant_rho, 1),
+      ifelse(exact == 0, constant_points / still, 1), design$model$max_rho
     )
   ))
 }
 
-is_stilled <- function(x) {
+has_capped_rho <- function(x) {
   isTRUE(x[["max_rho"]] < x$model$max_rho)
 }
 
 # `what` is a condition or a phase.
-state_stilled <- function(x, what) {
-  if (is_stilled(x)) {
+state_capped_rho <- function(x, what) {
+  if (has_capped_rho(x)) {
     paste0(
       " Nothing varies in one ", what, ", so the autocorrelation is taken to ",
       "be at most ", format_value(x$max_rho, 2), "."
@@ -111,9 +117,9 @@ state_stilled <- function(x, what) {
   }
 }
 
-# The same for many `results`.
-state_any_bounded <- function(results, what) {
-  if (any(vapply(results, is_stilled, NA))) {
+# The sentence about a capped autocorrelation, for many `results`.
+state_any_capped <- function(results, what) {
+  if (any(vapply(results, has_capped_rho, NA))) {
     paste(" A", what, "that never varies bounds the autocorrelation.")
   }
 }

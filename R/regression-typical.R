@@ -1,5 +1,5 @@
-# Typical errors: a prior over the error models, in place of a guard against the
-# worst of them. See src/infer/contrast_test.h.
+# Typical errors: a prior over the error models, in place of a test that holds
+# under the worst of them. See src/infer/contrast_test.h.
 #
 # The errors are an AR(1) process plus white noise. Its coefficient rho has the
 # density 2 rho, and its share of the variance is uniform. Each group's log
@@ -18,12 +18,12 @@ typical_shares <- 6
 # short, noisy phase pass for an effect, and a larger one costs power.
 typical_spread <- 0.6
 
-# One more model, with this share of the prior, is slightly negative. Without it
-# white noise would lie at the prior's edge, and alternating conditions would
-# reject it 6.2% of the time. A larger share lets a slow drift pass for an
-# effect.
-swinging_rho <- -0.3
-swinging_share <- 0.05
+# One more error model has this slightly negative autocorrelation, and
+# `negative_share` of the prior. Without it white noise would lie at the prior's
+# edge, and alternating conditions would reject it 6.2% of the time. A larger
+# share lets a slow drift pass for an effect.
+negative_rho <- -0.3
+negative_share <- 0.05
 
 # The `angle`, `noise` and `prior` of each model, on a grid that is so many
 # times as `fine` each way. The prior is of the correlation between neighbouring
@@ -34,9 +34,9 @@ typical_grid <- function(times, max_rho, fine = 1) {
   between <- rep(midpoints(round(fine * typical_rhos)), each = length(share))
   rho <- max_rho * between^(1 / stats::median(diff(times)))
   list(
-    angle = asin(c(swinging_rho, rho)),
+    angle = asin(c(negative_rho, rho)),
     noise = c(0, (1 - share) / share / (1 - rho^2)),
-    prior = c(swinging_share, (1 - swinging_share) * prop.table(between))
+    prior = c(negative_share, (1 - negative_share) * prop.table(between))
   )
 }
 
@@ -51,7 +51,7 @@ typical_nodes <- function(times, max_rho, centre, step, grid = NULL) {
   nodes$spread_prior <- rep(
     exp((min(squares) - squares) / typical_spread^2), each = length(grid$angle)
   )
-  nodes$prior <- nodes$leaning <- (grid$prior %||% 1) * nodes$spread_prior
+  nodes$prior <- nodes$prior_weight <- (grid$prior %||% 1) * nodes$spread_prior
   nodes
 }
 
@@ -61,8 +61,8 @@ with_errors <- function(x, errors) {
   x
 }
 
-# The mean of rho under the mixture, and its limits. Each midpoint's weight is
-# spread over its own stretch.
+# The posterior mean of rho and its limits. For the limits, each grid point's
+# weight is spread evenly over the interval around it.
 typical_rho <- function(problem, level) {
   nodes <- problem$regression$nodes
   likelihood <- node_likelihoods(problem$response, problem$regression)

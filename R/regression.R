@@ -3,37 +3,41 @@
 
 # `nodes` comes from R/regression-nodes.R, and `group` says which of its spreads
 # each point has. The last `varying` columns come in each of the `shapes`.
-# Any `offsets` are added to the contrasts, and `blur` is from find_spreads().
-# That and the `weights` may be given a column for each series.
+# Any `offsets` are added to the contrasts. `rounding_sd` is from
+# find_spreads(); it and the `weights` may have a column for each series.
 new_regression <- function(times, columns, nodes, group = 1, weights = 1,
                            shapes = 1, varying = 0) {
   list(
     times = as.double(times), columns = unname(columns), nodes = nodes,
     group = rep_len(as.double(group), length(times)),
     weights = rep_len(weights, length(times)), shapes = shapes,
-    varying = varying, offsets = numeric(), blur = numeric(length(times))
+    varying = varying, offsets = numeric(), rounding_sd = numeric(length(times))
   )
 }
 
 # Simulated distributions are tabled at these normal scores.
 tabled_scores <- seq(-3.5, 3.5, 0.25)
 
-# A null series is fitted only at the nodes to which any of a first 16 from its
-# own node give this share of their weight. A larger share saves time, and
-# moves the limits; this one moves them by less than the simulation's error.
+# A null series is fitted only at the nodes that get at least this share of the
+# likelihood for one of 16 pilot series from its own node. A larger share saves
+# time and moves the limits; this one moves them by less than the simulation's
+# error.
 negligible_share <- 2e-3
 
-# A sample has at most about so many fits of a series at a node, which only many
-# conditions or phases reach. Their series each count for many nodes.
+# A calibration makes at most about this many fits of a series at a node. Only
+# designs with many conditions or phases reach the limit, and each of their null
+# series is then reweighted for more nodes.
 most_fits <- 5e6
 
-# The tuning weighs the other columns' estimates only roughly, which let the
-# size of three conditions reach 6.2%. P-values to this power bring it near 5%.
-companion_power <- 0.94
+# The calibration allows only roughly for the other conditions' estimates, so
+# that three conditions had a size of 6.2%. Raising the p-values to this power
+# brings it near 5%.
+p_value_exponent <- 0.94
 
-# The tuning stops when no node's size is further than this from the best that
-# it can be, or else after so many steps. The level holds either way. A wider
-# gap saves time and costs power; this one is half the simulation's own error.
+# The calibration stops when every node's size is within this distance of the
+# best that it can be, or else after `tuning_steps`. The level holds either way.
+# A wider gap saves time and costs power; this one is half the simulation's own
+# error.
 tuning_gap <- 0.001
 tuning_steps <- 100
 
@@ -41,7 +45,7 @@ tuning_steps <- 100
 # Nodes with a prior are averaged over, and need no tuning.
 calibrate_contrasts <- function(model, contrasts) {
   if (!is.null(model$nodes[["prior"]])) {
-    return(list(guards = numeric(), log_p = numeric()))
+    return(list(multipliers = numeric(), log_p = numeric()))
   }
   contrasts <- unname(contrasts)
   plain <- length(model$shapes) == 1
@@ -57,7 +61,7 @@ calibrate_contrasts <- function(model, contrasts) {
     tuned <- .Call(
       C_regression_calibration, model, contrasts, spec, seed, engine()
     )
-    power <- if (!plain && model$varying > 1) companion_power else 1
+    power <- if (!plain && model$varying > 1) p_value_exponent else 1
     replace(tuned, "log_p", list(power * tuned$log_p))
   })
 }
@@ -70,8 +74,9 @@ fit_regression <- function(values, model, contrasts, calibration = NULL,
   .Call(C_regression_fit, values, model, contrasts, spec, engine())
 }
 
-# The curves that turn a fit's mean angle into the median-unbiased estimate of
-# rho and its limits. Where nodes share a value of rho, the limits hold at each.
+# The curves that turn a fit's posterior mean of arcsin(rho) into the
+# median-unbiased estimate of rho and its limits. Where several nodes have one
+# value of rho, the limits hold at each.
 angle_curves <- function(model, calibration, level) {
   angle <- model$nodes$angle
   z <- min(stats::qnorm((1 + level) / 2), max(tabled_scores))
@@ -99,7 +104,7 @@ node_likelihoods <- function(values, model) {
   fit_regression(values, model, matrix(0, 0, 0), by_node = TRUE)$likelihood
 }
 
-# In one shape, of a regression or a design.
+# The number of columns in any one onset shape of a regression or a design.
 count_terms <- function(model) {
   ncol(model$columns) - model$varying * (length(model$shapes) - 1)
 }

@@ -103,7 +103,7 @@ ar_error_sums <- function(design, process, true, nsim, seed,
   columns <- paste0(
     rep(c("phi", "corrected"), each = design$order), seq_len(design$order)
   )
-  keep <- keeping(columns, centres = c(true, true))
+  keep <- summaries_kept(columns, centres = c(true, true))
   ar_replicates(design, process, "corrected", nsim, seed, keep, surfaces)$sums
 }
 

@@ -51,17 +51,17 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
     paste(sizes, collapse = " + ")
   }, ""), " ")
   shapes <- check_shapes(shape)
-  world <- check_world(model, given)
+  settings <- check_truth(model, given)
   cells <- do.call(cross, c(list(
     design = names(designs), shape = names(shapes),
     effect = check_change(effect, "effect", TRUE),
     rho = check_correlation(rho, "rho"),
     innovations = check_innovations(innovations)
-  ), world$factors))
+  ), settings$factors))
   alpha <- check_alpha(alpha)
   nsim <- check_nsim(nsim)
   run_cells(cells, nsim = nsim, level = 1 - alpha, function(cell, seed) {
-    truth <- c(cell, world$fixed, list(
+    truth <- c(cell, settings$fixed, list(
       share = shapes[[cell$shape]],
       model = arma_model(cell$rho, innovations = cell$innovations)
     ))

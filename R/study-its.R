@@ -88,13 +88,13 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
   }
   rho <- check_correlation(rho, "rho")
   models <- check_models(model %||% lapply(rho, arma_model))
-  world <- check_world(analysis, given)
+  settings <- check_truth(analysis, given)
   if (family_named(analysis$family)$bounded) {
     check_study_trials(given)
   }
   if (!is.null(control) && !isFALSE(control)) {
     control <- if (isTRUE(control)) 0.5 else control
-    world$factors$control <- check_number(
+    settings$factors$control <- check_number(
       control, "control", 0, 0.99, several = TRUE
     )
   }
@@ -104,7 +104,7 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
       level_change = check_change(level_change, "level_change", TRUE),
       slope_change = check_change(slope_change, "slope_change", TRUE)
     ),
-    world$factors
+    settings$factors
   ), quote = TRUE)
   nsim <- check_nsim(nsim)
   average <- check_flag(
@@ -112,7 +112,7 @@ study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
     "average"
   )
   simulate_cell <- function(cell, seed) {
-    truth <- c(cell, world$fixed)
+    truth <- c(cell, settings$fixed)
     truth$model <- model_of_cell(models, cell)
     scenario <- its_scenario(designs[[cell$design]], truth, average)
     its_rejections(scenario, alpha, nsim, seed)

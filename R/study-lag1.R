@@ -155,8 +155,8 @@ study_power <- function(n, rho, innovations = "normal", method = "all",
   run_cells(cells, simulate_cell, nsim, estimators$functions)
 }
 
-# Each tail at its level and a little to either side, from which the slope of
-# the power in the level, and so the error that the cut-off adds, follows.
+# Each tail's level, and levels a little to either side. They give the slope of
+# the power in the level, and so the error that a simulated cut-off adds.
 tail_levels <- c(1, 0.8, 1.2) / 2
 
 # A column per estimator; six rows per alpha: three lower cut-offs, three upper.

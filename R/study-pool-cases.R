@@ -10,7 +10,7 @@ draw_normals <- function(rows, columns, seed) {
 planned_case <- function(i, cell, plan, seed) {
   if (plan$kind %in% c("trend", "relation")) {
     x <- tested_columns(cell$n, cell[["predictor_rho"]], 1, c(seed, i, 2))
-    x <- x * error_sd(c(plan$world, list(model = arma_model(cell$rho))))
+    x <- x * error_sd(c(plan$settings, list(model = arma_model(cell$rho))))
     colnames(x) <- plan$kind
     design <- slope_design(seq_len(cell$n) - 1, x, plan$model)
     return(list(design = design, signal = c(x), shown = 1))
@@ -36,7 +36,7 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
     own <- planned_case(i, cell, plan, seed)
     region <- if (regions[i] > 1) 1 + regions[i]
     process <- error_process(
-      own$design, c(plan$world, list(model = arma_model(cell$rho)))
+      own$design, c(plan$settings, list(model = arma_model(cell$rho)))
     )
     draw <- \(stream) draw_series(process, cell$n, count, c(seed, stream))
     errors <- sqrt(1 - cell$correlation) * draw(i) +

@@ -90,7 +90,7 @@ study_pool <- function(cases, n, rho = 0, between_sd = 0, level_change = NULL,
     trend = if (lagged) check_flag(trend, "trend"),
     model = if (!lagged) planned_model(given)
   )
-  plan$world <- check_world(plan$model, given, several = FALSE)$factors
+  plan$settings <- check_truth(plan$model, given, several = FALSE)$factors
   simulate <- switch(given$kind,
     ar = simulate_pooled_ar,
     crosslag = simulate_pooled_lags,

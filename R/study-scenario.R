@@ -4,7 +4,7 @@
 # A scenario has
 #   design   what is fitted; see new_design()
 #   truth    the `model` of the errors, and any `noise`, `sd_ratio`, `control`,
-#            `mean_count`, `latent_sd` and `pattern_at`; see check_world()
+#            `mean_count`, `latent_sd` and `pattern_at`; see check_truth()
 #   mean     the expected value of each point
 #   vectors  the contrasts to test, a column each
 #   true     their values, or NULL if only the rejections are to be counted
@@ -136,7 +136,7 @@ test_series <- function(design, y, vectors, true, alpha) {
   if (tied && is.null(design$model[["control"]])) {
     y <- y[, colSums(y != rep(y[1, ], each = nrow(y))) > 0, drop = FALSE]
   }
-  problems <- if (ncol(y) > 0) alike_problems(design, y, recorded = tied)
+  problems <- if (ncol(y) > 0) batch_problems(design, y, recorded = tied)
   none <- NA * vectors[1, ]
   stack_columns(c(
     list(list(estimate = none, p.value = none, covers = none)),

@@ -82,7 +82,7 @@ check_study_trials <- function(given, several = TRUE) {
 
 # What the simulated series are like, beyond the `model` that is fitted: the
 # `factors` to cross, and what is `fixed`.
-check_world <- function(model, given, several = TRUE) {
+check_truth <- function(model, given, several = TRUE) {
   if (family_named(model$family)$discrete == is.null(given$mean_count)) {
     stop_shortlag(
       "argument", "`mean_count` and `family = \"count\"` or `\"binomial\"` ",

@@ -4,11 +4,6 @@ starts_run <- function(x) {
   c(TRUE, x[-1] != x[-length(x)])[seq_along(x)]
 }
 
-# Those of the elements `wanted` that a list has, and that are not NULL.
-non_null <- function(x, wanted = names(x)) {
-  Filter(Negate(is.null), x[intersect(wanted, names(x))])
-}
-
 # The columns of `x` less the means of those of `like`.
 centred <- function(x, like = x) {
   t(t(x) - colMeans(like))
@@ -20,7 +15,7 @@ is_independent <- function(x) {
   seq_len(ncol(x)) %in% fit$pivot[seq_len(fit$rank)]
 }
 
-# The name of the first column that does, or NULL.
+# The name of the first column that follows from those before it, or NULL.
 first_aliased <- function(x) {
   aliased <- which(!is_independent(x))
   if (length(aliased) > 0) colnames(x)[aliased[1]]

@@ -95,7 +95,7 @@ say <- function(...) {
   writeLines(gsub("\\(p~([<=])~", "(p \\1 ", strwrap(text, width = 80)))
 }
 
-# The same after an empty line, if there is anything to say.
+# Prints an empty line and then the text, if there is any.
 paragraph <- function(...) {
   if (length(paste0(...)) > 0) {
     cat("\n")
@@ -146,6 +146,11 @@ print_fitting_columns <- function(columns, left) {
 
 `%||%` <- function(x, y) {
   if (is.null(x)) y else x
+}
+
+# Those of the elements `wanted` that a list has, and that are not NULL.
+non_null <- function(x, wanted = names(x)) {
+  Filter(Negate(is.null), x[intersect(wanted, names(x))])
 }
 
 # For quantities in the data's own units.

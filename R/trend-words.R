@@ -42,7 +42,7 @@ asked_nulls <- function(model) {
   model[["against"]] %||% trend_nulls
 }
 
-# The first of those, in a sentence.
+# The first null hypothesis that was asked for, as a sentence names it.
 name_null <- function(model) {
   sub("^random", "a random", asked_nulls(model)[1])
 }

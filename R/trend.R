@@ -60,19 +60,21 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
   })
 }
 
-# A random walk is the wider hypothesis, so it accepts whatever the first does.
+# A random walk is the wider null hypothesis, so its interval must contain the
+# first one.
 #' @export
 keep_fit.trend_test <- function(x, fit, problem) {
   x <- NextMethod()
   walking <- replace(x, "model", list(walking_model(x$model)))
   walk <- test_shown(problem_of(walking), x$design, x$level)
-  x$walk <- holding_tests(x$tests, walk$tests)
+  x$walk <- widen_to_contain(x$tests, walk$tests)
   x$converged <- x$converged && walk$converged
   x
 }
 
-# The errors may wander without bound, but cycles keep to `max_rho`: a longer
-# one holds its direction for many steps, which no random walk does.
+# The `model` for the test against a random walk. The autocorrelation has no
+# bound, but cycles keep to `max_rho`: a longer cycle holds its direction for
+# many steps, which no random walk does.
 walking_model <- function(model) {
   replace(model, c("max_rho", "cycle_rho"), list(1, model$max_rho))
 }

@@ -55,8 +55,20 @@ if (length(upward_uses(c(files, planted))) != length(found) + 1) {
   stop("The check missed a call upwards that was planted.", call. = FALSE)
 }
 
+# Only an exported function or method may look at its own call. It does that
+# through the two files that know how, or itself if it starts with begin().
+frame_readers <- c(
+  "parent.frame", "sys.call", "sys.function", "sys.frames", "match.call"
+)
+prying <- Filter(function(x) {
+  any(frame_readers %in% x$uses) && !any(startsWith(x$uses, "begin")) &&
+    !x$file %in% c("check-entry.R", "input-call.R")
+}, definitions(files))
+prying <- vapply(prying, `[[`, "", "name")
+writeLines(sprintf("%s reads a frame or the stack.", prying))
+
 # A second definition would silently replace the first.
 defined <- vapply(definitions(files), `[[`, "", "name")
 twice <- unique(defined[duplicated(defined)])
 writeLines(sprintf("%s is defined twice.", twice))
-quit(status = as.integer(length(c(found, twice)) > 0))
+quit(status = as.integer(length(c(found, prying, twice)) > 0))

@@ -94,7 +94,7 @@ total_bias <- function(drawn) {
   )
   design <- internals$study_design(c(24, 24), NULL, model, NULL, drawn$trials)
   after <- design$columns[25:48, ]
-  totals <- lapply(internals$alike_problems(design, drawn$y), \(problem) {
+  totals <- lapply(internals$batch_problems(design, drawn$y), \(problem) {
     fit <- internals$fit_regression(
       problem$response, problem$regression, diag(4)
     )

@@ -22,7 +22,7 @@ slope_worlds <- list(
 slope_pool_outcomes <- function(world, cases, studies, n = 20) {
   trend <- is.null(world$x)
   model <- internals$check_slope_model(
-    FALSE, if (trend && !identical(world$own, 1)) 0.8 else 1, NULL, "gaussian"
+    list(max_rho = if (trend && !identical(world$own, 1)) 0.8 else 1)
   )
   x <- matrix(
     if (trend) 1:n / sd(1:n) else draw_ar(n, cases, world$x), n, cases

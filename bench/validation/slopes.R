@@ -8,7 +8,7 @@ slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
   ))
   design <- internals$slope_design(times - times[1], cbind(x), model)
   p <- rep(NA, NCOL(y))
-  for (problem in internals$alike_problems(design, cbind(y) + 0)) {
+  for (problem in internals$batch_problems(design, cbind(y) + 0)) {
     fit <- internals$test_contrasts(problem, design$contrasts$vectors)
     p[problem$series] <- fit$tests$p.value
   }

@@ -41,7 +41,7 @@ tied_test <- function(labels, ...) {
   model <- internals$check_condition_model(list(...))
   design <- internals$study_experiment(labels, model)
   function(y, labels) {
-    unlist(lapply(internals$alike_problems(design, cbind(y) + 0), \(problem) {
+    unlist(lapply(internals$batch_problems(design, cbind(y) + 0), \(problem) {
       internals$test_contrasts(problem, design$contrasts$vectors)$tests$p.value
     }))
   }

@@ -34,17 +34,75 @@ typical_trial <- function(...) {
   }
 }
 
+# The size of the robust test of conditions in a hard case, and its power.
+condition_trial <- function(design, ..., easy = design, ratio = NULL) {
+  function() {
+    run <- \(...) largest_rate(study_condition(...))
+    c(
+      size = run(design, ..., nsim = 6000),
+      power = run(easy, 0.2, 3, nsim = 2000, sd_ratio = ratio)
+    )
+  }
+}
+
+# The size of a relation's test when both series cycle, and its power.
+cycle_trial <- function(n, period = 7) {
+  rate <- function(ar, slope) {
+    mean(apply(draw_ar(n, 20, ar), 2, function(x) {
+      rejected(slope_p(x, draw_ar(n, 300, ar) + slope * x))
+    }))
+  }
+  \() c(size = rate(cycling(period, 0.9), 0), power = rate(0.7, 4 / sqrt(n)))
+}
+
+# The size of its_test() at its worst of some autocorrelations, and its power.
+its_trial <- function(errors, ...) {
+  function() {
+    run <- \(...) study_its(c(12, 12), ..., errors = errors)
+    level <- \(study) max(study$rate[study$test == "level"])
+    c(
+      size = level(run(c(0, 0.6, 0.95), nsim = 6000, ...)),
+      power = level(run(0.3, 3, nsim = 2000))
+    )
+  }
+}
+
+# How often the interval of a relative effect misses, and its width.
+relative_trial <- function() {
+  limits <- t(apply(20 + draw_ar(20, 300, 0.8), 2, function(y) {
+    unlist(its_effect(its_test(y, 11), 15, scale = "relative")[5:6])
+  }))
+  c(size = mean(!holds(limits, 0)), width = median(limits[, 2] - limits[, 1]))
+}
+
+# Crossovers of 12 cases with a shared recovery, in which 2 have the drug first.
+course_trial <- function() {
+  table <- expand.grid(time = 1:12, case = 1:12)
+  table$drug <- (table$time > 6) != (table$case <= 2)
+  rate <- function(course, effect) {
+    mean(replicate(150, {
+      table$y <- c(draw_ar(12, 12, 0.3)) + course * table$time / 12 +
+        effect * table$drug
+      fit <- condition_test(
+        y ~ time | case, "drug", data = table, errors = "typical"
+      )
+      first_row(pool_cases(fit))[[1]] <= 0.05
+    }))
+  }
+  c(size = rate(1, 0), power = rate(0, 0.8))
+}
+
 constant_trials <- list(
   typical_spread = trial(
     c(0.1, 0.6, 3), typical_trial(c(4, 16), 0.3, sd_ratio = 1 / 3)
   ),
-  swinging_share = trial(c(0, 0.05, 0.25), typical_trial(rep(c("A", "B"), 8))),
+  negative_share = trial(c(0, 0.05, 0.25), typical_trial(rep(c("A", "B"), 8))),
   tuning_gap = trial(c(0.05, 0.001, 0.0002), function() {
     y <- cbind(draw_ar(51, 6000, 1), draw_ar(51, 6000, 0) + 1:51 / 14)
     rates <- colMeans(matrix(slope_p(1:51, y) <= 0.05, 6000))
     c(size = rates[1], power = rates[2])
   }),
-  spent_share = trial(c(0.3, 0.1, 0.01), function() {
+  saturated_share = trial(c(0.3, 0.1, 0.01), function() {
     limits <- t(apply(0.2 * draw_ar(24, 300, 0.5), 2, function(errors) {
       y <- rpois(24, 120 * exp(errors - 0:23))
       confint(trend_test(y, family = "count"))
@@ -80,7 +138,7 @@ constant_trials <- list(
       replace(shape, "prior", shape$prior * factor)
     }, shapes, 2 * c(abrupt, rep(1 - abrupt, length(shapes) - 1)))
   }),
-  companion_power = trial(c(1, 0.94, 0.85), function() {
+  p_value_exponent = trial(c(1, 0.94, 0.85), function() {
     run <- \(...) largest_rate(
       study_condition(rep(LETTERS[1:3], each = 7), ...)
     )
@@ -100,23 +158,18 @@ constant_trials <- list(
     }
     c(size = max(rate(0.6, 0), rate(0.95, 0)), power = mean(rate(0.2, 4)))
   }),
-  direction_step = trial(c(0.5, 0.1, 0.02), function() {
-    limits <- t(apply(20 + draw_ar(20, 300, 0.8), 2, function(y) {
-      unlist(its_effect(its_test(y, 11), 15, scale = "relative")[5:6])
-    }))
-    c(size = mean(!holds(limits, 0)), width = median(limits[, 2] - limits[, 1]))
-  }),
+  direction_step = trial(c(0.5, 0.1, 0.02), relative_trial),
   drawn_cosine = trial(c(0.1, 0.98, 1), function() {
     limits <- t(apply(draw_ar(100, 1000, 0.8), 2, function(y) {
       internals$effect_band(its_test(y, 81))[85, ]
     }))
     c(size = mean(!holds(limits, 0)), width = mean(limits[, 2] - limits[, 1]))
   }),
-  unit_root_lift = trial(c(0, 0.55, 1), function() {
+  unit_root_exponent = trial(c(0, 0.55, 1), function() {
     run <- function(...) largest_rate(study_pool(3, ..., nsim = 4000), "sample")
     c(size = run(10, 0.98, 0, 0, trend = TRUE), power = run(20, 0.4, 0, 1.5))
   }),
-  held_cases = trial(c(60, 10, 3), drift_trial(10, 24, "abrupt")),
+  drift_odds_cases = trial(c(60, 10, 3), drift_trial(10, 24, "abrupt")),
   typical_drift = trial(
     c(0.002, 0.05, 1), drift_trial(5, 24, "abrupt", errors = "typical")
   ),
@@ -170,15 +223,8 @@ constant_trials <- list(
       power = study_pool(10, 20, 0.2, 0, nsim = 2000)$rate[1]
     )
   }),
-  cycle_errors = trial(c(6, 2.2, 1.2), function() {
-    rate <- function(ar, slope) {
-      mean(apply(draw_ar(30, 40, ar), 2, function(x) {
-        rejected(slope_p(x, draw_ar(30, 200, ar) + slope * x))
-      }))
-    }
-    c(size = rate(cycling(7, 0.9), 0), power = rate(0.7, 0.7))
-  }),
-  vague_slope = trial(c(1e9, 4, 1), function() {
+  cycle_spacing_se = trial(c(6, 2.2, 1.2), cycle_trial(30)),
+  slope_variance_cap = trial(c(1e9, 4, 1), function() {
     world <- list(own = 0.5, x = 0.5, spread = 1.5)
     found <- colMeans(stack(1:40, \(run) slope_pool_outcomes(world, 15, 25)))
     c(size = 1 - found[[1]], power = found[[3]])
@@ -193,7 +239,7 @@ constant_trials <- list(
     }
     c(size = run(0), power = run(0.6))
   }),
-  persistence_reach = trial(c(0, 2.5, 5), function() {
+  persistence_margin_se = trial(c(0, 2.5, 5), function() {
     c(
       size = lagged_rates(20, c(0.95, 0, 0, 0.95), 0.9, 800)[["size"]],
       power = lagged_rates(30, c(0.3, 0.5, 0, 0.3), 0, 400)[["power"]]
@@ -208,7 +254,7 @@ constant_trials <- list(
     }
     c(size = missed(50), `size at 7 days` = missed(7))
   }),
-  steepening = trial(c(4, 0.25, 0.02), function() {
+  ridge_share = trial(c(4, 0.25, 0.02), function() {
     run <- function(lag) {
       study_pool(
         20, 6, 0.5, cross_lag = lag, shock_correlation = 0.6, nsim = 400
@@ -231,8 +277,85 @@ constant_trials <- list(
     c(size = rate(0), power = rate(7))
   }),
   floor_share = trial(c(0.03, 0.25, 0.6), tie_trial(rare_rates, "AB, 5 + 15")),
-  still_steps = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
-  still_rho = trial(c(0, 0.2, 1), tie_trial(ceiling_ratings, "AB, 5 + 5")),
+  constant_steps = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
+  constant_rho = trial(c(0, 0.2, 1), tie_trial(ceiling_ratings, "AB, 5 + 5")),
+  constant_points = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
+  negative_rho = trial(c(0, -0.3, -0.8), typical_trial(rep(c("A", "B"), 8))),
+  typical_rhos = trial(c(2, 7, 20), typical_trial(c(8, 12), 0.6)),
+  typical_shares = trial(c(1, 6, 20), typical_trial(c(8, 12), 0.6)),
+  least_onset_share = trial(
+    c(0.02, 0.25, 0.9), condition_trial(rep(2, 8), 0.6)
+  ),
+  walk_sd_ratio = trial(
+    c(1.5, 4, 30), condition_trial(c(8, 12), 0.95, sd_ratio = 4, ratio = 4)
+  ),
+  steady_rho = trial(
+    c(0.1, 0.6, 0.9), condition_trial(c(8, 12), 0.6, sd_ratio = 10, ratio = 4)
+  ),
+  spread_spacing_se = trial(
+    c(12, 2.2, 0.5), its_trial("robust", sd_ratio = 2)
+  ),
+  widest_spread_step = trial(
+    c(3, 0.55, 0.1), condition_trial(c(4, 16), 0.3, sd_ratio = c(1 / 5, 5))
+  ),
+  ar1_series = trial(c(600, 32768, 1e5), its_trial("ar1")),
+  robust_series = trial(c(2000, 28000, 1e5), its_trial("robust")),
+  negligible_share = trial(c(0.2, 2e-3, 1e-4), its_trial("robust")),
+  cycle_series = trial(c(2000, 12000, 50000), cycle_trial(30)),
+  cycle_points = trial(c(5, 50, 200), cycle_trial(80)),
+  cycle_power_weight = trial(c(0.01, 0.1, 1), cycle_trial(30)),
+  direction_rho = trial(c(0, 0.9, 0.99), relative_trial),
+  fieller_rounds = trial(c(0, 3, 8), relative_trial),
+  least_drift = trial(c(3, 0.1, 0.003), drift_trial(5, 24)),
+  most_drift = trial(c(0.1, 10, 1000), drift_trial(5, 24)),
+  drift_span = trial(c(1000, 24, 1), drift_trial(5, 36)),
+  most_knots = trial(c(3, 40, 60), drift_trial(5, 48)),
+  clear_drift = trial(c(0.01, 30, 1e9), drift_trial(5, 24)),
+  drift_df = trial(c(1000, 8, 2), drift_trial(10, 24)),
+  drift_rhos = trial(c(6, 1, 0.2), drift_trial(5, 24), \(power, own) own^power),
+  drift_sizes = trial(c(-3, 1, 3), drift_trial(5, 24), function(power, own) {
+    prop.table(own^power)
+  }),
+  few_spread_df = trial(c(100, 4, 0), function() {
+    run <- function(...) {
+      study <- study_pool(4, 12, 0.3, 0, ..., nsim = 1500, errors = "robust")
+      largest_rate(study, "sample")
+    }
+    c(size = run(0, sd_ratio = 1 / 4), power = run(2))
+  }),
+  course_variance_cap = trial(c(1, 4, 30), course_trial),
+  sparse_events = trial(c(0, 5, 20), function() {
+    table <- expand.grid(time = 1:16, case = 1:40)
+    table$x <- table$time %% 2 == 0
+    limits <- t(replicate(100, {
+      table$y <- rpois(nrow(table), 0.8 * exp(0.7 * table$x))
+      fit <- quietly(relation_test(
+        y ~ time | case, ~x, data = table, family = "count"
+      ))
+      confint(pool_cases(fit, shared = FALSE))
+    })[1, , ])
+    c(size = mean(!holds(limits, 0.7)), width = mean(limits %*% c(-1, 1)))
+  }),
+  spare_pairs = trial(c(3, 6, 12), function() {
+    n <- 4 + internals$spare_pairs
+    c(
+      size = lagged_rates(n, c(0.5, 0, 0, 0.5), 0.5, 1000)[["size"]],
+      power = lagged_rates(n, c(0.3, 1, 0, 0.3), 0, 400)[["power"]]
+    )
+  }),
+  highest_level_rho = trial(c(0.3, 0.9, 0.99), function() {
+    limits <- t(apply(draw_ar(24, 600, 0.85), 2, function(y) {
+      lines <- summary(its_test(y, 13, trend = FALSE))$lines
+      c(lines$conf.low[1], lines$conf.high[1])
+    }))
+    c(size = mean(!holds(limits, 0)), width = mean(limits %*% c(-1, 1)))
+  }),
+  least_reliability = trial(c(0.8, 0.3, 0.1), function() {
+    limits <- t(apply(draw_ar(50, 600, 0.8, noise = 0.5), 2, function(y) {
+      confint(quietly(biascorrect(x = y, order = 1, reliability = NA)))
+    }))
+    c(size = mean(!holds(limits, 0.8)), width = mean(limits %*% c(-1, 1)))
+  }),
   steady_share = trial(c(1e-6, 1 / 30, 1 / 4), function() {
     p <- function(effect, apart) {
       test <- tied_test(rep(c("A", "B", "C"), c(5, 8, 2)))

@@ -56,7 +56,7 @@ static inline int padded(const int count) {
   return (count + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
 }
 
-// Both are set to zero.
+// These two allocate memory that is set to zero.
 double *new_doubles(const runner *run, ptrdiff_t count);
 int *new_ints(const runner *run, ptrdiff_t count);
 

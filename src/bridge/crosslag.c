@@ -74,7 +74,7 @@ SEXP crosslag_pool(SEXP cases, SEXP spec, SEXP engine) {
   crosslag_pool_plan plan = {.cases = count_cases(cases),
                              .slots = int_field(spec, "slots", 1, INT_MAX),
                              .trend = flag_field(spec, "trend"),
-                             .steepening = double_field(spec, "steepening")};
+                             .ridge_share = double_field(spec, "ridge_share")};
   lagged_case *each = run.allocate((size_t)plan.cases, sizeof *each);
   for (int i = 0; i < plan.cases; i++) {
     each[i].series = as_crosslag(VECTOR_ELT(cases, i));

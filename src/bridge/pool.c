@@ -57,7 +57,7 @@ static pooled_case as_pooled_case(const runner *run, const change_plan *plan,
   model.times = doubles_field(x, "times", model.terms + 1);
   model.columns =
       doubles_field(x, "columns", (R_xlen_t)model.points * model.terms);
-  model.blur = doubles_field(x, "blur", model.points);
+  model.rounding_sd = doubles_field(x, "rounding_sd", model.points);
   const int points = (int)fmax(length_of(field(x, "slot")), model.points);
   return (pooled_case){
       model,
@@ -133,7 +133,8 @@ SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine) {
   pooled_changes p = {.cases = Rf_nrows(field(pooled, "estimates")),
                       .parts = Rf_nrows(field(pooled, "weights")),
                       .columns = Rf_ncols(field(pooled, "weights")),
-                      .points = double_field(pooled, "points")};
+                      .points = double_field(pooled, "points"),
+                      .drift_df = double_field(spec, "drift_df")};
   const R_xlen_t columns = p.columns;
   p.weights = doubles_field(pooled, "weights", columns * p.parts);
   p.estimate = doubles_field(pooled, "estimate", columns * p.parts);

@@ -59,9 +59,10 @@ SEXP group_spreads(SEXP values, SEXP spec, SEXP engine) {
   plan.from = indices_field(&run, spec, "from", plan.pairs, r.points);
   plan.to = indices_field(&run, spec, "to", plan.pairs, r.points);
   const found_spreads s = find_spreads(&run, &plan);
-  return pack_list((part[]){{"squares", s.squares, r.shapes, plan.series},
-                            {"residuals", s.residuals, r.points, plan.series},
-                            {"blur", s.blur, r.points, plan.series},
-                            {"centres", s.centres, r.groups, plan.series},
-                            {0}});
+  return pack_list(
+      (part[]){{"squares", s.squares, r.shapes, plan.series},
+               {"residuals", s.residuals, r.points, plan.series},
+               {"rounding_sd", s.rounding_sd, r.points, plan.series},
+               {"centres", s.centres, r.groups, plan.series},
+               {0}});
 }

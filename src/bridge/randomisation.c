@@ -52,13 +52,13 @@ SEXP randomisation_tests(SEXP list, SEXP spec, SEXP seed, SEXP engine) {
   stop_unless(count >= 1 && (plan.draws > 0 || count < INT_MAX / 2.0) &&
               plan.alpha >= 0);
   const randomisation found = test_randomisation(&run, &space, &plan);
-  SEXP counts =
-      PROTECT(pack_list((part[]){{"defined", &found.defined, 1, VECTOR},
-                                 {"extreme", &found.extreme, 1, VECTOR},
-                                 {"twins", &found.twins, 1, VECTOR},
-                                 {"lower", &found.lower, 1, VECTOR},
-                                 {"upper", &found.upper, 1, VECTOR},
-                                 {0}}));
+  SEXP counts = PROTECT(
+      pack_list((part[]){{"defined", &found.defined, 1, VECTOR},
+                         {"extreme", &found.extreme, 1, VECTOR},
+                         {"always_extreme", &found.always_extreme, 1, VECTOR},
+                         {"lower", &found.lower, 1, VECTOR},
+                         {"upper", &found.upper, 1, VECTOR},
+                         {0}}));
   static name_list names = {[CELL_COUNT] = "count",
                             [CELL_EXTREME] = "extreme",
                             [CELL_SUM] = "sum",

@@ -25,7 +25,7 @@ regression as_regression(const runner *run, SEXP model) {
   r.nodes = length_of(field(nodes, "rho"));
   r.groups = Rf_ncols(field(nodes, "spread"));
   r.weights = doubles_field(model, "weights", r.points);
-  r.blur = doubles_field(model, "blur", r.points);
+  r.rounding_sd = doubles_field(model, "rounding_sd", r.points);
   r.rho = doubles_field(nodes, "rho", 1);
   if (has_field(nodes, "partial")) {
     r.partial = doubles_field(nodes, "partial", r.nodes);
@@ -61,10 +61,10 @@ contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
       .model = r,
       .angles =
           for_each_fit(run, r, doubles_field(nodes, "angle", r->nodes), 1),
-      .interest =
-          for_each_fit(run, r, doubles_field(nodes, "interest", r->nodes), 1),
-      .leaning =
-          for_each_fit(run, r, doubles_field(nodes, "leaning", r->nodes), 1),
+      .power_weight = for_each_fit(
+          run, r, doubles_field(nodes, "power_weight", r->nodes), 1),
+      .prior_weight = for_each_fit(
+          run, r, doubles_field(nodes, "prior_weight", r->nodes), 1),
       .count = count,
       .contrasts = made};
 }
@@ -105,7 +105,7 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
        {tabled, doubles_field(spec, "probabilities", 0),
         new_doubles(&run, (ptrdiff_t)tabled * r.nodes)}}};
   call.sample.values =
-      large_block(sample_size(&call.sample) * sizeof(brief_pair));
+      large_block(sample_size(&call.sample) * sizeof(half_float_pair));
   if (!call.sample.values) {
     Rf_error("shortlag: the job is too large to allocate");
   }
@@ -113,7 +113,8 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
   const double kept =
       2 * (double)call.sample.before[r.nodes] / r.nodes / r.nodes;
   return pack_list((part[]){
-      {"guards", call.out.guards, (R_xlen_t)r.nodes * tests.count, VECTOR},
+      {"multipliers", call.out.multipliers, (R_xlen_t)r.nodes * tests.count,
+       VECTOR},
       {"log_p", call.out.log_p, (R_xlen_t)TABLED_SCORES * tests.count, VECTOR},
       {"gap", call.out.gaps, tests.count, VECTOR},
       {"angles", call.out.angles.quantiles, tabled, r.nodes},
@@ -133,9 +134,9 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
         new_doubles(&run, (ptrdiff_t)MIXTURE_FIELDS * fit_count(&r));
     run = serial_runner(&run);
   } else if (!Rf_isNull(tuned)) {
-    tests.guards =
-        for_each_fit(&run, &r, doubles_field(tuned, "guards", cells / r.shapes),
-                     tests.count);
+    tests.multipliers = for_each_fit(
+        &run, &r, doubles_field(tuned, "multipliers", cells / r.shapes),
+        tests.count);
     tests.log_p =
         doubles_field(tuned, "log_p", (R_xlen_t)tests.count * TABLED_SCORES);
   }
@@ -149,7 +150,7 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
     test_each_series(&run, &tests, level,
                      (own_series){as_doubles(values, each),
                                   doubles_field(model, "weights", each),
-                                  doubles_field(model, "blur", each)},
+                                  doubles_field(model, "rounding_sd", each)},
                      series, &found);
   } else {
     test_contrasts(&run, &tests, level, as_doubles(values, r.points), series,

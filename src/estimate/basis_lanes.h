@@ -59,11 +59,11 @@ static vdouble add_term(const regression *r, const lane_basis *b,
   return -vlog(inverse);
 }
 
-// The mean sum of squares of the whitened blur, less that of its projections on
-// a shape's columns.
-static vdouble blurred_squares(const regression *r, const lane_basis *b,
-                               const ptrdiff_t shape) {
-  const double unit = 1 / r->widest_blur;
+// The mean sum of squares of the whitened rounding errors, less that of its
+// projections on a shape's columns.
+static vdouble whitened_rounding(const regression *r, const lane_basis *b,
+                                 const ptrdiff_t shape) {
+  const double unit = 1 / r->largest_rounding;
   vdouble squares = whitened_blur(r, b, unit);
   for (ptrdiff_t term = 0; term < r->terms; term++) {
     const vdouble *q = b->q + column_of(r, shape, term) * r->points;
@@ -71,7 +71,7 @@ static vdouble blurred_squares(const regression *r, const lane_basis *b,
     for (int i = r->points - 1; i >= 0; i--) {
       vdouble weight;
       UNWHITEN_POINT(vdouble, *b, i, q[i], on_state, weight);
-      weight *= r->blur[i] * unit;
+      weight *= r->rounding_sd[i] * unit;
       squares -= weight * weight;
     }
   }
@@ -97,8 +97,8 @@ static void fill_lane_basis(const regression *r, const int *nodes,
     for (int lane = 0; lane < LANES; lane++) {
       b->constant[shape][lane] = exp(logs[lane] / residual_df(r));
     }
-    b->blurred[shape] =
-        r->widest_blur > 0 ? blurred_squares(r, b, shape) : splat(0);
+    b->rounding[shape] =
+        r->largest_rounding > 0 ? whitened_rounding(r, b, shape) : splat(0);
   }
   for (ptrdiff_t k = 0; k < r->classes.count; k++) {
     const int i = r->classes.members[r->classes.start[k]];
@@ -121,7 +121,7 @@ void KERNEL(fill_bases)(const regression *r, const int *nodes, const int count,
                         all + (one.solve - one.carry),
                         all + (one.sums - one.carry),
                         all + (one.constant - one.carry),
-                        all + (one.blurred - one.carry),
+                        all + (one.rounding - one.carry),
                         r->partial != NULL};
   const ptrdiff_t length = basis_length(r);
   for (int done = 0; done < count; done += LANES) {

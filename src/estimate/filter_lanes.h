@@ -7,7 +7,7 @@
 
 // Laid out as a node_basis is.
 typedef struct {
-  vdouble *carry, *gain, *scale, *echo, *q, *solve, *sums, *constant, *blurred;
+  vdouble *carry, *gain, *scale, *echo, *q, *solve, *sums, *constant, *rounding;
   bool cycles; // whether any node is AR(2)
 } lane_basis;
 
@@ -117,7 +117,7 @@ static vdouble fill_filters(const regression *r, const int *nodes,
 }
 
 // The mean sum of squares, once whitened, of independent noise whose sd is the
-// blur times a `unit`.
+// rounding_sd times a `unit`.
 static vdouble whitened_blur(const regression *r, const lane_basis *b,
                              const double unit) {
   vdouble squares = {0};
@@ -132,8 +132,9 @@ static vdouble whitened_blur(const regression *r, const lane_basis *b,
     const vdouble kept = 1 - b->gain[i];
     const vdouble carry[2] = {b->carry[i], echo[ECHO_CARRY]};
     const transition gains = {.state = {b->gain[i], echo[ECHO_GAIN]}};
-    const double blur = r->blur[i] * unit;
-    squares += blur * blur * (precision + transformed(later, gains).state);
+    const double rounding_sd = r->rounding_sd[i] * unit;
+    squares += rounding_sd * rounding_sd *
+               (precision + transformed(later, gains).state);
     later = transformed(
         later, (transition){{kept * carry[0],
                              echo[ECHO_OF_STATE] - echo[ECHO_GAIN] * carry[0]},

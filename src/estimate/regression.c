@@ -68,9 +68,10 @@ void whiten_residuals(const regression *r, const ptrdiff_t fit, const double *y,
 double residual_norm(const regression *r, const ptrdiff_t fit, const double *y,
                      double *residuals) {
   whiten_residuals(r, fit, y, residuals);
-  const double blurred = basis_at(r, fit / r->shapes).blurred[fit % r->shapes];
+  const double rounding =
+      basis_at(r, fit / r->shapes).rounding[fit % r->shapes];
   return hypot(sqrt(inner(residuals, residuals, r->points)),
-               r->widest_blur * sqrt(blurred));
+               r->largest_rounding * sqrt(rounding));
 }
 
 void unwhiten_weights(const regression *r, const ptrdiff_t node,
@@ -100,7 +101,7 @@ static void basis_task(const void *data, const task current) {
 void prepare_regression(const runner *run, regression *r) {
   r->classes = is_plain_ar1(r) ? classify(run, r) : (interval_classes){0};
   r->likelihood = new_power(residual_df(r), 200);
-  r->widest_blur = largest(r->blur, r->points);
+  r->largest_rounding = largest(r->rounding_sd, r->points);
   r->basis = new_doubles(run, r->nodes * basis_length(r));
   r->order = new_ints(run, r->nodes);
   r->noisy = 0;
@@ -118,14 +119,15 @@ void prepare_regression(const runner *run, regression *r) {
 }
 
 void reweigh_regression(const instruction_set isa, regression *r,
-                        const double *weights, const double *blur,
+                        const double *weights, const double *rounding_sd,
                         double *work) {
-  const bool blurred = r->widest_blur > 0 || largest(blur, r->points) > 0;
+  const bool rounding =
+      r->largest_rounding > 0 || largest(rounding_sd, r->points) > 0;
   r->weights = weights;
-  r->blur = blur;
-  r->widest_blur = largest(blur, r->points);
+  r->rounding_sd = rounding_sd;
+  r->largest_rounding = largest(rounding_sd, r->points);
   // The weights are those of the noise alone.
-  DISPATCH(isa, fill_bases)(r, r->order, blurred ? r->nodes : r->noisy, work);
+  DISPATCH(isa, fill_bases)(r, r->order, rounding ? r->nodes : r->noisy, work);
 }
 
 void load_contrast(const regression *r, const contrast *c) {

@@ -10,8 +10,9 @@
 // effect does. There is then a fit for each shape at each node, in that order.
 //
 // A score is known only to its resolution, so equal ones are no exact
-// measurements. Each point may have a `blur`: every fit's residual sum of
-// squares gains what independent noise of that sd would add to it on average.
+// measurements. Each point may have a `rounding_sd`, and every fit's residual
+// sum of squares gains what independent noise of that sd would add to it on
+// average.
 #ifndef SHORTLAG_REGRESSION_H
 #define SHORTLAG_REGRESSION_H
 
@@ -33,28 +34,28 @@ typedef struct {
   const double *columns; // [column_count()][points], of full rank in each shape
   const double *prior;   // [shapes]: each multiplies its fits' likelihood
   const double *weights; // [points]: each divides the variance of its noise
-  const double *blur;    // [points]
-  const int *group;      // [points]
-  const double *rho;     // [nodes]: the autocorrelation at lag one
-  const double *partial; // [nodes], or NULL if every node is AR(1)
-  const double *noise;   // [nodes]: a variance
-  const double *spread;  // [groups][nodes]
+  const double *rounding_sd; // [points]
+  const int *group;          // [points]
+  const double *rho;         // [nodes]: the autocorrelation at lag one
+  const double *partial;     // [nodes], or NULL if every node is AR(1)
+  const double *noise;       // [nodes]: a variance
+  const double *spread;      // [groups][nodes]
   // Set by prepare_regression(). There are classes only for plain AR(1) nodes,
   // where they let a fit cost the same at any length.
   interval_classes classes;
   double *basis;
   bounded_power likelihood;
-  double widest_blur;
+  double largest_rounding;
   int *order; // [nodes]: first the `noisy` ones
   int noisy;
 } regression;
 
 void prepare_regression(const runner *run, regression *r);
 
-// Gives a prepared regression other weights and blur, [points]
+// Gives a prepared regression other weights and rounding errors, [points]
 // each. `work` holds [basis_length()] vectors.
 void reweigh_regression(instruction_set isa, regression *r,
-                        const double *weights, const double *blur,
+                        const double *weights, const double *rounding_sd,
                         double *work);
 
 static inline double interval_before(const regression *r, const int i) {
@@ -110,7 +111,8 @@ typedef struct {
   double *sums;  // [classes][CLASS_SUMS]: the weight of each in a cross-product
   // [shapes]: the restricted likelihood is (constant / sigma)^residual_df().
   double *constant;
-  double *blurred; // [shapes]: the squares that blur adds, over widest_blur^2
+  double *rounding; // [shapes]: the squares that rounding adds, over
+                    // largest_rounding^2
 } node_basis;
 
 static inline ptrdiff_t basis_length(const regression *r) {
@@ -131,7 +133,7 @@ static inline node_basis basis_at(const regression *r, const ptrdiff_t node) {
   b.solve = b.q + column_count(r) * r->points;
   b.sums = b.solve + r->shapes * terms * terms;
   b.constant = b.sums + (ptrdiff_t)r->classes.count * CLASS_SUMS;
-  b.blurred = b.constant + r->shapes;
+  b.rounding = b.constant + r->shapes;
   return b;
 }
 
@@ -193,7 +195,8 @@ DECLARE_KERNEL(void, fill_bases, const regression *r, const int *nodes,
 void whiten_residuals(const regression *r, ptrdiff_t fit, const double *y,
                       double *residuals);
 
-// The same, and returns the root of their sum of squares, with the blur's.
+// The same, and returns the root of their sum of squares, with those
+// of rounding.
 double residual_norm(const regression *r, ptrdiff_t fit, const double *y,
                      double *residuals);
 

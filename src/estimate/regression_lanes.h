@@ -119,9 +119,9 @@ static vdouble project_series(const regression *r, const node_basis *b,
 }
 
 // Residual sums of squares are differences, so y must not be dominated by its
-// fitted part; see remove_fit(). `blur` is the widest, in the unit of y.
-static void fit_grid(const regression *r, const vdouble *y, const vdouble blur,
-                     const grid_fit *fit) {
+// fitted part; see remove_fit(). `rounding_sd` is the widest, in the unit of y.
+static void fit_grid(const regression *r, const vdouble *y,
+                     const vdouble rounding_sd, const grid_fit *fit) {
   const int df = residual_df(r);
   if (r->classes.count > 0) {
     sum_classes(r, y, fit->class_sums);
@@ -137,7 +137,7 @@ static void fit_grid(const regression *r, const vdouble *y, const vdouble blur,
       fit->sigma[first + shape] =
           vmax(total - dot(projections, projections, r->terms),
                1e-15 * vabs(total) + 1e-290) +
-          b.blurred[shape] * blur * blur;
+          b.rounding[shape] * rounding_sd * rounding_sd;
       fit->weight[first + shape] = splat(b.constant[shape]);
     }
   }

@@ -120,7 +120,8 @@ static void sum_groups(const spread_plan *plan, const ptrdiff_t first,
 
 // `sums` holds [points + groups].
 static void find_blur(const spread_plan *plan, const ptrdiff_t first,
-                      const double *residuals, group_sums *sums, double *blur) {
+                      const double *residuals, group_sums *sums,
+                      double *rounding_sd) {
   const regression *r = plan->model;
   const double *steps = plan->steps + first;
   const double unit =
@@ -146,24 +147,26 @@ static void find_blur(const spread_plan *plan, const ptrdiff_t first,
   for (int i = 0; steady && i < r->points; i++) {
     const group_sums *g = sums + r->group[i];
     const double least = fmax(g->rounding, pow(plan->floor_share, 2) * widest);
-    blur[i] = steps[i] * sqrt(fmax(least - g->scatter, 0) / g->rounding / 12);
+    rounding_sd[i] =
+        steps[i] * sqrt(fmax(least - g->scatter, 0) / g->rounding / 12);
   }
 }
 
 // The centres lie on a coarse lattice, so that many series share their nodes.
 // `counts` is [groups].
 static void find_centres(const spread_plan *plan, const double *residuals,
-                         const double *blur, const double *counts,
+                         const double *rounding_sd, const double *counts,
                          double *centres) {
   const regression *r = plan->model;
   const double unit =
-      fmax(largest_size(residuals, r->points), largest(blur, r->points));
+      fmax(largest_size(residuals, r->points), largest(rounding_sd, r->points));
   double total = 0;
   for (int k = 0; k < plan->pairs; k++) {
     const int from = plan->from[k];
     const int to = plan->to[k];
     const double square = pow((residuals[to] - residuals[from]) / unit, 2) +
-                          pow(blur[from] / unit, 2) + pow(blur[to] / unit, 2);
+                          pow(rounding_sd[from] / unit, 2) +
+                          pow(rounding_sd[to] / unit, 2);
     centres[r->group[from]] += square;
     total += square;
   }
@@ -192,10 +195,11 @@ found_spreads find_spreads(const runner *run, const spread_plan *plan) {
   for (ptrdiff_t k = 0; k < series; k++) {
     const ptrdiff_t first = k * r->points;
     if (plan->steps[first] > 0) {
-      find_blur(plan, first, out.residuals + first, sums, out.blur + first);
+      find_blur(plan, first, out.residuals + first, sums,
+                out.rounding_sd + first);
     }
     if (r->groups > 1) {
-      find_centres(plan, out.residuals + first, out.blur + first, counts,
+      find_centres(plan, out.residuals + first, out.rounding_sd + first, counts,
                    out.centres + k * r->groups);
     }
   }

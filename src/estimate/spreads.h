@@ -1,7 +1,7 @@
 // What a batch of series shows of its groups' spreads, before any error model
-// is fitted: the least-squares residuals in the best shape, the blur that keeps
-// ties from passing for exact measurements (see regression.h), and the centre
-// about which the nodes' spreads are to lie.
+// is fitted: the least-squares residuals in the best shape, the sd of rounding
+// that keeps ties from passing for exact measurements (see regression.h), and
+// the centre about which the nodes' spreads are to lie.
 #ifndef SHORTLAG_SPREADS_H
 #define SHORTLAG_SPREADS_H
 
@@ -32,15 +32,16 @@ typedef struct {
   const double *steps;
   // A group is steady if it has ties and scatters less than rounding would make
   // it, or if its sd is below `steady_share` of the widest or of the step. If
-  // any is, all are blurred up to rounding, and to `floor_share` of the widest.
+  // any is, every sd is raised to that of rounding, and to `floor_share` of the
+  // widest.
   double steady_share, floor_share;
 } spread_plan;
 
 typedef struct {
   double
       *squares; // [series][shapes]: of the residuals, in the series' own unit
-  double *residuals, *blur; // [series][points]
-  double *centres;          // [series][groups]: log spreads over the first's
+  double *residuals, *rounding_sd; // [series][points]
+  double *centres; // [series][groups]: log spreads over the first's
 } found_spreads;
 
 // It belongs on R's thread.

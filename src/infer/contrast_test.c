@@ -119,7 +119,7 @@ static void each_task(const void *data, const task current) {
   const contrast_tests *tests = job->tests + current.thread;
   const ptrdiff_t first = current.index * r->points;
   reweigh_regression(job->shared.isa, r, job->own.weights + first,
-                     job->own.blur + first,
+                     job->own.rounding_sd + first,
                      scratch_of(&job->work, current.thread));
   for (int k = 0; k < tests->count; k++) {
     load_contrast(r, tests->contrasts + k);

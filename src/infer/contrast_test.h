@@ -1,19 +1,19 @@
 // A test of a regression contrast that holds its level at every node.
 //
 // With the node known, the GLS t test is exact. We average its tail probability
-// over the nodes, weighting each by its restricted likelihood times a factor
-// `guard`, and compare the sum with 5% of the same likelihood weighted by where
-// power is most wanted. The guards are Lagrange multipliers: simulation raises
-// each one until its node's size is 5%, which leaves no node more conservative
-// than it must be (after Elliott, Muller and Watson, 2015). The score that this
-// gives is then mapped to the largest tail probability that it has at any node,
-// so the p-value is valid at every level, not only at 5%.
+// over the nodes, weighting each by its restricted likelihood times a Lagrange
+// multiplier, and compare the sum with 5% of the same likelihood weighted by
+// where power is most wanted. Simulation raises each multiplier until its
+// node's size is 5%, which leaves no node more conservative than it must be
+// (after Elliott, Muller and Watson, 2015). The score that this gives is then
+// mapped to the largest tail probability that it has at any node, so the
+// p-value is valid at every level, not only at 5%.
 //
 // The truth may have none of a column's shapes, but the plain difference in
 // means is unbiased under any. So where there are several, a value is rejected
 // only if it also is when the estimate is moved to that difference.
 //
-// An averaged test needs none of that. Its `leaning` is a prior, and its
+// An averaged test needs none of that. Its `prior_weight` is a prior, and its
 // p-value and limits are those of the fits' t distributions, mixed by prior
 // times likelihood. It holds its level on average over that prior.
 #ifndef SHORTLAG_CONTRAST_TEST_H
@@ -33,15 +33,16 @@ static inline double tabled_score(const int i) {
 
 typedef struct {
   const regression *model;
-  const double *angles;   // [fits]: their mean is the statistic for rho
-  const double *interest; // [fits]: the weights for power
-  const double *leaning; // [fits]: times the likelihood, the estimates' weights
+  const double *angles;       // [fits]: their mean is the statistic for rho
+  const double *power_weight; // [fits]: the weights for power
+  const double
+      *prior_weight; // [fits]: times the likelihood, the estimates' weights
   int count;
   const contrast *contrasts; // [count]
   // From calibrate_tests(); NULL for estimates without tests.
-  double *guards; // [count][fits]
-  double *log_p;  // [count][TABLED_SCORES]: -log(p) at each score, increasing
-  bool plain; // whether estimates are moved to the plain difference in means
+  double *multipliers; // [count][fits]
+  double *log_p; // [count][TABLED_SCORES]: -log(p) at each score, increasing
+  bool plain;    // whether estimates are moved to the plain difference in means
   // [MIXTURE_FIELDS][fits] of work space for averaged tests, or else NULL.
   double *mixture;
 } contrast_tests;
@@ -78,10 +79,10 @@ void test_contrasts(const runner *run, const contrast_tests *tests,
                     double level, const double *values, int series,
                     const regression_results *out);
 
-// Series that each have their own weights and blur, as counts do. Each field is
-// [series][points].
+// Series that each have their own weights and rounding_sd, as counts do. Each
+// field is [series][points].
 typedef struct {
-  const double *values, *weights, *blur;
+  const double *values, *weights, *rounding_sd;
 } own_series;
 
 // There must be a contrast.

@@ -28,13 +28,13 @@ INLINE vdouble t_tail(const student *s, const vdouble t) {
 }
 
 // The three sums over the nodes: of the guarded weights, the same times the
-// tails, and the weights of interest. The score is -log of the two-sided
+// tails, and the power weights. The score is -log of the two-sided
 // average tail, over -log of the value at which the tuned test rejects.
 INLINE vdouble contrast_score(const vdouble guarded, const vdouble tails,
-                              const vdouble interest) {
+                              const vdouble power_weight) {
   const vdouble inverse = 1 / guarded;
   const vdouble p = vmax(vmin(2 * tails * inverse, splat(1)), splat(1e-300));
-  const vdouble cutoff = vmin(TUNED_LEVEL * interest * inverse, splat(0.5));
+  const vdouble cutoff = vmin(TUNED_LEVEL * power_weight * inverse, splat(0.5));
   return vabs(vlog(p) / vlog(cutoff));
 }
 
@@ -42,9 +42,9 @@ INLINE vdouble contrast_score(const vdouble guarded, const vdouble tails,
 typedef struct {
   int fits;
   student t;
-  const double *guards;
+  const double *multipliers;
   const vdouble *weight, *estimates, *precisions; // [fits]
-  vdouble mean, guarded, interest;
+  vdouble mean, guarded, power_weight;
 } evidence;
 
 // The score against the hypothesis that the contrast equals `value`. The tail
@@ -55,9 +55,9 @@ static vdouble score_at(const evidence *e, const vdouble value) {
   vdouble tails = {0};
   for (int k = 0; k < e->fits; k++) {
     const vdouble t = side * (e->estimates[k] - value) * e->precisions[k];
-    tails += e->guards[k] * e->weight[k] * t_tail(&e->t, vclamp(t, 1e100));
+    tails += e->multipliers[k] * e->weight[k] * t_tail(&e->t, vclamp(t, 1e100));
   }
-  return contrast_score(e->guarded, tails, e->interest);
+  return contrast_score(e->guarded, tails, e->power_weight);
 }
 
 // Values within so many standard errors differ only by rounding.
@@ -100,7 +100,7 @@ typedef struct {
   vdouble unit;
   vmask noisy;
   grid_fit fit;
-  vdouble *leaning, *estimates, *precisions; // [fits]
+  vdouble *prior_weight, *estimates, *precisions; // [fits]
   vdouble *removed, *y;
   int64_t first;
   int count;
@@ -110,8 +110,8 @@ static lane_series place_series(const regression *r, double *work) {
   lane_series s = {.fit = place_grid_fit(r, (vdouble *)work)};
   s.estimates = (vdouble *)work + grid_fit_vectors(r);
   s.precisions = s.estimates + fit_count(r);
-  s.leaning = s.precisions + fit_count(r);
-  s.removed = s.leaning + fit_count(r);
+  s.prior_weight = s.precisions + fit_count(r);
+  s.removed = s.prior_weight + fit_count(r);
   s.y = s.removed + r->terms;
   return s;
 }
@@ -132,8 +132,8 @@ static pooled_estimate estimate_contrast(const regression *r, const contrast *c,
     const vdouble se = c->se[k] * s->fit.sigma[k];
     s->estimates[k] = estimate;
     s->precisions[k] = 1 / se;
-    mean += s->leaning[k] * estimate;
-    squares += s->leaning[k] * (se * se + estimate * estimate);
+    mean += s->prior_weight[k] * estimate;
+    squares += s->prior_weight[k] * (se * se + estimate * estimate);
   }
   return (pooled_estimate){mean, vsqrt(squares - mean * mean)};
 }
@@ -154,8 +154,8 @@ static void load_residuals(const regression *r, const double *values,
     const int64_t series = s->first + (lane < s->count ? lane : 0);
     const double *own = values + series * r->points;
     s->unit[lane] = unit_of(own, r->points);
-    if (r->widest_blur > s->unit[lane]) {
-      s->unit[lane] = r->widest_blur;
+    if (r->largest_rounding > s->unit[lane]) {
+      s->unit[lane] = r->largest_rounding;
     }
     rounding[lane] = rounding_squares(own, r->points, s->unit[lane]);
     for (int i = 0; i < r->points; i++) {
@@ -166,8 +166,8 @@ static void load_residuals(const regression *r, const double *values,
   // The second pass removes the rounding error of the first.
   remove_fit(r, &s->fit, s->y, s->removed);
   remove_fit(r, &s->fit, s->y, s->removed);
-  s->noisy =
-      (dot(s->y, s->y, r->points) > rounding) | (splat(r->widest_blur) > 0);
+  s->noisy = (dot(s->y, s->y, r->points) > rounding) |
+             (splat(r->largest_rounding) > 0);
 }
 
 // Fits that weigh less than this are left out of a mixture.
@@ -187,8 +187,8 @@ static void average_fits(const contrast_tests *tests, const lane_series *s,
     t_mixture m = {0, weight, centre, scale, df};
     double total = 0;
     for (ptrdiff_t k = 0; s->noisy[lane] && k < fits; k++) {
-      if (s->leaning[k][lane] > SLIGHT_WEIGHT) {
-        total += weight[m.count] = s->leaning[k][lane];
+      if (s->prior_weight[k][lane] > SLIGHT_WEIGHT) {
+        total += weight[m.count] = s->prior_weight[k][lane];
         centre[m.count] = s->estimates[k][lane];
         scale[m.count] = 1 / s->precisions[k][lane];
         df[m.count++] = residual_df(tests->model);
@@ -233,18 +233,19 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
       pooled.se, splat(NAN), splat(NAN), splat(NAN)};
   if (tests->mixture) {
     average_fits(tests, s, removed, critical, fields);
-  } else if (tests->guards) {
-    const double *guards = tests->guards + which * fit_count(r);
+  } else if (tests->multipliers) {
+    const double *multipliers = tests->multipliers + which * fit_count(r);
     const evidence e = {
         .fits = fit_count(r),
         .t = new_student(residual_df(r)),
-        .guards = guards,
+        .multipliers = multipliers,
         .weight = weight,
         .estimates = s->estimates,
         .precisions = s->precisions,
         .mean = pooled.mean,
-        .guarded = weighted_sum(guards, weight, fit_count(r)),
-        .interest = weighted_sum(tests->interest, weight, fit_count(r))};
+        .guarded = weighted_sum(multipliers, weight, fit_count(r)),
+        .power_weight =
+            weighted_sum(tests->power_weight, weight, fit_count(r))};
     const vdouble moved[2] = {vmin(apart, splat(0)), vmax(apart, splat(0))};
     const vdouble null =
         vmin(vmax(pooled.mean, -removed - moved[1]), -removed - moved[0]);
@@ -280,9 +281,9 @@ static void store_fit(const contrast_tests *tests, const lane_series *s,
     const int term = (int)(column - shape * r->varying);
     vdouble mean = s->removed[term];
     for (ptrdiff_t k = shape; k < fit_count(r); k += fixed ? 1 : r->shapes) {
-      mean += s->leaning[k] * fit_coefficient(r, k,
-                                              s->fit.projections + k * r->terms,
-                                              term, r->terms);
+      mean += s->prior_weight[k] *
+              fit_coefficient(r, k, s->fit.projections + k * r->terms, term,
+                              r->terms);
     }
     store_lanes(s, out->coefficients, column_count(r), column, s->unit * mean);
     for (ptrdiff_t i = 0; r->varying > 0 && i < r->points; i++) {
@@ -292,7 +293,7 @@ static void store_fit(const contrast_tests *tests, const lane_series *s,
   for (int shape = 0; shape < r->shapes; shape++) {
     vdouble total = {0};
     for (int k = shape; k < fit_count(r); k += r->shapes) {
-      total += s->leaning[k];
+      total += s->prior_weight[k];
     }
     store_lanes(s, out->shapes, r->shapes, shape, total);
   }
@@ -311,11 +312,11 @@ void KERNEL(score_contrasts)(const contrast_tests *tests,
     s.first = first + done;
     s.count = count - done < LANES ? count - done : LANES;
     load_residuals(r, values, &s);
-    fit_grid(r, s.y, r->widest_blur / s.unit, &s.fit);
+    fit_grid(r, s.y, r->largest_rounding / s.unit, &s.fit);
     const vdouble inverse =
-        1 / weighted_sum(tests->leaning, s.fit.weight, fit_count(r));
+        1 / weighted_sum(tests->prior_weight, s.fit.weight, fit_count(r));
     for (int k = 0; k < fit_count(r); k++) {
-      s.leaning[k] = tests->leaning[k] * s.fit.weight[k] * inverse;
+      s.prior_weight[k] = tests->prior_weight[k] * s.fit.weight[k] * inverse;
     }
     store_fit(tests, &s, out);
     for (int k = 0; k < tests->count; k++) {

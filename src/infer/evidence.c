@@ -9,7 +9,7 @@ static void mix_fits(const regression *r, const int grid, const double *shares,
                      const double kept, double *out) {
   double *estimate = out + (ptrdiff_t)EVIDENCE_ESTIMATE * grid;
   double *variance = out + (ptrdiff_t)EVIDENCE_VARIANCE * grid;
-  double *doubt = out + (ptrdiff_t)EVIDENCE_DOUBT * grid;
+  double *doubt = out + (ptrdiff_t)EVIDENCE_VARIANCE_VARIANCE * grid;
   for (int fit = 0; fit < fit_count(r); fit++) {
     const int k = fit / r->shapes % grid;
     const double own = errors[fit] * errors[fit];

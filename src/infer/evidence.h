@@ -5,11 +5,16 @@
 #include "infer/contrast_test.h"
 #include "infer/drift.h"
 
-// What a case says of each contrast at each point of the grid. The doubt is the
-// variance of the variance. A contrast in shapes is the plain difference in
-// means, which no onset can bias; its variance includes its squared distance
-// from the fits. A contrast of zeros has none of them.
-enum { EVIDENCE_ESTIMATE, EVIDENCE_VARIANCE, EVIDENCE_DOUBT, EVIDENCE_FIELDS };
+// What a case says of each contrast at each point of the grid. It has an
+// estimate, a variance, and the variance of that. A contrast in shapes is the
+// plain difference in means, which no onset can bias; its variance includes its
+// squared distance from the fits. A contrast of zeros has none of them.
+enum {
+  EVIDENCE_ESTIMATE,
+  EVIDENCE_VARIANCE,
+  EVIDENCE_VARIANCE_VARIANCE,
+  EVIDENCE_FIELDS
+};
 
 // A study's evidence is its likelihood[grid], then [contrasts][FIELDS][grid].
 static inline ptrdiff_t evidence_length(const int grid, const int contrasts) {

@@ -16,8 +16,9 @@ typedef struct {
 } lagged_moments;
 
 // Where coefficients vary between cases, with `spreads`[terms] over the shocks'
-// variance, a case that shows its own well says no more of their mean. So its
-// equations are damped by (I + products * spreads)^-1, as in a mixed model.
+// variance, even a case with a precise estimate of its own says little about
+// their mean. So its equations are damped by (I + products * spreads)^-1, as in
+// a mixed model.
 lagged_moments new_lagged_moments(const runner *run, const crosslag_series *s,
                                   bool trend, const double *spreads);
 

@@ -1,9 +1,9 @@
 // The null series on which the tests of contrast_test.h are tuned.
 //
 // Series are drawn at every node, and all the contrasts share them. Only their
-// residuals count as drawn. Each contrast's estimate is then placed, most often
-// near the boundary of its test, and importance weights let a series count for
-// every node under which it is likely: the neighbours of its own.
+// residuals are kept. Each contrast's estimate is then drawn afresh, most often
+// near the critical value of its test, and importance weights let a series
+// count for every node under which it is likely: the neighbours of its own.
 //
 // If columns come in several shapes, the contrasts must be of those columns,
 // and an estimate is placed in the first shape.
@@ -12,10 +12,10 @@
 
 #include "infer/contrast_test.h"
 
-// The sample is computed in floats and kept in their upper halves, because the
-// errors of its thousands of values cancel and its passes are bound by memory.
-// A word holds two, so that a shift or a mask unpacks either.
-typedef uint32_t brief_pair;
+// The sample is computed in floats and only their upper 16 bits are kept,
+// because the errors of its thousands of values cancel and its passes are bound
+// by memory. A word holds two, so that a shift or a mask unpacks either.
+typedef uint32_t half_float_pair;
 
 // Series come in bundles, of the most floats in any vector.
 enum { BUNDLE = 2 * MAX_LANES };
@@ -25,20 +25,21 @@ typedef struct {
   float of_value, of_state, gain, keep;
 } point_filter;
 
-// And of its echo: the weights of that in the whitened value and in the state,
-// and those of the value, the state and the echo in the next echo.
+// The same for the second state of an AR(2) filter, its echo: the echo's
+// weights in the whitened value and in the state, and those of the value, the
+// state and the echo in the next echo.
 typedef struct {
   float in_white, in_state, of_value, of_state, of_echo;
 } echo_filter;
 
-// And of one fit: its likelihood is (root / squares)^(df / 2). The `prior` is
-// the ratio to the node's first shape at equal squares.
+// What it needs of one fit, whose likelihood is (root / squares)^(df / 2). The
+// `prior` is the ratio to the node's first shape at equal squares.
 typedef struct {
   float root, prior;
 } fit_terms;
 
-// And of a contrast in one fit. A step is what moves its estimate by a standard
-// error in the first shape.
+// What it needs of a contrast in one fit. A step is what moves its estimate by
+// a standard error in the first shape.
 typedef struct {
   float se;          // over that of the very first fit
   float step, reach; // how far a step moves it; a step's squares in this shape
@@ -70,7 +71,7 @@ typedef struct {
   double *mass;          // [nodes][nodes]: each neighbour's sum of likelihoods
   ptrdiff_t *before; // [nodes + 1]: the pairs of neighbours of earlier nodes
   // For each node, [bundles][bundle_rows()][BUNDLE].
-  brief_pair *values;
+  half_float_pair *values;
 } null_sample;
 
 static inline contrast_terms *
@@ -81,9 +82,9 @@ terms_of(const null_sample *s, const ptrdiff_t which, const ptrdiff_t fit) {
 }
 
 // A bundle's first row is its mean angle and its likelihoods summed under the
-// interest. Then come its neighbours' likelihoods, two to a row. With shapes,
-// each contrast has all those of its own. Last come, for each contrast, their
-// products with the tails, and the importance.
+// power weights. Then come its neighbours' likelihoods, two to a row. With
+// shapes, each contrast has all those of its own. Last come, for each contrast,
+// their products with the tails, and the importance.
 static inline ptrdiff_t weight_sets(const null_sample *s) {
   return s->tests.model->shapes > 1 ? s->tests.count : 1;
 }
@@ -115,10 +116,10 @@ static inline ptrdiff_t sample_offset(const null_sample *s,
 }
 
 // Finds the neighbours: the nodes whose share of the likelihood, or of its
-// product with the interest, exceeds `negligible` for any of a first bundle.
-// Where they are so many that the sample would pass `most_fits`, it has fewer
-// series, each of which counts for more nodes. It leaves the `values` to the
-// caller.
+// product with the power weight, exceeds `negligible` for any of a first
+// bundle. Where they are so many that the sample would pass `most_fits`, it has
+// fewer series, each of which counts for more nodes. It leaves the `values` to
+// the caller.
 typedef struct {
   int series; // at each node
   uint64_t seed;

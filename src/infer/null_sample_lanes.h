@@ -382,7 +382,7 @@ static void weigh_tails(const neighbourhood *n, const int which,
     n->shaped[k] = n->scale * sums.weight;
     n->tails[k] = n->scale * sums.above;
     n->importance[k] = n->scale * placed.unit * precision * power / without;
-    lean += (float)n->sample->tests.leaning[fit] * sums.estimates;
+    lean += (float)n->sample->tests.prior_weight[fit] * sums.estimates;
   }
   for (ptrdiff_t k = 0; k < n->count; k++) {
     const vsingle below =
@@ -403,7 +403,7 @@ INLINE vsingle sum_neighbours(const neighbourhood *n, const double *by_fit,
 void KERNEL(find_shares)(const null_sample *sample, const int node,
                          double *work, double *shares) {
   neighbourhood n = draw_series_at(sample, node, 1, work);
-  const double *interest = sample->tests.interest;
+  const double *power_weight = sample->tests.power_weight;
   const int shapes = n.r->shapes;
   memset(shares, 0, (size_t)n.count * sizeof *shares);
   for (int lane = 0; lane < BUNDLE; lane += SINGLE_LANES) {
@@ -412,9 +412,9 @@ void KERNEL(find_shares)(const null_sample *sample, const int node,
       weigh_tails(&n, 0, (int64_t)node * sample->series + lane);
     }
     const vsingle *weight = shapes > 1 ? n.shaped : n.weight;
-    const vsingle inverse = 1 / sum_neighbours(&n, interest, weight);
+    const vsingle inverse = 1 / sum_neighbours(&n, power_weight, weight);
     for (ptrdiff_t k = 0; k < n.count; k++) {
-      const float own = (float)interest[k * shapes];
+      const float own = (float)power_weight[k * shapes];
       const vsingle share = max_single(n.weight[k], own * weight[k] * inverse);
       for (int i = 0; i < SINGLE_LANES; i++) {
         shares[k] = share[i] > shares[k] ? share[i] : shares[k];
@@ -425,17 +425,17 @@ void KERNEL(find_shares)(const null_sample *sample, const int node,
 
 // Writes a value for each neighbour to the rows from `out`.
 INLINE void store_neighbours(const neighbourhood *n, const vsingle *values,
-                             brief_pair *out) {
+                             half_float_pair *out) {
   for (ptrdiff_t k = 0; k < n->count; k += 2, out += BUNDLE) {
     store_briefs(out, values[k], values[k + 1]);
   }
 }
 
 INLINE void store_weights(const neighbourhood *n, const vsingle *weight,
-                          brief_pair *out) {
+                          half_float_pair *out) {
   const contrast_tests *tests = &n->sample->tests;
   store_briefs(out, sum_neighbours(n, tests->angles, n->weight),
-               sum_neighbours(n, tests->interest, weight));
+               sum_neighbours(n, tests->power_weight, weight));
   store_neighbours(n, weight, out + BUNDLE);
 }
 
@@ -447,8 +447,8 @@ void KERNEL(draw_bundles)(const null_sample *sample, const int node,
   const int series = sample->bundles * BUNDLE;
   for (ptrdiff_t at = 0; at < series; at += SINGLE_LANES) {
     const ptrdiff_t before = at / BUNDLE * BUNDLE;
-    brief_pair *out = sample->values + sample_offset(sample, node) +
-                      before * bundle_rows(sample, node) + at % BUNDLE;
+    half_float_pair *out = sample->values + sample_offset(sample, node) +
+                           before * bundle_rows(sample, node) + at % BUNDLE;
     fit_neighbours(&n, n.series + before * n.r->points + at % BUNDLE);
     if (n.r->shapes == 1) {
       store_weights(&n, n.weight, out);
@@ -459,7 +459,7 @@ void KERNEL(draw_bundles)(const null_sample *sample, const int node,
         store_weights(&n, n.shaped,
                       out + summary_row(sample, node, which) * BUNDLE);
       }
-      brief_pair *tails = out + tails_row(sample, node, which) * BUNDLE;
+      half_float_pair *tails = out + tails_row(sample, node, which) * BUNDLE;
       store_neighbours(&n, n.tails, tails);
       store_neighbours(&n, n.importance,
                        tails + pair_count(sample, node) * BUNDLE);

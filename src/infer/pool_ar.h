@@ -36,7 +36,8 @@ typedef struct {
   double *quantiles;     // [order][PSI_FIELDS][scores]
   double *estimate, *sd; // [order][cases]: each case's phi, given the others
   double correlation, excess; // of the cases' innovations; see shared.h
-  // Against all the cases lying at the least, or the greatest, value of psi1.
+  // The deviances of all the cases lying at the least, or the greatest, value
+  // of psi1.
   double edge_deviance[2];
   // [cases][values], for each psi, with any other averaged out.
   double *likelihoods[2];

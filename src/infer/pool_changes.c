@@ -82,7 +82,7 @@ static whitening new_whitening(const runner *run, const change_plan *plan,
                                .columns = own->columns,
                                .prior = unit,
                                .weights = unit,
-                               .blur = own->blur,
+                               .rounding_sd = own->rounding_sd,
                                .group = group,
                                .rho = used,
                                .noise = none,
@@ -221,7 +221,7 @@ static void sum_cases(const mixture *m, const int which,
     for (ptrdiff_t k = 0; k < grid; k++) {
       out->estimate[first + k] += estimate[k];
       out->variance[first + k] += variance[k];
-      out->doubt[first + k] += own[EVIDENCE_DOUBT * grid + k];
+      out->doubt[first + k] += own[EVIDENCE_VARIANCE_VARIANCE * grid + k];
     }
     out->estimates[column * plan->cases + i] =
         weighted_total(m->at_point, estimate, grid);

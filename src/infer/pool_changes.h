@@ -16,7 +16,7 @@
 #include "infer/evidence.h"
 
 typedef struct {
-  regression model;      // its times, blur and columns, in one shape
+  regression model;      // its times, rounding_sd and columns, in one shape
   const double *vectors; // [contrasts][model.terms]
   // [contrasts]: its weight in the mean, which the vectors and so the evidence
   // include. It is 1 on average over the cases that have the contrast.
@@ -45,6 +45,7 @@ typedef struct {
 typedef struct {
   int cases, parts, columns;
   double points;   // of a case, on average
+  double drift_df; // for the tests; see R/pool-drift.R
   double *weights; // [columns][parts], summing to 1
   // [columns][parts], of the sum over the cases. `drifting` is the variance
   // that a drift adds to the `variance` of their own errors.

@@ -109,7 +109,7 @@ static const double *find_pulls(const equations *e, const bool stationary) {
     for (ptrdiff_t j = 0; j < cells; j++) {
       const bool steepened = !stationary && j / terms == k / terms;
       s.columns[j * cells + k] = (sums[j] - sums[cells + j]) / 2e-5 +
-                                 steepened * e->plan->steepening *
+                                 steepened * e->plan->ridge_share *
                                      e->products[j % terms * terms + k % terms];
     }
   }

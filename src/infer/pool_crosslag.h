@@ -8,8 +8,8 @@
 //   -(sum over pairs s < t of H[t][s] A^(t - s - 1)) S,
 //
 // with any gaps. The cases' normal equations are summed, less that, and solved.
-// Each case then gets the estimate that its own equations pull towards, and a
-// share; their weighted mean is the solution, so pool_tests.h can test it.
+// Each case then gets a one-step estimate from its own equations, and a
+// weight; their weighted mean is the solution, so pool_tests.h can test it.
 #ifndef SHORTLAG_POOL_CROSSLAG_H
 #define SHORTLAG_POOL_CROSSLAG_H
 
@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
   int cases, slots;
   bool trend;
-  double steepening;       // see R/pool-crosslags.R
+  double ridge_share;      // see R/pool-crosslags.R
   const double *spreads;   // [terms]; see lagged_moments.h
   const lagged_case *each; // all with the same terms, and pairs to spare
 } crosslag_pool_plan;

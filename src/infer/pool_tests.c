@@ -102,10 +102,6 @@ static void hold_mean(const t_mixture *m, const double level, const double null,
   row[POOLED_UPPER] = fmax(row[POOLED_UPPER], other[POOLED_UPPER]);
 }
 
-// One drift is all that a study sees, so in the population its variance counts
-// as on so many degrees of freedom. With no limit the size reached 7%.
-static const double DRIFT_DF = 8;
-
 // The t test of the cases' estimates holds its level although their variances
 // differ (Ibragimov and Mueller, 2010). A drift adds to their variance, and
 // moves their mean. `work` holds 4 * (parts + 1).
@@ -134,7 +130,7 @@ static t_mixture population_mixture(const pooled_changes *p,
     centre[count] = p->estimate[k] / c->count;
     scale[count] = sqrt(variance);
     const double own = scatter / variance;
-    df[count++] = 1 / (own * own / df[0] + (1 - own) * (1 - own) / DRIFT_DF);
+    df[count++] = 1 / (own * own / df[0] + (1 - own) * (1 - own) / p->drift_df);
   }
   centre[0] /= work[0];
   return (t_mixture){count, work, centre, scale, df};

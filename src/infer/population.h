@@ -8,15 +8,15 @@
 
 #include "base/parallel.h"
 
-// Whole vectors, and one short of a Fibonacci number, so that their lattice is
-// even. More would cost time in proportion.
+// The number of candidates fills whole vectors, and is one short of a Fibonacci
+// number, so that their lattice is even. More would cost time in proportion.
 enum { POPULATIONS = 376 };
 
 typedef struct {
   int values, cases;
   const double *value;       // [values], evenly spaced within (-1, 1)
   const double *likelihoods; // [cases][values], with none far above 1
-  double prior_power;        // that of the spread is the spread to minus this
+  double prior_power; // the spread's prior is the spread to minus this power
 } population_plan;
 
 // The likely candidates. Each field is [POPULATIONS] unless stated.
@@ -24,7 +24,8 @@ typedef struct {
   double *mean, *variance; // of the coefficient in the candidate
   double *logs;            // the log-likelihood, less the largest
   double *weight;          // times the prior, summing to 1
-  // Of the mean coefficient of these very cases, given the candidate.
+  // The mean and variance of these cases' own mean coefficient, given the
+  // candidate.
   double *sample_mean, *sample_variance;
   double *mixed; // [values]: the shares, averaged under the weights
   double peak;   // the largest log-likelihood

@@ -21,7 +21,7 @@ slot_sums new_slot_sums(const runner *run, int slots);
 void add_to_slots(slot_sums *sums, const int *slot, const double *values,
                   int count, double scale);
 
-// Over the ordered pairs of different cases in one slot.
+// The sum of products over the ordered pairs of different cases in one slot.
 double cross_products(const slot_sums *sums);
 
 typedef struct {

@@ -12,17 +12,17 @@ enum { PASS_TASKS = 4 };
 // The first steps are long, and need only a quarter of the sample.
 enum { ROUGH_STEPS = 6 };
 
-// A step in a log guard is its node's gain times the log of its size over the
-// level, at most the longest, plus a share of the step before. A guard that
-// sank below its floor, a share of the interest, would take too many steps to
-// come back.
+// A step in a log multiplier is its node's gain times the log of its size over
+// the level, at most the longest, plus a share of the step before. A multiplier
+// that sank below its floor, a share of the power weight, would take too many
+// steps to come back.
 static const double FIRST_GAIN = 1.8;
 static const double LONGEST_STEP = 2;
 static const double MOMENTUM = 0.3;
-static const double GUARD_FLOOR = 0.07;
+static const double MULTIPLIER_FLOOR = 0.07;
 
-// Some guards must travel far and others swing. So a node's gain grows while
-// its size stays on one side of the level, and shrinks when it crosses.
+// Some multipliers must travel far and others swing. So a node's gain grows
+// while its size stays on one side of the level, and shrinks when it crosses.
 static const double GAIN_GROWTH = 1.3;
 static const double GAIN_SHRINKAGE = 0.6;
 static const double MOST_GAIN = 8;
@@ -86,28 +86,28 @@ static double *run_pass(const runner *run, tuning *job,
   return job->sums;
 }
 
-// How far the guards are from the best ones, at which no node's size is above
-// the level, and none with a guard above its floor is below it. The second part
-// is a mean, weighted by the guards.
+// How far the multipliers are from the best ones, at which no node's size is
+// above the level, and none with a multiplier above its floor is below it. The
+// second part is a mean, weighted by the multipliers.
 static double tuning_gap(const tuning *job, const double *sizes) {
   const contrast_tests *tests = &job->pass.sample->tests;
   double excess = 0;
   double shortfall = 0;
   double total = 0;
   for (ptrdiff_t k = 0; k < job->nodes; k++) {
-    const double guard = job->pass.guards[k];
+    const double multiplier = job->pass.multipliers[k];
     const double least =
-        GUARD_FLOOR * tests->interest[k * tests->model->shapes];
+        MULTIPLIER_FLOOR * tests->power_weight[k * tests->model->shapes];
     excess = fmax(excess, sizes[k] - TUNED_LEVEL);
-    shortfall += (guard - least) * fmax(TUNED_LEVEL - sizes[k], 0);
-    total += guard;
+    shortfall += (multiplier - least) * fmax(TUNED_LEVEL - sizes[k], 0);
+    total += multiplier;
   }
   return fmax(excess, shortfall / total);
 }
 
 // A node that rejects too often gets more weight, which widens the interval for
 // series that resemble it.
-static double next_guard(const double guard, const double size,
+static double next_guard(const double multiplier, const double size,
                          guard_pace *pace) {
   const double excess = log((size + 0.002) / (TUNED_LEVEL + 0.002));
   const double change =
@@ -116,21 +116,21 @@ static double next_guard(const double guard, const double size,
       pace->gain > 0 ? fmin(pace->gain * change, MOST_GAIN) : FIRST_GAIN;
   pace->excess = excess;
   pace->step = MOMENTUM * pace->step + fmin(pace->gain * excess, LONGEST_STEP);
-  return guard * exp(pace->step);
+  return multiplier * exp(pace->step);
 }
 
 // Returns the gap that is left.
-static double tune_guards(const runner *run, tuning *job,
-                          const stopping_rule stop, double *guards,
-                          guard_pace *pace) {
+static double tune_multipliers(const runner *run, tuning *job,
+                               const stopping_rule stop, double *multipliers,
+                               guard_pace *pace) {
   const null_sample *sample = job->pass.sample;
-  const double *interest = sample->tests.interest;
+  const double *power_weight = sample->tests.power_weight;
   const ptrdiff_t shapes = sample->tests.model->shapes;
   for (ptrdiff_t k = 0; k < job->nodes; k++) {
-    guards[k] = interest[k * shapes];
+    multipliers[k] = power_weight[k * shapes];
     pace[k] = (guard_pace){0};
   }
-  job->pass.guards = guards;
+  job->pass.multipliers = multipliers;
   for (int step = 0;; step++) {
     const bool rough = step < ROUGH_STEPS;
     const int bundles = rough ? (sample->bundles + 3) / 4 : sample->bundles;
@@ -144,8 +144,8 @@ static double tune_guards(const runner *run, tuning *job,
       return gap;
     }
     for (ptrdiff_t k = 0; k < job->nodes; k++) {
-      guards[k] = fmax(next_guard(guards[k], sizes[k], pace + k),
-                       GUARD_FLOOR * interest[k * shapes]);
+      multipliers[k] = fmax(next_guard(multipliers[k], sizes[k], pace + k),
+                            MULTIPLIER_FLOOR * power_weight[k * shapes]);
     }
   }
 }
@@ -227,7 +227,7 @@ static null_sample batch_from(const null_sample *sample, const int first) {
   const double pairs = (double)sample->before[sample->tests.model->nodes];
   const double rows = sample->tests.model->shapes > 1 ? 3 : 2;
   const double each =
-      rows * pairs * sample->bundles * BUNDLE * sizeof(brief_pair);
+      rows * pairs * sample->bundles * BUNDLE * sizeof(half_float_pair);
   null_sample batch = *sample;
   batch.tests.count =
       (int)fmin(fmax(SAMPLE_BYTES / each, 2), sample->tests.count - first);
@@ -273,8 +273,8 @@ void calibrate_tests(const runner *run, const null_sample *sample,
       const ptrdiff_t which = done + job.pass.which;
       const runner tuner = part_of_run(
           run, (done + job.pass.which / 2.0) / count + share / 2, 0);
-      out->gaps[which] =
-          tune_guards(&tuner, &job, stop, out->guards + which * nodes, pace);
+      out->gaps[which] = tune_multipliers(
+          &tuner, &job, stop, out->multipliers + which * nodes, pace);
       tabulate_scores(&tuner, &job, out->log_p + which * TABLED_SCORES);
     }
     done += batch.tests.count;

@@ -19,9 +19,9 @@ typedef struct {
 } stopping_rule;
 
 typedef struct {
-  double *guards; // [count][nodes]
-  double *log_p;  // [count][TABLED_SCORES]
-  double *gaps;   // [count]: where the tuning stopped
+  double *multipliers; // [count][nodes]
+  double *log_p;       // [count][TABLED_SCORES]
+  double *gaps;        // [count]: where the tuning stopped
   angle_table angles;
 } tuned_tests;
 
@@ -37,17 +37,17 @@ size_t sample_size(const null_sample *sample);
 typedef struct {
   const null_sample *sample;
   int which, bundles;
-  const double *guards; // [nodes]
-  double lowest, width; // of the angles' bins
+  const double *multipliers; // [nodes]
+  double lowest, width;      // of the angles' bins
 } sample_pass;
 
 // A bin starts at each tabled score, and the angles' bins divide the nodes'
 // range evenly. The odd sizes keep the nodes off each other's cache sets.
 enum { SCORE_BINS = TABLED_SCORES + 6, ANGLE_BINS = 250 };
 
-// The importance of the series that the guards reject, in one row; that of all
-// the series by their scores; and the likelihoods by the series' angles. `work`
-// holds two vectors for each node, and one more.
+// The summed importance weights of the series that the multipliers reject, in
+// one row; that of all the series by their scores; and the likelihoods by the
+// series' angles. `work` holds two vectors for each node, and one more.
 DECLARE_KERNEL(void, weigh_rejections, const sample_pass *pass, int node,
                double *work, float *sums);
 DECLARE_KERNEL(void, bin_scores, const sample_pass *pass, int node,

@@ -8,9 +8,9 @@
 // One node's part of a pass.
 typedef struct {
   ptrdiff_t count, pairs, rows, series;
-  const int *node;     // [count]: its neighbours
-  const float *guards; // [2 * pairs]
-  const brief_pair *values;
+  const int *node;          // [count]: its neighbours
+  const float *multipliers; // [2 * pairs]
+  const half_float_pair *values;
   ptrdiff_t summary, tails; // their first rows
 } node_pass;
 
@@ -18,50 +18,50 @@ typedef struct {
 INLINE node_pass open_pass(const sample_pass *pass, const int node,
                            double *work) {
   const null_sample *s = pass->sample;
-  float *guards = (float *)work;
+  float *multipliers = (float *)work;
   const node_pass p = {s->counts[node],
                        pair_count(s, node),
                        bundle_rows(s, node),
                        (ptrdiff_t)pass->bundles * BUNDLE,
                        s->neighbours + (ptrdiff_t)node * s->tests.model->nodes,
-                       guards,
+                       multipliers,
                        s->values + sample_offset(s, node),
                        summary_row(s, node, pass->which),
                        tails_row(s, node, pass->which)};
-  guards[p.count] = 0;
-  for (ptrdiff_t k = 0; pass->guards && k < p.count; k++) {
-    guards[k] = (float)pass->guards[p.node[k]];
+  multipliers[p.count] = 0;
+  for (ptrdiff_t k = 0; pass->multipliers && k < p.count; k++) {
+    multipliers[k] = (float)pass->multipliers[p.node[k]];
   }
   return p;
 }
 
-INLINE const brief_pair *row_at(const node_pass *p, const ptrdiff_t series,
-                                const ptrdiff_t row) {
+INLINE const half_float_pair *row_at(const node_pass *p, const ptrdiff_t series,
+                                     const ptrdiff_t row) {
   return p->values + (series / BUNDLE * p->rows + row) * BUNDLE +
          series % BUNDLE;
 }
 
 // The score's place among the tabled ones.
 INLINE vsingle score_place(const node_pass *p, const ptrdiff_t series) {
-  const brief_pair *summary = row_at(p, series, p->summary);
-  const brief_pair *products = row_at(p, series, p->tails);
+  const half_float_pair *summary = row_at(p, series, p->summary);
+  const half_float_pair *products = row_at(p, series, p->tails);
   vsingle guarded[2] = {{0}};
   vsingle tails[2] = {{0}};
   for (ptrdiff_t k = 0; k < p->pairs; k++) {
     UNROLL
     for (ptrdiff_t i = 0; i < 2; i++) {
-      const float guard = p->guards[2 * k + i];
-      guarded[i] += guard * load_brief(summary + (k + 1) * BUNDLE, i);
-      tails[i] += guard * load_brief(products + k * BUNDLE, i);
+      const float multiplier = p->multipliers[2 * k + i];
+      guarded[i] += multiplier * load_brief(summary + (k + 1) * BUNDLE, i);
+      tails[i] += multiplier * load_brief(products + k * BUNDLE, i);
     }
   }
-  const vsingle interest = load_brief(summary, true);
+  const vsingle power_weight = load_brief(summary, true);
   vdouble places[2];
   UNROLL
   for (int half = 0; half < 2; half++) {
     places[half] = vsqrt(contrast_score(widen(guarded[0] + guarded[1], half),
                                         widen(tails[0] + tails[1], half),
-                                        widen(interest, half)));
+                                        widen(power_weight, half)));
   }
   return (float)SCORE_STEPS * narrow(places[0], places[1]);
 }
@@ -72,10 +72,10 @@ void KERNEL(weigh_rejections)(const sample_pass *pass, const int node,
   vsingle *totals = (vsingle *)(work + p.count * MAX_LANES);
   memset(totals, 0, 2 * (size_t)p.pairs * sizeof *totals);
   for (ptrdiff_t series = 0; series < p.series; series += SINGLE_LANES) {
-    // The ramp of add_to_bins() makes the sizes smooth in the guards.
+    // The ramp of add_to_bins() makes the sizes smooth in the multipliers.
     const vsingle rejected = clamp_single(
         score_place(&p, series) - ((float)SCORE_STEPS - 0.5F), 0, 1);
-    const brief_pair *importance = row_at(&p, series, p.tails + p.pairs);
+    const half_float_pair *importance = row_at(&p, series, p.tails + p.pairs);
     for (ptrdiff_t k = 0; k < p.pairs; k++) {
       const vsingle first = load_brief(importance + k * BUNDLE, false);
       const vsingle second = load_brief(importance + k * BUNDLE, true);

@@ -46,7 +46,7 @@ static inline void tally_schedule(tally *sums, const double difference,
   const bool twin = (both ? fabs(overlap) : overlap) == 1;
   sums->found.defined++;
   sums->found.extreme += extreme;
-  sums->found.twins += twin;
+  sums->found.always_extreme += twin;
   const double middle = (DIFFERENCE_CELLS - 1) / 2.0;
   const double within = difference < -1 ? -1 : difference > 1 ? 1 : difference;
   double *cell = sums->found.cells +

@@ -25,9 +25,9 @@ enum { CELL_COUNT, CELL_EXTREME, CELL_SUM, CELL_FIELDS };
 
 // Drawn schedules are counted with the observed one.
 typedef struct {
-  double defined; // schedules that have a difference
-  double extreme; // those of them as extreme as the observed one
-  double twins;   // those that would be, whatever the values
+  double defined;        // schedules that have a difference
+  double extreme;        // those of them as extreme as the observed one
+  double always_extreme; // those as extreme whatever the values
   double lower, upper;
   double *cells; // [DIFFERENCE_CELLS][CELL_FIELDS]
 } randomisation;

@@ -61,7 +61,8 @@ plain_over_noise <- function(quantiles, scores, deviance) {
   }, 0)
 }
 
-# One series' residuals in its best shape, their blur, and the centres of its
+# One series' residuals in its best shape, their rounding sd, and the centres
+# of its
 # groups' log spreads.
 plain_spreads <- function(design, y) {
   fits <- sapply(seq_along(design$shapes), function(shape) {
@@ -81,13 +82,13 @@ plain_spreads <- function(design, y) {
     ifelse(by_chance, plain, scatter) < pmax(tied * step^2 / 12, near_tie)
   )
   least <- max(step^2 / 12, floor_share^2 * scatter)
-  blur <- steady * sqrt(pmax(least - scatter, 0))[groups$group]
+  rounding_sd <- steady * sqrt(pmax(least - scatter, 0))[groups$group]
   changes <- (residuals[groups$to] - residuals[groups$from])^2 +
-    2 * blur[groups$from]^2
+    2 * rounding_sd[groups$from]^2
   logs <- log(tapply(changes, groups$group[groups$from], mean)) / 2
   lattice <- 3 * groups$step
   list(
-    residuals = residuals, blur = blur,
+    residuals = residuals, rounding_sd = rounding_sd,
     centres = as.vector(lattice * trunc((logs - logs[1]) / lattice))
   )
 }

@@ -81,7 +81,8 @@ test_that("the fit in a simulation is the fit of a single series", {
   process <- gaussian_process(c(0.9, -0.3))
   single <- fit_ar(draw_series(process, 12, 999, 1), design)
   fused <- ar_replicates(
-    design, process, "logits", 999, 1, keeping(c("phi1", "phi2"), store = TRUE)
+    design, process, "logits", 999, 1,
+    summaries_kept(c("phi1", "phi2"), store = TRUE)
   )
   expect_within(tanh(fused$values / 2), t(single$psi), 1e-5)
 })

@@ -126,7 +126,7 @@ test_that("ar_calibrate() fits the skew-normals and minimises the objective", {
   design <- ar_design(numeric(15), 1, "burg", FALSE)
   phi <- seq(-99, 99) / 100
   z <- vapply(seq_along(phi), function(i) {
-    keep <- keeping("phi1", store = TRUE)
+    keep <- summaries_kept("phi1", store = TRUE)
     process <- gaussian_process(c(phi[i], 0))
     ar_replicates(design, process, "logits", 300, c(seed, i - 1), keep)$values
   }, numeric(300))
@@ -220,11 +220,16 @@ test_that("bad arguments are named", {
 })
 
 test_that("white noise is seldom said to cycle", {
+  skip_on_cran()
   withr::local_seed(1)
   cycles <- function(x) {
     any(grepl("It cycles", capture.output(biascorrect(x = x, order = 2))))
   }
-  said <- replicate(100, cycles(rnorm(30)))
-  expect_lt(mean(said), 0.05 + rate_tolerance(0.05, 100))
+  # The printout is slow, so its rule is counted directly.
+  said <- apply(matrix(rnorm(30 * 3000), 30), 2, function(x) {
+    is_clear_cycle(cycle_length(biascorrect(x = x, order = 2), TRUE))
+  })
+  expect_lt(mean(said), 0.05 + rate_tolerance(0.05, 3000))
+  expect_false(cycles(lh[1:30]))
   expect_true(cycles(log(lynx[1:30])))
 })

@@ -90,12 +90,12 @@ test_that("a study of short diaries has no bias, and covers", {
   skip_on_cran()
   withr::local_seed(1)
   study <- study_pool(
-    40, 10, 0.3, cross_lag = 0.1, shock_correlation = 0.6, nsim = 150,
+    40, 10, 0.3, cross_lag = 0.1, shock_correlation = 0.6, nsim = 2000,
     correlation = c(0, 0.3)
   )
   own <- study[study$term == "cross_lag", ]
   expect_within(own$bias, 0, 4 * own$bias_se)
-  expect_gt(min(study$coverage), 0.95 - rate_tolerance(0.05, 150))
+  expect_gt(min(study$coverage), 0.95 - rate_tolerance(0.05, 2000))
   expect_warning(study_pool(2, 8, nsim = 2, predictor_rho = 0), "predictor_rho")
 })
 

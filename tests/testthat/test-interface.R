@@ -88,8 +88,9 @@ test_that("update() runs the call again, with its changes", {
     expect_equal(tidy(updated), tidy(relation_test(..., data = june)))
   }
   same(update(fit, level = NULL, trend = TRUE), Temp ~ Day, Wind, trend = TRUE)
-  same(update(fit, log(.) ~ . + sky), log(Temp) ~ Day, ~ Wind + sky, level = 0.9)
-  same(update(fit, predictors = ~ . * sky), Temp ~ Day, ~ Wind * sky, level = 0.9)
+  fit <- update(fit, level = 0.95)
+  same(update(fit, log(.) ~ . + sky), log(Temp) ~ Day, ~ Wind + sky)
+  same(update(fit, predictors = ~ . * sky), Temp ~ Day, ~ Wind * sky)
   expect_named(update(fit, . ~ . | Month, data = days)$results, paste(5:9))
   expect_identical(
     update(trend_test(Nile), . ~ . + cos(1:100), evaluate = FALSE),
@@ -141,7 +142,9 @@ test_that("a generic answers rightly, or refuses with the reason", {
   expect_refusal(update(ar), "method")
   expect_refusal(confint(lag1(lh)), "method", "biascorrect")
   expect_refusal(plot(ar_calibrate(10, 1, nsim = 100)), "method")
-  fixed <- arima(lh, c(1, 0, 0), fixed = c(coef(ar), NA), transform.pars = FALSE)
+  fixed <- arima(
+    lh, c(1, 0, 0), fixed = c(coef(ar), NA), transform.pars = FALSE
+  )
   expect_equal(sigma(ar)^2, fixed$sigma2 * 48 / 47, tolerance = 1e-5)
 })
 
@@ -152,4 +155,18 @@ test_that("exponentiate reaches every column that holds a log ratio", {
   its <- regressions[[2]]
   logs <- c("level", "slope")
   expect_equal(glance(its, exponentiate = TRUE)[logs], exp(glance(its)[logs]))
+})
+
+test_that("the planners use the defaults that they show", {
+  plan <- \(...) withr::with_seed(1, series_length(0.2, ..., max_n = 30))
+  expect_equal(
+    plan(level_change = 3, shape = "abrupt", errors = "typical"),
+    plan(
+      level_change = 3, shape = "abrupt", errors = "typical", trend = FALSE,
+      nsim = 1000
+    )
+  )
+  for (name in c("trend", "nsim", "errors", "max_rho")) {
+    expect_null(formals(series_length)[[name]])
+  }
 })

@@ -18,7 +18,7 @@ test_that("a batch of counts is linearised as glm() does it", {
   expect_equal(is.na(fits$fault), 1:6 < 6)
 })
 
-test_that("a batch's residuals, blur and centres follow their formulas", {
+test_that("a batch's residuals, rounding and centres follow their formulas", {
   withr::local_seed(1)
   labels <- rep(c("A", "B", "C", "A"), c(5, 6, 3, 2))
   fits <- list(
@@ -51,7 +51,7 @@ test_that("series in a batch get the tests that each gets alone", {
   for (analyse in analyses) {
     alone <- apply(y, 2, \(y) tryCatch(analyse(y), shortlag_error = \(e) NULL))
     design <- full_design(alone[[1]])
-    problems <- alike_problems(design, y)
+    problems <- batch_problems(design, y)
     series <- unlist(lapply(problems, `[[`, "series"), use.names = FALSE)
     expect_setequal(series, which(lengths(alone) > 0))
     expected <- stack_columns(lapply(alone[series], main_tests))
@@ -70,7 +70,9 @@ test_that("among three conditions, each contrast gets its own calibration", {
   vectors <- design$contrasts$vectors
   both <- calibrate_contrasts(model, vectors)
   second <- calibrate_contrasts(model, vectors[, 2, drop = FALSE])
-  expect_equal(second$guards, tail(both$guards, length(model$nodes$rho)))
+  expect_equal(
+    second$multipliers, tail(both$multipliers, length(model$nodes$rho))
+  )
   truth <- list(model = arma_model(0.8))
   between <- vectors %*% c(-1, 1)
   scenario <- new_scenario(design, truth, 0, vectors = between)

@@ -23,8 +23,9 @@ plain_fits <- function(y, model, contrast) {
     )
     white <- backsolve(root, cbind(y, model$columns), transpose = TRUE)
     fit <- lm.fit(white[, -1], white[, 1])
-    blur <- backsolve(root, diag(model$blur), transpose = TRUE)
-    variance <- sum(fit$residuals^2, qr.resid(fit$qr, blur)^2) / fit$df.residual
+    rounding_sd <- backsolve(root, diag(model$rounding_sd), transpose = TRUE)
+    variance <- sum(fit$residuals^2, qr.resid(fit$qr, rounding_sd)^2) /
+      fit$df.residual
     c(
       log = -sum(log(abs(c(diag(root), diag(fit$qr$qr))))) -
         fit$df.residual / 2 * log(variance),
@@ -48,7 +49,7 @@ test_that("the engine equals GLS at every node, on any design", {
       nodes <- robust_nodes(grid, rbind(c(0, -1), c(0, 0.5)))
       new_regression(times, columns, nodes, sample(2, n, TRUE), rexp(n) + 0.1)
     }
-    model$blur <- (run > 6) * rexp(n) * rbinom(n, 1, 0.5)
+    model$rounding_sd <- (run > 6) * rexp(n) * rbinom(n, 1, 0.5)
     y <- 50 + rnorm(n)
     contrast <- rnorm(ncol(columns))
     plain <- plain_fits(y, model, contrast)
@@ -78,7 +79,7 @@ test_that("a column in several shapes gives each shape's own fits", {
   model <- function(columns, ...) {
     groups <- 1 + 1:15 %/% 9
     model <- new_regression(1:15, cbind(fixed, columns), nodes, groups, 1, ...)
-    replace(model, "blur", list(groups - 1))
+    replace(model, "rounding_sd", list(groups - 1))
   }
   plain <- sapply(
     shapes, \(x) plain_fits(y, model(x), contrast), simplify = "array"
@@ -119,7 +120,9 @@ test_that("a contrast's calibration does not depend on its companions", {
   )
   alone <- calibrate_contrasts(model, diag(3)[, 3, drop = FALSE])
   together <- calibrate_contrasts(model, diag(3)[, 3:2])
-  expect_identical(together$guards[seq_along(alone$guards)], alone$guards)
+  expect_identical(
+    together$multipliers[seq_along(alone$multipliers)], alone$multipliers
+  )
   expect_identical(together$angles, alone$angles)
 })
 
@@ -129,7 +132,9 @@ test_that("nor does it among onset shapes, where contrasts share a sample", {
   vectors <- fit$design$contrasts$vectors
   alone <- calibrate_contrasts(model, vectors[, 2, drop = FALSE])
   together <- calibrate_contrasts(model, vectors)
-  expect_identical(tail(together$guards, length(alone$guards)), alone$guards)
+  expect_identical(
+    tail(together$multipliers, length(alone$multipliers)), alone$multipliers
+  )
 })
 
 test_that("skipping unlikely nodes hardly moves a limit, at any length", {

@@ -305,7 +305,7 @@ test_that("every registered routine survives gctorture()", {
   surfaces <- correction_surfaces(ar)
   model <- new_regression(1:12, cbind(1, 1:12), ar1_nodes(c(-1, 0, 1)))
   layout <- list(gaps = x, sizes = c(6, 6))
-  keep <- keeping(c("c", "ls"), c(0, 0), c(0, 0), TRUE)
+  keep <- summaries_kept(c("c", "ls"), c(0, 0), c(0, 0), TRUE)
   spec <- acf_spec(list(
     lagmax = 2, method = "all", alpha = 0.1, L = 5, B = 19, detrend = "none"
   ))
@@ -332,7 +332,7 @@ test_that("every registered routine survives gctorture()", {
     drifts = drift_models(
       2, list(model = list(max_rho = 1), varying = 0), 1, 1
     ),
-    shape = 1,
+    shape = 1, drift_df = 8,
     noise = numeric(3), prior_power = 0.5, dilution_power = 1
   )
   profile <- list(
@@ -345,7 +345,7 @@ test_that("every registered routine survives gctorture()", {
   ))
   lagged <- list(
     times = 1:12 + 0, values = cbind(x), columns = cbind(1:12 + 0), fixed = 0,
-    slot = 1:12 + 0, slots = 12, reach = 1, trend = FALSE, steepening = 1,
+    slot = 1:12 + 0, slots = 12, reach = 1, trend = FALSE, ridge_share = 1,
     spreads = c(0, 1), paired = rep(1, 12), anchored = TRUE
   )
   between <- list(
@@ -414,7 +414,7 @@ test_that("every registered routine survives gctorture()", {
     quantiles_by_weight = list(x, x / sum(x), 0.5, run),
     ar_correct = list(c(0, 0), surfaces, 0.9, run),
     ar_distribution = list(c(0, 0), surfaces, 0.1, run),
-    ar_replicates = list(ar, process, spec, keeping("phi1"), 1, run),
+    ar_replicates = list(ar, process, spec, summaries_kept("phi1"), 1, run),
     ar_calibration = list(ar, spec, 1, engine()),
     regression_calibration = list(model, diag(2), spec, 1, engine()),
     regression_fit = list(x, model, diag(2), spec, run),

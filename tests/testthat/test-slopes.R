@@ -185,12 +185,15 @@ test_that("one predictor for sites that move together counts as one", {
   for (ar in list(0.5, c(0.6, -0.6))) {
     draw <- function(count) matrix(simulate(arma_model(ar), count, n = 15), 15)
     design <- slope_design(0:14, cbind(x = c(draw(1))), model)
-    shared <- draw(200)
-    members <- replicate(12, simplify = FALSE, {
-      list(design = design, time = 1:15, values = shared + draw(200))
-    })
-    size <- mean(test_pooled(pool_slopes(members))$p.value <= 0.05)
-    expect_lt(size, 0.05 + rate_tolerance(0.05, 200))
+    # Pools of 250 studies at a time keep the memory small.
+    size <- mean(replicate(8, {
+      shared <- draw(250)
+      members <- replicate(12, simplify = FALSE, {
+        list(design = design, time = 1:15, values = shared + draw(250))
+      })
+      test_pooled(pool_slopes(members))$p.value <= 0.05
+    }))
+    expect_lt(size, 0.05 + rate_tolerance(0.05, 2000))
   }
 })
 

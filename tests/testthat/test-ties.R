@@ -36,12 +36,14 @@ test_that("from none to all is clear, and known no better than its step", {
   expect_identical(unname(coef(its_test(1:12, 6, errors = "robust"))), c(0, 0))
 })
 
-test_that("only a series with a steady condition is blurred", {
-  blur <- function(...) problem_of(in_phases(...))$regression$blur
-  expect_equal(blur(A = low, B = high), numeric(13))
-  expect_equal(blur(A = c(61, 56, 55, 53, 52, 53, 57), B = 56:57), numeric(9))
+test_that("only a series with a steady condition is rounding", {
+  rounding_sd <- function(...) problem_of(in_phases(...))$regression$rounding_sd
+  expect_equal(rounding_sd(A = low, B = high), numeric(13))
   expect_equal(
-    blur(A = rep(3, 4), B = c(3, 5, 4, 4)), rep(1:0, each = 4) / sqrt(12)
+    rounding_sd(A = c(61, 56, 55, 53, 52, 53, 57), B = 56:57), numeric(9)
+  )
+  expect_equal(
+    rounding_sd(A = rep(3, 4), B = c(3, 5, 4, 4)), rep(1:0, each = 4) / sqrt(12)
   )
 })
 
