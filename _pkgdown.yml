@@ -8,7 +8,7 @@ template:
 
 reference:
   - title: Start here
-    contents: [shortlag-package, shortlag-input, shortlag-cases, shortlag-tables]
+    contents: [shortlag-package, shortlag-input, shortlag-cases, shortlag-tables, regression-methods]
   - title: Did the treatment work?
     contents: [condition_test, randomisation_test, condition-methods, effect_sizes, rho_sensitivity, shortlag-doubts]
   - title: Did a policy change the level or the trend?
