@@ -198,8 +198,8 @@ print.shortlag_model <- function(x, ...) {
   invisible(x)
 }
 
-# Which summaries C is to keep of the columns of a study; see
-# src/simulate/study.h.
+# Which summaries C is to keep of the columns of a study. The fields are
+# described in src/simulate/study.h.
 summaries_kept <- function(columns, centres = NULL, thresholds = NULL,
                            store = FALSE) {
   list(

@@ -3,8 +3,8 @@
 # The columns of `y` in sets that share their nodes, a problem for each:
 #   series      those columns; one that has a `fault` is in none
 #   response    to fit at the `points` used, with the `regression`
-#   tuned       the regression to calibrate, which has no rounding error, and has
-#               the tuned_weights()
+#   tuned       the regression to calibrate, which has no rounding error, and
+#               has the tuned_weights()
 #   max_rho     the bound that was used
 # and whatever the design's linearise() adds, such as a `report` that turns the
 # tests into the user's scale, with the `scale` and `offset` of that in a pool.

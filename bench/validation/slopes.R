@@ -219,3 +219,13 @@ parts$doubts <- function(nsim = 1000) {
     as_rates(cell, c(doubted = mean(doubted > 0)))
   })
 }
+
+# The size of a relation's test when both series cycle, and its power.
+cycle_trial <- function(n, period = 7) {
+  rate <- function(ar, slope) {
+    mean(apply(draw_ar(n, 20, ar), 2, function(x) {
+      rejected(slope_p(x, draw_ar(n, 300, ar) + slope * x))
+    }))
+  }
+  \() c(size = rate(cycling(period, 0.9), 0), power = rate(0.7, 4 / sqrt(n)))
+}

@@ -45,16 +45,6 @@ condition_trial <- function(design, ..., easy = design, ratio = NULL) {
   }
 }
 
-# The size of a relation's test when both series cycle, and its power.
-cycle_trial <- function(n, period = 7) {
-  rate <- function(ar, slope) {
-    mean(apply(draw_ar(n, 20, ar), 2, function(x) {
-      rejected(slope_p(x, draw_ar(n, 300, ar) + slope * x))
-    }))
-  }
-  \() c(size = rate(cycling(period, 0.9), 0), power = rate(0.7, 4 / sqrt(n)))
-}
-
 # The size of its_test() at its worst of some autocorrelations, and its power.
 its_trial <- function(errors, ...) {
   function() {

@@ -63,13 +63,14 @@ test_that("stored fits give intervals at a new level, and the newer methods", {
   }
 })
 
+is_plain_data <- function(x) {
+  parts <- c(if (is.list(x) || is.call(x)) as.list(x), attributes(x))
+  (is.atomic(x) || is.null(x) || is.list(x) || is.language(x)) &&
+    all(vapply(parts, is_plain_data, NA))
+}
+
 test_that("results are plain data that carry their format version", {
-  is_plain <- function(x) {
-    parts <- c(if (is.list(x) || is.call(x)) as.list(x), attributes(x))
-    (is.atomic(x) || is.null(x) || is.list(x) || is.language(x)) &&
-      all(vapply(parts, is_plain, NA))
-  }
-  expect_false(is_plain(list(y ~ x)))
+  expect_false(is_plain_data(list(y ~ x)))
   results <- list(
     lag1_test(lh), pautocorr.test(lh), biascorrect(x = lh, order = 1),
     randomisation_test(Nile, 1899, scheme = "start", starts = 1890:1910),
@@ -83,7 +84,7 @@ test_that("results are plain data that carry their format version", {
     biascorrect(density ~ year | site, data = hokkaido.voles, order = 2)
   )
   for (result in results) {
-    expect_true(is_plain(result))
+    expect_true(is_plain_data(result))
     expect_identical(attr(result, "format_version"), format_version)
   }
 })
