@@ -85,8 +85,8 @@ plot.shortlag_forecast <- function(x, ...) {
   levels <- c(fan$level, 0.8, 0.5)
   shown <- which(levels < fan$level | seq_along(levels) == 1)
   open_panel(
-    c(fan$time, x$time), leave_room(c(fan$values, bands[[1]]), "top", 0.12),
-    settings,
+    c(fan$time, x$time),
+    leave_room(c(fan$values, bands[[1]]), "top", legend_share()), settings,
     xlab = "Time", ylab = fan$name
   )
   last <- length(fan$values)
@@ -100,8 +100,8 @@ plot.shortlag_forecast <- function(x, ...) {
   )
   graphics::lines(fan$time, fan$values, col = "grey60")
   graphics::points(fan$time, fan$values, pch = 20)
-  add_legend(
-    "topleft", percent(levels[shown]), horiz = TRUE, border = NA,
+  legend_on_top(
+    paste(percent(levels[shown]), "interval"), border = NA,
     fill = vapply(
       1 - 0.8^seq_along(shown), faded, "", colour = colours[["blue"]]
     )

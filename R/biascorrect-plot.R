@@ -86,23 +86,25 @@ plot_ar2_correction <- function(x, settings) {
 }
 
 plot_ar1_distributions <- function(x, settings) {
-  # The points are evenly spaced quantiles, so their spacing gives the density.
-  points <- do.call(cbind, ar_distribution(x, 0.01)[c("phi1", "corrected1")])
-  picked <- seq(1, nrow(points), by = 16)
-  density <- 16 / nrow(points) / pmax(diff(points[picked, ]), 1e-9)
-  middle <- (points[picked[-1], ] + points[picked[-length(picked)], ]) / 2
+  # The points are evenly spaced quantiles.
+  points <- ar_distribution(x, 0.01)[c("phi1", "corrected1")]
+  picked <- seq(1, length(points[[1]]), by = 16)
+  curves <- lapply(points, function(quantiles) {
+    density_of_quantiles(quantiles[picked], picked / length(quantiles))
+  })
   open_panel(
-    c(-1, 1), c(0, 1.35 * max(density[, 1])), settings,
+    c(-1, 1), c(0, 1.35 * max(curves[[1]]$y)), settings,
     main = "Sampling distributions", xlab = "Estimate", ylab = "Density"
   )
   colour <- colours[c("blue", "orange")]
-  graphics::matlines(middle, density, col = colour, lty = 2:1, lwd = 2)
+  top <- legend_on_top(
+    c("original", "corrected"), col = colour, lty = 2:1, pch = c(1, 19)
+  )
+  below(top, for (k in 1:2) {
+    graphics::lines(curves[[k]], col = colour[k], lty = 3 - k, lwd = 2)
+  })
   graphics::points(
     c(x$phi.hat, x$phi.correct), c(0, 0), col = colour, pch = c(1, 19)
-  )
-  add_legend(
-    "topleft", c("original", "corrected"), col = colour, lty = 2:1,
-    pch = c(1, 19)
   )
 }
 
@@ -121,10 +123,10 @@ plot_correction_curve <- function(x, settings) {
   )
 }
 
-open_triangle <- function(settings) {
+open_triangle <- function(settings, ...) {
   open_panel(
     c(-2, 2), c(-1, 1), settings,
-    xlab = expression(phi[1]), ylab = expression(phi[2])
+    xlab = expression(phi[1]), ylab = expression(phi[2]), ...
   )
   across <- seq(-2, 2, 0.02)
   graphics::polygon(across, -across^2 / 4, col = "grey93", border = "grey60")

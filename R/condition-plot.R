@@ -1,8 +1,7 @@
 #' @export
 draw_result.condition_test <- function(x, settings) {
-  y <- range(x$sessions$values, x$fitted)
   open_panel(
-    x$sessions$time, leave_room(y, "top", 0.12 * alternates(x)), settings,
+    x$sessions$time, c(x$sessions$values, x$fitted), settings,
     xlab = "Time", ylab = x$name
   )
   draw_conditions(x, TRUE, shown_conditions(x))
@@ -27,20 +26,21 @@ draw_conditions <- function(x, labelled, levels) {
   symbol <- rep_len(c(16, 17, 15, 18, 3, 4, 8), length(levels))
   for (k in seq_along(levels)) {
     own <- point_labels(x$design) == levels[k]
-    y <- observed_values(x)[own]
-    graphics::lines(x$time[own], y, col = faded(colour[k], 0.45))
-    graphics::lines(
-      x$time[own], x$fitted[own], col = colour[k], lwd = 2.5, lty = k
-    )
+    y <- observed_values(x)
+    for (piece in split(which(own), stretches(x)[own])) {
+      graphics::lines(x$time[piece], y[piece], col = faded(colour[k], 0.45))
+      graphics::lines(
+        x$time[piece], x$fitted[piece], col = colour[k], lwd = 2.5, lty = k
+      )
+    }
     graphics::points(
-      x$time[own], y, col = colour[k], pch = symbol[k], cex = 0.9
+      x$time[own], y[own], col = colour[k], pch = symbol[k], cex = 0.9
     )
   }
   if (labelled) {
-    add_legend(
-      "top", paste0(shorten(levels, 16), "   "), col = colour, pch = symbol,
-      lty = seq_along(levels), lwd = 2, ncol = min(length(levels), 4),
-      text.width = NA
+    legend_above(
+      shorten(levels, 40), col = colour, pch = symbol, lty = seq_along(levels),
+      lwd = 2
     )
   }
 }
@@ -50,7 +50,6 @@ plot_series.condition_test <- function(first, results, settings, per_page = 8,
                                        ...) {
   levels <- unique(unlist(lapply(results, shown_conditions)))
   y <- range(lapply(results, function(x) range(x$sessions$values, x$fitted)))
-  y <- leave_room(y, "top", 0.2 * alternates(first))
   plot_baselines(
     results, settings, function(x) y,
     function(x, labelled) draw_conditions(x, labelled, levels), per_page, ...

@@ -7,6 +7,7 @@ originals <- list(
     ),
     md5 = "33072ca13bff07460ddc4e62f6bc4e48",
     shape = function(file) file$daily.moral,
+    advice = "original_data(\"daily.moral\") fetches the real diary.",
     citation = paste(
       "Hardy, S. A., Zhang, Z., Skalski, J. E. and Melling, B. S. (2014).",
       "Daily religious involvement, spirituality, and moral emotions.",
@@ -28,6 +29,7 @@ originals <- list(
         density = file$gpdd_data$Population[rows]
       )
     },
+    advice = "?original_data says how to get the real sites.",
     citation = paste(
       "Saitoh, Stenseth and Bj\u00f8rnstad (1997), as digitised in the Global",
       "Population Dynamics Database, series 10136 and 10137. From the rgpdd",
@@ -39,12 +41,25 @@ originals <- list(
 #' The real data behind the simulated examples
 #'
 #' The package's [daily.moral] and [hokkaido.voles] are simulated stand-ins.
-#' This returns the real diary, and the two real Hokkaido districts (15 and 39)
-#' that are public, in the same shape.
+#' This returns the real data in the same shape: the diary, two of the Hokkaido
+#' districts (15 and 39), or all 85 sites from your own copy of their file.
 #'
 #' The file is looked for in `dir`, and otherwise downloaded into it. Its
 #' checksum is verified before it is loaded, and a download appears in `dir`
 #' only when it is whole.
+#'
+#' @section All 85 sites:
+#' They are public, in `App3BayesCountsParameterEstimates.csv` from the
+#' supplement to Cohen and Saitoh (2016), \doi{10.1002/ecy.1575}. The authors of
+#' shortlag have not seen that file, so you must name its `columns`. Sørbye et
+#' al. used the autumn densities.
+#'
+#' * With a row for each site and year, name all three, as in
+#'   `c(site = "Site", year = "Year", density = "Fall")`.
+#' * With a row for each year, give `list(year =, density =)`, where `density`
+#'   names every site's column.
+#' * With a row for each site, give `list(site =, density =)`, where `density`
+#'   names every year's column. Each of those names must contain its year.
 #'
 #' @param name A string: `"daily.moral"` or `"hokkaido.voles"`.
 #' @param dir A string: the folder that holds, or is to hold, the file. The
@@ -52,6 +67,10 @@ originals <- list(
 #'   `tools::R_user_dir("shortlag", "cache")`.
 #' @param download `FALSE` never to download.
 #' @param url A string: another address for the same file, such as a mirror.
+#' @param columns For all 85 sites, a named character vector or list: the
+#'   file's columns that hold the `site`, `year` and `density`.
+#' @param file A string: the path of that file, if it is not in `dir` under its
+#'   own name.
 #' @return A data frame, with the attribute `"citation"`.
 #' @references
 #' Hardy, S. A., Zhang, Z., Skalski, J. E. and Melling, B. S. (2014). Daily
@@ -69,10 +88,20 @@ originals <- list(
 #' )
 #' attr(diary, "citation")
 #' @export
-original_data <- function(name, dir = NULL, download = TRUE, url = NULL) {
+original_data <- function(name, dir = NULL, download = TRUE, url = NULL,
+                          columns = NULL, file = NULL) {
   begin()
-  source <- originals[[check_choice(name, names(originals), "name")]]
+  name <- check_choice(name, names(originals), "name")
+  source <- originals[[name]]
   dir <- check_string(dir %||% default_data_dir(), "dir")
+  if (!is.null(columns) || !is.null(file)) {
+    if (name != "hokkaido.voles") {
+      stop_shortlag("argument", "`columns` and `file` are for the voles only.")
+    }
+    warn_ignored(if (!is.null(url)) "url")
+    file <- file %||% file.path(dir, "App3BayesCountsParameterEstimates.csv")
+    return(read_vole_sites(check_string(file, "file"), columns))
+  }
   url <- check_string(url %||% source$url, "url")
   path <- file.path(dir, basename(source$url))
   if (check_flag(download, "download") && !file.exists(path)) {
@@ -90,9 +119,9 @@ original_data <- function(name, dir = NULL, download = TRUE, url = NULL) {
       "should be ", source$md5, ". Delete it, and it will be downloaded again."
     )
   }
-  file <- new.env()
-  load(path, file)
-  structure(source$shape(file), citation = source$citation)
+  contents <- new.env()
+  load(path, contents)
+  structure(source$shape(contents), citation = source$citation)
 }
 
 default_data_dir <- function() {

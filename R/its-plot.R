@@ -61,7 +61,8 @@ draw_its <- function(x, view, labelled, top = graphics::grconvertY(1, "npc")) {
     }
   }
   graphics::points(time[!view$kept], view$values[!view$kept], col = "grey45")
-  for (own in split(seq_len(x$n), x$design$phase)[!is.null(x$model$season)]) {
+  pieces <- split(seq_len(x$n), x$design$phase + stretches(x))
+  for (own in pieces[!is.null(x$model$season)]) {
     graphics::lines(x$time[own], view$fit[own], col = faded(colours[1], 0.4))
   }
   draw_phases(

@@ -22,9 +22,9 @@ acf_test_marks <- c(
 #'   Bartlett's interval. Resampled bounds keep the level that they were
 #'   computed at, and the legend gives each level when they differ.
 #' @param layout.v Two whole numbers: the rows and columns of panels.
-#' @param legendpos A list of two [legend()] positions, each a keyword or the
-#'   coordinates `c(x, y)`: `A` for the panels with bands, `B` for those with
-#'   intervals.
+#' @param legendpos `NULL` for legends above the panels. Or a list of two
+#'   [legend()] positions, each a keyword or the coordinates `c(x, y)`: `A` for
+#'   the panels with bands, `B` for those with intervals.
 #' @param ... Graphical parameters for each panel, such as `ylim`.
 #' @return `x`, invisibly.
 #' @inherit pautocorr.test references
@@ -33,15 +33,12 @@ acf_test_marks <- c(
 #' plot(pautocorr.test(lh, lagmax = 8))
 #' @export
 plot.pautocorr <- function(x, alpha = x$alpha, layout.v = c(2, 2),
-                           legendpos = list(A = "bottomright", B = "topleft"),
-                           ...) {
+                           legendpos = NULL, ...) {
   settings <- begin_plot(...)
   fit <- check_format(x)
   alpha <- check_probability(if (missing(alpha)) fit$alpha else alpha, "alpha")
-  table <- labelled_tests(fit, alpha)
-  positions <- check_legend_positions(legendpos)
-  is_band <- table$method %in% null_band_tests
-  panels <- split(table, list(table$type, !is_band), drop = TRUE)
+  panels <- test_panels(fit, alpha)
+  positions <- if (!is.null(legendpos)) check_legend_positions(legendpos)
   if (missing(layout.v) && length(panels) < 3) {
     layout.v <- c(1, length(panels))
   }
@@ -49,14 +46,26 @@ plot.pautocorr <- function(x, alpha = x$alpha, layout.v = c(2, 2),
   if (length(shape) != 2) {
     stop_argument("layout.v", "two whole numbers", layout.v)
   }
-  with_panels(shape, for (rows in panels) {
+  with_panels(shape, draw_test_panels(panels, positions, settings))
+  invisible(x)
+}
+
+# The rows of each panel: the ACF and the PACF, with bands and with intervals.
+test_panels <- function(x, alpha) {
+  table <- labelled_tests(x, alpha)
+  is_band <- table$method %in% null_band_tests
+  split(table, list(table$type, !is_band), drop = TRUE)
+}
+
+draw_test_panels <- function(panels, positions, settings) {
+  graphics::par(mar = c(4, 4.4, 3.8, 1))
+  for (rows in panels) {
     if (rows$method[1] %in% null_band_tests) {
       plot_null_bands(rows, positions$A, settings)
     } else {
       plot_intervals(rows, positions$B, settings)
     }
-  })
-  invisible(x)
+  }
 }
 
 check_legend_positions <- function(legendpos) {
@@ -104,13 +113,28 @@ open_lag_panel <- function(lags, y, type, settings, ...) {
   zero_line(h = 0)
 }
 
+# A legend inside the panel gets room, as far as a correlation can reach.
 open_test_panel <- function(rows, position, settings, title) {
   y <- c(rows$estimate, rows$lower, rows$upper, -0.1, 0.1)
-  room <- 0.1 + 0.12 * length(unique(rows$method))
+  if (!is.null(position)) {
+    y <- leave_room(y, position, 0.1 + 0.12 * length(unique(rows$method)))
+  }
   open_lag_panel(
-    rows$lag, leave_room(y, position, room), rows$type[1], settings,
-    main = paste(toupper(rows$type[1]), title)
+    rows$lag, pmin(pmax(y, -1), 1), rows$type[1],
+    replace(settings, "main", "")
   )
+  graphics::title(
+    settings$main %||% paste(toupper(rows$type[1]), title), line = 2.6,
+    font.main = 1, cex.main = 1.1
+  )
+}
+
+legend_of_tests <- function(position, labels, ...) {
+  if (is.null(position)) {
+    legend_above(labels, ...)
+  } else {
+    add_legend(position, legend = labels, ...)
+  }
 }
 
 plot_null_bands <- function(rows, position, settings) {
@@ -127,8 +151,8 @@ plot_null_bands <- function(rows, position, settings) {
   }
   graphics::segments(band$lag, 0, y1 = band$estimate, col = "grey30", lwd = 2)
   graphics::points(band$lag, band$estimate, pch = 19, cex = 0.8)
-  add_legend(
-    position, legend = unique(rows$label), col = colour,
+  legend_of_tests(
+    position, unique(rows$label), col = colour,
     lty = acf_test_marks[methods], lwd = 1.5
   )
 }
@@ -145,8 +169,8 @@ plot_intervals <- function(rows, position, settings) {
     at, rows$estimate,
     col = colour, pch = acf_test_marks[rows$method], cex = 0.8
   )
-  add_legend(
-    position, legend = unique(rows$label), lty = 1,
+  legend_of_tests(
+    position, unique(rows$label), lty = 1,
     col = colours[acf_test_colours[methods]], pch = acf_test_marks[methods]
   )
 }

@@ -16,16 +16,36 @@ mark_phases <- function(x, labelled, top) {
     y1 = top, col = "grey35", lty = 3
   )
   if (labelled) {
-    room <- diff(graphics::grconvertX(edges, "user", "inches"))
-    letters <- pmax(
-      4, pmin(room %/% graphics::strwidth("n", "inches", 0.9), 16)
-    )
-    graphics::mtext(
-      mapply(shorten, phase_titles(x$design$labels), letters + 1), 3, 0.2,
-      at = (edges[-1] + edges[-length(edges)]) / 2,
-      cex = 0.9 * graphics::par("cex")
-    )
+    label_phases(shorten(phase_titles(x$design$labels), 40), edges)
   }
+}
+
+# Writes each label whole above its phase. Labels that would touch go on two
+# lines by turns, and shrink if that is not enough.
+label_phases <- function(labels, edges) {
+  edges <- graphics::grconvertX(edges, "user", "inches")
+  width <- graphics::strwidth(paste0(labels, "n"), "inches", 0.9)
+  ends <- graphics::grconvertX(0:1, "nfc", "inches")
+  middle <- edges[-1] - diff(edges) / 2
+  middle <- pmax(pmin(middle, ends[2] - width / 2), ends[1] + width / 2)
+  size_on <- function(rows) {
+    k <- utils::head(seq_along(labels), -rows)
+    min(1, 2 * abs(diff(middle, rows)) / (width[k] + width[k + rows]))
+  }
+  rows <- if (size_on(1) > 0.85) 1 else 2
+  size <- 0.9 * max(size_on(rows), 0.3)
+  graphics::mtext(
+    labels, 3, 0.1 + 0.9 * size * ((seq_along(labels) - 1) %% rows),
+    at = graphics::grconvertX(middle, "inches"),
+    cex = size * graphics::par("cex")
+  )
+}
+
+# Numbers the stretches of a series between its long gaps, which no line should
+# cross. A weekend between daily sessions is not long.
+stretches <- function(x) {
+  steps <- diff(as.double(x$time))
+  cumsum(c(1, steps > 4 * stats::median(steps)))
 }
 
 phase_titles <- function(labels) {
@@ -40,8 +60,9 @@ draw_phases <- function(x, fitted, labelled,
                         observed = observed_values(x), joined = TRUE) {
   mark_phases(x, labelled, top)
   time <- as.double(x$time)
-  for (k in seq_along(x$design$sizes)) {
-    own <- x$design$phase == k
+  piece <- x$design$phase + stretches(x)
+  for (k in unique(piece)) {
+    own <- piece == k
     if (joined) {
       graphics::lines(time[own], observed[own], col = "grey60")
     }
@@ -76,7 +97,7 @@ plot_baselines <- function(results, settings, extent, draw, per_page = 6,
   with_page_prompt(length(page) > 1, for (k in page) {
     with_panels(c(per_page, 1), {
       graphics::par(
-        mar = c(0.5, 3.4, 1.4, 1), oma = c(3.2, 1.4, 1.6, 0), cex = 0.8
+        mar = c(0.5, 3.4, 1.8, 1), oma = c(3.2, 1.4, 1.6, 0), cex = 0.8
       )
       draw_baseline_page(pages[[k]], time, settings, extent, draw)
       graphics::title(xlab = titles$xlab, line = 1.8, outer = TRUE)
@@ -100,9 +121,10 @@ draw_baseline_page <- function(results, time, settings, extent, draw) {
     graphics::Axis(time, side = 1, labels = i == length(results))
     before <- results[[max(i - 1, 1)]]$design$labels
     differs <- !identical(x$design$labels, before) && length(before) < 9
-    draw(x, i == 1 || differs)
+    labelled <- i == 1 || differs
+    draw(x, labelled)
     graphics::mtext(
-      shorten_label(names(results)[i]), 3, -0.9 * (i == 1),
+      shorten_label(names(results)[i]), 3, -0.9 * labelled,
       adj = 1, font = 2, cex = 0.9 * graphics::par("cex")
     )
   }

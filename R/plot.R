@@ -17,20 +17,34 @@ with_panels <- function(shape, draw) {
     graphics::par(before[setdiff(names(before), c("pin", "plt", "fig", "fin"))])
     graphics::par(before[c("cex", "mex", "mar")])
   })
-  graphics::par(mfrow = shape, mar = c(4, 4.4, 2.2, 1), mgp = c(2.9, 0.8, 0))
+  graphics::par(mfrow = shape, mar = c(4, 4.4, 2.2, 1), mgp = c(2.9, 0.7, 0))
   draw
 }
 
 # An empty panel. The user's `settings` override ours.
 open_panel <- function(x, y, settings, ...) {
   y <- range(y, finite = TRUE)
-  # Long numbers would run into the axis title if they lay flat.
-  flat <- max(abs(y)) < 500 && diff(y) > 0.06
   ours <- list(
-    x = range(x, finite = TRUE), y = y, type = "n",
-    las = as.integer(flat), bty = "l", font.main = 1, cex.main = 1.1, ...
+    x = range(x, finite = TRUE), y = y, type = "n", bty = "l", font.main = 1,
+    cex.main = 1.1
   )
-  do.call(graphics::plot, utils::modifyList(ours, settings), quote = TRUE)
+  frame <- utils::modifyList(utils::modifyList(ours, list(...)), settings)
+  frame$las <- frame[["las"]] %||% as.integer(ticks_fit_flat(frame))
+  do.call(graphics::plot, frame, quote = TRUE)
+}
+
+# Whether the numbers on the y axis can lie flat, and stay clear of its title.
+ticks_fit_flat <- function(frame) {
+  y <- if (is.numeric(frame$ylim)) frame$ylim else frame$y
+  logged <- any(grepl("y", frame[["log"]]))
+  ticks <- format(if (logged) signif(y, 1) else pretty(y), trim = TRUE)
+  lines <- graphics::par("mgp")[1] - graphics::par("mgp")[2] - 0.2
+  max(graphics::strwidth(ticks, "inches")) < lines * margin_line()
+}
+
+# The height of a line of the margins, in inches.
+margin_line <- function() {
+  graphics::par("cin")[2] * graphics::par("cex") * graphics::par("mex")
 }
 
 zero_line <- function(...) {
@@ -56,6 +70,22 @@ legend_on_top <- function(labels, ...) {
   if (graphics::par("ylog")) 10^bottom else bottom
 }
 
+# Draws a legend in the margin above a panel, on two lines if one is too short,
+# and as large as fits.
+legend_above <- function(labels, ...) {
+  box <- function(rows, cex, plot = FALSE) {
+    add_legend(
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(0.98, "npc"),
+      paste0(labels, "  "), ..., ncol = ceiling(length(labels) / rows),
+      cex = cex, xjust = 0.5, yjust = 0, xpd = NA, text.width = NA, plot = plot,
+      y.intersp = 0.85
+    )$rect
+  }
+  fitting <- \(rows) diff(graphics::par("usr")[1:2]) / box(rows, 0.85)$w
+  rows <- if (fitting(1) > 0.9) 1 else 2
+  box(rows, 0.85 * min(abs(fitting(rows)), 1), TRUE)
+}
+
 # Runs `draw`, and cuts off what it draws above `top`.
 below <- function(top, draw) {
   clip <- function(top) {
@@ -74,6 +104,15 @@ draw_band <- function(x, low, high, colour, opacity = 0.15) {
   graphics::polygon(
     c(x, rev(x)), pmin(pmax(c(low, rev(high)), min(edges)), max(edges)),
     col = faded(colour, opacity), border = NA
+  )
+}
+
+# A density, as `x` and `y`, from the spacing of its `quantiles` at the
+# probabilities `p`.
+density_of_quantiles <- function(quantiles, p) {
+  list(
+    x = quantiles[-1] - diff(quantiles) / 2,
+    y = diff(p) / pmax(diff(quantiles), 1e-9)
   )
 }
 

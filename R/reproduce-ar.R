@@ -1,5 +1,19 @@
-reproduce_sorbye <- function(nsim) {
-  figures <- published_figures("sorbye2022")
+# The tables of Sorbye, Nicolau and Rue (2022).
+
+sorbye_paper <- function() {
+  list(
+    authors = "S\u00f8rbye, Nicolau and Rue (2022)", nsim = 10000,
+    compare = compare_sorbye, figures = sorbye_figures(),
+    tables = paste0(
+      c("The bias, variance and RMSE of", "The coverage of 95% intervals for"),
+      " the AR(", c(1, 1, 2, 2), ") estimates."
+    )
+  )
+}
+
+compare_sorbye <- function(given, table) {
+  nsim <- given$nsim
+  figures <- published_table("sorbye2022", table)
   # The paper's "cmle" is the same estimator as its "mle".
   figures$own <- unname(ar_estimators[figures$method])
   cells <- unique(figures[c("table", "n", "own")])
@@ -34,7 +48,20 @@ reproduce_sorbye <- function(nsim) {
     figures$published, replace(fresh$value, swap, fresh$pooled[swap]),
     0.005 + 4 * fresh$se * sqrt(1 + nsim / 10000), note
   )
-  list(rows = rows, study = study)
+  list(rows = rows, study = study, layout = sorbye_layout(rows, figures))
+}
+
+sorbye_layout <- function(rows, figures) {
+  method <- capitalised(in_words(figures$method))
+  estimator <- capitalised(figures$estimator)
+  if (all(figures$table == 2)) {
+    return(table_layout(rows, list(n = figures$n), method, estimator, 4))
+  }
+  measure <- sub("rmse", "RMSE", sub("coverage of ", "", figures$measure))
+  table_layout(
+    rows, list(n = figures$n, Method = method), paste(estimator, "estimator"),
+    measure, ifelse(figures$table == 4, 4, 3)
+  )
 }
 
 # Tables 1 and 3: errors averaged over the grid and the coefficients.

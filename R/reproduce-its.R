@@ -1,6 +1,27 @@
-reproduce_sween <- function(nsim) {
+# The tables of Sween and Campbell (1965).
+
+sween_paper <- function() {
+  list(
+    authors = "Sween and Campbell (1965)", nsim = 1e5, compare = compare_sween,
+    tables = c(
+      "The percentage of tests that reject when nothing has changed.",
+      "The mean and standard deviation of the residuals' autocorrelation.",
+      "The critical values that give true levels of 1% and 5%."
+    ),
+    figures = sween_figures(),
+    lacks = list(figure = paste(
+      "Figures 11 to 15 show data or sketches that the paper's text does not",
+      "give."
+    ))
+  )
+}
+
+sween_tests <- c("mood", "walker_lev_3", "double_extrapolation")
+
+compare_sween <- function(given, table) {
+  nsim <- given$nsim
   check_stored(nsim * 4, "`nsim` times the four statistics")
-  figures <- published_figures("sween1965")
+  figures <- published_table("sween1965", table)
   cells <- unique(figures[c("n", "lag")])
   seed <- draw_seed()
   study <- map_with_progress(seq_len(nrow(cells)), function(i) {
@@ -20,7 +41,22 @@ reproduce_sween <- function(nsim) {
     fresh$value,
     3 * fresh$se * sqrt(1 + 1000 / nsim) + ifelse(figures$table == 1, 0, 0.005)
   )
-  list(rows = rows, study = cbind(figures, reproduced = fresh$value))
+  list(
+    rows = rows, study = cbind(figures, reproduced = fresh$value),
+    layout = sween_layout(rows, figures)
+  )
+}
+
+sween_layout <- function(rows, figures) {
+  test <- capitalised(in_words(figures$test))
+  n <- paste("N =", figures$n)
+  errors <- ifelse(figures$lag == 0, "Independent", paste("Lag", figures$lag))
+  level <- paste("At", percent(figures$alpha))
+  switch(figures$table[1],
+    table_layout(rows, list(Test = test, N = figures$n), level, errors, 1, 100),
+    table_layout(rows, list(Errors = errors, r1 = figures$test), "", n, 2),
+    table_layout(rows, list(Test = test, Errors = errors), level, n, 2)
+  )
 }
 
 # Every figure of one length and error type, with the standard error that it has
@@ -31,8 +67,7 @@ sween_cell <- function(n, lag, nsim, seed) {
     C_classical_replicates, layout, as_process(proximal_model(lag)),
     list(nsim = nsim), seed, engine()
   )
-  tests <- c("mood", "walker_lev_3", "double_extrapolation")
-  values <- do.call(cbind, found[tests])
+  values <- do.call(cbind, found[sween_tests])
   r1 <- found$r1
   rows <- cross(k = 1:3, alpha = c(0.01, 0.05))
   nominal <- stats::qt(1 - rows$alpha / 2, c(n / 2 - 2, n - 3, n - 4)[rows$k])
@@ -44,7 +79,7 @@ sween_cell <- function(n, lag, nsim, seed) {
   }, numeric(2))
   data.frame(
     table = rep(c(1, 3, 2), c(6, 6, 2)), n, lag,
-    test = c(rep(tests[rows$k], 2), "mean", "sd"),
+    test = c(rep(sween_tests[rows$k], 2), "mean", "sd"),
     alpha = c(rows$alpha, rows$alpha, NA, NA),
     value = c(rate, critical[1, ], mean(r1), stats::sd(r1)),
     se = c(
@@ -52,41 +87,4 @@ sween_cell <- function(n, lag, nsim, seed) {
       stats::sd(r1) / sqrt(c(1000, 2000))
     )
   )
-}
-
-# Figures 1 to 6: the critical values against the mean obtained r1.
-plot_sween_figures <- function(x, settings) {
-  study <- attr(x, "study")
-  curves <- study[study$table == 3, ]
-  r1 <- matching_rows(curves, study[study$test == "mean", ], c("n", "lag"))
-  curves$length <- match(curves$n, c(20, 40, 200))
-  titles <- paste(curves$test, "at", percent(curves$alpha))
-  with_panels(c(3, 2), for (title in unique(titles)) {
-    own <- titles == title
-    open_panel(
-      c(-0.12, 0.6),
-      leave_room(
-        unlist(curves[own, c("published", "reproduced")]), "top", 0.15
-      ),
-      settings, main = title, xlab = "Mean r1", ylab = "Critical value"
-    )
-    for (k in 1:3) {
-      line <- own & curves$length == k
-      graphics::lines(
-        r1$reproduced[line], curves$reproduced[line], col = colours[k], lty = k,
-        lwd = 2
-      )
-      graphics::points(
-        r1$published[line], curves$published[line], col = colours[k],
-        pch = 14 + k
-      )
-    }
-    if (title == titles[1]) {
-      add_legend(
-        "top", paste("n =", c(20, 40, 200)),
-        title = "Lines reproduced, points published",
-        col = colours[1:3], lty = 1:3, pch = 15:17, horiz = TRUE
-      )
-    }
-  })
 }

@@ -1,21 +1,70 @@
-reproduce_solanas <- function(nsim) {
-  shapes <- c("exponential", "normal", "uniform")
-  methods <- lag1_methods[1:10]
-  delta <- published_figures("solanas2010-delta")
-  errors <- study_lag1(delta$n, bias_grid, shapes, methods, nsim, "zero")
-  power <- study_power(
-    c(5, 10, 20), (-2:2) * 0.3, shapes, methods, nsim, "zero"
-  )
+# Solanas, Manolov and Sierra (2010), and Arnau and Bono (2002).
 
-  figures <- published_figures("solanas2010")
-  fresh <- do.call(rbind, lapply(c("mse", "bias", "power"), function(measure) {
+solanas_paper <- function() {
+  list(
+    authors = "Solanas, Manolov and Sierra (2010)", nsim = 3e5,
+    compare = compare_solanas,
+    tables = c(
+      paste(
+        rep(c("The mean squared error", "The bias"), each = 2),
+        "of the ten lag-one estimators, at",
+        c(
+          "negative autocorrelations, and averaged from -0.9 to 0.9.",
+          "zero and positive autocorrelations."
+        )
+      ),
+      paste("The power of tests at 5%, with", c(5, 10, 20), "points.")
+    ),
+    figures = list(
+      mse_figure("normal", c("conventional", "modified", "delta"), paste(
+        "of three estimators, with normal errors. The paper's text does not",
+        "say which three."
+      )),
+      mse_figure(
+        solanas_shapes, "delta",
+        "of the delta-recursive estimator, with three shapes of error."
+      )
+    )
+  )
+}
+
+solanas_shapes <- c("exponential", "normal", "uniform")
+
+mse_figure <- function(shapes, methods, caption) {
+  paper_figure(
+    paste("The mean squared error, averaged over autocorrelations,", caption),
+    function(given) {
+      n <- published_figures("solanas2010-delta")$n
+      study_lag1(n, bias_grid, shapes, methods, given$nsim, "zero")
+    },
+    function(study, settings) {
+      do.call(plot, c(list(study, "mse", "n", average = "rho"), settings))
+    }
+  )
+}
+
+compare_solanas <- function(given, table) {
+  nsim <- given$nsim
+  figures <- published_table("solanas2010", table)
+  delta <- if (is.null(table)) published_figures("solanas2010-delta")
+  is_power <- figures$measure == "power"
+  methods <- lag1_methods[1:10]
+  errors <- if (!all(is_power)) {
+    n <- delta$n %||% unique(figures$n)
+    study_lag1(n, bias_grid, solanas_shapes, methods, nsim, "zero")
+  }
+  power <- if (any(is_power)) {
+    n <- unique(figures$n[is_power])
+    study_power(n, (-2:2) * 0.3, solanas_shapes, methods, nsim, "zero")
+  }
+  fresh <- do.call(rbind, lapply(unique(figures$measure), function(measure) {
     solanas_cells(if (measure == "power") power else errors, measure)
   }))
   cells <- matching_rows(
     figures, fresh, c("measure", "estimator", "rho", "errors", "n")
   )
   # Beyond the fixed tolerance, only the error that a smaller run adds.
-  tolerance <- ifelse(figures$measure == "power", 0.01, 0.005) +
+  tolerance <- ifelse(is_power, 0.01, 0.005) +
     4 * cells$se * sqrt(max(0, 1 - nsim / 3e5))
   rows <- compare_figures(
     paste("Table", figures$table),
@@ -28,9 +77,20 @@ reproduce_solanas <- function(nsim) {
     figures$misprint
   )
   list(
-    rows = rbind(rows, compare_delta(delta, errors)),
-    study = list(errors = errors, power = power)
+    rows = rbind(rows, if (!is.null(delta)) compare_delta(delta, errors)),
+    study = list(errors = errors, power = power),
+    layout = solanas_layout(rows, figures)
   )
+}
+
+solanas_layout <- function(rows, figures) {
+  estimator <- capitalised(in_words(figures$estimator))
+  block <- capitalised(paste(figures$errors, "errors"))
+  if (all(figures$measure == "power")) {
+    return(table_layout(rows, figures["rho"], block, estimator, 4))
+  }
+  stub <- list(Estimator = estimator, rho = figures$rho)
+  table_layout(rows, stub, block, paste("n =", figures$n))
 }
 
 # A study's cells as the paper labels them, with the averages over rho.
@@ -72,7 +132,16 @@ compare_delta <- function(published, errors) {
   )
 }
 
-reproduce_arnau <- function(nsim) {
+arnau_paper <- function() {
+  none <- "Without it, reproduce() compares that paper's four polynomials."
+  list(
+    authors = "Arnau and Bono (2002)", nsim = 1e5, compare = compare_arnau,
+    lacks = list(table = none, figure = none)
+  )
+}
+
+compare_arnau <- function(given, table) {
+  nsim <- given$nsim
   figures <- published_figures("arnau2002")
   study <- study_lag1(
     unique(figures$n), bias_grid, "normal", "conventional", nsim

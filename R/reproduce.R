@@ -1,60 +1,124 @@
-#' Reproduce a paper's simulations
+#' Reproduce a paper's tables and figures
 #'
-#' Runs a paper's Monte Carlo study afresh and sets each result beside the
-#' published figure.
+#' Runs a paper's Monte Carlo study afresh. With `table` it prints that table in
+#' the paper's layout, and with `figure` it draws that figure. With neither it
+#' compares every published value, and prints how many agree.
 #'
-#' | `paper` | Figures | Full `nsim` |
-#' |---|---|---|
-#' | `"solanas2010"` | Tables 1 to 7; the choice of \eqn{\delta} | 300,000 |
-#' | `"arnau2002"` | the four polynomials | 10,000 |
-#' | `"ke2018"` | counts of off-level tests; Tables 3 and 4 | 1,000 |
-#' | `"sorbye2022"` | Tables 1 to 4 | 10,000 |
-#' | `"sween1965"` | Tables 1 to 3; Figures 1 to 6, by `plot()` | 1,000 |
+#' | `paper` | Tables | Figures | Default `nsim` |
+#' |---|---|---|---|
+#' | `"solanas2010"` | 1 to 7 | 1 and 2 | 300,000 |
+#' | `"arnau2002"` | none; its four polynomials are compared | none | 100,000 |
+#' | `"ke2018"` | 1, 3 and 4 | 1 to 5 | 1,000 |
+#' | `"sorbye2022"` | 1 to 4 | 1 to 11 | 10,000 |
+#' | `"sween1965"` | 1 to 3 | 1 to 10 | 100,000 |
 #'
-#' A tolerance covers the paper's rounding and the Monte Carlo error on both
-#' sides, so it widens as `nsim` shrinks. Misprints keep their printed value
-#' and are flagged in `misprint` and `note`, which also marks the figures of Ke
-#' and Zhang that are too small to tell from zero. `vignette("papers")`
-#' discusses each paper's results and tolerances.
+#' The figures follow the papers' captions and text. Ke and Zhang's Table 2 only
+#' lists their design. Sween and Campbell's Figures 11 to 15 show data or
+#' sketches that their text does not give, so they cannot be drawn.
+#'
+#' A value agrees if it lies within a tolerance, which covers the paper's
+#' rounding and the Monte Carlo error on both sides. The tolerance widens as
+#' `nsim` shrinks. An agreement is *empty* if the tolerance is as large as the
+#' published value, since zero would then agree too. A misprint keeps its
+#' printed value, and is marked. `vignette("papers")` discusses the results.
 #'
 #' @param paper A string: one of the five above.
 #' @param ... Must be empty; for `plot()`, graphical parameters.
+#' @param table,figure `NULL`, or a whole number: the one table or figure to
+#'   reproduce. Only its own simulation is run.
 #' @param nsim A whole number, at least 100: the series in each cell. The
-#'   default is the paper's, except for `"arnau2002"` and `"sween1965"`, which
-#'   take 100,000 so that the error left is the paper's own.
+#'   default is the paper's, except for `"arnau2002"` and `"sween1965"`, where
+#'   it is larger so that the error left is the paper's own.
 #' @param B A whole number: the resamples in each test, for `"ke2018"`.
+#' @param data A data frame in the shape of [daily.moral], for Ke and Zhang's
+#'   Figure 5, or of [hokkaido.voles], for Figure 11 of Sørbye et al. The
+#'   default is the real diary if [original_data()] has fetched it. Otherwise it
+#'   is the simulated stand-in, and the figure says so.
 #' @param x A result of `reproduce()`.
-#' @return A data frame with a row per published figure: `table`, `figure`,
-#'   `published`, `reproduced`, `tolerance`, `agrees`, `misprint` and `note`.
-#'   Its attribute `"study"` holds the simulation behind it. `print()` sums it
-#'   up, and `as.data.frame()` or `[` shows the rows.
+#' @return Without `figure`, a data frame with a row for each published value:
+#'   its `table`, its name `figure`, `published`, `reproduced`, `tolerance`,
+#'   `agrees`, `misprint` and `note`. Its attribute `"study"` holds the
+#'   simulation, and `as.data.frame()` or `[` shows the rows.
+#'
+#'   With `figure`, a list whose `values` hold what is drawn. `plot()` draws it,
+#'   and `print()` draws it and gives its caption.
 #' @references See [shortlag-package].
 #' @examples
 #' set.seed(1)
+#' reproduce("sween1965", table = 2)
+#' reproduce("sorbye2022", figure = 4, nsim = 1000)
+#'
 #' arnau <- reproduce("arnau2002", nsim = 10000)
 #' arnau
 #' arnau[1:3, ]
 #' plot(arnau)
 #' @export
-reproduce <- function(paper, ..., nsim = NULL, B = 2000) {
-  begin(...)
-  papers <- c("solanas2010", "arnau2002", "ke2018", "sorbye2022", "sween1965")
-  paper <- check_choice(paper, papers, "paper")
-  default <- c(3e5, 1e5, 1000, 10000, 1e5)[papers == paper]
-  nsim <- check_nsim(nsim %||% default, 100)
-  run <- switch(paper,
-    solanas2010 = reproduce_solanas(nsim),
-    arnau2002 = reproduce_arnau(nsim),
-    ke2018 = reproduce_ke(nsim, B),
-    sorbye2022 = reproduce_sorbye(nsim),
-    sween1965 = reproduce_sween(nsim)
+reproduce <- function(paper, ..., table = NULL, figure = NULL, nsim = NULL,
+                      B = 2000, data = NULL) {
+  given <- capture_call()
+  paper <- check_choice(paper, names(papers()), "paper")
+  about <- papers()[[paper]]
+  if (!is.null(table) && !is.null(figure)) {
+    stop_shortlag("argument", "Give `table` or `figure`, not both.")
+  }
+  given$nsim <- check_nsim(nsim %||% about$nsim, 100)
+  if (!is.null(figure)) {
+    figure <- check_in_paper(figure, "figure", about)
+    return(reproduce_figure(paper, figure, given))
+  }
+  warn_unused(given, c("data", if (paper != "ke2018") "B"))
+  if (!is.null(table)) {
+    table <- check_in_paper(table, "table", about)
+  }
+  run <- about$compare(given, table)
+  rows <- structure(
+    run$rows, row.names = seq_len(nrow(run$rows)), paper = paper,
+    nsim = given$nsim, study = run$study
   )
-  rows <- run$rows
-  row.names(rows) <- NULL
-  attr(rows, "paper") <- paper
-  attr(rows, "nsim") <- nsim
-  attr(rows, "study") <- run$study
-  new_result(rows, c("shortlag_reproduction", "data.frame"))
+  if (is.null(table)) {
+    return(new_result(rows, c("shortlag_reproduction", "data.frame")))
+  }
+  attr(rows, "layout") <- run$layout
+  new_result(rows, c("shortlag_table", "shortlag_reproduction", "data.frame"))
+}
+
+# Each paper has its `authors`, its default `nsim`, the titles of its `tables`,
+# its `figures` from paper_figure(), and any reason why it `lacks` others.
+# `compare(given, table)` gives the `rows` of one table, or of all if that is
+# NULL, the `study` behind them, and one table's `layout`.
+papers <- function() {
+  list(
+    solanas2010 = solanas_paper(), arnau2002 = arnau_paper(),
+    ke2018 = ke_paper(), sorbye2022 = sorbye_paper(), sween1965 = sween_paper()
+  )
+}
+
+# The `number` of a table or a figure, which the paper must have.
+check_in_paper <- function(number, kind, about) {
+  number <- check_count(number, kind, 1, Inf)
+  listed <- which(lengths(about[[paste0(kind, "s")]]) > 0)
+  if (!number %in% listed) {
+    stop_shortlag(
+      "argument", "`", kind, "` cannot be ", number, " for ", about$authors,
+      ". ",
+      if (length(listed) > 0) {
+        paste0("It can be ", enumerate(listed, "or", Inf), ". ")
+      },
+      about$lacks[[kind]]
+    )
+  }
+  number
+}
+
+# The published values of one `table` of a paper, or of all if that is NULL.
+published_table <- function(name, table) {
+  figures <- published_figures(name)
+  figures[is.null(table) | figures$table %in% table, ]
+}
+
+# Zero would agree with such a value too.
+agrees_emptily <- function(rows) {
+  rows$agrees & abs(rows$published) <= rows$tolerance & rows$published != 0
 }
 
 compare_figures <- function(table, figure, published, reproduced, tolerance,
@@ -84,15 +148,17 @@ print.shortlag_reproduction <- function(x, ...) {
   sound <- !x$misprint
   say(
     attr(x, "paper"), ": ", format_count(sum(x$agrees[sound])), " of ",
-    format_count(sum(sound)), " published figures agree with a fresh ",
+    format_count(sum(sound)), " published values agree with a fresh ",
     "simulation of ", format_count(attr(x, "nsim")), " series a cell.",
     if (any(x$misprint)) paste0(" ", sum(x$misprint), " more are misprints.")
   )
   table <- factor(x$table, unique(x$table))
   per_table <- function(values, f) tapply(values[sound], table[sound], f)
   print_columns(left = "table", list(
-    table = levels(table), figures = per_table(sound, sum),
-    agree = per_table(x$agrees, sum), misprints = tapply(!sound, table, sum),
+    table = levels(table), values = per_table(sound, sum),
+    agree = per_table(x$agrees, sum),
+    `of which empty` = per_table(agrees_emptily(x), sum),
+    misprints = tapply(!sound, table, sum),
     `largest gap` = format_fixed(
       per_table(abs(x$reproduced - x$published), max), 4
     )
@@ -115,17 +181,22 @@ plot.shortlag_reproduction <- function(x, ...) {
   settings <- begin_plot(...)
   check_format(x)
   if (attr(x, "paper") == "sween1965") {
-    plot_sween_figures(x, settings)
-    return(invisible(x))
+    plot_critical_values(critical_curves(attr(x, "study")), settings)
+  } else {
+    plot_agreement(x, settings)
   }
+  invisible(x)
+}
+
+plot_agreement <- function(x, settings) {
   # Misprints lie far out; they are drawn at the edge.
   gap <- pmin(pmax((x$reproduced - x$published) / x$tolerance, -3), 3)
   table <- factor(x$table, unique(x$table))
   place <- stats::ave(gap, table, FUN = function(g) stats::ppoints(length(g)))
   open_panel(
-    c(0.5, nlevels(table) + 0.5), c(-3, 3.8), settings,
+    c(0.5, nlevels(table) + 0.5), c(-3, 3), settings,
     xaxt = "n", xlab = "", ylab = "Reproduced less published, in tolerances",
-    main = attr(x, "paper")
+    main = papers()[[attr(x, "paper")]]$authors
   )
   graphics::rect(0, -1, nlevels(table) + 1, 1, col = "grey92", border = NA)
   graphics::axis(1, seq_len(nlevels(table)), levels(table), cex.axis = 0.8)
@@ -135,7 +206,6 @@ plot.shortlag_reproduction <- function(x, ...) {
     col = colours[ifelse(x$misprint, "orange", "blue")]
   )
   if (any(x$misprint)) {
-    add_legend("topright", "misprint", pch = 4, col = colours[["orange"]])
+    legend_above("misprint", pch = 4, col = colours[["orange"]])
   }
-  invisible(x)
 }

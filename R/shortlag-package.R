@@ -1,7 +1,8 @@
 #' shortlag: autocorrelation in short time series
 #'
 #' Estimates, intervals and tests for serial dependence in series of 5 to 200
-#' points. `vignette("shortlag")` is the place to start.
+#' points. The package implements the five papers below, and replaces pautocorr
+#' and ARbiascorrect. `vignette("shortlag")` is the place to start.
 #'
 #' | Question | Function |
 #' |---|---|

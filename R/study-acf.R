@@ -10,6 +10,9 @@
 #'   them, whose names label the rows.
 #' @param innovations Character: shapes to put in place of each model's own, or
 #'   `NULL` to keep those.
+#' @param method Character: the tests to study, among `"asymptotic"`,
+#'   `"bartlett"`, `"surrogate"`, `"vmb"` and `"studentized"`. `"all"` means the
+#'   first four. `"surrogate"` and `"vmb"` also give a row for their BCa limits.
 #' @param alpha A number between 0 and 1: the significance level.
 #' @param period A whole number, at least 2: the length of the moving average.
 #' @return A data frame with a row for each `n`, `model`, `innovations`, `type`,

@@ -1,6 +1,7 @@
 #' @rdname shortlag-studies
 #' @export
-plot.shortlag_study <- function(x, y = NULL, against = NULL, ...) {
+plot.shortlag_study <- function(x, y = NULL, against = NULL, ...,
+                                average = NULL) {
   settings <- begin_plot(...)
   factors <- intersect(study_factors, names(x))
   numeric <- names(Filter(is.numeric, x))
@@ -13,19 +14,23 @@ plot.shortlag_study <- function(x, y = NULL, against = NULL, ...) {
   y <- check_choice(y %||% measures, measures, "y")
   against <- check_choice(against %||% axes, axes, "against")
   others <- setdiff(factors[varies(x, factors)], against)
+  if (!is.null(average)) {
+    averaged <- check_choices(average, setdiff(factors, against), "average")
+    others <- setdiff(others, averaged)
+  }
   lines <- intersect(c("method", "estimator", "test", "scope"), others)
   if (length(lines) == 0) {
     lines <- utils::head(others, 1)
   }
-  group <- function(by) {
-    labels <- if (length(by) > 0) label_cells(x[by]) else character(nrow(x))
-    factor(labels, unique(labels))
-  }
-  plot_lines(
-    data.frame(x = x[[against]], y = x[[y]], line = group(lines)),
-    group(setdiff(others, lines)), settings,
-    nominal = nominal_value(x, y), xlab = against, ylab = y
+  cells <- mean_by(x, y, c(against, others))
+  points <- data.frame(
+    x = cells[[against]], y = cells[[y]], line = title_cells(cells[lines]),
+    panel = title_cells(cells[setdiff(others, lines)])
   )
+  plot_lines(points, shared_axes(
+    points, settings, also = nominal_value(x, y), xlab = name_columns(against),
+    ylab = name_columns(y)
+  ))
   invisible(x)
 }
 
@@ -39,37 +44,10 @@ nominal_value <- function(x, y) {
   )
 }
 
-plot_lines <- function(points, panel, settings, nominal, ...) {
-  check_limit(nlevels(panel), 12, "The number of panels", "Plot a subset().")
-  names <- levels(points$line)
-  colour <- rep_len(colours, length(names))
-  symbol <- rep_len(c(16, 17, 15, 18, 1, 2, 0, 5, 6, 3, 4), length(names))
-  dash <- rep_len(1:3, length(names))
-  with_panels(rev(grDevices::n2mfrow(nlevels(panel))), {
-    entry <- max(graphics::strwidth(paste0(names, "mmmmm"), "inches"))
-    fitting <- max(1, graphics::par("din")[1] %/% entry)
-    rows <- if (length(names) > 1) ceiling(length(names) / fitting) else 0
-    graphics::par(oma = c(1.1 * rows + 0.5 * (rows > 0), 0, 0, 0))
-    for (title in levels(panel)) {
-      open_panel(points$x, c(points$y, nominal), settings, main = title, ...)
-      zero_line(h = nominal)
-      own <- points[panel == title, ]
-      for (i in seq_along(names)) {
-        line <- own[own$line == names[i], ]
-        graphics::lines(
-          line[order(line$x), c("x", "y")],
-          type = "o", col = colour[i], pch = symbol[i], lty = dash[i], cex = 0.8
-        )
-      }
-    }
-    if (rows > 0) {
-      add_legend(
-        graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), names,
-        col = colour, pch = symbol, lty = dash, xjust = 0.5,
-        ncol = ceiling(length(names) / rows),
-        yjust = 0, xpd = NA, cex = 0.95,
-        text.width = max(graphics::strwidth(paste0(names, "m")))
-      )
-    }
-  })
+# The mean of the column `y` at each combination of the factors `by`.
+mean_by <- function(study, y, by) {
+  cells <- list2DF(c(study)[c(by, y)])
+  group <- do.call(paste, unname(cells[by]))
+  cells[[y]] <- stats::ave(cells[[y]], group)
+  cells[!duplicated(group), ]
 }

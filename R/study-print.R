@@ -16,13 +16,14 @@
 #'   cores.
 #'
 #' `plot()` draws a line per method and a panel per combination of the other
-#' factors, at most 12. Use `subset()` to choose among more.
+#' factors, 12 to a page. Use `average` or `subset()` to have fewer.
 #'
 #' @param x A study, or some of its rows.
 #' @param y A string: the column to plot. The default is the study's main
 #'   measure.
 #' @param against A string: the column for the horizontal axis. The default is
 #'   the first numeric factor that varies.
+#' @param average Character: factors to average over, such as `"rho"`.
 #' @param rows A whole number: how many rows to print.
 #' @param digits A whole number: decimal places to print.
 #' @param ... For `plot()`, graphical parameters for each panel.
@@ -32,6 +33,9 @@
 #' study <- study_lag1(c(5, 10, 20, 50), 0.3, method = c("conv", "c", "delta"))
 #' study
 #' plot(study, "bias")
+#' plot(study_lag1(5:15, c(-0.5, 0, 0.5), method = "delta"), "mse", "n",
+#'   average = "rho"
+#' )
 #' @name shortlag-studies
 #' @export
 print.shortlag_study <- function(x, rows = 20, digits = 4, ...) {

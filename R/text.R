@@ -112,6 +112,14 @@ print_key <- function(meanings) {
 # Prints a named list of text columns after an empty line. Those in `left` align
 # left.
 print_columns <- function(columns, left = character()) {
+  print_indented(table_lines(columns, left))
+}
+
+print_indented <- function(lines) {
+  writeLines(c("", paste0(" ", trimws(lines, "right"))))
+}
+
+table_lines <- function(columns, left = character(), gap = "  ") {
   cells <- Map(
     function(name, column) {
       # A line break in a label would break the table.
@@ -120,8 +128,7 @@ print_columns <- function(columns, left = character()) {
     },
     names(columns), columns
   )
-  lines <- do.call(paste, c(unname(cells), sep = "  "))
-  writeLines(c("", paste0(" ", trimws(lines, "right"))))
+  do.call(paste, c(unname(cells), sep = gap))
 }
 
 widest <- function(text) {

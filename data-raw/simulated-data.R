@@ -34,7 +34,13 @@ hokkaido.voles <- data.frame(
   density = signif(c(densities), 4)
 )
 
-attr(daily.moral, "simulated") <- TRUE
-attr(hokkaido.voles, "simulated") <- TRUE
+stand_in <- function(data, name) {
+  structure(
+    data, simulated = TRUE, stands_for = name,
+    class = c("shortlag_stand_in", "data.frame")
+  )
+}
+daily.moral <- stand_in(daily.moral, "daily.moral")
+hokkaido.voles <- stand_in(hokkaido.voles, "hokkaido.voles")
 save(daily.moral, file = "data/daily.moral.rda", compress = "xz")
 save(hokkaido.voles, file = "data/hokkaido.voles.rda", compress = "xz")

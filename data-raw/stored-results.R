@@ -50,7 +50,8 @@ results <- list(
   forecast = predict(biascorrect(x = x, order = 1), 3),
   cases = lag1(density ~ year | site, data = sites),
   study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),
-  reproduction = reproduce("arnau2002", nsim = 100)
+  reproduction = reproduce("arnau2002", nsim = 100),
+  table = reproduce("sween1965", table = 2, nsim = 100)
 )
 # A kind of result that is new within a format gets a file of its own.
 added <- commandArgs(trailingOnly = TRUE)

@@ -20,7 +20,7 @@ daily.moral
 \strong{Simulated, not real.} It has the shape of the diary in Ke and Zhang
 (2018), so that their code runs, and what they say of it: a long-term change
 and weak dependence. It does not give their findings;
-\code{original_data("daily.moral")} does.
+\code{original_data("daily.moral")} does. A message says so at its first use.
 }
 \examples{
 set.seed(1)

@@ -18,8 +18,8 @@ hokkaido.voles
 \strong{Simulated, not real.} It has the shape of the data in Sørbye et al.
 (2022), and what they say of them: log densities that follow AR(2) models,
 about two thirds of them cyclic, with cycles near four years.
-\code{original_data("hokkaido.voles")} gives the two real districts that are
-public.
+The real series of all 85 sites are public, but shortlag has no copy;
+\code{\link[=original_data]{original_data()}} reads yours, or fetches two of the districts.
 }
 \examples{
 voles <- hokkaido.voles

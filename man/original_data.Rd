@@ -4,7 +4,14 @@
 \alias{original_data}
 \title{The real data behind the simulated examples}
 \usage{
-original_data(name, dir = NULL, download = TRUE, url = NULL)
+original_data(
+  name,
+  dir = NULL,
+  download = TRUE,
+  url = NULL,
+  columns = NULL,
+  file = NULL
+)
 }
 \arguments{
 \item{name}{A string: \code{"daily.moral"} or \code{"hokkaido.voles"}.}
@@ -16,20 +23,42 @@ default is the environment variable \code{SHORTLAG_DATA}, or if that is unset
 \item{download}{\code{FALSE} never to download.}
 
 \item{url}{A string: another address for the same file, such as a mirror.}
+
+\item{columns}{For all 85 sites, a named character vector or list: the
+file's columns that hold the \code{site}, \code{year} and \code{density}.}
+
+\item{file}{A string: the path of that file, if it is not in \code{dir} under its
+own name.}
 }
 \value{
 A data frame, with the attribute \code{"citation"}.
 }
 \description{
 The package's \link{daily.moral} and \link{hokkaido.voles} are simulated stand-ins.
-This returns the real diary, and the two real Hokkaido districts (15 and 39)
-that are public, in the same shape.
+This returns the real data in the same shape: the diary, two of the Hokkaido
+districts (15 and 39), or all 85 sites from your own copy of their file.
 }
 \details{
 The file is looked for in \code{dir}, and otherwise downloaded into it. Its
 checksum is verified before it is loaded, and a download appears in \code{dir}
 only when it is whole.
 }
+\section{All 85 sites}{
+
+They are public, in \code{App3BayesCountsParameterEstimates.csv} from the
+supplement to Cohen and Saitoh (2016), \doi{10.1002/ecy.1575}. The authors of
+shortlag have not seen that file, so you must name its \code{columns}. Sørbye et
+al. used the autumn densities.
+\itemize{
+\item With a row for each site and year, name all three, as in
+\code{c(site = "Site", year = "Year", density = "Fall")}.
+\item With a row for each year, give \code{list(year =, density =)}, where \code{density}
+names every site's column.
+\item With a row for each site, give \code{list(site =, density =)}, where \code{density}
+names every year's column. Each of those names must contain its year.
+}
+}
+
 \examples{
 # The real diary if it is at hand, and otherwise the simulated one.
 diary <- tryCatch(

@@ -4,13 +4,7 @@
 \alias{plot.pautocorr}
 \title{Plot the tests of the ACF and PACF}
 \usage{
-\method{plot}{pautocorr}(
-  x,
-  alpha = x$alpha,
-  layout.v = c(2, 2),
-  legendpos = list(A = "bottomright", B = "topleft"),
-  ...
-)
+\method{plot}{pautocorr}(x, alpha = x$alpha, layout.v = c(2, 2), legendpos = NULL, ...)
 }
 \arguments{
 \item{x}{A result of \code{\link[=pautocorr.test]{pautocorr.test()}}, or of its namesake in the pautocorr
@@ -22,9 +16,9 @@ computed at, and the legend gives each level when they differ.}
 
 \item{layout.v}{Two whole numbers: the rows and columns of panels.}
 
-\item{legendpos}{A list of two \code{\link[=legend]{legend()}} positions, each a keyword or the
-coordinates \code{c(x, y)}: \code{A} for the panels with bands, \code{B} for those with
-intervals.}
+\item{legendpos}{\code{NULL} for legends above the panels. Or a list of two
+\code{\link[=legend]{legend()}} positions, each a keyword or the coordinates \code{c(x, y)}: \code{A} for
+the panels with bands, \code{B} for those with intervals.}
 
 \item{...}{Graphical parameters for each panel, such as \code{ylim}.}
 }

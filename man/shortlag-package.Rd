@@ -7,7 +7,8 @@
 \title{shortlag: autocorrelation in short time series}
 \description{
 Estimates, intervals and tests for serial dependence in series of 5 to 200
-points. \code{vignette("shortlag")} is the place to start.
+points. The package implements the five papers below, and replaces pautocorr
+and ARbiascorrect. \code{vignette("shortlag")} is the place to start.
 }
 \details{
 \tabular{ll}{

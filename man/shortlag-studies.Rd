@@ -6,7 +6,7 @@
 \alias{print.shortlag_study}
 \title{Running, printing and plotting studies}
 \usage{
-\method{plot}{shortlag_study}(x, y = NULL, against = NULL, ...)
+\method{plot}{shortlag_study}(x, y = NULL, against = NULL, ..., average = NULL)
 
 \method{print}{shortlag_study}(x, rows = 20, digits = 4, ...)
 }
@@ -20,6 +20,8 @@ measure.}
 the first numeric factor that varies.}
 
 \item{...}{For \code{plot()}, graphical parameters for each panel.}
+
+\item{average}{Character: factors to average over, such as \code{"rho"}.}
 
 \item{rows}{A whole number: how many rows to print.}
 
@@ -48,11 +50,14 @@ cores.
 }
 
 \code{plot()} draws a line per method and a panel per combination of the other
-factors, at most 12. Use \code{subset()} to choose among more.
+factors, 12 to a page. Use \code{average} or \code{subset()} to have fewer.
 }
 \examples{
 set.seed(1)
 study <- study_lag1(c(5, 10, 20, 50), 0.3, method = c("conv", "c", "delta"))
 study
 plot(study, "bias")
+plot(study_lag1(5:15, c(-0.5, 0, 0.5), method = "delta"), "mse", "n",
+  average = "rho"
+)
 }

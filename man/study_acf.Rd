@@ -28,9 +28,9 @@ them, whose names label the rows.}
 \item{innovations}{Character: shapes to put in place of each model's own, or
 \code{NULL} to keep those.}
 
-\item{method}{Character, as in \code{\link[=lag1]{lag1()}}; or a list that mixes such names with
-your own named functions. A function takes a series and returns one number,
-or \code{NA} to leave that series out. It sees the same series as the others.}
+\item{method}{Character: the tests to study, among \code{"asymptotic"},
+\code{"bartlett"}, \code{"surrogate"}, \code{"vmb"} and \code{"studentized"}. \code{"all"} means the
+first four. \code{"surrogate"} and \code{"vmb"} also give a row for their BCa limits.}
 
 \item{nsim}{A whole number: how many series to simulate in each cell.}
 

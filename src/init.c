@@ -36,6 +36,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(invert_estimates, 3),
     ROUTINE(ar_correct, 4),
     ROUTINE(ar_distribution, 4),
+    ROUTINE(skew_normal_fit, 3),
     ROUTINE(ar_replicates, 6),
     ROUTINE(ar_calibration, 4),
     ROUTINE(regression_calibration, 5),

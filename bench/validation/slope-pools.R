@@ -19,7 +19,8 @@ slope_worlds <- list(
 )
 
 # Whether each of some `studies` of one design covers the truth, and finds it.
-slope_pool_outcomes <- function(world, cases, studies, n = 20) {
+slope_pool_outcomes <- function(world, cases, studies, n = 20,
+                                between_sd = 0.2) {
   trend <- is.null(world$x)
   model <- internals$check_slope_model(
     list(max_rho = if (trend && !identical(world$own, 1)) 0.8 else 1)
@@ -29,7 +30,7 @@ slope_pool_outcomes <- function(world, cases, studies, n = 20) {
   )
   x <- x[, if (isTRUE(world$common)) rep(1, cases) else TRUE]
   x <- t(t(x) * exp(rnorm(cases, 0, c(world[["spread"]], 0)[1])))
-  slopes <- matrix(rnorm(cases * studies, 0.3, 0.2), cases)
+  slopes <- matrix(rnorm(cases * studies, 0.3, between_sd), cases)
   shared <- if (is.null(world$shared)) 0 else draw_ar(n, studies, world$shared)
   members <- lapply(seq_len(cases), function(i) {
     errors <- draw_ar(n, studies, world$own) + shared
@@ -51,15 +52,29 @@ slope_pool_outcomes <- function(world, cases, studies, n = 20) {
   )
 }
 
-parts$`slope-pools` <- function(designs = 50, studies = 20) {
-  cells <- internals$cross(world = names(slope_worlds), cases = c(10, 30, 100))
+slope_pool_table <- function(cells, designs, studies, ...) {
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     rates <- in_percent(colMeans(stack(seq_len(designs), function(design) {
-      slope_pool_outcomes(slope_worlds[[cell$world]], cell$cases, studies)
+      slope_pool_outcomes(
+        slope_worlds[[cell$world]], cell$cases, studies, c(cell$n, 20)[1], ...
+      )
     })))
     cbind(
       cell, population = rates[1], sample = rates[2], power = rates[3],
       t.test = rates[4]
     )
   })
+}
+
+parts$`slope-pools` <- function() {
+  cells <- internals$cross(world = names(slope_worlds), cases = c(10, 30, 100))
+  slope_pool_table(cells, 50, 20)
+}
+
+# The hardest case: one predictor, shared errors, and the same slope for all.
+parts$`slope-pools-alike` <- function() {
+  cells <- internals$cross(
+    world = names(slope_worlds)[c(5, 7)], cases = 12, n = c(15, 30)
+  )
+  slope_pool_table(cells, 50, 100, between_sd = 0)
 }

@@ -1,6 +1,7 @@
 #include "bridge/routines.h"
 #include "bridge/simulate.h"
 #include "estimate/ar2_interval.h"
+#include "estimate/skew_normal.h"
 #include "infer/calibrate.h"
 #include "infer/inversion.h"
 #include "simulate/ar_study.h"
@@ -167,6 +168,21 @@ SEXP ar_distribution(SEXP psi, SEXP surfaces, SEXP tail, SEXP engine) {
   double *columns = new_doubles(&run, 4 * stride);
   sampling_distribution(run.isa, &c, &points, as_doubles(psi, 2), columns);
   return pack_columns(columns, points.count, stride, CORRECTED_NAMES);
+}
+
+SEXP skew_normal_fit(SEXP values, SEXP tails, SEXP engine) {
+  const runner run = as_runner(engine);
+  const int count = length_of(values);
+  const int wanted = length_of(tails);
+  double *column = new_doubles(&run, padded(count));
+  memcpy(column, as_doubles(values, count), (size_t)count * sizeof(double));
+  const skew_normal fit = fit_skew_normal(run.isa, column, count);
+  double *quantiles = new_doubles(&run, wanted);
+  skew_normal_quantiles(&fit, as_doubles(tails, wanted), wanted, quantiles);
+  const double shape[] = {fit.mean, fit.sd, fit.log_xi};
+  return pack_list((part[]){{"shape", shape, 3, VECTOR},
+                            {"quantiles", quantiles, wanted, VECTOR},
+                            {0}});
 }
 
 SEXP ar_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,

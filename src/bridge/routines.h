@@ -34,6 +34,7 @@ SEXP ar2_interval(SEXP values, SEXP design, SEXP table, SEXP engine);
 SEXP invert_estimates(SEXP estimates, SEXP table, SEXP engine);
 SEXP ar_correct(SEXP psi, SEXP surfaces, SEXP level, SEXP engine);
 SEXP ar_distribution(SEXP psi, SEXP surfaces, SEXP tail, SEXP engine);
+SEXP skew_normal_fit(SEXP values, SEXP tails, SEXP engine);
 SEXP ar_replicates(SEXP design, SEXP process, SEXP spec, SEXP keep, SEXP seed,
                    SEXP engine);
 SEXP ar_calibration(SEXP design, SEXP spec, SEXP seed, SEXP engine);

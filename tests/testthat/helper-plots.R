@@ -1,6 +1,6 @@
 # What a plot drew on its last page, from R's display list: for each panel its
-# `xlim` and `ylim`, its titles `main`, `xlab` and `ylab`, the `points` of its
-# data, and any other `text`, such as a legend's.
+# `xlim` and `ylim`, its titles `main`, `xlab` and `ylab`, the `points` and
+# `lines` of its data, and any other `text`, such as a legend's.
 drawn_panels <- function(code) {
   withr::local_pdf(NULL)
   grDevices::dev.control("enable")
@@ -14,12 +14,15 @@ drawn_panels <- function(code) {
       text <- unlist(lapply(of("C_title"), \(call) as.character(call[[place]])))
       paste(text, collapse = "")
     }
-    points <- Filter(\(call) call[[3]] %in% c("p", "o"), of("C_plotXY"))
+    drawn <- function(type) {
+      own <- Filter(\(call) call[[3]] %in% c(type, "o"), of("C_plotXY"))
+      lapply(own, \(call) call[[2]][c("x", "y")])
+    }
     list(
       xlim = as.double(of("C_plot_window")[[1]][[2]]),
       ylim = as.double(of("C_plot_window")[[1]][[3]]),
       main = title(2), xlab = title(4), ylab = title(5),
-      points = lapply(points, \(call) call[[2]][c("x", "y")]),
+      points = drawn("p"), lines = drawn("l"),
       text = trimws(unlist(c(
         lapply(of("C_text"), \(call) as.character(call[[3]])),
         lapply(of("C_mtext"), `[[`, 2)

@@ -121,3 +121,6 @@ quietly <- function(code) suppressMessages(suppressWarnings(code))
 tidy <- tidy.shortlag_result
 glance <- glance.shortlag_result
 augment <- augment.shortlag_result
+
+# The stand-ins announce themselves once, which no test should depend on.
+suppressMessages(list(daily.moral[1], hokkaido.voles[1]))

@@ -73,3 +73,56 @@ test_that("without SHORTLAG_DATA the folder is the user's cache", {
   withr::local_envvar(SHORTLAG_DATA = NA)
   expect_equal(default_data_dir(), tools::R_user_dir("shortlag", "cache"))
 })
+
+test_that("a stand-in says once that it is simulated, however it is used", {
+  before <- the$announced
+  withr::defer(the$announced <- before)
+  uses <- expression(
+    daily.moral[, "daily.moral"], daily.moral$empxm, daily.moral[[1]],
+    with(daily.moral, empxm), capture.output(daily.moral), head(daily.moral),
+    lag1(density ~ year | site, data = hokkaido.voles)
+  )
+  for (use in uses) {
+    the$announced <- NULL
+    expect_message(
+      eval(use), "simulated stand-in.*original_data",
+      class = "shortlag_message_simulated"
+    )
+    expect_silent(eval(use))
+  }
+  expect_s3_class(daily.moral[1:5, ], "data.frame", exact = TRUE)
+  expect_true(attr(subset(hokkaido.voles, site < 3), "simulated"))
+})
+
+test_that("the 85 sites are read in the layout that the user names", {
+  file <- withr::local_tempfile(fileext = ".csv")
+  read <- function(table, columns, write = write.csv) {
+    write(table, file, row.names = FALSE)
+    original_data("hokkaido.voles", columns = columns, file = file)
+  }
+  # The simulated sites stand in for the file.
+  long <- setNames(hokkaido.voles[], c("Plot", "Year", "Fall N"))
+  named <- c(site = "Plot", year = "Year", density = "Fall N")
+  expect_equal(c(read(long, named)), c(hokkaido.voles))
+  expect_equal(c(read(long, named, write.csv2)), c(hokkaido.voles))
+  expect_null(attr(read(long, named), "simulated"))
+  wide <- matrix(long[[3]], 31, dimnames = list(paste0("F", 1962:1992), 1:85))
+  by_site <- read(
+    cbind(id = 1:85, t(wide)), list(site = "id", density = rownames(wide))
+  )
+  expect_equal(c(by_site), c(hokkaido.voles))
+  by_year <- read(
+    cbind(t = 1962:1992, wide), list(year = "t", density = colnames(wide))
+  )
+  expect_equal(c(by_year)[-1], c(hokkaido.voles)[-1])
+
+  expect_refusal(read(long, NULL), "argument", "has `Plot`, `Year` and `Fall N`")
+  expect_refusal(read(long, replace(named, 1, "id")), "argument", "not `id`")
+  expect_refusal(read(rbind(long, long), named), "argument", "two seasons")
+  expect_refusal(read(log(long), named), "argument", "logs")
+  expect_warning(read(long[1:62, ], named), "2 sites")
+  unlink(file)
+  expect_refusal(
+    original_data("hokkaido.voles", file = file), "argument", "does not exist"
+  )
+})

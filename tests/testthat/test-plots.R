@@ -62,7 +62,7 @@ test_that("an AR fit and its forecast are drawn on their own scales", {
   fan <- drawn_panels(plot(ahead))[[1]]
   expect_shows(fan, 1:48, lh)
   expect_equal(range(fan$ylim, ahead$lower, ahead$upper), fan$ylim)
-  expect_equal(fan$text, c("95%", "80%", "50%"))
+  expect_equal(fan$text, paste0(c(95, 80, 50), "% interval"))
 })
 
 test_that("the user's titles and limits replace the plot's own", {

@@ -63,6 +63,7 @@ test_that("the README's limits are those that were measured", {
     with(shares, c(max(size[trials >= 20]), 20, max(size[trials == 5]), 5)),
     c(100, measured("crosslag-noise")$pool[2]),
     measured("crosslag-pools")$coverage[9],
+    min(measured("slope-pools-alike")[c("population", "sample")]),
     c(max(control$as_covariate), max(control$size)),
     c(1, noisy$ignored, 50, ends_of(noisy$known)[1]),
     measured("pool-rhythm")[3, c("ignored", "declared")],

@@ -44,7 +44,13 @@ test_that("bad arguments are named", {
     reproduce("box1970")
     reproduce("arnau2002", 500)
     reproduce("arnau2002", nsim = 10)
+    reproduce("arnau2002", table = 1)
+    reproduce("ke2018", table = 2)
+    reproduce("sween1965", figure = 11)
+    reproduce("sween1965", table = 1, figure = 1)
+    reproduce("sorbye2022", figure = 11, data = women)
   })
+  expect_warning(reproduce("sween1965", figure = 7, nsim = 100), "`nsim`")
 })
 
 test_that("Sween and Campbell's tables agree within three standard errors", {
@@ -67,4 +73,44 @@ test_that("the tables of Sorbye et al. agree", {
   expect_match(
     result$note[grep("rmse", result$figure)], "mean of roots .*printed"
   )
+})
+
+test_that("every table prints in its paper's layout, from its own simulation", {
+  skip_on_cran()
+  withr::local_seed(1)
+  tables <- list(
+    solanas2010 = 1:7, ke2018 = c(1, 3, 4), sorbye2022 = 1:4, sween1965 = 1:3
+  )
+  for (paper in names(tables)) {
+    for (table in tables[[paper]]) {
+      result <- do.call(reproduce, c(
+        list(paper, table = table, nsim = 100), if (paper == "ke2018") c(B = 39)
+      ))
+      expect_equal(unique(result$table), paste("Table", table))
+      lines <- capture.output(print(result))
+      expect_lte(max(nchar(lines)), 80)
+      # Each value has a cell of its own, with its mark.
+      ours <- gregexpr(" \\(<?-?[0-9]+[.][0-9]+\\).?", lines)
+      cells <- unlist(regmatches(lines, ours))
+      expect_length(cells, nrow(attr(result, "layout")))
+      expect_equal(sum(endsWith(cells, "*")), sum(result$misprint))
+      expect_equal(
+        sum(endsWith(cells, "!")), sum(!result$agrees & !result$misprint)
+      )
+    }
+  }
+  expect_clean_plot(plot(result))
+})
+
+test_that("a table has the paper's rows and columns, and marks its cells", {
+  withr::local_seed(1)
+  withr::local_options(width = 200)
+  lines <- capture.output(reproduce("solanas2010", table = 1, nsim = 20000))
+  expect_match(lines, "Exponential errors +Normal errors +Uniform", all = FALSE)
+  cyclic <- grep("^ Cyclic", lines, value = TRUE)
+  expect_match(cyclic, "average +0.308 \\(0.3.*0.071 \\(0.08.\\)\\* +0.334")
+  expect_output(
+    print(reproduce("sween1965", table = 2)), "-0.01 \\(-0.01\\)~.*empty"
+  )
+  expect_true(all(reproduce("ke2018", table = 1)$agrees))
 })

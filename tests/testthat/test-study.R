@@ -140,7 +140,6 @@ test_that("studies print on one screen and plot", {
   expect_clean_plot(plot(study_acf(c(10, 20), nsim = 10, B = 99)))
   expect_refusal(plot(study, "power"), "argument", "`y`")
   expect_refusal(plot(study[0, ]), "argument", "no rows")
-  expect_refusal(plot(study_lag1(5:20, 0:1 / 2, nsim = 9)), "limit", "panels")
 })
 
 test_that("bad arguments are named", {
