@@ -33,8 +33,8 @@
 #' plot(biascorrect(log(density) ~ year | site, data = voles, order = 2))
 "hokkaido.voles"
 
-# The stand-ins say what they are when they are first used. After that, and in
-# whatever is taken from them, they are plain data frames.
+# The stand-ins say what they are when they are first used. What is taken from
+# them is a plain data frame, still marked as simulated.
 unmasked <- function(x) {
   name <- attr(x, "stands_for")
   if (!is.null(name) && !name %in% the$announced) {
@@ -49,7 +49,8 @@ unmasked <- function(x) {
 
 #' @export
 `[.shortlag_stand_in` <- function(x, ...) {
-  unmasked(x)[...]
+  part <- unmasked(x)[...]
+  if (is.data.frame(part)) structure(part, simulated = TRUE) else part
 }
 
 #' @export

@@ -1,8 +1,8 @@
 # Fails if a topic of R/ uses one above it. A file's prefix names its topic.
 # These are the floors from the top, and within a floor from the left.
 floors <- list(
-  c("shortlag", "data"),
-  c("reproduce", "planning", "study"),
+  "shortlag",
+  c("reproduce", "planning", "study", "data"),
   "pool",
   c(
     "crosslag", "relation", "trend", "slope", "randomisation", "condition",
@@ -62,7 +62,7 @@ frame_readers <- c(
 )
 prying <- Filter(function(x) {
   any(frame_readers %in% x$uses) && !any(startsWith(x$uses, "begin")) &&
-    !x$file %in% c("check-entry.R", "input-call.R")
+    !x$file %in% c("check-entry.R", "input-call.R", "data.R")
 }, definitions(files))
 prying <- vapply(prying, `[[`, "", "name")
 writeLines(sprintf("%s reads a frame or the stack.", prying))

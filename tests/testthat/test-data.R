@@ -33,10 +33,10 @@ test_that("Ke and Zhang's appendix runs", {
 
 test_that("the originals come in the shape of the stand-ins", {
   diary <- original_data("daily.moral", real_data(), download = FALSE)
-  expect_identical(diary[0, 1:7], daily.moral[0, 1:7])
+  expect_identical(c(diary[0, ]), c(daily.moral[0, ]))
   expect_match(attr(diary, "citation"), "Hardy")
   voles <- original_data("hokkaido.voles", download = FALSE)
-  expect_identical(voles[0, 1:3], hokkaido.voles[0, 1:3])
+  expect_identical(c(voles[0, ]), c(hokkaido.voles[0, ]))
   districts <- read.csv(real_data("hokkaido-two-districts.csv"))
   expect_equal(voles$density, c(districts$district15, districts$district39))
 })

@@ -34,7 +34,7 @@ ends_of <- function(ranges) {
 expect_rows <- function(heading, ...) {
   lines <- readme_lines()
   lines <- lines[-seq_len(match(heading, lines))]
-  lines <- lines[seq_len(match(TRUE, startsWith(lines, "## ")))]
+  lines <- lines[cumsum(startsWith(lines, "## ")) == 0]
   rows <- sub("^[|][^|]*", "", grep("^[|]", lines, value = TRUE)[-(1:2)])
   figures <- list(...)
   expect_length(rows, length(figures))

@@ -414,6 +414,7 @@ test_that("every registered routine survives gctorture()", {
     quantiles_by_weight = list(x, x / sum(x), 0.5, run),
     ar_correct = list(c(0, 0), surfaces, 0.9, run),
     ar_distribution = list(c(0, 0), surfaces, 0.1, run),
+    skew_normal_fit = list(x, c(-0.1, 0.1), run),
     ar_replicates = list(ar, process, spec, summaries_kept("phi1"), 1, run),
     ar_calibration = list(ar, spec, 1, engine()),
     regression_calibration = list(model, diag(2), spec, 1, engine()),
