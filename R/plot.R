@@ -75,7 +75,7 @@ legend_on_top <- function(labels, ...) {
 legend_above <- function(labels, ...) {
   box <- function(rows, cex, plot = FALSE) {
     add_legend(
-      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(0.98, "npc"),
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(1, "npc"),
       paste0(labels, "  "), ..., ncol = ceiling(length(labels) / rows),
       cex = cex, xjust = 0.5, yjust = 0, xpd = NA, text.width = NA, plot = plot,
       y.intersp = 0.85

@@ -47,7 +47,7 @@ plot_critical_values <- function(curves, settings) {
   open <- function(own) {
     open_panel(
       points$x, own$y, settings, main = own$panel[1],
-      xlab = "Mean autocorrelation of the residuals",
+      xlab = "Mean autocorrelation",
       ylab = paste("Critical value of", own$statistic[1])
     )
   }

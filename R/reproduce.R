@@ -195,7 +195,7 @@ plot_agreement <- function(x, settings) {
   place <- stats::ave(gap, table, FUN = function(g) stats::ppoints(length(g)))
   open_panel(
     c(0.5, nlevels(table) + 0.5), c(-3, 3), settings,
-    xaxt = "n", xlab = "", ylab = "Reproduced less published, in tolerances",
+    xaxt = "n", xlab = "", ylab = "Ours less theirs, in tolerances",
     main = papers()[[attr(x, "paper")]]$authors
   )
   graphics::rect(0, -1, nlevels(table) + 1, 1, col = "grey92", border = NA)
