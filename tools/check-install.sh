@@ -6,6 +6,9 @@ export MAKEFLAGS=-j2
 package=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+mkdir "$work/tools"
+export R_LIBS=$work/tools
+Rscript tools/dependencies.R Config/Needs/install
 cd "$work"
 git clone -q "$package" source
 mkdir tarball git
