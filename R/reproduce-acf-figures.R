@@ -91,11 +91,10 @@ test_diary <- function(given) {
     original_data("daily.moral", download = FALSE),
     shortlag_error_download = \(error) shortlag::daily.moral
   )
-  series <- check_number(
-    check_example(diary, "daily.moral")$daily.moral, "data$daily.moral",
-    several = TRUE
-  )
-  check_count(length(series), "nrow(data)", 30, limits$resampled_length)
+  series <- check_example(diary, "daily.moral")$daily.moral
+  if (!is.numeric(series) || !all(is.finite(series)) || length(series) < 30) {
+    stop_argument("data$daily.moral", "30 or more numbers without gaps", series)
+  }
   remainder <- series - stats::decompose(stats::ts(series, frequency = 7))$trend
   test <- pautocorr.test(stats::na.omit(remainder), 15, B = given$B)
   list(

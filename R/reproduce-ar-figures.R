@@ -182,7 +182,8 @@ estimate_voles <- function(given) {
     given$data %||% shortlag::hokkaido.voles, c("site", "year", "density")
   )
   fits <- biascorrect(log(density) ~ year | site, data = voles, order = 2)
-  part <- \(name) t(vapply(fits$results, `[[`, numeric(2), name))
+  # A site that could not be analysed has had its warning, and has no result.
+  part <- \(name) do.call(rbind, lapply(fits$results, `[[`, name))
   list(
     original = part("phi.hat"), corrected = part("phi.correct"),
     simulated = is_simulated(voles)

@@ -63,6 +63,12 @@ test_that("a figure of a stand-in says so", {
   expect_match(title("sorbye2022", figure = 11), "85 simulated")
   own <- data.frame(site = rep(1:3, each = 38), year = 1:38, density = c(lynx))
   expect_equal(title("sorbye2022", figure = 11, data = own), "3 sites")
+  expect_warning(
+    shown <- title("sorbye2022", figure = 11, data = own[1:80, ]), "too few"
+  )
+  expect_equal(shown, "2 sites")
+  gappy <- data.frame(daily.moral = c(lh, NA))
+  expect_refusal(title("ke2018", figure = 5, data = gappy), "argument", "gaps")
 })
 
 test_that("the real diary gives Ke and Zhang's Figure 5 and their t", {
