@@ -201,8 +201,8 @@ plot_voles <- function(values, settings) {
   open <- function(own) {
     k <- own$panel[1]
     if (k == 0) {
-      title <- counted(sites, paste0(if (values$simulated) "simulated ", "site"))
-      return(open_triangle(settings, main = title))
+      kind <- if (values$simulated) "simulated site" else "site"
+      return(open_triangle(settings, main = counted(sites, kind)))
     }
     reach <- c(own$x, own$y)
     open_panel(

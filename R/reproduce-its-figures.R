@@ -66,8 +66,8 @@ null_series_figure <- function(lag) {
   }
   paper_figure(
     paste0(
-      "A simulated series in which nothing changes, but all three tests reject ",
-      "at 5%. It has a slope of 1, and ", errors, " of variance 5."
+      "A simulated series in which nothing changes, but all three tests ",
+      "reject at 5%. It has a slope of 1, and ", errors, " of variance 5."
     ),
     \(given) significant_null_series(lag), plot_null_series, NULL
   )

@@ -123,4 +123,4 @@ glance <- glance.shortlag_result
 augment <- augment.shortlag_result
 
 # The stand-ins announce themselves once, which no test should depend on.
-suppressMessages(list(daily.moral[1], hokkaido.voles[1]))
+suppressMessages(list(shortlag::daily.moral[1], shortlag::hokkaido.voles[1]))

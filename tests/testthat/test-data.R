@@ -116,7 +116,7 @@ test_that("the 85 sites are read in the layout that the user names", {
   )
   expect_equal(c(by_year)[-1], c(hokkaido.voles)[-1])
 
-  expect_refusal(read(long, NULL), "argument", "has `Plot`, `Year` and `Fall N`")
+  expect_refusal(read(long, NULL), "argument", "`Plot`, `Year` and `Fall N`")
   expect_refusal(read(long, replace(named, 1, "id")), "argument", "not `id`")
   expect_refusal(read(rbind(long, long), named), "argument", "two seasons")
   expect_refusal(read(log(long), named), "argument", "logs")
