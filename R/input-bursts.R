@@ -48,7 +48,7 @@ number_named_days <- function(day, case) {
   number <- weekday_numbers(day)
   count <- 7
   if (is.null(number)) {
-    number <- as.integer(if (is.factor(day)) day else factor(day, unique(day)))
+    number <- as.integer(if (is.factor(day)) day else in_given_order(day))
     count <- max(number, 1, na.rm = TRUE)
   }
   from <- function(start, own) (own - start) %% count + 1

@@ -90,7 +90,7 @@ print_details.its_test <- function(x, digits) {
     "The classical tests assume independent errors. Sween and Campbell's ",
     "correction for the autocorrelation helps, but does not hold the level."
   )
-  for (own in split(rows, factor(rows$change, unique(rows$change)))) {
+  for (own in split(rows, in_given_order(rows$change))) {
     letter <- ifelse(startsWith(own$test, "walker"), "F =", "t =")
     columns <- list(
       own$test, estimate = format_value(own$estimate, digits),

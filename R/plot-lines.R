@@ -1,9 +1,5 @@
 # Lines in a grid of panels, with one legend below them.
 
-in_given_order <- function(x) {
-  factor(x, unique(x))
-}
-
 # `points` has the columns `x`, `y`, `line` and `panel`, and `open(own)` opens a
 # panel for its own rows. `key` may give each line its `col`, `pch` and `lty`.
 plot_lines <- function(points, open, key = list(), shape = NULL) {

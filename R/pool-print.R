@@ -107,7 +107,7 @@ print_left_out <- function(x) {
   left <- x$left.out
   # Reasons that differ only in their numbers and labels are one.
   kinds <- gsub("[-0-9.,]*[0-9]|\"[^\"]*\"", "", left)
-  sets <- split(left, factor(kinds, unique(kinds)))
+  sets <- split(left, in_given_order(kinds))
   for (own in utils::head(sets[order(-lengths(sets))], 3)) {
     say(
       "Left out, ", counted(length(own), "case"), ": ",

@@ -58,7 +58,7 @@ plot.shortlag_sensitivity <- function(x, ...) {
   settings <- begin_plot(...)
   rows <- as.data.frame(x)[!is.na(x$term), ]
   title <- paste0(sprintf("%s: ", shorten_label(rows$case)), rows$term)
-  panels <- split(rows, factor(title, unique(title)))
+  panels <- split(rows, in_given_order(title))
   check_stored(length(panels), "The number of panels", 12)
   ratios <- isTRUE(attr(x, "ratios"))
   shown <- if (ratios) exp else identity

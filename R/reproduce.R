@@ -152,7 +152,7 @@ print.shortlag_reproduction <- function(x, ...) {
     "simulation of ", format_count(attr(x, "nsim")), " series a cell.",
     if (any(x$misprint)) paste0(" ", sum(x$misprint), " more are misprints.")
   )
-  table <- factor(x$table, unique(x$table))
+  table <- in_given_order(x$table)
   per_table <- function(values, f) tapply(values[sound], table[sound], f)
   print_columns(left = "table", list(
     table = levels(table), values = per_table(sound, sum),
@@ -191,7 +191,7 @@ plot.shortlag_reproduction <- function(x, ...) {
 plot_agreement <- function(x, settings) {
   # Misprints lie far out; they are drawn at the edge.
   gap <- pmin(pmax((x$reproduced - x$published) / x$tolerance, -3), 3)
-  table <- factor(x$table, unique(x$table))
+  table <- in_given_order(x$table)
   place <- stats::ave(gap, table, FUN = function(g) stats::ppoints(length(g)))
   open_panel(
     c(0.5, nlevels(table) + 0.5), c(-3, 3), settings,

@@ -126,7 +126,7 @@ condition_scenario <- function(design, truth) {
     truth$effect, onset_signal(design, truth$share), truth, NULL
   )
   means <- family$link(
-    c(tapply(mean, factor(labels, unique(labels)), base::mean))
+    c(tapply(mean, in_given_order(labels), base::mean))
   )
   new_scenario(design, truth, mean, unname(means[-1] - means[1]))
 }

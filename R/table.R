@@ -73,3 +73,8 @@ case_means <- function(x, used, case) {
   place <- match(case, rownames(sums), nrow(sums))
   unname(sums[place, -1, drop = FALSE] / pmax(sums[place, 1], 1))
 }
+
+# A factor whose levels are in the order in which they first appear.
+in_given_order <- function(x) {
+  factor(x, unique(x))
+}
