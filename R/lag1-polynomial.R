@@ -17,7 +17,7 @@ bias_polynomial <- function(n) {
     return(bias_polynomial(longest) * longest / n)
   }
   cached(paste("polynomial", n), {
-    published <- published_figures("arnau2002")
+    published <- published_values("arnau2002")
     if (n %in% published$n) {
       published$published[published$n == n]
     } else {

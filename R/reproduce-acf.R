@@ -41,7 +41,7 @@ ke_model <- function(row, variance = 1) {
 # Their 27 conditions, for some of their `models`, of which M0 is white noise.
 ke_study <- function(given, models = paste0("M", 0:4), method = "all") {
   design <- merge(
-    published_figures("ke2018-models"), data.frame(variance = c(0.5, 1, 1.5))
+    published_values("ke2018-models"), data.frame(variance = c(0.5, 1, 1.5))
   )
   design <- design[design$model %in% models, ]
   models <- Map(ke_model, split(design, seq_len(nrow(design))), design$variance)
@@ -56,39 +56,39 @@ ke_study <- function(given, models = paste0("M", 0:4), method = "all") {
 
 # The weights and the correlations are both rounded to three decimals.
 compare_ke_models <- function() {
-  figures <- published_figures("ke2018-correlations")
-  models <- published_figures("ke2018-models")
+  printed <- published_values("ke2018-correlations")
+  models <- published_values("ke2018-models")
   true <- lapply(split(models, models$model), function(row) {
     true_correlogram(ke_model(row), 3)
   })
-  rows <- compare_figures(
-    "Table 1", paste0(figures$model, ", ", figures$type, ", lag ", figures$lag),
-    figures$published, unlist(true, use.names = FALSE), 0.0015
+  rows <- compare_values(
+    "Table 1", paste0(printed$model, ", ", printed$type, ", lag ", printed$lag),
+    printed$published, unlist(true, use.names = FALSE), 0.0015
   )
   layout <- table_layout(
-    rows, list(Model = figures$model), in_words(figures$type),
-    paste("Lag", figures$lag)
+    rows, list(Model = printed$model), in_words(printed$type),
+    paste("Lag", printed$lag)
   )
   list(rows = rows, layout = layout)
 }
 
 # How many of the 81 sizes lie outside the band that 1,000 runs allow.
 compare_off_level <- function(sizes, nsim) {
-  figures <- published_figures("ke2018-counts")
-  count <- vapply(seq_len(nrow(figures)), function(i) {
-    own <- sizes$type == figures$type[i] & sizes$method == figures$method[i]
+  printed <- published_values("ke2018-counts")
+  count <- vapply(seq_len(nrow(printed)), function(i) {
+    own <- sizes$type == printed$type[i] & sizes$method == printed$method[i]
     rate <- stats::ave(sizes$rate[own], sizes$n[own], FUN = function(rate) {
       rescale_rates(rate, nsim, 1000)
     })
-    sum(rate < size_band(1000)[1] & figures$side[i] != "above") +
-      sum(rate > size_band(1000)[2] & figures$side[i] != "below")
+    sum(rate < size_band(1000)[1] & printed$side[i] != "above") +
+      sum(rate > size_band(1000)[2] & printed$side[i] != "below")
   }, 0)
-  share <- (count + figures$published) / (2 * 81)
+  share <- (count + printed$published) / (2 * 81)
   sides <- c(either = "off level", below = "conservative", above = "liberal")
-  compare_figures(
-    ifelse(figures$type == "acf", "Figure 1", "Figure 3"),
-    paste0(figures$type, ", ", figures$method, ", ", sides[figures$side]),
-    figures$published, count,
+  compare_values(
+    ifelse(printed$type == "acf", "Figure 1", "Figure 3"),
+    paste0(printed$type, ", ", printed$method, ", ", sides[printed$side]),
+    printed$published, count,
     3 * sqrt(81 * share * (1 - share) * (1 + max(1, 1000 / nsim))),
     paste0("of 81", if (nsim != 1000) ", rescaled to 1,000 runs")
   )
@@ -111,8 +111,8 @@ rescale_rates <- function(rate, from, to) {
 # The paper's standard errors are mostly lack of fit, which a fresh run shares,
 # so the tolerance rests on the Monte Carlo error alone.
 compare_power_gains <- function(power, given, table) {
-  figures <- published_table("ke2018-regressions", table)
-  fits <- lapply(unique(figures$type), function(type) {
+  printed <- published_table("ke2018-regressions", table)
+  fits <- lapply(unique(printed$type), function(type) {
     cells <- power[power$type == type & power$method == "surrogate", ]
     plain <- power[power$type == type & power$method == "asymptotic", ]
     terms <- cbind(
@@ -131,24 +131,24 @@ compare_power_gains <- function(power, given, table) {
   })
   fits <- do.call(rbind, fits)
   # A percentile band of fewer shuffles rejects more often.
-  coarser <- (figures$term == "intercept") * 4 * abs(1 / given$B - 1 / 2000)
+  coarser <- (printed$term == "intercept") * 4 * abs(1 / given$B - 1 / 2000)
   tolerance <- 4 * sqrt(fits[, 2] * (1 / given$nsim + 1 / 1000)) + 5e-4 +
     coarser
-  rows <- compare_figures(
-    paste("Table", figures$table), paste0(figures$type, ", ", figures$term),
-    figures$published, fits[, 1], tolerance,
+  rows <- compare_values(
+    paste("Table", printed$table), paste0(printed$type, ", ", printed$term),
+    printed$published, fits[, 1], tolerance,
     ifelse(
-      abs(figures$published) <= tolerance, "uninformative: zero would agree", ""
+      abs(printed$published) <= tolerance, "uninformative: zero would agree", ""
     )
   )
-  stub <- list(Term = figures$term)
+  stub <- list(Term = printed$term)
   layout <- rbind(
     table_layout(rows, stub, "", "Estimate"),
     table_cells(
-      stub, "", "Standard error", format_fixed(figures$se),
+      stub, "", "Standard error", format_fixed(printed$se),
       format_fixed(fits[, 3])
     ),
-    table_cells(stub, "", "p", figures$p, format_p(fits[, 4]))
+    table_cells(stub, "", "p", printed$p, format_p(fits[, 4]))
   )
   list(rows = rows, layout = layout)
 }

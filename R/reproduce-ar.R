@@ -13,10 +13,10 @@ sorbye_paper <- function() {
 
 compare_sorbye <- function(given, table) {
   nsim <- given$nsim
-  figures <- published_table("sorbye2022", table)
+  printed <- published_table("sorbye2022", table)
   # The paper's "cmle" is the same estimator as its "mle".
-  figures$own <- unname(ar_estimators[figures$method])
-  cells <- unique(figures[c("table", "n", "own")])
+  printed$own <- unname(ar_estimators[printed$method])
+  cells <- unique(printed[c("table", "n", "own")])
   seed <- draw_seed()
   study <- map_cells(nrow(cells), function(i) {
     cell <- cells[i, ]
@@ -26,11 +26,11 @@ compare_sorbye <- function(given, table) {
   })
   study <- do.call(rbind, study)
   by <- c("table", "n", "own", "estimator", "measure")
-  fresh <- matching_rows(figures, study, by)
+  fresh <- matching_rows(printed, study, by)
 
   # The paper mixes two ways to average the RMSE, so the nearer one is shown.
   swap <- which(
-    abs(fresh$pooled - figures$published) < abs(fresh$value - figures$published)
+    abs(fresh$pooled - printed$published) < abs(fresh$value - printed$published)
   )
   note <- ifelse(
     is.na(fresh$pooled), "",
@@ -39,28 +39,28 @@ compare_sorbye <- function(given, table) {
       format_fixed(fresh$pooled)
     )
   )
-  rows <- compare_figures(
-    paste("Table", figures$table),
+  rows <- compare_values(
+    paste("Table", printed$table),
     paste0(
-      figures$measure, ", ", figures$estimator, " ", figures$method, ", n ",
-      figures$n
+      printed$measure, ", ", printed$estimator, " ", printed$method, ", n ",
+      printed$n
     ),
-    figures$published, replace(fresh$value, swap, fresh$pooled[swap]),
+    printed$published, replace(fresh$value, swap, fresh$pooled[swap]),
     0.005 + 4 * fresh$se * sqrt(1 + nsim / 10000), note
   )
-  list(rows = rows, study = study, layout = sorbye_layout(rows, figures))
+  list(rows = rows, study = study, layout = sorbye_layout(rows, printed))
 }
 
-sorbye_layout <- function(rows, figures) {
-  method <- capitalised(in_words(figures$method))
-  estimator <- capitalised(figures$estimator)
-  if (all(figures$table == 2)) {
-    return(table_layout(rows, list(n = figures$n), method, estimator, 4))
+sorbye_layout <- function(rows, printed) {
+  method <- capitalised(in_words(printed$method))
+  estimator <- capitalised(printed$estimator)
+  if (all(printed$table == 2)) {
+    return(table_layout(rows, list(n = printed$n), method, estimator, 4))
   }
-  measure <- sub("rmse", "RMSE", sub("coverage of ", "", figures$measure))
+  measure <- sub("rmse", "RMSE", sub("coverage of ", "", printed$measure))
   table_layout(
-    rows, list(n = figures$n, Method = method), paste(estimator, "estimator"),
-    measure, ifelse(figures$table == 4, 4, 3)
+    rows, list(n = printed$n, Method = method), paste(estimator, "estimator"),
+    measure, ifelse(printed$table == 4, 4, 3)
   )
 }
 

@@ -21,45 +21,45 @@ sween_tests <- c("mood", "walker_lev_3", "double_extrapolation")
 compare_sween <- function(given, table) {
   nsim <- given$nsim
   check_stored(nsim * 4, "`nsim` times the four statistics")
-  figures <- published_table("sween1965", table)
-  cells <- unique(figures[c("n", "lag")])
+  printed <- published_table("sween1965", table)
+  cells <- unique(printed[c("n", "lag")])
   seed <- draw_seed()
   study <- map_with_progress(seq_len(nrow(cells)), function(i) {
     sween_cell(cells$n[i], cells$lag[i], nsim, c(seed, i))
   })
   study <- do.call(rbind, study)
   fresh <- matching_rows(
-    figures, study, c("table", "test", "n", "lag", "alpha")
+    printed, study, c("table", "test", "n", "lag", "alpha")
   )
   what <- ifelse(
-    figures$table == 2, paste(figures$test, "of r1"),
-    paste0(figures$test, " at ", percent(figures$alpha))
+    printed$table == 2, paste(printed$test, "of r1"),
+    paste0(printed$test, " at ", percent(printed$alpha))
   )
-  rows <- compare_figures(
-    paste("Table", figures$table),
-    paste0(what, ", n ", figures$n, ", lag ", figures$lag), figures$published,
+  rows <- compare_values(
+    paste("Table", printed$table),
+    paste0(what, ", n ", printed$n, ", lag ", printed$lag), printed$published,
     fresh$value,
-    3 * fresh$se * sqrt(1 + 1000 / nsim) + ifelse(figures$table == 1, 0, 0.005)
+    3 * fresh$se * sqrt(1 + 1000 / nsim) + ifelse(printed$table == 1, 0, 0.005)
   )
   list(
-    rows = rows, study = cbind(figures, reproduced = fresh$value),
-    layout = sween_layout(rows, figures)
+    rows = rows, study = cbind(printed, reproduced = fresh$value),
+    layout = sween_layout(rows, printed)
   )
 }
 
-sween_layout <- function(rows, figures) {
-  test <- capitalised(in_words(figures$test))
-  n <- paste("N =", figures$n)
-  errors <- ifelse(figures$lag == 0, "Independent", paste("Lag", figures$lag))
-  level <- paste("At", percent(figures$alpha))
-  switch(figures$table[1],
-    table_layout(rows, list(Test = test, N = figures$n), level, errors, 1, 100),
-    table_layout(rows, list(Errors = errors, r1 = figures$test), "", n, 2),
+sween_layout <- function(rows, printed) {
+  test <- capitalised(in_words(printed$test))
+  n <- paste("N =", printed$n)
+  errors <- ifelse(printed$lag == 0, "Independent", paste("Lag", printed$lag))
+  level <- paste("At", percent(printed$alpha))
+  switch(printed$table[1],
+    table_layout(rows, list(Test = test, N = printed$n), level, errors, 1, 100),
+    table_layout(rows, list(Errors = errors, r1 = printed$test), "", n, 2),
     table_layout(rows, list(Test = test, Errors = errors), level, n, 2)
   )
 }
 
-# Every figure of one length and error type, with the standard error that it has
+# Every value of one length and error type, with the standard error that it has
 # in the paper's 1,000 runs.
 sween_cell <- function(n, lag, nsim, seed) {
   layout <- list(gaps = numeric(n), sizes = c(n, n) / 2)

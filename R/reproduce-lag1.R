@@ -34,7 +34,7 @@ mse_figure <- function(shapes, methods, caption) {
   paper_figure(
     paste("The mean squared error, averaged over autocorrelations,", caption),
     function(given) {
-      n <- published_figures("solanas2010-delta")$n
+      n <- published_values("solanas2010-delta")$n
       study_lag1(n, bias_grid, shapes, methods, given$nsim, "zero")
     },
     function(study, settings) {
@@ -45,52 +45,52 @@ mse_figure <- function(shapes, methods, caption) {
 
 compare_solanas <- function(given, table) {
   nsim <- given$nsim
-  figures <- published_table("solanas2010", table)
-  delta <- if (is.null(table)) published_figures("solanas2010-delta")
-  is_power <- figures$measure == "power"
+  printed <- published_table("solanas2010", table)
+  delta <- if (is.null(table)) published_values("solanas2010-delta")
+  is_power <- printed$measure == "power"
   methods <- lag1_methods[1:10]
   errors <- if (!all(is_power)) {
-    n <- delta$n %||% unique(figures$n)
+    n <- delta$n %||% unique(printed$n)
     study_lag1(n, bias_grid, solanas_shapes, methods, nsim, "zero")
   }
   power <- if (any(is_power)) {
-    n <- unique(figures$n[is_power])
+    n <- unique(printed$n[is_power])
     study_power(n, (-2:2) * 0.3, solanas_shapes, methods, nsim, "zero")
   }
-  fresh <- do.call(rbind, lapply(unique(figures$measure), function(measure) {
+  fresh <- do.call(rbind, lapply(unique(printed$measure), function(measure) {
     solanas_cells(if (measure == "power") power else errors, measure)
   }))
   cells <- matching_rows(
-    figures, fresh, c("measure", "estimator", "rho", "errors", "n")
+    printed, fresh, c("measure", "estimator", "rho", "errors", "n")
   )
   # Beyond the fixed tolerance, only the error that a smaller run adds.
   tolerance <- ifelse(is_power, 0.01, 0.005) +
     4 * cells$se * sqrt(max(0, 1 - nsim / 3e5))
-  rows <- compare_figures(
-    paste("Table", figures$table),
+  rows <- compare_values(
+    paste("Table", printed$table),
     paste0(
-      figures$measure, ", ", figures$estimator, ", rho ", figures$rho, ", ",
-      figures$errors, ", n ", figures$n
+      printed$measure, ", ", printed$estimator, ", rho ", printed$rho, ", ",
+      printed$errors, ", n ", printed$n
     ),
-    figures$published, cells$value, tolerance,
-    ifelse(figures$misprint, paste("misprint for", figures$recomputed), ""),
-    figures$misprint
+    printed$published, cells$value, tolerance,
+    ifelse(printed$misprint, paste("misprint for", printed$recomputed), ""),
+    printed$misprint
   )
   list(
     rows = rbind(rows, if (!is.null(delta)) compare_delta(delta, errors)),
     study = list(errors = errors, power = power),
-    layout = solanas_layout(rows, figures)
+    layout = solanas_layout(rows, printed)
   )
 }
 
-solanas_layout <- function(rows, figures) {
-  estimator <- capitalised(in_words(figures$estimator))
-  block <- capitalised(paste(figures$errors, "errors"))
-  if (all(figures$measure == "power")) {
-    return(table_layout(rows, figures["rho"], block, estimator, 4))
+solanas_layout <- function(rows, printed) {
+  estimator <- capitalised(in_words(printed$estimator))
+  block <- capitalised(paste(printed$errors, "errors"))
+  if (all(printed$measure == "power")) {
+    return(table_layout(rows, printed["rho"], block, estimator, 4))
   }
-  stub <- list(Estimator = estimator, rho = figures$rho)
-  table_layout(rows, stub, block, paste("n =", figures$n))
+  stub <- list(Estimator = estimator, rho = printed$rho)
+  table_layout(rows, stub, block, paste("n =", printed$n))
 }
 
 # A study's cells as the paper labels them, with the averages over rho.
@@ -125,7 +125,7 @@ compare_delta <- function(published, errors) {
   }
   cost <- 100 * (mse(published$published) / mse(best) - 1)
   # From 50 points the paper found 0.7 to 1.5 equally good, and took 1.
-  compare_figures(
+  compare_values(
     "delta", paste("best delta, n", n), published$published, unname(best),
     ifelse(n >= 50, 0.5, 0.1) + 4 * unname(se),
     paste0("the paper's choice adds ", format_fixed(cost, 2), "% to the MSE")
@@ -142,9 +142,9 @@ arnau_paper <- function() {
 
 compare_arnau <- function(given, table) {
   nsim <- given$nsim
-  figures <- published_figures("arnau2002")
+  printed <- published_values("arnau2002")
   study <- study_lag1(
-    unique(figures$n), bias_grid, "normal", "conventional", nsim
+    unique(printed$n), bias_grid, "normal", "conventional", nsim
   )
   fits <- lapply(split(study, study$n), function(cells) {
     degree <- if (cells$n[1] == 30) 1 else 2
@@ -154,11 +154,11 @@ compare_arnau <- function(given, table) {
     cbind(weights %*% cells$bias, se * sqrt(1 + nsim / 10000))
   })
   fits <- do.call(rbind, fits)
-  rows <- compare_figures(
-    paste("Eq.", 3 + match(figures$n, unique(figures$n))),
-    paste0(figures$term, ", n ", figures$n), figures$published, fits[, 1],
+  rows <- compare_values(
+    paste("Eq.", 3 + match(printed$n, unique(printed$n))),
+    paste0(printed$term, ", n ", printed$n), printed$published, fits[, 1],
     4 * fits[, 2] + 5e-5,
-    ifelse(figures$n == 30, "fitted without the square, as in the paper", "")
+    ifelse(printed$n == 30, "fitted without the square, as in the paper", "")
   )
-  list(rows = rows[figures$published != 0, ], study = study)
+  list(rows = rows[printed$published != 0, ], study = study)
 }

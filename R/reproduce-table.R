@@ -1,6 +1,6 @@
 # One table, in its paper's own layout.
 
-# The cells of a table that has the `rows` of compare_figures(). Each lies in a
+# The cells of a table that has the `rows` of compare_values(). Each lies in a
 # `column` of a `block` of columns, and in the row that its `stub` names: a list
 # of one or two labels.
 table_layout <- function(rows, stub, block, column, digits = 3, scale = 1) {

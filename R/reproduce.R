@@ -112,8 +112,8 @@ check_in_paper <- function(number, kind, about) {
 
 # The published values of one `table` of a paper, or of all if that is NULL.
 published_table <- function(name, table) {
-  figures <- published_figures(name)
-  figures[is.null(table) | figures$table %in% table, ]
+  printed <- published_values(name)
+  printed[is.null(table) | printed$table %in% table, ]
 }
 
 # Zero would agree with such a value too.
@@ -121,8 +121,8 @@ agrees_emptily <- function(rows) {
   rows$agrees & abs(rows$published) <= rows$tolerance & rows$published != 0
 }
 
-compare_figures <- function(table, figure, published, reproduced, tolerance,
-                            note = "", misprint = FALSE) {
+compare_values <- function(table, figure, published, reproduced, tolerance,
+                           note = "", misprint = FALSE) {
   data.frame(
     table, figure, published, reproduced, tolerance,
     agrees = abs(reproduced - published) <= tolerance, misprint, note

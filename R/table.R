@@ -60,7 +60,7 @@ new_table <- function(columns) {
   )
 }
 
-published_figures <- function(name) {
+published_values <- function(name) {
   file <- system.file("published", paste0(name, ".csv"), package = "shortlag")
   utils::read.csv(file)
 }
