@@ -3,7 +3,11 @@
 # rewrite an older file.
 library(shortlag)
 source("tests/testthat/helper-released.R")
-version <- format(packageVersion("shortlag"))
+# A further set of calls for the same release has a suffix, given as an argument.
+version <- paste(
+  c(format(packageVersion("shortlag")), commandArgs(trailingOnly = TRUE)),
+  collapse = "-"
+)
 file <- paste0("tests/testthat/stored/calls-", version, ".rds")
 stopifnot(!file.exists(file), version %in% names(released_calls))
 saveRDS(lapply(released_calls[[version]], run_released), file, compress = "xz")

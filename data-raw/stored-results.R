@@ -51,13 +51,20 @@ results <- list(
   cases = lag1(density ~ year | site, data = sites),
   study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),
   reproduction = reproduce("arnau2002", nsim = 100),
-  table = reproduce("sween1965", table = 2, nsim = 100)
+  table = reproduce("sween1965", table = 2, nsim = 100),
+  typical = condition_test(x, 11, errors = "typical"),
+  joint = pool_cases(
+    trend_test(Ozone ~ Day | Month, data = airquality, family = "count"),
+    joint = TRUE
+  ),
+  figure = reproduce("sween1965", figure = 10)
 )
 # A kind of result that is new within a format gets a file of its own.
 added <- commandArgs(trailingOnly = TRUE)
 if (length(added) > 0) results <- results[added]
 stored <- list(
-  results = results, tables = lapply(results, as.data.frame),
+  results = results,
+  tables = lapply(results[names(results) != "figure"], as.data.frame),
   model = arma_model(0.5, 0.2, "t")
 )
 file <- paste0(

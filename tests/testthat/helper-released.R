@@ -176,6 +176,30 @@ released_calls <- list(
       ),
       joint = TRUE
     )
+  ),
+  `0.5.0-methods` = alist(
+    pool_typical = pool_cases(condition_test(
+      Wind ~ Day | Month, 9, data = airquality, errors = "typical"
+    )),
+    pool_moderators = c(confint(
+      pool_cases(
+        relation_test(Wind ~ Day | Month, Temp, data = airquality),
+        moderators = ~Month
+      ),
+      moderators = TRUE
+    )),
+    plan_slopes = study_pool(
+      5, 12, 0.3, trend_slope = 0.1, shared = FALSE, nsim = 50
+    ),
+    slope_updated = update(trend_test(nhtemp), max_rho = 0.5),
+    new_rows = unname(unlist(predict(
+      its_test(Wind ~ Day, 16, data = airquality[1:31, ], errors = "typical"),
+      newdata = data.frame(Day = 32:34)
+    ))),
+    paper_table = reproduce("sween1965", table = 2, nsim = 200),
+    paper_figure = unname(unlist(Filter(
+      is.numeric, reproduce("solanas2010", figure = 2, nsim = 100)$values
+    )))
   )
 )
 

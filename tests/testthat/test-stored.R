@@ -30,6 +30,17 @@ test_that("a stored randomisation test draws its own assignments again", {
   expect_clean_plot(plot(old))
 })
 
+test_that("stored typical errors, joint pools and figures open, whole", {
+  stored <- readRDS(test_path("stored", "format-7-typical-joint-figure.rds"))
+  for (name in c("typical", "joint")) {
+    old <- stored$results[[name]]
+    expect_equal(as.data.frame(old), stored$tables[[name]])
+    expect_true(all(diff(t(confint(old, level = 0.5))) < diff(t(confint(old)))))
+    expect_fits_screen(old)
+  }
+  for (old in stored$results) expect_clean_plot(plot(old))
+})
+
 test_that("stored fits give intervals at a new level, and the newer methods", {
   stored <- readRDS(test_path("stored", "format-1.rds"))$results
   x <- c(lh)[1:20]
