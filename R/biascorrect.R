@@ -20,7 +20,7 @@
 #'
 #' No correction can remove all the bias near \eqn{\phi = 1} in a very short
 #' series: at 0.95 and 12 points about -0.23 remains with a trend.
-#' `vignette("validation")` has more figures. The interval holds there too.
+#' The interval holds its level there too; see `vignette("validation")`.
 #'
 #' A series without noise, such as `1:12`, has its estimate on the boundary of
 #' the stationary region. It gets `boundary = TRUE` and a warning.

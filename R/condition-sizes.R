@@ -5,14 +5,17 @@
 #'
 #' | `index` | What it is |
 #' |---|---|
-#' | `nap` | the share of pairs in which the condition is better; ties half |
-#' | `tau` | the share in which it is better less that in which it is worse |
-#' | `tau_u` | the same, less the reference's own trend |
-#' | `pnd` | the share of its points that are better than all the reference's |
+#' | `nap` | the share of pairs of points in which the condition's is better |
+#' | `tau` | the share of pairs that are better, less the share that are worse |
+#' | `tau_u` | Kendall's tau, corrected for the trend within the reference |
+#' | `pnd` | the share of the condition's points that beat the whole reference |
 #' | `smd` | the difference in means over the reference's sd, as Hedges' g |
 #' | `log_ratio` | the log of the ratio of the means |
-#' | `lrr` | the log response ratio: the same, corrected for its bias |
-#' | `between_smd` | for a pool: the mean difference over the sd across cases |
+#' | `lrr` | the log response ratio, which is corrected for bias |
+#' | `between_smd` | for a pool, the mean difference over the sd across cases |
+#'
+#' A pair has one point from the condition and one from the reference. In `nap`
+#' a tie counts as half.
 #'
 #' With an `exposure`, all are of the rates. None takes account of a trend or
 #' covariates. They use the plain means, where [condition_test()] weighs the

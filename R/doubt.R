@@ -5,30 +5,35 @@
 #' `doubts`, a character vector named by kind. A printout of many cases names
 #' the cases that have each, and `glance()` lists them all.
 #'
-#' | Kind | What seems to be wrong | In |
+#' | Kind | What seems to be wrong | Checked in |
 #' |---|---|---|
-#' | `wild` | a value is a typing error, or a code such as -99 | all |
-#' | `season` | a season is left in | all |
-#' | `trend` | a trend is left in | all but trends |
-#' | `outlier` | one point carries a clear effect | all but conditions |
-#' | `spread` | it varies by phase or predictor | its, relations, cross-lags |
-#' | `max_rho` | the autocorrelation exceeds that | its, trends, relations |
-#' | `bounds` | the fit passes 0 or 100% | its, trends, relations |
-#' | `sparse` | a line rests on under 10 events | its, trends, relations |
-#' | `bend` | the line bends | trends, relations |
-#' | `lag` | a lag may be read as a lead | relations |
-#' | `errors` | the residuals are not AR(1) | its |
-#' | `late`, `fit` | the effect comes late, or a phase is missed | its |
-#' | `baseline`, `reach` | a phase is too short to project | its |
-#' | `dips` | a few points lie very low | its |
-#' | `covariate` | a covariate changes with the phase | its |
-#' | `control`, `scale` | the control has a wild point, or another scale | its |
-#' | `tuning` | the test's calibration did not converge | all but cross-lags |
-#' | `days`, `week`, `noise` | these are left in | pools of AR models |
-#' | `edge` | no stationary model fits | pools of cross-lags |
-#' | `cluster` | the cases are nested | pools |
+#' | `wild` | A value is a typing error, or a code such as -99. | all |
+#' | `season` | The residuals have a season. | all |
+#' | `trend` | The residuals have a trend. | all but T |
+#' | `outlier` | One point decides that the effect is significant. | all but C |
+#' | `spread` | The variance differs by phase, or with a predictor. | I, R, L |
+#' | `max_rho` | The autocorrelation is higher than `max_rho`. | I, T, R |
+#' | `bounds` | The fitted line passes 0 or 100%. | I, T, R |
+#' | `sparse` | A line rests on fewer than 10 events. | I, T, R |
+#' | `bend` | The line should be a curve. | T, R |
+#' | `lag` | A lagged predictor may be mistaken for one that leads. | R |
+#' | `errors` | The residuals do not follow an AR(1) process. | I |
+#' | `late` | The effect comes later than the change of phase. | I |
+#' | `fit` | The fit lies far from one phase's values. | I |
+#' | `baseline`, `reach` | A phase is too short to project so far. | I |
+#' | `dips` | A few points lie far below the fit. | I |
+#' | `covariate` | A covariate changes with the phase. | I |
+#' | `control` | The control series has a wild value. | I |
+#' | `scale` | The control is on another scale than the series. | I |
+#' | `tuning` | The test's calibration did not converge. | all but L |
+#' | `days` | The mean differs from day to day. | pools of AR models |
+#' | `week` | The mean follows the days of the week. | pools of AR models |
+#' | `noise` | The values have measurement noise. | pools of AR models |
+#' | `edge` | No stationary model fits. | pools of cross-lags |
+#' | `cluster` | The cases are nested, but `cluster` was not given. | pools |
 #'
-#' Here "its" is [its_test()], and "all" are the five regressions.
+#' "All" are the five regressions: [its_test()] (I), [condition_test()] (C),
+#' [trend_test()] (T), [relation_test()] (R) and [crosslag_test()] (L).
 #'
 #' Each is a rough test, so about one sound series in ten gets a doubt, or more
 #' under strong autocorrelation. Their absence proves little in a short series.

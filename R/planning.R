@@ -7,10 +7,10 @@
 #' [relation_test()].
 #'
 #' The autocorrelation is tested as in [study_power()], two-sided. The
-#' intervention study has two phases. For that, a trend and a relation, `rho` is
-#' the autocorrelation of the errors. Where power grows slowly with the length,
-#' the answer has a Monte Carlo error of a few percent; raise `nsim` to narrow
-#' it.
+#' intervention study has two phases. For an intervention, a trend or a
+#' relation, `rho` is the autocorrelation of the errors. Where power grows
+#' slowly with the length, the answer has a Monte Carlo error of a few percent;
+#' raise `nsim` to narrow it.
 #'
 #' @param rho Numbers strictly between -1 and 1: the AR(1) coefficients.
 #' @param power A number between 0 and 1: the power wanted.
@@ -42,8 +42,8 @@
 #' @param nsim A whole number: how many series to simulate at each length.
 #'   `NULL` takes 50,000, or for the slower plans 1,000 (counts, and a `shape`)
 #'   or 2,000 (trends and relations).
-#' @param trend,errors,max_rho As in the analysis that is planned, whose own
-#'   defaults `NULL` takes.
+#' @param trend,errors,max_rho As in the analysis that is planned. `NULL` takes
+#'   that analysis' default.
 #' @param max_n A whole number: the longest series to try.
 #' @return A data frame with a row per `rho`: the length `n`, and the `power`
 #'   there with its Monte Carlo standard error `power_se`. An intervention study

@@ -1,154 +1,168 @@
 #' One answer for a study of many cases
 #'
-#' Pools the effects of [condition_test()], the changes of [its_test()], the
-#' slopes of [trend_test()] and [relation_test()], or the coefficients of
-#' [crosslag_test()] and [biascorrect()], over the cases of a study. The usual
-#' multilevel models reject too often or cover too seldom at these lengths;
-#' `vignette("many-cases")` has examples, and `vignette("methods")` the
-#' formulas.
+#' Estimates the mean effect, slope or coefficient over the cases of a study,
+#' such as its people or sites. First analyse the cases with `| case` in the
+#' formula of [condition_test()], [its_test()], [trend_test()],
+#' [relation_test()], [crosslag_test()] or [biascorrect()], and then pass that
+#' result here. `vignette("many-cases")` has examples, and `vignette("methods")`
+#' has the formulas.
 #'
-#' Each mean comes in two scopes. The `population` is cases like these: use it
-#' to generalise. The `sample` is these very cases, so it has no uncertainty
-#' from which cases were chosen, and usually more power.
+#' The result has two rows for each mean. The `population` row is about cases
+#' like these, and is the one to report if you generalise. The `sample` row is
+#' about these very cases. Its interval leaves out the uncertainty about which
+#' cases were chosen, so it is usually narrower.
 #'
-#' @section Conditions:
-#' Each condition is a term, pooled over the cases that have it, against the
-#' analysis' reference or another `reference`. A case gives its plain difference
-#' in means, which no onset can bias. If the cases start in different
-#' conditions, as in a crossover, any course in time that they share is taken
-#' out first. A case that shares no other condition with the rest is left out
-#' and named. [effect_sizes()] gives the standardised difference.
-#'
-#' @section Interventions:
-#' The terms are the change in `level` and in `slope`, and the `average` effect
-#' of [its_effect()]. A pool is of the change between two labels: those that
-#' most cases start with, unless `reference` says otherwise. A case's value is
-#' the mean over its changes between them, wherever they are and whichever way
-#' they go, each signed as the second less the first. A case that has none is
-#' left out and named, and so are the phases that no case contributes. If A1
-#' and A2 mean the same, give them one label.
-#'
-#' @section Trends and relations:
-#' The pool is of the slopes within cases. A case whose predictor or times leave
-#' its slope more than four times the usual variance counts for less, in
-#' proportion. A trend has a term for each of its answers, and a column
-#' `against`.
-#'
-#' @section Counts and proportions:
-#' A case with few events has a biased estimate, or none, and leaving it out
-#' biases the rest. The `joint` estimate keeps every case that has two points.
-#' It fits one coefficient to all the points, gives each case its own level, and
-#' so weighs each by its events: a joint trend is that of the total. It is the
-#' default if some case has no result of its own, or has fewer than 5 events in
-#' a phase or on one side of a yes-or-no predictor. The printout says which mean
-#' it gives, and if the two go opposite ways.
-#'
-#' It exists for [trend_test()], [relation_test()] and [its_test()] without a
-#' control. Seasons and covariates then have one effect for all the cases. With
-#' a line in each phase, a case gives only its first change. The interval is
-#' the population's, in both rows, and there is no spread between cases.
-#'
-#' @section Cross-lags:
-#' The cases' equations are summed and corrected together, so each counts by how
-#' much its variables vary, and from two pairs of values. Each has its own
-#' level, trend and shocks; the covariates' effects are pooled. A case's
-#' estimate is one step from the pooled one, towards its own data. If no
-#' stationary model removes the bias, the nearest is given with a doubt.
-#'
-#' @section The cases' errors:
-#' The cases may differ in design, variance and effect, but share one
-#' autocorrelation (and with robust errors one share of noise), which they
-#' estimate together. So a case's estimate and interval, in `cases` and in the
-#' forest plot, differ from those of that case alone: alone it must allow for
-#' every autocorrelation that its few points leave open, and its interval is
-#' usually wider.
-#'
-#' @section AR coefficients:
-#' Each case keeps its own mean, trend and variance. No correction for bias is
-#' needed, so cases count from 4 points. Each case's estimate is shrunk towards
-#' the mean, the more so the less it says itself, so do not regress those on a
-#' trait: use `moderators`. If every case could be a
-#' random walk the printout says so, and an AR(1) interval reaches 1.
-#'
-#' Fitted with `reliability = NA`, the cases share one reliability from 0.3 to
-#' 1. It is estimated in a row of its own, and the other intervals allow for
-#' that. The pool's `doubts` say, with a remedy, if its cases show noise, a
-#' weekly pattern, or days that differ, and these were not declared. Each is a
-#' rough test on up to 100 of the cases.
-#'
-#' @section Who responds more:
-#' `moderators` relate each term to what describes the cases. The slopes are
-#' adjusted for each other, and allow the cases' variances to differ. For
-#' effects and slopes they also allow for shocks that any of the cases share,
-#' unless there is a `cluster` or `shared = FALSE`. For AR
-#' coefficients the moderators enter the mean of the likelihood, so nothing is
-#' shrunk; with an unknown reliability they are taken at its estimate. A case
-#' that lacks a value stays in the means, and is left out of the slopes. A
-#' moderator describes: it need not cause the difference.
-#'
-#' @section Classes, hospitals and studies:
-#' Cases of one `cluster` may be alike. The population is then one of clusters,
-#' in whose mean each counts the same, and its interval always holds the
-#' sample's. The moderators' intervals allow for the clusters too. That needs at
-#' least three; a term that fewer have gets no limits in the population.
-#'
-#' @section Groups:
-#' With `by`, `summary()` has the `differences` of each group's mean from the
-#' first's, with intervals and p-values. They take the groups as independent,
-#' which several measures of the same people are not.
+#' The cases may differ in length, design, variance and effect. In a pool of
+#' effects or slopes they are assumed to have the same autocorrelation and the
+#' same share of measurement noise, which they estimate together. A case's
+#' interval in the pool is therefore usually narrower than when that case is
+#' analysed alone. The printout counts any case that is left out, and says why.
 #'
 #' @section What the cases share:
-#' Weather, a school term or a national trend moves many cases at once, and can
-#' pass for an effect in each. `shared` says which cases meet the same shocks at
-#' the same time. The mean correlation of their innovations is estimated, and a
-#' positive one widens the intervals.
+#' Weather, a school term or a national trend can move many cases at once. They
+#' are then less informative than independent cases, and their common movement
+#' can look like an effect. `shared` says which cases move together, and by
+#' default all may. The pool allows for two kinds of movement:
 #'
-#' Pools of effects and slopes also allow for a drift that those cases share,
-#' with its own autocorrelation up to `max_rho`. It is taken out of changes and
-#' slopes as far as it can be told from them; staggered starts are what tell it
-#' apart. For conditions it only widens the interval. `glance()` says whether a
-#' `drift` clearly shows. The population's interval then holds the sample's,
-#' except for changes whose data favour no drift.
+#' * *Shared shocks* are innovations that are correlated between cases at the
+#'   same time. Their mean correlation is estimated, and a positive one widens
+#'   the intervals.
+#' * A *shared drift* is a slow movement with its own autocorrelation, up to
+#'   `max_rho`. It is subtracted from changes and slopes as far as the data can
+#'   tell it from them, which is easier if the cases start at different times.
+#'   For conditions it only widens the interval. `glance()` says whether a drift
+#'   clearly shows. Pools of AR coefficients and cross-lags have no drift.
 #'
-#' That costs power, most of all for a trend, which a shared drift can mimic
-#' exactly. So if "day 3" is another date for each person, say `shared = FALSE`.
+#' This costs power, most of all for a trend, which a drift can mimic exactly.
+#' So if "day 3" is a different date for each person, write `shared = FALSE`.
 #' The population's interval is then the t interval of the cases' estimates.
+#'
+#' @section Pools of conditions:
+#' Each condition is compared with the reference, in the cases that have both.
+#' A case contributes its plain difference in means, which is unbiased however
+#' slowly the effect sets in. If the cases start in different conditions, as in
+#' a crossover trial, the effects of time that they share are removed first.
+#' A case is left out if it has no condition in common with the others, apart
+#' from the reference. [effect_sizes()] gives the standardised difference.
+#'
+#' @section Pools of interrupted series:
+#' The pool has the change in `level`, the change in `slope`, and the `average`
+#' effect of [its_effect()]. It compares two phase labels: the two that most
+#' cases start with, unless `reference` names others. A case contributes the
+#' mean of all its changes between those labels, each taken as the second label
+#' less the first. A case that has no such change is left out, so give phases
+#' such as A1 and A2 one label if they mean the same.
+#'
+#' @section Pools of trends and relations:
+#' The pool is the mean of the slopes within cases. The cases count equally,
+#' unless a case's times or predictor make the variance of its slope more than
+#' four times the median; it then counts for less. A trend is tested against
+#' fluctuation and against a random walk, as the column `against` shows.
+#'
+#' @section Counts and proportions:
+#' A case with few events has a biased estimate, or none at all, and leaving it
+#' out would bias the mean. The *joint* estimate avoids this by fitting one
+#' coefficient to all the points, with a separate level for each case. It keeps
+#' every case that has two points. It weighs the cases by their events, so a
+#' joint trend is the trend of the total, and not that of a typical case.
+#'
+#' The joint estimate is the default if some case has no result of its own, or
+#' has fewer than 5 events in a phase or at one value of a binary predictor. The
+#' printout names the estimate that it gives, and says if the two clearly go
+#' opposite ways.
+#'
+#' It is available for [trend_test()], for [relation_test()], and for
+#' [its_test()] without a control. Seasons and covariates then have the same
+#' effect in all the cases. If each phase has its own line, a case contributes
+#' only its first change. Both rows show the population's interval, and no
+#' standard deviation between cases is estimated.
+#'
+#' @section Pools of AR coefficients:
+#' The pool combines the cases' exact likelihoods, each with its own mean, trend
+#' and variance. It needs no correction for bias, and uses any case that has 4
+#' points. The estimates of single cases are shrunk towards the mean, so do not
+#' regress them on a trait; use `moderators` for that. If all the cases could be
+#' random walks, the printout says so, and an AR(1) interval reaches 1.
+#'
+#' If the cases were fitted with `reliability = NA`, the pool estimates one
+#' reliability for all, between 0.3 and 1, and its other intervals allow for
+#' that. The printout warns of measurement noise, a weekly pattern or
+#' differences between days that the model did not include. Those are rough
+#' tests, made on up to 100 of the cases.
+#'
+#' @section Pools of cross-lags:
+#' The cases' least-squares equations are corrected for bias and summed, so a
+#' case counts by how much its variables vary. Two pairs of consecutive values
+#' are enough for a case to count. Each case has its own level, trend and
+#' shocks, and the effects of covariates are pooled. A case's estimate is the
+#' pooled one, moved one Newton step towards that case's data. If no stationary
+#' model solves the equations, the nearest is given, and the printout says so.
+#'
+#' @section Moderators:
+#' `moderators` asks which cases respond more, by regressing their effects on
+#' traits such as age. The slopes are adjusted for each other, and their
+#' intervals allow the cases to differ in variance. They also allow for shared
+#' shocks, unless there is a `cluster` or `shared = FALSE`.
+#'
+#' For AR coefficients the traits enter the likelihood itself, so shrinkage does
+#' not weaken their slopes. An unknown reliability is then held at its estimate.
+#' A case that lacks a trait stays in the mean, and is left out of the slopes. A
+#' moderator describes a difference, and need not be its cause.
+#'
+#' @section Clusters and groups:
+#' Cases in the same class, hospital or study tend to be alike. Name that column
+#' in `cluster`, and the population becomes one of clusters, each of which
+#' counts equally. The moderators' intervals allow for the clusters too. The
+#' population's interval needs at least three clusters, and always contains the
+#' sample's.
+#'
+#' `by` makes a separate pool for each group. `summary()` then has the
+#' `differences` between each group's mean and the first group's. Their
+#' intervals and p-values assume that the groups are independent, which several
+#' measures of the same people are not.
 #'
 #' @param x A result of one of those analyses, with `| case`. For the methods,
 #'   a result of `pool_cases()`.
-#' @param by Character: grouping columns of the formula to keep apart, such as
-#'   `"measure"` for `| case + measure`.
+#' @param by Character: the grouping columns of the formula to pool separately,
+#'   such as `"measure"` for `| case + measure`.
 #' @param level A number between 0 and 0.9999: the confidence level.
-#' @param reference `NULL`, or the label of the phase to compare with. A second
-#'   label names the other phase.
-#' @param moderators `NULL`, or a one-sided formula such as `~ age + sex`, of
-#'   columns of the analysis' `data` that are the same throughout each case. A
+#' @param reference `NULL`, or the label of the phase to compare with. For
+#'   interrupted series, a second label names the other phase.
+#' @param moderators `NULL`, or a one-sided formula such as `~ age + sex`. It
+#'   names columns of the analysis' `data` that are constant within each case. A
 #'   factor gives a row for each level against its first. For `coef()` and
-#'   `confint()`, `TRUE` to add those rows.
-#' @param cluster `NULL`, or one such column: bare, as a string or as a formula.
-#'   `~ school / class` means the schools, and `~ school:class` each class.
-#' @param shared `TRUE` if all the cases meet the same shocks and drift at the
-#'   same time, or `FALSE` if none do. Or a column such as a region, given as
-#'   `cluster` is, with up to 30 values: cases with the same value do.
+#'   `confint()`, `TRUE` adds the moderators' rows.
+#' @param cluster `NULL`, or a column that is constant within each case, written
+#'   bare, as a string or as a formula. `~ school / class` means the schools,
+#'   and `~ school:class` means the classes.
+#' @param shared `TRUE` if all the cases may move together, or `FALSE` if none
+#'   do. Or a column such as a region, written like `cluster`, with up to 30
+#'   values: cases with the same value may move together.
 #' @param joint For counts and proportions, `TRUE` for the joint estimate, or
-#'   `FALSE` for the mean of the cases' own. `NULL` chooses, as below.
+#'   `FALSE` for the mean of the cases' own estimates. `NULL` chooses between
+#'   them, as "Counts and proportions" describes.
 #' @param ... Must be empty; for `plot()`, graphical parameters.
-#' @return A list of class `"shortlag_pool"`. `cases` is a data frame of each
-#'   case's `estimate`, `std.error`, `conf.low` and `conf.high` by `term`; then
-#'   its `unshrunk` estimate, which differs only for AR coefficients; and the
-#'   columns that name it. `moderators` has a row for each `term` and
-#'   `moderator`, with `estimate`, `conf.low`, `conf.high`, `p.value`,
-#'   `std.error` and `df`. `correlation` is that of the cases in each group, and
-#'   `left.out` the reason for each case that was not pooled. A joint pool of
-#'   trends has the `index`: each time's level with the first as 1, named by
-#'   time, or with `by` a list of those.
+#' @return A list of class `"shortlag_pool"`, with these elements:
 #'
-#'   `as.data.frame()` has the `by` columns, then `term`, `scope`, `estimate`,
-#'   `conf.low`, `conf.high`, `p.value`, `between.sd` (the spread between
-#'   cases), the number of `cases`, and the spread's limits `between.low` and
-#'   `between.high`, `std.error` and any number of `clusters`. `coef()` and
-#'   `confint()` give the population's rows, and `nobs()` the number of cases.
-#'   For counts, all are logs of rate ratios.
+#'   * `cases` is a data frame with a row for each case and `term`. It has the
+#'     `estimate`, `std.error`, `conf.low` and `conf.high`, the `unshrunk`
+#'     estimate, which differs only for AR coefficients, and the columns that
+#'     name the case.
+#'   * `moderators` has a row for each `term` and `moderator`, with the slope's
+#'     `estimate`, `conf.low`, `conf.high`, `p.value`, `std.error` and `df`.
+#'   * `correlation` is that of the shared shocks, in each group.
+#'   * `left.out` gives the reason for each case that was not pooled.
+#'   * `doubts` has any [doubts][shortlag-doubts] about the model.
+#'   * `index`, in a joint pool of trends, is the level at each time, with the
+#'     first as 1. With `by` it is a list, with one for each group.
+#'
+#'   `as.data.frame()` has a row for each group, `term` and `scope`, which is
+#'   `"population"` or `"sample"`. It gives the mean's `estimate`, `conf.low`,
+#'   `conf.high`, `p.value` and `std.error`, and the numbers of `cases` and of
+#'   any `clusters`. `between.sd` is the standard deviation between cases, with
+#'   the limits `between.low` and `between.high`. `coef()` and `confint()` give
+#'   the population's rows, and `nobs()` the number of cases. For counts and
+#'   proportions, all the estimates are logs of ratios.
 #' @seealso [study_pool()] to plan such a study; [cycle_length()].
 #' @examples
 #' # The simulated vole sites share one cycle.

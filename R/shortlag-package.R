@@ -4,21 +4,15 @@
 #' points. The package implements the five papers below, and replaces pautocorr
 #' and ARbiascorrect. `vignette("shortlag")` is the place to start.
 #'
-#' | Question | Function |
-#' |---|---|
-#' | Did the treatment work? | [condition_test()], [effect_sizes()] |
-#' | Did it, by the schedule that was drawn? | [randomisation_test()] |
-#' | Did a policy change the series? | [its_test()], [its_effect()] |
-#' | Is it changing? | [trend_test()] |
-#' | Does it go with another series? | [relation_test()] |
-#' | Does one series predict another's next value? | [crosslag_test()] |
-#' | How strongly does it carry over, or cycle? | [biascorrect()], [lag1()] |
-#' | Is there any autocorrelation? | [lag1_test()], [pautocorr.test()] |
-#' | What comes next? | [predict.biascorrect()] |
-#' | What do all my cases say together? | [pool_cases()] |
-#' | How many points or cases do I need? | [series_length()], [study_pool()] |
-#' | How do the methods behave at my length? | [shortlag-studies] |
-#' | Do the papers' results hold? | [reproduce()] |
+#' The papers' own methods are [lag1()] and [lag1_test()] for the lag-one
+#' autocorrelation, [pautocorr.test()] for the ACF and PACF, [biascorrect()] for
+#' AR models and their forecasts, and [its_test()] for an interrupted series.
+#' [reproduce()] remakes the papers' tables and figures.
+#'
+#' [condition_test()] and [randomisation_test()] analyse experiments.
+#' [trend_test()], [relation_test()] and [crosslag_test()] estimate slopes.
+#' [pool_cases()] gives one answer for many cases. [series_length()] and the
+#' [simulation studies][shortlag-studies] help to plan a study.
 #'
 #' @section Options:
 #' * `shortlag.threads`: a whole number, by default the environment variable

@@ -1,30 +1,31 @@
 #' Plan a study of many cases
 #'
-#' The size, coverage and power of [pool_cases()] for a number of cases and
-#' points, by simulation. With `level_change` the study is of an intervention
-#' with two phases; with `trend_slope`, `relation_slope` or `cross_lag`, of
-#' that; and otherwise of the cases' AR coefficient.
-#' [shortlag-studies] covers seeds, progress and clusters.
+#' Simulates the size, coverage and power of [pool_cases()], for given numbers
+#' of cases and points. The argument that gives the true effect also chooses the
+#' analysis: `level_change` for an intervention with two phases, `trend_slope`
+#' for a trend, `relation_slope` for a relation, and `cross_lag` for a
+#' cross-lag. With none of these, the study is of the cases' mean AR
+#' coefficient. [shortlag-studies] covers seeds, progress and clusters.
 #'
 #' @param cases Whole numbers from 2 to 10,000: how many cases.
 #' @param n Whole numbers, at least 4 (for an intervention, 6): the points in
 #'   each case.
-#' @param rho Numbers strictly between -1 and 1: the errors' AR(1) coefficient
-#'   or, without `level_change`, the mean coefficient to be estimated.
-#' @param between_sd Numbers, at least 0: the standard deviation between cases
-#'   of the change or the slope, or else of the coefficient. A coefficient's
-#'   normal is cut off evenly on both sides where it would leave the stationary
-#'   models.
-#' @param level_change Numbers: the mean change in level, where the innovations
-#'   have standard deviation 1. `NULL` studies the AR coefficient.
-#' @param nsim A whole number: how many studies to simulate in each cell.
+#' @param rho Numbers strictly between -1 and 1: the errors' AR(1) coefficient.
+#'   In a study of AR coefficients it is the mean that is to be estimated.
+#' @param between_sd Numbers, at least 0: the standard deviation of the true
+#'   effect, slope or coefficient between cases. AR coefficients are drawn from
+#'   a normal distribution, truncated symmetrically to keep them stationary.
+#' @param level_change `NULL`, or numbers: the mean change in level, in standard
+#'   deviations of the innovations.
+#' @param nsim A whole number: how many studies to simulate for each combination
+#'   of the settings.
 #' @param ... Must be empty.
-#' @param correlation Numbers from 0 to 0.99: the correlation of the cases'
-#'   innovations at the same time.
-#' @param baseline Numbers between 0 and 1: the baseline's share of the points,
-#'   spread evenly from the least to the greatest over the cases.
-#' @param spread Positive numbers, repeated over the cases: the standard
-#'   deviation of each one's innovations.
+#' @param correlation Numbers from 0 to 0.99: the correlation between different
+#'   cases' innovations at the same time.
+#' @param baseline Numbers between 0 and 1: the baseline's share of the points.
+#'   The cases' shares run evenly from the least of these to the greatest.
+#' @param spread Positive numbers, recycled over the cases: the standard
+#'   deviation of each case's innovations.
 #' @param phi2 `NULL`, or a number for an AR(2) study: the mean second
 #'   coefficient. The first is then `rho * (1 - phi2)`, and `between_sd` applies
 #'   to both partial autocorrelations.
@@ -33,26 +34,26 @@
 #' @param shape `NULL` to pool [its_test()], or one true onset as in
 #'   [study_condition()], to pool [condition_test()]. `level_change` is then the
 #'   full effect.
-#' @param drift `NULL`, or for an intervention or a slope numbers from 0 to
-#'   0.99: the share of the errors' variance that goes to an AR(1) process
-#'   common to all cases.
+#' @param drift `NULL`, or numbers from 0 to 0.99: the share of the errors'
+#'   variance that belongs to an AR(1) drift, which is common to all the cases.
+#'   It applies to interventions, trends and relations.
+#' @param drift_rho Numbers strictly between -1 and 1: the drift's AR(1)
+#'   coefficient.
 #' @param cross_lag `NULL`, or numbers: the mean effect of a predictor on the
 #'   next value, to study [crosslag_test()]. Both series have shocks of standard
-#'   deviation 1; `rho` is the outcome's own coefficient, and `between_sd` the
-#'   spread of the cross-lag.
+#'   deviation 1. `rho` is then the outcome's own coefficient, and `between_sd`
+#'   applies to the cross-lag.
 #' @param predictor_rho,shock_correlation Numbers strictly between -1 and 1: the
 #'   predictor's own coefficient, and the correlation of its shocks with the
 #'   outcome's.
 #' @param trend_slope,relation_slope `NULL`, or numbers: the mean slope, in the
 #'   units of [series_length()]. Each case has a predictor of its own. A trend
 #'   is tested against fluctuation.
-#' @param shared `TRUE` or `FALSE`, as in [pool_cases()]. Or labels, repeated
-#'   over the cases: their regions, within which alone `correlation` and `drift`
-#'   then act.
-#' @param errors,max_rho As in the analysis that is pooled, whose own defaults
-#'   `NULL` takes.
-#' @param drift_rho Numbers strictly between -1 and 1: that process'
-#'   coefficient.
+#' @param shared `TRUE` or `FALSE`, as in [pool_cases()]. Or labels, recycled
+#'   over the cases, that give their regions; `correlation` and `drift` then act
+#'   only within a region.
+#' @param errors,max_rho As in the analysis that is pooled. `NULL` takes that
+#'   analysis' default.
 #' @param trend `TRUE` or `FALSE`, or for an intervention `"after"`: as in the
 #'   analysis.
 #' @inheritParams its_test

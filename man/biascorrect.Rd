@@ -90,7 +90,7 @@ the same answer, and R's random numbers are left alone.
 
 No correction can remove all the bias near \eqn{\phi = 1} in a very short
 series: at 0.95 and 12 points about -0.23 remains with a trend.
-\code{vignette("validation")} has more figures. The interval holds there too.
+The interval holds its level there too; see \code{vignette("validation")}.
 
 A series without noise, such as \code{1:12}, has its estimate on the boundary of
 the stationary region. It gets \code{boundary = TRUE} and a warning.

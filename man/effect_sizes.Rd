@@ -28,16 +28,19 @@ reference. Each takes all the points of the two, in however many phases.
 \details{
 \tabular{ll}{
    \code{index} \tab What it is \cr
-   \code{nap} \tab the share of pairs in which the condition is better; ties half \cr
-   \code{tau} \tab the share in which it is better less that in which it is worse \cr
-   \code{tau_u} \tab the same, less the reference's own trend \cr
-   \code{pnd} \tab the share of its points that are better than all the reference's \cr
+   \code{nap} \tab the share of pairs of points in which the condition's is better \cr
+   \code{tau} \tab the share of pairs that are better, less the share that are worse \cr
+   \code{tau_u} \tab Kendall's tau, corrected for the trend within the reference \cr
+   \code{pnd} \tab the share of the condition's points that beat the whole reference \cr
    \code{smd} \tab the difference in means over the reference's sd, as Hedges' g \cr
    \code{log_ratio} \tab the log of the ratio of the means \cr
-   \code{lrr} \tab the log response ratio: the same, corrected for its bias \cr
-   \code{between_smd} \tab for a pool: the mean difference over the sd across cases \cr
+   \code{lrr} \tab the log response ratio, which is corrected for bias \cr
+   \code{between_smd} \tab for a pool, the mean difference over the sd across cases \cr
 }
 
+
+A pair has one point from the condition and one from the reference. In \code{nap}
+a tie counts as half.
 
 With an \code{exposure}, all are of the rates. None takes account of a trend or
 covariates. They use the plain means, where \code{\link[=condition_test]{condition_test()}} weighs the

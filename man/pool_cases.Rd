@@ -39,30 +39,32 @@ pool_cases(
 \item{x}{A result of one of those analyses, with \verb{| case}. For the methods,
 a result of \code{pool_cases()}.}
 
-\item{by}{Character: grouping columns of the formula to keep apart, such as
-\code{"measure"} for \verb{| case + measure}.}
+\item{by}{Character: the grouping columns of the formula to pool separately,
+such as \code{"measure"} for \verb{| case + measure}.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
 \item{...}{Must be empty; for \code{plot()}, graphical parameters.}
 
-\item{reference}{\code{NULL}, or the label of the phase to compare with. A second
-label names the other phase.}
+\item{reference}{\code{NULL}, or the label of the phase to compare with. For
+interrupted series, a second label names the other phase.}
 
-\item{moderators}{\code{NULL}, or a one-sided formula such as \code{~ age + sex}, of
-columns of the analysis' \code{data} that are the same throughout each case. A
+\item{moderators}{\code{NULL}, or a one-sided formula such as \code{~ age + sex}. It
+names columns of the analysis' \code{data} that are constant within each case. A
 factor gives a row for each level against its first. For \code{coef()} and
-\code{confint()}, \code{TRUE} to add those rows.}
+\code{confint()}, \code{TRUE} adds the moderators' rows.}
 
-\item{cluster}{\code{NULL}, or one such column: bare, as a string or as a formula.
-\code{~ school / class} means the schools, and \code{~ school:class} each class.}
+\item{cluster}{\code{NULL}, or a column that is constant within each case, written
+bare, as a string or as a formula. \code{~ school / class} means the schools,
+and \code{~ school:class} means the classes.}
 
-\item{shared}{\code{TRUE} if all the cases meet the same shocks and drift at the
-same time, or \code{FALSE} if none do. Or a column such as a region, given as
-\code{cluster} is, with up to 30 values: cases with the same value do.}
+\item{shared}{\code{TRUE} if all the cases may move together, or \code{FALSE} if none
+do. Or a column such as a region, written like \code{cluster}, with up to 30
+values: cases with the same value may move together.}
 
 \item{joint}{For counts and proportions, \code{TRUE} for the joint estimate, or
-\code{FALSE} for the mean of the cases' own. \code{NULL} chooses, as below.}
+\code{FALSE} for the mean of the cases' own estimates. \code{NULL} chooses between
+them, as "Counts and proportions" describes.}
 
 \item{object}{A result of \code{pool_cases()}.}
 
@@ -78,161 +80,169 @@ a joint trend its index. The groups of \code{by} get a panel each.}
 against each moderator, which is the default if there are any.}
 }
 \value{
-A list of class \code{"shortlag_pool"}. \code{cases} is a data frame of each
-case's \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high} by \code{term}; then
-its \code{unshrunk} estimate, which differs only for AR coefficients; and the
-columns that name it. \code{moderators} has a row for each \code{term} and
-\code{moderator}, with \code{estimate}, \code{conf.low}, \code{conf.high}, \code{p.value},
-\code{std.error} and \code{df}. \code{correlation} is that of the cases in each group, and
-\code{left.out} the reason for each case that was not pooled. A joint pool of
-trends has the \code{index}: each time's level with the first as 1, named by
-time, or with \code{by} a list of those.
+A list of class \code{"shortlag_pool"}, with these elements:
+\itemize{
+\item \code{cases} is a data frame with a row for each case and \code{term}. It has the
+\code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}, the \code{unshrunk}
+estimate, which differs only for AR coefficients, and the columns that
+name the case.
+\item \code{moderators} has a row for each \code{term} and \code{moderator}, with the slope's
+\code{estimate}, \code{conf.low}, \code{conf.high}, \code{p.value}, \code{std.error} and \code{df}.
+\item \code{correlation} is that of the shared shocks, in each group.
+\item \code{left.out} gives the reason for each case that was not pooled.
+\item \code{doubts} has any \link[=shortlag-doubts]{doubts} about the model.
+\item \code{index}, in a joint pool of trends, is the level at each time, with the
+first as 1. With \code{by} it is a list, with one for each group.
+}
 
-\code{as.data.frame()} has the \code{by} columns, then \code{term}, \code{scope}, \code{estimate},
-\code{conf.low}, \code{conf.high}, \code{p.value}, \code{between.sd} (the spread between
-cases), the number of \code{cases}, and the spread's limits \code{between.low} and
-\code{between.high}, \code{std.error} and any number of \code{clusters}. \code{coef()} and
-\code{confint()} give the population's rows, and \code{nobs()} the number of cases.
-For counts, all are logs of rate ratios.
+\code{as.data.frame()} has a row for each group, \code{term} and \code{scope}, which is
+\code{"population"} or \code{"sample"}. It gives the mean's \code{estimate}, \code{conf.low},
+\code{conf.high}, \code{p.value} and \code{std.error}, and the numbers of \code{cases} and of
+any \code{clusters}. \code{between.sd} is the standard deviation between cases, with
+the limits \code{between.low} and \code{between.high}. \code{coef()} and \code{confint()} give
+the population's rows, and \code{nobs()} the number of cases. For counts and
+proportions, all the estimates are logs of ratios.
 }
 \description{
-Pools the effects of \code{\link[=condition_test]{condition_test()}}, the changes of \code{\link[=its_test]{its_test()}}, the
-slopes of \code{\link[=trend_test]{trend_test()}} and \code{\link[=relation_test]{relation_test()}}, or the coefficients of
-\code{\link[=crosslag_test]{crosslag_test()}} and \code{\link[=biascorrect]{biascorrect()}}, over the cases of a study. The usual
-multilevel models reject too often or cover too seldom at these lengths;
-\code{vignette("many-cases")} has examples, and \code{vignette("methods")} the
-formulas.
+Estimates the mean effect, slope or coefficient over the cases of a study,
+such as its people or sites. First analyse the cases with \verb{| case} in the
+formula of \code{\link[=condition_test]{condition_test()}}, \code{\link[=its_test]{its_test()}}, \code{\link[=trend_test]{trend_test()}},
+\code{\link[=relation_test]{relation_test()}}, \code{\link[=crosslag_test]{crosslag_test()}} or \code{\link[=biascorrect]{biascorrect()}}, and then pass that
+result here. \code{vignette("many-cases")} has examples, and \code{vignette("methods")}
+has the formulas.
 }
 \details{
-Each mean comes in two scopes. The \code{population} is cases like these: use it
-to generalise. The \code{sample} is these very cases, so it has no uncertainty
-from which cases were chosen, and usually more power.
+The result has two rows for each mean. The \code{population} row is about cases
+like these, and is the one to report if you generalise. The \code{sample} row is
+about these very cases. Its interval leaves out the uncertainty about which
+cases were chosen, so it is usually narrower.
+
+The cases may differ in length, design, variance and effect. In a pool of
+effects or slopes they are assumed to have the same autocorrelation and the
+same share of measurement noise, which they estimate together. A case's
+interval in the pool is therefore usually narrower than when that case is
+analysed alone. The printout counts any case that is left out, and says why.
 }
-\section{Conditions}{
+\section{What the cases share}{
 
-Each condition is a term, pooled over the cases that have it, against the
-analysis' reference or another \code{reference}. A case gives its plain difference
-in means, which no onset can bias. If the cases start in different
-conditions, as in a crossover, any course in time that they share is taken
-out first. A case that shares no other condition with the rest is left out
-and named. \code{\link[=effect_sizes]{effect_sizes()}} gives the standardised difference.
+Weather, a school term or a national trend can move many cases at once. They
+are then less informative than independent cases, and their common movement
+can look like an effect. \code{shared} says which cases move together, and by
+default all may. The pool allows for two kinds of movement:
+\itemize{
+\item \emph{Shared shocks} are innovations that are correlated between cases at the
+same time. Their mean correlation is estimated, and a positive one widens
+the intervals.
+\item A \emph{shared drift} is a slow movement with its own autocorrelation, up to
+\code{max_rho}. It is subtracted from changes and slopes as far as the data can
+tell it from them, which is easier if the cases start at different times.
+For conditions it only widens the interval. \code{glance()} says whether a drift
+clearly shows. Pools of AR coefficients and cross-lags have no drift.
 }
 
-\section{Interventions}{
-
-The terms are the change in \code{level} and in \code{slope}, and the \code{average} effect
-of \code{\link[=its_effect]{its_effect()}}. A pool is of the change between two labels: those that
-most cases start with, unless \code{reference} says otherwise. A case's value is
-the mean over its changes between them, wherever they are and whichever way
-they go, each signed as the second less the first. A case that has none is
-left out and named, and so are the phases that no case contributes. If A1
-and A2 mean the same, give them one label.
+This costs power, most of all for a trend, which a drift can mimic exactly.
+So if "day 3" is a different date for each person, write \code{shared = FALSE}.
+The population's interval is then the t interval of the cases' estimates.
 }
 
-\section{Trends and relations}{
+\section{Pools of conditions}{
 
-The pool is of the slopes within cases. A case whose predictor or times leave
-its slope more than four times the usual variance counts for less, in
-proportion. A trend has a term for each of its answers, and a column
-\code{against}.
+Each condition is compared with the reference, in the cases that have both.
+A case contributes its plain difference in means, which is unbiased however
+slowly the effect sets in. If the cases start in different conditions, as in
+a crossover trial, the effects of time that they share are removed first.
+A case is left out if it has no condition in common with the others, apart
+from the reference. \code{\link[=effect_sizes]{effect_sizes()}} gives the standardised difference.
+}
+
+\section{Pools of interrupted series}{
+
+The pool has the change in \code{level}, the change in \code{slope}, and the \code{average}
+effect of \code{\link[=its_effect]{its_effect()}}. It compares two phase labels: the two that most
+cases start with, unless \code{reference} names others. A case contributes the
+mean of all its changes between those labels, each taken as the second label
+less the first. A case that has no such change is left out, so give phases
+such as A1 and A2 one label if they mean the same.
+}
+
+\section{Pools of trends and relations}{
+
+The pool is the mean of the slopes within cases. The cases count equally,
+unless a case's times or predictor make the variance of its slope more than
+four times the median; it then counts for less. A trend is tested against
+fluctuation and against a random walk, as the column \code{against} shows.
 }
 
 \section{Counts and proportions}{
 
-A case with few events has a biased estimate, or none, and leaving it out
-biases the rest. The \code{joint} estimate keeps every case that has two points.
-It fits one coefficient to all the points, gives each case its own level, and
-so weighs each by its events: a joint trend is that of the total. It is the
-default if some case has no result of its own, or has fewer than 5 events in
-a phase or on one side of a yes-or-no predictor. The printout says which mean
-it gives, and if the two go opposite ways.
+A case with few events has a biased estimate, or none at all, and leaving it
+out would bias the mean. The \emph{joint} estimate avoids this by fitting one
+coefficient to all the points, with a separate level for each case. It keeps
+every case that has two points. It weighs the cases by their events, so a
+joint trend is the trend of the total, and not that of a typical case.
 
-It exists for \code{\link[=trend_test]{trend_test()}}, \code{\link[=relation_test]{relation_test()}} and \code{\link[=its_test]{its_test()}} without a
-control. Seasons and covariates then have one effect for all the cases. With
-a line in each phase, a case gives only its first change. The interval is
-the population's, in both rows, and there is no spread between cases.
+The joint estimate is the default if some case has no result of its own, or
+has fewer than 5 events in a phase or at one value of a binary predictor. The
+printout names the estimate that it gives, and says if the two clearly go
+opposite ways.
+
+It is available for \code{\link[=trend_test]{trend_test()}}, for \code{\link[=relation_test]{relation_test()}}, and for
+\code{\link[=its_test]{its_test()}} without a control. Seasons and covariates then have the same
+effect in all the cases. If each phase has its own line, a case contributes
+only its first change. Both rows show the population's interval, and no
+standard deviation between cases is estimated.
 }
 
-\section{Cross-lags}{
+\section{Pools of AR coefficients}{
 
-The cases' equations are summed and corrected together, so each counts by how
-much its variables vary, and from two pairs of values. Each has its own
-level, trend and shocks; the covariates' effects are pooled. A case's
-estimate is one step from the pooled one, towards its own data. If no
-stationary model removes the bias, the nearest is given with a doubt.
+The pool combines the cases' exact likelihoods, each with its own mean, trend
+and variance. It needs no correction for bias, and uses any case that has 4
+points. The estimates of single cases are shrunk towards the mean, so do not
+regress them on a trait; use \code{moderators} for that. If all the cases could be
+random walks, the printout says so, and an AR(1) interval reaches 1.
+
+If the cases were fitted with \code{reliability = NA}, the pool estimates one
+reliability for all, between 0.3 and 1, and its other intervals allow for
+that. The printout warns of measurement noise, a weekly pattern or
+differences between days that the model did not include. Those are rough
+tests, made on up to 100 of the cases.
 }
 
-\section{The cases' errors}{
+\section{Pools of cross-lags}{
 
-The cases may differ in design, variance and effect, but share one
-autocorrelation (and with robust errors one share of noise), which they
-estimate together. So a case's estimate and interval, in \code{cases} and in the
-forest plot, differ from those of that case alone: alone it must allow for
-every autocorrelation that its few points leave open, and its interval is
-usually wider.
+The cases' least-squares equations are corrected for bias and summed, so a
+case counts by how much its variables vary. Two pairs of consecutive values
+are enough for a case to count. Each case has its own level, trend and
+shocks, and the effects of covariates are pooled. A case's estimate is the
+pooled one, moved one Newton step towards that case's data. If no stationary
+model solves the equations, the nearest is given, and the printout says so.
 }
 
-\section{AR coefficients}{
+\section{Moderators}{
 
-Each case keeps its own mean, trend and variance. No correction for bias is
-needed, so cases count from 4 points. Each case's estimate is shrunk towards
-the mean, the more so the less it says itself, so do not regress those on a
-trait: use \code{moderators}. If every case could be a
-random walk the printout says so, and an AR(1) interval reaches 1.
+\code{moderators} asks which cases respond more, by regressing their effects on
+traits such as age. The slopes are adjusted for each other, and their
+intervals allow the cases to differ in variance. They also allow for shared
+shocks, unless there is a \code{cluster} or \code{shared = FALSE}.
 
-Fitted with \code{reliability = NA}, the cases share one reliability from 0.3 to
-\enumerate{
-\item It is estimated in a row of its own, and the other intervals allow for
-that. The pool's \code{doubts} say, with a remedy, if its cases show noise, a
-weekly pattern, or days that differ, and these were not declared. Each is a
-rough test on up to 100 of the cases.
-}
+For AR coefficients the traits enter the likelihood itself, so shrinkage does
+not weaken their slopes. An unknown reliability is then held at its estimate.
+A case that lacks a trait stays in the mean, and is left out of the slopes. A
+moderator describes a difference, and need not be its cause.
 }
 
-\section{Who responds more}{
+\section{Clusters and groups}{
 
-\code{moderators} relate each term to what describes the cases. The slopes are
-adjusted for each other, and allow the cases' variances to differ. For
-effects and slopes they also allow for shocks that any of the cases share,
-unless there is a \code{cluster} or \code{shared = FALSE}. For AR
-coefficients the moderators enter the mean of the likelihood, so nothing is
-shrunk; with an unknown reliability they are taken at its estimate. A case
-that lacks a value stays in the means, and is left out of the slopes. A
-moderator describes: it need not cause the difference.
-}
+Cases in the same class, hospital or study tend to be alike. Name that column
+in \code{cluster}, and the population becomes one of clusters, each of which
+counts equally. The moderators' intervals allow for the clusters too. The
+population's interval needs at least three clusters, and always contains the
+sample's.
 
-\section{Classes, hospitals and studies}{
-
-Cases of one \code{cluster} may be alike. The population is then one of clusters,
-in whose mean each counts the same, and its interval always holds the
-sample's. The moderators' intervals allow for the clusters too. That needs at
-least three; a term that fewer have gets no limits in the population.
-}
-
-\section{Groups}{
-
-With \code{by}, \code{summary()} has the \code{differences} of each group's mean from the
-first's, with intervals and p-values. They take the groups as independent,
-which several measures of the same people are not.
-}
-
-\section{What the cases share}{
-
-Weather, a school term or a national trend moves many cases at once, and can
-pass for an effect in each. \code{shared} says which cases meet the same shocks at
-the same time. The mean correlation of their innovations is estimated, and a
-positive one widens the intervals.
-
-Pools of effects and slopes also allow for a drift that those cases share,
-with its own autocorrelation up to \code{max_rho}. It is taken out of changes and
-slopes as far as it can be told from them; staggered starts are what tell it
-apart. For conditions it only widens the interval. \code{glance()} says whether a
-\code{drift} clearly shows. The population's interval then holds the sample's,
-except for changes whose data favour no drift.
-
-That costs power, most of all for a trend, which a shared drift can mimic
-exactly. So if "day 3" is another date for each person, say \code{shared = FALSE}.
-The population's interval is then the t interval of the cases' estimates.
+\code{by} makes a separate pool for each group. \code{summary()} then has the
+\code{differences} between each group's mean and the first group's. Their
+intervals and p-values assume that the groups are independent, which several
+measures of the same people are not.
 }
 
 \examples{

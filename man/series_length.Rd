@@ -50,8 +50,8 @@ series_length(
 to detect, in standard deviations of the innovations (per occasion, for the
 slope).}
 
-\item{trend, errors, max_rho}{As in the analysis that is planned, whose own
-defaults \code{NULL} takes.}
+\item{trend, errors, max_rho}{As in the analysis that is planned. \code{NULL} takes
+that analysis' default.}
 
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
@@ -105,10 +105,10 @@ trend by \code{\link[=trend_test]{trend_test()}}; or with \code{relation_slope},
 }
 \details{
 The autocorrelation is tested as in \code{\link[=study_power]{study_power()}}, two-sided. The
-intervention study has two phases. For that, a trend and a relation, \code{rho} is
-the autocorrelation of the errors. Where power grows slowly with the length,
-the answer has a Monte Carlo error of a few percent; raise \code{nsim} to narrow
-it.
+intervention study has two phases. For an intervention, a trend or a
+relation, \code{rho} is the autocorrelation of the errors. Where power grows
+slowly with the length, the answer has a Monte Carlo error of a few percent;
+raise \code{nsim} to narrow it.
 }
 \examples{
 set.seed(1)

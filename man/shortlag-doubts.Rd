@@ -11,31 +11,36 @@ the cases that have each, and \code{glance()} lists them all.
 }
 \details{
 \tabular{lll}{
-   Kind \tab What seems to be wrong \tab In \cr
-   \code{wild} \tab a value is a typing error, or a code such as -99 \tab all \cr
-   \code{season} \tab a season is left in \tab all \cr
-   \code{trend} \tab a trend is left in \tab all but trends \cr
-   \code{outlier} \tab one point carries a clear effect \tab all but conditions \cr
-   \code{spread} \tab it varies by phase or predictor \tab its, relations, cross-lags \cr
-   \code{max_rho} \tab the autocorrelation exceeds that \tab its, trends, relations \cr
-   \code{bounds} \tab the fit passes 0 or 100\% \tab its, trends, relations \cr
-   \code{sparse} \tab a line rests on under 10 events \tab its, trends, relations \cr
-   \code{bend} \tab the line bends \tab trends, relations \cr
-   \code{lag} \tab a lag may be read as a lead \tab relations \cr
-   \code{errors} \tab the residuals are not AR(1) \tab its \cr
-   \code{late}, \code{fit} \tab the effect comes late, or a phase is missed \tab its \cr
-   \code{baseline}, \code{reach} \tab a phase is too short to project \tab its \cr
-   \code{dips} \tab a few points lie very low \tab its \cr
-   \code{covariate} \tab a covariate changes with the phase \tab its \cr
-   \code{control}, \code{scale} \tab the control has a wild point, or another scale \tab its \cr
-   \code{tuning} \tab the test's calibration did not converge \tab all but cross-lags \cr
-   \code{days}, \code{week}, \code{noise} \tab these are left in \tab pools of AR models \cr
-   \code{edge} \tab no stationary model fits \tab pools of cross-lags \cr
-   \code{cluster} \tab the cases are nested \tab pools \cr
+   Kind \tab What seems to be wrong \tab Checked in \cr
+   \code{wild} \tab A value is a typing error, or a code such as -99. \tab all \cr
+   \code{season} \tab The residuals have a season. \tab all \cr
+   \code{trend} \tab The residuals have a trend. \tab all but T \cr
+   \code{outlier} \tab One point decides that the effect is significant. \tab all but C \cr
+   \code{spread} \tab The variance differs by phase, or with a predictor. \tab I, R, L \cr
+   \code{max_rho} \tab The autocorrelation is higher than \code{max_rho}. \tab I, T, R \cr
+   \code{bounds} \tab The fitted line passes 0 or 100\%. \tab I, T, R \cr
+   \code{sparse} \tab A line rests on fewer than 10 events. \tab I, T, R \cr
+   \code{bend} \tab The line should be a curve. \tab T, R \cr
+   \code{lag} \tab A lagged predictor may be mistaken for one that leads. \tab R \cr
+   \code{errors} \tab The residuals do not follow an AR(1) process. \tab I \cr
+   \code{late} \tab The effect comes later than the change of phase. \tab I \cr
+   \code{fit} \tab The fit lies far from one phase's values. \tab I \cr
+   \code{baseline}, \code{reach} \tab A phase is too short to project so far. \tab I \cr
+   \code{dips} \tab A few points lie far below the fit. \tab I \cr
+   \code{covariate} \tab A covariate changes with the phase. \tab I \cr
+   \code{control} \tab The control series has a wild value. \tab I \cr
+   \code{scale} \tab The control is on another scale than the series. \tab I \cr
+   \code{tuning} \tab The test's calibration did not converge. \tab all but L \cr
+   \code{days} \tab The mean differs from day to day. \tab pools of AR models \cr
+   \code{week} \tab The mean follows the days of the week. \tab pools of AR models \cr
+   \code{noise} \tab The values have measurement noise. \tab pools of AR models \cr
+   \code{edge} \tab No stationary model fits. \tab pools of cross-lags \cr
+   \code{cluster} \tab The cases are nested, but \code{cluster} was not given. \tab pools \cr
 }
 
 
-Here "its" is \code{\link[=its_test]{its_test()}}, and "all" are the five regressions.
+"All" are the five regressions: \code{\link[=its_test]{its_test()}} (I), \code{\link[=condition_test]{condition_test()}} (C),
+\code{\link[=trend_test]{trend_test()}} (T), \code{\link[=relation_test]{relation_test()}} (R) and \code{\link[=crosslag_test]{crosslag_test()}} (L).
 
 Each is a rough test, so about one sound series in ten gets a doubt, or more
 under strong autocorrelation. Their absence proves little in a short series.

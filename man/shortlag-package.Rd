@@ -11,22 +11,15 @@ points. The package implements the five papers below, and replaces pautocorr
 and ARbiascorrect. \code{vignette("shortlag")} is the place to start.
 }
 \details{
-\tabular{ll}{
-   Question \tab Function \cr
-   Did the treatment work? \tab \code{\link[=condition_test]{condition_test()}}, \code{\link[=effect_sizes]{effect_sizes()}} \cr
-   Did it, by the schedule that was drawn? \tab \code{\link[=randomisation_test]{randomisation_test()}} \cr
-   Did a policy change the series? \tab \code{\link[=its_test]{its_test()}}, \code{\link[=its_effect]{its_effect()}} \cr
-   Is it changing? \tab \code{\link[=trend_test]{trend_test()}} \cr
-   Does it go with another series? \tab \code{\link[=relation_test]{relation_test()}} \cr
-   Does one series predict another's next value? \tab \code{\link[=crosslag_test]{crosslag_test()}} \cr
-   How strongly does it carry over, or cycle? \tab \code{\link[=biascorrect]{biascorrect()}}, \code{\link[=lag1]{lag1()}} \cr
-   Is there any autocorrelation? \tab \code{\link[=lag1_test]{lag1_test()}}, \code{\link[=pautocorr.test]{pautocorr.test()}} \cr
-   What comes next? \tab \code{\link[=predict.biascorrect]{predict.biascorrect()}} \cr
-   What do all my cases say together? \tab \code{\link[=pool_cases]{pool_cases()}} \cr
-   How many points or cases do I need? \tab \code{\link[=series_length]{series_length()}}, \code{\link[=study_pool]{study_pool()}} \cr
-   How do the methods behave at my length? \tab \link{shortlag-studies} \cr
-   Do the papers' results hold? \tab \code{\link[=reproduce]{reproduce()}} \cr
-}
+The papers' own methods are \code{\link[=lag1]{lag1()}} and \code{\link[=lag1_test]{lag1_test()}} for the lag-one
+autocorrelation, \code{\link[=pautocorr.test]{pautocorr.test()}} for the ACF and PACF, \code{\link[=biascorrect]{biascorrect()}} for
+AR models and their forecasts, and \code{\link[=its_test]{its_test()}} for an interrupted series.
+\code{\link[=reproduce]{reproduce()}} remakes the papers' tables and figures.
+
+\code{\link[=condition_test]{condition_test()}} and \code{\link[=randomisation_test]{randomisation_test()}} analyse experiments.
+\code{\link[=trend_test]{trend_test()}}, \code{\link[=relation_test]{relation_test()}} and \code{\link[=crosslag_test]{crosslag_test()}} estimate slopes.
+\code{\link[=pool_cases]{pool_cases()}} gives one answer for many cases. \code{\link[=series_length]{series_length()}} and the
+\link[=shortlag-studies]{simulation studies} help to plan a study.
 }
 \section{Options}{
 

@@ -39,37 +39,37 @@ study_pool(
 \item{n}{Whole numbers, at least 4 (for an intervention, 6): the points in
 each case.}
 
-\item{rho}{Numbers strictly between -1 and 1: the errors' AR(1) coefficient
-or, without \code{level_change}, the mean coefficient to be estimated.}
+\item{rho}{Numbers strictly between -1 and 1: the errors' AR(1) coefficient.
+In a study of AR coefficients it is the mean that is to be estimated.}
 
-\item{between_sd}{Numbers, at least 0: the standard deviation between cases
-of the change or the slope, or else of the coefficient. A coefficient's
-normal is cut off evenly on both sides where it would leave the stationary
-models.}
+\item{between_sd}{Numbers, at least 0: the standard deviation of the true
+effect, slope or coefficient between cases. AR coefficients are drawn from
+a normal distribution, truncated symmetrically to keep them stationary.}
 
-\item{level_change}{Numbers: the mean change in level, where the innovations
-have standard deviation 1. \code{NULL} studies the AR coefficient.}
+\item{level_change}{\code{NULL}, or numbers: the mean change in level, in standard
+deviations of the innovations.}
 
-\item{nsim}{A whole number: how many studies to simulate in each cell.}
+\item{nsim}{A whole number: how many studies to simulate for each combination
+of the settings.}
 
 \item{...}{Must be empty.}
 
-\item{correlation}{Numbers from 0 to 0.99: the correlation of the cases'
-innovations at the same time.}
+\item{correlation}{Numbers from 0 to 0.99: the correlation between different
+cases' innovations at the same time.}
 
 \item{trend}{\code{TRUE} or \code{FALSE}, or for an intervention \code{"after"}: as in the
 analysis.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
-\item{baseline}{Numbers between 0 and 1: the baseline's share of the points,
-spread evenly from the least to the greatest over the cases.}
+\item{baseline}{Numbers between 0 and 1: the baseline's share of the points.
+The cases' shares run evenly from the least of these to the greatest.}
 
-\item{spread}{Positive numbers, repeated over the cases: the standard
-deviation of each one's innovations.}
+\item{spread}{Positive numbers, recycled over the cases: the standard
+deviation of each case's innovations.}
 
-\item{errors, max_rho}{As in the analysis that is pooled, whose own defaults
-\code{NULL} takes.}
+\item{errors, max_rho}{As in the analysis that is pooled. \code{NULL} takes that
+analysis' default.}
 
 \item{noise, sd_ratio}{One number each, as in \code{\link[=study_its]{study_its()}}, for an
 intervention.}
@@ -82,17 +82,17 @@ to both partial autocorrelations.}
 \code{\link[=study_condition]{study_condition()}}, to pool \code{\link[=condition_test]{condition_test()}}. \code{level_change} is then the
 full effect.}
 
-\item{drift}{\code{NULL}, or for an intervention or a slope numbers from 0 to
-0.99: the share of the errors' variance that goes to an AR(1) process
-common to all cases.}
+\item{drift}{\code{NULL}, or numbers from 0 to 0.99: the share of the errors'
+variance that belongs to an AR(1) drift, which is common to all the cases.
+It applies to interventions, trends and relations.}
 
-\item{drift_rho}{Numbers strictly between -1 and 1: that process'
+\item{drift_rho}{Numbers strictly between -1 and 1: the drift's AR(1)
 coefficient.}
 
 \item{cross_lag}{\code{NULL}, or numbers: the mean effect of a predictor on the
 next value, to study \code{\link[=crosslag_test]{crosslag_test()}}. Both series have shocks of standard
-deviation 1; \code{rho} is the outcome's own coefficient, and \code{between_sd} the
-spread of the cross-lag.}
+deviation 1. \code{rho} is then the outcome's own coefficient, and \code{between_sd}
+applies to the cross-lag.}
 
 \item{predictor_rho, shock_correlation}{Numbers strictly between -1 and 1: the
 predictor's own coefficient, and the correlation of its shocks with the
@@ -102,9 +102,9 @@ outcome's.}
 units of \code{\link[=series_length]{series_length()}}. Each case has a predictor of its own. A trend
 is tested against fluctuation.}
 
-\item{shared}{\code{TRUE} or \code{FALSE}, as in \code{\link[=pool_cases]{pool_cases()}}. Or labels, repeated
-over the cases: their regions, within which alone \code{correlation} and \code{drift}
-then act.}
+\item{shared}{\code{TRUE} or \code{FALSE}, as in \code{\link[=pool_cases]{pool_cases()}}. Or labels, recycled
+over the cases, that give their regions; \code{correlation} and \code{drift} then act
+only within a region.}
 }
 \value{
 A data frame with a row for each cell, \code{term} and \code{scope}: the
@@ -113,11 +113,12 @@ rejected, and their Monte Carlo standard errors ending in \verb{_se}. It has a
 \link[=shortlag-studies]{plot} method.
 }
 \description{
-The size, coverage and power of \code{\link[=pool_cases]{pool_cases()}} for a number of cases and
-points, by simulation. With \code{level_change} the study is of an intervention
-with two phases; with \code{trend_slope}, \code{relation_slope} or \code{cross_lag}, of
-that; and otherwise of the cases' AR coefficient.
-\link{shortlag-studies} covers seeds, progress and clusters.
+Simulates the size, coverage and power of \code{\link[=pool_cases]{pool_cases()}}, for given numbers
+of cases and points. The argument that gives the true effect also chooses the
+analysis: \code{level_change} for an intervention with two phases, \code{trend_slope}
+for a trend, \code{relation_slope} for a relation, and \code{cross_lag} for a
+cross-lag. With none of these, the study is of the cases' mean AR
+coefficient. \link{shortlag-studies} covers seeds, progress and clusters.
 }
 \examples{
 set.seed(1)
