@@ -1,6 +1,20 @@
 # What the parts of validation.R and speed.R share.
 internals <- asNamespace("shortlag")
 
+# Writes a table for the guides, and notes the version that made it.
+keep_table <- function(table, name) {
+  write.csv(table, paste0("inst/measured/", name, ".csv"), row.names = FALSE)
+  file <- "inst/measured/versions.csv"
+  versions <- read.csv(file, colClasses = "character")
+  versions <- rbind(
+    versions[versions$table != name, ],
+    data.frame(table = name, version = format(packageVersion("shortlag")))
+  )
+  write.csv(
+    versions[order(versions$table, method = "radix"), ], file, row.names = FALSE
+  )
+}
+
 in_percent <- function(x) round(100 * x, 1)
 span <- function(x) paste(sprintf("%.1f", 100 * range(x)), collapse = " to ")
 stack <- function(items, f) do.call(rbind, unname(lapply(items, f)))

@@ -25,7 +25,5 @@ for (part in if (length(wanted) > 0) wanted else parts) {
   source(paste0("bench/speed/", part, ".R"), local = new.env())
   table <- do.call(rbind, unname(timings$rows))
   print(table, right = FALSE, row.names = FALSE)
-  write.csv(
-    table, paste0("inst/measured/speed-", part, ".csv"), row.names = FALSE
-  )
+  keep_table(table, paste0("speed-", part))
 }

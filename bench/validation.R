@@ -14,9 +14,9 @@ for (file in list.files("bench/validation", full.names = TRUE)) {
 
 parts$reproductions <- function() {
   stack(c("ke2018", "sorbye2022"), function(paper) {
-    figures <- as.data.frame(reproduce(paper))
-    figures[4:5] <- signif(figures[4:5], 4)
-    cbind(paper, figures[-7])
+    rows <- as.data.frame(reproduce(paper))
+    rows[4:5] <- signif(rows[4:5], 4)
+    cbind(paper, rows[-7])
   })
 }
 
@@ -25,7 +25,7 @@ options(width = 120)
 for (name in if (length(wanted) > 0) wanted else names(parts)) {
   set.seed(1)
   table <- parts[[name]]()
-  write.csv(table, paste0("inst/measured/", name, ".csv"), row.names = FALSE)
+  keep_table(table, name)
   cat("\n", name, "\n", sep = "")
   print(head(table, 20), row.names = FALSE)
 }

@@ -29,7 +29,7 @@ cost(
 beeps <- real("beeps-104.csv")
 people <- split(beeps$cheerful, beeps$person)
 cost(
-  "AR(1) table, a person of 104 in a real study",
+  "biascorrect(), per person in a real study of 104",
   timer(units = 104, c(forget(), as.data.frame(
     quietly(
       biascorrect(cheerful ~ day / beep | person, data = beeps, order = 1)
@@ -58,8 +58,8 @@ for (order in 1:2) {
     )
   }
   cost(
-    paste0("AR(", order, "), the same at 600"),
-    first_fit(with_gaps(600, order), order, 1), "at 60", first_fit(x, order)
+    paste0("AR(", order, ") and confint(), a fifth of 600 missing"),
+    first_fit(with_gaps(600, order), order, 1), "60 points", first_fit(x, order)
   )
 }
 
@@ -114,11 +114,11 @@ cost(
   "pool_cases(), 1,000 diaries with gaps", pooling, "lme()", lme_fit, rounds = 5
 )
 cost(
-  "biascorrect() of those diaries", timer(c(forget(), fit_diaries(thousand))),
-  "lme()", lme_fit, rounds = 3
+  "biascorrect(), 1,000 diaries with gaps",
+  timer(c(forget(), fit_diaries(thousand))), "lme()", lme_fit, rounds = 3
 )
 more <- fit_diaries(diaries(10000))
 cost(
-  "pool_cases(), 10,000 diaries", timer(pool_cases(more)), "1,000", pooling,
-  rounds = 3
+  "pool_cases(), 10,000 diaries", timer(pool_cases(more)), "1,000 diaries",
+  pooling, rounds = 3
 )

@@ -16,26 +16,26 @@ compare(
 )
 long <- rnorm(440)
 compare(
-  "the same at 10 n and 10 B, over 100",
+  "surrogate test at 10 times n and B, a hundredth of the time",
   timer(pautocorr.test(long, 15, "surrogate", B = 20000), 10, units = 100),
   "the usual size", timer(pautocorr.test(x, 15, "surrogate"), 500)
 )
 compare_memory(
-  "memory of all tests at 10 n and 10 B",
+  "memory of all tests at 10 times n and B",
   peak_megabytes(pautocorr.test(long, 15, B = 20000)),
   peak_megabytes(pautocorr.test(x, 15))
 )
 
 ten <- internals$lag1_methods[1:10]
 compare(
-  "study_lag1(), a number, 1 thread",
+  "study_lag1(), per simulated value, 1 thread",
   timer(
     study_lag1(30, 0.5, method = ten, nsim = 5e6), threads = 1, units = 1.5e8
   ),
   "rnorm()", timer(rnorm(1e6), 5, units = 1e6)
 )
 compare_memory(
-  "memory of study_lag1() at 10 nsim",
+  "memory of study_lag1() at 10 times nsim",
   peak_megabytes(study_lag1(30, 0.5, method = ten, nsim = 5e7)),
   peak_megabytes(study_lag1(30, 0.5, method = ten, nsim = 5e6))
 )
@@ -47,7 +47,7 @@ arima_fit <- function(n, order) {
   )
 }
 compare(
-  "study_ar(), an AR(2) MLE, 1 thread",
+  "study_ar(), per AR(2) estimate, 1 thread",
   timer(
     study_ar(30, cbind(0.6, -0.3), nsim = 2e6, intervals = FALSE), threads = 1,
     units = 2e6
@@ -66,10 +66,10 @@ panel <- data.frame(
 few <- panel[1:30000, ]
 many <- timer(biascorrect(y ~ t | id, data = panel, order = 2), units = 10000)
 compare(
-  "biascorrect(), a case of 10,000", many, "arima()", arima_fit(30, 2)
+  "biascorrect(), per case among 10,000", many, "arima()", arima_fit(30, 2)
 )
 compare(
-  "the same, against 1,000 cases", many, "a case of 1,000",
+  "biascorrect(), per case as the cases grow tenfold", many, "among 1,000",
   timer(biascorrect(y ~ t | id, data = few, order = 2), 10, units = 1000)
 )
 

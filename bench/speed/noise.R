@@ -24,7 +24,7 @@ region <- function() {
   plot(pool)
 }
 cost(
-  "85 sites with NA, fitted, pooled and shown: a site",
+  "85 sites, reliability NA: fit, pool and show, per site",
   timer(region(), units = 85), "arima()", rival, rounds = 5
 )
 invisible(grDevices::dev.off())

@@ -52,8 +52,10 @@ if (file.exists("/proc/self/status")) {
     peak(condition_test(lh[1:20], 9)), idle
   )
   compare_memory(
-    "the same: robust, 20 labels of 10 points", baseline = idle, peak(its_test(
+    "peak memory of R: robust, 20 labels of 10 points",
+    peak(its_test(
       treering[1:200], rep(1:20, each = 10), trend = FALSE, errors = "robust"
-    ))
+    )),
+    idle
   )
 }

@@ -6,7 +6,7 @@ cost(
   "gls()", rival
 )
 cost(
-  "trend_test(), the same", cold(trend_test(pair$y), times = 5), "gls()", rival
+  "trend_test(), 30 points", cold(trend_test(pair$y), times = 5), "gls()", rival
 )
 
 diaries <- internals$draw_crosslags(

@@ -50,23 +50,23 @@ wait <- function(job, code, baseline, rival, rounds = 3, times = 1) {
 }
 
 wait(
-  "its_test(), robust, 311 real single-case series",
+  "its_test(), robust, 311 real series",
   each_series(\(x) {
     its_test(x$value, x$phase, x$time, trend = FALSE, errors = "robust")
   }),
   "gls() with a variance for each phase", each_series(gls_by_phase), 1
 )
 wait(
-  "condition_test(), the same",
+  "condition_test(), robust, 311 real series",
   each_series(\(x) condition_test(x$value, x$phase, x$time)),
-  "the same gls()", each_series(gls_by_phase), 1
+  "gls() with a variance for each phase", each_series(gls_by_phase), 1
 )
 wait(
-  "condition_test(), typical errors, the same",
+  "condition_test(), typical, 311 real series",
   each_series(function(x) {
     condition_test(x$value, x$phase, x$time, errors = "typical")
   }),
-  "the same gls()", each_series(gls_by_phase)
+  "gls() with a variance for each phase", each_series(gls_by_phase)
 )
 wait(
   "real monthly counts with a season: fit, print() and plot()",
@@ -81,38 +81,39 @@ wait(
   "gls()", florida_gls(), times = 10
 )
 wait(
-  "condition_test(), 12 conditions of 3 points",
+  "condition_test(), robust, 12 conditions of 3 points",
   condition_test(y[1:36], rep(1:12, each = 3)),
-  "2 of 18", condition_test(y[1:36], 19), 1
+  "2 conditions of 18", condition_test(y[1:36], 19), 1
 )
 wait(
-  "the same, typical errors",
+  "condition_test(), typical, 12 conditions of 3 points",
   condition_test(y[1:36], rep(1:12, each = 3), errors = "typical"),
-  "2 of 18", condition_test(y[1:36], 19, errors = "typical")
+  "2 conditions of 18", condition_test(y[1:36], 19, errors = "typical")
 )
 wait(
   "condition_test(), a real changing criterion in 9 phases",
   condition_test(facon$score, facon$phase),
-  "as 2 phases", condition_test(facon$score, facon$phase != "A"), 1
+  "that series as 2 phases", condition_test(facon$score, facon$phase != "A"), 1
 )
 wait(
   "its_effect(), robust, relative, at 60 times",
   its_effect(fit, 61:120, scale = "relative"),
-  "absolute", its_effect(fit, 61:120), 1
+  "absolute effects", its_effect(fit, 61:120), 1
 )
 wait(
   "series_length() for conditions", plan(level_change = 1.5, shape = "abrupt"),
-  "robust errors", robust_plan(), 1
+  "for its_test(), robust", robust_plan(), 1
 )
 wait(
-  "the same, 5,000 series each",
+  "series_length() for conditions, nsim = 5000",
   plan(level_change = 1.5, shape = "abrupt", nsim = 5000),
-  "robust errors", robust_plan(nsim = 5000), 1
+  "for its_test(), robust", robust_plan(nsim = 5000), 1
 )
 wait(
-  "series_length() for counts", count_plan(), "robust errors", robust_plan(), 1
+  "series_length() for counts", count_plan(), "for its_test(), robust",
+  robust_plan(), 1
 )
 wait(
-  "counts, 5,000 series each", count_plan(nsim = 5000),
-  "robust errors", robust_plan(nsim = 5000), 1
+  "series_length() for counts, nsim = 5000", count_plan(nsim = 5000),
+  "for its_test(), robust", robust_plan(nsim = 5000), 1
 )

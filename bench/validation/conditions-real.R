@@ -25,10 +25,10 @@ real_rivals <- function() {
     }
   }
   list(
-    `condition_test()` = ours(condition_test),
-    `with typical errors` = ours(condition_test, errors = "typical"),
-    `with max_rho = 0.8` = ours(condition_test, max_rho = 0.8),
-    `with max_rho = 0.6` = ours(condition_test, max_rho = 0.6),
+    `condition_test(), robust` = ours(condition_test),
+    `condition_test(), typical` = ours(condition_test, errors = "typical"),
+    `condition_test(), max_rho = 0.8` = ours(condition_test, max_rho = 0.8),
+    `condition_test(), max_rho = 0.6` = ours(condition_test, max_rho = 0.6),
     `its_test(), robust` = ours(its_test, trend = FALSE, errors = "robust"),
     `gls()` = \(rows) summary(gls_by_phase(rows))$tTable[2, c(1, 4)],
     `Welch's t` = function(rows) {

@@ -105,14 +105,14 @@ lagged_rates <- function(n, a, within, nsim, noise = 0) {
 }
 
 series_worlds <- list(
-  `roots 0.3, shocks 0.6` = list(c(0.3, 0, 0, 0.3), 0.6),
-  `roots 0.8, shocks 0` = list(c(0.8, 0, 0, 0.8), 0),
-  `roots 0.3 and 0.8, shocks -0.9` = list(c(0.3, 0, 0, 0.8), -0.9),
-  `roots 0 and 0.95, shocks -0.9` = list(c(0, 0, 0, 0.95), -0.9),
-  `roots 0.95, shocks 0.9` = list(c(0.95, 0, 0, 0.95), 0.9),
-  `roots 0.95 and 0.5, shocks 0.9` = list(c(0.95, 0, 0, 0.5), 0.9),
-  `cross-lag 0.5, roots 0.3` = list(c(0.3, 0.5, 0, 0.3), 0),
-  `weather acts on growth, phi 0.5` = list(c(0.5, 1, 0, 0.5), 0)
+  `both AR 0.3, r = 0.6` = list(c(0.3, 0, 0, 0.3), 0.6),
+  `both AR 0.8, r = 0` = list(c(0.8, 0, 0, 0.8), 0),
+  `AR 0.3 and 0.8, r = -0.9` = list(c(0.3, 0, 0, 0.8), -0.9),
+  `AR 0 and 0.95, r = -0.9` = list(c(0, 0, 0, 0.95), -0.9),
+  `both AR 0.95, r = 0.9` = list(c(0.95, 0, 0, 0.95), 0.9),
+  `AR 0.95 and 0.5, r = 0.9` = list(c(0.95, 0, 0, 0.5), 0.9),
+  `both AR 0.3, a cross-lag of 0.5` = list(c(0.3, 0.5, 0, 0.3), 0),
+  `both AR 0.5, a cross-lag of 1` = list(c(0.5, 1, 0, 0.5), 0)
 )
 
 parts$`crosslag-series` <- function(nsim = 2000) {

@@ -159,39 +159,41 @@ parts$`its-doubts` <- function() {
     rate(draw, NA, trend = cell$trend, n = cell$n)
   })
   shown <- c(
-    `any, on sound series, rho up to 0.5` = max(sound[clean$rho < 0.9]),
-    `any, on sound series, rho 0.9` = max(sound[clean$rho == 0.9]),
-    `fit or late: a ramp of 4 points to 10 sd, 10 + 10` = rate(
+    `no fault, rho up to 0.5` = max(sound[clean$rho < 0.9]),
+    `no fault, rho 0.9` = max(sound[clean$rho == 0.9]),
+    `a rise of 10 sd takes 4 steps, 10 + 10` = rate(
       \(n) ar1(0.2)(n) + 10 * pmin(pmax(1:n - 10, 0) / 4, 1), c("fit", "late"),
       n = 20, trend = FALSE
     ),
-    `late: a fall of 5 sd, 3 steps late, 24 + 24` = rate(late(0.3), "late"),
-    `late: the same, 12 + 12` = rate(late(0.3), "late", n = 24),
-    `late: the same, 24 + 24, rho 0.6, robust` = rate(
+    `a fall of 5 sd is 3 steps late, 24 + 24` = rate(late(0.3), "late"),
+    `a fall of 5 sd is 3 steps late, 12 + 12` = rate(late(0.3), "late", n = 24),
+    `a fall of 5 sd is 3 steps late, 24 + 24, rho 0.6, robust` = rate(
       late(0.6), "late", errors = "robust"
     ),
-    `dips: three points 8 sd low, 24 + 24` = rate(
+    `three points are 8 sd too low, 24 + 24` = rate(
       function(n) rnorm(n) - 8 * (1:n %in% c(4, 16, 40)), "dips"
     ),
-    `bounds: percentages that level off at 98, 24 + 24` = rate(
+    `percentages level off at 98, 24 + 24` = rate(
       function(n) rbinom(n, 100, plogis(seq(0, 4, length.out = n))), "bounds"
     ),
-    `spread: 5 + 15, sd ratio 4` = rate(
+    `the baseline has four times the sd, 5 + 15` = rate(
       function(n) rnorm(n, sd = rep(c(4, 1), c(5, 15))), "spread", n = 20,
       before = 5
     ),
-    `season: Seatbelts, 36 + 12` = rate(
+    `the season of Seatbelts is left in, 36 + 12` = rate(
       function(n) ar1(0.3)(n) + season$pattern / season$sd, "season",
       before = 36
     ),
-    `errors: AR(2) of 0.3 and 0.5, 24 + 24` = rate(ar1(c(0.3, 0.5)), "errors"),
-    `trend: 0.2 a step, 24 + 24` = rate(
+    `the errors are AR(2) of 0.3 and 0.5, 24 + 24` = rate(
+      ar1(c(0.3, 0.5)), "errors"
+    ),
+    `a trend of 0.2 a step is left in, 24 + 24` = rate(
       function(n) rnorm(n) + 0.2 * 1:n, "trend", trend = FALSE
     ),
-    `outlier: 6 sd, 10 + 10` = rate(
+    `an outlier of 6 sd starts the new phase, 10 + 10` = rate(
       function(n) rnorm(n) + 6 * (1:n == 11), "outlier", n = 20
     ),
-    `max_rho: 0.3 where it is 0.8, 24 + 24` = rate(
+    `max_rho is 0.3 for errors of 0.8, 24 + 24` = rate(
       ar1(0.8), "max_rho", max_rho = 0.3
     )
   )

@@ -29,14 +29,14 @@ parts$`its-power` <- function() {
 
 parts$`its-rivals` <- function() {
   models <- list(
-    "AR(1), 0" = arma_model(), "AR(1), 0.6" = arma_model(0.6),
-    "AR(1), 0.9" = arma_model(0.9),
+    "normal, rho 0" = arma_model(), "normal, rho 0.6" = arma_model(0.6),
+    "normal, rho 0.9" = arma_model(0.9),
     "proximal, lag 1" = proximal_model(1),
     "proximal, lag 2" = proximal_model(2),
     "proximal, lag 3" = proximal_model(3),
-    "exponential, 0" = arma_model(innovations = "exponential"),
-    "exponential, 0.6" = arma_model(0.6, innovations = "exponential"),
-    "exponential, 0.9" = arma_model(0.9, innovations = "exponential")
+    "skewed, rho 0" = arma_model(innovations = "exponential"),
+    "skewed, rho 0.6" = arma_model(0.6, innovations = "exponential"),
+    "skewed, rho 0.9" = arma_model(0.9, innovations = "exponential")
   )
   time <- 1:20 - 10.5
   gls_p <- function(y) {

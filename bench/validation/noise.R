@@ -69,30 +69,30 @@ parts$`ar-noise` <- function() {
 
 # Each has its true `phi`, and what differs from 30 complete points.
 profiled_designs <- list(
-  `AR(1) of 0.6, reliability 0.6 unknown` = list(
+  `AR(1) of 0.6; reliability 0.6, given as NA` = list(
     phi = 0.6, true = 0.6, told = NA
   ),
-  `AR(1) of 0.2, no noise, unknown` = list(phi = 0.2, told = NA),
-  `AR(1) of 0.6, reliability 0.5, weather` = list(
+  `AR(1) of 0.2; reliability 1, given as NA` = list(phi = 0.2, told = NA),
+  `AR(1) of 0.6; reliability 0.5; weather` = list(
     phi = 0.6, true = 0.5, told = 0.5, covariates = ~weather
   ),
-  `cycle, reliability 0.7, trend and 6 gaps` = list(
+  `AR(2); reliability 0.7; trend and 6 gaps` = list(
     phi = c(0.6, -0.6), true = 0.7, told = 0.7, trend = TRUE, gaps = 6
   ),
-  `cycle, reliability 0.7 unknown` = list(
+  `AR(2); reliability 0.7, given as NA` = list(
     phi = c(0.6, -0.6), true = 0.7, told = NA
   ),
-  `the same, 200 points` = list(
+  `AR(2) of 200 points; reliability 0.7, given as NA` = list(
     phi = c(0.6, -0.6), true = 0.7, told = NA, n = 200
   ),
-  `AR(1) of 0.3, weekend and first days, 21 points` = list(
+  `AR(1) of 0.3; weekend and first days; 21 points` = list(
     phi = 0.3, n = 21, covariates = ~ I(t %% 7 < 2) + I(t <= 3)
   ),
-  `AR(1) of 0.8, weather` = list(phi = 0.8, covariates = ~weather),
-  `AR(1) of 0.4, a cubic trend, 21 points` = list(
+  `AR(1) of 0.8; weather` = list(phi = 0.8, covariates = ~weather),
+  `AR(1) of 0.4; a cubic trend; 21 points` = list(
     phi = 0.4, n = 21, covariates = ~ poly(t, 3)
   ),
-  `cycle, weather` = list(phi = c(0.6, -0.6), covariates = ~weather)
+  `AR(2); weather` = list(phi = c(0.6, -0.6), covariates = ~weather)
 )
 
 parts$`ar-profiled` <- function() {
@@ -166,12 +166,16 @@ parts$`pool-noise` <- function() {
 
 # Diaries of white noise about a mean that has a `rhythm`.
 rhythms <- list(
-  `weekend, 1 sd` = list(rhythm = \(d) d$day %% 7 < 2, by = ~ I(day %% 7 < 2)),
-  `first 3 days, 1 sd` = list(rhythm = \(d) d$day <= 3, by = ~ I(day <= 3)),
-  `days of 6 beeps, sd 0.7` = list(beeps = 6),
-  `days of 3 beeps, sd 0.7` = list(beeps = 3),
+  `weekends higher by 1 sd` = list(
+    rhythm = \(d) d$day %% 7 < 2, by = ~ I(day %% 7 < 2)
+  ),
+  `first 3 days higher by 1 sd` = list(
+    rhythm = \(d) d$day <= 3, by = ~ I(day <= 3)
+  ),
+  `days vary by 0.7 sd, 6 readings a day` = list(beeps = 6),
+  `days vary by 0.7 sd, 3 readings a day` = list(beeps = 3),
   none = list(rhythm = \(d) 0, by = ~ I(day %% 7 < 2)),
-  `none, 6 beeps` = list(beeps = 6, rhythm = \(d) 0)
+  `none, 6 readings a day` = list(beeps = 6, rhythm = \(d) 0)
 )
 
 parts$`pool-rhythm` <- function() {

@@ -1,21 +1,25 @@
 # randomisation_test(). Each design has its arguments, its schedules and its
 # cases.
 random_designs <- list(
-  `free, 10` = list(list(scheme = "free"), all_choices(10, 5), 1),
-  `runs of 2, 12` = list(
+  `10 sessions in any order` = list(
+    list(scheme = "free"), all_choices(10, 5), 1
+  ),
+  `12 sessions, runs of up to 2` = list(
     list(scheme = "free", max_run = 2), all_choices(12, 6, 2), 1
   ),
-  `8 pairs` = list(
+  `8 pairs of sessions` = list(
     list(scheme = "blocks", block = 2),
     all_products(rep(list(all_choices(2, 1)), 8)), 1
   ),
-  `AB, 30` = list(
+  `AB of 30 sessions` = list(
     list(scheme = "start", min_length = 5), all_phases(30, 2, 5), 1
   ),
-  `ABAB, 24` = list(
+  `ABAB of 24 sessions` = list(
     list(scheme = "start", min_length = 4), all_phases(24, 4, 4), 1
   ),
-  `5 cases of 16` = list(list(scheme = "cases"), all_deals(2 * 2:6 + 1, 16), 5)
+  `5 cases of 16 sessions` = list(
+    list(scheme = "cases"), all_deals(2 * 2:6 + 1, 16), 5
+  )
 )
 
 random_errors <- list(
@@ -61,7 +65,7 @@ parts$`randomisation-size` <- function() {
     )))
   })
   rbind(counted, as_rates(
-    data.frame(design = "free, 40", assignments = "999 drawn"),
+    data.frame(design = "40 sessions in any order", assignments = "999 drawn"),
     c(setNames(drawn[, 1], names(random_errors)), coverage = min(drawn[, 2]))
   ))
 }

@@ -37,6 +37,9 @@ gls_row <- function(formula, data) {
   nlme_row(nlme::gls(formula, data, nlme::corAR1()))
 }
 
+# A test of the labels and values that gives no interval.
+p_only <- function(test) \(data) c(test(data$label, data$y), NA, NA)
+
 with_each_errors <- function(test) {
   lapply(c(typical = "typical", robust = "robust"), function(errors) {
     function(data) test(data, errors)
@@ -60,16 +63,19 @@ line_rivals <- c(
   with_each_errors(function(data, errors) {
     first_row(its_test(data$y, data$label, errors = errors))
   }),
-  list(gls = function(data) {
-    data$since <- data$time - mean(data$time)
-    gls_row(y ~ label * since, data)
-  })
+  list(
+    ar1 = \(data) first_row(its_test(data$y, data$label)),
+    gls = function(data) {
+      data$since <- data$time - mean(data$time)
+      gls_row(y ~ label * since, data)
+    }
+  )
 )
 
 related_rivals <- list(
   shortlag = \(data) first_row(relation_test(data$y, data$label)),
   gls = \(data) gls_row(y ~ label, data),
-  `Pyper-Peterman` = \(data) c(pyper_peterman_p(data$label, data$y), NA, NA)
+  `Pyper-Peterman` = p_only(pyper_peterman_p)
 )
 
 mixed_row <- function(data) {
@@ -96,9 +102,69 @@ pooled_relation_rivals <- list(
   lme = mixed_row
 )
 
+trend_row <- function(against) {
+  \(data) first_row(trend_test(data$y, against = against))
+}
+
+sloping_rivals <- list(
+  fluctuation = trend_row("fluctuation"),
+  `random walk` = trend_row("random walk"),
+  gls = \(data) gls_row(y ~ time, data),
+  `prewhitened Mann-Kendall` = p_only(trend_rivals$prewhitened)
+)
+
+# The effect is added to the values, so no cross-lag is the true one.
+lagged_rivals <- list(
+  shortlag = p_only(\(x, y) first_row(crosslag_test(y, x))[1]),
+  lm = p_only(function(x, y) {
+    coef(summary(lm(y[-1] ~ head(x, -1) + head(y, -1))))[2, 4]
+  })
+)
+
+randomised_rivals <- c(
+  shortlag = function(data) {
+    first_row(randomisation_test(data$y, data$label, scheme = "free"))
+  },
+  condition_rivals["Welch's t"]
+)
+
+# The exact test of Durbin and Watson, from its simulated normal distribution.
+durbin_watson <- function(n) {
+  statistic <- \(y) sum(diff(y)^2) / sum((y - mean(y))^2)
+  null <- ecdf(apply(matrix(rnorm(n * 20000), n), 2, statistic))
+  \(x, y) 1 - 2 * abs(null(statistic(y)) - 0.5)
+}
+
+serial_rivals <- list(
+  shortlag = p_only(\(x, y) lag1_test(y)$p.value),
+  `Durbin-Watson` = p_only(durbin_watson(16)),
+  `Ljung-Box` = p_only(\(x, y) Box.test(y, type = "Ljung-Box")$p.value)
+)
+
+# An interval stands for a p-value of 0 or 1.
+interval_rivals <- lapply(
+  list(
+    shortlag = \(y) confint(biascorrect(x = y, order = 1)),
+    arima = \(y) confint(arima(y, c(1, 0, 0), method = "ML"), 1)
+  ),
+  function(interval) {
+    function(data) {
+      limits <- interval(data$y)
+      c(holds(limits, 0), limits)
+    }
+  }
+)
+
+# What turns independent values into an AR(1) series with coefficient `phi`.
+carried_over <- function(y, phi) {
+  shocks <- (y - mean(y)) / c(sqrt(1 - phi^2), rep(1, length(y) - 1))
+  c(stats::filter(shocks, phi, "recursive")) + mean(y) - y
+}
+
 # A study has its `rivals`, the `label` of each of n points in a case, the size
 # of its `effect`, and how that comes in: its `shape` for those labels. It takes
-# every series by itself, or only those of 16 `points`, in sets of `cases`.
+# every series by itself, or only those of 16 `points`, in sets of `cases`. A
+# `serial` study shuffles its series, and the effect is their autocorrelation.
 noise_studies <- function(noise) {
   halves <- \(n, case) 0 + (seq_len(n) > n %/% 2)
   staggered <- \(n, case) 0 + (seq_len(n) > 2 + 2 * case)
@@ -132,7 +198,16 @@ noise_studies <- function(noise) {
     `pool of interruptions` = study(
       pooled_rivals(its_test, trend = FALSE), staggered, 1.5, cases = 4
     ),
-    `pool of relations` = study(pooled_relation_rivals, another, 0.4, cases = 4)
+    `pool of relations` = study(
+      pooled_relation_rivals, another, 0.4, cases = 4
+    ),
+    trend = study(sloping_rivals, \(n, case) seq_len(n), 0.35),
+    `cross-lag` = study(
+      lagged_rivals, another, 1, shape = \(label) c(0, head(label, -1))
+    ),
+    randomised = study(randomised_rivals, \(n, case) sample(halves(n)), 2),
+    autocorrelation = study(serial_rivals, halves, 0.7, serial = TRUE),
+    `AR(1) interval` = study(interval_rivals, halves, 0.7, serial = TRUE)
   )
 }
 
@@ -152,10 +227,15 @@ noise_tables <- function(study, noise) {
     stack(seq_along(set), function(case) {
       y <- noise[[set[case]]]
       label <- study$label(length(y), case)
-      data.frame(
-        case, time = seq_along(y), label, y = y / scatter(y),
-        signal = sign * study$effect * study$shape(label)
-      )
+      data <- data.frame(case, time = seq_along(y), label, y = y / scatter(y))
+      if (isTRUE(study$serial)) {
+        data$y <- sample(data$y)
+        signal <- carried_over(data$y, study$effect)
+        return(cbind(data, signal, true = study$effect))
+      }
+      signal <- sign * study$effect * study$shape(label)
+      true <- coef(lm(signal ~ label, subset = label != 2))[[2]]
+      cbind(data, signal, true)
     })
   }, sets, rep_len(c(-1, 1), length(sets)))
 }
@@ -171,13 +251,11 @@ judge_on_noise <- function(test, tables) {
   found <- vapply(tables, function(data) {
     run(replace(data, "y", data$y + data$signal))
   }, numeric(3))
-  true <- vapply(tables, function(data) {
-    first <- data[data$label != 2, ]
-    coef(lm(signal ~ label, first))[[2]]
-  }, 0)
+  true <- vapply(tables, \(data) data$true[1], 0)
+  cut_off <- if (all(null %in% 0:1)) NA else quantile(null, 0.05)
   c(
     size = mean(null < 0.05), power = mean(found[1, ] < 0.05),
-    equal = mean(found[1, ] < quantile(null, 0.05)),
+    equal = mean(found[1, ] < cut_off),
     coverage = mean(holds(t(found[2:3, ]), true), na.rm = TRUE)
   )
 }
