@@ -42,7 +42,7 @@ parts$`its-robust-power` <- function() {
         case[[1]], c(0, 0.3, 0.6), case[[3]], nsim = 1e5, trend = case[[2]],
         errors = errors, average = FALSE
       )
-      toString(sprintf("%.3f", study$rate[study$test == "level"]))
+      toString(sprintf("%.1f", 100 * study$rate[study$test == "level"]))
     }
     data.frame(
       design = paste(case[[1]], collapse = " + "), trend = case[[2]],

@@ -22,8 +22,8 @@ parts$`its-power` <- function() {
     pf(qf(0.95, 1, 16), 1, 16, (2.5 / se)^2, lower.tail = FALSE)
   }, 0)
   data.frame(
-    rho, power = round(study$rate[study$test == "level"], 3),
-    rho_known = round(known, 3)
+    rho, power = in_percent(study$rate[study$test == "level"]),
+    rho_known = in_percent(known)
   )
 }
 

@@ -137,6 +137,10 @@ durbin_watson <- function(n) {
 
 serial_rivals <- list(
   shortlag = p_only(\(x, y) lag1_test(y)$p.value),
+  `C statistic` = p_only(\(x, y) lag1_test(y, "c")$p.value),
+  surrogate = p_only(function(x, y) {
+    pautocorr.test(y, 1, "surrogate")$tests[1, "acf", "p.value", "surrogate"]
+  }),
   `Durbin-Watson` = p_only(durbin_watson(16)),
   `Ljung-Box` = p_only(\(x, y) Box.test(y, type = "Ljung-Box")$p.value)
 )
@@ -164,7 +168,8 @@ carried_over <- function(y, phi) {
 # A study has its `rivals`, the `label` of each of n points in a case, the size
 # of its `effect`, and how that comes in: its `shape` for those labels. It takes
 # every series by itself, or only those of 16 `points`, in sets of `cases`. A
-# `serial` study shuffles its series, and the effect is their autocorrelation.
+# `serial` study takes ten shuffles of each, and its effect is their AR(1)
+# coefficient.
 noise_studies <- function(noise) {
   halves <- \(n, case) 0 + (seq_len(n) > n %/% 2)
   staggered <- \(n, case) 0 + (seq_len(n) > 2 + 2 * case)
@@ -219,7 +224,7 @@ noise_tables <- function(study, noise) {
     noise <- Filter(\(y) length(unique(y)) > 2, noise)
   }
   sets <- if (study$cases == 1) {
-    seq_along(noise)
+    rep(seq_along(noise), if (isTRUE(study$serial)) 10 else 1)
   } else {
     replicate(400, sample(length(noise), study$cases), FALSE)
   }

@@ -25,6 +25,13 @@ measured <- function(name) {
   read.csv(system.file("measured", paste0(name, ".csv"), package = "shortlag"))
 }
 
+test_that("every measured table names the version that made it", {
+  files <- list.files(system.file("measured", package = "shortlag"), "csv$")
+  versions <- measured("versions")
+  expect_setequal(paste0(c(versions$table, "versions"), ".csv"), files)
+  expect_true(all(versions$version <= packageVersion("shortlag")))
+})
+
 # The ends of ranges such as "4.2 to 5.5".
 ends_of <- function(ranges) {
   range(as.double(unlist(strsplit(unlist(ranges), " to "))))
@@ -36,14 +43,14 @@ expect_rows <- function(heading, ...) {
   lines <- lines[-seq_len(match(heading, lines))]
   lines <- lines[cumsum(startsWith(lines, "## ")) == 0]
   rows <- sub("^[|][^|]*", "", grep("^[|]", lines, value = TRUE)[-(1:2)])
-  figures <- list(...)
-  expect_length(rows, length(figures))
+  numbers <- list(...)
+  expect_length(rows, length(numbers))
   for (k in seq_along(rows)) {
     text <- gsub("`[^`]*`", "", rows[k])
     said <- regmatches(text, gregexpr("[0-9,]*[0-9](\\.[0-9]+)?", text))[[1]]
     digits <- nchar(sub("^[^.]*[.]?", "", said))
-    expect_length(said, length(figures[[k]]))
-    off <- abs(as.double(gsub(",", "", said)) - unlist(figures[[k]]))
+    expect_length(said, length(numbers[[k]]))
+    off <- abs(as.double(gsub(",", "", said)) - unlist(numbers[[k]]))
     expect_true(all(off <= 0.5001 * 10^-digits), label = rows[k])
   }
 }
@@ -55,6 +62,7 @@ test_that("the README's limits are those that were measured", {
   control <- measured("its-control")
   noisy <- subset(measured("ar-reliability"), n == 50 & reliability == 0.8)
   skewed <- subset(measured("ar1-coverage"), innovations == "exponential")
+  drift <- subset(measured("pool-drift"), analysis == "conditions")
   price <- measured("typical-price")[5:6, ]
   expect_rows(
     "## Limits", c(price$typical, price$robust), limits[2, ], limits[1, ],
@@ -64,6 +72,7 @@ test_that("the README's limits are those that were measured", {
     c(100, measured("crosslag-noise")$pool[2]),
     measured("crosslag-pools")$coverage[9],
     min(measured("slope-pools-alike")[c("population", "sample")]),
+    c(max(drift$sample), max(drift$sample[drift$starts == "staggered"])),
     c(max(control$as_covariate), max(control$size)),
     c(1, noisy$ignored, 50, ends_of(noisy$known)[1]),
     measured("pool-rhythm")[3, c("ignored", "declared")],
@@ -76,7 +85,7 @@ test_that("the README's limits are those that were measured", {
   )
 })
 
-test_that("and so are its headline figures", {
+test_that("and so are its headline results", {
   numbers <- \(text) as.double(unlist(strsplit(text, "[^0-9.]+")))
   counts <- measured("its-counts")
   ar1 <- subset(measured("ar1-coverage"), innovations == "normal" & n == 30)
@@ -86,7 +95,7 @@ test_that("and so are its headline figures", {
   lags <- measured("crosslag-pools")[7, ]
   wait <- measured("speed-waits")[3:2, ]
   expect_rows(
-    "## Headline figures", measured("its-rivals")[2, c(2, 4, 3)],
+    "## Headline results", measured("its-rivals")[2, c(2, 4, 3)],
     noise$size, noise$power, noise$equal,
     c(ends_of(counts[3:5])[1], ends_of(counts$gls)[1]),
     c(ends_of(ar1$calibrated)[1], ends_of(ar1$paper)[1]),
