@@ -1,5 +1,5 @@
 # `make bench`: each job against a baseline from the same run, written to
-# inst/measured. It takes about 15 minutes, and needs SHORTLAG_DATA for the real
+# inst/measured. It takes about 25 minutes, and needs SHORTLAG_DATA for the real
 # series; `make bench JOBS=first-calls` runs one part of bench/speed/.
 library(shortlag)
 source("bench/helpers.R")

@@ -1,5 +1,5 @@
 # `make validation`: the measured sizes, powers and coverages of the validation
-# vignette, written to inst/measured. It takes about three hours;
+# vignette, written to inst/measured. It takes several hours;
 # `make validation JOBS=its-size` runs one part.
 library(shortlag)
 source("bench/helpers.R")
