@@ -53,7 +53,7 @@ check_family <- function(family) {
       stop_argument("family", wanted, paste0(own$family, "(", own$link, ")"))
     }
   }
-  if (is.character(family)) {
+  if (is.character(family) && all(validEnc(family))) {
     family <- sub("^poisson$", "count", sub("^quasi(.)", "\\1", family))
   }
   check_listed(family, names(families()), "family")
