@@ -1,5 +1,5 @@
 # For each release, calls to what it added. data-raw/released-calls.R recorded
-# their results. The names of those that calibrate start with "its" or "ar".
+# their results. test-released.R knows those that calibrate by their names.
 released_calls <- list(
   `0.1.0` = alist(
     lag1 = lag1(lh, "all"),

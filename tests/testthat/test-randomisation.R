@@ -236,7 +236,7 @@ test_that("a schedule that the scheme could not give is refused, with why", {
   z <- c("A", "A", "A", "B", "A", "B", "B", "B")
   y <- lh[3:10]
   cases <- data.frame(id = rep(1:2, each = 8), time = c(1:8, 11:18), y = y)
-  expect_snapshot(error = TRUE, {
+  expect_refusals({
     randomisation_test(y, z)
     randomisation_test(y, z, scheme = "free", max_run = 2)
     randomisation_test(y, z, scheme = "free", block = 2)

@@ -23,7 +23,7 @@ calibration_slack <- function(name, old) {
 gap_slack <- list(estimate = 0.03, corrected.low = 0.05, corrected.high = 0.05)
 
 expect_column_kept <- function(name, column, old, new) {
-  calibrated <- grepl("^(study_)?its|^ar|^condition|^slope", name)
+  calibrated <- grepl("^(study_)?its|^ar|^condition|^slope|^one_answer", name)
   slack <- c(
     if (calibrated) calibration_slack(column, old),
     if (grepl("^ar.*gaps", name)) gap_slack[[column]]
