@@ -3,7 +3,7 @@
 # rewrite an older file.
 library(shortlag)
 source("tests/testthat/helper-released.R")
-# A further set of calls for the same release has a suffix, given as an argument.
+# An argument names a further set of calls for the same release.
 version <- paste(
   c(format(packageVersion("shortlag")), commandArgs(trailingOnly = TRUE)),
   collapse = "-"
