@@ -68,7 +68,10 @@ test_that("the README's limits are those that were measured", {
     "## Limits", c(price$typical, price$robust), limits[2, ], limits[1, ],
     c(ends_of(season$without[1])[2], ends_of(season$with_season)[2]),
     limits[3, ], c(limits[4, 1], ends_of(skewed$calibrated)[1]),
-    with(shares, c(max(size[trials >= 20]), 20, max(size[trials == 5]), 5)),
+    with(shares, c(
+      max(size[trials >= 20]), 20, max(size[trials == 5]), 5,
+      max(size[trials == 1]), 1
+    )),
     c(100, measured("crosslag-noise")$pool[2]),
     measured("crosslag-pools")$coverage[9],
     min(measured("slope-pools-alike")[c("population", "sample")]),
