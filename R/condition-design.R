@@ -1,29 +1,6 @@
 # The design of an experiment: a column for each condition but the reference, in
 # each of the shapes that its onset may have.
 
-# A shape is the share of the effect that has come by the kth session after a
-# switch. A switch back takes it away in the same way, which is the carry-over.
-exponential_onset <- function(pace) \(k) 1 - pace^k
-late_onset <- function(wait) \(k) k > wait
-ramp_onset <- function(length) \(k) pmin(k, length) / length
-
-# More shapes cost time, and each takes power from the abrupt one. These and
-# their prior weights were chosen on simulated onsets, some of other shapes.
-onset_shapes <- list(
-  list(kind = "abrupt", prior = 0.5, share = late_onset(0)),
-  list(kind = "gradual", prior = 0.13, share = exponential_onset(0.4)),
-  list(kind = "gradual", prior = 0.1, share = exponential_onset(0.7)),
-  list(kind = "gradual", prior = 0.04, share = exponential_onset(0.87)),
-  list(kind = "gradual", prior = 0.08, share = ramp_onset(3)),
-  list(kind = "gradual", prior = 0.05, share = ramp_onset(6)),
-  list(kind = "gradual", prior = 0.03, share = identity),
-  list(kind = "gradual", prior = 0.01, share = \(k) k^2),
-  list(kind = "late", prior = 0.01, share = \(k) ramp_onset(4)(pmax(k - 2, 0))),
-  list(kind = "late", prior = 0.025, share = late_onset(1)),
-  list(kind = "late", prior = 0.02, share = late_onset(2)),
-  list(kind = "late", prior = 0.005, share = late_onset(3))
-)
-
 # A shape is left out if a condition's mean would show less than this share of
 # its full effect, as when conditions alternate faster than it builds up.
 least_onset_share <- 0.25
@@ -90,8 +67,7 @@ condition_design <- function(sessions, model) {
     columns, \(x) !is.null(x) && all(is_independent(cbind(fixed, x))), NA
   )
   design$columns <- do.call(cbind, c(list(fixed), columns[usable]))
-  design$shapes <- vapply(shapes[usable], `[[`, 0, "prior")
-  names(design$shapes) <- vapply(shapes[usable], `[[`, "", "kind")
+  design$shapes <- shape_priors(shapes[usable])
   structure(design, class = "condition_design")
 }
 

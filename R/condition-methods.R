@@ -34,10 +34,9 @@ predict_linear.condition_test <- function(x, new) {
   slopes <- if (is_ratio(x)) {
     qr.coef(qr(fixed), log(problem$ratios$weights / (x$model$exposure %||% 1)))
   } else {
-    fit <- fit_regression(problem$response, problem$regression, matrix(0, 0, 0))
-    fit$coefficients[seq_len(ncol(fixed))]
+    fit_problem(problem)$coefficients[seq_len(ncol(fixed))]
   }
-  levels <- stored_linear(x) - c(fixed %*% slopes)
+  levels <- stored_linear(x) - season_at(x) - c(fixed %*% slopes)
   levels <- if (new$timed || is.null(new$labels)) {
     levels[nearest_points(x$design, new$steps(), new$labels)]
   } else {
@@ -45,7 +44,7 @@ predict_linear.condition_test <- function(x, new) {
     means <- tapply(family$rate(levels), point_labels(x$design), mean)
     family$link(c(means)[new$labels])
   }
-  levels + new_adjusting_columns(x, new) %*% slopes
+  levels + new_adjusting_columns(x, new) %*% slopes + new_season(x, new)
 }
 
 #' @export
@@ -80,7 +79,7 @@ pool_member.condition_test <- function(x) {
 #' @export
 migrate.condition_test <- function(x, from) {
   if (from >= 5) {
-    return(x)
+    return(NextMethod())
   }
   old <- x$design$contrasts
   migrate_design(x, new_contrasts(old$vectors, old$test))

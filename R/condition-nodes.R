@@ -24,11 +24,13 @@ walk_spreads <- function(centre, step) {
 # negative autocorrelation could mimic alternating conditions, but is ruled out
 # if one of them is `steady`, or nearly constant.
 #' @export
-error_nodes.condition_design <- function(design, max_rho, centre, step, steady,
-                                         grid) {
+error_nodes.condition_design <- function(design, found, grid) {
   times <- design$times
+  max_rho <- found$max_rho
+  centre <- found$centre
+  step <- found$step
   lower <- robust_grid(times, min(max_rho, steady_rho), FALSE)
-  if (steady && mean(design$sizes) < 2) {
+  if (found$steady && mean(design$sizes) < 2) {
     lower$angle <- pmax(lower$angle, -asin(steady_rho))
     lower <- as.list(unique(list2DF(lower)))
   }

@@ -20,6 +20,7 @@ draw_conditions <- function(x, labelled, levels) {
     x$sessions$time[left], x$sessions$values[left], col = "grey55"
   )
   if (!alternates(x)) {
+    draw_drift(x, x$time, x$fitted, observed_values(x))
     return(draw_phases(x, x$fitted, labelled))
   }
   colour <- rep_len(colours, length(levels))

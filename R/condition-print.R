@@ -6,7 +6,8 @@ description.condition_test <- function(x) {
 condition_description <- list(
   name = "condition_test",
   title = "Conditions of", rows = \(x) condition_rows(x),
-  answer = \(...) state_conditions(...), marks = \(x) "a clear one",
+  answer = \(x, ...) at_the_level(x, compare_conditions(x, ...)),
+  marks = \(x) "a clear one",
   points = \(x) list(condition = point_labels(x$design)),
   labels = \(rows) condition_labels(rows, 18),
   heading = \(x) paste0(words_of(x)$many, " ", quoted(x$reference), ". "),
@@ -23,20 +24,13 @@ condition_description <- list(
   },
   assumes = function(x) {
     paste0(
-      state_adjustments(x$model), "The test allows for ", enumerate(c(
-        name_bound(x$model), "measurement noise", "unequal spreads",
-        if (length(x$design$shapes) > 1) "an effect that takes time"
-      )), ".", state_typical_caveat(x$model)
+      state_adjustments(x$model), "The test allows for ",
+      name_allowances(x, c("measurement noise", "unequal spreads")), "."
     )
   },
-  key = function(x, rows, digits) {
-    paste0(
-      description(x)$assumes(x), state_steady(x),
-      state_plain_ratios(x, rows, digits)
-    )
-  },
+  key = \(x, rows, digits) paste0(description(x)$assumes(x), state_steady(x)),
   line = function(x, rows, text) {
-    slow <- x$onset[["abrupt"]] < 1 - likely_onset
+    slow <- has_slow_onset(x)
     list(
       condition = shorten_label(rows$condition, 14), effect = text,
       p = format_p(rows$p.value),
@@ -45,24 +39,12 @@ condition_description <- list(
   },
   across = function(results) {
     left <- sum(vapply(results, \(x) sum(!x$sessions$kept), 0))
-    c(paste0(
+    paste0(
       "", state_any_capped(results, "condition"),
       if (left > 0) paste0(" Not fitted: ", counted(left, "point"), ".")
-    ), if (!is_typical(results[[1]]$model)) {
-      clear <- vapply(results, \(x) any(typical_rows(x)$clear), NA)
-      paste0(
-        "With `errors = \"typical\"`, an effect is clear in ", sum(clear),
-        " of the ", counted(length(clear), "case"), "."
-      )
-    })
+    )
   }
 )
-
-#' @export
-print_answer.condition_test <- function(x, digits) {
-  NextMethod()
-  paragraph(if (!is_typical(x$model)) state_typical(x, digits))
-}
 
 condition_labels <- function(rows, width) {
   labels <- list(condition = rows$condition, against = rows$reference)
@@ -74,23 +56,6 @@ count_labels <- function(labels, levels) {
   enumerate(paste0(shorten(levels, 20), " (", table(labels)[levels], ")"))
 }
 
-# Results that were stored before there were typical errors lack that answer.
-typical_rows <- function(x) {
-  x$tests <- x[["typical"]] %||% typical_tests(x)
-  condition_rows(x)
-}
-
-state_typical <- function(x, digits) {
-  rows <- typical_rows(x)
-  p <- state_p(rows$p.value)
-  answer <- if (nrow(rows) == 1) {
-    paste0(format_estimate(rows, words_of(x)$format, digits), ", ", p)
-  } else {
-    enumerate(paste0(shorten(rows$condition, 14), " (", p, ")"), most = 12)
-  }
-  paste0("With `errors = \"typical\"`: ", answer, ".")
-}
-
 shown_conditions <- function(x) {
   others <- x$design$contrasts$term
   c(x$reference, others[order(level_order(others, x$model))])
@@ -99,34 +64,6 @@ shown_conditions <- function(x) {
 condition_rows <- function(x) {
   rows <- as_shown(list2DF(result_table(x)), x)
   rows[match(shown_conditions(x)[-1], rows$term), ]
-}
-
-state_plain_ratios <- function(x, rows, digits) {
-  if (!is_ratio(x)) {
-    return(NULL)
-  }
-  plain <- format_ratio(mean_ratios(x)[rows$term], digits)
-  if (any(plain != format_ratio(rows$estimate, digits))) {
-    paste0(
-      " It weighs the points by their errors; the plain means, which ",
-      "effect_sizes() uses, give ", enumerate(plain), "."
-    )
-  }
-}
-
-# The weight of the gradual or the late onsets, above which a printout names it.
-likely_onset <- 0.8
-
-state_conditions <- function(x, rows, digits) {
-  slow <- 1 - x$onset[["abrupt"]] > likely_onset && any(rows$clear)
-  paste0(
-    at_the_level(x, compare_conditions(x, rows, digits)),
-    if (slow && x$onset[["late"]] > likely_onset) {
-      " The effect seems to start late."
-    } else if (slow) {
-      " The effect seems to build up over the sessions."
-    }
-  )
 }
 
 # A finding for each clear row, and one for the rest. A ratio with zeros on one
@@ -170,8 +107,7 @@ print_details.condition_test <- function(x, digits) {
   print_columns(left = "condition", list(
     condition = shorten(levels(labels), 20), points = c(table(labels)),
     mean = each(observed_values(x), mean),
-    sd = each(observed_values(x), stats::sd),
-    `fitted mean` = each(x$fitted, mean)
+    sd = each(observed_values(x), stats::sd)
   ))
   paragraph(
     "Weights of the onsets: ",

@@ -99,11 +99,10 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
                            onset = c("any", "abrupt"), trend = FALSE,
                            max_rho = 1, covariates = NULL, exposure = NULL,
                            transition = 0, season = NULL,
-                           errors = c("robust", "typical")) {
+                           errors = c("typical", "robust")) {
   given <- capture_call(regression_readers())
   level <- check_level(given$level)
   model <- check_condition_model(given)
-  model$season <- check_season(given$season)
   warn_two_samples(given$x, given$condition)
   rules <- list(phase = "condition", needs = "`scale = \"ratio\"`")
   input <- read_regression(given, model, rules)
@@ -111,6 +110,10 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
   model$levels <- input$panel$phase[["levels"]]
   analyse_regression(input, model, condition_description, function(x, series) {
     x$reference <- model$reference
+    if (is_typical(model) && is.null(x[["burst"]]) &&
+      is_monthly_or_slower(x$time)) {
+      x$model$wandering <- wandering_prior[["slow_conditions"]]
+    }
     design <- condition_design(x$sessions, x$model)
     new_fit(x, "condition_test", design, level, function(x, problem) {
       find_doubts("condition_test", regression_facts(x, problem, series$period))
@@ -120,11 +123,16 @@ condition_test <- function(x, condition, time = NULL, reference = NULL,
 
 check_condition_model <- function(given) {
   given <- c(given, defaults_of(condition_test))
-  list(
-    errors = check_choice(given$errors, c("robust", "typical"), "errors"),
+  model <- list(
+    errors = check_choice(given$errors, c("typical", "robust"), "errors"),
     family = scale_family(given$scale), max_rho = check_max_rho(given$max_rho),
     onset = check_choice(given$onset, c("any", "abrupt"), "onset"),
     trend = check_flag(given$trend, "trend")
+  )
+  model$season <- check_season(given$season)
+  # A schedule can be periodic itself, so only dates suggest a season.
+  with_typical_settings(
+    model, given$season, wandering_prior[["conditions"]], periods = list()
   )
 }
 
@@ -164,23 +172,19 @@ find_reference <- function(reference, panel) {
 
 #' @export
 keep_fit.condition_test <- function(x, fit, problem) {
-  x$bounds <- significant_bounds(x, fit$tests$p.value)
   x$tests <- fit$tests
-  x$typical <- if (!is_typical(x$model)) typical_tests(x)
-  # Errors that wander leave the level open, so the fit takes the data's.
-  fitted <- c(x$design$columns %*% fit$coefficients)
-  x$fitted <- fitted + mean(problem$response - fitted)
+  # The estimates are plain differences, so the fit has each condition's mean.
+  fitted <- c(x$design$columns %*% fit$coefficients) + season_at(x)
+  x$fitted <- fitted +
+    stats::ave(problem$response - fitted, point_labels(x$design))
   if (!is.null(problem[["ratios"]])) {
     x$fitted <- fitted_ratios(x, problem$ratios)
   }
-  shapes <- names(x$design$shapes)
-  kinds <- c("abrupt", "gradual", "late")
-  x$onset <- vapply(kinds, \(kind) sum(fit$shapes[shapes == kind]), 0)
+  if (!is.null(x[["season"]]) && is_ratio(x)) {
+    x$season$sizes <- x$season$sizes / mean(problem$response)
+  }
+  x$onset <- onset_kinds(fit$shapes, x$design$shapes)
   x$shape <- which.max(fit$shapes)
-  x$rho <- sin(fit$angle)
+  x$rho <- fit$rho[["estimate"]]
   x
-}
-
-typical_tests <- function(x) {
-  retest(with_errors(x, "typical"))[effect_columns]
 }

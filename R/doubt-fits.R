@@ -1,15 +1,11 @@
 # The tests behind the doubts that several regressions share. Each takes the
 # `facts` of regression_facts().
 
-# What the doubts know of a result `x` and its `problem`. `period` is that of a
-# season which the times would allow. Columns that come in several shapes are
-# taken in the likeliest. If the fit is `exact`, its residuals say nothing.
+# What the doubts know of a result `x` and its likeliest_problem(). `period` is
+# that of a season which the times would allow. If the fit is `exact`, its
+# residuals say nothing.
 regression_facts <- function(x, problem, period, coefficients = NULL) {
   regression <- problem$regression
-  if (regression$varying > 0) {
-    regression$columns <- shape_columns(regression, x$shape)
-    regression[c("shapes", "varying")] <- list(1, 0)
-  }
   y <- problem$response
   residuals <- if (is.null(coefficients)) {
     stats::.lm.fit(regression$columns, y)$residuals
@@ -20,7 +16,7 @@ regression_facts <- function(x, problem, period, coefficients = NULL) {
   list(
     x = x, model = x$model, period = period, regression = regression, y = y,
     points = problem$points, phase = x$design$phase[problem$points],
-    size = size, residuals = residuals / size,
+    rho = problem$rho, size = size, residuals = residuals / size,
     exact = size <= 1e-6 * max(regression$rounding_sd),
     variables = cbind(x[["predictors"]], x$model$covariates)
   )
@@ -47,10 +43,11 @@ added_p <- function(fit, regression, count = 1) {
 
 shows_season <- function(facts) {
   regression <- facts$regression
-  if (max(regression$times) < 1.5 * facts$period) {
+  times <- facts$x$design$times[facts$points]
+  if (max(times) < 1.5 * facts$period) {
     return(FALSE)
   }
-  waves <- harmonics(regression$times, facts$period, 3)
+  waves <- harmonics(times, facts$period, 3)
   fit <- if (ncol(waves) > 0) fit_with(facts$y, regression, waves)
   if (is.null(fit) || is.na(fit$angle)) {
     return(!is.null(fit))
@@ -74,24 +71,6 @@ rests_on_point <- function(facts, tests, k, vector, point) {
     added_p(fit, facts$regression)[1] < 0.05 &&
       abs(left) < critical * fit$tests$std.error[2]
   ))
-}
-
-# Whether the best AR(1) beyond `max_rho` is significantly likelier than the
-# best model within it.
-exceeds_bound <- function(facts) {
-  regression <- facts$regression
-  nodes <- regression$nodes
-  edge <- which(nodes$rho == max(nodes$rho))
-  angles <- rho_angles(regression$times)
-  beyond <- angles[angles > max(nodes$angle)]
-  taken <- c(seq_along(nodes$rho), rep(edge, length(beyond)))
-  angle <- c(nodes$angle, rep(beyond, each = length(edge)))
-  rows <- \(x) if (is.matrix(x)) x[taken, , drop = FALSE] else x[taken]
-  regression$nodes <- lapply(nodes, rows)
-  regression$nodes[c("angle", "rho")] <- list(angle, sin(angle))
-  likelihood <- node_likelihoods(facts$y, regression)
-  inside <- seq_along(nodes$rho)
-  2 * log(max(likelihood) / max(likelihood[inside])) > stats::qchisq(0.94, 1)
 }
 
 # The bound that the `fits` pass, although all the values lie within it: 0,

@@ -1,5 +1,5 @@
 # The tests behind the doubts about series in phases. For an interruption the
-# `facts` add its `rho`, the `fits` and projections, and the `short` phases.
+# `facts` add the `fits` and projections, and the `short` phases.
 
 # A baseline of fewer points than this says too little about its slope.
 fewest_sloped <- 5
@@ -13,60 +13,6 @@ baseline_heads_on <- function(facts) {
   direction <- sign(mean(y[-first]) - mean(y[first]))
   t <- direction * r * sqrt((length(first) - 2) / (1 - r^2))
   stats::pt(t, length(first) - 2) > 0.99
-}
-
-# A phase's fit is far from its data if it misses their mean by these shares of
-# the sd within the phases and of the range of the phases' means. Chosen by
-# simulation: 2% of sound series of 20 points with an autocorrelation of 0.5 are
-# doubted, and 85% of those with a ramp of 10 sd.
-far_in_sds <- 1.2
-far_in_range <- 0.2
-
-misses_phase <- function(facts) {
-  residuals <- facts$residuals
-  phase <- facts$phase
-  sizes <- tabulate(phase)
-  means <- function(x) diff(c(0, cumsum(x)[cumsum(sizes)])) / sizes
-  missed <- means(residuals)
-  within <- sqrt(mean((residuals - missed[phase])^2))
-  apart <- diff(range(means(facts$y / facts$size)))
-  max(abs(missed[sizes > 2]), 0) >
-    max(far_in_sds * within, far_in_range * apart)
-}
-
-# Bartlett's test on the innovations, by label.
-spreads_differ <- function(facts) {
-  x <- facts$x
-  residuals <- facts$residuals
-  phase <- facts$phase
-  carry <- c(0, facts$rho^diff(facts$regression$times))
-  squares <- (residuals - carry * c(0, residuals[-length(residuals)]))^2 /
-    (1 - carry^2)
-  spare <- (x$sizes - tabulate(x$design$lines$phase, length(x$sizes))) / x$sizes
-  # The innovation at a change belongs to neither phase.
-  within <- !starts_run(phase)
-  members <- diag(max(x$model$labels))[x$model$labels[phase], , drop = FALSE]
-  sums <- crossprod(members * within, cbind(squares, spare[phase], 1))
-  sums <- sums[sums[, 2] >= 1, , drop = FALSE]
-  df <- sums[, 2] * (1 + 1 / sums[, 3])
-  variance <- pmax(sums[, 1] / sums[, 2], 1e-12)
-  statistic <- sum(df * log(sum(df * variance) / sum(df) / variance))
-  length(df) > 1 && stats::pchisq(statistic, length(df) - 1) > 0.98
-}
-
-# The partial autocorrelation at lag 2, less its bias from the fit.
-second_lag_matters <- function(facts) {
-  residuals <- facts$residuals
-  regression <- facts$regression
-  last <- which(diff(regression$times, 2) == 2) + 2
-  if (length(last) < 12) {
-    return(FALSE)
-  }
-  forward <- residuals[last] - facts$rho * residuals[last - 1]
-  backward <- residuals[last - 2] - facts$rho * residuals[last - 1]
-  partial <- sum(forward * backward) / sqrt(sum(forward^2) * sum(backward^2))
-  bias <- -(ncol(regression$columns) + 0.5) / length(residuals)
-  isTRUE(abs(partial - bias) * sqrt(length(last)) > 2.3)
 }
 
 # A slope in any phase that was fitted without one of its own.
@@ -137,4 +83,27 @@ differs_in_scale <- function(facts) {
   apart <- measure(facts$model$control$values) -
     measure(observed_values(facts$x))
   all(apart > log(widest_scale)) || all(apart < -log(widest_scale))
+}
+
+# A point is very low if it lies so many robust sds below the fit. With fewer
+# points than this the sd is too rough to say.
+dip_sds <- 5
+dip_points <- 24
+
+# The times of the points that lie very far below the fit.
+find_dips <- function(facts) {
+  x <- facts$x
+  residuals <- facts$residuals
+  # Among scores that mostly tie, one step down is no dip.
+  if (x$n < dip_points || length(unique(observed_values(x))) < x$n / 4) {
+    return(NULL)
+  }
+  depth <- (stats::median(residuals) - residuals) / dip_sds
+  low <- which(depth > stats::mad(residuals))
+  # Nor is the usual scatter of a noisier phase.
+  phase <- facts$phase
+  low <- Filter(\(i) depth[i] > stats::mad(residuals[phase == phase[i]]), low)
+  if (length(low) %in% seq_len(x$n / 10)) {
+    format_time(x$time[facts$points[low]])
+  }
 }

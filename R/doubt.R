@@ -78,7 +78,6 @@ of_lines <- c("its_test", of_slopes)
 of_engine <- c(of_lines, "condition_test")
 
 has_control <- function(facts) !is.null(facts$model[["control"]])
-is_ar1 <- function(facts) facts$model$errors == "ar1"
 
 diagnostics <- list(
   wild = diagnostic(c(of_engine, "crosslag_test"), find_wild, \(found, facts) {
@@ -108,16 +107,9 @@ diagnostics <- list(
       "`trend = FALSE`."
     )
   ),
-  late = diagnostic("its_test", comes_late, paste(
-    "The effect seems to come late or slowly, which these lines miss.",
-    "condition_test() allows for that, and takes `trend` and `season` too."
-  )),
   spread = diagnostic(
-    "its_test", spreads_differ, when = is_ar1,
-    "The phases differ in spread. Use `errors = \"robust\"`."
-  ),
-  spread = diagnostic(
-    of_predictors, spread_follows_predictor, unless = "wild", \(found, facts) {
+    of_predictors, spread_follows_predictor, unless = "wild",
+    when = \(facts) !is_typical(facts$model), \(found, facts) {
       paste0(
         "The spread goes with ", backticked(shorten(names(found), 30)), ", so ",
         "its interval may need to be ", format_value(found, 2), " times as ",
@@ -140,7 +132,10 @@ diagnostics <- list(
   )),
   season = diagnostic(
     of_engine, shows_season,
-    when = \(facts) !is.null(facts$period) && is.null(facts$model$season),
+    when = function(facts) {
+      !is.null(facts$period) && is.null(facts$model$season) &&
+        !is_typical(facts$model)
+    },
     "The series seems to have a season. Use `season = TRUE`."
   ),
   season = diagnostic(
@@ -150,10 +145,6 @@ diagnostics <- list(
       "of the month or the weekday."
     )
   ),
-  errors = diagnostic("its_test", second_lag_matters, when = is_ar1, paste(
-    "The residuals do not look like AR(1), as happens with measurement noise.",
-    "Use `errors = \"robust\"`."
-  )),
   trend = diagnostic(
     "its_test", trend_remains, when = \(facts) !isTRUE(facts$model$trend),
     "A trend seems to be left in. Use `trend = TRUE`."
@@ -171,10 +162,6 @@ diagnostics <- list(
   outlier = diagnostic("its_test", one_point_levels, paste(
     "One point next to a change carries the change in level. Check it, and see",
     "whether its_effect() or `trend = FALSE` agrees."
-  )),
-  fit = diagnostic("its_test", misses_phase, unless = "late", paste(
-    "The fit lies far from the data of a phase, as happens when an effect",
-    "takes time. condition_test() allows for that."
   )),
   covariate = diagnostic(
     "its_test", covariate_changes,
@@ -195,14 +182,8 @@ diagnostics <- list(
     )
   ),
   max_rho = diagnostic(
-    c("its_test", "relation_test"), exceeds_bound,
-    when = \(facts) facts$model$max_rho < 1 && !has_capped_rho(facts$x),
-    "The data suggest more autocorrelation than `max_rho`. Raise it."
-  ),
-  max_rho = diagnostic(
-    "trend_test", exceeds_bound, when = function(facts) {
-      facts$model$max_rho < 1 && !identical(facts$model$against, "random walk")
-    }, paste(
+    "trend_test", \(facts) facts$rho[["lower"]] > facts$model$max_rho,
+    when = \(facts) !identical(facts$model$against, "random walk"), paste(
       "The series wanders more than such fluctuation does. Rely on the answer",
       "against a random walk."
     )

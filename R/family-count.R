@@ -34,15 +34,18 @@ least_events <- 1e-7
 
 # Poisson or logistic fits of each column of `y`; see src/estimate/linearise.h.
 # If the curve may be `steep`, the points at which it has reached a bound are
-# marked as `saturated`.
+# marked as `saturated`. A `bend` is added to the fit, on the model's scale.
 poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE,
-                         steep = FALSE) {
+                         steep = FALSE, bend = 0) {
   y <- as.matrix(y)
   exposure <- as.double(exposure %||% rep(1, nrow(y)))
   spec <- list(
-    columns = columns, offset = log(exposure), trials = if (bounded) exposure
+    columns = columns, offset = log(exposure) + bend + 0 * y,
+    trials = if (bounded) exposure
   )
   fits <- .Call(C_linear_poisson, y, spec, engine())
+  fits$response <- fits$response + bend
+  fits$rare <- colSums(fits$events < 1) > 0 & colSums(y != round(y)) == 0
   fits$saturated <- steep & saturated_points(columns, y, fits$events)
   sound <- fits$failed == 0 &
     colSums(fits$events < least_events & !fits$saturated) == 0
@@ -93,7 +96,9 @@ explain_no_counts <- function(where, bounded) {
 linearise_counts <- function(design, y) {
   bounded <- family_of(design)$bounded
   fit <- function(y, exposure, whose = "") {
-    fits <- poisson_fits(design$columns, y, exposure, whose, bounded, TRUE)
+    fits <- poisson_fits(
+      design$columns, y, exposure, whose, bounded, TRUE, design[["bend"]] %||% 0
+    )
     empty <- rowsum(y, design$phase) == 0
     if (bounded) {
       empty <- empty | rowsum((exposure %||% 1) - y, design$phase) == 0
@@ -117,6 +122,7 @@ linearise_counts <- function(design, y) {
     response = own$response - other$response,
     weights = 1 / (1 / own$weights + counted / other$weights),
     saturated = own$saturated | c(other$saturated),
+    rare = own$rare | other$rare,
     fault = ifelse(is.na(own$fault), other$fault, own$fault)
   )
 }
@@ -167,7 +173,7 @@ event_drawer <- function(seed, draw) {
 widest_control <- 5
 
 count_family <- list(
-  scale = "ratio", errors = "robust", logs = TRUE, discrete = TRUE,
+  scale = "ratio", logs = TRUE, discrete = TRUE,
   weighted = TRUE, least = 0, bounded = FALSE, check = check_counts,
   compared = function(y, control) y, linearise = linearise_counts,
   link = function(fitted, exposure = NULL) log(fitted), rate = exp,

@@ -1,7 +1,6 @@
 # A family is all that differs between kinds of values. Results store its name.
 #
 #   scale      what condition_test() calls it, or NA
-#   errors     those that it needs in place of plain AR(1), or NULL
 #   logs       whether its effects are logs of ratios, and it takes an exposure
 #   discrete   whether simulated values have ties, and a `mean_count`
 #   weighted   whether its values bring weights of their own
@@ -10,7 +9,8 @@
 #   check      refuses a series' values and exposure
 #   compared   the values to fit, given a control
 #   linearise  a design's `response` for each column of `y`; any `weights`, and
-#              points that are `saturated`; and each series' `fault`, or NA
+#              points that are `saturated`; whether a series has a point whose
+#              events are `rare`; and each series' `fault`, or NA
 #   link       takes fitted values, given any exposure, to the model's scale
 #   rate       takes that back to values for a unit of exposure
 #   inverse    turns an effect into what is shown
@@ -72,7 +72,7 @@ scale_family <- function(scale) {
 }
 
 gaussian_family <- list(
-  scale = "difference", errors = NULL, logs = FALSE, discrete = FALSE,
+  scale = "difference", logs = FALSE, discrete = FALSE,
   weighted = FALSE, least = -Inf, bounded = FALSE,
   check = function(series, exposure, needs) NULL,
   compared = function(y, control) y - (control$values %||% 0),

@@ -1,7 +1,7 @@
 # The classes of results, and the format in which they are stored.
 
 # Raise this, and extend the methods of migrate(), when a stored field changes.
-format_version <- 7L
+format_version <- 8L
 
 # The parent of each class. Generalised least squares (gls) is what the
 # regression engine fits; a cross-lag is a regression of another kind.

@@ -33,9 +33,7 @@ read_clock <- function(columns, cases, present, step, rules) {
     rows <- without_repeats(moments, rows, starts, cases, columns, present)
   }
   grid <- if (is.null(step)) {
-    if (any(cases$count > 1, !is.null(day))) {
-      rows <- without_off_grid(moments, rows, starts, cases, label)
-    }
+    rows <- without_off_grid(moments, rows, starts, cases, label)
     shared_grid(moments, rows, starts, cases, rules, label)
   } else {
     stated_grid(moments, rows, starts(rows), cases, step, label)
@@ -106,7 +104,8 @@ explain_repeat <- function(label, time, row) {
 }
 
 # The grid of all the cases. If they have none, or only one that is too fine for
-# the analysis, it is that of most cases, and the others are set aside.
+# the analysis, it is that of most cases, and the others are set aside. A grid is
+# not too fine if it is the step of more than a few.
 shared_grid <- function(moments, rows, starts, cases, rules, label) {
   grid_of <- function(rows) find_grid(moments, rows, starts(rows))
   grid <- grid_of(rows)
@@ -138,9 +137,10 @@ suits_most <- function(grid, case, rules) {
   if (is.null(grid) || rules$pairs == "none" || length(case) == 0) {
     return(!is.null(grid))
   }
-  paired <- case[-1][diff(grid$position) == 1 & diff(case) == 0]
+  within <- diff(case) == 0
+  paired <- tapply(diff(grid$position)[within] == 1, case[-1][within], mean)
   count <- sum(starts_run(case))
-  count == 1 || sum(starts_run(paired)) > count / 2
+  count == 1 || sum(paired > 0) > count / 2 || !is_few(sum(paired >= 0.5), count)
 }
 
 explain_no_grid <- function(time, label, usual) {

@@ -63,7 +63,7 @@ warn_strays <- function(rows, cause, cases = NULL) {
 # `starts` marks where each case or burst begins.
 without_off_grid <- function(moments, rows, starts, cases, label) {
   grid <- find_grid(moments, rows, starts(rows))
-  if (isTRUE(grid$dense)) {
+  if (isTRUE(grid$dense) && !isFALSE(grid$regular)) {
     return(rows)
   }
   steps <- c(NA, diff(as.double(unclass(moments$time))[rows]))
@@ -75,9 +75,14 @@ without_off_grid <- function(moments, rows, starts, cases, label) {
   stray <- odd_ends(
     steps > limits$resampled_length | !sparse & abs(steps - round(steps)) > 1e-3
   )
+  stray <- if (any(stray)) stray else extra_points(steps)
+  if (!any(stray) || !is_few(sum(stray), length(rows))) {
+    return(rows)
+  }
   kept <- rows[!stray]
+  wanted <- if (sparse || isTRUE(grid$dense)) "regular" else "dense"
   grid <- find_grid(moments, kept, starts(kept))
-  if (!is_few(sum(stray), length(rows)) || !isTRUE(grid$dense)) {
+  if (!isTRUE(grid[[wanted]])) {
     return(rows)
   }
   warn_strays(rows[stray], cases = cases, paste0(
@@ -97,4 +102,16 @@ odd_ends <- function(odd) {
     c(FALSE, utils::head(inner, -1)) & is.na(after)
   outer <- is.na(odd) & after %in% TRUE | is.na(after) & odd %in% TRUE
   inner | outer & !beside
+}
+
+# Of two points that lie at most half a step apart, the one that keeps the
+# others' rhythm worse, or else the later. `steps` are those before each point.
+extra_points <- function(steps) {
+  off <- function(step) replace(abs(step - round(step)), is.na(step), 0)
+  later <- which(steps <= 0.5)
+  before <- steps[later - 1]
+  after <- steps[later + 1]
+  short <- steps[later]
+  earlier <- off(before + short) + off(after) < off(before) + off(short + after)
+  seq_along(steps) %in% (later - earlier)
 }

@@ -11,12 +11,16 @@ check_its_model <- function(given) {
     stop_argument("trend", "TRUE, FALSE, \"after\" or \"common\"", trend)
   }
   family <- check_family(given$family)
-  errors <- check_listed(given$errors, c("ar1", "robust", "typical"), "errors")
-  list(
-    errors = c(if (errors == "ar1") family_named(family)$errors, errors)[1],
+  errors <- check_listed(given$errors, c("typical", "robust", "ar1"), "errors")
+  # Counting is itself noise.
+  noisy <- errors == "ar1" && family_named(family)$weighted
+  model <- list(
+    errors = if (noisy) "robust" else errors,
     max_rho = check_max_rho(given$max_rho), family = family,
-    season = check_season(given$season), trend = as.vector(trend)
+    season = check_season(given$season), trend = as.vector(trend),
+    onset = check_choice(given$onset, c("any", "abrupt"), "onset")
   )
+  with_typical_settings(model, given$season, wandering_prior[["usual"]])
 }
 
 # Whether the slope may change with the phase.
@@ -36,10 +40,8 @@ its_design <- function(times, sizes, labels, model) {
     line_columns(lines, times, phase), season_columns(times, model$season),
     model$covariates
   )
-  middles <- diff(c(0, cumsum(times)[cumsum(sizes)])) / sizes
-  contrasts <- its_contrasts(lines, middles, labels, ncol(columns), model$trend)
   design <- new_design(
-    times, columns, contrasts, model, sizes, labels, lines, count - lone
+    times, columns, NULL, model, sizes, labels, lines, count - lone
   )
   if (design$modelled > 1) {
     check_spare_points(design, length(times) - lone - length(lines$phase))
@@ -47,7 +49,19 @@ its_design <- function(times, sizes, labels, model) {
   if (!is_plain(model)) {
     check_columns(design, columns)
   }
-  design
+  if (is_typical(model) && model$onset == "any") {
+    design$onsets <- its_onsets(design)
+  }
+  design$contrasts <- its_contrasts(design)
+  if (!has_full_rank(design)) in_onset(design, 1) else design
+}
+
+# An onset must be complete within each phase or, to be told from its line,
+# within the first half.
+its_onsets <- function(design) {
+  sizes <- design$sizes[-1]
+  sessions <- min(sizes[sizes > 1], max(sizes)) / (1 + bends(design$model$trend))
+  phased_onsets(sessions, usual_spacing(design$times))
 }
 
 # Each phase has a term for its change in level and, if it has a line, one for
@@ -75,29 +89,37 @@ line_columns <- function(lines, times, phase) {
   matrix(values, length(times), length(lines$phase))
 }
 
-# The effect at each of the `times`: the line of its `phase` less that of an
-# earlier one.
-effect_vectors <- function(lines, phase, times, columns, from = phase - 1) {
-  effects <- line_columns(lines, times, phase) -
-    line_columns(lines, times, from)
-  rbind(t(effects), matrix(0, columns - ncol(effects), length(times)))
+# The effect at each of the `times`: the fit in its `phase` less that in an
+# earlier one. A vector has a row for each column of the design, and each lag.
+effect_vectors <- function(design, phase, times, from = phase - 1) {
+  lines <- line_columns(design$lines, times, phase) -
+    line_columns(design$lines, times, from)
+  others <- matrix(0, length(times), ncol(design$columns) - ncol(lines))
+  lags <- if (!is.null(design[["onsets"]])) {
+    lag_columns(design, times, phase) - lag_columns(design, times, from)
+  }
+  t(cbind(lines, others, lags))
 }
 
 # The changes in level and slope, and the mean effect over each later phase. If
 # two labels alternate, that of the second over all the changes is change 0.
-its_contrasts <- function(lines, middles, labels, columns, trend) {
+its_contrasts <- function(design) {
+  lines <- design$lines
+  labels <- design$labels
   tested <- which(lines$phase > 1)
   changes <- seq_len(max(lines$phase) - 1)
-  averages <- effect_vectors(lines, changes + 1, middles[changes + 1], columns)
+  means <- prop.table(outer(design$phase, changes + 1, "=="), 2)
+  averages <- effect_vectors(design, design$phase, design$times) %*% means
   if (length(changes) > 1 && all(labels[changes + 1] %in% labels[1:2])) {
     averages <- cbind(averages, averages %*% (-(-1)^changes / length(changes)))
     changes <- c(changes, 0L)
   }
   kinds <- c("level", "slope")[1 + lines$slope[tested]]
   name_changes(
-    cbind(diag(columns)[, tested, drop = FALSE], averages),
+    cbind(diag(nrow(averages))[, tested, drop = FALSE], averages),
     c(kinds, rep("average", length(changes))),
-    c(lines$phase[tested] - 1L, changes), number_repeats(labels), trend
+    c(lines$phase[tested] - 1L, changes), number_repeats(labels),
+    design$model$trend
   )
 }
 

@@ -115,7 +115,11 @@ with_overall <- function(found, x) {
 }
 
 linear_effects <- function(x, found, level, relative) {
-  tests <- test_contrasts(problem_of(x), found$vectors, level)$tests
+  shown <- shown_contrasts(x$design)
+  averages <- shown$vectors[, !shown$main, drop = FALSE]
+  kept <- level == x$level && identical(found$vectors, averages)
+  tests <- if (kept) x$fit[["averages"]]
+  tests <- tests %||% test_contrasts(problem_of(x), found$vectors, level)$tests
   unit <- family_of(x)$log_unit %||% x[["logs"]]
   if (!relative) {
     tests
@@ -160,18 +164,23 @@ projections <- function(x, found) {
     own <- if (all(times %in% design$times)) match(times, design$times) else own
     # Overall, each point is seen from the nearest phase with the first label.
     phase <- if (overall) design$phase[own] - (design$phase[own] + 1) %% 2
+    phase <- phase %||% found$from[k]
     lines <- colMeans(cbind(
-      line_columns(design$lines, times, phase %||% found$from[k]),
+      line_columns(design$lines, times, phase),
       season_columns(design$times, x$model$season, times)
     ))
-    means <- colMeans(cbind(design$columns, control)[own, , drop = FALSE])
-    replace(means, seq_along(lines), lines)
-  }, numeric(ncol(design$columns) + 1))
+    means <- colMeans(design$columns[own, , drop = FALSE])
+    c(replace(means, seq_along(lines), lines), colMeans(cbind(
+      lag_columns(design, times, phase),
+      mean(control[own]) + season_at(x, times)
+    )))
+  }, c(all_coefficients(x), 0))
   last <- nrow(columns)
-  middle <- colMeans(design$columns[design$phase <= x$modelled, , drop = FALSE])
+  all <- cbind(design$columns, lag_columns(design))
+  middle <- colMeans(all[design$phase <= x$modelled, , drop = FALSE])
   list(
-    vectors = columns[-last, , drop = FALSE] - middle,
-    add = unname(columns[last, ]) + sum(middle * x$fit$coefficients)
+    vectors = unname(columns[-last, , drop = FALSE] - middle),
+    add = unname(columns[last, ]) + sum(middle * all_coefficients(x))
   )
 }
 
@@ -216,9 +225,8 @@ effects_as_shares <- function(x, found, tests, level) {
   }
   share[!finite] <- side[!finite] * Inf
   estimate <- tests$estimate / size
-  at <- fit_regression(problem$response, problem$regression, less(estimate))
   list(
-    estimate = estimate, std.error = at$tests$std.error / size,
+    estimate = estimate, std.error = test(less(estimate))$std.error / size,
     conf.low = share[side < 0], conf.high = share[side > 0],
     p.value = tests$p.value
   )

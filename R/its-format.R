@@ -4,7 +4,7 @@
 #' @export
 migrate.its_test <- function(x, from) {
   if (from >= 5) {
-    return(x)
+    return(NextMethod())
   }
   if (from < 3) {
     x <- with_design(x)

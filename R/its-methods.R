@@ -51,7 +51,7 @@ result_table.its_test <- function(x) {
   changes <- change_table(x)
   changes$statistic <- changes$estimate / changes$std.error
   classical <- classical_columns(
-    x$fit$classical %||% list(df = numeric()), x$level
+    x$fit$classical %||% classical_fit(x) %||% list(df = numeric()), x$level
   )
   table <- lapply(stats::setNames(nm = names(classical)), function(name) {
     c(changes[[name]] %||% (NA * changes$estimate), classical[[name]])
@@ -94,6 +94,11 @@ result_row.its_test <- function(x) {
   )
 }
 
+# The coefficients of the design's columns, and then of its lags.
+all_coefficients <- function(x) {
+  c(x$fit$coefficients, x$fit[["lags"]])
+}
+
 # The fit at the observed points on the model's scale, on the lines of `phase`.
 linear_fit <- function(x, phase = x$design$phase, seasonal = TRUE) {
   columns <- x$design$columns
@@ -103,10 +108,10 @@ linear_fit <- function(x, phase = x$design$phase, seasonal = TRUE) {
     own <- seq_len(ncol(columns) - length(colnames(x$model$covariates)))
     columns[, own[-seq_len(ncol(lines))]] <- 0
   }
+  columns <- cbind(columns, lag_columns(x$design, phase = phase))
+  fit <- c(columns %*% all_coefficients(x)) + seasonal * season_at(x)
   # A last point that is left to Mood's test is its own line.
-  ifelse(
-    phase > x$modelled, compared_values(x), c(columns %*% x$fit$coefficients)
-  )
+  ifelse(phase > x$modelled, compared_values(x), fit)
 }
 
 # As linear_fit(), on the scale of the data.
@@ -150,8 +155,9 @@ predict_linear.its_test <- function(x, new) {
   phase <- design$phase[nearest_points(design, steps, new$labels)]
   cbind(
     line_columns(design$lines, steps, replace(phase, phase > x$modelled, NA)),
-    season_columns(design$times, x$model$season, steps), new$covariates
-  ) %*% x$fit$coefficients
+    season_columns(design$times, x$model$season, steps), new$covariates,
+    lag_columns(design, steps, phase)
+  ) %*% all_coefficients(x) + new_season(x, new)
 }
 
 #' @export

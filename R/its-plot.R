@@ -9,22 +9,23 @@ effect_band <- function(x, from = projected_from(x)) {
     band[x$n, ] <- c(mood$conf.low, mood$conf.high)
   }
   vectors <- function(change, times) {
-    effect_vectors(
-      design$lines, change + 1, times, ncol(design$columns), from[change + 1]
-    )
+    effect_vectors(design, change + 1, times, from[change + 1])
   }
   for (change in seq_len(x$modelled - 1)) {
     own <- design$phase == change + 1
     times <- design$times[own]
     sloped <- bends(x$trend) && length(times) > 1
     knots <- seq(min(times), max(times), length.out = if (sloped) 4 else 1)
+    # An onset bends the band over its first sessions.
+    early <- utils::head(seq_along(times), NROW(design[["onsets"]]$shortfall))
+    knots <- sort(unique(c(knots, times[intersect(early, round(1.3^(0:26)))])))
     tests <- drawn_tests(x, vectors(change, knots))
     margin <- function(limit) {
       squares <- (limit - tests$estimate)^2
       curve <- stats::spline(knots, squares, xout = times)$y
       sqrt(pmax(curve, min(squares) / 4))
     }
-    band[own, ] <- c(x$fit$coefficients %*% vectors(change, times)) +
+    band[own, ] <- c(all_coefficients(x) %*% vectors(change, times)) +
       c(-margin(tests$conf.low), margin(tests$conf.high))
   }
   band
@@ -43,9 +44,12 @@ its_view <- function(x, unit = rate_unit(x)) {
   points$values <- unit * family$observed(points, points$control)
   back <- if (is.null(points$control)) family$rate else family$inverse
   shown <- function(fit) unit * back(fit)
+  fit <- with_drift(x, shown(linear_fit(x)), points$values[points$kept])
+  seasonal <- length(c(x$model$season, x[["season"]])) > 0
   c(points, list(
-    name = name, shown = shown, fit = shown(linear_fit(x)),
-    lines = shown(linear_fit(x, seasonal = FALSE))
+    name = name, shown = shown, fit = fit,
+    lines = shown(linear_fit(x, seasonal = FALSE)),
+    extras = c("season", "drift")[c(seasonal, !is.null(x[["drift"]]))]
   ))
 }
 
@@ -62,12 +66,12 @@ draw_its <- function(x, view, labelled, top = graphics::grconvertY(1, "npc")) {
   }
   graphics::points(time[!view$kept], view$values[!view$kept], col = "grey45")
   pieces <- split(seq_len(x$n), x$design$phase + stretches(x))
-  for (own in pieces[!is.null(x$model$season)]) {
+  for (own in pieces[length(view$extras) > 0]) {
     graphics::lines(x$time[own], view$fit[own], col = faded(colours[1], 0.4))
   }
   draw_phases(
     x, view$lines, labelled, top, view$values[view$kept],
-    joined = is.null(x$model$season)
+    joined = length(view$extras) == 0
   )
 }
 
@@ -106,10 +110,10 @@ plot_interruption <- function(x, settings, labelled, from) {
     view$time, leave_room(y, "top", legend_share()), settings,
     xlab = "Time", ylab = view$name
   )
-  seasonal <- !is.null(x$model$season)
+  seasonal <- length(view$extras) > 0
   top <- legend_on_top(
     c(
-      "fitted", if (seasonal) "with season",
+      "fitted", if (seasonal) paste("with", enumerate(view$extras)),
       paste0("projected, ", percent(x$level), " band")
     ),
     col = c(colours[1], if (seasonal) faded(colours[1], 0.4), colours[2]),

@@ -65,8 +65,6 @@ print_answer.its_test <- function(x, digits) {
   if (x$modelled < length(x$sizes)) {
     paragraph(state_lone_point(x, digits))
   }
-  terms <- paste("the", shown_contrasts(x$design)$term)
-  paragraph(state_bounds(terms, x[["bounds"]]))
 }
 
 name_control <- function(x) {
@@ -108,7 +106,7 @@ shown_changes <- function(x) {
   contrasts <- shown_contrasts(x$design)
   # Results stored before format 3 did not keep their averages.
   tests <- if (is.null(x$fit$averages)) {
-    retest(x)
+    robust_tests(x, list())
   } else {
     stack_columns(x$fit[c("tests", "averages")])
   }
@@ -132,7 +130,7 @@ shown_changes <- function(x) {
 
 print_changes <- function(x, digits, most = 10) {
   rows <- shown_changes(x)
-  paragraph(state_changes(x, rows, digits))
+  paragraph(state_changes(x, rows, digits), state_found(x, any(rows$clear)))
   shown <- utils::head(rows, most)
   change <- ifelse(starts_run(shown$change), shorten(shown$change, 28), "")
   format <- function(values, digits) {
@@ -150,37 +148,47 @@ print_changes <- function(x, digits, most = 10) {
   }
   paragraph(
     explain_measurement(x), state_assumptions(x),
-    state_capped_rho(x, "phase") %||% if (!is_typical(x$model)) {
-      rho <- format_estimate(as_interval(x$rho), format_fixed, 2)
-      paste0(" The autocorrelation is estimated at ", rho, ".")
-    }
+    state_capped_rho(x, "phase") %||% paste0(
+      " The autocorrelation is estimated at ",
+      format_estimate(as_interval(x$rho), format_fixed, 2), "."
+    )
   )
 }
 
 state_assumptions <- function(x, capped = has_capped_rho(x)) {
   model <- x$model
-  unbounded <- model$max_rho == 1 && !capped && !is_typical(model)
+  unbounded <- model$max_rho == 1 && !capped
   strength <- paste0(if (unbounded) "any ", name_bound(model))
   paste0(
     state_control(x),
     if (identical(x$trend, "after")) "The baseline is taken to be flat. ",
     if (identical(x$trend, "common")) "All phases have one slope. ",
     state_adjustments(model, trend = FALSE),
-    "The tests assume ", words_of(x)$values,
-    "AR(1) errors", if (model$errors == "ar1") {
-      paste(" with one spread and no measurement noise, and allow", strength)
+    if (is_typical(model)) {
+      allowed <- name_allowances(x, c("measurement noise", "unequal spreads"))
+      paste0("The tests allow for ", allowed, ".")
     } else {
       paste0(
-        ", and allow ", strength, ", measurement noise and unequal spreads"
+        "The tests assume ", words_of(x)$values, "AR(1) errors",
+        if (model$errors == "ar1") {
+          paste(" with one spread and no measurement noise, and allow", strength)
+        } else {
+          paste0(
+            ", and allow ", strength, ", measurement noise and unequal spreads"
+          )
+        }, "."
       )
-    }, ".", state_typical_caveat(model)
+    }
   )
 }
 
 explain_measurement <- function(x) {
   waited <- any(x[["sessions"]]$transition)
   if (!bends(x$trend)) {
-    return(if (waited) "Level compares the phases outside the transition. ")
+    return(paste0(
+      if (waited) "Level compares the phases outside the transition. ",
+      if (has_slow_onset(x)) "Level is the change once it is complete. "
+    ))
   }
   where <- if (length(x$sizes) == 2) {
     enumerate(format_time(x$time[x$sizes[1] + 0:1]))
@@ -190,6 +198,7 @@ explain_measurement <- function(x) {
   paste0(
     "Level is the jump midway between ", where,
     if (waited) ", with both lines extended into the transition",
+    if (has_slow_onset(x)) ", once it is complete",
     "; slope is ", if (family_of(x)$logs) "the change in growth ", "per ",
     name_step(x), "; average is the mean distance from the ",
     if (any(too_short_to_project(x))) "earlier phase" else "phase before",
@@ -269,6 +278,6 @@ state_lone_point <- function(x, digits) {
     } else {
       paste0(" (", state_p(mood$p.value), ", if the errors are independent).")
     },
-    " With `trend = FALSE` its test allows for autocorrelation."
+    " The default `errors` allow for autocorrelation."
   )
 }

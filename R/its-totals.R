@@ -8,7 +8,7 @@
 # `found` is from effect_points(). `relative` gives shares of the projection.
 total_effects <- function(x, found, level, relative = FALSE) {
   sums <- Map(summed_effect, list(x), found$points, found$from)
-  vectors <- vapply(sums, `[[`, x$fit$coefficients, "vector")
+  vectors <- vapply(sums, `[[`, all_coefficients(x), "vector")
   tests <- test_contrasts(problem_of(x), vectors, level)$tests
   family <- family_of(x)
   rows <- lapply(seq_along(sums), function(k) {
@@ -50,11 +50,11 @@ summed_effect <- function(x, points, from) {
   # A control of zeros leaves no events to move.
   weights <- prop.table((weights %||% rep(1, length(points))) + 1e-300)
   vector <- effect_vectors(
-    design$lines, design$phase[points], design$times[points],
-    ncol(design$columns), from
+    design, design$phase[points], design$times[points], from
   ) %*% weights
   fit <- crossprod(design$columns[points, , drop = FALSE], weights)
-  both <- orthonormal_contrasts(design$columns, cbind(vector, fit))
+  both <- cbind(vector[seq_along(fit)], fit)
+  both <- orthonormal_contrasts(design$columns, both)
   share <- sum(both[, 1] * both[, 2]) / sum(both[, 1]^2)
   list(
     fitted = sum(values(effect)), projected = sum(values(0)),

@@ -17,10 +17,8 @@ effect_windows <- function(x, at, over, against, summed) {
   found$vectors <- vapply(seq_along(found$phase), function(k) {
     phase <- if (is.null(at)) design$phase[found$points[[k]]]
     phase <- phase %||% found$phase[k]
-    rowMeans(effect_vectors(
-      design$lines, phase, found$times[[k]], ncol(design$columns), found$from[k]
-    ))
-  }, x$fit$coefficients)
+    rowMeans(effect_vectors(design, phase, found$times[[k]], found$from[k]))
+  }, all_coefficients(x))
   found$change <- paste(x$phases[found$from], "to", x$phases[found$phase])
   found
 }

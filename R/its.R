@@ -189,10 +189,11 @@
 #' @export
 its_test <- function(x, phase, time = NULL, trend = TRUE, level = 0.95, ...,
                      data = NULL, step = NULL,
-                     errors = c("ar1", "robust", "typical"),
+                     errors = c("typical", "robust", "ar1"),
                      max_rho = 1, season = NULL, covariates = NULL,
                      family = c("gaussian", "count", "binomial"),
-                     exposure = NULL, transition = 0, control = NULL) {
+                     exposure = NULL, transition = 0, control = NULL,
+                     onset = c("any", "abrupt")) {
   given <- capture_call(regression_readers())
   level <- check_level(given$level)
   model <- check_its_model(given)
@@ -252,9 +253,9 @@ its_doubts <- function(x, problem, period) {
     return(no_doubts)
   }
   lines <- x$design$lines
-  facts <- regression_facts(x, problem, period, x$fit$coefficients)
+  coefficients <- if (!is_typical(x$model)) x$fit$coefficients
+  facts <- regression_facts(x, problem, period, coefficients)
   find_doubts("its_test", c(facts, list(
-    rho = min(max(x$rho[["estimate"]], -0.95), 0.95),
     short = x$phases[too_short_to_project(x)],
     sloped = lines$phase[lines$slope],
     fits = c(
@@ -265,35 +266,46 @@ its_doubts <- function(x, problem, period) {
 
 #' @export
 keep_fit.its_test <- function(x, fit, problem) {
-  x$bounds <- significant_bounds(x, fit$tests$p.value)
-  rho <- if (is_typical(x$model)) typical_rho(problem, x$level) else fit$rho
-  x$rho <- pmin(unlist(rho), x$max_rho)
+  x$rho <- fit$rho
   main <- shown_contrasts(x$design)$main
+  own <- seq_len(ncol(x$design$columns))
   x$fit <- list(
-    coefficients = fit$coefficients, tests = lapply(fit$tests, `[`, main),
+    coefficients = fit$coefficients[own], tests = lapply(fit$tests, `[`, main),
     averages = lapply(fit$tests, `[`, !main)
   )
+  if (is_typical(x$model)) {
+    x$fit$lags <- fit$coefficients[-own]
+    x$fit$coefficients[1] <- x$fit$coefficients[1] +
+      mean_residual(linear_fit(x), problem)
+    priors <- x$design[["onsets"]]$priors %||% c(abrupt = 1)
+    x$onset <- onset_kinds(fit$shapes, priors)
+  } else if (is_plain(x$model)) {
+    x$fit$classical <- classical_fit(x)
+  }
 
-  # The lines' residuals are taken after any season and covariates.
-  values <- replace(x$x, observed_cells(x), compared_values(x))
-  if (!is_plain(x$model)) {
-    lines <- seq_along(x$design$lines$phase)
-    others <- problem$regression$columns[, -lines, drop = FALSE]
-    # A saturated point lies on its line.
-    values[observed_cells(x)] <- replace(
-      x$design$columns[, lines, drop = FALSE] %*% fit$coefficients[lines],
-      problem$points, problem$response - others %*% fit$coefficients[-lines]
-    )
-  }
-  layout <- classical_layout(x$design)
-  classical <- classical_tests(values, layout)
-  x$autocorrelation <- array(
-    c(classical$total, classical$separate), c(4, 2), autocorrelation_names
+  # The lines' residuals are taken after any other terms. A saturated point lies
+  # on its line.
+  lines <- seq_along(x$design$lines$phase)
+  values <- c(x$design$columns[, lines, drop = FALSE] %*% fit$coefficients[lines])
+  values[problem$points] <- (values - linear_fit(x))[problem$points] +
+    problem$response
+  values[x$design$phase > x$modelled] <- compared_values(x)[x$n]
+  found <- classical_tests(
+    replace(x$x, observed_cells(x), values), classical_layout(x$design)
   )
-  if (is_plain(x$model)) {
-    x$fit$classical <- correct_classical(classical, layout, x$level)
-  }
+  x$autocorrelation <- array(
+    c(found$total, found$separate), c(4, 2), autocorrelation_names
+  )
   x
+}
+
+# Their correction simulates, so typical errors leave it until it is asked for.
+classical_fit <- function(x) {
+  if (is_plain(x$model)) {
+    layout <- classical_layout(x$design)
+    values <- replace(x$x, observed_cells(x), compared_values(x))
+    correct_classical(classical_tests(values, layout), layout, x$level)
+  }
 }
 
 #' @export
@@ -327,7 +339,7 @@ stop_exact_fit <- function(x, label) {
     listing("phase", quoted(x$phases[seq_len(x$modelled)])),
     ". The level changes by ", format_value(shift),
     " at the first change, but ",
-    "with no noise there is nothing to test that against. `errors = ",
-    "\"robust\"` allows for the rounding of the values."
+    "with no noise there is nothing to test that against. The default ",
+    "`errors` allow for the rounding of the values."
   )
 }

@@ -93,7 +93,8 @@ usual_nsim <- function(given) {
   if (given$kind %in% c("trend", "relation")) {
     return(2000)
   }
-  if (is.null(given$mean_count %||% given$shape)) 50000 else 1000
+  typical <- given$kind == "its" && is_typical(check_its_model(non_null(given)))
+  if (is.null(given$mean_count %||% given$shape) && !typical) 50000 else 1000
 }
 
 # A plan has the `power` at any length from so many series, the `stages` by

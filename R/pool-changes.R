@@ -44,8 +44,15 @@ unit_root_exponent <- 0.55
 pooled_grid <- function(design) {
   model <- design$model
   if (is_typical(model)) {
-    return(typical_grid(design$times, model$max_rho, 1.5))
+    own <- typical_processes(model, FALSE)
+    return(c(own[c("noise", "partial", "prior")], list(
+      angle = asin(own$rho), whitening = asin(own$rho * own$share)
+    )))
   }
+  if (isTRUE(model[["cycles"]])) {
+    design$times <- usual_steps(design$times)
+  }
+  model$max_rho <- bound_per_step(model$max_rho, design$times)
   weighted <- family_of(design)$weighted && design$varying == 0
   grid <- if (model$errors == "ar1") {
     angles <- rho_angles(design$times, model$max_rho, 30)
@@ -117,7 +124,7 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
   own <- min(member$shape %||% 1, length(design$shapes))
   fitted <- problem$points
   list(
-    times = design$times[fitted], vectors = vectors,
+    times = model$times, vectors = vectors,
     evidence = in_order("evidence"), drift = in_order("drift"),
     points = fitted, position = position[fitted], values = values[fitted, ],
     columns = shape_columns(design, own)[fitted, , drop = FALSE],
@@ -132,6 +139,7 @@ pooled_case <- function(member, weights, grid, unit, knots, position, shape) {
 # term.
 pool_contrasts <- function(members, weights, terms, nested = FALSE,
                            shares = matrix(1, length(terms), length(members))) {
+  members <- settle_members(members)
   longest <- which.max(lengths(lapply(members, `[[`, "time")))
   design <- members[[longest]]$design
   grid <- pooled_grid(design)
@@ -160,7 +168,8 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
     length(members) / if (shared) max(regions_of(members)) else 1,
     design, drift$span, shared
   )
-  spec <- c(grid, list(
+  spec <- c(grid["prior"], list(
+    angle = grid[["whitening"]] %||% grid$angle,
     contrasts = length(terms), studies = ncol(members[[1]]$values),
     slots = max(unlist(slots)), knots = drift$knots, drifts = drifts,
     sums = sums
@@ -168,7 +177,10 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
   pooled <- .Call(C_change_pool, cases, spec, engine())
   c(pooled, list(
     unit = unit, terms = terms, nested = nested && shared, drifts = drifts,
-    own = cases
+    own = cases, settled = attr(members, "settled"),
+    autocorrelation = if (design$model$errors != "ar1") {
+      mean(unlist(lapply(members, `[[`, "rho")) %||% NA)
+    }
   ))
 }
 
@@ -188,6 +200,12 @@ change_rows <- function(pooled, level) {
   rows <- c(scoped_terms(pooled$terms), test_pooled(pooled, level))
   rows$cases <- as.integer(rows$cases)
   lapply(rows, `[`, !is.na(rows$cases))
+}
+
+# The errors of the cases share only their process, so unless they are plain
+# AR(1), this is the mean of the cases' own autocorrelations.
+pooled_rho <- function(pool) {
+  pool[["autocorrelation"]] %||% pool[["rho"]]
 }
 
 contrast_cases <- function(pool) {

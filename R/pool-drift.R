@@ -22,7 +22,8 @@ region_gap <- 1e9
 # The `knots`, in steps, and each member's `positions` among them. Cases that
 # share nothing need only the `fewest`.
 drift_knots <- function(members, fewest = FALSE) {
-  steps <- common_steps(members, lapply(members, \(x) x$design$times))
+  own <- lapply(members, function(member) usual_steps(member$design$times))
+  steps <- common_steps(members, own)
   region <- if (fewest) 1 + 0 * seq_along(members) else regions_of(members)
   room <- if (fewest) 2 else max(most_knots %/% max(region), 3)
   knots <- lapply(split(steps, region), function(own) {

@@ -37,7 +37,7 @@ contrast_kind <- function(x, analysis, own) {
   utils::modifyList(val = own, list(
     rows = change_rows, cases = contrast_cases, between = contrast_between,
     shocks = case_shocks, bounds = Inf, scale = words$scale,
-    glance = function(pool) list(rho = pool$rho, drift = shows_drift(pool)),
+    glance = \(pool) list(rho = pooled_rho(pool), drift = shows_drift(pool)),
     shown = function(rows) TRUE, leading = function() x$pools[[1]]$rows$term[1],
     format = if (sloped) words$format_slope else words$format,
     format_spread = if (sloped) format_value else words$format_spread,

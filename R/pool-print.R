@@ -24,7 +24,8 @@ print_answer.shortlag_pool <- function(x, digits) {
   print_moderators(x, digits)
   paragraph(
     "The population is ", name_population(x), state_mean(x), state_shared(x),
-    state_fewer_cases(x), state_few_clusters(x), state_typical_caveat(x$model)
+    state_fewer_cases(x), state_few_clusters(x),
+    if (!grouped) state_settled(x, any(general$clear))
   )
   print_left_out(x)
 }

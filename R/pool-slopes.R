@@ -56,6 +56,7 @@ relation_kind <- function(x) {
 
 # The answer against a random walk comes from a second pool.
 pool_trends <- function(members, ...) {
+  members <- settle_members(members)
   walking <- lapply(members, function(member) {
     member$design$model <- walking_model(member$design$model)
     member

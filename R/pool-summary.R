@@ -85,7 +85,7 @@ print_details.shortlag_pool <- function(x, digits) {
         spreads <- toString(paste(rows$term, spreads))
         paste0("Spread between cases: ", spreads, ".")
       },
-      sprintf(" Shared autocorrelation: %.2f.", x$pools[[k]][["rho"]])
+      sprintf(" Autocorrelation: %.2f.", pooled_rho(x$pools[[k]]))
     )
     own <- x$cases[x$cases$group == k, ]
     cases <- unique(own$case)

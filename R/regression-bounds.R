@@ -35,7 +35,7 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
   check_stored(length(max_rho), "The number of bounds in `max_rho`", 20)
   table <- tabulate_cases(x, function(x) {
     rows <- stack_columns(map_with_progress(max_rho, function(bound) {
-      tests <- retest(worst_case(x), bound)
+      tests <- robust_tests(x, list(max_rho = bound))
       c(
         list(term = tests$term, max_rho = rep(bound, length(tests$term))),
         tests[c("estimate", "conf.low", "conf.high", "p.value")],
@@ -46,10 +46,6 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
   })
   attr(table, "ratios") <- family_of(first_result(x))$logs
   new_result(table, c("shortlag_sensitivity", "data.frame"))
-}
-
-worst_case <- function(x) {
-  if (is_typical(x$model)) with_errors(x, "robust") else x
 }
 
 #' @rdname rho_sensitivity
@@ -83,56 +79,4 @@ plot.shortlag_sensitivity <- function(x, ...) {
     )
   })
   invisible(x)
-}
-
-# The bounds that a printout may name. Lower ones are seldom true of real
-# series.
-named_bounds <- c(0.6, 0.8, 0.9)
-
-# No calibration makes a t statistic below this significant, so those contrasts
-# are not calibrated.
-hopeless_t <- 1.7
-
-# For each contrast that a result shows and that is not significant, by its
-# p-value in `p`: the highest of `named_bounds` under which it would be.
-# Otherwise NA.
-significant_bounds <- function(x, p) {
-  bounds <- named_bounds[named_bounds < x$model$max_rho]
-  open <- which(p > 1 - x$level & p < 0.5)
-  if (length(open) == 0 || length(bounds) == 0 || is_typical(x$model)) {
-    return(NA * p)
-  }
-  vectors <- shown_contrasts(x$design)$vectors[, open, drop = FALSE]
-  problems <- lapply(bounds, problem_of, x = x)
-  errors <- lapply(problems, function(problem) {
-    rough <- fit_regression(problem$response, problem$regression, vectors)$tests
-    abs(rough$estimate / rough$std.error)
-  })
-  # The search starts at a guess, which changes only how long it takes.
-  hopeful <- vapply(errors, min, 0) > stats::qt((1 + x$level) / 2, x$n / 6)
-  start <- max(1, which(hopeful))
-  cleared <- 0 * open
-  failed <- cleared + Inf
-  for (k in unique(c(start:length(bounds), start:1))) {
-    between <- cleared < k & k < failed
-    tried <- which(between & errors[[k]] > hopeless_t)
-    if (length(tried) > 0) {
-      fit <- test_contrasts(problems[[k]], vectors[, tried, drop = FALSE])
-      cleared[tried[fit$tests$p.value <= 1 - x$level]] <- k
-    }
-    failed[between & cleared < k] <- k
-  }
-  replace(NA * p, open, c(NA, bounds)[1 + cleared])
-}
-
-# One sentence on the `terms` that are clear only under their `bounds`.
-state_bounds <- function(terms, bounds) {
-  known <- !is.na(bounds)
-  if (any(known)) {
-    paste0(
-      "If the autocorrelation were known to be at most ", min(bounds[known]),
-      ", ", enumerate(terms[known], most = 3), " would be clear; see ",
-      "rho_sensitivity()."
-    )
-  }
 }

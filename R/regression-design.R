@@ -8,6 +8,8 @@
 #              errors have `cycles`, up to any `cycle_rho`, from which their
 #              nodes follow; any `control`; for values that never vary a
 #              `resolution`; and the analysis' own settings
+# Typical errors also use any `onsets`, from phased_onsets(), and any
+# `predictors` with which the spread may go.
 # Without phases the rest may be left out, and the series is one.
 #   phase      each point's run of one label, numbered from 1
 #   sizes      the points in each phase

@@ -89,6 +89,9 @@ analyse_regression <- function(input, model, described, analyse) {
     x$model$season <- season_period(
       model$season, series$period, length(x$x), series$burst
     )
+    if (!is.null(model[["periods"]])) {
+      x$model$periods <- allowed_periods(x, series$period)
+    }
     analyse(x, series)
   }
   points <- joint_points(input, model, described$joint)

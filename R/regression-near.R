@@ -37,7 +37,7 @@ drawn_cosine <- 0.98
 drawn_tests <- function(x, vectors) {
   problem <- problem_of(x)
   shown <- shown_contrasts(x$design)$vectors
-  cosines <- if (x$n >= drawn_points) {
+  cosines <- if (x$n >= drawn_points && !is_typical(x$model)) {
     root <- direction_root(problem$tuned)
     abs(crossprod(
       contrast_directions(root, vectors), contrast_directions(root, shown)
@@ -61,6 +61,9 @@ direction_step <- 0.1
 # nearest direction on that lattice. It keeps the calibrations for its later
 # calls.
 lattice_tester <- function(problem, level) {
+  if (is.null(problem[["tuned"]])) {
+    return(function(vectors) test_contrasts(problem, vectors, level)$tests)
+  }
   root <- direction_root(problem$tuned)
   known <- character()
   tuned <- list(multipliers = NULL, log_p = NULL)

@@ -9,6 +9,19 @@
 #   prior_weight   what its likelihood is multiplied by in the estimates
 # `nsim` null series are drawn at each.
 
+# The steps by which points at these `times` usually lie apart. Persistence is
+# per that spacing, however fine the grid of the times is.
+usual_spacing <- function(times) {
+  intervals <- diff(times)
+  middle <- ceiling(length(intervals) / 2)
+  sort.int(intervals, partial = middle)[middle]
+}
+
+# The `times`, in whole numbers of their usual spacing.
+usual_steps <- function(times) {
+  cumsum(c(0, pmax(round(diff(times) / usual_spacing(times)), 1)))
+}
+
 # Evenly spaced arcsines, closer together than the likelihood is wide.
 rho_angles <- function(times, max_rho = 1,
                        half = ceiling(4 + 0.8 * sqrt(length(times)))) {

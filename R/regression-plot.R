@@ -29,6 +29,14 @@ name_rates <- function(x, unit) {
   paste(x$name, "per", per)
 }
 
+# Where the series drifts, the `fitted` values with that drift show faintly.
+draw_drift <- function(x, time, fitted, values) {
+  if (!is.null(x[["drift"]])) {
+    drifting <- with_drift(x, fitted, values)
+    graphics::lines(time, drifting, col = faded(colours[1], 0.5), lwd = 1.5)
+  }
+}
+
 # Many cases one above another, or a forest plot of their main effects.
 #' @export
 plot_cases.shortlag_regression <- function(first, results, settings,

@@ -28,6 +28,7 @@ joint_points <- function(input, model, kind) {
     model$season <- natural_period(panel$frequency, panel$clock, longest)
   }
   model$step <- name_step(clock)
+  model$periods <- NULL
   c(points[names(points) != "rows"], list(
     kind = kind, model = model, time = clock$time,
     instant = as.double(panel$instant[rows] %||% clock$time),

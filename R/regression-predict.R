@@ -86,6 +86,11 @@ new_adjusting_columns <- function(x, new) {
   adjusting_columns(x$design$times, model, at)
 }
 
+# The season that was found, in the `new` rows. Without a time it averages out.
+new_season <- function(x, new) {
+  if (new$timed && !is.null(x[["season"]])) season_at(x, new$steps()) else 0
+}
+
 # For rows at some `steps`, the nearest point that was fitted. Given their
 # `labels`, it is the nearest with the same one.
 nearest_points <- function(design, steps, labels = NULL) {

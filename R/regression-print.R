@@ -40,7 +40,7 @@ print_answer.shortlag_regression <- function(x, digits) {
   own <- description(x)
   rows <- own$rows(x)
   say(own$title, " ", own$subject(x))
-  paragraph(own$answer(x, rows, digits))
+  paragraph(own$answer(x, rows, digits), state_found(x, any(rows$clear)))
   print_effects(
     own$labels(rows), rows, x, digits, words_of(x)[[own$format]],
     own$more(x, rows, digits)
@@ -62,7 +62,8 @@ case_notes.shortlag_regression <- function(first, results) {
   across <- own$across(results)
   c(paste0(
     own$heading(first), "In brackets: ", percent(first$level), " intervals; ",
-    "* marks ", own$marks(first), ". ", own$assumes(first), across[1]
+    "* marks ", own$marks(first), ". ", own$assumes(first), across[1],
+    count_found(results)
   ), across[-1], count_doubts(results))
 }
 
@@ -122,6 +123,58 @@ print_covariates <- function(names, coefficients, digits) {
     own <- format_value(utils::tail(coefficients, length(names)), digits)
     say("Coefficients of the covariates: ", toString(paste(names, own)), ".")
   }
+}
+
+# What a result shows besides its effects. An onset is told only of an effect
+# that is `clear`.
+state_found <- function(x, clear) {
+  season <- x[["season"]]
+  paste0(
+    if (clear && has_slow_onset(x)) state_onset(x$onset[["late"]] > likely),
+    if (!is.null(season)) {
+      paste0(" The series has ", name_season(season$period, name_step(x)), ".")
+    },
+    if (!is.null(x[["drift"]])) " Its level also seems to drift by itself."
+  )
+}
+
+has_slow_onset <- function(x) {
+  isTRUE(x[["onset"]][["abrupt"]] < 1 - likely)
+}
+
+state_onset <- function(late) {
+  paste(" The effect seems to", if (late) "start late." else "build up.")
+}
+
+name_season <- function(period, step) {
+  plain <- !grepl(" ", step)
+  paste("a season of", counted(signif(period, 3), if (plain) step else "step"))
+}
+
+# The same for many `results`.
+count_found <- function(results) {
+  counts <- vapply(c("season", "drift"), function(field) {
+    sum(lengths(lapply(results, `[[`, field)) > 0)
+  }, 0)
+  counts <- counts[counts > 0]
+  if (length(counts) > 0) {
+    found <- paste("a", names(counts), "in", counted(counts, "case"))
+    paste0(" There is ", enumerate(found), ".")
+  }
+}
+
+# What the tests of a result allow for, with these `others`.
+name_allowances <- function(x, others) {
+  model <- x$model
+  typical <- is_typical(model)
+  enumerate(most = 9, c(
+    name_bound(model), others,
+    if (typical && model$wandering > 0 && model$max_rho == 1) "drift",
+    if (any(shown_periods(x$design$times, model[["periods"]]))) "a season",
+    if (length(c(x$design$shapes, x$design[["onsets"]])) > 1) {
+      "an effect that takes time"
+    }
+  ))
 }
 
 name_bound <- function(model) {

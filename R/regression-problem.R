@@ -4,7 +4,9 @@
 #   series      those columns; one that has a `fault` is in none
 #   response    to fit at the `points` used, with the `regression`
 #   tuned       the regression to calibrate, which has no rounding error, and
-#               has the tuned_weights()
+#               has rounded weights
+#   average     in its place for typical errors, with the `design`; see
+#               new_average()
 #   max_rho     the bound that was used
 # and whatever the design's linearise() adds, such as a `report` that turns the
 # tests into the user's scale, with the `scale` and `offset` of that in a pool.
@@ -12,10 +14,14 @@
 # `recorded` have no ties.
 batch_problems <- function(design, y, grid = NULL, recorded = TRUE) {
   linear <- linearise(design, y)
-  sound <- which(is.na(linear$fault %||% rep(NA, ncol(y))))
   if (design$model$errors == "ar1") {
     return(list(ar1_problem(design, linear$response, grid)))
   }
+  if (family_of(design)$weighted && may_bend(design)) {
+    design$bend <- first_bend(design, y, linear)
+    linear <- linearise(design, y)
+  }
+  sound <- which(is.na(linear$fault %||% rep(NA, ncol(y))))
   saturated <- linear[["saturated"]]
   # The studies of a pool must all have the same points.
   problems <- if (!any(saturated) || (!is.null(grid) && ncol(y) > 1)) {
@@ -30,16 +36,46 @@ batch_problems <- function(design, y, grid = NULL, recorded = TRUE) {
   structure(as.list(problems), fault = linear$fault)
 }
 
+# Whether the fit may leave the design's columns, for a season or a slow onset.
+# A ratio of conditions is not linearised, and a control takes its own season.
+may_bend <- function(design) {
+  is_typical(design$model) && design$varying == 0 &&
+    is.null(design$model[["control"]]) &&
+    length(c(design$model[["periods"]], design[["onsets"]])) > 0
+}
+
+# Counts are linear only near their fit. So a first fit, of their logs, finds
+# the season and the onset that the fit is to follow.
+first_bend <- function(design, y, linear) {
+  family <- family_of(design)
+  exposure <- design$model$exposure %||% 1
+  half <- rep(score_scales(design, y)$resolution / 2, each = nrow(y))
+  logs <- family$link((y + half) / (exposure + 2 * half * family$bounded))
+  sound <- which(is.na(linear$fault) & half[seq_len(ncol(y)) * nrow(y)] > 0)
+  linear$response <- replace(logs, !is.finite(logs), 0)
+  lags <- lag_columns(design)
+  bend <- 0 * y
+  for (problem in grouped_problems(design, y, linear, sound, NULL, TRUE)) {
+    fit <- averaged_fit(problem)
+    own <- fit$coefficients[-seq_len(ncol(design$columns)), , drop = FALSE]
+    bend[, problem$series] <- fitted_season(fit, problem) +
+      if (is.null(lags)) 0 else lags %*% own
+  }
+  bend
+}
+
 # The problems of some `series`, fitted to only some of their `points`.
 problems_at <- function(design, y, linear, points, series, grid, recorded) {
   part <- function(x) x[points, series, drop = FALSE]
   design$times <- design$times[points]
   design$columns <- design$columns[points, , drop = FALSE]
+  design$predictors <- design[["predictors"]][points, , drop = FALSE]
   design$phase <- design$phase[points]
   design$sizes <- tabulate(design$phase, length(design$sizes))
+  if (!has_full_rank(design)) design$onsets$shortfall[] <- 0
   linear <- list(
     response = part(linear$response), weights = part(linear$weights),
-    known = linear$known[points]
+    known = linear$known[points], rare = linear$rare[series]
   )
   problems <- grouped_problems(
     design, part(y), linear, seq_along(series), grid, recorded
@@ -53,45 +89,53 @@ problems_at <- function(design, y, linear, points, series, grid, recorded) {
 # The problems of the `sound` series, which are those that can be fitted, when
 # groups of points may differ in spread.
 grouped_problems <- function(design, y, linear, sound, grid, recorded) {
+  typical <- is_typical(design$model)
   groups <- spread_groups(design)
   found <- find_spreads(design, groups, y, linear, recorded)
+  found$rare <- linear[["rare"]] %||% logical(ncol(y))
   # A prior on the spreads is of what the weights leave unexplained.
-  within <- if (is_typical(design$model)) 1 + 0 * groups$group else groups$group
-  known <- as.matrix(relative_weights(linear$known, within))
-  weights <- relative_weights(linear$weights, within)
-  tuning <- tuned_weights(known, weights, sound)
-  keys <- rbind(found$centres, found$max_rho, found$steady)
-  keys <- if (ncol(known) > 1) seq_len(ncol(y)) else paste_rows(keys)
+  within <- if (typical) 1 + 0 * groups$group else groups$group
+  known <- array(relative_weights(linear$known, within), dim(y))
+  weights <- array(relative_weights(linear$weights, within), dim(y))
+  tuning <- known * weight_step^round(log(weights / known, weight_step))
+  keys <- rbind(
+    found$centres, found$max_rho, found$steady, found$rare,
+    if (!typical && is.matrix(linear$weights)) tuning
+  )
+  keys <- if (NCOL(linear$known) > 1) seq_len(ncol(y)) else paste_rows(keys)
+  # Only AR(1) errors have a meaning between whole steps.
+  stepped <- typical || isTRUE(design$model[["cycles"]])
+  times <- if (stepped) usual_steps(design$times) else design$times
   lapply(split(sound, keys[sound]), function(series) {
     first <- series[1]
-    max_rho <- found$max_rho[first]
-    steady <- found$steady[first]
-    settings <- list(max_rho, found$centres[, first], groups$step, steady, grid)
-    nodes <- cached(
-      c(
-        design[c("times", "sizes", "varying")], design$model$family,
-        design$model[c("errors", "cycles", "cycle_rho")], settings
-      ),
-      if (is_typical(design$model)) {
-        centre <- found$centres[, first]
-        typical_nodes(design$times, max_rho, centre, groups$step, grid)
-      } else {
-        do.call(error_nodes, c(list(design), settings))
-      }
+    own <- list(
+      max_rho = found$max_rho[first], centre = found$centres[, first],
+      step = groups$step, steady = found$steady[first], rare = found$rare[first]
     )
+    averaged <- typical && is.null(grid)
     regression <- tuned <- new_regression(
-      design$times, design$columns, nodes, groups$group,
-      tuning[, min(first, ncol(known))], unname(design$shapes), design$varying
+      times, design$columns,
+      if (!averaged) design_nodes(replace(design, "times", list(times)), own, grid),
+      groups$group, tuning[, first], unname(design$shapes), design$varying
     )
-    if (steady || !identical(linear$weights, linear$known)) {
+    if (own$steady || !identical(linear$weights, linear$known)) {
       regression$rounding_sd <- found$rounding_sd[, series]
-      regression$weights <- array(weights, dim(y))[, series]
+      regression$weights <- weights[, series]
     }
-    c(list(
-      series = series, response = linear$response[, series],
-      regression = regression, tuned = tuned, points = seq_len(nrow(y)),
-      max_rho = max_rho
-    ), if (!is.null(linear$annotate)) linear$annotate(series, found))
+    c(
+      list(
+        series = series, response = linear$response[, series],
+        regression = regression, points = seq_len(nrow(y)),
+        max_rho = own$max_rho
+      ),
+      if (averaged) {
+        average <- new_average(design, groups$group, own$centre, own$rare)
+        list(design = design, average = average)
+      } else {
+        list(tuned = tuned)
+      },
+      if (!is.null(linear$annotate)) linear$annotate(series, found)
+    )
   })
 }
 
@@ -100,14 +144,30 @@ grouped_problems <- function(design, y, linear, sound, grid, recorded) {
 # let the size rise, and with finer ones fewer series would share a calibration.
 weight_step <- sqrt(2)
 
-# The weights to calibrate with. A batch comes from one simulated study, so its
-# `sound` series share their mean weights.
-tuned_weights <- function(known, weights, sound) {
-  if (!is.matrix(weights) || ncol(known) > 1 || length(sound) == 0) {
-    return(known)
+# The bound `max_rho` on neighbouring points, for one step of their `times`.
+bound_per_step <- function(max_rho, times) {
+  max_rho^(1 / usual_spacing(times))
+}
+
+# The nodes of a design, for what was `found` of its series.
+design_nodes <- function(design, found, grid) {
+  model <- design$model
+  if (is_typical(model)) {
+    patterns <- group_patterns(found$centre)
+    nodes <- robust_nodes(grid, t(patterns$logs))
+    nodes$spread_prior <- rep(patterns$prior, each = length(grid$angle))
+    return(nodes)
   }
-  steps <- rowMeans(log(weights[, sound, drop = FALSE] / c(known), weight_step))
-  known * weight_step^round(steps)
+  if (found$max_rho == model$max_rho) {
+    found$max_rho <- bound_per_step(model$max_rho, design$times)
+  }
+  cached(
+    c(
+      design[c("times", "sizes", "varying")], model$family,
+      model[c("errors", "cycles", "cycle_rho")], found, list(grid)
+    ),
+    error_nodes(design, found, grid)
+  )
 }
 
 paste_rows <- function(x) {
@@ -118,7 +178,8 @@ ar1_problem <- function(design, response, grid) {
   max_rho <- design$model$max_rho
   points <- which(design$phase <= design$modelled)
   nodes <- cached(list(design$times, max_rho, grid$angle), {
-    ar1_nodes(grid$angle %||% rho_angles(design$times, max_rho))
+    bound <- bound_per_step(max_rho, design$times)
+    ar1_nodes(grid$angle %||% rho_angles(design$times, bound))
   })
   tuned <- new_regression(
     design$times[points], design$columns[points, , drop = FALSE], nodes
@@ -155,22 +216,25 @@ linearise.default <- function(design, y) {
   c(family_of(design)$linearise(design, y), list(known = design$model$exposure))
 }
 
-# The error models to test under. Their log spreads lie a `step` apart, around
-# `centre`.
-error_nodes <- function(design, max_rho, centre, step, steady, grid) {
+# The error models to calibrate under. What was `found` of the series is their
+# `max_rho`, whether a group is `steady` and events are `rare`, and the `centre`
+# of their log spreads, around which those lie a `step` apart.
+error_nodes <- function(design, found, grid) {
   UseMethod("error_nodes")
 }
 
 #' @export
-error_nodes.default <- function(design, max_rho, centre, step, steady, grid) {
+error_nodes.default <- function(design, found, grid) {
   if (is.null(grid)) {
-    grid <- robust_grid(design$times, max_rho, family_of(design)$weighted)
+    grid <- robust_grid(design$times, found$max_rho, family_of(design)$weighted)
     if (isTRUE(design$model[["cycles"]])) {
       grid <- with_cycles(grid, design$times, design$model[["cycle_rho"]])
-      grid <- with_walks(grid, design$times, max_rho)
+      grid <- with_walks(grid, design$times, found$max_rho)
     }
+    # The weights act on the noise alone, and rare events need theirs.
+    grid <- lapply(grid, `[`, grid$noise > 0 | !found$rare)
   }
-  robust_nodes(grid, spread_patterns(centre, step))
+  robust_nodes(grid, spread_patterns(found$centre, found$step))
 }
 
 # Weights scaled to a geometric mean of 1 in each group, since the group's
@@ -181,49 +245,4 @@ relative_weights <- function(weights, group) {
   }
   means <- rowsum(log(weights), group) / tabulate(group)
   weights / exp(unname(means)[group, ])
-}
-
-# The `calibration` of some contrasts and, given a `level`, the `curves` that
-# bound rho.
-tuned_tests <- function(problem, vectors, level = NA) {
-  if (!is.null(problem$tuned$nodes[["prior"]])) {
-    calibration <- calibrate_contrasts(problem$tuned, vectors)
-    return(list(calibration = calibration, converged = TRUE))
-  }
-  cached(list(problem$tuned, vectors, level), {
-    calibration <- calibrate_contrasts(problem$tuned, vectors)
-    plain <- problem$tuned$varying == 0 && is.null(problem$tuned$nodes$partial)
-    curves <- if (!is.na(level) && plain) {
-      angle_curves(problem$tuned, calibration, level)
-    }
-    list(
-      calibration = calibration[c("multipliers", "log_p")], curves = curves,
-      converged = all(calibration$gap <= tuning_gap)
-    )
-  })
-}
-
-# The fit, with its tests and, given a `level`, the limits of those and of
-# `rho`.
-test_contrasts <- function(problem, vectors, level = NA) {
-  tuned <- tuned_tests(problem, vectors, level)
-  fit <- fit_regression(
-    problem$response, problem$regression, vectors, tuned$calibration, level
-  )
-  fit$converged <- tuned$converged
-  if (!is.null(tuned$curves)) {
-    fit$rho <- invert_estimates(fit$angle, tuned$curves)
-  }
-  fit
-}
-
-# As test_contrasts(), for the contrasts that a design shows, on the user's
-# scale.
-test_shown <- function(problem, design, level) {
-  fit <- test_contrasts(problem, shown_contrasts(design)$vectors, level)
-  replace(fit, "tests", list(reported(problem, fit$tests)))
-}
-
-reported <- function(problem, tests) {
-  (problem[["report"]] %||% identity)(tests)
 }

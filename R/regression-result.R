@@ -6,43 +6,59 @@ full_design <- function(x) {
 }
 
 # Fits the `design` to a case from analyse_regression(). `doubt(x, problem)`
-# gives its doubts.
+# gives its doubts, from its likeliest_problem().
 new_fit <- function(x, class, design, level, doubt) {
   x$design <- `[[<-`(design, "model", NULL)
-  x <- new_result(x, class)
-  problem <- problem_of(x)
-  x <- fit_result(x, level, problem)
-  x$doubts <- doubt(x, problem)
-  x
+  fit_result(new_result(x, class), level, doubt)
 }
 
 # Adds all that depends on the `level` to a result, or replaces it.
-fit_result <- function(x, level, problem = problem_of(x)) {
+fit_result <- function(x, level, doubt = NULL) {
+  problem <- problem_of(x)
   fit <- test_shown(problem, x$design, level)
   x$level <- level
   x$max_rho <- problem$max_rho
-  x$converged <- fit$converged
-  keep_fit(x, fit, problem)
+  x$converged <- fit$converged %||% TRUE
+  if (is_typical(x$model)) {
+    x$season <- likely_season(fit, problem)
+    x$drift <- likely_drift(fit, problem)
+  }
+  likeliest <- likeliest_problem(problem, fit)
+  fit$rho <- if (is.null(fit[["curves"]])) {
+    whole_rho(likeliest, level)
+  } else {
+    rho <- pmin(unlist(invert_estimates(fit$angle, fit$curves)), 1)
+    spacing <- usual_spacing(x$design$times)
+    pmin(if (spacing > 1) pmax(rho, 0)^spacing else rho, x$max_rho)
+  }
+  x <- keep_fit(x, fit, problem)
+  if (!is.null(doubt)) {
+    x$doubts <- doubt(x, c(likeliest, fit["rho"]))
+  }
+  x
 }
 
-# Stores what an analysis wants of the `fit`: at least its `tests`, and its
-# values `fitted` on the scale of the data.
+# Stores what an analysis wants of the `fit`: at least its `tests`, its `rho`,
+# and its values `fitted` on the scale of the data.
 keep_fit <- function(x, fit, problem) {
   UseMethod("keep_fit")
 }
 
-# Errors near a random walk do not identify the intercept, so it is set to make
-# the fit's mean equal that of the data.
 #' @export
 keep_fit.shortlag_gls <- function(x, fit, problem) {
-  linear <- c(x$design$columns %*% fit$coefficients)
-  linear <- linear + stats::weighted.mean(
+  linear <- c(x$design$columns %*% fit$coefficients) + season_at(x)
+  x$tests <- fit$tests
+  x$fitted <- expected_values(x, linear + mean_residual(linear, problem))
+  x$rho <- fit$rho[["estimate"]]
+  x
+}
+
+# Errors that wander do not identify the intercept, so a `linear` fit is moved by
+# this, to make its mean that of the data.
+mean_residual <- function(linear, problem) {
+  stats::weighted.mean(
     problem$response - linear[problem$points], problem$regression$weights
   )
-  x$tests <- fit$tests
-  x$fitted <- expected_values(x, linear)
-  x$rho <- sin(fit$angle)
-  x
 }
 
 effect_columns <- c("estimate", "std.error", "conf.low", "conf.high", "p.value")
@@ -62,11 +78,14 @@ problem_of <- function(x, max_rho = x$model$max_rho) {
   new_problem(full_design(x), compared_values(x))
 }
 
-# The tests again, under another bound on the autocorrelation, with their
-# `term`s.
-retest <- function(x, max_rho = x$model$max_rho) {
-  tests <- test_shown(problem_of(x, max_rho), x$design, x$level)$tests
-  c(tests, shown_contrasts(x$design)["term"])
+# The tests again, with their `term`s, in the worst case that the changes to the
+# `model` allow. A season that was found is fitted as if it had been asserted.
+robust_tests <- function(x, model) {
+  design <- with_season(full_design(x), x[["season"]]$period)
+  design$model[names(model)] <- model
+  if (is_typical(design$model)) design$model$errors <- "robust"
+  fit <- test_shown(new_problem(design, compared_values(x)), design, x$level)
+  c(fit$tests, shown_contrasts(design)["term"], fit["converged"])
 }
 
 compared_values <- function(x) {
@@ -105,6 +124,9 @@ scale_residuals.shortlag_gls <- function(x, residuals, type) {
     return(family_of(x)$residuals(x, residuals, type, spread_of(x, residuals)))
   }
   problem <- problem_of(x)
+  if (is_typical(x$model)) {
+    problem <- likeliest_problem(problem, fit_problem(problem))
+  }
   white <- whiten_residuals(problem$response, problem$regression)
   replace(0 * residuals, problem$points, white)
 }
@@ -124,8 +146,15 @@ regression_member <- function(x, kind, settings = NULL) {
   list(
     kind = kind, design = full_design(x), values = cbind(compared_values(x)),
     time = x$time, instant = x[["instant"]], shape = x[["shape"]],
-    model = x$model[intersect(settings, names(x$model))]
+    rho = x$rho[[1]], model = x$model[intersect(settings, names(x$model))]
   )
+}
+
+# Up to format 7 typical errors never wandered.
+#' @export
+migrate.shortlag_gls <- function(x, from) {
+  if (is_typical(x$model)) x$model$wandering <- 0
+  x
 }
 
 # Up to format 4 the design had a second, fuller copy of the model, and its

@@ -22,6 +22,21 @@ natural_period <- function(frequency, clock, time) {
   if (isTRUE(period >= 2)) period
 }
 
+# The seasons that typical errors allow for in a case `x`, whose times have this
+# `natural` period or none.
+allowed_periods <- function(x, natural) {
+  if (!is.null(natural)) {
+    list(period = natural, prior = dated_season_prior, cycles = 1)
+  } else if (!is.object(x$time) && is.null(x[["burst"]]) && !are_years(x$time)) {
+    x$model$periods
+  }
+}
+
+# Whether some times are dates or years that usually lie a month or more apart.
+is_monthly_or_slower <- function(time) {
+  if (is.object(time)) apart_in_days(time) >= 28 else are_years(time)
+}
+
 apart_in_days <- function(time) {
   stats::median(diff(if (is.object(time)) wall_seconds(time) else time)) / 86400
 }
@@ -75,4 +90,25 @@ harmonics <- function(times, period, count, at = times) {
     cbind(cospi(turns), sinpi(turns))
   }
   waves(at)[, is_independent(cbind(1, waves(times)))[-1], drop = FALSE]
+}
+
+# The `design` with terms for a season of this `period` or none, in place of a
+# prior for one. Too short a series gets none.
+with_season <- function(design, period) {
+  design$model$periods <- NULL
+  season <- season_columns(design$times, period)
+  fixed <- seq_len(count_terms(design) - design$varying)
+  all <- cbind(shape_columns(design, 1), season)
+  if (is.null(season) || nrow(all) < ncol(all) + 2 ||
+    !all(is_independent(all))) {
+    return(design)
+  }
+  insert <- function(x, new) {
+    cbind(x[, fixed, drop = FALSE], new, x[, -fixed, drop = FALSE])
+  }
+  design$columns <- insert(design$columns, season)
+  vectors <- t(design$contrasts$vectors)
+  none <- matrix(0, nrow(vectors), ncol(season))
+  design$contrasts$vectors <- t(insert(vectors, none))
+  design
 }

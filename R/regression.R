@@ -42,11 +42,7 @@ tuning_gap <- 0.001
 tuning_steps <- 100
 
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.
-# Nodes with a prior are averaged over, and need no tuning.
 calibrate_contrasts <- function(model, contrasts) {
-  if (!is.null(model$nodes[["prior"]])) {
-    return(list(multipliers = numeric(), log_p = numeric()))
-  }
   contrasts <- unname(contrasts)
   plain <- length(model$shapes) == 1
   fixed <- seq_len(nrow(contrasts) - model$varying)
@@ -75,29 +71,44 @@ fit_regression <- function(values, model, contrasts, calibration = NULL,
 }
 
 # The curves that turn a fit's posterior mean of arcsin(rho) into the
-# median-unbiased estimate of rho and its limits. Where several nodes have one
-# value of rho, the limits hold at each.
+# median-unbiased estimate of rho and its limits.
 angle_curves <- function(model, calibration, level) {
   angle <- model$nodes$angle
   z <- min(stats::qnorm((1 + level) / 2), max(tabled_scores))
-  curve <- function(z, extreme) {
+  curve <- function(z) {
     near <- pmax(1 - abs(tabled_scores - z) / diff(tabled_scores[1:2]), 0)
-    quantiles <- c(near %*% calibration$angles)
-    if (!anyDuplicated(angle)) {
-      return(quantiles)
-    }
-    vapply(split(quantiles, match(angle, angle)), extreme, 0)
+    c(near %*% calibration$angles)
   }
-  quantile_curves(
-    length(model$times), unique(angle), curve(-z, min), curve(0, stats::median),
-    curve(z, max)
-  )
+  quantile_curves(length(model$times), angle, curve(-z), curve(0), curve(z))
 }
 
-# One series' residuals under its likeliest node, as white noise of variance 1.
+# The estimate and the limits of the lag-one autocorrelation of one series'
+# errors as a whole, noise included, between points at their usual spacing. They
+# are quantiles of its posterior as if the errors were AR(1).
+whole_rho <- function(problem, level) {
+  own <- problem$regression
+  times <- usual_steps(own$times)
+  root <- sqrt(own$weights)
+  angles <- rho_angles(times, half = ceiling(6 + 1.5 * sqrt(length(times))))
+  regression <- new_regression(times, root * own$columns, ar1_nodes(angles))
+  regression$rounding_sd <- root * own$rounding_sd
+  weights <- node_likelihoods(root * problem$response, regression)
+  edges <- c(angles[1], angles[-1] - diff(angles) / 2, max(angles))
+  below <- c(0, cumsum(weights * diff(edges)))
+  p <- (0.5 + c(estimate = 0, lower = -level, upper = level) / 2) * max(below)
+  k <- findInterval(p, below, all.inside = TRUE)
+  sin(edges[k] + (p - below[k]) / weights[k])
+}
+
+# One series' residuals in one `fit`: as `white` noise of variance 1, and the
+# `scores`, which are the residuals times the inverse of their covariance.
+node_residuals <- function(values, model, fit) {
+  .Call(C_regression_residuals, values, model, list(fit = fit), engine())
+}
+
+# The white ones under the likeliest node.
 whiten_residuals <- function(values, model) {
-  spec <- list(fit = which.max(node_likelihoods(values, model)))
-  .Call(C_regression_residuals, values, model, spec, engine())
+  node_residuals(values, model, which.max(node_likelihoods(values, model)))$white
 }
 
 node_likelihoods <- function(values, model) {

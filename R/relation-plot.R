@@ -60,6 +60,10 @@ plot_together <- function(x, k, view, settings) {
   )
   draw_path(view, placed(column), green, 17, 0.6)
   draw_path(view, view$values, "black")
+  if (length(c(x[["season"]], x[["drift"]])) > 0) {
+    fit <- with_drift(x, view$fit, view$values)[view$parted]
+    graphics::lines(view$time[view$parted], fit, col = colours[["blue"]])
+  }
 }
 
 predictor_ticks <- function(x, k) {

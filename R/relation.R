@@ -72,7 +72,8 @@
 relation_test <- function(x, predictors, time = NULL, level = 0.95, ...,
                           data = NULL, step = NULL, trend = FALSE, max_rho = 1,
                           season = NULL, covariates = NULL,
-                          family = "gaussian", exposure = NULL) {
+                          family = "gaussian", exposure = NULL,
+                          errors = c("typical", "robust")) {
   given <- capture_call(regression_readers())
   check_predictors_given(given)
   level <- check_level(given$level)
@@ -130,9 +131,11 @@ relation_description <- list(
     )
   },
   assumes = function(x) {
+    spreads <- if (is_typical(x$model)) "unequal spreads"
     paste0(
-      state_adjustments(x$model), "The test allows for ", name_bound(x$model),
-      ", cycles and measurement noise. A relation need not be a cause."
+      state_adjustments(x$model), "The test allows for ",
+      name_allowances(x, c("cycles", "measurement noise", spreads)),
+      ". A relation need not be a cause."
     )
   },
   line = function(x, rows, text) {

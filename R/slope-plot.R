@@ -23,6 +23,7 @@ draw_path <- function(view, y, colour, pch = 20, cex = 1) {
 
 draw_fitted_path <- function(x, view) {
   draw_path(view, view$values, "black")
+  draw_drift(x, view$time, view$fit, view$values)
   graphics::lines(
     view$time[view$parted], view$fit[view$parted], col = colours[["blue"]],
     lwd = 2

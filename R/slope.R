@@ -1,12 +1,18 @@
 # What trends and relations share: their model, columns and words.
 
-check_slope_model <- function(given) {
-  given <- c(given, trend = FALSE, max_rho = 1, family = "gaussian")
-  list(
-    errors = "robust", cycles = TRUE, max_rho = check_max_rho(given$max_rho),
+# A series that is `related` to predictors may wander, and its spread may go with
+# them. A trend's answer against fluctuation allows for neither.
+check_slope_model <- function(given, related = TRUE) {
+  given <- c(given, defaults_of(relation_test))
+  model <- list(
+    errors = check_choice(given$errors, c("typical", "robust"), "errors"),
+    cycles = TRUE, max_rho = check_max_rho(given$max_rho),
     family = check_family(given$family), season = check_season(given$season),
     trend = check_flag(given$trend, "trend")
   )
+  model$related <- related
+  wandering <- related * wandering_prior[["usual"]]
+  with_typical_settings(model, given$season, wandering)
 }
 
 slope_rules <- list(needs = "`family = \"count\"`", bursts = TRUE, lags = TRUE)
@@ -35,18 +41,20 @@ slope_design <- function(times, columns, model, ...) {
   contrasts <- new_contrasts(vectors, colnames(columns), ...)
   design <- new_design(times, all, contrasts, model)
   check_columns(design, all)
+  if (isTRUE(model[["related"]])) design$predictors <- columns
   design
 }
 
 #' @export
 predict_linear.shortlag_slopes <- function(x, new) {
-  linear <- stored_linear(x)
+  linear <- stored_linear(x) - season_at(x)
   # A steep curve may have run into its bound.
   finite <- is.finite(linear)
   slopes <- qr.coef(qr(x$design$columns[finite, ]), linear[finite])
   tested <- new$predictors[, colnames(x$predictors), drop = FALSE] %||%
     cbind(new$steps() / (x[["burst"]] %||% 1))
-  cbind(new_adjusting_columns(x, new), centred(tested, x$predictors)) %*% slopes
+  columns <- cbind(new_adjusting_columns(x, new), centred(tested, x$predictors))
+  columns %*% slopes + new_season(x, new)
 }
 
 # What summary() adds: the usual regression, for comparison.

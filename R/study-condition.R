@@ -38,7 +38,7 @@ study_condition <- function(conditions, rho = 0, effect = 0, shape = "abrupt",
                             innovations = "normal", noise = NULL,
                             sd_ratio = NULL, mean_count = NULL,
                             latent_sd = 0.2, transition = 0,
-                            errors = c("robust", "typical")) {
+                            errors = c("typical", "robust")) {
   given <- capture_call()
   given$scale <- if (is.null(mean_count)) "difference" else "ratio"
   model <- check_condition_model(given)

@@ -25,7 +25,8 @@ its_scenario <- function(design, truth, average) {
   # A control takes the pattern out.
   signal <- signal + is.null(truth[["control"]]) * truth$pattern_at
   true <- if (family$discrete) {
-    c(qr.coef(qr(design$columns), signal) %*% contrasts$vectors)
+    coefficients <- qr.coef(qr(design$columns), signal)
+    c(coefficients %*% contrasts$vectors[seq_along(coefficients), ])
   }
   scenario <- new_scenario(design, truth, mean, true, contrasts$vectors)
   c(scenario, list(contrasts = contrasts))

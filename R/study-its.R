@@ -66,12 +66,13 @@
 study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
                       innovations = NULL, nsim = 10000, ..., model = NULL,
                       trend = TRUE, alpha = 0.05, time = NULL,
-                      errors = c("ar1", "robust", "typical"), max_rho = 1,
+                      errors = c("typical", "robust", "ar1"), max_rho = 1,
                       season = NULL, covariates = NULL,
                       family = c("gaussian", "count", "binomial"),
                       exposure = NULL, noise = NULL, sd_ratio = NULL,
                       pattern = NULL, mean_count = NULL, latent_sd = 0.2,
-                      average = NULL, control = NULL, transition = 0) {
+                      average = NULL, control = NULL, transition = 0,
+                      onset = c("any", "abrupt")) {
   given <- capture_call()
   check_study_season(season)
   analysis <- check_its_model(given)
@@ -132,7 +133,7 @@ as_designs <- function(x) {
 
 # The model whose studies have the classical tests.
 has_classical <- function(model) {
-  is_plain(model) && model$errors == "ar1" && model$max_rho == 1 &&
+  is_plain(model) && model$errors != "robust" && model$max_rho == 1 &&
     is.logical(model$trend)
 }
 

@@ -59,12 +59,15 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
   true <- cbind(
     effect * mean(shown), colMeans(effects * shown * (weights %||% 1))
   )
+  choices <- if (has_choices(members)) settled_choices(members)
   # What the cases say of a drift takes much memory, so few are pooled at once.
-  sets <- split(seq_len(count), (seq_len(count) - 1) %/% 50)
+  batch <- (seq_len(count) - 1) %/% 50
+  sets <- split(seq_len(count), paste(batch, choices$period, choices$onset))
   Reduce(`+`, lapply(sets, function(studies) {
     members <- lapply(members, function(member) {
       replace(member, "values", list(member$values[, studies, drop = FALSE]))
     })
+    members <- settle_members(members, lapply(choices, `[`, studies[1]))
     judge_pools(members, true[studies, ], plan)
   }))
 }

@@ -154,11 +154,7 @@ test_truth <- function(problem, vectors, true, alpha) {
     tests$covers <- tests$conf.low <= true & true <= tests$conf.high
     return(tests)
   }
-  problem$regression$offsets <- c(0 * true, -true)
-  twice <- lapply(tuned_tests(problem, vectors)$calibration, rep, 2)
-  tests <- fit_regression(
-    problem$response, problem$regression, cbind(vectors, vectors), twice
-  )$tests
+  tests <- test_contrasts(problem, vectors, offsets = c(0 * true, -true))$tests
   first <- rep(c(TRUE, FALSE), each = length(true))
   c(lapply(tests, `[`, first), list(covers = tests$p.value[!first] > alpha))
 }

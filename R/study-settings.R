@@ -4,10 +4,10 @@
 planned_arguments <- local({
   regression <- c(
     "max_rho", "family", "noise", "mean_count", "latent_sd", "exposure",
-    "spread"
+    "spread", "errors"
   )
   change <- c(
-    regression, "level_change", "slope_change", "test", "baseline", "errors",
+    regression, "level_change", "slope_change", "test", "baseline",
     "sd_ratio", "trend"
   )
   slope <- c(regression, "season")
@@ -54,12 +54,14 @@ planned_model <- function(given) {
     given$errors <- if (is_typical(lines)) "typical" else "robust"
   }
   if (given$kind == "trend") {
+    # Only robust errors hold against a random walk.
+    if (identical(given$max_rho, 1)) given$errors <- given$errors %||% "robust"
     given$max_rho <- given$max_rho %||% formals(trend_test)$max_rho
   }
   switch(given$kind,
     its = check_its_model(given),
     condition = check_condition_model(given),
-    check_slope_model(given)
+    check_slope_model(given, given$kind == "relation")
   )
 }
 

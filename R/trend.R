@@ -47,10 +47,11 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
                        step = NULL, max_rho = 0.8, season = NULL,
                        covariates = NULL, family = "gaussian",
                        exposure = NULL,
-                       against = c("both", "fluctuation", "random walk")) {
+                       against = c("both", "fluctuation", "random walk"),
+                       errors = c("typical", "robust")) {
   given <- capture_call(regression_readers())
   level <- check_level(given$level)
-  model <- check_slope_model(given)
+  model <- check_slope_model(given, related = FALSE)
   against <- check_choice(given$against, c("both", trend_nulls), "against")
   model$against <- if (against != "both") against
   input <- read_regression(given, model, slope_rules)
@@ -65,10 +66,11 @@ trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
 #' @export
 keep_fit.trend_test <- function(x, fit, problem) {
   x <- NextMethod()
-  walking <- replace(x, "model", list(walking_model(x$model)))
-  walk <- test_shown(problem_of(walking), x$design, x$level)
-  x$walk <- widen_to_contain(x$tests, walk$tests)
-  x$converged <- x$converged && walk$converged
+  if ("random walk" %in% asked_nulls(x$model)) {
+    walk <- robust_tests(x, walking_model(x$model))
+    x$walk <- widen_to_contain(x$tests, walk)
+    x$converged <- x$converged && walk$converged
+  }
   x
 }
 
@@ -76,7 +78,8 @@ keep_fit.trend_test <- function(x, fit, problem) {
 # bound, but cycles keep to `max_rho`: a longer cycle holds its direction for
 # many steps, which no random walk does.
 walking_model <- function(model) {
-  replace(model, c("max_rho", "cycle_rho"), list(1, model$max_rho))
+  changes <- list(errors = "robust", max_rho = 1, cycle_rho = model$max_rho)
+  replace(model, names(changes), changes)
 }
 
 # The tests of each answer that was asked for.

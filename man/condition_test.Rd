@@ -21,7 +21,7 @@ condition_test(
   exposure = NULL,
   transition = 0,
   season = NULL,
-  errors = c("robust", "typical")
+  errors = c("typical", "robust")
 )
 }
 \arguments{

@@ -13,14 +13,15 @@ its_test(
   ...,
   data = NULL,
   step = NULL,
-  errors = c("ar1", "robust", "typical"),
+  errors = c("typical", "robust", "ar1"),
   max_rho = 1,
   season = NULL,
   covariates = NULL,
   family = c("gaussian", "count", "binomial"),
   exposure = NULL,
   transition = 0,
-  control = NULL
+  control = NULL,
+  onset = c("any", "abrupt")
 )
 }
 \arguments{

@@ -17,7 +17,8 @@ relation_test(
   season = NULL,
   covariates = NULL,
   family = "gaussian",
-  exposure = NULL
+  exposure = NULL,
+  errors = c("typical", "robust")
 )
 }
 \arguments{
@@ -61,6 +62,8 @@ or a family object with its usual link; both allow for overdispersion.}
 \item{exposure}{For counts, a positive number for each point, such as the
 population at risk; for proportions, the trials. With \code{data} it may be a
 column.}
+
+\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
 }
 \value{
 A list of class \code{"relation_test"}; see \link{slope-methods}. \code{doubts} is a

@@ -21,7 +21,7 @@ study_condition(
   mean_count = NULL,
   latent_sd = 0.2,
   transition = 0,
-  errors = c("robust", "typical")
+  errors = c("typical", "robust")
 )
 }
 \arguments{

@@ -16,7 +16,7 @@ study_its(
   trend = TRUE,
   alpha = 0.05,
   time = NULL,
-  errors = c("ar1", "robust", "typical"),
+  errors = c("typical", "robust", "ar1"),
   max_rho = 1,
   season = NULL,
   covariates = NULL,
@@ -29,7 +29,8 @@ study_its(
   latent_sd = 0.2,
   average = NULL,
   control = NULL,
-  transition = 0
+  transition = 0,
+  onset = c("any", "abrupt")
 )
 }
 \arguments{

@@ -16,7 +16,8 @@ trend_test(
   covariates = NULL,
   family = "gaussian",
   exposure = NULL,
-  against = c("both", "fluctuation", "random walk")
+  against = c("both", "fluctuation", "random walk"),
+  errors = c("typical", "robust")
 )
 }
 \arguments{
@@ -58,6 +59,8 @@ column.}
 
 \item{against}{A string: \code{"both"}, or \code{"fluctuation"} or \code{"random walk"} for
 that answer alone, also in \code{\link[=coef]{coef()}}, \code{\link[=confint]{confint()}} and a pool.}
+
+\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
 }
 \value{
 A list of class \code{"trend_test"}; see \link{slope-methods}. \code{doubts} is a

@@ -22,6 +22,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(ar_fit, 3),
     ROUTINE(ar_predictions, 4),
     ROUTINE(forecast_mixture, 3),
+    ROUTINE(averaged_fit, 4),
     ROUTINE(case_evidence, 5),
     ROUTINE(change_pool, 3),
     ROUTINE(pooled_tests, 3),

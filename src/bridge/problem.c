@@ -13,7 +13,7 @@ SEXP linear_poisson(SEXP values, SEXP spec, SEXP engine) {
                      .values = as_doubles(values, 1)};
   plan.columns =
       doubles_field(spec, "columns", (R_xlen_t)plan.points * plan.terms);
-  plan.offset = doubles_field(spec, "offset", plan.points);
+  plan.offset = doubles_field(spec, "offset", length_of(values));
   if (has_field(spec, "trials")) {
     plan.trials = doubles_field(spec, "trials", plan.points);
   }

@@ -122,18 +122,22 @@ SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
       {0}});
 }
 
+SEXP with_tests(SEXP fit, const double *tests, const R_xlen_t count) {
+  static name_list names = {
+      [CONTRAST_ESTIMATE] = "estimate", [CONTRAST_SE] = "std.error",
+      [CONTRAST_P] = "p.value",         [CONTRAST_LOWER] = "conf.low",
+      [CONTRAST_UPPER] = "conf.high",   [CONTRAST_FIELDS] = NULL};
+  return with_element(fit, "tests", pack_records(tests, count, names));
+}
+
 SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
                     SEXP engine) {
-  runner run = as_runner(engine);
+  const runner run = as_runner(engine);
   const regression r = as_regression(&run, model);
   contrast_tests tests = as_tests(&run, &r, model, contrasts);
   const R_xlen_t cells = (R_xlen_t)tests.count * fit_count(&r);
   SEXP tuned = field(spec, "calibration");
-  if (!Rf_isNull(tuned) && has_field(field(model, "nodes"), "prior")) {
-    tests.mixture =
-        new_doubles(&run, (ptrdiff_t)MIXTURE_FIELDS * fit_count(&r));
-    run = serial_runner(&run);
-  } else if (!Rf_isNull(tuned)) {
+  if (!Rf_isNull(tuned)) {
     tests.multipliers = for_each_fit(
         &run, &r, doubles_field(tuned, "multipliers", cells / r.shapes),
         tests.count);
@@ -165,12 +169,7 @@ SEXP regression_fit(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
       {"node_estimates", found.node_estimates, fit_count(&r), (int)records},
       {"node_errors", found.node_errors, fit_count(&r), (int)records},
       {0}}));
-  static name_list names = {
-      [CONTRAST_ESTIMATE] = "estimate", [CONTRAST_SE] = "std.error",
-      [CONTRAST_P] = "p.value",         [CONTRAST_LOWER] = "conf.low",
-      [CONTRAST_UPPER] = "conf.high",   [CONTRAST_FIELDS] = NULL};
-  out =
-      with_element(out, "tests", pack_records(found.contrasts, records, names));
+  out = with_tests(out, found.contrasts, records);
   UNPROTECT(1);
   return out;
 }
@@ -179,11 +178,16 @@ SEXP regression_residuals(SEXP values, SEXP model, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
   const regression r = as_regression(&run, model);
   double *residuals = new_doubles(&run, r.points);
+  const int fit = int_field(spec, "fit", 1, fit_count(&r)) - 1;
   const double norm =
-      residual_norm(&r, int_field(spec, "fit", 1, fit_count(&r)) - 1,
-                    as_doubles(values, r.points), residuals);
+      residual_norm(&r, fit, as_doubles(values, r.points), residuals);
+  double *scores = new_doubles(&run, r.points);
   for (int i = 0; i < r.points; i++) {
+    scores[i] = residuals[i];
     residuals[i] *= sqrt(residual_df(&r)) / norm;
   }
-  return pack_doubles(residuals, r.points);
+  unwhiten_weights(&r, fit / r.shapes, scores);
+  return pack_list((part[]){{"white", residuals, r.points, VECTOR},
+                            {"scores", scores, r.points, VECTOR},
+                            {0}});
 }

@@ -12,4 +12,7 @@ regression as_regression(const runner *run, SEXP model);
 contrast_tests as_tests(const runner *run, const regression *r, SEXP model,
                         SEXP contrasts);
 
+// Adds tests[count][CONTRAST_FIELDS] to a protected list.
+SEXP with_tests(SEXP fit, const double *tests, R_xlen_t count);
+
 #endif

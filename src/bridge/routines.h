@@ -60,6 +60,9 @@ SEXP linear_poisson(SEXP values, SEXP spec, SEXP engine);
 SEXP recorded_scales(SEXP values, SEXP spec, SEXP engine);
 SEXP group_spreads(SEXP values, SEXP spec, SEXP engine);
 
+// averaging.c
+SEXP averaged_fit(SEXP values, SEXP model, SEXP spec, SEXP engine);
+
 // regression.c
 SEXP regression_calibration(SEXP model, SEXP contrasts, SEXP spec, SEXP seed,
                             SEXP engine);

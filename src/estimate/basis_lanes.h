@@ -64,7 +64,7 @@ static vdouble add_term(const regression *r, const lane_basis *b,
 static vdouble whitened_rounding(const regression *r, const lane_basis *b,
                                  const ptrdiff_t shape) {
   const double unit = 1 / r->largest_rounding;
-  vdouble squares = whitened_blur(r, b, unit);
+  vdouble squares = whitened_blur(r, b, unit, NULL);
   for (ptrdiff_t term = 0; term < r->terms; term++) {
     const vdouble *q = b->q + column_of(r, shape, term) * r->points;
     vdouble on_state[2] = {{0}};

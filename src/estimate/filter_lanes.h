@@ -117,9 +117,9 @@ static vdouble fill_filters(const regression *r, const int *nodes,
 }
 
 // The mean sum of squares, once whitened, of independent noise whose sd is the
-// rounding_sd times a `unit`.
+// rounding_sd times a `unit`, and times any factors[groups].
 static vdouble whitened_blur(const regression *r, const lane_basis *b,
-                             const double unit) {
+                             const double unit, const vdouble *factors) {
   vdouble squares = {0};
   moments later = {
       {0}, {0}, {0}}; // the squares that the state adds after point i
@@ -132,7 +132,7 @@ static vdouble whitened_blur(const regression *r, const lane_basis *b,
     const vdouble kept = 1 - b->gain[i];
     const vdouble carry[2] = {b->carry[i], echo[ECHO_CARRY]};
     const transition gains = {.state = {b->gain[i], echo[ECHO_GAIN]}};
-    const double rounding_sd = r->rounding_sd[i] * unit;
+    const vdouble rounding_sd = r->rounding_sd[i] * unit * (factors ? factors[r->group[i]] : splat(1));
     squares += rounding_sd * rounding_sd *
                (precision + transformed(later, gains).state);
     later = transformed(

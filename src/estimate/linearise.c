@@ -48,25 +48,26 @@ static double room_at(const count_plan *plan, const ptrdiff_t i,
   return plan->trials ? 1 - mean / plan->trials[i] : 1;
 }
 
+// With the offset still in it.
 static double working_value(const count_plan *plan, const ptrdiff_t i,
                             const double y, const double mean) {
   const double room = room_at(plan, i, mean);
-  return log(mean / room) - plan->offset[i] + y / mean / room - 1 / room;
+  return log(mean / room) + y / mean / room - 1 / room;
 }
 
-static void improve_means(const count_job *job, double *mean) {
+static void improve_means(const count_job *job, const double *offset, double *mean) {
   const count_plan *plan = job->plan;
   const ptrdiff_t points = plan->points;
   for (ptrdiff_t i = 0; i < points; i++) {
     const double root = sqrt(mean[i] * room_at(plan, i, mean[i]));
-    job->step.values[i] = root * working_value(plan, i, job->y[i], mean[i]);
+    job->step.values[i] = root * (working_value(plan, i, job->y[i], mean[i]) - offset[i]);
     for (ptrdiff_t at = i; at < points * plan->terms; at += points) {
       job->step.columns[at] = root * plan->columns[at];
     }
   }
   solve_least_squares(&job->step, 1e-3 * SETTLED);
   for (ptrdiff_t i = 0; i < points; i++) {
-    double logs = plan->offset[i];
+    double logs = offset[i];
     for (ptrdiff_t k = 0; k < plan->terms; k++) {
       logs += job->step.coefficients[k] * plan->columns[k * points + i];
     }
@@ -82,6 +83,7 @@ static void count_task(const void *data, const task current) {
   const count_job *job = data;
   const count_plan *plan = job->plan;
   const ptrdiff_t first = current.index * plan->points;
+  const double *offset = plan->offset + first;
   const double *values = plan->values + first;
   double *mean = job->out.weights + first;
   const double unit = plan->trials ? 1 : event_unit(values, plan->points);
@@ -96,7 +98,7 @@ static void count_task(const void *data, const task current) {
   for (int round = 0; round < MOST_ROUNDS && !sound && isfinite(deviance);
        round++) {
     const double before = deviance;
-    improve_means(job, mean);
+    improve_means(job, offset, mean);
     deviance = deviance_of(job, mean);
     sound = fabs(deviance - before) < SETTLED * (fabs(deviance) + 0.1);
   }
@@ -104,7 +106,7 @@ static void count_task(const void *data, const task current) {
     const double room = room_at(plan, i, mean[i]);
     job->out.events[first + i] = mean[i] * room;
     job->out.response[first + i] =
-        working_value(plan, i, values[i], mean[i] * unit);
+        working_value(plan, i, values[i], mean[i] * unit) - offset[i];
     mean[i] *= unit * room;
   }
   memcpy(job->out.coefficients + current.index * plan->terms,

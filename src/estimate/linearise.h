@@ -15,7 +15,7 @@
 typedef struct {
   int points, terms, series;
   const double *columns; // [terms][points]
-  const double *offset;  // [points]
+  const double *offset;  // [series][points]
   const double *trials;  // [points], or NULL for Poisson
   const double *values;  // [series][points], none negative
 } count_plan;

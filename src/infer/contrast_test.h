@@ -12,10 +12,6 @@
 // The truth may have none of a column's shapes, but the plain difference in
 // means is unbiased under any. So where there are several, a value is rejected
 // only if it also is when the estimate is moved to that difference.
-//
-// An averaged test needs none of that. Its `prior_weight` is a prior, and its
-// p-value and limits are those of the fits' t distributions, mixed by prior
-// times likelihood. It holds its level on average over that prior.
 #ifndef SHORTLAG_CONTRAST_TEST_H
 #define SHORTLAG_CONTRAST_TEST_H
 
@@ -43,11 +39,7 @@ typedef struct {
   double *multipliers; // [count][fits]
   double *log_p; // [count][TABLED_SCORES]: -log(p) at each score, increasing
   bool plain;    // whether estimates are moved to the plain difference in means
-  // [MIXTURE_FIELDS][fits] of work space for averaged tests, or else NULL.
-  double *mixture;
 } contrast_tests;
-
-enum { MIXTURE_FIELDS = 4 };
 
 enum {
   CONTRAST_ESTIMATE,
@@ -97,8 +89,7 @@ static inline ptrdiff_t contrast_test_vectors(const regression *r) {
 
 // The same for the `count` series from `first`, at most MAX_LANES, but with
 // scores in place of p-values, and limits where a contrast's score is its
-// `critical` one. Averaged tests have p-values, take their level as `critical`,
-// and belong on R's thread.
+// `critical` one.
 DECLARE_KERNEL(void, score_contrasts, const contrast_tests *tests,
                const double *critical, const double *values, int64_t first,
                int count, double *work, const regression_results *out);

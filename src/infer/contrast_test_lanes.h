@@ -3,7 +3,6 @@
 
 #include "estimate/regression_lanes.h"
 #include "infer/contrast_test.h"
-#include "infer/t_mixture.h"
 
 typedef struct {
   double inverse_df;
@@ -170,42 +169,6 @@ static void load_residuals(const regression *r, const double *values,
              (splat(r->largest_rounding) > 0);
 }
 
-// Fits that weigh less than this are left out of a mixture.
-static const double SLIGHT_WEIGHT = 1e-7;
-
-// Writes the p-value and the limits of an averaged test to `fields`. The
-// estimates lack what was `removed`.
-static void average_fits(const contrast_tests *tests, const lane_series *s,
-                         const vdouble removed, const double level,
-                         vdouble *fields) {
-  const ptrdiff_t fits = fit_count(tests->model);
-  double *weight = tests->mixture;
-  double *centre = weight + fits;
-  double *scale = centre + fits;
-  double *df = scale + fits;
-  for (int lane = 0; lane < s->count; lane++) {
-    t_mixture m = {0, weight, centre, scale, df};
-    double total = 0;
-    for (ptrdiff_t k = 0; s->noisy[lane] && k < fits; k++) {
-      if (s->prior_weight[k][lane] > SLIGHT_WEIGHT) {
-        total += weight[m.count] = s->prior_weight[k][lane];
-        centre[m.count] = s->estimates[k][lane];
-        scale[m.count] = 1 / s->precisions[k][lane];
-        df[m.count++] = residual_df(tests->model);
-      }
-    }
-    for (int k = 0; k < m.count; k++) {
-      weight[k] /= total;
-    }
-    const double below = mixture_below(&m, -removed[lane]);
-    fields[CONTRAST_P][lane] = 2 * fmin(below, 1 - below);
-    for (int side = 0; side < 2 && m.count > 0 && !isnan(level); side++) {
-      fields[CONTRAST_LOWER + side][lane] =
-          removed[lane] + mixture_quantile(&m, 0.5 + (side - 0.5) * level);
-    }
-  }
-}
-
 static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
                            const double critical, const lane_series *s,
                            const regression_results *out) {
@@ -231,9 +194,7 @@ static void infer_contrast(const contrast_tests *tests, const ptrdiff_t which,
   vdouble fields[CONTRAST_FIELDS] = {
       choose(vabs(estimate) < ROUNDING_ERRORS * pooled.se, splat(0), estimate),
       pooled.se, splat(NAN), splat(NAN), splat(NAN)};
-  if (tests->mixture) {
-    average_fits(tests, s, removed, critical, fields);
-  } else if (tests->multipliers) {
+  if (tests->multipliers) {
     const double *multipliers = tests->multipliers + which * fit_count(r);
     const evidence e = {
         .fits = fit_count(r),

@@ -4,6 +4,7 @@
 #include "estimate/acf_lanes.h"
 #include "estimate/ar2_interval_lanes.h"
 #include "estimate/ar_lanes.h"
+#include "estimate/averaging_lanes.h"
 #include "estimate/basis_lanes.h"
 #include "estimate/classical_lanes.h"
 #include "estimate/correction_lanes.h"
