@@ -73,7 +73,7 @@ rests_on_point <- function(facts, tests, k, vector, point) {
   ))
 }
 
-# The bound that the `fits` pass, although all the values lie within it: 0,
+# The bound that the `fits()` pass, although all the values lie within it: 0,
 # their exposure, or that of a share or a percentage.
 passed_bound <- function(facts) {
   x <- facts$x
@@ -82,10 +82,12 @@ passed_bound <- function(facts) {
   top <- if (logs) x$model$exposure else if (all(y <= 1)) 1 else 100
   slack <- 0.02 * diff(range(y))
   if (!is.null(x[["logs"]]) || is.null(top) || any(y < 0 | y > top)) {
-    NULL
-  } else if (any(facts$fits < -slack)) {
+    return(NULL)
+  }
+  fits <- facts$fits()
+  if (any(fits < -slack)) {
     "0"
-  } else if (any(facts$fits > top + slack)) {
+  } else if (any(fits > top + slack)) {
     if (logs) "the exposure" else paste(top)
   }
 }
@@ -113,7 +115,8 @@ wild_ranges <- 2.5
 wild_points <- function(y) {
   for (value in range(y)) {
     others <- y[y != value]
-    needs <- if (grepl("^(-9|-?(99+[89]?|8{3,}|7{3,}))([.]9+)?$", value)) {
+    code <- "^(-9|-?(99+[89]?|8{3,}|7{3,}))([.]9+)?$"
+    needs <- if (abs(value) >= 9 && grepl(code, value)) {
       list(share = 0.7, distinct = 2, ranges = 0.5)
     } else {
       list(share = 0.9, distinct = 4, ranges = wild_ranges)

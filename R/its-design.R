@@ -53,7 +53,7 @@ its_design <- function(times, sizes, labels, model) {
     design$onsets <- its_onsets(design)
   }
   design$contrasts <- its_contrasts(design)
-  if (!has_full_rank(design)) in_onset(design, 1) else design
+  if (is_plain(model) || has_full_rank(design)) design else in_onset(design, 1)
 }
 
 # An onset must be complete within each phase or, to be told from its line,

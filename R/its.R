@@ -258,9 +258,9 @@ its_doubts <- function(x, problem, period) {
   find_doubts("its_test", c(facts, list(
     short = x$phases[too_short_to_project(x)],
     sloped = lines$phase[lines$slope],
-    fits = c(
-      fitted_points(x), fitted_points(x, projected_from(x)[x$design$phase])
-    )
+    fits = function() {
+      c(fitted_points(x), fitted_points(x, projected_from(x)[x$design$phase]))
+    }
   )))
 }
 
@@ -277,7 +277,7 @@ keep_fit.its_test <- function(x, fit, problem) {
     x$fit$lags <- fit$coefficients[-own]
     x$fit$coefficients[1] <- x$fit$coefficients[1] +
       mean_residual(linear_fit(x), problem)
-    priors <- x$design[["onsets"]]$priors %||% c(abrupt = 1)
+    priors <- x$design[["onsets"]]$priors %||% phased_priors[1]
     x$onset <- onset_kinds(fit$shapes, priors)
   } else if (is_plain(x$model)) {
     x$fit$classical <- classical_fit(x)

@@ -25,7 +25,7 @@ has_choices <- function(members) {
 }
 
 onset_names <- function(design) {
-  priors <- design[["onsets"]]$priors %||% shape_priors(phased_shapes[1])
+  priors <- design[["onsets"]]$priors %||% phased_priors[1]
   paste(names(priors), priors)
 }
 

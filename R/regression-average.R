@@ -118,8 +118,8 @@ period_weights <- function(fit, problem) {
 # The `period` of one series' season, and the `waves` and their `sizes` if it
 # has that. NULL if no season is likely.
 likely_season <- function(fit, problem) {
-  weights <- period_weights(fit, problem)[, 1]
-  if (weights[1] < 1 - likely) {
+  if (fit$seasons[1] < 1 - likely) {
+    weights <- period_weights(fit, problem)[, 1]
     waves <- problem$average$waves
     best <- which.max(weights[-1])
     period <- sort(unique(waves$period))[best]

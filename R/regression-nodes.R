@@ -12,14 +12,15 @@
 # The steps by which points at these `times` usually lie apart. Persistence is
 # per that spacing, however fine the grid of the times is.
 usual_spacing <- function(times) {
-  intervals <- diff(times)
+  intervals <- times[-1] - times[-length(times)]
   middle <- ceiling(length(intervals) / 2)
-  sort.int(intervals, partial = middle)[middle]
+  if (sum(intervals == 1) >= middle) 1 else sort(intervals)[middle]
 }
 
 # The `times`, in whole numbers of their usual spacing.
 usual_steps <- function(times) {
-  cumsum(c(0, pmax(round(diff(times) / usual_spacing(times)), 1)))
+  spacing <- usual_spacing(times)
+  if (spacing == 1) times else cumsum(c(0, pmax(round(diff(times) / spacing), 1)))
 }
 
 # Evenly spaced arcsines, closer together than the likelihood is wide.
@@ -158,7 +159,7 @@ spread_spacing_se <- 2.2
 widest_spread_step <- 0.55
 
 spread_step <- function(df) {
-  se <- sqrt(sum(0.5 / sort(df, decreasing = TRUE)[1:2]))
+  se <- sqrt(0.5 / max(df) + 0.5 / max(df[-which.max(df)]))
   min(widest_spread_step, spread_spacing_se * se)
 }
 

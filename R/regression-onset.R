@@ -55,19 +55,26 @@ onset_kinds <- function(weights, priors) {
 # An onset counts as complete within this share of the effect.
 onset_tolerance <- 0.1
 
+# The prior weight of each, and what it lacks of the effect at each session. The
+# last row stands for all later sessions.
+phased_priors <- shape_priors(phased_shapes)
+phased_shortfall <- rbind(
+  vapply(phased_shapes, \(shape) 1 - shape$share(1:60), numeric(60)), 0
+)
+
 # The shapes in which the changes of level of an interrupted series may come:
 # those that are complete within so many `sessions`, since a slower one is a
-# slope. They have their `priors` and, but for the first, their `shortfall` at
-# each session. Sessions lie `spacing` steps apart. NULL if only one is left.
+# slope. They have their `priors` and, but for the first, their `shortfall`.
+# Sessions lie `spacing` steps apart. NULL if only the first is left.
 phased_onsets <- function(sessions, spacing) {
-  complete <- \(shape) shape$share(sessions) >= 1 - onset_tolerance
-  shapes <- Filter(complete, phased_shapes)
-  if (length(shapes) > 1) {
-    k <- seq_len(ceiling(2 * sessions))
-    shortfall <- vapply(shapes[-1], \(shape) 1 - shape$share(k), 0 * k)
+  session <- min(max(floor(sessions), 1), nrow(phased_shortfall))
+  complete <- which(phased_shortfall[session, ] <= onset_tolerance)
+  if (length(complete) > 1) {
+    shortfall <- phased_shortfall[, complete[-1], drop = FALSE]
+    rows <- seq_len(sum(rowSums(shortfall) > 1e-4))
     list(
-      priors = shape_priors(shapes), shortfall = rbind(shortfall, 0),
-      spacing = spacing
+      priors = phased_priors[complete], spacing = spacing,
+      shortfall = rbind(shortfall[rows, , drop = FALSE], 0)
     )
   }
 }
@@ -88,7 +95,7 @@ lag_columns <- function(design, times = design$times, phase = design$phase) {
   each <- function(x) rep(x[levels], each = length(times))
   # A change lies half a session before the first point after it.
   session <- ceiling((times - each(design$lines$origin)) / onsets$spacing)
-  session <- pmin(pmax(session, 1), nrow(onsets$shortfall))
+  session <- pmin.int(pmax.int(session, 1), nrow(onsets$shortfall))
   begun <- phase >= each(design$lines$phase)
   matrix(-begun * onsets$shortfall[session, ], length(times))
 }

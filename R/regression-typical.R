@@ -99,17 +99,22 @@ spread_weight <- function(ratio) {
   (1 + abs(ratio) / 2) / (1 + (ratio / typical_spread)^2)
 }
 
+# A column of zeros, and then all the `columns` times each of the `ratios`.
+at_ratios <- function(columns, ratios) {
+  cbind(0, matrix(c(columns) * rep(ratios, each = length(columns)), nrow(columns)))
+}
+
 # The `logs` of the groups' spreads, a column for each pattern, and the `prior`
 # of each. One group at a time differs, from equal spreads or from the estimated
 # ones, `centre`.
 group_patterns <- function(centre) {
   groups <- length(centre)
-  varied <- diag(groups)[, if (groups > 2) TRUE else -1, drop = FALSE]
-  logs <- cbind(0, kronecker(t(spread_ratios), varied))
+  varied <- diag(1, groups)[, if (groups > 2) TRUE else -1, drop = FALSE]
+  logs <- at_ratios(varied, spread_ratios)
   if (groups > 2 && any(centre != 0)) {
     logs <- cbind(logs, logs + centre)
   }
-  sorted <- matrix(logs[order(col(logs), logs)], groups)
+  sorted <- if (groups > 2) matrix(logs[order(col(logs), logs)], groups) else logs
   ratios <- logs - rep(sorted[ceiling(groups / 2), ], each = groups)
   list(logs = logs, prior = exp(colSums(log(spread_weight(ratios)))))
 }
@@ -133,7 +138,7 @@ predictor_patterns <- function(predictors) {
   ways <- unname(t(t(ways) / (2 * sds)))[, varies, drop = FALSE]
   odds <- rep_len(predictor_odds, length(varies))[varies]
   list(
-    logs = cbind(0, kronecker(t(predictor_ratios), ways)),
+    logs = at_ratios(ways, predictor_ratios),
     prior = c(1, rep(odds / length(predictor_ratios), length(predictor_ratios)))
   )
 }

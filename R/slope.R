@@ -26,7 +26,7 @@ fit_slopes <- function(x, class, columns, period, level, ..., lagged = FALSE) {
   design <- slope_design(observed_cells(x) - 1, columns, x$model, ...)
   new_fit(x, class, design, level, function(x, problem) {
     find_doubts(class, c(regression_facts(x, problem, period), list(
-      tests = x$tests, vectors = design$contrasts$vectors, fits = x$fitted,
+      tests = x$tests, vectors = design$contrasts$vectors, fits = \() x$fitted,
       predictors = columns[problem$points, , drop = FALSE], sloped = 1,
       lagged = lagged
     )))

@@ -4,10 +4,10 @@
 //
 // A node is one process with one pattern of spreads; see regression.h. The
 // spreads multiply a process's innovations, or else its `whole` values. A
-// season is a set of waves, whose coefficients are independent and normal. The weight
-// of a fit is its prior times its restricted likelihood, and in each fit a
-// contrast has a t distribution. The fits that differ only in their season are
-// merged into one such distribution, with their mean and mean square.
+// season is a set of waves, whose coefficients are independent and normal. The
+// weight of a fit is its prior times its restricted likelihood, and in each fit
+// a contrast has a t distribution. The fits that differ only in their season
+// are merged into one such distribution, with their mean and mean square.
 #ifndef SHORTLAG_AVERAGING_H
 #define SHORTLAG_AVERAGING_H
 
@@ -21,7 +21,7 @@ typedef struct {
   int processes, patterns, waves, seasons, contrasts;
   // [processes] each. `unit` is the variance of which a season's is a multiple.
   const double *rho, *partial, *noise, *unit, *whole, *process_prior;
-  const double *spread;        // [patterns][groups]: of geometric mean 1 over points
+  const double *spread; // [patterns][groups]: of geometric mean 1 over points
   const double *pattern_prior; // [patterns]
   const double *wave;          // [waves][points]
   const double *variance;      // [seasons][waves]: 0 for a wave that it lacks
@@ -60,9 +60,9 @@ static inline record_layout layout_of(const averaging *a) {
 static inline ptrdiff_t averaging_vectors(const averaging *a) {
   const ptrdiff_t all = effect_count(a) + 1;
   const ptrdiff_t terms = a->model.terms + a->waves;
-  return (3 + ECHO_FIELDS + all) * a->model.points + 2 * (ptrdiff_t)a->model.groups +
-         2 * all * all + terms * (terms + 3 + a->contrasts) +
-         layout_of(a).length;
+  return (3 + ECHO_FIELDS + all) * a->model.points +
+         2 * (ptrdiff_t)a->model.groups + 2 * all * all +
+         terms * (terms + 3 + a->contrasts) + layout_of(a).length;
 }
 
 // Node k has process k % processes and pattern k / processes. Writes the

@@ -69,9 +69,10 @@ static void whiten_columns(node_lanes *s, const int *nodes, vdouble *work) {
                              .cycles = true};
   s->log_prior = vlog(s->log_prior) + fill_filters(&r, own, &filter);
   // The columns take up their share of the rounding errors.
-  s->rounding = r.largest_rounding > 0 ? whitened_blur(&r, &filter, 1, factors) *
-                                             ((double)residual_df(&r) / r.points)
-                                       : splat(0);
+  s->rounding = r.largest_rounding > 0
+                    ? whitened_blur(&r, &filter, 1, factors) *
+                          ((double)residual_df(&r) / r.points)
+                    : splat(0);
   for (ptrdiff_t k = 0; k <= s->last; k++) {
     const double *column = averaged_column(a, k);
     vdouble *white = s->white + k * points;
@@ -216,7 +217,8 @@ void KERNEL(fit_nodes)(const averaging *a, const int *nodes, const int count,
   const ptrdiff_t terms = r->terms + a->waves;
   vdouble *filter = (vdouble *)work;
   node_lanes s = {.a = a, .last = all - 1};
-  s.white = filter + (ptrdiff_t)(3 + ECHO_FIELDS) * r->points + 2 * (ptrdiff_t)r->groups;
+  s.white = filter + (ptrdiff_t)(3 + ECHO_FIELDS) * r->points +
+            2 * (ptrdiff_t)r->groups;
   s.products = s.white + all * r->points;
   s.factor = s.products + all * all;
   s.values = s.factor + terms * terms;

@@ -132,7 +132,8 @@ static vdouble whitened_blur(const regression *r, const lane_basis *b,
     const vdouble kept = 1 - b->gain[i];
     const vdouble carry[2] = {b->carry[i], echo[ECHO_CARRY]};
     const transition gains = {.state = {b->gain[i], echo[ECHO_GAIN]}};
-    const vdouble rounding_sd = r->rounding_sd[i] * unit * (factors ? factors[r->group[i]] : splat(1));
+    const vdouble rounding_sd =
+        r->rounding_sd[i] * unit * (factors ? factors[r->group[i]] : splat(1));
     squares += rounding_sd * rounding_sd *
                (precision + transformed(later, gains).state);
     later = transformed(

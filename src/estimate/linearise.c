@@ -55,12 +55,14 @@ static double working_value(const count_plan *plan, const ptrdiff_t i,
   return log(mean / room) + y / mean / room - 1 / room;
 }
 
-static void improve_means(const count_job *job, const double *offset, double *mean) {
+static void improve_means(const count_job *job, const double *offset,
+                          double *mean) {
   const count_plan *plan = job->plan;
   const ptrdiff_t points = plan->points;
   for (ptrdiff_t i = 0; i < points; i++) {
     const double root = sqrt(mean[i] * room_at(plan, i, mean[i]));
-    job->step.values[i] = root * (working_value(plan, i, job->y[i], mean[i]) - offset[i]);
+    job->step.values[i] =
+        root * (working_value(plan, i, job->y[i], mean[i]) - offset[i]);
     for (ptrdiff_t at = i; at < points * plan->terms; at += points) {
       job->step.columns[at] = root * plan->columns[at];
     }

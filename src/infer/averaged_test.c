@@ -221,10 +221,10 @@ averaged_results test_averaged(const runner *run, const averaging *a,
        new_doubles(run, series * a->processes),
        new_doubles(run, series * a->patterns)}};
   const runner serial = serial_runner(run);
-  run_loop(&serial,
-           &(loop){.run_task = averaged_task,
-                   .job = &job,
-                   .count = series,
-                   .nanoseconds = (double)fits * (500.0 + 5 * a->model.points)});
+  run_loop(&serial, &(loop){.run_task = averaged_task,
+                            .job = &job,
+                            .count = series,
+                            .nanoseconds =
+                                (double)fits * (500.0 + 5 * a->model.points)});
   return job.out;
 }

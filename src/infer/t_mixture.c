@@ -9,7 +9,10 @@
 
 // Most components weigh less than this, and are not worth computing.
 static const double NEGLIGIBLE_WEIGHT = 1e-12;
-static const double PROBABILITY_TOLERANCE = 1e-9;
+
+// Newton's method squares the error, so a step from within this share of the
+// tail is the last.
+static const double LAST_STEP = 1e-4;
 
 // Up to so many degrees of freedom, the finite series is quicker than R's t.
 static const double LONGEST_SERIES = 400;
@@ -82,8 +85,11 @@ double mixture_quantile(const t_mixture *m, const double p) {
   for (int round = 0; round < 100; round++) {
     const distribution at = mixture_at(m, x);
     const double excess = at.below - p;
-    if (!(fabs(excess) >= PROBABILITY_TOLERANCE)) {
+    if (isnan(excess)) {
       break;
+    }
+    if (fabs(excess) < LAST_STEP * fmin(p, 1 - p)) {
+      return fmin(fmax(x - excess / (at.density + 1e-300), low), high);
     }
     *(excess < 0 ? &low : &high) = x;
     x -= excess / at.density;
