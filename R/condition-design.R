@@ -5,6 +5,18 @@
 # its full effect, as when conditions alternate faster than it builds up.
 least_onset_share <- 0.25
 
+# `shown` has each condition's mean under each one's full effect. A calibration
+# needs all of them to show, but a prior only one: a learning curve may be
+# followed by a few probes.
+shows_onset <- function(shown, model) {
+  enough <- diag(shown) >= least_onset_share
+  if (is_typical(model)) {
+    any(enough) && rcond(shown) > 1e-4
+  } else {
+    all(enough) && rcond(shown) > least_onset_share / (nrow(shown) + 1)
+  }
+}
+
 # A function of an onset's `share` that gives a column for each of the
 # `conditions`. A condition lasts until the next label begins, so a gap counts
 # as sessions of the one before it.
@@ -48,9 +60,9 @@ condition_design <- function(sessions, model) {
   columns <- lapply(shapes, function(shape) {
     raw <- onset(shape$share)[sessions$kept, , drop = FALSE]
     shown <- differences %*% raw
-    usable <- all(diag(shown) >= least_onset_share * max(raw, 1e-9)) &&
-      rcond(shown) > least_onset_share / length(levels)
-    if (usable) `colnames<-`(raw %*% solve(shown), levels[-1])
+    if (shows_onset(shown / max(raw, 1e-9), model)) {
+      `colnames<-`(raw %*% solve(shown), levels[-1])
+    }
   })
   first <- which(starts_run(labels))
   terms <- ncol(fixed) + length(levels) - 1

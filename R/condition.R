@@ -7,26 +7,14 @@
 #' and of unequal spread. For a change in a trend, as after a policy, use
 #' [its_test()].
 #'
-#' The estimate is the fitted mean over a condition's points less that over the
-#' reference's, after any trend, season and covariates. It is close to the
-#' difference in means. With more than two conditions each comparison holds its
-#' own level, and they share one shape of onset. `vignette("methods")` has the
-#' formulas.
+#' The estimate is the mean of a condition's points less that of the reference's,
+#' after any trend, season and covariates. With more than two conditions each
+#' comparison holds its own level, and they share one shape of onset.
 #'
-#' @section Which errors:
-#' Choose by the kind of data, before you look.
-#'
-#' * `"typical"` suits one person's behaviour, symptoms or diary. It averages
-#'   over errors like those that such series have: a slowly moving level under a
-#'   good deal of noise. Its level holds on average over such series, but not
-#'   for a random walk or a yearly population.
-#' * `"robust"`, the default, holds its level even if the errors wander like a
-#'   random walk, and so misses many effects that are plain to see.
-#'   [rho_sensitivity()] shows what that costs. Its printout also gives the
-#'   typical answer.
-#'
-#' `vignette("validation")` has the false positives and the power of both, on
-#' real noise.
+#' The errors are those of [its_test()], but a drift is taken to be less likely
+#' unless the points are months or years apart. A schedule can be periodic
+#' itself, so a season is allowed for only if the times are dates.
+#' `vignette("methods")` has the formulas.
 #'
 #' @section Steady conditions:
 #' Scores have a resolution, the smallest distance between two that differ, and
@@ -57,9 +45,9 @@
 #' @param reference The label to compare with. The default is `FALSE` or 0, a
 #'   factor's first level, or else the label that every case starts with.
 #' @param scale A string: `"difference"` or `"ratio"`.
-#' @param errors A string: `"robust"` or `"typical"`.
-#' @param onset A string: `"any"`, or `"abrupt"` if the effect must come and go
-#'   at once, which gains a little power when that is so.
+#' @param errors A string: `"typical"`, or `"robust"` for a test that holds its
+#'   level even for a random walk, and has much less power; see "The errors" in
+#'   [its_test()].
 #' @param trend `TRUE` to add one line through the whole series.
 #' @param exposure For ratios, a positive number for each point, such as the
 #'   minutes observed. With `data` it may be a column.
@@ -67,11 +55,8 @@
 #'   out of the fit. Or one for each switch.
 #' @return A list of class `"condition_test"`; see [condition-methods] for more.
 #'   `onset` has the weights that the data give to an `abrupt`, a `gradual` and
-#'   a `late` onset, `rho` a rough estimate of the autocorrelation, and `doubts`
-#'   any [doubts][shortlag-doubts] about the model, by kind. With robust errors,
-#'   `typical` has the tests under typical ones, and `bounds` the highest of
-#'   0.6, 0.8 and 0.9 that as `max_rho` would make an unclear effect clear, or
-#'   `NA`.
+#'   a `late` onset, `rho` is the lag-one autocorrelation of the errors, and
+#'   `doubts` has any [doubts][shortlag-doubts] about the model, by kind.
 #'
 #'   `as.data.frame()` has a row for each condition but the reference:
 #'   `condition`, `reference`, `estimate`, `std.error`, `conf.low`, `conf.high`,
@@ -88,7 +73,7 @@
 #'   phase = rep(c("baseline", "tutoring"), c(6, 9)),
 #'   words = c(4, 6, 5, 3, 6, 5, 8, 12, 15, 18, 17, 19, 16, 20, 18)
 #' )
-#' fit <- condition_test(words ~ 1, phase, data = pupil, errors = "typical")
+#' fit <- condition_test(words ~ 1, phase, data = pupil)
 #' fit
 #' plot(fit)
 #' condition_test(words ~ 1, phase, data = pupil, scale = "ratio")

@@ -8,18 +8,15 @@
 #' | Kind | What seems to be wrong | Checked in |
 #' |---|---|---|
 #' | `wild` | A value is a typing error, or a code such as -99. | all |
-#' | `season` | The residuals have a season. | all |
+#' | `season` | The residuals have a season that the model lacks. | all |
 #' | `trend` | The residuals have a trend. | all but T |
 #' | `outlier` | One point decides that the effect is significant. | all but C |
-#' | `spread` | The variance differs by phase, or with a predictor. | I, R, L |
-#' | `max_rho` | The autocorrelation is higher than `max_rho`. | I, T, R |
+#' | `spread` | The variance goes with a predictor. | L; R if robust |
+#' | `max_rho` | The autocorrelation is higher than `max_rho`. | T |
 #' | `bounds` | The fitted line passes 0 or 100%. | I, T, R |
 #' | `sparse` | A line rests on fewer than 10 events. | I, T, R |
 #' | `bend` | The line should be a curve. | T, R |
 #' | `lag` | A lagged predictor may be mistaken for one that leads. | R |
-#' | `errors` | The residuals do not follow an AR(1) process. | I |
-#' | `late` | The effect comes later than the change of phase. | I |
-#' | `fit` | The fit lies far from one phase's values. | I |
 #' | `baseline`, `reach` | A phase is too short to project so far. | I |
 #' | `dips` | A few points lie far below the fit. | I |
 #' | `covariate` | A covariate changes with the phase. | I |

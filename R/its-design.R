@@ -118,18 +118,17 @@ its_contrasts <- function(design) {
   name_changes(
     cbind(diag(nrow(averages))[, tested, drop = FALSE], averages),
     c(kinds, rep("average", length(changes))),
-    c(lines$phase[tested] - 1L, changes), number_repeats(labels),
-    design$model$trend
+    c(lines$phase[tested] - 1L, changes), number_repeats(labels)
   )
 }
 
 # Each contrast is a `test` of a `change`. An average is not shown if it is just
 # the change in level.
-name_changes <- function(vectors, test, change, phases, trend) {
+name_changes <- function(vectors, test, change, phases) {
   main <- test != "average"
   new_contrasts(
     vectors, term_names(phases, test, change), main,
-    main | change == 0 | bends(trend), test = test, change = change
+    main | change == 0 | any(test == "slope"), test = test, change = change
   )
 }
 

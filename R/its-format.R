@@ -11,7 +11,7 @@ migrate.its_test <- function(x, from) {
   }
   old <- x$design$contrasts
   x <- migrate_design(
-    x, name_changes(old$vectors, old$test, old$change, x$phases, x$trend)
+    x, name_changes(old$vectors, old$test, old$change, x$phases)
   )
   if (from == 1) from_first_format(x) else x
 }

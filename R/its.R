@@ -1,13 +1,11 @@
 #' Test an interrupted time series
 #'
 #' Did the intervention change the series, although its errors are correlated?
-#' Fits a line in each phase and tests the change in level and in slope, with
-#' intervals and p-values that hold their level whatever the AR(1) coefficient
-#' of the errors. For real data, use `errors = "robust"`, or for one person's
-#' scores `"typical"`. [its_effect()] gives
-#' the average effect, and [pool_cases()] one answer for many cases. To compare
-#' the conditions of an experiment, whose effect may take time, use
-#' [condition_test()].
+#' Fits a line in each phase, and tests the change in level and in slope. The
+#' tests allow for autocorrelation, measurement noise, a drift, a season, phases
+#' of unequal spread and an effect that is phased in. [its_effect()] gives the
+#' average effect, and [pool_cases()] one answer for many cases. To compare the
+#' conditions of an experiment, use [condition_test()].
 #'
 #' @section The model:
 #' Each phase has its own line or mean. Every change of label starts a phase,
@@ -19,36 +17,43 @@
 #' change and the first point after it. Slopes are per time step. Neither
 #' depends on the origin or the unit of time.
 #'
+#' The change in level may come at once, build up, or start up to three steps
+#' late. Its estimate is that of the complete change. The average effect is over
+#' the points that were observed, so it includes the slow start.
+#'
 #' @section The errors:
-#' With `errors = "ar1"` they are one stationary Gaussian AR(1) process, whose
-#' correlation decays with elapsed time across any gaps. A noisier short phase
-#' or measurement noise can then raise the false positives several times over.
+#' The default, `errors = "typical"`, averages over the kinds of errors that real
+#' series have, each weighted by how well it fits. They are a persistent or a
+#' wandering process, under any amount of white noise, with or without a season.
+#' The printout says if a season, a slow onset or a drift is likely, and the plot
+#' shows them. Such a test holds its level on average over series, and not for
+#' every one: `vignette("validation")` shows where it fails.
 #'
-#' `"robust"` also allows for any white noise on top of that process, and for
-#' any ratio between the spreads of the phases, at some cost in power. Phases
-#' with the same label share a spread. With three or more labels the test is
-#' calibrated for one at a time departing from the spreads observed. Equal
-#' values count as rounded, as under "Steady conditions" in [condition_test()],
-#' so a series without noise is answered too.
+#' The other two kinds give a guarantee within a narrower model, and have less
+#' power. Neither allows for a season that you did not name, or for a slow onset.
 #'
-#' `"typical"` averages over errors like those of real single cases and diaries,
-#' as [condition_test()] describes. It has far more power, but does not hold its
-#' level for series that wander, such as populations.
+#' * `"ar1"` holds its level for any stationary Gaussian AR(1) errors.
+#' * `"robust"` also holds it under any white noise on top of those, and any ratio
+#'   between the spreads of the phases.
 #'
-#' Allowing for errors that wander like a random walk costs the slope test most
-#' of its power. If you can bound the autocorrelation, `max_rho` gives it back.
+#' Phases with the same label share a spread. Correlation decays with elapsed
+#' time across any gaps. Except with `"ar1"`, equal values count as rounded, as
+#' under "Steady conditions" in [condition_test()].
 #'
 #' @section Seasons, covariates, counts and proportions:
-#' A season gets a term for each period if the period is a whole number up to 24
-#' and there are at least three cycles' worth of points. Otherwise it gets a
-#' pair of harmonics for every 12 points, from one to four. `season = TRUE`
-#' takes the frequency of a `ts` or, from dates, a year for weekly and longer
-#' steps, a week for daily ones, and a day for shorter ones.
+#' Dates show what period a season would have: a year for weekly and longer steps,
+#' a week for daily ones, and a day for shorter ones. A `ts` has its frequency. If
+#' the times are only counted, typical errors allow for a period of 4, 7 or 12
+#' steps, once the series spans two cycles.
+#'
+#' A season that you assert gets a term for each period, if the period is a whole
+#' number up to 24 and there are at least three cycles' worth of points. Otherwise
+#' it gets a pair of harmonics for every 12 points, from one to four.
 #'
 #' With `family = "count"` the lines are in the log of the rate. The linearised
-#' response and weights of a Poisson regression are tested with robust errors
-#' (or typical ones, if you ask), because counting is itself white noise on top
-#' of the process. A phase of zeros has no finite ratio, and is refused with
+#' response and weights of a Poisson regression are tested with typical or robust
+#' errors, because counting is itself white noise on top of the process. A phase
+#' of zeros has no finite ratio, and is refused with
 #' that reason. Where a steep line has run into zero, the points that expect
 #' under a tenth of an event say no more about it, and have no weight in the
 #' test. The values need not be whole numbers.
@@ -79,12 +84,10 @@
 #' middle of that stretch, between the two lines extended into it.
 #'
 #' @section The level and slope tests:
-#' The tests average the generalised least-squares t test over the errors that
-#' the data allow, and are calibrated for your design so that none of those
-#' errors rejects too often; `vignette("methods")` has the formulas. An interval
-#' excludes zero exactly when its test rejects. P-values below 0.0001 are
-#' approximate. A design is calibrated when first met, from a fixed stream, and
-#' then cached.
+#' `vignette("methods")` has the formulas. An interval excludes zero exactly when
+#' its test rejects. Typical errors simulate nothing. The other two are calibrated
+#' for your design when it is first met, from a fixed stream, and their p-values
+#' below 0.0001 are approximate.
 #'
 #' @section The classical tests:
 #' `summary()` adds the tests that Sween and Campbell (1965) studied, unless
@@ -99,9 +102,10 @@
 #' | `walker_lev_3` | change in level, given a common slope | F |
 #' | `double_extrapolation` | change in level between the two lines | t |
 #'
-#' With one point after the change, only Mood's test applies; under the default
-#' model a last phase of one point is left to it. `p.corrected` and
-#' `critical.corrected` compute what Sween and Campbell read off graphs: the
+#' With one point after the change, only Mood's test applies; with
+#' `errors = "ar1"` a last phase of one point is left to it.
+#'
+#' `p.corrected` and `critical.corrected` compute what Sween and Campbell read off graphs: the
 #' null distribution of your design under the AR(1) coefficient whose mean
 #' lag-one residual autocorrelation, about the separate lines, is nearest the
 #' observed one. They resolve p-values down to 0.0002, and need consecutive
@@ -116,7 +120,8 @@
 #' |`double_extrapolation`| 4.9 / 6.4 | 11.7 / 7.7 | 22.3 / 9.7 | 32.7 / 11.8 |
 #'
 #' These are percentages at four values of \eqn{\rho}, on simulated series, from
-#' `study_its(c(10, 10), c(0, 0.3, 0.6, 0.9), nsim = 1e5)` after `set.seed(1)`.
+#' `study_its(c(10, 10), c(0, 0.3, 0.6, 0.9), nsim = 1e5, errors = "ar1")` after
+#' `set.seed(1)`.
 #'
 #' @inheritParams lag1
 #' @param phase A label for each point (text, factor, numbers or logicals), or
@@ -128,10 +133,16 @@
 #' @param trend `TRUE` to fit a line in each phase, `FALSE` to compare means,
 #'   `"after"` for a flat baseline and a line in each later phase, or `"common"`
 #'   for changes in level with one slope for all.
-#' @param errors A string: `"ar1"`, `"robust"` or `"typical"`.
-#' @param max_rho A number from 0 to 1: the most autocorrelation to allow for.
-#' @param season `NULL` for none, `TRUE` to take the period from the times, or a
-#'   number of at least 2: the period in steps.
+#' @param errors A string: `"typical"`, `"robust"` or `"ar1"`; see "The errors"
+#'   in [its_test()].
+#' @param max_rho A number from 0 to 1: the most autocorrelation to allow for,
+#'   between points that lie the usual distance apart. Any bound below 1 rules
+#'   out a drift.
+#' @param season `NULL` to let typical errors allow for one, or `FALSE` to rule
+#'   it out. To assert one, give `TRUE` to take its period from the times, or the
+#'   period in steps, at least 2.
+#' @param onset A string: `"any"`, or `"abrupt"` if the effect must come at once,
+#'   which gains a little power when that is so.
 #' @param covariates A one-sided formula, such as `~ log(price) + holiday`,
 #'   whose terms are adjusted for, coded as by [model.matrix()]. One that is a
 #'   `ts` or `zoo` series is matched by its times. For counts, `offset()` is the
@@ -151,8 +162,7 @@
 #'   `TRUE`, 1, `"yes"` or `"control"`.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @return A list of class `"its_test"`; see [its-methods] for more. `rho` is
-#'   the median-unbiased estimate of the errors' autocorrelation, with its
-#'   interval; for typical errors, the mixture's mean and limits.
+#'   the lag-one autocorrelation of the errors as a whole, with its interval.
 #'   `autocorrelation` has the residuals' Pearson autocorrelations at lags 1 to
 #'   4, about the `total` line and about the `separate` lines. `doubts` has any
 #'   [doubts][shortlag-doubts] about the model, by kind.
@@ -178,7 +188,7 @@
 #'
 #' # Drivers killed each month, around Britain's seat belt law.
 #' killed <- window(Seatbelts[, "DriversKilled"], 1980)
-#' its_test(killed, c(1983, 2), family = "count", season = TRUE, trend = FALSE)
+#' its_test(killed, c(1983, 2), family = "count", trend = FALSE)
 #'
 #' # Front seats against rear ones, which the law did not cover.
 #' seats <- window(Seatbelts, 1981)

@@ -79,17 +79,12 @@ drift_kinds <- function(model, span) {
 # number of cases, and equal `drift_odds` at this number.
 drift_odds_cases <- 10
 
-# Typical errors do not protect against the worst case, so they allow only for a
-# drift that the data show: its prior odds are multiplied by this. Higher odds
-# cost power on real series.
-typical_drift <- 0.05
-
 # For a `design` in regions of so many `cases`. If those share nothing, no drift
 # has any odds.
 drift_models <- function(cases, design, span, shared) {
   model <- design$model
   held <- design$varying > 0
-  lean <- (cases / drift_odds_cases)^held * typical_drift^is_typical(model)
+  lean <- (cases / drift_odds_cases)^held
   count <- length(drift_sizes)
   least <- least_drift / cases * min(sqrt(drift_span / span), 1)
   logs <- seq(log(least), log(most_drift), length.out = count)

@@ -10,7 +10,8 @@ settle_members <- function(members, choice = settled_choices(members)) {
   period <- if (choice$period > 0) choice$period
   members[] <- lapply(members, function(member) {
     shape <- match(choice$onset, onset_names(member$design), 1)
-    member$design <- with_season(in_onset(member$design, shape), period)
+    design <- in_onset(member$design, shape)
+    member$design <- with_season(design, period, member$values)
     member
   })
   kind <- sub(" .*", "", choice$onset)
@@ -32,9 +33,12 @@ onset_names <- function(design) {
 # For each study, the `period` of its season or 0, and the name of its `onset`.
 settled_choices <- function(members) {
   found <- map_with_progress(members, case_weights)
+  # A drift that the cases share looks like the same slow onset in each, so
+  # their evidence for one counts only once.
+  repeats <- if (share_anything(members)) length(members) else 1
   list(
     period = as.double(likely_choice(lapply(found, `[[`, "periods"))),
-    onset = likely_choice(lapply(found, `[[`, "onsets"))
+    onset = likely_choice(lapply(found, `[[`, "onsets"), repeats)
   )
 }
 
@@ -63,16 +67,16 @@ case_weights <- function(member) {
 }
 
 # For each study, the name of the likeliest choice given all the cases'
-# `weights`. The first is kept unless it is unlikely, and stands in for any that
-# a case lacks.
-likely_choice <- function(weights) {
+# `weights`, in which the same evidence `repeats` so often. The first is kept
+# unless it is unlikely, and stands in for any that a case lacks.
+likely_choice <- function(weights, repeats = 1) {
   priors <- unlist(lapply(unname(weights), function(own) own[, 1] / own[1, 1]))
   choices <- unlist(lapply(weights, rownames))
   priors <- priors[!duplicated(choices)]
   choices <- unique(choices)
   logs <- log(priors) + Reduce(`+`, lapply(weights, function(own) {
     factors <- log(own[, -1, drop = FALSE] + 1e-300) - log(own[, 1])
-    factors[match(choices, rownames(own), 1), , drop = FALSE]
+    factors[match(choices, rownames(own), 1), , drop = FALSE] / repeats
   }))
   choices[apply(logs, 2, function(logs) {
     weights <- prop.table(exp(logs - max(logs)))

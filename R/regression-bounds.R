@@ -1,15 +1,13 @@
-#' What the verdict owes to allowing for a random walk
+#' The worst case under each bound on the autocorrelation
 #'
-#' By default a test holds its level even if the errors wander like a random
-#' walk, and that costs much power. `rho_sensitivity()` repeats it under several
-#' bounds on the autocorrelation, so that a reader can see what the verdict
-#' rests on. For a fit with typical errors the rows are those of robust ones:
-#' the worst case under each bound.
+#' A sceptic may answer an effect by saying that the series could have wandered
+#' there by itself. `rho_sensitivity()` shows how strongly it would have to
+#' wander. It repeats the test under several bounds on the autocorrelation, each
+#' time for the worst errors within that bound. For a fit with typical errors the
+#' rows are therefore those of robust ones, with any season that was found.
 #'
-#' A bound that is picked after looking at this table is no test. Fix `max_rho`
-#' beforehand, from other series of the same kind, or else report the unbounded
-#' result with the table beside it. Real series often exceed a bound that looks
-#' generous: `vignette("validation")` shows how often.
+#' Report the table beside your test. A bound that is picked after looking at it
+#' is no test.
 #'
 #' @param x A result of [condition_test()], [its_test()], [trend_test()] or
 #'   [relation_test()], for one case or many. For `plot()`, the result of

@@ -4,7 +4,9 @@
 # switch. A switch back takes it away in the same way, which is the carry-over.
 exponential_onset <- function(pace) \(k) 1 - pace^k
 late_onset <- function(wait) \(k) k > wait
-ramp_onset <- function(length) \(k) pmin(k, length) / length
+ramp_onset <- function(length, wait = 0) {
+  \(k) pmin(pmax(k - wait, 0), length) / length
+}
 
 # More shapes cost time, and each takes power from the abrupt one. These and
 # their prior weights were chosen on simulated onsets, some of other shapes.
@@ -17,7 +19,7 @@ onset_shapes <- list(
   list(kind = "gradual", prior = 0.05, share = ramp_onset(6)),
   list(kind = "gradual", prior = 0.03, share = identity),
   list(kind = "gradual", prior = 0.01, share = \(k) k^2),
-  list(kind = "late", prior = 0.01, share = \(k) ramp_onset(4)(pmax(k - 2, 0))),
+  list(kind = "late", prior = 0.01, share = ramp_onset(4, wait = 2)),
   list(kind = "late", prior = 0.025, share = late_onset(1)),
   list(kind = "late", prior = 0.02, share = late_onset(2)),
   list(kind = "late", prior = 0.005, share = late_onset(3))
@@ -34,9 +36,10 @@ phased_shapes <- list(
   list(kind = "gradual", prior = 0.07, share = ramp_onset(4)),
   list(kind = "gradual", prior = 0.05, share = ramp_onset(6)),
   list(kind = "gradual", prior = 0.015, share = ramp_onset(12)),
-  list(kind = "late", prior = 0.02, share = late_onset(1)),
-  list(kind = "late", prior = 0.012, share = late_onset(2)),
-  list(kind = "late", prior = 0.008, share = late_onset(3))
+  list(kind = "late", prior = 0.01, share = ramp_onset(4, wait = 2)),
+  list(kind = "late", prior = 0.015, share = late_onset(1)),
+  list(kind = "late", prior = 0.009, share = late_onset(2)),
+  list(kind = "late", prior = 0.006, share = late_onset(3))
 )
 
 # The prior weight of each of some `shapes`, named by its kind.

@@ -134,7 +134,7 @@ state_found <- function(x, clear) {
     if (!is.null(season)) {
       paste0(" The series has ", name_season(season$period, name_step(x)), ".")
     },
-    if (!is.null(x[["drift"]])) " Its level also seems to drift by itself."
+    if (!is.null(x[["drift"]])) " The series seems to drift by itself."
   )
 }
 

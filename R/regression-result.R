@@ -81,10 +81,11 @@ problem_of <- function(x, max_rho = x$model$max_rho) {
 # The tests again, with their `term`s, in the worst case that the changes to the
 # `model` allow. A season that was found is fitted as if it had been asserted.
 robust_tests <- function(x, model) {
-  design <- with_season(full_design(x), x[["season"]]$period)
+  y <- compared_values(x)
+  design <- with_season(full_design(x), x[["season"]]$period, y)
   design$model[names(model)] <- model
   if (is_typical(design$model)) design$model$errors <- "robust"
-  fit <- test_shown(new_problem(design, compared_values(x)), design, x$level)
+  fit <- test_shown(new_problem(design, y), design, x$level)
   c(fit$tests, shown_contrasts(design)["term"], fit["converged"])
 }
 

@@ -93,9 +93,11 @@ harmonics <- function(times, period, count, at = times) {
 }
 
 # The `design` with terms for a season of this `period` or none, in place of a
-# prior for one. Too short a series gets none.
-with_season <- function(design, period) {
+# prior for one. It gets none if the series is too short, or if the values `y`
+# have no events at some time of the year.
+with_season <- function(design, period, y) {
   design$model$periods <- NULL
+  without <- design
   season <- season_columns(design$times, period)
   fixed <- seq_len(count_terms(design) - design$varying)
   all <- cbind(shape_columns(design, 1), season)
@@ -110,5 +112,5 @@ with_season <- function(design, period) {
   vectors <- t(design$contrasts$vectors)
   none <- matrix(0, nrow(vectors), ncol(season))
   design$contrasts$vectors <- t(insert(vectors, none))
-  design
+  if (all(is.na(linearise(design, as.matrix(y))$fault))) design else without
 }

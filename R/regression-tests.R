@@ -48,8 +48,8 @@ tuned_tests <- function(problem, vectors, level = NA) {
 }
 
 # A condition's estimate is its plain difference in means, after the other
-# terms, which no onset can bias. No value between that and the model's own
-# estimate is rejected.
+# terms, which no onset can bias. The robust test already allows for that, and
+# typical limits are widened to match.
 at_plain_means <- function(fit, problem, vectors) {
   regression <- problem$regression
   own <- count_terms(regression) - regression$varying +
@@ -63,9 +63,23 @@ at_plain_means <- function(fit, problem, vectors) {
   plain <- tests$estimate + c(crossprod(weights, residuals))
   plain[abs(plain) < 1e-9 * tests$std.error] <- 0
   tests$p.value[sign(plain) != sign(tests$estimate)] <- 1
-  tests$conf.low <- pmin(tests$conf.low, plain)
-  tests$conf.high <- pmax(tests$conf.high, plain)
+  if (!is.null(problem[["average"]])) {
+    tests$conf.low <- pmin(tests$conf.low, moved_limit(tests, "conf.low", plain))
+    tests$conf.high <- pmax(
+      tests$conf.high, moved_limit(tests, "conf.high", plain)
+    )
+  }
   replace(tests, "estimate", list(plain))
+}
+
+# A limit of the `tests`, had their estimate been `plain`. One that lies between
+# the estimate and zero stops just short of zero, so that the verdict stays.
+moved_limit <- function(tests, name, plain) {
+  moved <- tests[[name]] + plain - tests$estimate
+  nearest <- tests$p.value * plain
+  stops <- tests[[name]] * plain > 0 & tests$p.value < 1 &
+    (moved - nearest) * plain < 0
+  ifelse(stops, nearest, moved)
 }
 
 # As test_contrasts(), for the contrasts that a design shows, on the user's

@@ -10,7 +10,7 @@ is_typical <- function(model) {
 
 # The prior probability of wandering. Conditions are usually of a behaviour or a
 # diary, which seldom wanders, unless they are recorded by the month or year.
-wandering_prior <- c(usual = 0.4, conditions = 0.15, slow_conditions = 0.55)
+wandering_prior <- c(usual = 0.38, conditions = 0.18, slow_conditions = 0.6)
 
 # Dates show what period a season would have. Plain counters may be months, days
 # or quarters, and there it takes a second cycle to tell a season from a bend.
@@ -54,8 +54,10 @@ typical_prior <- as.list(rbind(
     c(0.12, 0.35, 0.6, 0.85, 1), weight = \(grid) grid$rho * (1.4 - grid$share)
   ),
   process_kind("cycle", 0.3, c(0, 0.35, 0.6, 0.8), 0.9, c(-0.4, -0.7, -0.88)),
-  process_kind("walk", 0.45, 0, c(0.05, 0.25, 0.6, 1)),
-  process_kind("bend", 0.55, 0.92, c(0.003, 0.02, 0.15, 0.8))
+  process_kind(
+    "walk", 0.35, 0, c(0.05, 0.25, 0.6, 1), weight = \(grid) 1.2 - grid$share
+  ),
+  process_kind("bend", 0.65, 0.92, c(0.003, 0.02, 0.15, 0.8))
 ))
 
 # The engine takes stationary processes, so one that wanders returns to its

@@ -1,16 +1,16 @@
 #' Test whether a series goes with another
 #'
 #' Is the series higher when a predictor is? Gives each predictor's slope, with
-#' an interval and a p-value that hold their level although both series are
-#' short, wander, or cycle. [cor.test()] finds relations between such series
+#' an interval and a p-value that allow for series that are short, wander, or
+#' cycle. [cor.test()] finds relations between such series
 #' that are not there.
 #'
 #' @section The model:
 #' The series is regressed on all the predictors together, after any trend,
-#' season and covariates. Its errors may have any autocorrelation up to a random
-#' walk's, may cycle as an AR(2) process does, and may carry measurement noise.
-#' The test is calibrated for your own predictors, so they may behave in any
-#' way, as long as they do not respond to the series. A predictor that is
+#' season and covariates. Its errors may persist, wander, cycle as an AR(2)
+#' process does, and carry measurement noise. Typical errors also allow for a
+#' season, and for a spread that goes with a predictor. The predictors may behave
+#' in any way, as long as they do not respond to the series. A predictor that is
 #' measured with noise has a flatter slope than the truth behind it.
 #'
 #' A factor gives a row for each level against its first. For doses, give
@@ -44,6 +44,8 @@
 #' @param predictors A one-sided formula, such as `~ rain + log(price)`, read as
 #'   `covariates` is. Or a series of numbers, labels or logicals; a matrix or
 #'   data frame of several; or with `data`, names of columns.
+#' @param errors A string: `"typical"` or `"robust"`; see "The errors" in
+#'   [its_test()].
 #' @param trend `TRUE` to take a straight trend out first, or `FALSE`.
 #' @return A list of class `"relation_test"`; see [slope-methods]. `doubts` is a
 #'   character vector named by kind.
@@ -59,7 +61,7 @@
 #' belts <- window(Seatbelts, 1976, c(1982, 12))
 #' fit <- relation_test(
 #'   belts[, "DriversKilled"], ~ I(100 * belts[, "PetrolPrice"]),
-#'   family = "count", season = TRUE
+#'   family = "count"
 #' )
 #' fit
 #'

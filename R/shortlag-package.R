@@ -24,9 +24,10 @@
 #'
 #' Both travel to the workers of a `future::plan()`. [set.seed()] fixes every
 #' result. Threads and workers change nothing. The processor and the vector code
-#' change only the rounding, but the tuning of a regression's test enlarges
-#' that. Its limits and p-values mostly differ from the fifth digit, and now and
-#' then by their simulation error: a few percent of an interval's width.
+#' change only the rounding, but the calibration of robust or AR(1) errors
+#' enlarges that. Their limits and p-values mostly differ from the fifth digit,
+#' and now and then by their simulation error: a few percent of an interval's
+#' width.
 #'
 #' [biascorrect()] and the tests of conditions, interruptions, trends, relations
 #' and cross-lags calibrate from fixed streams and leave R's generator alone;

@@ -16,7 +16,7 @@
 #'   points), `"slow"` (a tenth of what is left at each point) or `"late"` (by 2
 #'   points). Or numbers: the share of the effect at each point after a switch,
 #'   of which the last holds from then on.
-#' @param errors A string: `"robust"` or `"typical"`.
+#' @param errors A string: `"typical"` or `"robust"`.
 #' @param sd_ratio Positive numbers: the spread of the second condition over
 #'   that of the others.
 #' @param mean_count Positive numbers: the reference's mean, to simulate Poisson

@@ -17,7 +17,8 @@
 #'   [arma_model()] or [proximal_model()], or a list of them.
 #' @param time Increasing whole numbers: the occasion of each point, for a
 #'   design with gaps.
-#' @param season `NULL`, or the period in steps of a season to fit.
+#' @param season `NULL` or `FALSE`, as in [its_test()], or the period in steps of
+#'   a season to fit.
 #' @param pattern Numbers: a true seasonal pattern to add, repeated from the
 #'   first occasion, on the scale of the changes.
 #' @param covariates A one-sided formula whose variables have a value for each
@@ -53,15 +54,12 @@
 #' @inherit its_test references
 #' @examples
 #' set.seed(1)
-#' sizes <- study_its(c(10, 10), rho = c(0, 0.3, 0.6, 0.9), nsim = 2000)
+#' sizes <- study_its(c(10, 10), rho = c(0, 0.3, 0.6, 0.9), nsim = 500)
 #' subset(sizes, rho == 0.6)
 #' plot(sizes)
 #'
 #' # A short baseline that is four times as noisy as what follows.
 #' study_its(c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000)[1, ]
-#' study_its(
-#'   c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000, errors = "robust"
-#' )
 #' @export
 study_its <- function(phases, rho = 0, level_change = 0, slope_change = 0,
                       innovations = NULL, nsim = 10000, ..., model = NULL,

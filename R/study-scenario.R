@@ -145,9 +145,11 @@ test_series <- function(design, y, vectors, true, alpha) {
 }
 
 # An interval `covers` the truth if the test of the truth accepts, which is far
-# quicker to find. Only a problem with a scale of its own needs its limits.
+# quicker to find. Conditions, and a problem with a scale of its own, need their
+# limits.
 test_truth <- function(problem, vectors, true, alpha) {
-  if (is.null(true) || !is.null(problem$report)) {
+  if (is.null(true) || !is.null(problem$report) ||
+    problem$regression$varying > 0) {
     level <- if (is.null(true)) NA else 1 - alpha
     tests <- reported(problem, test_contrasts(problem, vectors, level)$tests)
     true <- true %||% NA

@@ -77,8 +77,9 @@ explain_trend_nulls <- function(model) {
   paste(collapse = " ", c(
     if ("fluctuation" %in% against) {
       paste0(
-        "Fluctuation returns to a level, with cycles, noise and an ",
-        "autocorrelation up to ", model$max_rho, "."
+        "Fluctuation returns to a level, with ",
+        if (!is_typical(model)) "cycles, ", "noise and an autocorrelation up to ",
+        model$max_rho, "."
       )
     },
     if (length(against) > 1) {

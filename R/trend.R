@@ -1,20 +1,20 @@
 #' Test for a trend
 #'
 #' Is the series rising or falling? Fits a line, and gives its change per step
-#' with two intervals, each of which holds its level in a short, autocorrelated
-#' series.
+#' with two intervals for a short, autocorrelated series.
 #'
 #' @section Two answers:
 #' A random walk can mimic any trend, so no one test serves.
 #'
 #' * Against **fluctuation**, the series would return to a fixed level if there
-#'   were no trend. Its errors may cycle, carry noise, and have a lag-one
+#'   were no trend. Its errors may carry noise and a season, and have a lag-one
 #'   autocorrelation up to `max_rho`. Report this one when something holds the
 #'   series near a level, as with the weather or a person's usual mood.
 #' * Against a **random walk**, each shock may stay for good. Report this one
 #'   for population counts, stocks and prices, where each value builds on the
-#'   last. Its interval holds the first, and is often far wider. Cycles still
-#'   keep to `max_rho`.
+#'   last. This answer always has robust errors, so it holds its level for any
+#'   walk, and for cycles up to `max_rho`. Its interval contains the first, and
+#'   is often far wider.
 #'
 #' Choose by what the series is, not by the p-values: in a short series the data
 #' cannot tell the two apart. `against` gives that answer alone, and
@@ -22,6 +22,8 @@
 #'
 #' @inheritSection relation_test Seasons, counts and days
 #' @inheritParams relation_test
+#' @param errors A string: `"typical"`, or `"robust"` for an answer against
+#'   fluctuation that holds its level for the worst errors up to `max_rho`.
 #' @param max_rho A number from 0 to 1: the most autocorrelation that counts as
 #'   fluctuation.
 #' @param against A string: `"both"`, or `"fluctuation"` or `"random walk"` for
@@ -41,7 +43,7 @@
 #' plot(lake)
 #'
 #' # Counts, with a season.
-#' trend_test(ldeaths, family = "count", season = TRUE)
+#' trend_test(ldeaths, family = "count")
 #' @export
 trend_test <- function(x, time = NULL, level = 0.95, ..., data = NULL,
                        step = NULL, max_rho = 0.8, season = NULL,

@@ -22,11 +22,13 @@ stack <- function(items, f) do.call(rbind, unname(lapply(items, f)))
 # The same on two cores, each item with a seed of its own.
 in_parallel <- function(items, f) {
   seeds <- sample(1e6, length(items))
-  do.call(rbind, parallel::mclapply(seq_along(items), function(i) {
+  rows <- parallel::mclapply(seq_along(items), function(i) {
     set.seed(seeds[i])
     options(shortlag.threads = 1)
     f(items[[i]])
-  }, mc.cores = 1 + (.Platform$OS.type == "unix"), mc.preschedule = FALSE))
+  }, mc.cores = 1 + (.Platform$OS.type == "unix"), mc.preschedule = FALSE)
+  for (row in rows) if (inherits(row, "try-error")) stop(row)
+  do.call(rbind, rows)
 }
 
 ar2_grid <- function(side) {
@@ -209,5 +211,27 @@ gls_by_phase <- function(rows) {
   nlme::gls(
     value ~ factor(run), rows, nlme::corAR1(0.1, ~time),
     nlme::varIdent(form = ~ 1 | run)
+  )
+}
+
+# The p-values that the analysis of `fit` gives each column of `y`, a row for
+# each contrast that it shows. A refusal finds nothing.
+p_values_like <- function(fit, y) {
+  design <- internals$full_design(fit)
+  vectors <- internals$shown_contrasts(design)$vectors
+  p <- matrix(1, ncol(vectors), ncol(y))
+  for (problem in internals$batch_problems(design, y + 0)) {
+    tests <- internals$test_contrasts(problem, vectors)$tests
+    p[, problem$series] <- tests$p.value
+  }
+  p
+}
+
+# The size and the power, from p-values without and with an effect. The last is
+# the power with the cut-off moved to 5% false positives.
+size_and_power <- function(null, effect) {
+  c(
+    size = mean(null < 0.05), power = mean(effect < 0.05),
+    equal = mean(effect < quantile(null, 0.05))
   )
 }

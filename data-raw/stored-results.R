@@ -52,7 +52,9 @@ results <- list(
   study = study_lag1(10, c(0, 0.5), method = "c", nsim = 100),
   reproduction = reproduce("arnau2002", nsim = 100),
   table = reproduce("sween1965", table = 2, nsim = 100),
-  typical = condition_test(x, 11, errors = "typical"),
+  robust = condition_test(x, 11, errors = "robust"),
+  classical = its_test(x, 11, errors = "ar1"),
+  seasonal = its_test(log(window(UKDriverDeaths, 1980)), c(1983, 2)),
   joint = pool_cases(
     trend_test(Ozone ~ Day | Month, data = airquality, family = "count"),
     joint = TRUE

@@ -52,12 +52,14 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 
 \item{scale}{A string: \code{"difference"} or \code{"ratio"}.}
 
-\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come and go
-at once, which gains a little power when that is so.}
+\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at once,
+which gains a little power when that is so.}
 
 \item{trend}{\code{TRUE} to add one line through the whole series.}
 
-\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for,
+between points that lie the usual distance apart. Any bound below 1 rules
+out a drift.}
 
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
@@ -70,19 +72,19 @@ minutes observed. With \code{data} it may be a column.}
 \item{transition}{A whole number: how many steps after each switch to leave
 out of the fit. Or one for each switch.}
 
-\item{season}{\code{NULL} for none, \code{TRUE} to take the period from the times, or a
-number of at least 2: the period in steps.}
+\item{season}{\code{NULL} to let typical errors allow for one, or \code{FALSE} to rule
+it out. To assert one, give \code{TRUE} to take its period from the times, or the
+period in steps, at least 2.}
 
-\item{errors}{A string: \code{"robust"} or \code{"typical"}.}
+\item{errors}{A string: \code{"typical"}, or \code{"robust"} for a test that holds its
+level even for a random walk, and has much less power; see "The errors" in
+\code{\link[=its_test]{its_test()}}.}
 }
 \value{
 A list of class \code{"condition_test"}; see \link{condition-methods} for more.
 \code{onset} has the weights that the data give to an \code{abrupt}, a \code{gradual} and
-a \code{late} onset, \code{rho} a rough estimate of the autocorrelation, and \code{doubts}
-any \link[=shortlag-doubts]{doubts} about the model, by kind. With robust errors,
-\code{typical} has the tests under typical ones, and \code{bounds} the highest of
-0.6, 0.8 and 0.9 that as \code{max_rho} would make an unclear effect clear, or
-\code{NA}.
+a \code{late} onset, \code{rho} is the lag-one autocorrelation of the errors, and
+\code{doubts} has any \link[=shortlag-doubts]{doubts} about the model, by kind.
 
 \code{as.data.frame()} has a row for each condition but the reference:
 \code{condition}, \code{reference}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high},
@@ -98,30 +100,15 @@ and of unequal spread. For a change in a trend, as after a policy, use
 \code{\link[=its_test]{its_test()}}.
 }
 \details{
-The estimate is the fitted mean over a condition's points less that over the
-reference's, after any trend, season and covariates. It is close to the
-difference in means. With more than two conditions each comparison holds its
-own level, and they share one shape of onset. \code{vignette("methods")} has the
-formulas.
-}
-\section{Which errors}{
+The estimate is the mean of a condition's points less that of the reference's,
+after any trend, season and covariates. With more than two conditions each
+comparison holds its own level, and they share one shape of onset.
 
-Choose by the kind of data, before you look.
-\itemize{
-\item \code{"typical"} suits one person's behaviour, symptoms or diary. It averages
-over errors like those that such series have: a slowly moving level under a
-good deal of noise. Its level holds on average over such series, but not
-for a random walk or a yearly population.
-\item \code{"robust"}, the default, holds its level even if the errors wander like a
-random walk, and so misses many effects that are plain to see.
-\code{\link[=rho_sensitivity]{rho_sensitivity()}} shows what that costs. Its printout also gives the
-typical answer.
+The errors are those of \code{\link[=its_test]{its_test()}}, but a drift is taken to be less likely
+unless the points are months or years apart. A schedule can be periodic
+itself, so a season is allowed for only if the times are dates.
+\code{vignette("methods")} has the formulas.
 }
-
-\code{vignette("validation")} has the false positives and the power of both, on
-real noise.
-}
-
 \section{Steady conditions}{
 
 Scores have a resolution, the smallest distance between two that differ, and
@@ -153,7 +140,7 @@ pupil <- data.frame(
   phase = rep(c("baseline", "tutoring"), c(6, 9)),
   words = c(4, 6, 5, 3, 6, 5, 8, 12, 15, 18, 17, 19, 16, 20, 18)
 )
-fit <- condition_test(words ~ 1, phase, data = pupil, errors = "typical")
+fit <- condition_test(words ~ 1, phase, data = pupil)
 fit
 plot(fit)
 condition_test(words ~ 1, phase, data = pupil, scale = "ratio")

@@ -121,7 +121,9 @@ The cases may differ in length, design, variance and effect. In a pool of
 effects or slopes they are assumed to have the same autocorrelation and the
 same share of measurement noise, which they estimate together. A case's
 interval in the pool is therefore usually narrower than when that case is
-analysed alone. The printout counts any case that is left out, and says why.
+analysed alone. With typical errors they also decide together whether they
+have a season, and how their effects set in. The printout counts any case
+that is left out, and says why.
 }
 \section{What the cases share}{
 

@@ -45,10 +45,13 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 
 \item{trend}{\code{TRUE} to take a straight trend out first, or \code{FALSE}.}
 
-\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for,
+between points that lie the usual distance apart. Any bound below 1 rules
+out a drift.}
 
-\item{season}{\code{NULL} for none, \code{TRUE} to take the period from the times, or a
-number of at least 2: the period in steps.}
+\item{season}{\code{NULL} to let typical errors allow for one, or \code{FALSE} to rule
+it out. To assert one, give \code{TRUE} to take its period from the times, or the
+period in steps, at least 2.}
 
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
@@ -63,7 +66,8 @@ or a family object with its usual link; both allow for overdispersion.}
 population at risk; for proportions, the trials. With \code{data} it may be a
 column.}
 
-\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
+\item{errors}{A string: \code{"typical"} or \code{"robust"}; see "The errors" in
+\code{\link[=its_test]{its_test()}}.}
 }
 \value{
 A list of class \code{"relation_test"}; see \link{slope-methods}. \code{doubts} is a
@@ -77,17 +81,17 @@ is standardised. For many cases, see \link{shortlag-cases} and \code{\link[=pool
 }
 \description{
 Is the series higher when a predictor is? Gives each predictor's slope, with
-an interval and a p-value that hold their level although both series are
-short, wander, or cycle. \code{\link[=cor.test]{cor.test()}} finds relations between such series
+an interval and a p-value that allow for series that are short, wander, or
+cycle. \code{\link[=cor.test]{cor.test()}} finds relations between such series
 that are not there.
 }
 \section{The model}{
 
 The series is regressed on all the predictors together, after any trend,
-season and covariates. Its errors may have any autocorrelation up to a random
-walk's, may cycle as an AR(2) process does, and may carry measurement noise.
-The test is calibrated for your own predictors, so they may behave in any
-way, as long as they do not respond to the series. A predictor that is
+season and covariates. Its errors may persist, wander, cycle as an AR(2)
+process does, and carry measurement noise. Typical errors also allow for a
+season, and for a spread that goes with a predictor. The predictors may behave
+in any way, as long as they do not respond to the series. A predictor that is
 measured with noise has a flatter slope than the truth behind it.
 
 A factor gives a row for each level against its first. For doses, give
@@ -125,7 +129,7 @@ The result's \code{doubts} say if the data seem to break an assumption; see
 belts <- window(Seatbelts, 1976, c(1982, 12))
 fit <- relation_test(
   belts[, "DriversKilled"], ~ I(100 * belts[, "PetrolPrice"]),
-  family = "count", season = TRUE
+  family = "count"
 )
 fit
 

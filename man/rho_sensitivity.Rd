@@ -3,7 +3,7 @@
 \name{rho_sensitivity}
 \alias{rho_sensitivity}
 \alias{plot.shortlag_sensitivity}
-\title{What the verdict owes to allowing for a random walk}
+\title{The worst case under each bound on the autocorrelation}
 \usage{
 rho_sensitivity(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1))
 
@@ -24,17 +24,15 @@ A data frame of \code{term}, \code{max_rho}, \code{estimate}, \code{conf.low},
 \code{plot()} draws a panel for each term of each case, at most 12.
 }
 \description{
-By default a test holds its level even if the errors wander like a random
-walk, and that costs much power. \code{rho_sensitivity()} repeats it under several
-bounds on the autocorrelation, so that a reader can see what the verdict
-rests on. For a fit with typical errors the rows are those of robust ones:
-the worst case under each bound.
+A sceptic may answer an effect by saying that the series could have wandered
+there by itself. \code{rho_sensitivity()} shows how strongly it would have to
+wander. It repeats the test under several bounds on the autocorrelation, each
+time for the worst errors within that bound. For a fit with typical errors the
+rows are therefore those of robust ones, with any season that was found.
 }
 \details{
-A bound that is picked after looking at this table is no test. Fix \code{max_rho}
-beforehand, from other series of the same kind, or else report the unbounded
-result with the table beside it. Real series often exceed a bound that looks
-generous: \code{vignette("validation")} shows how often.
+Report the table beside your test. A bound that is picked after looking at it
+is no test.
 }
 \examples{
 nile <- its_test(window(Nile, 1889, 1908), phase = 1899, trend = FALSE)

@@ -13,18 +13,15 @@ the cases that have each, and \code{glance()} lists them all.
 \tabular{lll}{
    Kind \tab What seems to be wrong \tab Checked in \cr
    \code{wild} \tab A value is a typing error, or a code such as -99. \tab all \cr
-   \code{season} \tab The residuals have a season. \tab all \cr
+   \code{season} \tab The residuals have a season that the model lacks. \tab all \cr
    \code{trend} \tab The residuals have a trend. \tab all but T \cr
    \code{outlier} \tab One point decides that the effect is significant. \tab all but C \cr
-   \code{spread} \tab The variance differs by phase, or with a predictor. \tab I, R, L \cr
-   \code{max_rho} \tab The autocorrelation is higher than \code{max_rho}. \tab I, T, R \cr
+   \code{spread} \tab The variance goes with a predictor. \tab L; R if robust \cr
+   \code{max_rho} \tab The autocorrelation is higher than \code{max_rho}. \tab T \cr
    \code{bounds} \tab The fitted line passes 0 or 100\%. \tab I, T, R \cr
    \code{sparse} \tab A line rests on fewer than 10 events. \tab I, T, R \cr
    \code{bend} \tab The line should be a curve. \tab T, R \cr
    \code{lag} \tab A lagged predictor may be mistaken for one that leads. \tab R \cr
-   \code{errors} \tab The residuals do not follow an AR(1) process. \tab I \cr
-   \code{late} \tab The effect comes later than the change of phase. \tab I \cr
-   \code{fit} \tab The fit lies far from one phase's values. \tab I \cr
    \code{baseline}, \code{reach} \tab A phase is too short to project so far. \tab I \cr
    \code{dips} \tab A few points lie far below the fit. \tab I \cr
    \code{covariate} \tab A covariate changes with the phase. \tab I \cr

@@ -45,14 +45,16 @@ of which the last holds from then on.}
 
 \item{...}{Must be empty.}
 
-\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come and go
-at once, which gains a little power when that is so.}
+\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at once,
+which gains a little power when that is so.}
 
 \item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
 \code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}
 for changes in level with one slope for all.}
 
-\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for,
+between points that lie the usual distance apart. Any bound below 1 rules
+out a drift.}
 
 \item{alpha}{A number between 0 and 1: the significance level.}
 
@@ -74,7 +76,7 @@ the errors in the log of the rate, or of the odds.}
 \item{transition}{Whole numbers: how many points after each switch to leave
 out of the fit.}
 
-\item{errors}{A string: \code{"robust"} or \code{"typical"}.}
+\item{errors}{A string: \code{"typical"} or \code{"robust"}.}
 }
 \value{
 A data frame with a row for each cell and \code{term}: the \code{true} average

@@ -64,11 +64,15 @@ for changes in level with one slope for all.}
 \item{time}{Increasing whole numbers: the occasion of each point, for a
 design with gaps.}
 
-\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
+\item{errors}{A string: \code{"typical"}, \code{"robust"} or \code{"ar1"}; see "The errors"
+in \code{\link[=its_test]{its_test()}}.}
 
-\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for.}
+\item{max_rho}{A number from 0 to 1: the most autocorrelation to allow for,
+between points that lie the usual distance apart. Any bound below 1 rules
+out a drift.}
 
-\item{season}{\code{NULL}, or the period in steps of a season to fit.}
+\item{season}{\code{NULL} or \code{FALSE}, as in \code{\link[=its_test]{its_test()}}, or the period in steps of
+a season to fit.}
 
 \item{covariates}{A one-sided formula whose variables have a value for each
 point. Their true effects do not matter, except to counts.}
@@ -105,6 +109,9 @@ change. \code{TRUE} stands for 0.5.}
 
 \item{transition}{Whole numbers: how many of the \code{phases}' steps after each
 change to leave out of the fit.}
+
+\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at once,
+which gains a little power when that is so.}
 }
 \value{
 A data frame with a row for each \code{design}, \code{rho} or \code{model},
@@ -124,15 +131,12 @@ The size and power of every test of \code{\link[=its_test]{its_test()}}, for any
 }
 \examples{
 set.seed(1)
-sizes <- study_its(c(10, 10), rho = c(0, 0.3, 0.6, 0.9), nsim = 2000)
+sizes <- study_its(c(10, 10), rho = c(0, 0.3, 0.6, 0.9), nsim = 500)
 subset(sizes, rho == 0.6)
 plot(sizes)
 
 # A short baseline that is four times as noisy as what follows.
 study_its(c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000)[1, ]
-study_its(
-  c(5, 15), sd_ratio = 1 / 4, trend = FALSE, nsim = 2000, errors = "robust"
-)
 }
 \references{
 Sween, J. and Campbell, D. T. (1965). \emph{A study of the effect of proximally

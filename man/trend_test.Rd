@@ -41,8 +41,9 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 \item{max_rho}{A number from 0 to 1: the most autocorrelation that counts as
 fluctuation.}
 
-\item{season}{\code{NULL} for none, \code{TRUE} to take the period from the times, or a
-number of at least 2: the period in steps.}
+\item{season}{\code{NULL} to let typical errors allow for one, or \code{FALSE} to rule
+it out. To assert one, give \code{TRUE} to take its period from the times, or the
+period in steps, at least 2.}
 
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
@@ -60,7 +61,8 @@ column.}
 \item{against}{A string: \code{"both"}, or \code{"fluctuation"} or \code{"random walk"} for
 that answer alone, also in \code{\link[=coef]{coef()}}, \code{\link[=confint]{confint()}} and a pool.}
 
-\item{errors}{A string: \code{"ar1"}, \code{"robust"} or \code{"typical"}.}
+\item{errors}{A string: \code{"typical"}, or \code{"robust"} for an answer against
+fluctuation that holds its level for the worst errors up to \code{max_rho}.}
 }
 \value{
 A list of class \code{"trend_test"}; see \link{slope-methods}. \code{doubts} is a
@@ -74,21 +76,21 @@ For many cases, see \link{shortlag-cases} and \code{\link[=pool_cases]{pool_case
 }
 \description{
 Is the series rising or falling? Fits a line, and gives its change per step
-with two intervals, each of which holds its level in a short, autocorrelated
-series.
+with two intervals for a short, autocorrelated series.
 }
 \section{Two answers}{
 
 A random walk can mimic any trend, so no one test serves.
 \itemize{
 \item Against \strong{fluctuation}, the series would return to a fixed level if there
-were no trend. Its errors may cycle, carry noise, and have a lag-one
+were no trend. Its errors may carry noise and a season, and have a lag-one
 autocorrelation up to \code{max_rho}. Report this one when something holds the
 series near a level, as with the weather or a person's usual mood.
 \item Against a \strong{random walk}, each shock may stay for good. Report this one
 for population counts, stocks and prices, where each value builds on the
-last. Its interval holds the first, and is often far wider. Cycles still
-keep to \code{max_rho}.
+last. This answer always has robust errors, so it holds its level for any
+walk, and for cycles up to \code{max_rho}. Its interval contains the first, and
+is often far wider.
 }
 
 Choose by what the series is, not by the p-values: in a short series the data
@@ -112,7 +114,7 @@ lake
 plot(lake)
 
 # Counts, with a season.
-trend_test(ldeaths, family = "count", season = TRUE)
+trend_test(ldeaths, family = "count")
 }
 \seealso{
 \code{\link[=relation_test]{relation_test()}}, \code{\link[=series_length]{series_length()}}

@@ -5,7 +5,7 @@ source("tests/testthat/helper-released.R")
 source("tests/testthat/helper-platforms.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 
-calls <- c(do.call(c, unname(released_calls)), alist(
+calls <- c(do.call(c, released_calls), alist(
   forecast_short = predict(biascorrect(x = presidents[1:18], order = 2), 5)
 ))
 tables <- lapply(calls, platform_table)

@@ -17,7 +17,9 @@ series <- lapply(real_series(), function(rows) {
 cost(
   "its_test(), 313 real single-case series",
   timer(c(forget(), lapply(studies, function(study) {
-    quietly(its_test(value ~ time | case + measure, phase, data = study))
+    quietly(its_test(
+      value ~ time | case + measure, phase, data = study, errors = "ar1"
+    ))
   }))),
   "gls()",
   timer(for (rows in series) {

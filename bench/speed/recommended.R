@@ -1,4 +1,4 @@
-# The calls that the guides recommend, each from an empty cache.
+# Robust errors, each call from an empty cache.
 robust <- function(y, phase, ...) {
   its_test(y, phase, ..., trend = FALSE, errors = "robust")
 }
@@ -49,7 +49,7 @@ if (file.exists("/proc/self/status")) {
   idle <- peak(NULL)
   compare_memory(
     "peak memory of R: condition_test(), 20 points",
-    peak(condition_test(lh[1:20], 9)), idle
+    peak(condition_test(lh[1:20], 9, errors = "robust")), idle
   )
   compare_memory(
     "peak memory of R: robust, 20 labels of 10 points",

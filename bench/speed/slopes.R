@@ -1,12 +1,14 @@
-# Trends, relations and cross-lags, each from an empty cache.
+# Robust trends and relations, and cross-lags, each from an empty cache.
 pair <- data.frame(x = sunspot.year[1:30], y = log(lynx[1:30]))
 rival <- timer(nlme::gls(y ~ x, pair, nlme::corAR1()), times = 10)
 cost(
-  "relation_test(), 30 points", cold(relation_test(pair$y, pair$x), times = 5),
+  "relation_test(), 30 points",
+  cold(relation_test(pair$y, pair$x, errors = "robust"), times = 5),
   "gls()", rival
 )
 cost(
-  "trend_test(), 30 points", cold(trend_test(pair$y), times = 5), "gls()", rival
+  "trend_test(), 30 points",
+  cold(trend_test(pair$y, errors = "robust"), times = 5), "gls()", rival
 )
 
 diaries <- internals$draw_crosslags(

@@ -17,12 +17,12 @@ setup <- quote({
     )
   }
   plan <- \(...) series_length(0.3, trend = FALSE, ...)
-  robust_plan <- \(...) plan(level_change = 1.5, errors = "robust", ...)
-  count_plan <- function(...) {
-    plan(level_change = log(0.5), family = "count", mean_count = 10, ...)
+  robust_plan <- \() plan(level_change = 1.5, errors = "robust")
+  count_plan <- function() {
+    plan(level_change = log(0.5), family = "count", mean_count = 10)
   }
   facon <- real("facon2008.csv")
-  fit <- its_test(y + 20, 61, errors = "robust")
+  fit <- its_test(y + 20, 61)
   florida_gls()
   forget()
 })
@@ -50,45 +50,38 @@ wait <- function(job, code, baseline, rival, rounds = 3, times = 1) {
 }
 
 wait(
-  "its_test(), robust, 311 real series",
-  each_series(\(x) {
-    its_test(x$value, x$phase, x$time, trend = FALSE, errors = "robust")
-  }),
+  "its_test(), 311 real series",
+  each_series(\(x) its_test(x$value, x$phase, x$time, trend = FALSE)),
   "gls() with a variance for each phase", each_series(gls_by_phase), 1
 )
 wait(
   "condition_test(), robust, 311 real series",
-  each_series(\(x) condition_test(x$value, x$phase, x$time)),
+  each_series(function(x) {
+    condition_test(x$value, x$phase, x$time, errors = "robust")
+  }),
   "gls() with a variance for each phase", each_series(gls_by_phase), 1
 )
 wait(
-  "condition_test(), typical, 311 real series",
-  each_series(function(x) {
-    condition_test(x$value, x$phase, x$time, errors = "typical")
-  }),
-  "gls() with a variance for each phase", each_series(gls_by_phase)
+  "condition_test(), 311 real series",
+  each_series(\(x) condition_test(x$value, x$phase, x$time)),
+  "gls() with a variance for each phase", each_series(gls_by_phase), 1
 )
 wait(
   "real monthly counts with a season: fit, print() and plot()",
   {
     fit <- quietly(its_test(
       florida ~ month, "law", data = florida, family = "count",
-      exposure = "florida_pop", season = 12
+      exposure = "florida_pop"
     ))
     utils::capture.output(print(fit))
     plot(fit)
   },
-  "gls()", florida_gls(), times = 10
+  "gls()", florida_gls(), 1, times = 10
 )
 wait(
-  "condition_test(), robust, 12 conditions of 3 points",
+  "condition_test(), 12 conditions of 3 points",
   condition_test(y[1:36], rep(1:12, each = 3)),
   "2 conditions of 18", condition_test(y[1:36], 19), 1
-)
-wait(
-  "condition_test(), typical, 12 conditions of 3 points",
-  condition_test(y[1:36], rep(1:12, each = 3), errors = "typical"),
-  "2 conditions of 18", condition_test(y[1:36], 19, errors = "typical")
 )
 wait(
   "condition_test(), a real changing criterion in 9 phases",
@@ -96,24 +89,15 @@ wait(
   "that series as 2 phases", condition_test(facon$score, facon$phase != "A"), 1
 )
 wait(
-  "its_effect(), robust, relative, at 60 times",
+  "its_effect(), relative, at 60 times",
   its_effect(fit, 61:120, scale = "relative"),
   "absolute effects", its_effect(fit, 61:120), 1
 )
 wait(
-  "series_length() for conditions", plan(level_change = 1.5, shape = "abrupt"),
-  "for its_test(), robust", robust_plan(), 1
-)
-wait(
-  "series_length() for conditions, nsim = 5000",
-  plan(level_change = 1.5, shape = "abrupt", nsim = 5000),
-  "for its_test(), robust", robust_plan(nsim = 5000), 1
+  "series_length() for its_test()", plan(level_change = 1.5),
+  "with robust errors", robust_plan(), 1
 )
 wait(
   "series_length() for counts", count_plan(), "for its_test(), robust",
   robust_plan(), 1
-)
-wait(
-  "series_length() for counts, nsim = 5000", count_plan(nsim = 5000),
-  "for its_test(), robust", robust_plan(nsim = 5000), 1
 )

@@ -1,5 +1,4 @@
-# condition_test() on the published single-case series, which it was not tuned
-# on.
+# condition_test() on the published single-case series.
 
 # Each series' first two phases, if both have 3 points.
 real_pairs <- function(series) {
@@ -25,11 +24,9 @@ real_rivals <- function() {
     }
   }
   list(
-    `condition_test(), robust` = ours(condition_test),
-    `condition_test(), typical` = ours(condition_test, errors = "typical"),
-    `condition_test(), max_rho = 0.8` = ours(condition_test, max_rho = 0.8),
-    `condition_test(), max_rho = 0.6` = ours(condition_test, max_rho = 0.6),
-    `its_test(), robust` = ours(its_test, trend = FALSE, errors = "robust"),
+    `condition_test()` = ours(condition_test),
+    `condition_test(), robust` = ours(condition_test, errors = "robust"),
+    `its_test(), means` = ours(its_test, trend = FALSE),
     `gls()` = \(rows) summary(gls_by_phase(rows))$tTable[2, c(1, 4)],
     `Welch's t` = function(rows) {
       fit <- t.test(value ~ run, rows)
@@ -53,7 +50,7 @@ parts$`condition-real` <- function() {
   steady <- each(\(y) min(vapply(y, sd, 0))) == 0
   difference <- each(\(y) mean(y[[2]]) - mean(y[[1]]))
   rivals <- real_rivals()
-  stack(names(rivals), function(method) {
+  in_parallel(names(rivals), function(method) {
     # A refusal finds nothing.
     run <- function(rows) {
       tryCatch(quietly(rivals[[method]](rows)), error = \(error) c(NA, 1))

@@ -26,7 +26,7 @@ parts$`condition-size` <- function() {
     design <- designs[[name]]
     study <- study_condition(
       design, c(-0.5, 0, 0.3, 0.6, 0.8, 0.95), nsim = 10000,
-      noise = c(0, 0.3, 0.8), sd_ratio = c(1 / 4, 1, 4)
+      noise = c(0, 0.3, 0.8), sd_ratio = c(1 / 4, 1, 4), errors = "robust"
     )
     if (is.numeric(design)) {
       design <- rep(rep_len(c("A", "B"), length(design)), design)
@@ -49,10 +49,10 @@ true_onsets <- list(
 )
 
 parts$`condition-power` <- function() {
-  stack(names(true_onsets), function(name) {
+  in_parallel(names(true_onsets), function(name) {
     study <- study_condition(
       list(c(8, 12), c(5, 5, 5, 5)), c(0.2, 0.8), c(1, 2, 3, 5, 10, 30),
-      true_onsets[[name]], 4000
+      true_onsets[[name]], 1000
     )
     ab <- study[study$design == "8 + 12", ]
     main <- ab[ab$rho == 0.2, ]
@@ -66,7 +66,7 @@ parts$`condition-power` <- function() {
 }
 
 parts$`condition-ratios` <- function() {
-  stack(c(1, 5, 50), function(mean) {
+  in_parallel(c(1, 5, 50), function(mean) {
     study <- study_condition(
       c(8, 12), c(0, 0.6), log(c(1, 0.3, 3)), c("abrupt", "gradual"), 400,
       mean_count = mean
@@ -91,7 +91,7 @@ covers <- function(rows, true) {
 
 parts$`condition-smd` <- function() {
   cells <- expand.grid(smd = c(0, 3), rho = c(0, 0.5, 0.8))
-  stack(seq_len(nrow(cells)), function(i) {
+  in_parallel(seq_len(nrow(cells)), function(i) {
     true <- cells$smd[i]
     model <- arma_model(cells$rho[i], sd = sqrt(1 - cells$rho[i]^2))
     covered <- apply(simulate(model, 500, n = 20) + true * (1:20 > 8), 2, \(y) {
@@ -137,7 +137,7 @@ parts$`condition-between` <- function() {
 
 parts$`condition-pools` <- function() {
   in_parallel(c(3, 8), function(cases) {
-    run <- function(...) study_pool(cases, 20, ..., nsim = 1000)
+    run <- function(...) study_pool(cases, 20, ..., nsim = 500)
     study <- rbind(
       run(c(0, 0.5, 0.9), c(0, 1), 0, shape = "abrupt", spread = c(1, 2, 4)),
       run(c(0, 0.9), 0, 0, shape = "abrupt", sd_ratio = 1 / 4, noise = 0.3),

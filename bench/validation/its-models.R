@@ -55,7 +55,7 @@ parts$`its-max-rho` <- function() {
   stack(c(0, 0.3, 0.6, 1), function(bound) {
     study <- study_its(
       c(10, 10), unique(c(0, min(bound, 0.95))), slope_change = c(0, 0.5),
-      nsim = 1e5, max_rho = bound
+      nsim = 1e5, max_rho = bound, errors = "ar1"
     )
     study <- study[study$test == "slope", ]
     data.frame(
@@ -82,11 +82,12 @@ seatbelt_season <- function() {
 
 parts$`its-season` <- function() {
   season <- seatbelt_season()
-  stack(c("ar1", "robust"), function(errors) {
+  in_parallel(c("typical", "ar1", "robust"), function(errors) {
     sizes <- function(period) {
       unlist(lapply(0:11, function(month) {
         study <- study_its(
-          c(36, 12), c(0, 0.6), nsim = 20000, errors = errors, season = period,
+          c(36, 12), c(0, 0.6), errors = errors, season = period,
+          nsim = if (errors == "typical") 1500 else 20000,
           pattern = season$pattern[(0:11 + month) %% 12 + 1] / season$sd,
           average = TRUE
         )
@@ -105,7 +106,7 @@ parts$`its-counts` <- function() {
   lines <- data.frame(time, after = time > 0, since = pmax(time, 0))
   # How often each rival's interval holds the change in level.
   rivals <- function(mean, rho, ratio) {
-    latent <- simulate(arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 500, n = 48)
+    latent <- simulate(arma_model(rho, sd = 0.3 * sqrt(1 - rho^2)), 300, n = 48)
     covers <- function(fit) {
       row <- coef(summary(fit))[3, ]
       abs(row[[1]] - log(ratio)) < qt(0.975, 44) * row[[2]]
@@ -126,7 +127,7 @@ parts$`its-counts` <- function() {
   cells <- expand.grid(rho = c(0, 0.6, 0.9), mean = c(3, 30, 1000))
   in_parallel(seq_len(nrow(cells)), function(i) {
     study <- study_its(
-      c(24, 24), cells$rho[i], log(ratios), nsim = 20000, family = "count",
+      c(24, 24), cells$rho[i], log(ratios), nsim = 1000, family = "count",
       mean_count = cells$mean[i], latent_sd = 0.3
     )
     rival <- sapply(ratios, rivals, mean = cells$mean[i], rho = cells$rho[i])
@@ -140,20 +141,16 @@ parts$`its-counts` <- function() {
 
 parts$`its-doubts` <- function() {
   rate <- function(draw, doubt, ..., n = 48, before = n / 2) {
-    in_percent(mean(vapply(1:2000, function(run) {
+    in_percent(mean(vapply(1:500, function(run) {
       x <- ts(draw(n), frequency = if (n > 30) 12 else 1)
       found <- names(its_test(x, seq_len(n) > before, ...)$doubts)
       if (anyNA(doubt)) length(found) > 0 else any(doubt %in% found)
     }, NA)))
   }
   ar1 <- function(rho) function(n) c(simulate(arma_model(rho), n = n))
-  late <- function(rho) {
-    function(n) c(draw_ar(n, 1, rho)) - 5 * (1:n > n / 2 + 3)
-  }
   clean <- expand.grid(
     rho = c(0, 0.5, 0.9), n = c(20, 48), trend = c(TRUE, FALSE)
   )
-  season <- seatbelt_season()
   sound <- in_parallel(split(clean, seq_len(nrow(clean))), function(cell) {
     draw <- function(n) ar1(cell$rho)(n) + 2 * (1:n > n / 2)
     rate(draw, NA, trend = cell$trend, n = cell$n)
@@ -161,40 +158,17 @@ parts$`its-doubts` <- function() {
   shown <- c(
     `no fault, rho up to 0.5` = max(sound[clean$rho < 0.9]),
     `no fault, rho 0.9` = max(sound[clean$rho == 0.9]),
-    `a rise of 10 sd takes 4 steps, 10 + 10` = rate(
-      \(n) ar1(0.2)(n) + 10 * pmin(pmax(1:n - 10, 0) / 4, 1), c("fit", "late"),
-      n = 20, trend = FALSE
-    ),
-    `a fall of 5 sd is 3 steps late, 24 + 24` = rate(late(0.3), "late"),
-    `a fall of 5 sd is 3 steps late, 12 + 12` = rate(late(0.3), "late", n = 24),
-    `a fall of 5 sd is 3 steps late, 24 + 24, rho 0.6, robust` = rate(
-      late(0.6), "late", errors = "robust"
-    ),
     `three points are 8 sd too low, 24 + 24` = rate(
       function(n) rnorm(n) - 8 * (1:n %in% c(4, 16, 40)), "dips"
     ),
     `percentages level off at 98, 24 + 24` = rate(
       function(n) rbinom(n, 100, plogis(seq(0, 4, length.out = n))), "bounds"
     ),
-    `the baseline has four times the sd, 5 + 15` = rate(
-      function(n) rnorm(n, sd = rep(c(4, 1), c(5, 15))), "spread", n = 20,
-      before = 5
-    ),
-    `the season of Seatbelts is left in, 36 + 12` = rate(
-      function(n) ar1(0.3)(n) + season$pattern / season$sd, "season",
-      before = 36
-    ),
-    `the errors are AR(2) of 0.3 and 0.5, 24 + 24` = rate(
-      ar1(c(0.3, 0.5)), "errors"
-    ),
     `a trend of 0.2 a step is left in, 24 + 24` = rate(
       function(n) rnorm(n) + 0.2 * 1:n, "trend", trend = FALSE
     ),
     `an outlier of 6 sd starts the new phase, 10 + 10` = rate(
       function(n) rnorm(n) + 6 * (1:n == 11), "outlier", n = 20
-    ),
-    `max_rho is 0.3 for errors of 0.8, 24 + 24` = rate(
-      ar1(0.8), "max_rho", max_rho = 0.3
     )
   )
   data.frame(doubt = names(shown), percent = shown)
@@ -211,10 +185,10 @@ parts$`its-limits` <- function() {
     `exponential innovations, 10 + 10` =
       list(c(10, 10), 0.3, innovations = "exponential")
   )
-  stack(names(faults), function(fault) {
-    sizes <- lapply(c(ar1 = "ar1", robust = "robust"), function(errors) {
+  in_parallel(names(faults), function(fault) {
+    sizes <- lapply(setNames(nm = c("typical", "ar1", "robust")), \(errors) {
       study <- do.call(
-        study_its, c(faults[[fault]], nsim = 20000, errors = errors)
+        study_its, c(faults[[fault]], nsim = 5000, errors = errors)
       )
       in_percent(study$rate[study$test == "level"])
     })

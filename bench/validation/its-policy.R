@@ -17,7 +17,7 @@ parts$`its-control` <- function() {
   in_parallel(seq_len(nrow(cells)), function(i) {
     counts <- !is.na(cells$mean_count[i])
     effect <- if (counts) -0.4 else -1.5
-    level <- function(effect, ..., nsim = 3000) {
+    level <- function(effect, ..., nsim = 1000) {
       call <- bquote(its_test(
         y ~ time, data, after, family = .(if (counts) "count" else "gaussian"),
         ..(list(...))
@@ -56,7 +56,7 @@ parts$`its-transition` <- function() {
   )
   in_parallel(seq_len(nrow(cells)), function(i) {
     ramp <- 10 * pmin(pmax(1:24 - 12, 0) / 4, 1)
-    found <- replicate(2000, {
+    found <- replicate(1000, {
       y <- ramp + c(simulate(arma_model(cells$rho[i]), n = 24))
       fit <- its_test(
         y, 13, trend = cells$trend[i], transition = cells$transition[i]

@@ -11,9 +11,7 @@ quasi_level_p <- function(y, trials, columns) {
 # 24 + 24 points whose shares run between two `ends` on a logistic curve, with
 # latent errors of sd 0.3. The worst over the level, the slope and the average.
 proportion_rates <- function(ends, trials, rho, nsim) {
-  model <- internals$check_its_model(
-    list(errors = "robust", family = "binomial")
-  )
+  model <- internals$check_its_model(list(family = "binomial"))
   design <- internals$study_design(c(24, 24), NULL, model, NULL, trials)
   vectors <- design$contrasts$vectors
   draw <- function(effect) {
@@ -39,9 +37,9 @@ proportion_rates <- function(ends, trials, rho, nsim) {
   )
 }
 
-parts$`its-proportions` <- function(nsim = 5000) {
+parts$`its-proportions` <- function(nsim = 1000) {
   ranges <- list(c(0.02, 0.1), c(0.3, 0.7), c(0.8, 0.98), c(0.02, 0.98))
-  cells <- internals$cross(range = 1:4, trials = c(1, 5, 20, 200, 2000))
+  cells <- internals$cross(range = 1:4, trials = c(1, 5, 20, 2000))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     ends <- ranges[[cell$range]]
     found <- sapply(
@@ -83,29 +81,8 @@ draw_totals <- function(cell, nsim) {
   y[] <- if (is.null(trials)) rpois(y, y) else rbinom(y, trials, y / trials)
   list(
     y = y, trials = trials, true = (expected(logs) - expected(base)) / 200,
-    family = if (is.null(trials)) "count" else "binomial", mean_at = mean_at
+    family = if (is.null(trials)) "count" else "binomial"
   )
-}
-
-# An estimate needs no calibration, so the bias can rest on many more series.
-total_bias <- function(drawn) {
-  model <- internals$check_its_model(
-    list(errors = "robust", family = drawn$family)
-  )
-  design <- internals$study_design(c(24, 24), NULL, model, NULL, drawn$trials)
-  after <- design$columns[25:48, ]
-  totals <- lapply(internals$batch_problems(design, drawn$y), \(problem) {
-    fit <- internals$fit_regression(
-      problem$response, problem$regression, diag(4)
-    )
-    lines <- matrix(fit$coefficients, 4)
-    colSums(
-      drawn$mean_at(after %*% lines) - drawn$mean_at(
-        after %*% (lines * (1:4 < 3))
-      )
-    )
-  })
-  mean(unlist(totals)) / drawn$true - 1
 }
 
 parts$`its-totals` <- function(nsim = 300) {
@@ -122,30 +99,8 @@ parts$`its-totals` <- function(nsim = 300) {
       c(unlist(ours), quasi_total(y, drawn$trials, fit$design$columns))
     }))
     as_rates(cell, c(
-      bias = total_bias(draw_totals(cell, 5000)),
-      judge_rows(found[, 1:3], drawn$true)[-1],
+      judge_rows(found[, 1:3], drawn$true),
       quasi = judge_rows(found[, 4:6], drawn$true)[["coverage"]]
     ))
-  })
-}
-
-# condition_test() with a trend and a season, which the doubt of a late effect
-# advises: its size, and its power for a fall of 5 sd that comes 3 steps late.
-parts$`condition-season` <- function(nsim = 4000) {
-  model <- internals$check_condition_model(list(trend = TRUE))
-  model$season <- 12
-  cells <- internals$cross(points = c(24, 36), rho = c(0, 0.5, 0.9))
-  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
-    design <- internals$study_experiment(c(cell$points, 24), model)
-    time <- design$times
-    rate <- function(fall) {
-      mean <- 0.05 * time + 2 * cospi(time / 6) -
-        fall * (time >= cell$points + 3)
-      scenario <- internals$new_scenario(
-        design, list(model = arma_model(cell$rho)), mean / sqrt(1 - cell$rho^2)
-      )
-      internals$tally_tests(scenario, 0.05, nsim, internals$draw_seed())$rate
-    }
-    as_rates(cell, c(size = rate(0), power = rate(5)))
   })
 }

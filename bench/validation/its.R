@@ -1,7 +1,8 @@
 designs <- list(c(5, 5), c(10, 10), c(20, 20), c(5, 15), c(5, 5, 5, 5))
 
 parts$`its-size` <- function() {
-  study <- study_its(designs, c((-9:9) / 10, 0.85, 0.95), nsim = 1e5)
+  rho <- c((-9:9) / 10, 0.85, 0.95)
+  study <- study_its(designs, rho, nsim = 1e5, errors = "ar1")
   design <- factor(study$design, unique(study$design))
   stack(split(study, design), function(cells) {
     by <- split(cells$rate, cells$test)
@@ -13,7 +14,7 @@ parts$`its-size` <- function() {
 
 parts$`its-power` <- function() {
   rho <- c(0, 0.3, 0.6)
-  study <- study_its(c(10, 10), rho, level_change = 2.5, nsim = 4e5)
+  study <- study_its(c(10, 10), rho, 2.5, nsim = 4e5, errors = "ar1")
   time <- 1:20 - 10.5
   terms <- cbind(1, time, time > 0, pmax(time, 0))
   known <- vapply(rho, function(rho) {
@@ -46,16 +47,20 @@ parts$`its-rivals` <- function() {
       error = function(error) c(NA, NA)
     )
   }
-  stack(names(models), function(name) {
-    study <- study_its(c(10, 10), model = models[[name]], nsim = 1e5)
-    rate <- function(tests) in_percent(study$rate[match(tests, study$test)])
-    p <- apply(simulate(models[[name]], 4000, n = 20), 2, gls_p)
-    both <- rbind(
-      rate(c("level", "slope")),
-      rate(c("double_extrapolation", "walker_lev_1")),
-      in_percent(rowMeans(p < 0.05, na.rm = TRUE))
-    )
-    dimnames(both) <- list(c("its_test", "lm", "gls"), NULL)
-    data.frame(errors = name, level = t(both[, 1]), slope = t(both[, 2]))
+  in_parallel(names(models), function(name) {
+    rate <- function(tests, ...) {
+      study <- study_its(c(10, 10), model = models[[name]], ...)
+      study$rate[match(tests, study$test)]
+    }
+    p <- apply(simulate(models[[name]], 1000, n = 20), 2, gls_p)
+    rates <- in_percent(rbind(
+      its_test = rate(c("level", "slope"), nsim = 5000),
+      ar1 = rate(c("level", "slope"), nsim = 1e5, errors = "ar1"),
+      lm = rate(
+        c("double_extrapolation", "walker_lev_1"), nsim = 1e5, errors = "ar1"
+      ),
+      gls = rowMeans(p < 0.05, na.rm = TRUE)
+    ))
+    data.frame(errors = name, level = t(rates[, 1]), slope = t(rates[, 2]))
   })
 }

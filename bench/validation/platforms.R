@@ -2,7 +2,9 @@
 parts$platforms <- function() {
   series <- Filter(\(rows) max(rows$run) > 1, real_series())
   calls <- list(
-    `condition_test()` = \(x) bquote(condition_test(.(x$value), .(x$phase))),
+    `condition_test()` = function(x) {
+      bquote(condition_test(.(x$value), .(x$phase), errors = "robust"))
+    },
     `its_test(), robust` = function(x) {
       bquote(its_test(.(x$value), .(x$phase), trend = FALSE, errors = "robust"))
     }

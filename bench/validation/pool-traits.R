@@ -62,7 +62,7 @@ draw_diaries <- function(phi, days) {
 # AB series of 16 points with rho = 0.3, and sds of 1 and 2 in turn. `effects`
 # has a row for each case and a column for each study.
 ab_members <- function(effects) {
-  model <- internals$check_its_model(list(trend = FALSE))
+  model <- internals$check_its_model(list(trend = FALSE, errors = "ar1"))
   lapply(seq_len(nrow(effects)), function(i) {
     design <- internals$study_design(c(5, 11) + c(1, -1) * i %% 5, NULL, model)
     errors <- (1 + i %% 2) * draw_ar(16, ncol(effects), 0.3)
@@ -190,19 +190,19 @@ parts$`pool-clusters` <- function(designs = 150) {
 }
 
 # 23 sites start in weeks 4, 5 and 6 of a falling epidemic.
-parts$`pool-stepped` <- function(nsim = 2000) {
+parts$`pool-stepped` <- function(nsim = 1000) {
   curve <- c(0.64, 0.52, 0.42, 0.34, 0.31, 0.30, 0.31, 0.29)
   starts <- rep(4:6, c(7, 3, 13))
   sites <- expand.grid(week = factor(1:8), site = factor(1:23))
   treated <- c(outer(1:8, starts, ">="))
   two_way <- qr(cbind(model.matrix(~ week + site, sites), treated))
   cells <- internals$cross(
-    errors = c("robust", "ar1"), noise = c(0.03, 0.08, 0.3),
+    errors = c("typical", "robust"), noise = c(0.03, 0.08, 0.3),
     effect = c(0, -1, 1)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     model <- internals$check_its_model(
-      list(trend = FALSE, errors = cell$errors)
+      list(trend = FALSE, errors = cell$errors, season = FALSE, onset = "abrupt")
     )
     as_rates(cell, rowMeans(replicate(nsim / 100, {
       y <- curve + cell$noise * (

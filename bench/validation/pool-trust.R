@@ -22,15 +22,13 @@ crossover_rates <- function(draw, effect, nsim) {
     data$on <- data$second != orders[match(data$case, unique(data$case))]
     sapply(c(0, effect), function(effect) {
       data$y <- data$y + effect * data$on
-      fits <- quietly(
-        condition_test(y ~ time | case, "on", data = data, errors = "typical")
-      )
+      fits <- quietly(condition_test(y ~ time | case, "on", data = data))
       c(pooled_row(fits)[[1]], two_period_p(data)) <= 0.05
     })
   }) |> matrix(4))
 }
 
-parts$`pool-crossovers` <- function(nsim = 200) {
+parts$`pool-crossovers` <- function(nsim = 100) {
   trial <- real("amitriptyline.csv")
   trial <- data.frame(
     case = trial$patient, time = trial$visit, y = trial$pain,
@@ -46,8 +44,8 @@ parts$`pool-crossovers` <- function(nsim = 200) {
   draws <- c(
     list(`real, 122` = \() trial),
     setNames(
-      lapply(rev(pool_sizes), \(cases) \() simulated(cases)),
-      paste("simulated,", rev(pool_sizes))
+      lapply(c(30, 10), \(cases) \() simulated(cases)),
+      paste("simulated,", c(30, 10))
     )
   )
   in_parallel(names(draws), function(cases) {
@@ -61,7 +59,8 @@ parts$`pool-crossovers` <- function(nsim = 200) {
 # The joint points of simulated cases, without each one's own analysis.
 joint_row <- function(data, family, kind, shared = TRUE) {
   model <- internals$check_slope_model(
-    list(max_rho = if (kind == "trends") 0.8 else 1, family = family)
+    list(max_rho = if (kind == "trends") 0.8 else 1, family = family),
+    related = kind != "trends"
   )
   x <- list(
     kind = kind, model = model, joint = TRUE, results = unique(data$case),
@@ -112,7 +111,7 @@ sparse_table <- function(cell) {
   data
 }
 
-parts$`pool-sparse` <- function(nsim = 600) {
+parts$`pool-sparse` <- function(nsim = 400) {
   cells <- internals$cross(
     study = c("yes or no", "counts", "trend of counts"), share = c(FALSE, TRUE),
     cases = pool_sizes
@@ -130,7 +129,7 @@ parts$`pool-sparse` <- function(nsim = 600) {
         joint_row(data, if (binary) "binomial" else "count", kind, shared)
       })
     }
-    rival <- judge(tables[1:200], function(data) {
+    rival <- judge(tables[1:100], function(data) {
       quietly(fixed_effects_row(data, if (binary) binomial else poisson))
     })
     as_rates(cell, c(
@@ -141,7 +140,9 @@ parts$`pool-sparse` <- function(nsim = 600) {
 
 # Trends in 7 days. Ours and the t test of the slopes see the same studies.
 parts$`pool-unshared` <- function(nsim = 2000) {
-  model <- internals$check_slope_model(list(max_rho = 0.8))
+  model <- internals$check_slope_model(
+    list(max_rho = 0.8, season = FALSE), related = FALSE
+  )
   design <- internals$slope_design(0:6, cbind(trend = 1:7 + 0), model)
   cells <- internals$cross(rho = c(0, 0.5), cases = pool_sizes)
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
@@ -164,7 +165,7 @@ parts$`pool-unshared` <- function(nsim = 2000) {
 
 # Two regions of sites with 25 years, each with its own weather and good years.
 parts$`pool-regions` <- function(nsim = 400) {
-  model <- internals$check_slope_model(list())
+  model <- internals$check_slope_model(list(errors = "robust"))
   cells <- internals$cross(cases = rev(pool_sizes), apart = c(0, 0.6))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     region <- rep_len(1:2, cell$cases)

@@ -4,23 +4,17 @@ parts$`pool-changes` <- function() {
     largest <- function(...) {
       study <- study_pool(
         cells$cases[i], cells$n[i], ..., level_change = 0,
-        trend = cells$trend[i],
-        spread = c(1, 2, 4)
+        trend = cells$trend[i], spread = c(1, 2, 4), nsim = 500
       )
       in_percent(tapply(1 - study$coverage, study$scope, max))
     }
-    robust <- sapply(c(1 / 4, 4), function(ratio) {
-      largest(
-        c(0, 0.9), errors = "robust", sd_ratio = ratio, noise = 0.3, nsim = 1000
-      )
+    uneven <- sapply(c(1 / 4, 4), function(ratio) {
+      largest(c(0, 0.9), sd_ratio = ratio, noise = 0.3)
     })
     data.frame(
-      cells[i, c(2, 1, 3)],
-      t(largest(c(0, 0.5, 0.9), c(0, 0.5, 2), nsim = 3000)),
-      correlated = max(
-        largest(0.5, correlation = 0.6, baseline = 0.5, nsim = 3000)
-      ),
-      robust = max(robust)
+      cells[i, c(2, 1, 3)], t(largest(c(0, 0.5, 0.9), c(0, 2))),
+      correlated = max(largest(0.5, correlation = 0.6, baseline = 0.5)),
+      uneven = max(uneven)
     )
   })
 }
@@ -44,11 +38,11 @@ parts$`pool-rivals` <- function() {
   }
   in_parallel(c(10, 5, 3), function(cases) {
     rate <- function(scope, ...) {
-      study <- study_pool(cases, 20, 0.4, ..., nsim = 5000)
+      study <- study_pool(cases, 20, 0.4, ..., nsim = 1000)
       in_percent(study$rate[study$term == "level" & study$scope == scope])
     }
     lme <- in_percent(
-      rowMeans(replicate(1000, lme_rejects(cases, 1)), na.rm = TRUE)
+      rowMeans(replicate(400, lme_rejects(cases, 1)), na.rm = TRUE)
     )
     data.frame(
       cases, size = rate("population", 1, 0), lme_effect = lme[1],
@@ -100,19 +94,18 @@ parts$`pool-ar` <- function() {
 # The largest error rates under a drift with 0.2 or 0.5 of the variance.
 parts$`pool-drift` <- function() {
   cells <- expand.grid(
-    cases = c(3, 5, 10), starts = c("staggered", "together"),
-    analysis = c("means", "lines", "conditions", "means, 80 points"),
+    cases = c(4, 10), starts = c("staggered", "together"),
+    analysis = c("means", "lines", "conditions"),
     stringsAsFactors = FALSE
   )
   in_parallel(seq_len(nrow(cells)), function(i) {
     cell <- cells[i, ]
     study <- study_pool(
-      cell$cases, if (grepl("80", cell$analysis)) 80 else 24, 0.2,
-      level_change = 0, drift = c(0.2, 0.5), drift_rho = c(0.5, 0.9, 0.95),
+      cell$cases, 24, 0.2, level_change = 0, drift = c(0.2, 0.5),
+      drift_rho = c(0.5, 0.95),
       trend = cell$analysis == "lines",
       baseline = if (cell$starts == "together") 0.5 else c(0.3, 0.6),
-      shape = if (cell$analysis == "conditions") "abrupt",
-      nsim = if (grepl("80", cell$analysis)) 1000 else 3000
+      shape = if (cell$analysis == "conditions") "abrupt", nsim = 600
     )
     data.frame(cell[3:1], t(in_percent(tapply(study$rate, study$scope, max))))
   })

@@ -85,7 +85,7 @@ parts$`randomisation-power` <- function() {
           stats::filter((1 - world[[2]]) * z, world[[2]], "recursive")
         })
         y <- 2 * share + c(draw_ar(length(z) / cases, cases, world[[1]]))
-        fit <- quietly(condition_test(y ~ 1 | case, z))
+        fit <- quietly(condition_test(y ~ 1 | case, z, errors = "robust"))
         rival <- as.data.frame(if (cases > 1) pool_cases(fit) else fit)
         c(random_test(design, y, z)$p.value, min(rival$p.value)) <= 0.05
       }))

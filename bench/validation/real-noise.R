@@ -64,7 +64,7 @@ line_rivals <- c(
     first_row(its_test(data$y, data$label, errors = errors))
   }),
   list(
-    ar1 = \(data) first_row(its_test(data$y, data$label)),
+    ar1 = \(data) first_row(its_test(data$y, data$label, errors = "ar1")),
     gls = function(data) {
       data$since <- data$time - mean(data$time)
       gls_row(y ~ label * since, data)
@@ -245,8 +245,7 @@ noise_tables <- function(study, noise) {
   }, sets, rep_len(c(-1, 1), length(sets)))
 }
 
-# The last column moves the cut-off until 5% of the unchanged tables are
-# rejected. A refusal finds nothing.
+# A refusal finds nothing.
 judge_on_noise <- function(test, tables) {
   run <- function(data) {
     row <- tryCatch(quietly(test(data)), error = \(error) NA)
@@ -257,10 +256,9 @@ judge_on_noise <- function(test, tables) {
     run(replace(data, "y", data$y + data$signal))
   }, numeric(3))
   true <- vapply(tables, \(data) data$true[1], 0)
-  cut_off <- if (all(null %in% 0:1)) NA else quantile(null, 0.05)
+  rates <- size_and_power(null, found[1, ])
   c(
-    size = mean(null < 0.05), power = mean(found[1, ] < 0.05),
-    equal = mean(found[1, ] < cut_off),
+    replace(rates, if (all(null %in% 0:1)) "equal", NA),
     coverage = mean(holds(t(found[2:3, ]), true), na.rm = TRUE)
   )
 }
@@ -280,42 +278,16 @@ parts$`real-noise` <- function() {
   })
 }
 
-# Where typical errors do not hold their level, and the power that goes with it.
-parts$`typical-price` <- function(nsim = 4000) {
-  populations <- real_windows(20)$y
-  worlds <- list(
-    `rho 0` = draw_ar(20, nsim, 0), `rho 0.3` = draw_ar(20, nsim, 0.3),
-    `rho 0.6` = draw_ar(20, nsim, 0.6), `rho 0.8` = draw_ar(20, nsim, 0.8),
-    `random walk` = draw_ar(20, nsim, 1),
-    `real yearly populations` = populations[, sample(ncol(populations), 600)]
-  )
-  in_parallel(names(worlds), function(errors) {
-    y <- worlds[[errors]]
-    y <- t(t(y) / apply(y, 2, scatter))
-    rates <- sapply(c("typical", "robust"), function(errors) {
-      model <- internals$check_condition_model(list(errors = errors))
-      design <- internals$study_experiment(c(10, 10), model)
-      rate <- function(y) {
-        vectors <- design$contrasts$vectors
-        rejected(internals$test_series(design, y, vectors, NULL, 0.05)$p.value)
-      }
-      c(rate(y), rate(y + 2.5 * (1:20 > 10)))
-    })
-    names <- c("typical", "typical.power", "robust", "robust.power")
-    as_rates(data.frame(errors), setNames(c(rates), names))
-  })
-}
-
 # Staggered starts in 16 real points, for the sample's mean. The effect shrinks
 # as the cases grow.
 parts$`pool-baselines` <- function(nsim = 100) {
   noise <- Filter(\(y) length(y) >= 16, real_noise())
-  in_parallel(c(100, 30, 10, 4), function(cases) {
+  in_parallel(c(30, 10, 4), function(cases) {
     study <- list(
       label = \(n, case) 0 + (seq_len(n) > 4 + 2 * ((case - 1) %% 4)),
       effect = 3 / sqrt(cases), shape = identity, points = 16, cases = cases
     )
-    tables <- head(noise_tables(study, noise), nsim * (1 + 3 * (cases < 30)))
+    tables <- head(noise_tables(study, noise), nsim * (1 + 2 * (cases < 30)))
     rivals <- pooled_rivals(condition_test)[c("typical", "lme")]
     rates <- lapply(rivals, \(test) judge_on_noise(test, tables)[1:3])
     as_rates(data.frame(cases, runs = length(tables)), unlist(rates))

@@ -22,9 +22,11 @@ slope_worlds <- list(
 slope_pool_outcomes <- function(world, cases, studies, n = 20,
                                 between_sd = 0.2) {
   trend <- is.null(world$x)
+  # The studies of a batch could not each settle on a season.
   model <- internals$check_slope_model(
-    list(max_rho = if (trend && !identical(world$own, 1)) 0.8 else 1)
+    list(max_rho = if (trend) 0.8 else 1, season = FALSE), related = !trend
   )
+  if (identical(world$own, 1)) model <- internals$walking_model(model)
   x <- matrix(
     if (trend) 1:n / sd(1:n) else draw_ar(n, cases, world$x), n, cases
   )
@@ -67,8 +69,8 @@ slope_pool_table <- function(cells, designs, studies, ...) {
 }
 
 parts$`slope-pools` <- function() {
-  cells <- internals$cross(world = names(slope_worlds), cases = c(10, 30, 100))
-  slope_pool_table(cells, 50, 20)
+  cells <- internals$cross(world = names(slope_worlds), cases = c(10, 30))
+  slope_pool_table(cells, 25, 40)
 }
 
 # The hardest case: one predictor, shared errors, and the same slope for all.
@@ -76,5 +78,5 @@ parts$`slope-pools-alike` <- function() {
   cells <- internals$cross(
     world = names(slope_worlds)[c(5, 7)], cases = 12, n = c(15, 30)
   )
-  slope_pool_table(cells, 50, 100, between_sd = 0)
+  slope_pool_table(cells, 40, 50, between_sd = 0)
 }

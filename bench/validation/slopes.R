@@ -1,23 +1,19 @@
 # Relations and trends in one series, beside the usual tests.
 
-# Our p-values for each column of `y`.
-slope_p <- function(x, y, max_rho = 1, trend = FALSE, family = "gaussian",
-                    times = seq_along(x), change = identity) {
-  model <- change(internals$check_slope_model(
-    list(trend = trend, max_rho = max_rho, family = family)
-  ))
-  design <- internals$slope_design(times - times[1], cbind(x), model)
-  p <- rep(NA, NCOL(y))
-  for (problem in internals$batch_problems(design, cbind(y) + 0)) {
-    fit <- internals$test_contrasts(problem, design$contrasts$vectors)
-    p[problem$series] <- fit$tests$p.value
-  }
-  p
+# The p-values of relation_test() or trend_test(), for each column of `y`.
+relation_p <- function(x, y, ...) {
+  c(p_values_like(relation_test(1 + (seq_along(x) %% 3), x, ...), y))
 }
 
-# Those of a trend against a random walk.
-walk_p <- function(x, y) {
-  pmax(slope_p(x, y, 0.8), slope_p(x, y, 0.8, change = internals$walking_model))
+trend_p <- function(y, ...) {
+  c(p_values_like(trend_test(y[, 1], against = "fluctuation", ...), y))
+}
+
+# Those against a random walk, given those against `fluctuation`.
+walk_p <- function(y, fluctuation = trend_p(y)) {
+  fit <- trend_test(y[, 1], against = "fluctuation", season = FALSE)
+  fit$model <- internals$walking_model(fit$model)
+  pmax(fluctuation, p_values_like(fit, y))
 }
 
 gls_p <- function(x, y) {
@@ -88,9 +84,9 @@ relation_worlds <- list(
   `power: 0.7 sd per sd, rho 0.7` = list(ar = 0.7, slope = 0.7)
 )
 
-parts$relations <- function(predictors = 100, each = 60) {
+parts$relations <- function(predictors = 50, each = 40) {
   cells <- internals$cross(
-    world = names(relation_worlds), n = c(10, 20, 30, 50)
+    world = names(relation_worlds), n = c(10, 20, 40)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     world <- modifyList(
@@ -106,7 +102,7 @@ parts$relations <- function(predictors = 100, each = 60) {
       y <- y[, apply(y, 2, sd) > 0]
       family <- if (is.null(world$count)) "gaussian" else "count"
       c(
-        shortlag = rejected(slope_p(x, y, family = family)),
+        shortlag = rejected(relation_p(x, y, family = family)),
         rival_rates(relation_rivals, x, y, 10)
       )
     })))
@@ -125,8 +121,8 @@ trend_worlds <- list(
   `power: a walk with a drift of 1 sd` = list(ar = 1, drift = 1)
 )
 
-parts$trends <- function(nsim = 10000) {
-  cells <- internals$cross(world = names(trend_worlds), n = c(10, 15, 30, 50))
+parts$trends <- function(nsim = 4000) {
+  cells <- internals$cross(world = names(trend_worlds), n = c(10, 20, 40))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     world <- modifyList(
       list(noise = 0, rise = 0, drift = 0), trend_worlds[[cell$world]]
@@ -134,10 +130,12 @@ parts$trends <- function(nsim = 10000) {
     x <- seq(0, 1, length.out = cell$n)
     y <- draw_ar(cell$n, nsim, world$ar, world$noise) + world$rise * x +
       world$drift * seq_along(x)
+    p <- trend_p(y)
     as_rates(cell, c(
-      fluctuation = rejected(slope_p(x, y, 0.8)),
-      `random walk` = rejected(walk_p(x, y)),
-      rival_rates(trend_rivals, x, y, 1000)
+      fluctuation = rejected(p),
+      robust = rejected(trend_p(y, errors = "robust")),
+      `random walk` = rejected(walk_p(y, p)),
+      rival_rates(trend_rivals, x, y, 500)
     ))
   })
 }
@@ -155,13 +153,13 @@ parts$`relations-real` <- function() {
     found <- in_parallel(as.list(count), function(i) {
       own <- pick(i)
       c(
-        count = ncol(own$y), shortlag = rejected(slope_p(own$x, own$y)),
+        count = ncol(own$y), shortlag = rejected(relation_p(own$x, own$y)),
         rival_rates(relation_rivals, own$x, own$y, 10)
       )
     })
     as_rates(data.frame(pairs, count = sum(found[, 1])), colMeans(found[, -1]))
   }
-  populations <- stack(c(15, 30), function(n) {
+  populations <- stack(c(15, 20, 30), function(n) {
     all <- real_windows(n)
     rates(paste("populations,", n, "years"), sample(ncol(all$y), 200), \(i) {
       apart <- which(abs(all$end - all$end[i]) >= 15)
@@ -183,11 +181,11 @@ parts$`relations-real` <- function() {
 
 # The tuning at every length: the size under a random walk, and the power
 # against one for a rise of 5.2 sd in white noise.
-parts$`trend-lengths` <- function(nsim = 4000) {
+parts$`trend-lengths` <- function(nsim = 1000) {
   in_parallel(10:110, function(n) {
     x <- seq_len(n) / n
     y <- cbind(draw_ar(n, nsim, 1), draw_ar(n, nsim, 0) + 5.2 * x)
-    found <- colMeans(matrix(walk_p(x, y) <= 0.05, nsim))
+    found <- colMeans(matrix(walk_p(y) <= 0.05, nsim))
     tuning <- "tuning" %in% names(trend_test(y[, 1])$doubts)
     cbind(as_rates(data.frame(n), c(size = found[1], power = found[2])), tuning)
   })
@@ -195,7 +193,7 @@ parts$`trend-lengths` <- function(nsim = 4000) {
 
 # How often sound series of each analysis get any doubt. They have quarters, so
 # that a season is looked for, and an effect that is usually clear.
-parts$doubts <- function(nsim = 1000) {
+parts$doubts <- function(nsim = 500) {
   cells <- internals$cross(
     analysis = c("trend", "relation", "cross-lag", "conditions"), n = c(15, 40),
     rho = c(0, 0.5)
@@ -211,9 +209,7 @@ parts$doubts <- function(nsim = 1000) {
         y <- stats::filter(rnorm(n) + c(0, x[-n]), cell$rho, "recursive")
         crosslag_test(quarters(y), x)
       },
-      conditions = function(e) {
-        condition_test(quarters(e + 3 * (1:n > 7)), 1:n > 7, errors = "typical")
-      }
+      conditions = \(e) condition_test(quarters(e + 3 * (1:n > 7)), 1:n > 7)
     )
     doubted <- apply(draw_ar(n, nsim, cell$rho), 2, \(e) length(fit(e)$doubts))
     as_rates(cell, c(doubted = mean(doubted > 0)))
@@ -224,7 +220,8 @@ parts$doubts <- function(nsim = 1000) {
 cycle_trial <- function(n, period = 7) {
   rate <- function(ar, slope) {
     mean(apply(draw_ar(n, 20, ar), 2, function(x) {
-      rejected(slope_p(x, draw_ar(n, 300, ar) + slope * x))
+      y <- draw_ar(n, 300, ar) + slope * x
+      rejected(relation_p(x, y, errors = "robust"))
     }))
   }
   \() c(size = rate(cycling(period, 0.9), 0), power = rate(0.7, 4 / sqrt(n)))

@@ -61,7 +61,8 @@ parts$ties <- function() {
       in_percent(max(tied_rates(test, labels, scale, 1000)))
     }
     data.frame(
-      design, lapply(tied_scales, largest, tied_test(labels)),
+      design,
+      lapply(tied_scales, largest, tied_test(labels, errors = "robust")),
       welch = lapply(tied_scales[-2], largest, welch_test)
     )
   })
@@ -75,9 +76,9 @@ parts$`typical-ties` <- function() {
   ))
   in_parallel(names(designs), function(design) {
     labels <- designs[[design]]
-    test <- tied_test(labels, errors = "typical")
+    test <- tied_test(labels)
     sizes <- lapply(tied_scales, function(scale) {
-      in_percent(max(tied_rates(test, labels, scale, 4000, c(0, 0.4))))
+      in_percent(max(tied_rates(test, labels, scale, 2000, c(0, 0.4))))
     })
     means <- ifelse(labels == "A", 1, 4)
     rising <- test(replicate(1000, rpois(length(labels), means)))
@@ -89,7 +90,7 @@ parts$`typical-ties` <- function() {
 tie_trial <- function(scale, design) {
   function() {
     labels <- tied_designs[[design]]
-    test <- tied_test(labels)
+    test <- tied_test(labels, errors = "robust")
     rising <- test(replicate(500, rpois(length(labels), 3 * (labels == "B"))))
     c(
       size = max(tied_rates(test, labels, scale, 1000)),

@@ -14,7 +14,8 @@ largest_rate <- function(study, scope = NULL) {
 }
 
 # The size under a shared drift, and the power of 3 cases without one.
-drift_trial <- function(cases, n, shape = NULL, errors = "ar1") {
+drift_trial <- function(cases, n, shape = NULL) {
+  errors <- if (is.null(shape)) "ar1" else "robust"
   function() {
     run <- \(...) quietly(study_pool(..., shape = shape, errors = errors))
     drifting <- run(cases, n, 0.2, 0, 0, 1500, drift = 0.5, drift_rho = 0.95)
@@ -25,19 +26,10 @@ drift_trial <- function(cases, n, shape = NULL, errors = "ar1") {
   }
 }
 
-# The size of typical errors in one of their hard `designs`, and their power in
-# an AB design.
-typical_trial <- function(...) {
-  function() {
-    run <- \(...) largest_rate(study_condition(..., errors = "typical"))
-    c(size = run(..., nsim = 10000), power = run(c(8, 12), 0.2, 2, nsim = 4000))
-  }
-}
-
 # The size of the robust test of conditions in a hard case, and its power.
 condition_trial <- function(design, ..., easy = design, ratio = NULL) {
   function() {
-    run <- \(...) largest_rate(study_condition(...))
+    run <- \(...) largest_rate(study_condition(..., errors = "robust"))
     c(
       size = run(design, ..., nsim = 6000),
       power = run(easy, 0.2, 3, nsim = 2000, sd_ratio = ratio)
@@ -60,7 +52,8 @@ its_trial <- function(errors, ...) {
 # How often the interval of a relative effect misses, and its width.
 relative_trial <- function() {
   limits <- t(apply(20 + draw_ar(20, 300, 0.8), 2, function(y) {
-    unlist(its_effect(its_test(y, 11), 15, scale = "relative")[5:6])
+    fit <- its_test(y, 11, errors = "ar1")
+    unlist(its_effect(fit, 15, scale = "relative")[5:6])
   }))
   c(size = mean(!holds(limits, 0)), width = median(limits[, 2] - limits[, 1]))
 }
@@ -73,9 +66,7 @@ course_trial <- function() {
     mean(replicate(150, {
       table$y <- c(draw_ar(12, 12, 0.3)) + course * table$time / 12 +
         effect * table$drug
-      fit <- condition_test(
-        y ~ time | case, "drug", data = table, errors = "typical"
-      )
+      fit <- condition_test(y ~ time | case, "drug", data = table)
       first_row(pool_cases(fit))[[1]] <= 0.05
     }))
   }
@@ -83,19 +74,16 @@ course_trial <- function() {
 }
 
 constant_trials <- list(
-  typical_spread = trial(
-    c(0.1, 0.6, 3), typical_trial(c(4, 16), 0.3, sd_ratio = 1 / 3)
-  ),
-  negative_share = trial(c(0, 0.05, 0.25), typical_trial(rep(c("A", "B"), 8))),
   tuning_gap = trial(c(0.05, 0.001, 0.0002), function() {
     y <- cbind(draw_ar(51, 6000, 1), draw_ar(51, 6000, 0) + 1:51 / 14)
-    rates <- colMeans(matrix(slope_p(1:51, y) <= 0.05, 6000))
+    p <- relation_p(1:51, y, errors = "robust")
+    rates <- colMeans(matrix(p <= 0.05, 6000))
     c(size = rates[1], power = rates[2])
   }),
   saturated_share = trial(c(0.3, 0.1, 0.01), function() {
     limits <- t(apply(0.2 * draw_ar(24, 300, 0.5), 2, function(errors) {
       y <- rpois(24, 120 * exp(errors - 0:23))
-      confint(trend_test(y, family = "count"))
+      confint(trend_test(y, family = "count", errors = "robust"))
     }))
     c(size = mean(!holds(limits, -1)), power = mean(limits[, 2] < 0))
   }),
@@ -108,7 +96,9 @@ constant_trials <- list(
   spread_p = trial(c(0.15, 0.03, 0.003), function() {
     event <- 0 + (1:40 %% 4 == 2)
     doubted <- function(y) {
-      fits <- lapply(asplit(y, 2), \(y) relation_test(c(y), event))
+      fits <- lapply(asplit(y, 2), function(y) {
+        relation_test(c(y), event, errors = "robust")
+      })
       clear <- Filter(\(fit) fit$tests$p.value <= 0.05, fits)
       mean(vapply(clear, \(fit) "spread" %in% names(fit$doubts), NA))
     }
@@ -118,7 +108,7 @@ constant_trials <- list(
     )
   }),
   onset_shapes = trial(c(0.1, 0.5, 0.95), function() {
-    run <- function(...) largest_rate(study_condition(c(8, 12), ...))
+    run <- \(...) largest_rate(study_condition(c(8, 12), ..., errors = "robust"))
     c(
       size = run(0.95, nsim = 10000), power = run(0.2, 3, nsim = 4000),
       late = run(0.2, 5, "late", 4000)
@@ -130,7 +120,7 @@ constant_trials <- list(
   }),
   p_value_exponent = trial(c(1, 0.94, 0.85), function() {
     run <- \(...) largest_rate(
-      study_condition(rep(LETTERS[1:3], each = 7), ...)
+      study_condition(rep(LETTERS[1:3], each = 7), ..., errors = "robust")
     )
     c(
       size = run(0.95, nsim = 10000, sd_ratio = c(1 / 4, 4)),
@@ -139,7 +129,7 @@ constant_trials <- list(
   }),
   # All the series take the nodes of one, to spare hundreds of calibrations.
   most_fits = trial(c(1e6, 5e6, 5e7), function() {
-    fit <- condition_test(cos(2 * 1:18), rep(1:6, each = 3))
+    fit <- condition_test(cos(2 * 1:18), rep(1:6, each = 3), errors = "robust")
     problem <- internals$problem_of(fit)
     rate <- function(rho, effect) {
       problem$response <- draw_ar(18, 6000, rho) + effect * (1:18 > 3)
@@ -151,18 +141,17 @@ constant_trials <- list(
   direction_step = trial(c(0.5, 0.1, 0.02), relative_trial),
   drawn_cosine = trial(c(0.1, 0.98, 1), function() {
     limits <- t(apply(draw_ar(100, 1000, 0.8), 2, function(y) {
-      internals$effect_band(its_test(y, 81))[85, ]
+      internals$effect_band(its_test(y, 81, errors = "ar1"))[85, ]
     }))
     c(size = mean(!holds(limits, 0)), width = mean(limits[, 2] - limits[, 1]))
   }),
   unit_root_exponent = trial(c(0, 0.55, 1), function() {
-    run <- function(...) largest_rate(study_pool(3, ..., nsim = 4000), "sample")
+    run <- function(...) {
+      largest_rate(study_pool(3, ..., nsim = 4000, errors = "ar1"), "sample")
+    }
     c(size = run(10, 0.98, 0, 0, trend = TRUE), power = run(20, 0.4, 0, 1.5))
   }),
   drift_odds_cases = trial(c(60, 10, 3), drift_trial(10, 24, "abrupt")),
-  typical_drift = trial(
-    c(0.002, 0.05, 1), drift_trial(5, 24, "abrupt", errors = "typical")
-  ),
   drift_odds = trial(c(0.1, 1, 10), drift_trial(5, 24), `*`),
   short_excess = trial(c(0, 2.5, 5), function() {
     limits <- function(phi) {
@@ -197,7 +186,9 @@ constant_trials <- list(
   rho_allowance = trial(c(0, 2, 4), function() {
     smd <- function(rho) {
       y <- unit_series(rho, 20, 600) + 3 * (1:20 > 8) - 99
-      t(apply(y, 2, \(y) unlist(effect_sizes(condition_test(y, 9))[5, 4:5])))
+      t(apply(y, 2, function(y) {
+        unlist(effect_sizes(condition_test(y, 9, errors = "robust"))[5, 4:5])
+      }))
     }
     c(size = mean(!holds(smd(0.8), 3)), width = median(smd(0) %*% c(-1, 1)))
   }),
@@ -222,8 +213,8 @@ constant_trials <- list(
   weight_step = trial(c(100, sqrt(2), 1.1), function() {
     run <- function(change) {
       study <- study_its(
-        c(24, 24), 0, change, nsim = 3000, family = "count", mean_count = 1e4,
-        latent_sd = 0.3, pattern = (1:48 - 24.5) / 10
+        c(24, 24), 0, change, nsim = 500, family = "count", mean_count = 1e4,
+        latent_sd = 0.3, pattern = (1:48 - 24.5) / 10, errors = "robust"
       )
       study$rate[1]
     }
@@ -252,13 +243,6 @@ constant_trials <- list(
     }
     c(size = 1 - run(0)$coverage[1], power = run(0.4)$rate[1])
   }),
-  late_p = trial(c(0.005, 5e-4, 5e-5), function() {
-    rate <- function(fall) {
-      y <- draw_ar(24, 1000, 0.3) - fall
-      mean(apply(y, 2, \(y) "late" %in% names(its_test(y, 13)$doubts)))
-    }
-    c(size = rate(5 * (1:24 > 12)), power = rate(5 * (1:24 > 15)))
-  }),
   dip_sds = trial(c(3, 5, 8), function() {
     rate <- function(depth) {
       y <- draw_ar(36, 1000, 0.3) - depth * (1:36 %in% c(4, 28))
@@ -270,9 +254,6 @@ constant_trials <- list(
   constant_steps = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
   constant_rho = trial(c(0, 0.2, 1), tie_trial(ceiling_ratings, "AB, 5 + 5")),
   constant_points = trial(c(1, 3, 6), tie_trial(ceiling_ratings, "AB, 5 + 5")),
-  negative_rho = trial(c(0, -0.3, -0.8), typical_trial(rep(c("A", "B"), 8))),
-  typical_rhos = trial(c(2, 7, 20), typical_trial(c(8, 12), 0.6)),
-  typical_shares = trial(c(1, 6, 20), typical_trial(c(8, 12), 0.6)),
   least_onset_share = trial(
     c(0.02, 0.25, 0.9), condition_trial(rep(2, 8), 0.6)
   ),
@@ -335,7 +316,7 @@ constant_trials <- list(
   }),
   highest_level_rho = trial(c(0.3, 0.9, 0.99), function() {
     limits <- t(apply(draw_ar(24, 600, 0.85), 2, function(y) {
-      lines <- summary(its_test(y, 13, trend = FALSE))$lines
+      lines <- summary(its_test(y, 13, trend = FALSE, errors = "ar1"))$lines
       c(lines$conf.low[1], lines$conf.high[1])
     }))
     c(size = mean(!holds(limits, 0)), width = mean(limits %*% c(-1, 1)))
@@ -348,7 +329,7 @@ constant_trials <- list(
   }),
   steady_share = trial(c(1e-6, 1 / 30, 1 / 4), function() {
     p <- function(effect, apart) {
-      test <- tied_test(rep(c("A", "B", "C"), c(5, 8, 2)))
+      test <- tied_test(rep(c("A", "B", "C"), c(5, 8, 2)), errors = "robust")
       replicate(300, {
         test(c(rnorm(5), rnorm(8, effect), rnorm(1, effect) + c(0, apart)))[1]
       })
@@ -357,9 +338,55 @@ constant_trials <- list(
   })
 )
 
-parts$constants <- function() {
-  in_parallel(names(constant_trials), function(name) {
-    trial <- constant_trials[[name]]
+# The size of the default test in some `hard` series, and its power in some
+# `easy` ones with this `effect`. Each is a function of a number of series.
+typical_trial <- function(analysis, hard, easy, effect, nsim = 1500) {
+  function() {
+    y <- hard(nsim)
+    rate <- \(y) mean(p_values_like(analysis(y[, 1]), y)[1, ] < 0.05)
+    c(size = rate(y), power = rate(easy(nsim) + effect))
+  }
+}
+
+level_trial <- function(hard, effect = 3 * (1:24 > 12), before = 12, ...) {
+  analysis <- \(y) its_test(ts(y, ...), 1:24 > before)
+  typical_trial(analysis, hard, \(count) draw_ar(24, count, 0.3), effect)
+}
+
+walk_trial <- level_trial(\(count) draw_ar(24, count, 1))
+
+season_trial <- function(...) {
+  level_trial(\(count) draw_ar(24, count, 0.3) + 3 * sinpi(1:24 / 6), ...)
+}
+
+scaled <- function(field) {
+  \(factor, own) replace(own, field, list(factor * own[[field]]))
+}
+
+typical_trials <- list(
+  wandering_prior = trial(c(0.1, 1, 1.6), walk_trial, `*`),
+  typical_spread = trial(c(0.1, 0.45, 3), level_trial(
+    \(count) draw_ar(24, count, 0.3) * ifelse(1:24 > 5, 1, 4), 3 * (1:24 > 5), 5
+  )),
+  dated_season_prior = trial(c(0.001, 0.6, 0.99), season_trial(frequency = 12)),
+  counted_periods = trial(c(0.001, 1, 4.9), season_trial(), scaled("prior")),
+  predictor_odds = trial(c(0.01, 1, 10), typical_trial(
+    \(y) relation_test(y, cos(2 * 1:30)^3),
+    \(count) draw_ar(30, count, 0) * (0.2 + abs(cos(2 * 1:30))^3),
+    \(count) draw_ar(30, count, 0.3), cos(2 * 1:30)^3
+  ), `*`),
+  phased_priors = trial(c(0.001, 1, 10), level_trial(
+    \(count) draw_ar(24, count, 0.8), 2 * pmin(pmax(1:24 - 12, 0), 3)
+  ), \(factor, own) own * c(1, rep(factor, length(own) - 1))),
+  slight_weight = trial(c(0.3, 1e-3, 1e-6), walk_trial)
+)
+
+parts$`typical-constants` <- \() run_trials(typical_trials)
+parts$constants <- \() run_trials(constant_trials)
+
+run_trials <- function(trials) {
+  in_parallel(names(trials), function(name) {
+    trial <- trials[[name]]
     own <- internals[[name]]
     on.exit(assignInNamespace(name, own, "shortlag"))
     found <- sapply(trial$values, function(value) {

@@ -29,6 +29,22 @@ static double longest_still(const double *y, const int points, const int *label,
   return longest;
 }
 
+// Sorts `x`, and lowers the `resolution` to the least distance between its
+// values. Returns whether any of them tie.
+static bool refine_resolution(double *x, const int count, const double rounding,
+                              double *resolution) {
+  bool tied = false;
+  R_rsort(x, count);
+  for (int i = 1; i < count; i++) {
+    if (x[i] - x[i - 1] > rounding) {
+      *resolution = fmin(*resolution, x[i] - x[i - 1]);
+    } else {
+      tied = true;
+    }
+  }
+  return tied;
+}
+
 score_scales find_scales(const runner *run, const double *values,
                          const int points, const int series, const int *label) {
   const score_scales out = {new_doubles(run, series), new_doubles(run, series),
@@ -38,12 +54,16 @@ score_scales find_scales(const runner *run, const double *values,
     memcpy(sorted, values, (size_t)points * sizeof *sorted);
     R_rsort(sorted, points);
     out.resolution[k] = out.span[k] = sorted[points - 1] - sorted[0];
-    for (int i = 1; i < points; i++) {
-      if (sorted[i] - sorted[i - 1] > ROUNDING * out.span[k]) {
-        out.resolution[k] = fmin(out.resolution[k], sorted[i] - sorted[i - 1]);
+    const double rounding = ROUNDING * out.span[k];
+    if (!refine_resolution(sorted, points, rounding, out.resolution + k)) {
+      // The values of a steep line lie far apart, however finely they were
+      // recorded. Its steps do not.
+      for (int i = 1; i < points; i++) {
+        sorted[i - 1] = values[i] - values[i - 1];
       }
+      refine_resolution(sorted, points - 1, rounding, out.resolution + k);
     }
-    out.still[k] = longest_still(values, points, label, ROUNDING * out.span[k]);
+    out.still[k] = longest_still(values, points, label, rounding);
   }
   return out;
 }

@@ -12,7 +12,7 @@ static const double NEGLIGIBLE_WEIGHT = 1e-12;
 
 // Newton's method squares the error, so a step from within this share of the
 // tail is the last.
-static const double LAST_STEP = 1e-4;
+static const double LAST_STEP = 1e-5;
 
 // Up to so many degrees of freedom, the finite series is quicker than R's t.
 static const double LONGEST_SERIES = 400;

@@ -8,8 +8,9 @@ analyses <- list(
   lag1_test = function(..., phase) lag1_test(..., B = 199),
   pautocorr = function(..., phase) pautocorr.test(..., B = 199),
   biascorrect = function(x, ..., phase) biascorrect(x = x, ..., order = 1),
+  # Dates would suggest other seasons than counters do.
   its = function(..., phase = rep(1:2, each = 10)) {
-    do.call(its_test, list(..., phase = phase))
+    do.call(its_test, list(..., phase = phase, season = FALSE))
   }
 )
 

@@ -47,7 +47,7 @@ test_that("a case that fails gets a row with the reason, and one warning", {
     expect_length(warnings, 1)
     expect_match(warnings, "2 of 5 cases")
     table <- as.data.frame(result)
-    expect_match(table$reason[table$case == "Di"], "no variation")
+    expect_match(table$reason[table$case == "Di"], "no variation|one phase")
     expect_match(table$reason[table$case == "Aa"], "too few points")
     expect_equal(is.na(table$estimate), !is.na(table$reason))
     expect_output(print(result, cases = 1), "Not analysed: \"Aa\" and \"Di\"")

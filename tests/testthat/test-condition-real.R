@@ -12,14 +12,12 @@ test_that("the real N-of-1 trials give their authors' findings", {
   expect_equal(as.character(acne$case[acne$p.value <= 0.05]), "2")
 })
 
-test_that("a real ABAB's lines go through its data, or are doubted", {
+test_that("a real ABAB's lines go through its data", {
   faith <- subset(read_real("schmidt2007.csv"), case == "Faith")
   fit <- condition_test(on_task ~ session, condition, data = faith)
   expect_within(tapply(residuals(fit), faith$phase, mean), 0, 7)
-  steps <- its_test(
-    on_task ~ session, condition, data = faith, trend = FALSE, errors = "robust"
-  )
-  expect_named(steps$doubts, c("fit", "bounds"))
+  steps <- its_test(on_task ~ session, condition, data = faith, trend = FALSE)
+  expect_within(tapply(residuals(steps), faith$phase, mean), 0, 10)
 })
 
 test_that("real studies have scdhlm's between-case differences", {

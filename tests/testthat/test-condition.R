@@ -104,7 +104,9 @@ test_that("the size holds, also near a random walk and with three conditions", {
   skip_on_cran()
   withr::local_seed(1)
   designs <- list(c(8, 12), rep(c("A", "B", "C"), each = 5))
-  study <- study_condition(designs, c(0, 0.95), nsim = 1000, sd_ratio = c(1, 4))
+  study <- study_condition(
+    designs, c(0, 0.95), nsim = 1000, sd_ratio = c(1, 4), errors = "robust"
+  )
   expect_equal(nrow(study), 12)
   expect_lt(max(study$rate), 0.05 + rate_tolerance(0.05, 1000))
 })
@@ -125,22 +127,18 @@ test_that("power grows with the effect, and other shapes are covered", {
   )
 })
 
-test_that("bounds are tabled, and a printout names the one that clears", {
+test_that("the worst case is tabled for each bound", {
   nile <- window(Nile, 1889, 1908)
-  fits <- list(condition_test(nile, 1899), its_test(nile, 1899, trend = FALSE))
+  level <- \(...) its_test(nile, 1899, trend = FALSE, errors = "robust", ...)
+  fits <- list(condition_test(nile, 1899, errors = "robust"), level())
   for (fit in fits) {
     table <- rho_sensitivity(fit)
     expect_equal(table$p.value[6], as.data.frame(fit)$p.value[1])
     expect_lt(table$conf.high[1], table$conf.high[6])
     expect_clean_plot(plot(table))
   }
-  bounded <- its_test(nile, 1899, trend = FALSE, max_rho = 0.6)
-  expect_equal(table$conf.low[3], confint(bounded)[1])
-  y <- c(3, 4, 5, 4, 3, 4, 5, 5, 7, 6, 8, 7, 7)
-  drifting <- condition_test(y, 7)
-  table <- rho_sensitivity(drifting, c(named_bounds, 1))
-  expect_equal(drifting$bounds, max(table$max_rho[table$p.value <= 0.05]))
-  expect_snapshot(drifting)
+  expect_equal(table$conf.low[3], confint(level(max_rho = 0.6))[1])
+  expect_equal(rho_sensitivity(its_test(nile, 1899, trend = FALSE)), table)
 })
 
 test_that("cases are pooled by condition, about their plain differences", {

@@ -7,7 +7,9 @@ table <- data.frame(
 )
 table$count <- round(20 * table$y)
 adjusted <- function(covariates, data = table, ...) {
-  coef(its_test(y ~ t, 19, data = data, covariates = covariates, ...))
+  coef(its_test(
+    y ~ t, 19, data = data, covariates = covariates, season = FALSE, ...
+  ))
 }
 
 test_that("covariates give the columns of model.matrix()", {
@@ -25,7 +27,7 @@ test_that("covariates give the columns of model.matrix()", {
 test_that("a case takes the levels that it has", {
   both <- rbind(cbind(table, id = 1), cbind(table, id = 2))
   both$f[both$id == 2 & both$f == 1] <- 2
-  fits <- its_test(y ~ t | id, 19, data = both, covariates = ~f)
+  fits <- its_test(y ~ t | id, 19, data = both, covariates = ~f, season = FALSE)
   expect_equal(coef(fits)[2, ], adjusted(~f, both[37:72, ]))
 })
 
@@ -52,14 +54,14 @@ test_that("a covariate with its own times is aligned or refused", {
   longer <- ts(cos(-11:60), 1999, frequency = 12)
   monthly <- ts(table$y, 2000, frequency = 12)
   of_ts <- function(covariates) {
-    coef(its_test(monthly, c(2001, 7), covariates = covariates))
+    coef(its_test(monthly, c(2001, 7), covariates = covariates, season = FALSE))
   }
   expect_equal(of_ts(~longer), adjusted(~x))
   expect_equal(of_ts(~ zoo::as.zoo(longer)), adjusted(~x))
   expect_equal(of_ts(~ lag(longer, -1)), adjusted(~ cos(t - 1)))
   ends <- seq(as.Date("2000-02-01"), by = "month", length.out = 36) - 1
   dated <- suppressMessages(
-    its_test(table$y, "2001-07", ends, covariates = ~longer)
+    its_test(table$y, "2001-07", ends, covariates = ~longer, season = FALSE)
   )
   expect_equal(coef(dated), adjusted(~x))
   expect_message(of_ts(~ window(longer, 2001)), "positions 1, 2.*gaps")

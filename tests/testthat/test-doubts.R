@@ -27,12 +27,13 @@ test_that("a wild value or a missing code is doubted in every regression", {
   expect_false("wild" %in% kinds(growth))
 })
 
-test_that("few false slopes pass undoubted when the spread follows them", {
+test_that("few false robust slopes pass undoubted under an uneven spread", {
   withr::local_seed(1)
   event <- 0 + (1:40 %% 4 == 2)
   table <- data.frame(id = rep(1:300, each = 40), event)
   table$y <- rnorm(12000) * (1 + 3 * event)
-  fits <- relation_test(y ~ 1 | id, ~event, data = table)$results
+  fits <- relation_test(y ~ 1 | id, ~event, data = table, errors = "robust")
+  fits <- fits$results
   clear <- vapply(fits, \(fit) fit$tests$p.value <= 0.05, NA)
   doubted <- vapply(fits, \(fit) "spread" %in% kinds(fit), NA)
   expect_gt(mean(clear), 0.1)
@@ -44,7 +45,9 @@ test_that("cross-lags and conditions have the doubts that apply to them", {
   rising <- crosslag_test(1:30 / 5 + rnorm(30), 1:30 / 5 + rnorm(30))
   expect_output(print(rising), "Doubt: The series and a predictor both move")
   seasonal <- ts(3 * sinpi(1:36 / 6) + rnorm(36, 0, 0.5), frequency = 12)
-  expect_true("season" %in% kinds(condition_test(seasonal, 1:36 > 18)))
+  conditions <- \(...) kinds(condition_test(seasonal, 1:36 > 18, ...))
+  expect_true("season" %in% conditions(errors = "robust"))
+  expect_false("season" %in% conditions())
   expect_true("season" %in% kinds(crosslag_test(seasonal, rnorm(36))))
   expect_true("baseline" %in% kinds(its_test(lh[1:12], 4)))
   expect_false("baseline" %in% kinds(its_test(lh[1:12], 4, trend = FALSE)))
@@ -67,7 +70,7 @@ test_that("a printout of many cases gives each its own facts", {
 test_that("the tuning converges at any length, and says if it has not", {
   for (n in c(51, 53, 77)) {
     design <- slope_design(
-      1:n - 1, cbind(t = 1:n), check_slope_model(list())
+      1:n - 1, cbind(t = 1:n), check_slope_model(list(errors = "robust"))
     )
     model <- new_problem(design, sin(1:n))$tuned
     gap <- calibrate_contrasts(model, design$contrasts$vectors)$gap

@@ -40,7 +40,7 @@ test_that("helpers block signals, and go with the library when it unloads", {
   script <- withr::local_tempfile(lines = deparse(quote({
     tasks <- function() dir("/proc/self/task", full.names = TRUE)
     before <- tasks()
-    run <- function() shortlag::its_test(lh, 25)
+    run <- function() shortlag::its_test(lh, 25, errors = "ar1")
     first <- run()
     status <- readLines(file.path(setdiff(tasks(), before)[1], "status"))
     unloadNamespace("shortlag")

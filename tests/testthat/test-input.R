@@ -144,10 +144,12 @@ test_that("values that would be misread are refused by every analysis", {
 test_that("times that would be misread are refused by every analysis", {
   table <- data.frame(y, t = c(1:7, 7, 9:20), id = "Ann")
   expect_all_refuse("time", "\"Ann\".*time 7", y ~ t | id, data = table)
-  for (time in list(sqrt(1:20), c(1:19, 19 + 1e-9))) {
-    expect_all_refuse("time", "no common grid", y, time = time)
-  }
-  expect_all_refuse("time", "19 and 1e\\+09.*typing", y, time = c(1:19, 1e9))
+  expect_all_refuse("time", "no common grid", y, time = sqrt(1:20))
+  expect_warning(
+    stray <- lag1(y, time = c(1:19, 19 + 1e-9)), "position 20.*no common grid"
+  )
+  expect_equal(stray, lag1(y[1:19]))
+  expect_warning(lag1(y, time = c(1:19, 1e9)), "position 20.*typing")
   expect_all_refuse(
     "time", "ambiguous.*as.Date", y[1:12], time = sprintf("%02d/04/2021", 1:12)
   )

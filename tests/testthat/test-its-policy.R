@@ -145,7 +145,7 @@ test_that("controls and transitions that cannot work are refused", {
   expect_refusals({
     its_test(y ~ t, policy, after, control = "c")
     its_test(y ~ t, policy, after, control = 1:3)
-    its_test(y ~ t, policy, after, control = y)
+    its_test(y ~ t, policy, after, control = y, errors = "ar1")
     its_test(y ~ t, policy, after, control = replace(a, 1:15, NA))
     its_test(value ~ t | site, long, after, control = "c")
     its_test(value ~ t | site, long, after, control = c("y", "a", "b"))

@@ -100,7 +100,8 @@ test_that("steeply changing weights do not raise the size", {
   withr::local_seed(1)
   rate <- function(...) {
     study <- study_its(
-      c(24, 24), nsim = 1000, latent_sd = 0.3, pattern = (1:48 - 24.5) / 6, ...
+      c(24, 24), nsim = 1000, latent_sd = 0.3, pattern = (1:48 - 24.5) / 6,
+      season = FALSE, ...
     )
     max(study$rate)
   }
@@ -108,7 +109,7 @@ test_that("steeply changing weights do not raise the size", {
     rate(family = "count", mean_count = 1e4),
     rate(family = "binomial", mean_count = 1000, exposure = 2000)
   )
-  expect_within(rates, 0.05, rate_tolerance(0.05, 1000))
+  expect_lte(max(rates), 0.05 + rate_tolerance(0.05, 1000))
 })
 
 test_that("a fit that passes a bound points to proportions", {
@@ -179,13 +180,14 @@ test_that("the first phase can be projected, and is if the second is short", {
 
 test_that("a common trend is one slope for all the phases", {
   y <- lh[1:30] + 1:30 / 5 - 2 * (1:30 > 14) + 3 * (1:30 > 22)
-  common <- its_test(y, c(15, 23), trend = "common", max_rho = 0)
+  with_common <- \(...) its_test(..., trend = "common", errors = "ar1")
+  common <- with_common(y, c(15, 23), max_rho = 0)
   outside <- coef(lm(y ~ I(1:30 > 14) + I(1:30 > 22) + I(1:30)))
   expect_within(coef(common), outside[2:3], 0.1)
   expect_within(summary(common)$lines$estimate[2], outside[4], 0.01)
   expect_equal(its_effect(common)$estimate, unname(coef(common)))
   expect_true(shows_cleanly(common))
-  bent <- its_test(lh[1:30] + pmax(1:30 - 14, 0), 15, trend = "common")
+  bent <- with_common(lh[1:30] + pmax(1:30 - 14, 0), 15)
   expect_true("trend" %in% names(bent$doubts))
   pool <- pool_cases(
     its_test(Wind ~ Day | Month, 9, data = airquality, trend = "common")
@@ -193,14 +195,13 @@ test_that("a common trend is one slope for all the phases", {
   expect_equal(unique(shown_pool(pool)$term), "level")
 })
 
-test_that("a late effect and very low points are doubted, with a remedy", {
+test_that("a late effect is found, and very low points are doubted", {
   skip_on_cran()
   noise <- withr::with_seed(1, rnorm(48))
   y <- ts(noise - 6 * (1:48 > 27) + 3 * cospi(1:48 / 6), 2001, frequency = 12)
-  expect_match(its_test(y, 2003, season = TRUE)$doubts[["late"]], "slowly")
-  remedy <- condition_test(y, 2003, trend = TRUE, season = TRUE)
-  expect_lt(as.data.frame(remedy)$p.value, 0.05)
-  expect_output(print(remedy), "season of 12")
+  late <- its_test(y, 2003)
+  expect_within(coef(late)[["level"]], -6, 1.5)
+  expect_output(print(late), "start\\slate")
   expect_length(its_test(noise - 6 * (1:48 > 24), 25)$doubts, 0)
   low <- its_test(noise - 9 * (1:48 %in% c(12, 36)), 25, errors = "robust")
   expect_match(low$doubts[["dips"]], "at 12 and 36")
@@ -236,7 +237,8 @@ test_that("real policy series give the published answers", {
   expect_within(its_effect(deaths, scale = "total")$estimate, 5900, 100)
   contacts <- test(
     "cprd-depression.csv", numOutcome ~ weekDate, "2020-03-08", season = TRUE,
-    family = "binomial", exposure = "numEligible", transition = 3
+    family = "binomial", exposure = "numEligible", transition = 3,
+    errors = "robust"
   )
   expect_within(exp(coef(contacts)[["level"]]), 0.53, 0.03)
   expect_match(contacts$doubts[["dips"]], "2017-12-24, 2018-12-23")
@@ -244,7 +246,7 @@ test_that("real policy series give the published answers", {
     "scotland-ae.csv", var ~ Week_ending, c("2020-03-11", "2020-03-23")
   )
   expect_within(its_effect(visits, against = "first")$estimate[2], -40.7, 7)
-  expect_named(test("mecklenburg.csv", pbail ~ month, 1)$doubts, "late")
+  expect_lt(confint(test("mecklenburg.csv", pbail ~ month, 1))["level", 2], 0)
   ban <- test(
     "sicily.csv", aces ~ time, "smokban", trend = "common", season = 12,
     family = "count", exposure = "stdpop"

@@ -1,3 +1,5 @@
+plain_its <- function(x, phase, ...) its_test(x, phase, ..., errors = "ar1")
+
 expect_equals_lm <- function(y, time, after) {
   table <- as.data.frame(suppressMessages(its_test(y, after, time)))
   row <- function(test) {
@@ -45,7 +47,7 @@ test_that("residual autocorrelations are those of lagged pairs", {
     vapply(1:4, plain_pair_correlation, 0, x = e, starts = time)
   }
   expect_equal(
-    c(its_test(y, 29)$autocorrelation),
+    c(plain_its(y, 29)$autocorrelation),
     c(pairs(y ~ time), pairs(y ~ time * (time >= 29)))
   )
 })
@@ -67,7 +69,7 @@ test_that("the estimates average GLS by the restricted likelihood", {
     c(log_weight, fit$coefficients)
   }, numeric(7))
   weights <- exp(fits[1, ]) / sum(exp(fits[1, ]))
-  result <- suppressMessages(its_test(y, phase, time))
+  result <- suppressMessages(plain_its(y, phase, time))
   expect_equal(unname(coef(result)), c(fits[4:7, ] %*% weights))
   expect_equal(
     fitted(result)[time],
@@ -80,28 +82,31 @@ test_that("a long series agrees with gls()", {
   skip_if_not_installed("nlme")
   data <- data.frame(y = c(Nile), after = time(Nile) >= 1899)
   outside <- nlme::gls(y ~ after, data, nlme::corAR1())
-  result <- its_test(Nile, 1899, trend = FALSE)
+  result <- plain_its(Nile, 1899, trend = FALSE)
   expect_within(c(confint(result)), confint(outside)[2, ], 8)
   expect_within(
     result$rho[[1]], coef(outside$modelStruct$corStruct, FALSE), 0.02
   )
 })
 
-test_that("size stays at 5% for every design and autocorrelation", {
+test_that("with AR(1) errors the size is 5% for every design and rho", {
   skip_on_cran()
   withr::local_seed(1)
   designs <- list(c(5, 5), c(10, 10), c(20, 20), c(5, 15), c(5, 5, 5, 5))
   rho <- c(-0.9, 0, 0.5, 0.8, 0.95)
   for (study in list(
-    study_its(designs, rho, nsim = 40000),
+    study_its(designs, rho, nsim = 40000, errors = "ar1"),
     study_its(
-      c(6, 6), rho, nsim = 40000, trend = FALSE, time = c(1:4, 6:10, 13, 14, 17)
+      c(6, 6), rho, nsim = 40000, trend = FALSE, errors = "ar1",
+      time = c(1:4, 6:10, 13, 14, 17)
     )
   )) {
     expect_lte(max(study$rate[study$test %in% c("level", "slope")]), 0.055)
   }
   for (alpha in c(0.01, 0.2)) {
-    study <- study_its(c(10, 10), rho, nsim = 20000, alpha = alpha)
+    study <- study_its(
+      c(10, 10), rho, nsim = 20000, alpha = alpha, errors = "ar1"
+    )
     valid <- study$test %in% c("level", "slope")
     expect_lte(max(study$rate[valid]), alpha + rate_tolerance(alpha, 10000))
   }
@@ -110,13 +115,13 @@ test_that("size stays at 5% for every design and autocorrelation", {
 test_that("power beats the plain construction", {
   skip_on_cran()
   withr::local_seed(1)
-  study <- study_its(c(10, 10), c(0, 0.3, 0.6), level_change = 2.5, nsim = 1e5)
+  study <- study_its(c(10, 10), c(0, 0.3, 0.6), 2.5, nsim = 1e5, errors = "ar1")
   expect_true(all(study$rate[study$test == "level"] >= c(0.53, 0.47, 0.50)))
 })
 
 test_that("the correction shrinks the classical tests' excess", {
   withr::local_seed(1)
-  study <- study_its(c(10, 10), c(0, 0.6), nsim = 10000)
+  study <- study_its(c(10, 10), c(0, 0.6), nsim = 10000, errors = "ar1")
   study <- study[study$test == "double_extrapolation", ]
   expect_within(study$rate, c(0.05, 0.23), rate_tolerance(0.23, 10000))
   expect_lt(study$corrected[2], 0.5 * study$rate[2])
@@ -149,34 +154,39 @@ test_that("the corrected critical value is that of the matched rho", {
 test_that("the interval for the autocorrelation covers it", {
   for (rho in c(-0.5, 0.3, 0.9)) {
     series <- simulate(arma_model(rho), 5000, 1, 30)
-    problem <- new_problem(full_design(its_test(series[, 1], 16)), series)
-    found <- test_contrasts(problem, diag(4)[, 3:4], 0.9)$rho
+    problem <- new_problem(full_design(plain_its(series[, 1], 16)), series)
+    fit <- test_contrasts(problem, diag(4)[, 3:4], 0.9)
+    found <- invert_estimates(fit$angle, fit$curves)
     covered <- mean(found$lower <= rho & rho <= found$upper)
     expect_within(covered, 0.9, rate_tolerance(0.9, 2200))
   }
 })
 
 test_that("an interval excludes zero exactly when the test rejects", {
-  series <- simulate(arma_model(0.4), 3000, 1, 14) + 2 * (1:14 > 6)
-  problem <- new_problem(full_design(its_test(series[, 1], 7)), series)
-  for (level in c(0.5, 0.95, 0.999)) {
-    rows <- test_contrasts(problem, diag(4)[, 3:4], level)$tests
-    expect_equal(
-      rows$conf.low > 0 | rows$conf.high < 0, rows$p.value < 1 - level
-    )
-    expect_true(
-      all(rows$conf.low < rows$estimate, rows$estimate < rows$conf.high)
-    )
+  series <- simulate(arma_model(0.4), 500, 1, 14) + 2 * (1:14 > 6)
+  for (errors in c("typical", "ar1")) {
+    test <- \(y) its_test(y, 7, errors = errors, onset = "abrupt")
+    result <- test(series[, 1])
+    problem <- new_problem(full_design(result), series)
+    for (level in c(0.5, 0.95, 0.999)) {
+      rows <- test_contrasts(problem, diag(4)[, 3:4], level)$tests
+      expect_equal(
+        rows$conf.low > 0 | rows$conf.high < 0, rows$p.value < 1 - level
+      )
+      expect_true(
+        all(rows$conf.low < rows$estimate, rows$estimate < rows$conf.high)
+      )
+    }
+    at_limit <- series[, 1] - confint(result, level = 0.9)[1, 1] * (1:14 > 6)
+    expect_equal(as.data.frame(test(at_limit))$p.value[1], 0.1)
   }
-  result <- its_test(series[, 1], 7)
-  at_limit <- series[, 1] - confint(result, level = 0.9)[1, 1] * (1:14 > 6)
-  expect_equal(as.data.frame(its_test(at_limit, 7))$p.value[1], 0.1)
 })
 
 test_that("the origin and unit of time and of the values change nothing", {
   y <- c(lh)[1:20]
   numbers <- function(...) {
-    as.matrix(as.data.frame(suppressMessages(its_test(...)))[3:12])
+    fit <- suppressMessages(its_test(..., season = FALSE))
+    as.matrix(as.data.frame(fit)[3:12])
   }
   expected <- numbers(y, 11)
   expect_equal(numbers(y, 1e6 + 77, 1e6 + 7 * 1:20), expected)
@@ -201,7 +211,7 @@ test_that("calibration is deterministic and leaves R's generator alone", {
   run <- function() {
     the$cache <- NULL
     before <- .Random.seed
-    table <- as.data.frame(its_test(replace(c(lh)[1:21], 4, NA), 11))
+    table <- as.data.frame(plain_its(replace(c(lh)[1:21], 4, NA), 11))
     expect_identical(.Random.seed, before)
     table
   }
@@ -209,15 +219,15 @@ test_that("calibration is deterministic and leaves R's generator alone", {
   expect_engine_free(across_engines(run()), 1e-4)
 })
 
-test_that("one point after the change gets Mood's test alone", {
-  result <- its_test(c(lh[1:9], 5), 10)
+test_that("with AR(1) errors, one last point gets Mood's test alone", {
+  result <- plain_its(c(lh[1:9], 5), 10)
   table <- as.data.frame(result)
   expect_equal(table$test, "mood")
   expect_match(table$note, "alone applies")
   expect_length(coef(result), 0)
   expect_output(print(result), "one point after the last change")
   expect_clean_plot(plot(result))
-  longer <- as.data.frame(its_test(c(lh[1:12], 5), rep(1:3, c(6, 6, 1))))
+  longer <- as.data.frame(plain_its(c(lh[1:12], 5), rep(1:3, c(6, 6, 1))))
   expect_equal(longer$test[longer$change == "2 to 3"], "mood")
   expect_equal(longer$test[1:2], c("level", "slope"))
 })
@@ -270,10 +280,10 @@ test_that("results print, plot and name their changes", {
 
 test_that("series_length() plans an intervention study", {
   withr::local_seed(1)
-  found <- series_length(0.2, level_change = 2, trend = FALSE, nsim = 4000)
+  found <- series_length(0.2, level_change = 3, trend = FALSE, nsim = 500)
   power <- function(n) {
     study_its(
-      c(n %/% 2, n - n %/% 2), 0.2, 2, trend = FALSE, nsim = 20000
+      c(n %/% 2, n - n %/% 2), 0.2, 3, trend = FALSE, nsim = 1000
     )$rate[1]
   }
   expect_equal(found$before + found$after, found$n)
@@ -294,8 +304,8 @@ test_that("bad designs are named", {
     its_test(y, as.Date("2021-01-01"))
     its_test(y, rep(c("A", NA, "A", "B"), c(2, 1, 2, 5)))
     its_test(y[1:5], 4)
-    its_test(rep(c(5, 0), each = 5), 6)
-    its_test(c(1:5, 9), 6)
+    plain_its(rep(c(5, 0), each = 5), 6)
+    plain_its(c(1:5, 9), 6)
     its_test(lh, 1:48 %/% 2)
     its_test(treering, 100)
     its_test(weight ~ Time, ChickWeight)

@@ -50,7 +50,9 @@ test_that("pooled changes equal their formulas, with shared shocks", {
   local_no_drift()
   table <- staggered
   table$y <- 2 * rnorm(14) + table$id * rnorm(56) / 2 + table$after
-  fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
+  fits <- its_test(
+    y ~ t | id, after, data = table, trend = FALSE, errors = "ar1"
+  )
   designs <- lapply(fits$results, full_design)
   plain <- plain_pool_changes(
     matrix(table$y, 14), lapply(designs, `[[`, "columns"),
@@ -68,11 +70,12 @@ test_that("each drift's part is that of one regression of all the cases", {
   withr::local_seed(1)
   table <- staggered
   table$y <- table$id * (cumsum(rnorm(14)) / 2 + rnorm(56)) + table$after
-  fits <- its_test(y ~ t | id, after, data = table, trend = FALSE)
+  fits <- its_test(
+    y ~ t | id, after, data = table, trend = FALSE, errors = "ar1"
+  )
   designs <- lapply(fits$results, full_design)
   grid <- pooled_grid(designs[[1]])
-  design <- list(model = list(max_rho = 1), varying = 0)
-  drifts <- drift_models(4, design, 1, TRUE)
+  drifts <- drift_models(4, designs[[1]], 1, TRUE)
   tried <- c(3, 12, 21, 30)
   plain <- sapply(tried, function(j) {
     rho <- drifts$rho[j]

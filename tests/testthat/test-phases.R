@@ -104,11 +104,11 @@ test_that("labels that differ only in spaces, capitals or form are the same", {
 
 test_that("one point between two phases gets a level and no slope", {
   phase <- rep(c("A", "post", "B"), c(12, 1, 11))
-  fit <- its_test(z, phase)
+  fit <- its_test(z, phase, onset = "abrupt")
   expect_named(
     coef(fit), c("level: A to post", "level: post to B", "slope: post to B")
   )
-  moved <- its_test(z + 5 * (phase == "post"), phase)
+  moved <- its_test(z + 5 * (phase == "post"), phase, onset = "abrupt")
   expect_equal(unname(coef(moved) - coef(fit)), c(5, -5, 0))
   expect_fits_screen(fit)
   expect_clean_plot(plot(fit))

@@ -223,13 +223,16 @@ test_that("shocks between the knots of a drift count once", {
 
 test_that("real regions differ by `by` and by `moderators` alike", {
   salmon <- subset(read.csv(real_data("pink-salmon.csv")), region != "EBS")
-  fits <- quietly(
-    relation_test(log(recruits / spawners) ~ year | stock + region, sst,
-      data = salmon
-    )
-  )
-  apart <- summary(pool_cases(fits, "region"))$differences
-  moderated <- pool_cases(fits, moderators = ~region)$moderators
-  expect_lt(max(apart$p.value, moderated$p.value), 0.05)
-  expect_within(c(apart$estimate, moderated$estimate), -0.73, 0.2)
+  p <- sapply(c("robust", "typical"), function(errors) {
+    fits <- quietly(relation_test(
+      log(recruits / spawners) ~ year | stock + region, sst, data = salmon,
+      errors = errors
+    ))
+    apart <- summary(pool_cases(fits, "region"))$differences
+    moderated <- pool_cases(fits, moderators = ~region)$moderators
+    expect_within(c(apart$estimate, moderated$estimate), -0.73, 0.2)
+    c(apart$p.value, moderated$p.value)
+  })
+  expect_lt(max(p[, "robust"], p[2, "typical"]), 0.05)
+  expect_within(p[1, "typical"], p[1, "robust"], 0.005)
 })

@@ -38,16 +38,20 @@ test_that("pooled changes hold their level, and the sample has the power", {
   withr::local_seed(1)
   sizes <- rbind(
     study_pool(
-      c(3, 8), 12, c(0, 0.9), c(0, 2), 0, 4000, trend = TRUE, spread = c(1, 4)
+      c(3, 8), 12, c(0, 0.9), c(0, 2), 0, 4000, trend = TRUE, spread = c(1, 4),
+      errors = "ar1"
     ),
-    study_pool(3, 10, 0.5, 0, 0, 4000, correlation = 0.6, baseline = 0.5)
+    study_pool(
+      3, 10, 0.5, 0, 0, 4000, correlation = 0.6, baseline = 0.5, errors = "ar1"
+    )
   )
   expect_gt(min(sizes$coverage), 0.945 - rate_tolerance(0.95, 4000))
   robust <- study_pool(
     4, 16, 0.5, 0, 0, 1000, errors = "robust", sd_ratio = 0.25
   )
   expect_lt(max(robust$rate), 0.05 + rate_tolerance(0.05, 1000))
-  power <- subset(study_pool(3, 20, 0.4, 0, 1.5, 4000), term == "level")
+  power <- study_pool(3, 20, 0.4, 0, 1.5, 4000, errors = "ar1")
+  power <- subset(power, term == "level")
   expect_gt(power$rate[2], 0.75)
   expect_gt(power$rate[2], power$rate[1])
 })
@@ -56,7 +60,7 @@ test_that("a drift that the cases share does not pass for an effect", {
   skip_on_cran()
   withr::local_seed(1)
   drifting <- function(...) {
-    study <- study_pool(8, 24, 0.2, 0, 0, 500, drift = 0.4, ...)
+    study <- study_pool(8, 24, 0.2, 0, 0, 500, drift = 0.4, errors = "ar1", ...)
     tapply(study$rate, study$scope, max)
   }
   most <- c(0.06, 0.08) + rate_tolerance(0.07, 500)

@@ -65,7 +65,7 @@ test_that("series in a batch get the tests that each gets alone", {
 test_that("among three conditions, each contrast gets its own calibration", {
   withr::local_seed(1)
   labels <- rep(c("A", "B", "C"), c(8, 3, 8))
-  design <- full_design(condition_test(lh[1:19], labels))
+  design <- full_design(condition_test(lh[1:19], labels, errors = "robust"))
   model <- new_problem(design, lh[1:19])$tuned
   vectors <- design$contrasts$vectors
   both <- calibrate_contrasts(model, vectors)
@@ -84,11 +84,14 @@ test_that("studies take a control, a transition and a reliability", {
   skip_on_cran()
   withr::local_seed(1)
   level <- function(...) {
-    study <- study_its(c(10, 10), 0.3, ..., nsim = 2000, trend = FALSE)
+    study <- study_its(
+      c(10, 10), 0.3, ..., nsim = 2000, trend = FALSE, season = FALSE
+    )
     study[study$test == "level", ]
   }
   tolerance <- rate_tolerance(0.05, 2000)
-  expect_within(level(control = 0.8, pattern = 1:20)$rate, 0.05, tolerance)
+  controlled <- level(control = 0.8, pattern = 1:20, errors = "ar1")
+  expect_within(controlled$rate, 0.05, tolerance)
   expect_gt(min(diff(level(1.5, control = c(0, 0.5, 0.9))$rate)), 0.1)
   counts <- level(0.5, family = "count", mean_count = 20, control = TRUE)
   expect_gt(counts$coverage, 0.95 - tolerance)

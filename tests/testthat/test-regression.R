@@ -127,7 +127,7 @@ test_that("a contrast's calibration does not depend on its companions", {
 })
 
 test_that("nor does it among onset shapes, where contrasts share a sample", {
-  fit <- condition_test(lh[1:9], rep(1:3, each = 3))
+  fit <- condition_test(lh[1:9], rep(1:3, each = 3), errors = "robust")
   model <- problem_of(fit)$tuned
   vectors <- fit$design$contrasts$vectors
   alone <- calibrate_contrasts(model, vectors[, 2, drop = FALSE])

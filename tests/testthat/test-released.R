@@ -37,6 +37,11 @@ test_that("calibrated ones keep them within the simulation's error", {
       now <- new[[column]]
       slack <- calibration_slack(column, old)
       label <- paste(name, column)
+      # A condition's estimate has become its plain difference in means.
+      if (startsWith(name, "condition") && column == "estimate") {
+        expect_true(all(old$conf.low < now & now < old$conf.high), label = label)
+        next
+      }
       if (is.null(slack) || all(is.na(was))) {
         expect_equal(now, was, tolerance = 1e-6, label = label)
       } else {

@@ -364,7 +364,14 @@ test_that("every registered routine survives gctorture()", {
   drawing <- list(
     observed = 0, tolerance = 0, alpha = 0.1, two_sided = TRUE, draws = 9
   )
+  typical <- list(
+    contrasts = matrix(0, 2, 1), offsets = 0, level = 0.9, weights = x / x,
+    rounding_sd = 0 * x, slight = 0.1
+  )
   arguments <- list(
+    averaged_fit = list(
+      cbind(x), problem_of(trend_test(x))$average, typical, run
+    ),
     count_assignments = list(space, run),
     randomisation_tests = list(space, drawing, 1, run),
     engine_in_use = list(run), column_quantiles = list(x, 0.5, run),

@@ -33,10 +33,11 @@ test_that("the log response ratio is SingleCaseES's, also for zeros", {
 test_that("with an exposure, the indices are of the rates", {
   events <- c(18, 24, 16, 26, 20, 14, 27, 36, 24, 39, 30, 21)
   minutes <- rep(c(10, 30), each = 6)
-  fit <- condition_test(events, 7, scale = "ratio", exposure = minutes)
-  rates <- condition_test(events / minutes, 7)
+  robust <- \(y, ...) condition_test(y, 7, errors = "robust", ...)
+  fit <- robust(events, scale = "ratio", exposure = minutes)
+  rates <- robust(events / minutes)
   expect_equal(effect_sizes(fit), effect_sizes(rates), tolerance = 1e-6)
-  expect_output(print(fit), "plain\\smeans.*0.500")
+  expect_equal(exp(coef(fit)[[1]]), 0.5)
 })
 
 test_that("each case may have its own better direction", {

@@ -30,11 +30,11 @@ test_that("an AR(2) node gives the fit of nlme's gls()", {
   expect_equal(c(found$estimate, found$std.error), unname(outside))
 })
 
-test_that("slopes hold their level under cycles and walks, and have power", {
+test_that("robust slopes hold their level under cycles and walks", {
   skip_on_cran()
   withr::local_seed(1)
   rate <- function(x, ar, slope = 0, max_rho = 1) {
-    model <- check_slope_model(list(max_rho = max_rho))
+    model <- check_slope_model(list(max_rho = max_rho, errors = "robust"))
     design <- slope_design(0:29, cbind(x), model)
     scenario <- new_scenario(design, list(model = arma_model(ar)), slope * x)
     tally_tests(scenario, 0.05, 4000, 1)$rate
@@ -58,10 +58,11 @@ test_that("a trend has two answers, and the second holds the first", {
   expect_equal(table$p.value <= 0.05, c(TRUE, FALSE))
   narrow <- tidy(fit, conf.level = 0.8)
   expect_true(all(narrow$conf.low > table$conf.low, diff(narrow$conf.low) < 0))
-  expect_equal(rho_sensitivity(fit, 0.8)$p.value, table$p.value[1])
+  robust <- as.data.frame(trend_test(Nile, errors = "robust"))
+  expect_equal(rho_sensitivity(fit, 0.8)$p.value, robust$p.value[1])
   expect_snapshot(fit)
   steps <- trend_test(Nile, time = 5 * 1:100, step = 5)
-  expect_equal(coef(steps), coef(fit))
+  expect_equal(coef(steps), coef(trend_test(c(Nile))))
   expect_output(print(steps), "per step of 5")
   expect_named(
     trend_test(cumsum(sin(1:80 / 9) + lh[1:40] - 2))$doubts, "max_rho"
@@ -74,7 +75,7 @@ test_that("predictors come in any form that means the same", {
     relation_test(y ~ day, x, data = diary), relation_test(diary, y ~ day, x),
     relation_test(y ~ day, "x", data = diary[24:1, ]),
     relation_test(diary$y, diary["x"]), relation_test(diary$y, diary$x),
-    relation_test(ts(diary$y, 2001), ts(c(9, diary$x), 2000))
+    relation_test(ts(diary$y, 1), ts(c(9, diary$x), 0))
   )
   for (fit in same) expect_equal(c(confint(fit)), c(expected))
   withr::local_options(contrasts = c("contr.sum", "contr.poly"))
@@ -137,7 +138,8 @@ test_that("slopes are doubted for an outlier, a bend and a common trend", {
   noise <- withr::with_seed(2, rnorm(24))
   x <- diary$x
   expect_length(doubts(x + noise, x), 0)
-  expect_true("outlier" %in% doubts(c(noise, 12), c(x, 6)))
+  expect_true("outlier" %in% doubts(c(noise, 12), c(x, 6), errors = "robust"))
+  expect_gt(relation_test(c(noise, 12), c(x, 6))$tests$p.value, 0.05)
   expect_equal(doubts(2 * x^2 + noise, x), "bend")
   expect_true("trend" %in% doubts(1:24 + noise, 1:24 / 4 + x))
 })
@@ -181,7 +183,7 @@ test_that("a case whose predictor hardly moves cannot swamp a pool", {
 test_that("one predictor for sites that move together counts as one", {
   skip_on_cran()
   withr::local_seed(1)
-  model <- check_slope_model(list())
+  model <- check_slope_model(list(season = FALSE))
   for (ar in list(0.5, c(0.6, -0.6))) {
     draw <- function(count) matrix(simulate(arma_model(ar), count, n = 15), 15)
     design <- slope_design(0:14, cbind(x = c(draw(1))), model)
@@ -215,12 +217,60 @@ test_that("series_length() plans trends and relations", {
 test_that("real series give the published slopes", {
   skip_on_cran()
   read <- function(name) utils::read.csv(real_data(name))
-  salmon <- relation_test(read("salmon-upwelling.csv"), logit.s ~ year, CUI.apr)
-  expect_within(coef(salmon), 0.010, 0.001)
   rhine <- read("rhine-maxau.csv")
-  expect_within(coef(trend_test(s ~ year, data = rhine)), -0.33, 0.02)
+  slopes <- function(errors) {
+    salmon <- read("salmon-upwelling.csv")
+    list(
+      relation_test(salmon, logit.s ~ year, CUI.apr, errors = errors),
+      trend_test(s ~ year, data = rhine, errors = errors)
+    )
+  }
+  published <- c(0.010, -0.33)
+  expect_within(sapply(slopes("robust"), coef), published, c(0.001, 0.02))
+  limits <- sapply(slopes("typical"), confint)
+  expect_true(all(limits[1, ] < published, published < limits[2, ]))
+  expect_true(all(limits[1, ] * limits[2, ] > 0))
   expect_gt(confint(relation_test(s ~ year, Q, data = rhine))[1], 0)
   patients <- subset(read("leuven-clinical.csv"), MDD == 1)
   fits <- relation_test(NA. ~ day / daybeep | PID, anhedonia, data = patients)
   expect_within(coef(pool_cases(fits)), 0.139, 0.02)
+})
+
+test_that("a random walk does not keep its direction as a cycle does", {
+  expect_lt(trend_test(uspop)$walk$p.value, 0.01)
+  skip_on_cran()
+  withr::local_seed(1)
+  model <- check_slope_model(list(max_rho = 0.8), related = FALSE)
+  design <- slope_design(0:14, cbind(t = 1:15), walking_model(model))
+  walks <- apply(matrix(rnorm(15 * 4000), 15), 2, cumsum)
+  rate <- function(y) {
+    p <- test_series(design, y, design$contrasts$vectors, NULL, 0.05)$p.value
+    mean(p <= 0.05, na.rm = TRUE)
+  }
+  expect_lte(rate(walks), 0.05 + rate_tolerance(0.05, 4000))
+  expect_gte(rate(walks + 1:15), 0.87 - rate_tolerance(0.87, 4000))
+})
+
+test_that("`against` gives one answer of a trend, also in a pool", {
+  sites <- subset(hokkaido.voles, site <= 4)
+  trends <- \(...) trend_test(log(density) ~ year | site, data = sites, ...)
+  both <- trends()
+  columns <- c("against", "estimate", "conf.low", "conf.high", "p.value")
+  for (null in trend_nulls) {
+    one <- trends(against = null)
+    for (f in list(identity, pool_cases)) {
+      rows <- as.data.frame(f(both))
+      expect_equal(
+        as.data.frame(f(one))[columns], rows[rows$against == null, columns],
+        ignore_attr = TRUE
+      )
+      other <- sub(" walk", "", setdiff(trend_nulls, null))
+      expect_false(any(grepl(other, capture.output(f(one)))))
+      expect_clean_plot(plot(f(one)))
+    }
+    expect_equal(nrow(pool_cases(one, moderators = ~site)$moderators), 1)
+    fit <- one$results[[1]]
+    expect_equal(c(confint(fit)), unname(unlist(as.data.frame(fit)[4:5])))
+    expect_clean_plot(plot(fit))
+  }
 })

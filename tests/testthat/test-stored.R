@@ -1,7 +1,7 @@
 test_that("results stored in every format so far still open, whole", {
   for (version in seq_len(format_version)) {
     stored <- readRDS(test_path("stored", paste0("format-", version, ".rds")))
-    for (name in names(stored$results)) {
+    for (name in names(stored$tables)) {
       result <- stored$results[[name]]
       table <- stored$tables[[name]]
       expect_equal(
@@ -45,7 +45,7 @@ test_that("stored fits give intervals at a new level, and the newer methods", {
   stored <- readRDS(test_path("stored", "format-1.rds"))$results
   x <- c(lh)[1:20]
   fresh <- list(
-    its = its_test(x, rep(c("A", "B", "C"), c(7, 7, 6))),
+    its = its_test(x, rep(c("A", "B", "C"), c(7, 7, 6)), errors = "ar1"),
     ar2 = biascorrect(x = x, order = 2)
   )
   for (name in names(fresh)) {

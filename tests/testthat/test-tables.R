@@ -35,6 +35,8 @@ test_that("one bad case never stops the others, whatever its fault", {
     rows <- as.data.frame(result)
     rows$estimate[rows$case != "b"]
   }
+  # Other errors take a constant case as no effect.
+  analyses$its <- function(...) its_test(..., errors = "ar1")
   for (analysis in analyses) {
     expected <- reduced(analysis(y ~ t | id, data = table, phase = "p"))
     for (i in seq_along(spoilt)) {
@@ -75,7 +77,8 @@ test_that("rounding noise is not read as signal", {
   line <- 1e6 + 0.1 * 1:20
   expect_refusal(pautocorr.test(line, detrend = "linear"), "constant")
   expect_refusal(biascorrect(x = line, order = 1, trend = TRUE), "constant")
-  expect_refusal(its_test(line, 11), "exact_fit")
+  expect_refusal(its_test(line, 11, errors = "ar1"), "exact_fit")
+  expect_equal(its_effect(its_test(line, 11))$p.value, 1)
   mood <- as.data.frame(its_test(line + c(numeric(10), y[1:10]), 11))[3, ]
   expect_match(mood$note, "fits exactly")
 })

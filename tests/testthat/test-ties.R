@@ -9,10 +9,16 @@ high <- c(9, 12, 8, 13, 10, 7, 12, 11)
 
 test_that("zeros in one of two alternating conditions are no exact zero", {
   y <- c(0, 5, 0, 4, 0, 9, 0, 8, 0, 4)
-  fit <- condition_test(y, rep(c("A", "B"), 5), c(1, 4, 5, 8:12, 15, 16))
+  times <- c(1, 4, 5, 8:12, 15, 16)
   welch <- t.test(y[y > 0])$conf.int
-  expect_within(coef(fit), 6, 0.5)
-  expect_equal(findInterval(diff(c(confint(fit))) / diff(welch), 1:2), 1)
+  widths <- sapply(c("robust", "typical"), function(errors) {
+    fit <- quietly(condition_test(y, rep(0:1, 5), times, errors = errors))
+    expect_equal(coef(fit)[[1]], 6)
+    diff(c(confint(fit))) / diff(welch)
+  })
+  expect_equal(findInterval(widths[["robust"]], 1:2), 1)
+  # A prior draws the two spreads a little together.
+  expect_within(widths[["typical"]], 1, 0.25)
 })
 
 test_that("equal follow-up points, or nearly equal, leave the rest alone", {

@@ -62,8 +62,10 @@ test_that("a series and its change give one result, however they are written", {
     x <- round(rnorm(20), 2)
     change <- sample(6:15, 1)
     rows <- sample(20)
-    expected <- its_test(x, change)
-    found <- suppressMessages(its_test(x[rows], time[change], time[rows]))
+    expected <- its_test(x, change, season = FALSE)
+    found <- suppressMessages(
+      its_test(x[rows], time[change], time[rows], season = FALSE)
+    )
     expect_equal(coef(found), coef(expected), label = name)
     expect_equal(
       suppressMessages(lag1(x[-change], time = time[-change])),

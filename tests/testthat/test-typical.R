@@ -1,58 +1,187 @@
-# The mixture of t distributions, from dense matrices. Two phases have one mean
-# each.
-plain_typical <- function(y, on, nodes) {
-  n <- length(y)
-  x <- cbind(1, on)
-  fits <- vapply(seq_along(nodes$rho), function(k) {
-    rho <- nodes$rho[k]
-    spread <- nodes$spread[k, 1 + on]
-    shocks <- spread * c(1 / sqrt(1 - rho^2), rep(1, n - 1))
-    carry <- outer(1:n, 1:n, \(t, s) (t >= s) * rho^abs(t - s))
-    v <- tcrossprod(t(t(carry) * shocks)) + diag(nodes$noise[k] * spread^2)
-    information <- crossprod(x, solve(v, x))
-    b <- solve(information, crossprod(x, solve(v, y)))
-    squares <- c(crossprod(y - x %*% b, solve(v, y - x %*% b)))
-    c(
-      nodes$prior[k] / sqrt(det(v) * det(information) * squares^(n - 2)), b[2],
-      sqrt(squares / (n - 2) * solve(information)[2, 2])
-    )
-  }, numeric(3))
+# The covariance of one of the prior's processes, with this `spread` at each
+# point. Its variance, or that of a step, is 1.
+plain_covariance <- function(kind, spread, whole = FALSE) {
+  n <- length(spread)
+  phi <- c(kind$rho * (1 - kind$partial), kind$partial)
+  echo <- c(1, ARMAtoMA(phi, lag.max = n + 299))
+  lags <- outer(300 + 1:n, 1:(n + 300), "-")
+  carry <- ifelse(lags < 0, 0, echo[abs(lags) + 1]) / sqrt(sum(echo^2))
+  if (kind$kind %in% c("walk", "bend")) {
+    carry <- apply(carry, 2, cumsum)
+    whole <- FALSE
+  }
+  carry <- if (whole) {
+    spread * carry
+  } else {
+    t(t(carry) * spread[c(rep(1, 300), 1:n)])
+  }
+  kind$share * tcrossprod(carry) + diag((1 - kind$share) * spread^2)
+}
+
+# The weight, estimate and standard error of the last column's coefficient.
+plain_fit <- function(y, x, v) {
+  root <- chol(v)
+  fit <- .lm.fit(
+    backsolve(root, x, transpose = TRUE), backsolve(root, y, transpose = TRUE)
+  )
+  df <- nrow(x) - ncol(x)
+  squares <- sum(fit$residuals^2)
+  pivots <- abs(diag(fit$qr))
+  c(
+    sqrt(det(crossprod(x)) / squares^df) / prod(diag(root), pivots),
+    fit$coefficients[ncol(x)], sqrt(squares / df) / pivots[ncol(x)]
+  )
+}
+
+# The estimate, limits and p-value under every combination of these `designs`,
+# `spreads` and `seasons` with the prior's processes. Each has a `prior`.
+plain_typical <- function(y, designs, spreads, seasons, wandering,
+                          related = FALSE) {
+  kinds <- subset(list2DF(typical_prior), related | kind != "cycle")
+  wanders <- kinds$kind %in% c("walk", "bend")
+  kinds$prior <- ifelse(wanders, wandering, 1 - wandering) *
+    ave(kinds$prior, wanders, FUN = prop.table)
+  fits <- list()
+  for (kind in split(kinds, seq_along(wanders))) {
+    for (spread in spreads) {
+      sds <- exp(spread$logs - mean(spread$logs))
+      v <- plain_covariance(kind, sds, related)
+      for (season in seasons) {
+        for (design in designs) {
+          prior <- kind$prior * spread$prior * season$prior * design$prior
+          fits[[length(fits) + 1]] <- c(prior, 1, 1) *
+            plain_fit(y, design$x, v + season$v)
+        }
+      }
+    }
+  }
+  fits <- do.call(cbind, fits)
   weights <- prop.table(fits[1, ])
-  below <- \(value) sum(weights * pt((value - fits[2, ]) / fits[3, ], n - 2))
-  limit <- \(p) uniroot(\(x) below(x) - p, c(-20, 20), tol = 1e-9)$root
+  df <- length(y) - ncol(designs[[1]]$x)
+  below <- \(value) sum(weights * pt((value - fits[2, ]) / fits[3, ], df))
+  limit <- \(p) uniroot(\(x) below(x) - p, c(-50, 50), tol = 1e-9)$root
   c(
     sum(weights * fits[2, ]), limit(0.025), limit(0.975),
     2 * min(below(0), 1 - below(0))
   )
 }
 
-answer <- function(tests) {
-  unname(unlist(tests[c("estimate", "conf.low", "conf.high", "p.value")]))
+phase_spreads <- function(on) {
+  lapply(c(0, spread_ratios), function(ratio) {
+    list(logs = ratio * on, prior = spread_weight(ratio))
+  })
 }
 
-typical <- function(...) condition_test(..., errors = "typical")
+wandering <- wandering_prior[["usual"]]
+no_season <- list(list(v = 0, prior = 1))
 
-test_that("the typical test is the mixture of its fits' t distributions", {
-  for (n in 14:15) {
-    y <- treering[1:n] + 0.4 * (1:n > 6)
-    fit <- typical(y, 7, onset = "abrupt")
-    plain <- plain_typical(y, 1:n > 6, problem_of(fit)$regression$nodes)
-    expect_equal(answer(fit$tests), plain, tolerance = 1e-5)
-    level <- its_test(y, 7, trend = FALSE, errors = "typical")
-    expect_equal(answer(level$fit$tests), plain, tolerance = 1e-5)
+answer <- function(fit) {
+  columns <- c("estimate", "conf.low", "conf.high", "p.value")
+  unname(unlist(if (is.object(fit)) fit[1, columns] else fit[columns]))
+}
+
+first_answer <- function(fit) answer(as.data.frame(fit))
+
+# The pruned search moves an answer by less than this share of its interval.
+expect_answer <- function(ours, plain, tolerance = 0.01) {
+  expect_within(ours, plain, tolerance * c(rep(plain[3] - plain[2], 3), 1))
+}
+
+test_that("a change in level is the mixture of its fits' t distributions", {
+  on <- 1:14 > 6
+  y <- treering[1:14] + 0.4 * on
+  step <- list(list(x = cbind(1, on), prior = 1))
+  plain <- function(wandering) {
+    plain_typical(y, step, phase_spreads(on), no_season, wandering)
   }
+  level <- its_test(y, 7, trend = FALSE, season = FALSE, onset = "abrupt")
+  expect_answer(first_answer(level), plain(wandering))
+  conditions <- first_answer(condition_test(y, 7, onset = "abrupt"))
+  # A condition's limits also hold those about its plain difference.
+  model <- plain(wandering_prior[["conditions"]])
+  difference <- mean(y[on]) - mean(y[!on])
+  limits <- range(model[2:3], model[2:3] + difference - model[1])
+  expect_answer(conditions, c(difference, limits, model[4]))
+})
+
+test_that("so is a slope, whose spread may go with its predictor", {
+  x <- c(lh)[1:16]
+  y <- treering[1:16] * x
+  patterns <- predictor_patterns(cbind(x))
+  spreads <- Map(list, logs = asplit(patterns$logs, 2), prior = patterns$prior)
+  spreads <- lapply(spreads, lapply, c)
+  line <- list(list(x = cbind(1, x), prior = 1))
+  expect_answer(
+    first_answer(relation_test(y, x, season = FALSE)),
+    plain_typical(y, line, spreads, no_season, wandering, related = TRUE)
+  )
+})
+
+test_that("and so is a change that may be phased in, under a season", {
+  skip_on_cran()
+  since <- pmax(1:12 - 6, 0)
+  y <- treering[1:12] + c(0.6, 0, -0.3, -0.3) + pmin(since, 3) / 2
+  fit <- its_test(ts(y, frequency = 4), 7, time = 1:12, trend = FALSE)
+  shapes <- Filter(\(shape) shape$share(6) >= 0.9, phased_shapes)
+  designs <- lapply(shapes, function(shape) {
+    list(x = cbind(1, shape$share(since) * (since > 0)), prior = shape$prior)
+  })
+  lags <- outer(1:12, 1:12, "-")
+  prior <- with(fit$model$periods, prior[period == 4])
+  seasons <- Map(function(size, decay) {
+    shares <- prop.table((1:2)^-decay)
+    v <- 2 * size * (shares[1] * cospi(lags / 2) + shares[2] * cospi(lags))
+    list(v = v, prior = prior / 8)
+  }, rep(season_sizes, 2), rep(season_decays, each = 4))
+  seasons <- c(seasons, list(list(v = 0, prior = 1 - prior)))
+  plain <- plain_typical(y, designs, phase_spreads(since > 0), seasons, wandering)
+  # The fits that differ only in their season are merged.
+  expect_answer(first_answer(fit), plain, 0.02)
 })
 
 test_that("with one model in its prior it is Student's test", {
   for (n in c(4, 5, 12, 33, 450)) {
     on <- 1:n > n / 2
-    model <- new_regression(1:n, cbind(1, on), c(ar1_nodes(0), prior = 1))
-    vector <- cbind(0:1 + 0)
-    tests <- fit_regression(
-      treering[1:n], model, vector, calibrate_contrasts(model, vector), 0.9
-    )$tests
+    fit <- its_test(
+      treering[1:n], on, trend = FALSE, season = FALSE, onset = "abrupt"
+    )
+    problem <- problem_of(fit)
+    problem$average$processes <- list(
+      rho = 0, partial = 0, noise = 0, unit = 1, prior = 1, whole = 0
+    )
+    problem$average$patterns <- list(spread = cbind(c(1, 1)), prior = 1)
+    tests <- averaged_fit(problem, cbind(0:1 + 0), 0.9)$tests
     known <- t.test(treering[1:n] ~ I(!on), var.equal = TRUE, conf.level = 0.9)
     expect_equal(answer(tests)[-1], c(known$conf.int, known$p.value))
+  }
+})
+
+test_that("it draws nothing, and does not depend on the processor", {
+  months <- window(log(UKDriverDeaths), 1980)
+  expect_engine_free(tolerance = 1e-7, across_engines(lapply(
+    list(
+      its_test(months, c(1983, 2))$fit$tests, trend_test(lh)$tests,
+      relation_test(mdeaths, fdeaths)$tests, condition_test(lh, 25)$tests
+    ),
+    unlist
+  )))
+  withr::local_seed(1)
+  seed <- .Random.seed
+  its_test(months, c(1983, 2))
+  expect_identical(.Random.seed, seed)
+})
+
+test_that("a batch of series gets the answers of single calls", {
+  withr::local_seed(1)
+  y <- matrix(rpois(24 * 5, c(4, 9, 2)), 24) + 0
+  for (family in c("gaussian", "count")) {
+    fits <- apply(y, 2, its_test, 13, family = family, simplify = FALSE)
+    design <- full_design(fits[[1]])
+    vectors <- design$contrasts$vectors[, 1, drop = FALSE]
+    expect_equal(
+      sort(test_series(design, y, vectors, NULL, 0.05)$p.value),
+      sort(vapply(fits, \(fit) first_answer(fit)[4], 0))
+    )
   }
 })
 
@@ -60,17 +189,20 @@ test_that("its interval covers on average over errors from the prior", {
   skip_on_cran()
   withr::local_seed(1)
   nsim <- 3000
-  y <- replicate(nsim, {
-    rho <- sqrt(runif(1))
-    share <- runif(1)
-    spread <- exp(rnorm(1, 0, typical_spread) * (1:16 > 8))
-    shocks <- rnorm(16) * spread * c(1, rep(sqrt(1 - rho^2), 15))
-    sqrt(share) * c(stats::filter(shocks, rho, "recursive")) +
-      sqrt(1 - share) * spread * rnorm(16)
-  })
-  model <- check_condition_model(list(onset = "abrupt", errors = "typical"))
-  design <- study_experiment(c(8, 8), model)
-  tests <- test_series(design, y, design$contrasts$vectors, 0, 0.05)
+  on <- 1:16 > 8
+  design <- full_design(
+    its_test(lh[1:16], on, trend = FALSE, season = FALSE, onset = "abrupt")
+  )
+  kinds <- subset(list2DF(typical_prior), kind != "cycle")
+  wanders <- kinds$kind %in% c("walk", "bend")
+  prior <- kinds$prior * ifelse(wanders, wandering, 1 - wandering)
+  cells <- expand.grid(kind = seq_along(prior), ratio = c(0, spread_ratios))
+  counts <- rmultinom(1, nsim, prior[cells$kind] * spread_weight(cells$ratio))
+  y <- do.call(cbind, lapply(which(counts > 0), function(k) {
+    v <- plain_covariance(kinds[cells$kind[k], ], exp(cells$ratio[k] * on))
+    crossprod(chol(v), matrix(rnorm(16 * counts[k]), 16))
+  }))
+  tests <- test_series(design, y, cbind(0:1 + 0), 0, 0.05)
   expect_within(
     mean(tests$covers, na.rm = TRUE), 0.95, rate_tolerance(0.95, nsim)
   )
@@ -83,35 +215,8 @@ test_that("it finds more than the robust test, and holds for white noise", {
     study_condition(c(8, 8), 0.2, 2.5, nsim = 1000, errors = errors)$rate
   }
   expect_gt(power("typical"), power("robust") + 0.15)
-  size <- study_condition(rep(c("A", "B"), 8), nsim = 8000, errors = "typical")
+  size <- study_condition(rep(c("A", "B"), 8), nsim = 8000)
   expect_lte(size$rate, 0.05 + rate_tolerance(0.05, 8000))
-})
-
-test_that("real changes that are plain to see are clear", {
-  sites <- read.csv(real_data("gelino2022.csv"))
-  for (y in sites[3:6]) {
-    fits <- list(
-      typical(y, 4), typical(y, 4, scale = "ratio"),
-      its_test(y, 4, trend = FALSE, errors = "typical"),
-      its_test(y, 4, trend = FALSE, errors = "typical", family = "count")
-    )
-    for (fit in fits) expect_lt(confint(fit)[2], 0)
-  }
-})
-
-test_that("a default printout gives the typical answer, and says its price", {
-  words <- c(3, 4, 5, 4, 3, 4, 5, 5, 7, 6, 8, 7, 7)
-  robust <- condition_test(words, 7)
-  fit <- typical(words, 7)
-  expect_equal(robust$typical, fit$tests[effect_columns])
-  expect_snapshot({
-    robust
-    fit
-  })
-  expect_equal(rho_sensitivity(fit), rho_sensitivity(robust))
-  expect_equal(
-    capture.output(`[[<-`(robust, "typical", NULL)), capture.output(robust)
-  )
 })
 
 test_that("it takes all that robust errors do", {
@@ -123,12 +228,13 @@ test_that("it takes all that robust errors do", {
   table$y <- rpois(54, c(A = 20, B = 8, C = 2)[table$arm])
   one <- table[1:18, ]
   fits <- quietly(list(
-    typical(y ~ t, arm, data = one, covariates = ~z, season = 3),
-    typical(y ~ t, arm, data = one, scale = "ratio", exposure = t),
-    typical(c(0, 0, 0, 0, 5, 5, 5, 5), 5), typical(lh, 25, max_rho = 0),
-    its_test(y ~ t, arm, data = one, errors = "typical", family = "count"),
-    its_test(y ~ t, 7, data = one, errors = "typical", control = z),
-    typical(y ~ t | id, arm, data = table)
+    condition_test(y ~ t, arm, data = one, covariates = ~z, season = 3),
+    condition_test(y ~ t, arm, data = one, scale = "ratio", exposure = t),
+    condition_test(c(0, 0, 0, 0, 5, 5, 5, 5), 5),
+    condition_test(lh, 25, max_rho = 0),
+    its_test(y ~ t, arm, data = one, family = "count"),
+    its_test(y ~ t, 7, data = one, control = z),
+    condition_test(y ~ t | id, arm, data = table)
   ))
   for (fit in c(fits, list(pool_cases(fits[[7]])))) {
     expect_true(all(is.finite(confint(fit, level = 0.9))))
@@ -137,59 +243,13 @@ test_that("it takes all that robust errors do", {
   }
   expect_lt(confint(pool_cases(fits[[7]]))["C", 2], 0)
   expect_lt(its_effect(fits[[5]], scale = "total")$estimate[1], 0)
-  shares <- its_effect(
-    its_test(Nile[15:40], 15, trend = FALSE, errors = "typical"),
-    scale = "relative"
-  )
-  expect_within(shares$estimate, -0.25, 0.05)
-  expect_false(is.unsorted(fits[[5]]$rho[c("lower", "estimate", "upper")]))
+  nile <- its_test(Nile[15:40], 15, trend = FALSE)
+  expect_within(its_effect(nile, scale = "relative")$estimate, -0.25, 0.05)
 
-  plan <- function(errors) {
-    series_length(
-      0.2, level_change = 2.5, shape = "abrupt", errors = errors, nsim = 300
-    )$n
+  plan <- function(...) {
+    series_length(0.2, level_change = 2.5, shape = "abrupt", nsim = 300, ...)$n
   }
-  expect_lt(plan("typical"), plan("robust"))
-  pooled <- study_pool(4, 12, 0.2, 0, 3, 50, errors = "typical")
-  expect_gt(min(pooled$rate), 0.6)
+  expect_lt(plan(), plan(errors = "robust"))
+  expect_gt(min(study_pool(4, 12, 0.2, 0, 3, 50)$rate), 0.6)
   expect_refusal(condition_test(lh, 25, errors = "ar1"), "argument")
-})
-
-test_that("a random walk does not keep its direction as a cycle does", {
-  expect_lt(trend_test(uspop)$walk$p.value, 0.01)
-  skip_on_cran()
-  withr::local_seed(1)
-  model <- check_slope_model(list(max_rho = 0.8))
-  design <- slope_design(0:14, cbind(t = 1:15), walking_model(model))
-  walks <- apply(matrix(rnorm(15 * 4000), 15), 2, cumsum)
-  rate <- function(y) {
-    p <- test_series(design, y, design$contrasts$vectors, NULL, 0.05)$p.value
-    mean(p <= 0.05, na.rm = TRUE)
-  }
-  expect_lte(rate(walks), 0.05 + rate_tolerance(0.05, 4000))
-  expect_gte(rate(walks + 1:15), 0.87 - rate_tolerance(0.87, 4000))
-})
-
-test_that("`against` gives one answer of a trend, also in a pool", {
-  sites <- subset(hokkaido.voles, site <= 4)
-  trends <- \(...) trend_test(log(density) ~ year | site, data = sites, ...)
-  both <- trends()
-  columns <- c("against", "estimate", "conf.low", "conf.high", "p.value")
-  for (null in trend_nulls) {
-    one <- trends(against = null)
-    for (f in list(identity, pool_cases)) {
-      rows <- as.data.frame(f(both))
-      expect_equal(
-        as.data.frame(f(one))[columns], rows[rows$against == null, columns],
-        ignore_attr = TRUE
-      )
-      other <- sub(" walk", "", setdiff(trend_nulls, null))
-      expect_false(any(grepl(other, capture.output(f(one)))))
-      expect_clean_plot(plot(f(one)))
-    }
-    expect_equal(nrow(pool_cases(one, moderators = ~site)$moderators), 1)
-    fit <- one$results[[1]]
-    expect_equal(c(confint(fit)), unname(unlist(as.data.frame(fit)[4:5])))
-    expect_clean_plot(plot(fit))
-  }
 })

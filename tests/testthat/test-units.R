@@ -14,7 +14,7 @@ test_that("a slope is per the unit that the printout names", {
   expect_refusal(trend_test(y, decimal), "time", "step = \"month\"")
   monthly <- quietly(trend_test(y, decimal, step = "month"))
   expect_match(said(monthly), "per month")
-  expect_equal(coef(monthly), coef(trend_test(y)))
+  expect_equal(coef(monthly), coef(trend_test(ts(y, frequency = 12))))
 })
 
 test_that("days of beeps that lie apart stay apart", {
@@ -50,9 +50,12 @@ test_that("each case starts on its own weekday", {
 })
 
 test_that("a window holds the whole of its last period", {
+  step_in <- function(y, ...) {
+    quietly(its_test(y, ..., trend = FALSE, onset = "abrupt"))
+  }
   day <- as.Date("2020-01-01") + 0:149
   y <- sin(1:150) + 10 * (day >= as.Date("2020-03-01"))
-  fit <- quietly(its_test(y, "2020-03-01", day, trend = FALSE))
+  fit <- step_in(y, "2020-03-01", day)
   total <- function(fit, ...) {
     its_effect(fit, scale = "total", over = list(...))$estimate
   }
@@ -65,17 +68,17 @@ test_that("a window holds the whole of its last period", {
 
   month <- seq(as.Date("2018-01-01"), by = "month", length.out = 48)
   y <- sin(1:48) + 10 * (1:48 > 24)
-  dated <- quietly(its_test(y, "2020-01", month, trend = FALSE))
+  dated <- step_in(y, "2020-01", month)
   expected <- unname(12 * coef(dated))
   expect_equal(total(dated, "2020", "2020"), expected)
   expect_equal(total(dated, c(2020, 1), c(2020, 1)), expected / 12)
   expect_equal(quietly(its_test(y, c(2020, 4), month))$sizes, c(27, 21))
-  numbered <- its_test(ts(y, 2018, frequency = 12), 2020, trend = FALSE)
+  numbered <- step_in(ts(y, 2018, frequency = 12), 2020)
   expect_equal(total(numbered, "2020 Q1", "2020 Q4"), expected)
   expect_warning(total(numbered, 2020, 2020), "c\\(2020, 12\\)")
 
   hour <- as.POSIXct("2020-01-01", "UTC") + 6 * 3600 * 0:39
-  hourly <- quietly(its_test(y[9:48], "2020-01-05", hour, trend = FALSE))
+  hourly <- step_in(y[9:48], "2020-01-05", hour)
   expect_equal(
     total(hourly, "2020-01-05", "2020-01-06"), unname(8 * coef(hourly))
   )
