@@ -7,9 +7,10 @@
 #' and of unequal spread. For a change in a trend, as after a policy, use
 #' [its_test()].
 #'
-#' The estimate is the mean of a condition's points less that of the reference's,
-#' after any trend, season and covariates. With more than two conditions each
-#' comparison holds its own level, and they share one shape of onset.
+#' The estimate is the mean of a condition's points less that of the
+#' reference's, after any trend, season and covariates. With more than two
+#' conditions each comparison holds its own level, and they share one shape of
+#' onset.
 #'
 #' The errors are those of [its_test()], but a drift is taken to be less likely
 #' unless the points are months or years apart. A schedule can be periodic

@@ -104,8 +104,8 @@ explain_repeat <- function(label, time, row) {
 }
 
 # The grid of all the cases. If they have none, or only one that is too fine for
-# the analysis, it is that of most cases, and the others are set aside. A grid is
-# not too fine if it is the step of more than a few.
+# the analysis, it is that of most cases, and the others are set aside. A grid
+# is not too fine if it is the step of more than a few.
 shared_grid <- function(moments, rows, starts, cases, rules, label) {
   grid_of <- function(rows) find_grid(moments, rows, starts(rows))
   grid <- grid_of(rows)
@@ -140,7 +140,8 @@ suits_most <- function(grid, case, rules) {
   within <- diff(case) == 0
   paired <- tapply(diff(grid$position)[within] == 1, case[-1][within], mean)
   count <- sum(starts_run(case))
-  count == 1 || sum(paired > 0) > count / 2 || !is_few(sum(paired >= 0.5), count)
+  count == 1 || sum(paired > 0) > count / 2 ||
+    !is_few(sum(paired >= 0.5), count)
 }
 
 explain_no_grid <- function(time, label, usual) {

@@ -66,16 +66,10 @@ without_off_grid <- function(moments, rows, starts, cases, label) {
   if (isTRUE(grid$dense) && !isFALSE(grid$regular)) {
     return(rows)
   }
-  steps <- c(NA, diff(as.double(unclass(moments$time))[rows]))
-  steps[starts(rows)] <- NA
-  steps <- steps / stats::median(steps, na.rm = TRUE)
   # Whole numbers and dates may be as sparse as they like, unless they are
   # beeps.
   sparse <- isTRUE(grid$whole) && !isTRUE(moments$of_day)
-  stray <- odd_ends(
-    steps > limits$resampled_length | !sparse & abs(steps - round(steps)) > 1e-3
-  )
-  stray <- if (any(stray)) stray else extra_points(steps)
+  stray <- stray_times(moments$time[rows], starts(rows), sparse)
   if (!any(stray) || !is_few(sum(stray), length(rows))) {
     return(rows)
   }
@@ -90,6 +84,15 @@ without_off_grid <- function(moments, rows, starts, cases, label) {
     "step is ", describe_clock(grid, moments), ". Correct any typing error."
   ))
   kept
+}
+
+stray_times <- function(time, starts, sparse) {
+  steps <- replace(c(NA, diff(as.double(unclass(time)))), starts, NA)
+  steps <- steps / stats::median(steps, na.rm = TRUE)
+  stray <- odd_ends(
+    steps > limits$resampled_length | !sparse & abs(steps - round(steps)) > 1e-3
+  )
+  if (any(stray)) stray else extra_points(steps)
 }
 
 # Which points cause the steps that are `odd`. A point does if the steps on both

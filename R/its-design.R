@@ -60,8 +60,9 @@ its_design <- function(times, sizes, labels, model) {
 # within the first half.
 its_onsets <- function(design) {
   sizes <- design$sizes[-1]
-  sessions <- min(sizes[sizes > 1], max(sizes)) / (1 + bends(design$model$trend))
-  phased_onsets(sessions, usual_spacing(design$times))
+  sessions <- min(sizes[sizes > 1], max(sizes))
+  parts <- 1 + bends(design$model$trend)
+  phased_onsets(sessions / parts, usual_spacing(design$times))
 }
 
 # Each phase has a term for its change in level and, if it has a line, one for

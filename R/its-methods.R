@@ -10,8 +10,8 @@
 #' [its_effect()], measured back from the fit: where the fit lies outside it,
 #' the effect at that time is clear. With an exposure it shows rates or shares.
 #' With a season or a drift the lines are drawn without it, and the whole fit
-#' faintly. Points in a transition are hollow. With a control, an upper panel has both
-#' series, and takes `main`, `ylab` and `ylim`.
+#' faintly. Points in a transition are hollow. With a control, an upper panel
+#' has both series, and takes `main`, `ylab` and `ylim`.
 #'
 #' @param x,object A result of [its_test()].
 #' @param type A string: `"response"`, or `"link"` for the logs of counts and

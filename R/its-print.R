@@ -171,7 +171,9 @@ state_assumptions <- function(x, capped = has_capped_rho(x)) {
       paste0(
         "The tests assume ", words_of(x)$values, "AR(1) errors",
         if (model$errors == "ar1") {
-          paste(" with one spread and no measurement noise, and allow", strength)
+          paste(
+            " with one spread and no measurement noise, and allow", strength
+          )
         } else {
           paste0(
             ", and allow ", strength, ", measurement noise and unequal spreads"

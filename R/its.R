@@ -22,41 +22,42 @@
 #' the points that were observed, so it includes the slow start.
 #'
 #' @section The errors:
-#' The default, `errors = "typical"`, averages over the kinds of errors that real
-#' series have, each weighted by how well it fits. They are a persistent or a
-#' wandering process, under any amount of white noise, with or without a season.
-#' The printout says if a season, a slow onset or a drift is likely, and the plot
-#' shows them. Such a test holds its level on average over series, and not for
-#' every one: `vignette("validation")` shows where it fails.
+#' The default, `errors = "typical"`, averages over the kinds of errors that
+#' real series have, each weighted by how well it fits. They are a persistent or
+#' a wandering process, under any amount of white noise, with or without a
+#' season. The printout says if a season, a slow onset or a drift is likely, and
+#' the plot shows them. Such a test holds its level on average over series, and
+#' not for every one: `vignette("validation")` shows where it fails.
 #'
 #' The other two kinds give a guarantee within a narrower model, and have less
-#' power. Neither allows for a season that you did not name, or for a slow onset.
+#' power. Neither allows for a season that you did not name, or for a slow
+#' onset.
 #'
 #' * `"ar1"` holds its level for any stationary Gaussian AR(1) errors.
-#' * `"robust"` also holds it under any white noise on top of those, and any ratio
-#'   between the spreads of the phases.
+#' * `"robust"` also holds it under any white noise on top of those, and any
+#'   ratio between the spreads of the phases.
 #'
 #' Phases with the same label share a spread. Correlation decays with elapsed
 #' time across any gaps. Except with `"ar1"`, equal values count as rounded, as
 #' under "Steady conditions" in [condition_test()].
 #'
 #' @section Seasons, covariates, counts and proportions:
-#' Dates show what period a season would have: a year for weekly and longer steps,
-#' a week for daily ones, and a day for shorter ones. A `ts` has its frequency. If
-#' the times are only counted, typical errors allow for a period of 4, 7 or 12
-#' steps, once the series spans two cycles.
+#' Dates show what period a season would have: a year for weekly and longer
+#' steps, a week for daily ones, and a day for shorter ones. A `ts` has its
+#' frequency. If the times are only counted, typical errors allow for a period
+#' of 4, 7 or 12 steps, once the series spans two cycles.
 #'
-#' A season that you assert gets a term for each period, if the period is a whole
-#' number up to 24 and there are at least three cycles' worth of points. Otherwise
-#' it gets a pair of harmonics for every 12 points, from one to four.
+#' A season that you assert gets a term for each period, if the period is a
+#' whole number up to 24 and there are at least three cycles' worth of points.
+#' Otherwise it gets a pair of harmonics for every 12 points, from one to four.
 #'
 #' With `family = "count"` the lines are in the log of the rate. The linearised
-#' response and weights of a Poisson regression are tested with typical or robust
-#' errors, because counting is itself white noise on top of the process. A phase
-#' of zeros has no finite ratio, and is refused with
-#' that reason. Where a steep line has run into zero, the points that expect
-#' under a tenth of an event say no more about it, and have no weight in the
-#' test. The values need not be whole numbers.
+#' response and weights of a Poisson regression are tested with typical or
+#' robust errors, because counting is itself white noise on top of the process.
+#' A phase of zeros has no finite ratio, and is refused with that reason. Where
+#' a steep line has run into zero, the points that expect under a tenth of an
+#' event say no more about it, and have no weight in the test. The values need
+#' not be whole numbers.
 #'
 #' With `family = "binomial"` the lines are in the log odds, and the effects are
 #' odds ratios. The values are events out of `exposure`, or `cbind(events,
@@ -84,10 +85,10 @@
 #' middle of that stretch, between the two lines extended into it.
 #'
 #' @section The level and slope tests:
-#' `vignette("methods")` has the formulas. An interval excludes zero exactly when
-#' its test rejects. Typical errors simulate nothing. The other two are calibrated
-#' for your design when it is first met, from a fixed stream, and their p-values
-#' below 0.0001 are approximate.
+#' `vignette("methods")` has the formulas. An interval excludes zero exactly
+#' when its test rejects. Typical errors simulate nothing. The other two are
+#' calibrated for your design when it is first met, from a fixed stream, and
+#' their p-values below 0.0001 are approximate.
 #'
 #' @section The classical tests:
 #' `summary()` adds the tests that Sween and Campbell (1965) studied, unless
@@ -105,11 +106,11 @@
 #' With one point after the change, only Mood's test applies; with
 #' `errors = "ar1"` a last phase of one point is left to it.
 #'
-#' `p.corrected` and `critical.corrected` compute what Sween and Campbell read off graphs: the
-#' null distribution of your design under the AR(1) coefficient whose mean
-#' lag-one residual autocorrelation, about the separate lines, is nearest the
-#' observed one. They resolve p-values down to 0.0002, and need consecutive
-#' occasions. The correction helps, but does not hold the level:
+#' `p.corrected` and `critical.corrected` compute what Sween and Campbell read
+#' off graphs: the null distribution of your design under the AR(1) coefficient
+#' whose mean lag-one residual autocorrelation, about the separate lines, is
+#' nearest the observed one. They resolve p-values down to 0.0002, and need
+#' consecutive occasions. The correction helps, but does not hold the level:
 #'
 #' | False positives at 5%, nominal / corrected | 0 | 0.3 | 0.6 | 0.9 |
 #' |---|---|---|---|---|
@@ -139,10 +140,10 @@
 #'   between points that lie the usual distance apart. Any bound below 1 rules
 #'   out a drift.
 #' @param season `NULL` to let typical errors allow for one, or `FALSE` to rule
-#'   it out. To assert one, give `TRUE` to take its period from the times, or the
-#'   period in steps, at least 2.
-#' @param onset A string: `"any"`, or `"abrupt"` if the effect must come at once,
-#'   which gains a little power when that is so.
+#'   it out. To assert one, give `TRUE` to take its period from the times, or
+#'   the period in steps, at least 2.
+#' @param onset A string: `"any"`, or `"abrupt"` if the effect must come at
+#'   once, which gains a little power when that is so.
 #' @param covariates A one-sided formula, such as `~ log(price) + holiday`,
 #'   whose terms are adjusted for, coded as by [model.matrix()]. One that is a
 #'   `ts` or `zoo` series is matched by its times. For counts, `offset()` is the
@@ -296,7 +297,8 @@ keep_fit.its_test <- function(x, fit, problem) {
   # The lines' residuals are taken after any other terms. A saturated point lies
   # on its line.
   lines <- seq_along(x$design$lines$phase)
-  values <- c(x$design$columns[, lines, drop = FALSE] %*% fit$coefficients[lines])
+  columns <- x$design$columns[, lines, drop = FALSE]
+  values <- c(columns %*% fit$coefficients[lines])
   values[problem$points] <- (values - linear_fit(x))[problem$points] +
     problem$response
   values[x$design$phase > x$modelled] <- compared_values(x)[x$n]

@@ -103,7 +103,8 @@ in_full <- function(vectors, regression, average) {
 
 # The season of each series of a `fit`, at the points of its `problem`.
 fitted_season <- function(fit, problem) {
-  if (is.null(fit[["waves"]])) 0 else problem$average$seasons$waves %*% fit$waves
+  waves <- problem[["average"]]$seasons$waves
+  if (is.null(waves)) 0 else waves %*% fit$waves
 }
 
 # A season, a slow onset or a drift is said to be there above this posterior

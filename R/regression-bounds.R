@@ -3,8 +3,8 @@
 #' A sceptic may answer an effect by saying that the series could have wandered
 #' there by itself. `rho_sensitivity()` shows how strongly it would have to
 #' wander. It repeats the test under several bounds on the autocorrelation, each
-#' time for the worst errors within that bound. For a fit with typical errors the
-#' rows are therefore those of robust ones, with any season that was found.
+#' time for the worst errors within that bound. For a fit with typical errors
+#' the rows are therefore those of robust ones, with any season that was found.
 #'
 #' Report the table beside your test. A bound that is picked after looking at it
 #' is no test.

@@ -20,7 +20,10 @@ usual_spacing <- function(times) {
 # The `times`, in whole numbers of their usual spacing.
 usual_steps <- function(times) {
   spacing <- usual_spacing(times)
-  if (spacing == 1) times else cumsum(c(0, pmax(round(diff(times) / spacing), 1)))
+  if (spacing == 1) {
+    return(times)
+  }
+  cumsum(c(0, pmax(round(diff(times) / spacing), 1)))
 }
 
 # Evenly spaced arcsines, closer together than the likelihood is wide.

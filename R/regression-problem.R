@@ -5,8 +5,7 @@
 #   response    to fit at the `points` used, with the `regression`
 #   tuned       the regression to calibrate, which has no rounding error, and
 #               has rounded weights
-#   average     in its place for typical errors, with the `design`; see
-#               new_average()
+#   average     in its place for typical errors, with the `design`
 #   max_rho     the bound that was used
 # and whatever the design's linearise() adds, such as a `report` that turns the
 # tests into the user's scale, with the `scale` and `offset` of that in a pool.
@@ -113,10 +112,12 @@ grouped_problems <- function(design, y, linear, sound, grid, recorded) {
       step = groups$step, steady = found$steady[first], rare = found$rare[first]
     )
     averaged <- typical && is.null(grid)
+    nodes <- if (!averaged) {
+      design_nodes(replace(design, "times", list(times)), own, grid)
+    }
     regression <- tuned <- new_regression(
-      times, design$columns,
-      if (!averaged) design_nodes(replace(design, "times", list(times)), own, grid),
-      groups$group, tuning[, first], unname(design$shapes), design$varying
+      times, design$columns, nodes, groups$group, tuning[, first],
+      unname(design$shapes), design$varying
     )
     if (own$steady || !identical(linear$weights, linear$known)) {
       regression$rounding_sd <- found$rounding_sd[, series]

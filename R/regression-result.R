@@ -53,8 +53,8 @@ keep_fit.shortlag_gls <- function(x, fit, problem) {
   x
 }
 
-# Errors that wander do not identify the intercept, so a `linear` fit is moved by
-# this, to make its mean that of the data.
+# Errors that wander do not identify the intercept, so a `linear` fit is moved
+# by this, to make its mean that of the data.
 mean_residual <- function(linear, problem) {
   stats::weighted.mean(
     problem$response - linear[problem$points], problem$regression$weights

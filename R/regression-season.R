@@ -26,8 +26,9 @@ natural_period <- function(frequency, clock, time) {
 # `natural` period or none.
 allowed_periods <- function(x, natural) {
   if (!is.null(natural)) {
-    list(period = natural, prior = dated_season_prior, cycles = 1)
-  } else if (!is.object(x$time) && is.null(x[["burst"]]) && !are_years(x$time)) {
+    return(list(period = natural, prior = dated_season_prior, cycles = 1))
+  }
+  if (!is.object(x$time) && is.null(x[["burst"]]) && !are_years(x$time)) {
     x$model$periods
   }
 }

@@ -64,10 +64,9 @@ at_plain_means <- function(fit, problem, vectors) {
   plain[abs(plain) < 1e-9 * tests$std.error] <- 0
   tests$p.value[sign(plain) != sign(tests$estimate)] <- 1
   if (!is.null(problem[["average"]])) {
-    tests$conf.low <- pmin(tests$conf.low, moved_limit(tests, "conf.low", plain))
-    tests$conf.high <- pmax(
-      tests$conf.high, moved_limit(tests, "conf.high", plain)
-    )
+    moved <- \(name) moved_limit(tests, name, plain)
+    tests$conf.low <- pmin(tests$conf.low, moved("conf.low"))
+    tests$conf.high <- pmax(tests$conf.high, moved("conf.high"))
   }
   replace(tests, "estimate", list(plain))
 }

@@ -103,7 +103,7 @@ spread_weight <- function(ratio) {
 
 # A column of zeros, and then all the `columns` times each of the `ratios`.
 at_ratios <- function(columns, ratios) {
-  cbind(0, matrix(c(columns) * rep(ratios, each = length(columns)), nrow(columns)))
+  cbind(0, matrix(tcrossprod(c(columns), ratios), nrow(columns)))
 }
 
 # The `logs` of the groups' spreads, a column for each pattern, and the `prior`
@@ -116,7 +116,8 @@ group_patterns <- function(centre) {
   if (groups > 2 && any(centre != 0)) {
     logs <- cbind(logs, logs + centre)
   }
-  sorted <- if (groups > 2) matrix(logs[order(col(logs), logs)], groups) else logs
+  sorted <- logs
+  if (groups > 2) sorted[] <- logs[order(col(logs), logs)]
   ratios <- logs - rep(sorted[ceiling(groups / 2), ], each = groups)
   list(logs = logs, prior = exp(colSums(log(spread_weight(ratios)))))
 }

@@ -108,7 +108,8 @@ node_residuals <- function(values, model, fit) {
 
 # The white ones under the likeliest node.
 whiten_residuals <- function(values, model) {
-  node_residuals(values, model, which.max(node_likelihoods(values, model)))$white
+  likeliest <- which.max(node_likelihoods(values, model))
+  node_residuals(values, model, likeliest)$white
 }
 
 node_likelihoods <- function(values, model) {

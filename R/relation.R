@@ -9,9 +9,9 @@
 #' The series is regressed on all the predictors together, after any trend,
 #' season and covariates. Its errors may persist, wander, cycle as an AR(2)
 #' process does, and carry measurement noise. Typical errors also allow for a
-#' season, and for a spread that goes with a predictor. The predictors may behave
-#' in any way, as long as they do not respond to the series. A predictor that is
-#' measured with noise has a flatter slope than the truth behind it.
+#' season, and for a spread that goes with a predictor. The predictors may
+#' behave in any way, as long as they do not respond to the series. A predictor
+#' that is measured with noise has a flatter slope than the truth behind it.
 #'
 #' A factor gives a row for each level against its first. For doses, give
 #' numbers to get one slope, or `factor(dose)` to compare each with the lowest.

@@ -1,9 +1,11 @@
 # What trends and relations share: their model, columns and words.
 
-# A series that is `related` to predictors may wander, and its spread may go with
-# them. A trend's answer against fluctuation allows for neither.
+# A series that is `related` to predictors may wander, and its spread may go
+# with them. A trend's answer against fluctuation allows for neither.
 check_slope_model <- function(given, related = TRUE) {
-  given <- c(given, defaults_of(relation_test))
+  given <- c(
+    given, errors = "typical", max_rho = 1, family = "gaussian", trend = FALSE
+  )
   model <- list(
     errors = check_choice(given$errors, c("typical", "robust"), "errors"),
     cycles = TRUE, max_rho = check_max_rho(given$max_rho),

@@ -17,8 +17,8 @@
 #'   [arma_model()] or [proximal_model()], or a list of them.
 #' @param time Increasing whole numbers: the occasion of each point, for a
 #'   design with gaps.
-#' @param season `NULL` or `FALSE`, as in [its_test()], or the period in steps of
-#'   a season to fit.
+#' @param season `NULL` or `FALSE`, as in [its_test()], or the period in steps
+#'   of a season to fit.
 #' @param pattern Numbers: a true seasonal pattern to add, repeated from the
 #'   first occasion, on the scale of the changes.
 #' @param covariates A one-sided formula whose variables have a value for each

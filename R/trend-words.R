@@ -78,8 +78,8 @@ explain_trend_nulls <- function(model) {
     if ("fluctuation" %in% against) {
       paste0(
         "Fluctuation returns to a level, with ",
-        if (!is_typical(model)) "cycles, ", "noise and an autocorrelation up to ",
-        model$max_rho, "."
+        if (!is_typical(model)) "cycles, ",
+        "noise and an autocorrelation up to ", model$max_rho, "."
       )
     },
     if (length(against) > 1) {

@@ -227,6 +227,9 @@ p_values_like <- function(fit, y) {
   p
 }
 
+# Effects are in units of a series' scatter from one point to the next.
+scatter <- function(y) sd(diff(y)) / sqrt(2)
+
 # The size and the power, from p-values without and with an effect. The last is
 # the power with the cut-off moved to 5% false positives.
 size_and_power <- function(null, effect) {

@@ -52,8 +52,8 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 
 \item{scale}{A string: \code{"difference"} or \code{"ratio"}.}
 
-\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at once,
-which gains a little power when that is so.}
+\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at
+once, which gains a little power when that is so.}
 
 \item{trend}{\code{TRUE} to add one line through the whole series.}
 
@@ -73,8 +73,8 @@ minutes observed. With \code{data} it may be a column.}
 out of the fit. Or one for each switch.}
 
 \item{season}{\code{NULL} to let typical errors allow for one, or \code{FALSE} to rule
-it out. To assert one, give \code{TRUE} to take its period from the times, or the
-period in steps, at least 2.}
+it out. To assert one, give \code{TRUE} to take its period from the times, or
+the period in steps, at least 2.}
 
 \item{errors}{A string: \code{"typical"}, or \code{"robust"} for a test that holds its
 level even for a random walk, and has much less power; see "The errors" in
@@ -100,9 +100,10 @@ and of unequal spread. For a change in a trend, as after a policy, use
 \code{\link[=its_test]{its_test()}}.
 }
 \details{
-The estimate is the mean of a condition's points less that of the reference's,
-after any trend, season and covariates. With more than two conditions each
-comparison holds its own level, and they share one shape of onset.
+The estimate is the mean of a condition's points less that of the
+reference's, after any trend, season and covariates. With more than two
+conditions each comparison holds its own level, and they share one shape of
+onset.
 
 The errors are those of \code{\link[=its_test]{its_test()}}, but a drift is taken to be less likely
 unless the points are months or years apart. A schedule can be periodic

@@ -61,8 +61,8 @@ projected over the next. The band is the interval of the effect, from
 \code{\link[=its_effect]{its_effect()}}, measured back from the fit: where the fit lies outside it,
 the effect at that time is clear. With an exposure it shows rates or shares.
 With a season or a drift the lines are drawn without it, and the whole fit
-faintly. Points in a transition are hollow. With a control, an upper panel has both
-series, and takes \code{main}, \code{ylab} and \code{ylim}.
+faintly. Points in a transition are hollow. With a control, an upper panel
+has both series, and takes \code{main}, \code{ylab} and \code{ylim}.
 }
 \examples{
 nile <- its_test(window(Nile, 1885, 1912), phase = 1899, trend = FALSE)

@@ -61,8 +61,8 @@ between points that lie the usual distance apart. Any bound below 1 rules
 out a drift.}
 
 \item{season}{\code{NULL} to let typical errors allow for one, or \code{FALSE} to rule
-it out. To assert one, give \code{TRUE} to take its period from the times, or the
-period in steps, at least 2.}
+it out. To assert one, give \code{TRUE} to take its period from the times, or
+the period in steps, at least 2.}
 
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
@@ -86,8 +86,8 @@ counts divide it by its own exposure if that varies. With \verb{| case} it may
 instead name the control cases, or be a column that marks them with
 \code{TRUE}, 1, \code{"yes"} or \code{"control"}.}
 
-\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at once,
-which gains a little power when that is so.}
+\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at
+once, which gains a little power when that is so.}
 }
 \value{
 A list of class \code{"its_test"}; see \link{its-methods} for more. \code{rho} is
@@ -130,19 +130,20 @@ the points that were observed, so it includes the slow start.
 
 \section{The errors}{
 
-The default, \code{errors = "typical"}, averages over the kinds of errors that real
-series have, each weighted by how well it fits. They are a persistent or a
-wandering process, under any amount of white noise, with or without a season.
-The printout says if a season, a slow onset or a drift is likely, and the plot
-shows them. Such a test holds its level on average over series, and not for
-every one: \code{vignette("validation")} shows where it fails.
+The default, \code{errors = "typical"}, averages over the kinds of errors that
+real series have, each weighted by how well it fits. They are a persistent or
+a wandering process, under any amount of white noise, with or without a
+season. The printout says if a season, a slow onset or a drift is likely, and
+the plot shows them. Such a test holds its level on average over series, and
+not for every one: \code{vignette("validation")} shows where it fails.
 
 The other two kinds give a guarantee within a narrower model, and have less
-power. Neither allows for a season that you did not name, or for a slow onset.
+power. Neither allows for a season that you did not name, or for a slow
+onset.
 \itemize{
 \item \code{"ar1"} holds its level for any stationary Gaussian AR(1) errors.
-\item \code{"robust"} also holds it under any white noise on top of those, and any ratio
-between the spreads of the phases.
+\item \code{"robust"} also holds it under any white noise on top of those, and any
+ratio between the spreads of the phases.
 }
 
 Phases with the same label share a spread. Correlation decays with elapsed
@@ -152,22 +153,22 @@ under "Steady conditions" in \code{\link[=condition_test]{condition_test()}}.
 
 \section{Seasons, covariates, counts and proportions}{
 
-Dates show what period a season would have: a year for weekly and longer steps,
-a week for daily ones, and a day for shorter ones. A \code{ts} has its frequency. If
-the times are only counted, typical errors allow for a period of 4, 7 or 12
-steps, once the series spans two cycles.
+Dates show what period a season would have: a year for weekly and longer
+steps, a week for daily ones, and a day for shorter ones. A \code{ts} has its
+frequency. If the times are only counted, typical errors allow for a period
+of 4, 7 or 12 steps, once the series spans two cycles.
 
-A season that you assert gets a term for each period, if the period is a whole
-number up to 24 and there are at least three cycles' worth of points. Otherwise
-it gets a pair of harmonics for every 12 points, from one to four.
+A season that you assert gets a term for each period, if the period is a
+whole number up to 24 and there are at least three cycles' worth of points.
+Otherwise it gets a pair of harmonics for every 12 points, from one to four.
 
 With \code{family = "count"} the lines are in the log of the rate. The linearised
-response and weights of a Poisson regression are tested with typical or robust
-errors, because counting is itself white noise on top of the process. A phase
-of zeros has no finite ratio, and is refused with
-that reason. Where a steep line has run into zero, the points that expect
-under a tenth of an event say no more about it, and have no weight in the
-test. The values need not be whole numbers.
+response and weights of a Poisson regression are tested with typical or
+robust errors, because counting is itself white noise on top of the process.
+A phase of zeros has no finite ratio, and is refused with that reason. Where
+a steep line has run into zero, the points that expect under a tenth of an
+event say no more about it, and have no weight in the test. The values need
+not be whole numbers.
 
 With \code{family = "binomial"} the lines are in the log odds, and the effects are
 odds ratios. The values are events out of \code{exposure}, or \code{cbind(events, others)}, or shares from 0 to 1, with or without the \code{exposure} that they are
@@ -198,10 +199,10 @@ middle of that stretch, between the two lines extended into it.
 
 \section{The level and slope tests}{
 
-\code{vignette("methods")} has the formulas. An interval excludes zero exactly when
-its test rejects. Typical errors simulate nothing. The other two are calibrated
-for your design when it is first met, from a fixed stream, and their p-values
-below 0.0001 are approximate.
+\code{vignette("methods")} has the formulas. An interval excludes zero exactly
+when its test rejects. Typical errors simulate nothing. The other two are
+calibrated for your design when it is first met, from a fixed stream, and
+their p-values below 0.0001 are approximate.
 }
 
 \section{The classical tests}{
@@ -221,11 +222,11 @@ the two phases around each change, and fit lines whatever \code{trend} is.\tabul
 With one point after the change, only Mood's test applies; with
 \code{errors = "ar1"} a last phase of one point is left to it.
 
-\code{p.corrected} and \code{critical.corrected} compute what Sween and Campbell read off graphs: the
-null distribution of your design under the AR(1) coefficient whose mean
-lag-one residual autocorrelation, about the separate lines, is nearest the
-observed one. They resolve p-values down to 0.0002, and need consecutive
-occasions. The correction helps, but does not hold the level:\tabular{lllll}{
+\code{p.corrected} and \code{critical.corrected} compute what Sween and Campbell read
+off graphs: the null distribution of your design under the AR(1) coefficient
+whose mean lag-one residual autocorrelation, about the separate lines, is
+nearest the observed one. They resolve p-values down to 0.0002, and need
+consecutive occasions. The correction helps, but does not hold the level:\tabular{lllll}{
    False positives at 5\%, nominal / corrected \tab 0 \tab 0.3 \tab 0.6 \tab 0.9 \cr
    \code{mood} \tab 5.0 / 5.0 \tab 6.2 / 5.0 \tab 8.2 / 5.7 \tab 10.8 / 6.8 \cr
    \code{walker_lev_1} \tab 5.1 / 7.1 \tab 15.0 / 8.9 \tab 32.3 / 11.8 \tab 53.4 / 17.7 \cr

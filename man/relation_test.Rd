@@ -50,8 +50,8 @@ between points that lie the usual distance apart. Any bound below 1 rules
 out a drift.}
 
 \item{season}{\code{NULL} to let typical errors allow for one, or \code{FALSE} to rule
-it out. To assert one, give \code{TRUE} to take its period from the times, or the
-period in steps, at least 2.}
+it out. To assert one, give \code{TRUE} to take its period from the times, or
+the period in steps, at least 2.}
 
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a
@@ -90,9 +90,9 @@ that are not there.
 The series is regressed on all the predictors together, after any trend,
 season and covariates. Its errors may persist, wander, cycle as an AR(2)
 process does, and carry measurement noise. Typical errors also allow for a
-season, and for a spread that goes with a predictor. The predictors may behave
-in any way, as long as they do not respond to the series. A predictor that is
-measured with noise has a flatter slope than the truth behind it.
+season, and for a spread that goes with a predictor. The predictors may
+behave in any way, as long as they do not respond to the series. A predictor
+that is measured with noise has a flatter slope than the truth behind it.
 
 A factor gives a row for each level against its first. For doses, give
 numbers to get one slope, or \code{factor(dose)} to compare each with the lowest.

@@ -27,8 +27,8 @@ A data frame of \code{term}, \code{max_rho}, \code{estimate}, \code{conf.low},
 A sceptic may answer an effect by saying that the series could have wandered
 there by itself. \code{rho_sensitivity()} shows how strongly it would have to
 wander. It repeats the test under several bounds on the autocorrelation, each
-time for the worst errors within that bound. For a fit with typical errors the
-rows are therefore those of robust ones, with any season that was found.
+time for the worst errors within that bound. For a fit with typical errors
+the rows are therefore those of robust ones, with any season that was found.
 }
 \details{
 Report the table beside your test. A bound that is picked after looking at it

@@ -64,8 +64,8 @@ or 2,000 (trends and relations).}
 \item{test}{A string: \code{"level"}, \code{"slope"} or \code{"average"}, the test whose
 power is wanted. The default is that of the change given.}
 
-\item{season}{\code{NULL} or \code{FALSE}, as in \code{\link[=its_test]{its_test()}}, or the period in steps of
-a season to fit.}
+\item{season}{\code{NULL} or \code{FALSE}, as in \code{\link[=its_test]{its_test()}}, or the period in steps
+of a season to fit.}
 
 \item{family}{A string: \code{"gaussian"}, \code{"count"} for rate ratios, or
 \code{"binomial"} for odds ratios. As for \code{\link[=glm]{glm()}}, it may also be \code{"poisson"},

@@ -45,8 +45,8 @@ of which the last holds from then on.}
 
 \item{...}{Must be empty.}
 
-\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at once,
-which gains a little power when that is so.}
+\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at
+once, which gains a little power when that is so.}
 
 \item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
 \code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}

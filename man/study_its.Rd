@@ -71,8 +71,8 @@ in \code{\link[=its_test]{its_test()}}.}
 between points that lie the usual distance apart. Any bound below 1 rules
 out a drift.}
 
-\item{season}{\code{NULL} or \code{FALSE}, as in \code{\link[=its_test]{its_test()}}, or the period in steps of
-a season to fit.}
+\item{season}{\code{NULL} or \code{FALSE}, as in \code{\link[=its_test]{its_test()}}, or the period in steps
+of a season to fit.}
 
 \item{covariates}{A one-sided formula whose variables have a value for each
 point. Their true effects do not matter, except to counts.}
@@ -110,8 +110,8 @@ change. \code{TRUE} stands for 0.5.}
 \item{transition}{Whole numbers: how many of the \code{phases}' steps after each
 change to leave out of the fit.}
 
-\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at once,
-which gains a little power when that is so.}
+\item{onset}{A string: \code{"any"}, or \code{"abrupt"} if the effect must come at
+once, which gains a little power when that is so.}
 }
 \value{
 A data frame with a row for each \code{design}, \code{rho} or \code{model},

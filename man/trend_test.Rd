@@ -42,8 +42,8 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 fluctuation.}
 
 \item{season}{\code{NULL} to let typical errors allow for one, or \code{FALSE} to rule
-it out. To assert one, give \code{TRUE} to take its period from the times, or the
-period in steps, at least 2.}
+it out. To assert one, give \code{TRUE} to take its period from the times, or
+the period in steps, at least 2.}
 
 \item{covariates}{A one-sided formula, such as \code{~ log(price) + holiday},
 whose terms are adjusted for, coded as by \code{\link[=model.matrix]{model.matrix()}}. One that is a

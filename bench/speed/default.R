@@ -47,8 +47,9 @@ cost(
 years <- cbind(lines_in(30, 1), x = sunspot.year[1:30])
 y <- ts(years$y, 1900)
 cost(
-  "condition_test(), 30 years", cold(condition_test(y, years$after), times = 20),
-  "gls()", gls_call(y ~ after, years)
+  "condition_test(), 30 years",
+  cold(condition_test(y, years$after), times = 20), "gls()",
+  gls_call(y ~ after, years)
 )
 cost(
   "relation_test(), 30 years", cold(relation_test(y, years$x), times = 20),

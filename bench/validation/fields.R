@@ -97,7 +97,8 @@ parts$fields <- function() {
           points = nrow(field$logs), values, test
         )
         set.seed(1)
-        as_rates(first, judge_field(field, values, field_tests[[values]][[test]]))
+        rates <- judge_field(field, values, field_tests[[values]][[test]])
+        as_rates(first, rates)
       })
     })
   })

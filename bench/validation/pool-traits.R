@@ -201,9 +201,9 @@ parts$`pool-stepped` <- function(nsim = 1000) {
     effect = c(0, -1, 1)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
-    model <- internals$check_its_model(
-      list(trend = FALSE, errors = cell$errors, season = FALSE, onset = "abrupt")
-    )
+    model <- internals$check_its_model(list(
+      trend = FALSE, errors = cell$errors, season = FALSE, onset = "abrupt"
+    ))
     as_rates(cell, rowMeans(replicate(nsim / 100, {
       y <- curve + cell$noise * (
         matrix(rnorm(184 * 100), 184) + cell$effect * treated

@@ -23,9 +23,6 @@ real_noise <- function() {
   unname(Filter(\(y) length(y) >= 8 && length(unique(y)) > 2, noise))
 }
 
-# Effects are in units of a series' scatter from one point to the next.
-scatter <- function(y) sd(diff(y)) / sqrt(2)
-
 # Each test gives the first effect's p-value and limits.
 nlme_row <- function(fit, term = 2) {
   part <- if (inherits(fit, "lme")) "fixed" else "coef"

@@ -108,7 +108,9 @@ constant_trials <- list(
     )
   }),
   onset_shapes = trial(c(0.1, 0.5, 0.95), function() {
-    run <- \(...) largest_rate(study_condition(c(8, 12), ..., errors = "robust"))
+    run <- function(...) {
+      largest_rate(study_condition(c(8, 12), ..., errors = "robust"))
+    }
     c(
       size = run(0.95, nsim = 10000), power = run(0.2, 3, nsim = 4000),
       late = run(0.2, 5, "late", 4000)

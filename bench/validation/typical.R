@@ -20,10 +20,8 @@ hard_worlds <- function(nsim) {
   }
   years <- \(y, ...) condition_test(y, after, 1981:2000, ...)
   related <- function(x, spread, rho = 0) {
-    world(
-      \(y, ...) relation_test(y, x, ...), draw_ar(length(x), nsim, rho) * spread,
-      0.7 * x / sd(x)
-    )
+    errors <- draw_ar(length(x), nsim, rho) * spread
+    world(\(y, ...) relation_test(y, x, ...), errors, 0.7 * x / sd(x))
   }
   x <- qnorm(ppoints(40))[sample(40)]
   event <- 0 + (1:40 %% 4 == 2)

@@ -10,9 +10,9 @@
 #include "estimate/series_lanes.h"
 
 typedef struct {
-  const averaging *a;
-  ptrdiff_t last; // the place of the values among the columns
   vdouble log_prior, unit, rounding;
+  const averaging *a;
+  ptrdiff_t last;    // the place of the values among the columns
   vdouble *white;    // [last + 1][points]
   vdouble *products; // [last + 1][last + 1]
   bool *known;       // the same: which of those have been summed

@@ -27,9 +27,9 @@ released_calls <- list(
     pool_changes = pool_cases(
       its_test(Wind ~ Day | Month, 9, data = airquality, errors = "ar1")
     ),
-    pool_conditions = pool_cases(
-      condition_test(Wind ~ Day | Month, 9, data = airquality, errors = "robust")
-    ),
+    pool_conditions = pool_cases(condition_test(
+      Wind ~ Day | Month, 9, data = airquality, errors = "robust"
+    )),
     pool_trends = pool_cases(
       trend_test(Wind ~ Day | Month, data = airquality, errors = "robust")
     ),

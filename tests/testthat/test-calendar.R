@@ -81,7 +81,8 @@ test_that("hours pass through a clock change, and days keep their hour", {
 
 test_that("a date finds the day or the month that holds it", {
   effect <- function(time, at) {
-    its_effect(quietly(its_test(z, time[13], time, season = FALSE)), at)$estimate
+    fit <- quietly(its_test(z, time[13], time, season = FALSE))
+    its_effect(fit, at)$estimate
   }
   expected <- effect(1:24, 18)
   firsts <- seq(as.Date("2019-01-01"), by = "month", length.out = 25)

@@ -170,14 +170,16 @@ test_that("a condition's estimate is what its plot and its pool show", {
     )
   )
   gain <- with(learner, mean(y[phase == "post"]) - mean(y[phase == "baseline"]))
-  two <- rbind(cbind(learner, id = 1), transform(learner, id = 2, y = y + lh[1:24]))
+  other <- transform(learner, id = 2, y = y + lh[1:24])
+  two <- rbind(cbind(learner, id = 1), other)
   for (errors in c("typical", "robust")) {
     fits <- condition_test(y ~ 1 | id, phase, data = two, errors = errors)
     fit <- fits$results[[1]]
     expect_equal(coef(fit)[["post"]], gain)
     drawn <- tapply(fitted(fit), learner$phase, mean)
     expect_equal(drawn[["post"]] - drawn[["baseline"]], gain)
-    expect_equal(subset(pool_cases(fits)$cases, term == "post")$estimate[1], gain)
+    pooled <- subset(pool_cases(fits)$cases, term == "post")
+    expect_equal(pooled$estimate[1], gain)
   }
 })
 

@@ -39,7 +39,7 @@ test_that("calibrated ones keep them within the simulation's error", {
       label <- paste(name, column)
       # A condition's estimate has become its plain difference in means.
       if (startsWith(name, "condition") && column == "estimate") {
-        expect_true(all(old$conf.low < now & now < old$conf.high), label = label)
+        expect_true(all(old$conf.low < now, now < old$conf.high), label = label)
         next
       }
       if (is.null(slack) || all(is.na(was))) {

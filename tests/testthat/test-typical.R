@@ -134,7 +134,8 @@ test_that("and so is a change that may be phased in, under a season", {
     list(v = v, prior = prior / 8)
   }, rep(season_sizes, 2), rep(season_decays, each = 4))
   seasons <- c(seasons, list(list(v = 0, prior = 1 - prior)))
-  plain <- plain_typical(y, designs, phase_spreads(since > 0), seasons, wandering)
+  spreads <- phase_spreads(since > 0)
+  plain <- plain_typical(y, designs, spreads, seasons, wandering)
   # The fits that differ only in their season are merged.
   expect_answer(first_answer(fit), plain, 0.02)
 })
