@@ -36,8 +36,9 @@ one_point_levels <- function(facts) {
   clear <- which(changes$test == "level" & tests$p.value <= 1 - facts$x$level)
   any(vapply(clear, function(k) {
     points <- match(changes$change[k] + 1, facts$phase) - 1:0
+    vector <- changes$vectors[seq_len(ncol(facts$regression$columns)), k]
     any(vapply(points, function(point) {
-      rests_on_point(facts, tests, k, changes$vectors[, k], point)
+      rests_on_point(facts, tests, k, vector, point)
     }, NA))
   }, NA))
 }

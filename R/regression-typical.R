@@ -53,7 +53,9 @@ typical_prior <- as.list(rbind(
     "persistent", 0.97, c(0.15, 0.4, 0.62, 0.8, 0.93),
     c(0.12, 0.35, 0.6, 0.85, 1), weight = \(grid) grid$rho * (1.4 - grid$share)
   ),
-  process_kind("cycle", 0.3, c(0, 0.35, 0.6, 0.8), 0.9, c(-0.4, -0.7, -0.88)),
+  process_kind(
+    "cycle", 0.5, c(-0.5, 0, 0.35, 0.6, 0.8), c(0.85, 1), c(-0.45, -0.8)
+  ),
   process_kind(
     "walk", 0.35, 0, c(0.05, 0.25, 0.6, 1), weight = \(grid) 1.2 - grid$share
   ),

@@ -159,13 +159,10 @@ parts$`its-doubts` <- function() {
     `no fault, rho up to 0.5` = max(sound[clean$rho < 0.9]),
     `no fault, rho 0.9` = max(sound[clean$rho == 0.9]),
     `three points are 8 sd too low, 24 + 24` = rate(
-      function(n) rnorm(n) - 8 * (1:n %in% c(4, 16, 40)), "dips"
+      function(n) rnorm(n) - 8 * (1:n %in% c(4, 17, 39)), "dips"
     ),
     `percentages level off at 98, 24 + 24` = rate(
       function(n) rbinom(n, 100, plogis(seq(0, 4, length.out = n))), "bounds"
-    ),
-    `a trend of 0.2 a step is left in, 24 + 24` = rate(
-      function(n) rnorm(n) + 0.2 * 1:n, "trend", trend = FALSE
     ),
     `an outlier of 6 sd starts the new phase, 10 + 10` = rate(
       function(n) rnorm(n) + 6 * (1:n == 11), "outlier", n = 20

@@ -218,3 +218,12 @@ test_that("a season without any events is no reason to refuse", {
     expect_gt(min(table$p.value), 0.01)
   }
 })
+
+test_that("two series with a cycle of three steps are seldom related", {
+  skip_on_cran()
+  withr::local_seed(1)
+  y <- ar_series(c(-0.9, -0.81), 600, 30)
+  table <- cbind(long_table(y[, 1:300]), x = c(y[, -(1:300)]))
+  fits <- relation_test(y ~ t | id, x, data = table)
+  expect_lte(rejections(fits), 0.05 + rate_tolerance(0.05, 300))
+})
