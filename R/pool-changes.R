@@ -45,6 +45,8 @@ pooled_grid <- function(design) {
   model <- design$model
   if (is_typical(model)) {
     own <- typical_processes(model, FALSE)
+    # A curve that the cases share would pass for a separate bend in each.
+    own <- lapply(own, `[`, own$kind != "bend")
     return(c(own[c("noise", "partial", "prior")], list(
       angle = asin(own$rho), whitening = asin(own$rho * own$share)
     )))

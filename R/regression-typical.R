@@ -87,7 +87,7 @@ typical_processes <- function(model, rare) {
   processes <- list(
     rho = ifelse(wanders, (root + rho) / (1 - partial), rho), partial = partial,
     noise = (1 - share) * unit, unit = unit, prior = prior, share = share,
-    wanders = wanders, whole = as.double(related & !wanders)
+    kind = kinds$kind, wanders = wanders, whole = as.double(related & !wanders)
   )
   lapply(processes, `[`, prior > 0 & (share < 1 | !rare))
 }

@@ -70,7 +70,7 @@ test_that("a season or an onset can be ruled out", {
 test_that("a season is no effect, though the months are only counted", {
   skip_on_cran()
   withr::local_seed(1)
-  y <- ar_series(0, 150, 48) + 5 * (1:48 %% 12 == 0) - 3 * (1:48 %% 12 == 1)
+  y <- draw_ar(0, 150, 48) + 5 * (1:48 %% 12 == 0) - 3 * (1:48 %% 12 == 1)
   fits <- its_test(y ~ t | id, 25, data = long_table(y))
   expect_lte(rejections(fits), 0.05 + rate_tolerance(0.05, 150))
   expect_match(printed(fits), "a season in 150 cases")
@@ -81,7 +81,7 @@ test_that("a season is no effect, though the months are only counted", {
 
 test_that("a last phase of one point is tested under autocorrelation", {
   withr::local_seed(1)
-  y <- ar_series(0.7, 200, 16)
+  y <- draw_ar(0.7, 200, 16)
   fits <- \(y) its_test(y ~ t | id, 16, data = long_table(y))
   expect_lte(rejections(fits(y)), 0.05 + rate_tolerance(0.05, 200))
   expect_gt(rejections(fits(y + 10 * (1:16 == 16))), 0.9)
@@ -93,7 +93,7 @@ test_that("a spread that goes with the predictor gives no false relation", {
   model <- check_slope_model(list())
   for (x in list(0 + (1:40 %% 5 == 0), rexp(40))) {
     design <- slope_design(0:39, cbind(x), model)
-    y <- ar_series(0, 1000, 40) * (0.5 + x)
+    y <- draw_ar(0, 1000, 40) * (0.5 + x)
     p <- test_series(design, y, design$contrasts$vectors, NULL, 0.05)$p.value
     expect_lte(mean(p[-1] <= 0.05), 0.05 + rate_tolerance(0.05, 1000))
   }
@@ -103,7 +103,7 @@ test_that("persistence is per usual spacing, and a stray costs only its row", {
   skip_on_cran()
   withr::local_seed(1)
   months <- seq(as.Date("2020-01-01"), by = "month", length.out = 24)
-  wells <- long_table(ar_series(0.7, 30, 24), months)
+  wells <- long_table(draw_ar(0.7, 30, 24), months)
   p <- function(data, errors) {
     as.data.frame(quietly(trend_test(
       y ~ t | id, data = data, against = "fluctuation", errors = errors
@@ -151,11 +151,11 @@ test_that("rare events always have sampling noise", {
 test_that("rho is the autocorrelation of the errors as a whole", {
   withr::local_seed(1)
   # A hidden process of 0.9 has a quarter of the variance.
-  y <- sqrt(0.19) / 2 * ar_series(0.9, 8, 72) + sqrt(0.75) * ar_series(0, 8, 72)
+  y <- sqrt(0.19) / 2 * draw_ar(0.9, 8, 72) + sqrt(0.75) * draw_ar(0, 8, 72)
   for (errors in c("typical", "robust", "ar1")) {
     rho <- apply(y, 2, \(y) its_test(y, 37, errors = errors)$rho)
     expect_within(mean(rho["estimate", ]), 0.9 / 4, 0.15)
-    rho <- its_test(c(ar_series(-0.8, 1, 40)), 21, errors = errors)$rho
+    rho <- its_test(c(draw_ar(-0.8, 1, 40)), 21, errors = errors)$rho
     expect_false(is.unsorted(rho[c("lower", "estimate", "upper")]))
     expect_within(rho[["estimate"]], -0.8, 0.3)
   }
@@ -222,8 +222,26 @@ test_that("a season without any events is no reason to refuse", {
 test_that("two series with a cycle of three steps are seldom related", {
   skip_on_cran()
   withr::local_seed(1)
-  y <- ar_series(c(-0.9, -0.81), 600, 30)
+  y <- draw_ar(c(-0.9, -0.81), 600, 30)
   table <- cbind(long_table(y[, 1:300]), x = c(y[, -(1:300)]))
   fits <- relation_test(y ~ t | id, x, data = table)
   expect_lte(rejections(fits), 0.05 + rate_tolerance(0.05, 300))
+})
+
+test_that("a curve that the cases share is no effect in a stepped roll-out", {
+  skip_on_cran()
+  withr::local_seed(1)
+  curve <- c(0.64, 0.52, 0.42, 0.34, 0.31, 0.30, 0.31, 0.29)
+  model <- check_its_model(
+    list(trend = FALSE, season = FALSE, onset = "abrupt")
+  )
+  members <- lapply(rep(3:5, c(7, 3, 13)), function(before) {
+    list(
+      design = study_design(c(before, 8 - before), NULL, model), time = 1:8,
+      values = curve + 0.03 * draw_ar(0, 200, 8)
+    )
+  })
+  p <- test_pooled(pool_changes(members, c("1", "2")))$p.value
+  size <- mean(p[c(TRUE, FALSE, FALSE)] <= 0.05)
+  expect_lte(size, 0.05 + rate_tolerance(0.05, 200))
 })
