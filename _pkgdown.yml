@@ -42,7 +42,7 @@ reference:
       - empirical_bias
       - arma_model
   - title: Data in, and results out
-    contents: [shortlag-input, shortlag-cases, shortlag-tables, regression-methods]
+    contents: [shortlag-input, shortlag-models, shortlag-cases, shortlag-tables, regression-methods]
   - title: Example data
     contents: [daily.moral, hokkaido.voles, original_data]
 

@@ -245,3 +245,16 @@ pool_member.biascorrect <- function(x) {
     model = x[c("order", "trend", "reliability")]
   )
 }
+
+#' @export
+as_fitted_model.biascorrect <- function(x, env) {
+  x <- check_format(x)
+  if (is.null(x[["x"]]) || !identical(x$reliability, 1)) {
+    stop_shortlag(
+      "model", "Only an AR model that was fitted to a series, without ",
+      "measurement noise, has innovations to test."
+    )
+  }
+  columns <- mean_columns(ar_series(x$x, NULL, x[["covariates"]]), x$trend)
+  new_fitted_model(x$x, columns, order = x$order)
+}

@@ -38,20 +38,6 @@ check_profiled_call <- function(options, has_series) {
   }
 }
 
-read_ar_covariates <- function(given, panel) {
-  covariates <- read_covariates(
-    given$covariates, table_of(given), panel$time, panel$dated,
-    grid_lags(panel, FALSE)
-  )
-  if (!is.null(covariates$offset)) {
-    stop_shortlag(
-      "argument", "`covariates` has an offset(), which an AR model cannot ",
-      "take. Subtract it from the values."
-    )
-  }
-  covariates
-}
-
 # Case `i` with its `covariates`, centred and 0 in the gaps, and the variables
 # that they have `adjusted` for. It must keep so many degrees of freedom to
 # `spare`.
@@ -81,7 +67,7 @@ ar_case <- function(panel, i, options, spare) {
     )
   }
   kept <- (ncol(line) + seq_len(ncol(own))) %in% fit$pivot[seq_len(fit$rank)]
-  if (!all(kept)) {
+  if (!all(kept) && is.null(options$fitted)) {
     warn_shortlag(
       "covariates", "Left out of `covariates`, as constant or repeating other ",
       "terms: ", enumerate(backticked(colnames(own)[!kept])), "."
@@ -91,7 +77,7 @@ ar_case <- function(panel, i, options, spare) {
     0, length(seen), sum(kept), dimnames = list(NULL, colnames(own)[kept])
   )
   case$covariates[seen, ] <- own[, kept]
-  case$adjusted <- names(options$covariates$absent)
+  case$adjusted <- if (is.null(options$fitted)) names(options$covariates$absent)
   if (max(abs(less_mean(scaled_series(case), options$trend)[seen])) < 1e-7) {
     stop_shortlag(
       "constant", series$label, " has no variation left once `covariates` are ",

@@ -53,12 +53,14 @@
 #' `vignette("methods")`. `ci.correct` is then that interval, and `ci.hat` the
 #' large-sample one. These models need `x` and `method = "mle"`.
 #'
-#' @param phi One or two numbers: estimates of a stationary AR(1) or AR(2). Or a
-#'   formula, as for `x`.
+#' @param phi One or two numbers: estimates of a stationary AR(1) or AR(2). Of
+#'   those that are named as by [arima()], only `ar1` and `ar2` count. Or a
+#'   formula or a [fitted model][shortlag-models], as for `x`.
 #' @param n A whole number: the length of the series behind `phi`, from 8
 #'   (AR(2): 10) to 10,000.
 #' @param method A string: the estimator, `"mle"`, `"cmle"`, `"burg"` or `"yw"`.
-#' @param order A whole number, 1 or 2: the order to fit to `x`.
+#' @param order A whole number, 1 or 2: the order to fit to `x`. A fitted
+#'   autoregression has its own.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param trend `TRUE` if the series varies about a straight line. Removing the
 #'   line adds bias, and the correction allows for that.
@@ -91,19 +93,16 @@ biascorrect <- function(phi = NULL, n = NULL,
                         x = NULL, level = 0.95, trend = FALSE, ...,
                         calibration = NULL, time = NULL, data = NULL,
                         step = NULL, reliability = 1, covariates = NULL) {
-  given <- capture_call(series_readers())
+  given <- capture_call(model_readers(c("x", "phi")))
+  given <- read_ar_call(given)
   options <- list(
     method = check_ar_method(given$method), level = check_level(given$level),
     trend = check_flag(given$trend, "trend"), calibration = given$calibration,
     reliability = check_reliability(given$reliability),
-    covariates = given$covariates
+    covariates = given$covariates, fitted = given[["fitted"]]
   )
   phi <- given$phi
   n <- given$n
-  if (is.null(given$x) && any(inherits(phi, "formula"), is_scdf(phi))) {
-    given[c("x", "phi")] <- list(phi, NULL)
-    given$written$x <- given$written$phi
-  }
   if (is.null(given$x)) {
     check_estimate_call(given)
     options$order <- length(phi)
@@ -121,10 +120,42 @@ biascorrect <- function(phi = NULL, n = NULL,
       ". Leave `n` out."
     )
   }
-  options$covariates <- read_ar_covariates(given, panel)
+  options$covariates <- read_mean_covariates(given, panel)
   check_profiled_call(options, TRUE)
   panel <- leave_gaps(panel, options$covariates$absent)
   with_data(correct_panel(panel, options), panel)
+}
+
+# The first argument may hold the series or a model, and an autoregression has
+# its own order and estimator.
+read_ar_call <- function(given) {
+  phi <- given$phi
+  if (is.null(given$x) &&
+    (inherits(phi, c("formula", "shortlag_fitted")) || is_scdf(phi))) {
+    given[c("x", "phi")] <- list(phi, NULL)
+    given$written$x <- given$written$phi
+  }
+  given <- unpack_model(given)
+  model <- given[["fitted"]]
+  given["phi"] <- list(named_coefficients(given$phi))
+  given["order"] <- list(given$order %||% model[["order"]])
+  if (is.null(given$written$method)) {
+    given$method <- model[["method"]] %||% given$method
+  }
+  given
+}
+
+# Of the coefficients of arima(), only those of the autoregression count.
+named_coefficients <- function(phi) {
+  own <- grepl("^ar[0-9]+$", names(phi))
+  other <- grep("^(s?ma|sar)[0-9]+$", names(phi), value = TRUE)
+  if (length(other) > 0) {
+    stop_shortlag(
+      "argument", "`phi` has the coefficient ", quoted(other[1]), ", but only ",
+      "a plain autoregression can be corrected."
+    )
+  }
+  if (is.numeric(phi) && any(own)) phi[sort(names(phi)[own])] else phi
 }
 
 # ARbiascorrect's default lists all four in another order, and meant "mle".

@@ -276,3 +276,26 @@ plot.shortlag_cases <- function(x, ..., type = c("series", "effects"),
 plot_cases <- function(first, results, settings, ...) {
   UseMethod("plot_cases")
 }
+
+# The cases' models, end to end. Each is fitted by itself, so columns of zeros
+# can make up their widths.
+#' @export
+as_fitted_model.shortlag_cases <- function(x, env) {
+  results <- check_format(x)$results
+  models <- lapply(results[lengths(results) > 0], as_fitted_model, env)
+  if (any(lengths(models) == 0)) {
+    return(NULL)
+  }
+  joined <- \(field) unlist(lapply(models, `[[`, field), use.names = FALSE)
+  width <- max(vapply(models, \(model) ncol(model$columns), 0))
+  columns <- lapply(models, function(model) {
+    columns <- model$columns
+    cbind(columns, matrix(0, nrow(columns), width - ncol(columns)))
+  })
+  cases <- rep(names(models), vapply(columns, nrow, 0))
+  new_fitted_model(
+    joined("response"), do.call(rbind, columns), joined("time"),
+    weights = joined("weights"), order = models[[1]][["order"]],
+    case = factor(cases, names(models))
+  )
+}

@@ -18,6 +18,10 @@ collect_columns <- function(given, rules) {
   } else {
     c(series_columns(x, name), list(logs = log_unit(given$written$x)))
   }
+  if (!is.null(given[["name"]])) {
+    columns[c("name", "label")] <- list(given$name, "The model")
+    columns$announce <- !is.null(given$written$time)
+  }
   columns <- narrow_values(columns, rules)
   if (!is.null(time)) {
     if (!is.null(columns$time) && columns$announce) {
@@ -134,6 +138,10 @@ series_columns <- function(x, name) {
     columns$value <- c(unclass(x), use.names = FALSE)
     columns[c("case", "time", "time_label")] <-
       list(index[1], index[[2]], "the index of `x`")
+  } else if (inherits(attr(x, "na.action"), c("omit", "exclude"))) {
+    # na.omit() has recorded where the gaps were.
+    columns$time <- kept_places(NROW(x), attr(x, "na.action"))
+    columns$time_label <- "the positions in `x`"
   }
   columns
 }

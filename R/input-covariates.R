@@ -74,6 +74,21 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
   )
 }
 
+# Those of an analysis that only removes them from the mean of its `panel`.
+read_mean_covariates <- function(given, panel) {
+  covariates <- read_covariates(
+    given$covariates, table_of(given), panel$time, panel$dated,
+    grid_lags(panel, FALSE)
+  )
+  if (!is.null(covariates$offset)) {
+    stop_shortlag(
+      "argument", "`covariates` has an offset(), which this analysis cannot ",
+      "take. Subtract it from the values."
+    )
+  }
+  covariates
+}
+
 # Whether a formula has a term such as (1 | id), where a bar between two logical
 # values is a plain "or".
 has_random_effect <- function(term, data) {

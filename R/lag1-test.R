@@ -1,10 +1,15 @@
 #' Test for lag-one autocorrelation
 #'
-#' Is there any serial dependence at all? Compares any estimator of [lag1()]
-#' with its distribution for independent values.
+#' Is there any serial dependence at all, in a series or in the errors of a
+#' [fitted model][shortlag-models]? Gives the estimate of [lag1()], and compares
+#' the series with independent values in one of these ways:
 #'
-#' * `"permutation"` reorders the values, leaving gaps in place, and so assumes
-#'   no shape. Up to 9 values it goes through every order and is exact.
+#' * `"studentized"` reorders the values, leaving gaps in place, and so assumes
+#'   no shape. Its statistic is the sum of the products of neighbours over the
+#'   root of their sum of squares, which allows for a variance that changes over
+#'   time. Up to 9 values it goes through every order.
+#' * `"permutation"` does the same with the estimator itself. It is exact for
+#'   values of one distribution, and is the default if you name a `method`.
 #' * `"normal"`, `"uniform"` and `"exponential"` simulate independent series of
 #'   that shape, as Solanas et al. (2010) did.
 #' * `"bartlett"` takes the estimate as normal with mean 0 and variance
@@ -33,17 +38,18 @@
 #' @examples
 #' lag1_test(lh[1:9])
 #' set.seed(1)
+#' lag1_test(lm(log(Ozone) ~ Temp + Wind, airquality))
 #' lag1_test(lh[1:20], "delta", null = "normal", alternative = "greater")
 #' @export
-lag1_test <- function(x, method = "conventional",
+lag1_test <- function(x, method = "delta",
                       null = c(
-                        "permutation", "normal", "uniform", "exponential",
-                        "bartlett", "moran"
+                        "studentized", "permutation", "normal", "uniform",
+                        "exponential", "bartlett", "moran"
                       ),
                       alternative = c("two.sided", "less", "greater"), B = 9999,
-                      ..., delta = NULL, time = NULL, data = NULL,
-                      step = NULL) {
-  given <- capture_call(series_readers())
+                      ..., delta = NULL, time = NULL, data = NULL, step = NULL,
+                      covariates = NULL) {
+  given <- capture_call(model_readers())
   options <- list(
     method = check_choice(given$method, lag1_methods, "method"),
     null = check_choice(given$null, defaults_of(lag1_test)$null, "null"),
@@ -51,34 +57,34 @@ lag1_test <- function(x, method = "conventional",
     B = check_count(given$B, "B", 19, limits$replicates),
     delta = check_delta(given$delta)
   )
-  panel <- read_panel(given, lag1_rules(options$method))
-  # The seeds are drawn here, in the cases' order, whichever worker uses them.
-  seeds <- vector("list", length(panel$length))
-  for (i in which(is.na(panel$problem))) {
-    if (draws_replicates(series_at(panel, i), options)) {
-      seeds[[i]] <- draw_seed()
-    }
+  # Whoever names an estimator asks for the test of that estimator.
+  if (is.null(given$written$null) && !is.null(given$written$method)) {
+    options$null <- "permutation"
   }
-  analyse_panel(
-    panel, function(series) test_lag1(series, options, seeds[[series$case]]),
-    "Tests of the lag-one autocorrelation of"
-  )
+  panel <- read_errors(given, lag1_rules(options$method))
+  # The seed is drawn here, whichever worker uses it.
+  sizes <- panel$observed[is.na(panel$problem)]
+  seed <- if (draws_replicates(max(sizes, 0), options)) draw_seed() else 0
+  title <- "Tests of the lag-one autocorrelation of"
+  analyse_panel(panel, title = title, function(series) {
+    test_lag1(as_residuals(series, panel), options, c(seed, series$case))
+  })
 }
 
-is_enumerated <- function(series, options) {
-  options$null == "permutation" && series$n <= 9
+shuffled_nulls <- c("studentized", "permutation")
+normal_nulls <- c("bartlett", "moran")
+
+is_enumerated <- function(n, options) {
+  options$null %in% shuffled_nulls && n <= 9
 }
 
-draws_replicates <- function(series, options) {
-  spec <- lag1_spec(series$n, options$method, options$delta)
-  !options$null %in% c("bartlett", "moran") &&
-    !is_enumerated(series, options) &&
-    !is.na(estimate_lag1(series, spec))
+draws_replicates <- function(n, options) {
+  !options$null %in% normal_nulls && !is_enumerated(n, options)
 }
 
 test_lag1 <- function(series, options, seed) {
   warn_few_pairs(series)
-  spec <- lag1_spec(series$n, options$method, options$delta)
+  spec <- series_spec(series, options$method, options$delta)
   estimate <- estimate_lag1(series, spec)
   if (is.na(estimate)) {
     stop_shortlag(
@@ -86,40 +92,47 @@ test_lag1 <- function(series, options, seed) {
       " Choose another `method`."
     )
   }
-  null <- if (options$null %in% c("bartlett", "moran")) {
+  null <- if (options$null %in% normal_nulls) {
     normal_tails(estimate, series, spec, options)
   } else {
-    simulated_tails(estimate, series, spec, options, seed)
+    simulated_tails(series, options, seed)
   }
-  p <- c(null$tails, two.sided = min(1, 2 * null$tails))
+  p <- rbind(null$tails, two.sided = pmin(2 * apply(null$tails, 2, min), 1))
+  p <- unname(p[options$alternative, ])
   new_result(
     list(
       statistic = null$statistic %||% c(r1 = estimate[[1]]),
-      parameter = c(n = series$n), p.value = p[[options$alternative]],
-      estimate = estimate, null.value = c(`lag-one autocorrelation` = 0),
+      parameter = c(n = series$n), p.value = p[1], estimate = estimate,
+      null.value = c(`lag-one autocorrelation` = 0),
       alternative = options$alternative, method = null$name,
       data.name = series$name, null = options$null,
       length = length(series$values), pairs = count_pairs(series$values),
-      bursts = count_bursts(series$values, series$burst)
+      bursts = count_bursts(series$values, series$burst), plain.p = p[-1]
     ),
     c("lag1_test", "htest")
   )
 }
 
-simulated_tails <- function(estimate, series, spec, options, seed) {
-  shuffled <- options$null == "permutation"
-  exact <- is_enumerated(series, options)
+# The `tails` have a column for the test, and for a studentized one a second for
+# the plain shuffle.
+simulated_tails <- function(series, options, seed) {
+  shuffled <- options$null %in% shuffled_nulls
+  exact <- is_enumerated(series$n, options)
   count <- if (exact) factorial(series$n) else options$B
+  studentized <- if (options$null == "studentized") "studentized"
+  spec <- series_spec(series, c(studentized, options$method), options$delta)
+  observed <- estimate_lag1(series, spec)
+  ties <- c(1, -1, Inf) * constant("tie_tolerance")
   below <- lag1_replicates(
     series$values, if (!shuffled) ar1_process(0, options$null), spec, count,
-    seed = seed %||% 0, enumerate = exact,
-    thresholds = c(estimate + c(1, -1) * constant("tie_tolerance"), Inf)
+    seed = seed, enumerate = exact, thresholds = outer(ties, observed, "+")
   )$sums
-  extreme <- c(less = below[1], greater = below[3] - below[2])
+  extreme <- rbind(less = below[1, ], greater = below[3, ] - below[2, ])
+  test <- paste(c(studentized, "permutation test"), collapse = " ")
   name <- if (exact) {
-    paste0("Exact permutation test (all ", format_count(count), " orders)")
+    paste0("Exact ", test, " (all ", format_count(count), " orders)")
   } else if (shuffled) {
-    paste0("Permutation test (", format_count(count), " shuffles)")
+    paste0(capitalised(test), " (", format_count(count), " shuffles)")
   } else {
     paste0(
       "Monte Carlo test (", format_count(count), " ", options$null, " series)"
@@ -127,10 +140,16 @@ simulated_tails <- function(estimate, series, spec, options, seed) {
   }
   # Enumeration has met the observed order already.
   own <- if (exact) 0 else 1
-  list(tails = (extreme + own) / (below[3] + own), name = name)
+  list(tails = (extreme + own) / rep(below[3, ] + own, each = 2), name = name)
 }
 
 normal_tails <- function(estimate, series, spec, options) {
+  if (!is.null(spec$fitted)) {
+    stop_shortlag(
+      "argument", "`null = ", quoted(options$null), "` cannot allow for a ",
+      "model or for `covariates`. Leave `null` out."
+    )
+  }
   n <- series$n
   # With gaps, the precision follows the number of complete pairs.
   used <- count_pairs(series$values) + 1
@@ -143,7 +162,7 @@ normal_tails <- function(estimate, series, spec, options) {
     z <- (estimate[[1]] - line[1]) / (line[2] * sd)
   }
   list(
-    tails = c(less = stats::pnorm(z), greater = stats::pnorm(-z)),
+    tails = rbind(less = stats::pnorm(z), greater = stats::pnorm(-z)),
     statistic = c(z = z), name = name
   )
 }
@@ -174,7 +193,13 @@ print_answer.lag1_test <- function(x, digits) {
     "The ", names(x$estimate), " estimate is ",
     format_fixed(x$estimate, digits),
     ". At the 5% level this is ", if (x$p.value > 0.05) "not ", "evidence of ",
-    kind[[x$alternative]], "serial dependence (", state_p(x$p.value), ")."
+    kind[[x$alternative]], "serial dependence (", state_p(x$p.value), ").",
+    if (isTRUE((x[["plain.p"]] <= 0.05) != (x$p.value <= 0.05))) {
+      paste0(
+        " The plain shuffle, which assumes a constant variance, disagrees (",
+        state_p(x$plain.p), ")."
+      )
+    }
   )
   sides <- if (x$alternative == "two.sided") "two" else "one"
   say(x$method, ", ", sides, "-sided.")
@@ -187,6 +212,7 @@ print_details.lag1_test <- function(x, digits) {
     if (!is.null(x$pairs)) paste(" and", counted(x$pairs, "consecutive pair")),
     ". ",
     switch(x$null,
+      studentized = "The test allows for any shape, and a changing variance.",
       permutation = "Reordering the values assumes no shape for them.",
       bartlett = ,
       moran = paste0(

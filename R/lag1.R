@@ -38,13 +38,16 @@ lag1_methods <- c(
 #' are an error, and those that leave few a warning.
 #'
 #' @param x A numeric series, or a formula `value ~ time | case`; see
-#'   [shortlag-input].
+#'   [shortlag-input]. Or a fitted model; see [shortlag-models].
+#' @param covariates `NULL`, or a one-sided formula such as `~ weekend + rain`.
+#'   The series is taken about its regression on those terms.
 #' @param method Character: one or more of the names below, or `"all"`.
 #' @param ... Must be empty.
 #' @param delta A number, at least 0: the constant of the `"delta"` estimator.
 #'   The default follows the paper (0 up to 9 points, 0.4 at 10, 0.9 at 15, 1.2
 #'   at 20, 1 from 50) and interpolates linearly.
-#' @param time Numbers or dates: the time of each value of a series `x`.
+#' @param time Numbers or dates: the time of each value of a series `x`. For a
+#'   model it may also be a formula such as `~ year | site`.
 #' @param data A data frame with the columns that the formula names. It may also
 #'   stand before or after the formula, without a name.
 #' @param step What one step of time is: `"occasion"` (each row is the next
@@ -62,15 +65,17 @@ lag1_methods <- c(
 #' @examples
 #' lag1(lh)
 #' lag1(lh[1:12], "all")
+#' lag1(lm(LakeHuron ~ time(LakeHuron)))
 #' @export
 lag1 <- function(x, method = "delta", ..., delta = NULL, time = NULL,
-                 data = NULL, step = NULL) {
-  given <- capture_call(series_readers())
+                 data = NULL, step = NULL, covariates = NULL) {
+  given <- capture_call(model_readers())
   method <- check_methods(given$method, lag1_methods)
   delta <- check_delta(given$delta)
-  panel <- read_panel(given, lag1_rules(given$method))
+  panel <- read_errors(given, lag1_rules(given$method))
   analyse_panel(panel, title = "Lag-one autocorrelation of", function(series) {
-    estimate <- estimate_lag1(series, lag1_spec(series$n, method, delta))
+    series <- as_residuals(series, panel)
+    estimate <- estimate_lag1(series, series_spec(series, method, delta))
     warn_few_pairs(series)
     warn_undefined(estimate, series)
     if (is.null(panel$cases)) {
@@ -98,8 +103,16 @@ default_delta <- stats::approxfun(
 lag1_spec <- function(n, method, delta = NULL) {
   list(
     method = method, delta = delta %||% default_delta(n),
-    bias = if ("polynomial" %in% method) bias_polynomial(n) else c(0, 0, 0)
+    bias = if ("polynomial" %in% method) bias_polynomial(n) else c(0, 0, 0),
+    fitted = NULL, shift = 0, studentize = "studentized" %in% method
   )
+}
+
+# The same for a `series` from as_residuals().
+series_spec <- function(series, method, delta = NULL) {
+  spec <- lag1_spec(series$n, method, delta)
+  spec$shift <- series[["shift"]] %||% 0
+  replace(spec, "fitted", list(series[["fitted"]]))
 }
 
 estimate_lag1 <- function(series, spec) {

@@ -1,19 +1,15 @@
 detrend_kinds <- c("none", "linear", "ma")
 
-# The series to test, the source that its surrogates shuffle, and what C needs
-# to take each surrogate through the same steps.
-detrend_series <- function(series, detrend, period) {
-  spec <- list(detrend = detrend, period = 1, offset = 0)
-  if (detrend == "none") {
-    return(list(values = series$values, source = series$values, spec = spec))
-  }
-  # A line in the source would become noise when shuffled, and the moving
-  # average removes a line anyway.
-  line <- list(detrend = "linear", period = 1)
-  values <- source <- .Call(C_detrend_series, series$values, line, engine())
+# The `values` to test, the `source` that its surrogates shuffle, and what C
+# needs to take each of those through the same steps. A line in the source would
+# become noise when shuffled, and the moving average removes a line anyway.
+detrend_series <- function(series, panel, detrend, period) {
+  series <- as_residuals(series, panel, line = detrend != "none")
+  values <- series$values
+  spec <- list(fitted = series[["fitted"]], period = 1, offset = 0)
   if (detrend == "ma") {
-    spec$period <- moving_average_period(period, series)
-    values <- .Call(C_detrend_series, series$values, spec, engine())
+    spec$period <- spec$fitted$period <- moving_average_period(period, series)
+    values <- .Call(C_detrend_series, values, spec, engine())
     kept <- which(!is.na(values))
     if (length(kept) < acf_rules$points) {
       stop_shortlag(
@@ -24,17 +20,14 @@ detrend_series <- function(series, detrend, period) {
     }
     spec$offset <- kept[1] - 1
     values <- values[kept[1]:max(kept)]
+    # C has scaled the series to about 1.
+    if (diff(range(values, na.rm = TRUE)) < 1e-12) {
+      stop_shortlag(
+        "constant", explain_no_residuals(series$label, "`detrend = \"none\"`")
+      )
+    }
   }
-  # C has scaled the series to about 1, and the rounding of its values with it.
-  size <- max(abs(series$values), na.rm = TRUE)
-  rounding <- 64 * .Machine$double.eps * size /
-    diff(range(series$values, na.rm = TRUE))
-  if (diff(range(values, na.rm = TRUE)) < 1e-12 + rounding) {
-    stop_shortlag(
-      "constant", explain_no_residuals(series$label, "`detrend = \"none\"`")
-    )
-  }
-  list(values = values, source = source, spec = spec)
+  list(values = values, source = series$values, spec = spec, name = series$name)
 }
 
 check_period <- function(period, detrend) {

@@ -8,7 +8,8 @@ longest_order_test <- 24
 
 retest_pacf <- function(tests, values, burst) {
   lags <- dim(tests)[1]
-  made <- !is.na(tests[, "pacf", "p.value", c("asymptotic", "surrogate")])
+  methods <- c("asymptotic", "surrogate", "studentized")
+  made <- !is.na(tests[, "pacf", "p.value", methods])
   last <- min(max(0, row(made)[made]), longest_order_test)
   p <- order_p_values(values, last, burst)[seq_len(lags)]
   for (method in colnames(made)) {

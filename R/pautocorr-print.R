@@ -11,7 +11,7 @@ acf_test_codes <- stats::setNames(
 acf_plain_names <- c(
   asymptotic = "large-sample test", bartlett = "Bartlett's test",
   surrogate = "shuffling test", vmb = "block bootstrap",
-  studentized = "shuffling test for changing variance"
+  studentized = "studentized test"
 )
 
 acf_test_keys <- c(
@@ -80,7 +80,8 @@ print.pautocorr <- function(x, digits = x$digits, tables = FALSE, ...) {
       ma = paste0(", less its moving average of ", fit$period)
     )
   )
-  paragraph(vapply(leading, state_lags, "", fit))
+  verdicts <- vapply(leading, state_lags, "", fit)
+  paragraph(c(verdicts, state_plain_shuffle(table, fit)))
   print_lags(leading, digits)
   if (tables) {
     print_details(fit, digits)
@@ -118,6 +119,19 @@ state_lags <- function(rows, x) {
       paste0(" It cannot be tested at ", listing("lag", untested), ".")
     }
   )
+}
+
+# The verdict of Ke and Zhang's shuffles, where it is not the one that leads.
+state_plain_shuffle <- function(table, x) {
+  plain <- table[table$type == "acf" & table$method == "surrogate", ]
+  lags <- flagged_lags(plain, x$alpha)
+  if (nrow(plain) > 0 &&
+    !setequal(lags, flagged_lags(leading_test(table, "acf"), x$alpha))) {
+    paste0(
+      "The plain shuffle, which assumes a constant variance, finds ",
+      if (length(lags) > 0) listing("lag", lags) else "no lag", " in the ACF."
+    )
+  }
 }
 
 name_test <- function(rows, x) {
@@ -161,7 +175,9 @@ print_details.pautocorr <- function(x, digits) {
   flags <- tapply(codes, table[c("lag", "type")], paste, collapse = "")
   paragraph(
     "Which tests reject, lag by lag, by the bounds of Ke and Zhang (2018).",
-    if (x$detrend != "none") " Only shuffling tests allow for the detrending.",
+    if (x$detrend != "none" || isTRUE(x[["modelled"]])) {
+      " Only shuffling tests allow for what was fitted."
+    },
     if (isTRUE(x$by_likelihood)) " With gaps, the PACF's bounds are too narrow."
   )
   columns <- split(flags, toupper(colnames(flags))[col(flags)])

@@ -30,17 +30,12 @@ acf_matrices <- function(x, type) {
   tables
 }
 
-# The tests that were made of the ACF or of the PACF.
-methods_for <- function(methods, type) {
-  if (type == "acf") methods else setdiff(methods, c("bartlett", "studentized"))
-}
-
 #' @export
 result_table.pautocorr <- function(x) {
   lagmax <- nrow(x$estimate)
   tables <- lapply(1:2, function(type) {
     name <- c("acf", "pacf")[type]
-    lapply(methods_for(x$methods, name), function(method) {
+    lapply(list(x$methods, x$partial_methods)[[type]], function(method) {
       field <- function(field) unname(x$tests[, type, field, method])
       adjusted <- field("p.adjusted")
       list(

@@ -15,8 +15,10 @@ acf_rules <- list(
 #'
 #' Which lags matter? Runs the six tests of the ACF and the five of the PACF
 #' that Ke and Zhang (2018) compared, with the call and the result of their
-#' pautocorr package. Rely on the surrogate test, which shuffles the series: it
-#' is the one that holds its level in short series.
+#' pautocorr package. The printed verdict is that of the studentized shuffles,
+#' which hold their level in short series even if the variance changes. It says
+#' when the paper's surrogate test disagrees. `x` may be a fitted model; see
+#' [shortlag-models].
 #'
 #' @section Tests:
 #' Estimates equal [acf()] and [pacf()] with `na.action = na.pass`. The length
@@ -30,14 +32,11 @@ acf_rules <- list(
 #' * `vmb`: the interval of the vectorised moving block bootstrap, with blocks
 #'   of \eqn{T^{1/3}} pairs. A replicate with a partial autocorrelation beyond
 #'   \eqn{\pm 1} is drawn again, up to 50 times. It rejects too often.
-#' * `studentized` (ACF only): shuffles again, but divides each autocorrelation
-#'   by a standard error that does not assume independence. Use it when the
-#'   variance changes over time, which misleads the plain shuffle. It still
-#'   rejects about twice too often at one lag when another is strongly
-#'   correlated. The idea is Romano and Tirlea's (2022), but not the statistic:
-#'   theirs centres the lagged products and weights them evenly, while this one
-#'   leaves them uncentred and gives \eqn{T^{1/3}} terms Bartlett's weights.
-#'   That holds the level under a step in variance, and has more power.
+#' * `studentized`: shuffles again, but divides each sum of lagged products by
+#'   the root of their sum of squares. A partial autocorrelation takes the same
+#'   standard error. This allows for a variance that changes over time, which
+#'   misleads the plain shuffle. Like that, it rejects too often at one lag when
+#'   another is strongly correlated. The idea is Romano and Tirlea's (2022).
 #'
 #' Surrogate and bootstrap tests come with percentile and with bias-corrected
 #' and accelerated (BCa) bounds. A band (asymptotic, surrogate, studentized)
@@ -59,7 +58,8 @@ acf_rules <- list(
 #' PACF therefore compares AR models of that order and the one before by their
 #' exact likelihood, and `p.adjusted` is Sidak's; later lags get none. Estimates
 #' and bands stay as published, so `significant` then flags too much. With
-#' `detrend = "ma"` the shuffles are kept, since only they allow for the filter.
+#' a model, `covariates` or `detrend = "ma"` the shuffles are kept, since only
+#' they allow for what was fitted.
 #'
 #' @section Detrending:
 #' Subtracting a moving average makes the first lags negative by itself, so
@@ -72,7 +72,8 @@ acf_rules <- list(
 #' @param lagmax A whole number: the last lag to test, at most the length of the
 #'   series less 3. The default shrinks to fit a very short series or burst.
 #' @param method Character: one or more of `"asymptotic"`, `"bartlett"`,
-#'   `"surrogate"`, `"vmb"` and `"studentized"`. `"all"` means the first four.
+#'   `"surrogate"`, `"vmb"` and `"studentized"`. `"all"` makes every test, but
+#'   leaves the last out of `acf.res`.
 #' @param alpha A number between 0 and 1: the significance level.
 #' @param L A whole number: how many terms Bartlett's formula sums.
 #' @param B A whole number, at least 19: how many resamples to draw.
@@ -109,22 +110,36 @@ acf_rules <- list(
 #' result <- pautocorr.test(lh, lagmax = 5)
 #' result
 #' result$acf$Surrogate
-#' pautocorr.test(LakeHuron, method = "surrogate", detrend = "linear")
+#' pautocorr.test(LakeHuron, detrend = "linear")
+#' pautocorr.test(arima(lh, c(1, 0, 0)))
 #' @order 1
 #' @export
 pautocorr.test <- function(x, lagmax = 3, method = "all", alpha = 0.05, L = 30,
                            B = 2000, digits = 3, print = FALSE,
                            detrend = c("none", "linear", "ma"), period = NULL,
-                           ..., time = NULL, data = NULL, step = NULL) {
-  given <- capture_call(series_readers())
+                           ..., time = NULL, data = NULL, step = NULL,
+                           covariates = NULL) {
+  given <- capture_call(model_readers())
   spec <- acf_spec(given)
+  spec$asked <- spec$tests
+  # The verdict rests on this test, although pautocorr's matrices lack it.
+  if (setequal(spec$tests, setdiff(names(acf_tests), "studentized"))) {
+    spec$tests <- names(acf_tests)
+  }
   spec$fit_lags <- is.null(given$written$lagmax)
   digits <- check_count(given$digits, "digits", 0, 15)
   print <- check_flag(given$print, "print")
-  panel <- read_panel(given, acf_rules)
+  panel <- read_errors(given, acf_rules)
+  spec$modelled <- !is.null(panel$covariates) || panel$order > 0
+  if (spec$modelled && spec$detrend == "ma") {
+    stop_shortlag(
+      "argument", "`detrend = \"ma\"` cannot go with a model or with ",
+      "`covariates`. Make the season or the trend one of their terms."
+    )
+  }
   seed <- if (spec$resamples) draw_seed() else 0
   result <- analyse_panel(panel, title = "ACF and PACF of", function(series) {
-    test_correlogram(series, spec, seed, digits)
+    test_correlogram(series, panel, spec, seed, digits)
   })
   if (!print) {
     return(result)
@@ -183,34 +198,42 @@ fit_lags <- function(spec, series, length) {
   c(spec, list(longest_lag = longest))
 }
 
-test_correlogram <- function(series, spec, seed, digits) {
+test_correlogram <- function(series, panel, spec, seed, digits) {
   detrend <- spec$detrend
-  tested <- detrend_series(series, detrend, spec$period)
+  tested <- detrend_series(series, panel, detrend, spec$period)
   spec[names(tested$spec)] <- tested$spec
   values <- tested$values
   spec <- fit_lags(spec, series, length(values))
   spec$null <- null_correlogram(spec$period, spec$lagmax)
+  if (spec$modelled || detrend == "linear") {
+    spec$null[] <- -vapply(seq_len(spec$lagmax), function(lag) {
+      residual_shift(spec$fitted$basis, !is.na(values), lag)
+    }, 0)
+  }
   raw <- .Call(
     C_acf_tests, values, tested$source, spec, c(seed, series$case), engine()
   )
   estimate <- cbind(raw$acf, raw$pacf)
   warn_missing_lags(estimate, raw$used, values, series)
-  # A moving average leaves no autoregression, and only shuffles allow for it.
-  by_likelihood <- anyNA(values) && spec$lagmax > 1 && detrend != "ma"
+  # Only shuffles allow for a moving average or a model.
+  by_likelihood <- anyNA(values) && spec$lagmax > 1 && detrend != "ma" &&
+    !spec$modelled
   if (by_likelihood) {
     raw$tests <- retest_pacf(raw$tests, values, series$burst)
   }
 
   fields <- list(
     estimate = estimate, tests = raw$tests, methods = spec$tests,
+    partial_methods = setdiff(spec$tests, "bartlett"), modelled = spec$modelled,
     used = raw$used, alpha = spec$alpha, B = spec$B, digits = digits,
     detrend = detrend, period = if (detrend == "ma") spec$period,
-    name = series$name, n = sum(!is.na(values)), length = length(values),
+    name = tested$name, n = sum(!is.na(values)), length = length(values),
     bursts = count_bursts(series$values, series$burst),
     by_likelihood = by_likelihood
   )
+  asked <- replace(fields, "methods", list(spec$asked))
   matrices <- list(
-    acf.res = acf_matrices(fields, 1), pacf.res = acf_matrices(fields, 2)
+    acf.res = acf_matrices(asked, 1), pacf.res = acf_matrices(asked, 2)
   )
   new_result(c(matrices, fields), "pautocorr")
 }

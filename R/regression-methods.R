@@ -63,3 +63,19 @@ result_fitted.shortlag_regression <- function(x, type = "response") {
 on_scale <- function(x, fitted, type) {
   if (type == "link") family_of(x)$link(fitted, x$model$exposure) else fitted
 }
+
+# Its errors are taken about the likeliest onset, and any season that was found.
+#' @export
+as_fitted_model.shortlag_gls <- function(x, env) {
+  x <- check_format(x)
+  problem <- problem_of(x)
+  regression <- likeliest_problem(problem, fit_problem(problem))$regression
+  times <- x$design$times[problem$points]
+  linear <- linearise(full_design(x), cbind(compared_values(x)))
+  new_fitted_model(
+    problem$response,
+    cbind(regression$columns, season_columns(times, x[["season"]]$period)),
+    if (is.null(x[["burst"]])) usual_steps(times) else times,
+    weights = linear$weights[problem$points]
+  )
+}

@@ -97,6 +97,8 @@ test_diary <- function(given) {
   }
   remainder <- series - stats::decompose(stats::ts(series, frequency = 7))$trend
   test <- pautocorr.test(stats::na.omit(remainder), 15, B = given$B)
+  tested <- c("methods", "partial_methods")
+  test[tested] <- lapply(test[tested], setdiff, "studentized")
   list(
     series = series, remainder = c(remainder), test = test,
     simulated = is_simulated(diary)

@@ -186,9 +186,9 @@
 #' its first row. [its_test()] and [condition_test()] do not take bursts.
 #'
 #' @section Gaps:
-#' A skipped occasion, an `NA`, or a row that lacks a covariate or its exposure
-#' is a gap, and is never closed up. Those at either end are dropped.
-#' Every method takes gaps, except Burg and Yule-Walker
+#' A skipped occasion, an `NA`, a value that [na.omit()] dropped, or a row that
+#' lacks a covariate or its exposure is a gap, and is never closed up. Those at
+#' either end are dropped. Every method takes gaps, except Burg and Yule-Walker
 #' in [biascorrect()]. All assume that being missing says nothing about the
 #' value. [biascorrect()] and the regressions use every point however sparse;
 #' the others need pairs of consecutive values, and say so if there are too few.

@@ -47,6 +47,9 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
   }
   simulate_cell <- function(cell, seed) {
     model <- model_of_cell(models, cell)
+    spec["fitted"] <- list(if (spec$detrend != "none") {
+      new_fitted(cbind(1, seq_len(cell$n)), !logical(cell$n), spec$period)
+    })
     count <- .Call(
       C_acf_rejections, as_process(model), c(spec, cell["n"]), seed, engine()
     )
@@ -85,6 +88,6 @@ tabulate_rejections <- function(rate, true, spec) {
     true = rep(true, each = length(spec$tests)), rate = rate,
     rate_se = rate_se(rate, spec$nsim), alpha = spec$alpha
   )
-  made <- rows$type == "acf" | rows$method %in% methods_for(spec$tests, "pacf")
+  made <- rows$type == "acf" | rows$method != "bartlett"
   as.list(rows[made, ])
 }

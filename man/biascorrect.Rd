@@ -22,18 +22,20 @@ biascorrect(
 )
 }
 \arguments{
-\item{phi}{One or two numbers: estimates of a stationary AR(1) or AR(2). Or a
-formula, as for \code{x}.}
+\item{phi}{One or two numbers: estimates of a stationary AR(1) or AR(2). Of
+those that are named as by \code{\link[=arima]{arima()}}, only \code{ar1} and \code{ar2} count. Or a
+formula or a \link[=shortlag-models]{fitted model}, as for \code{x}.}
 
 \item{n}{A whole number: the length of the series behind \code{phi}, from 8
 (AR(2): 10) to 10,000.}
 
 \item{method}{A string: the estimator, \code{"mle"}, \code{"cmle"}, \code{"burg"} or \code{"yw"}.}
 
-\item{order}{A whole number, 1 or 2: the order to fit to \code{x}.}
+\item{order}{A whole number, 1 or 2: the order to fit to \code{x}. A fitted
+autoregression has its own.}
 
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 
@@ -45,7 +47,8 @@ line adds bias, and the correction allows for that.}
 \item{calibration}{A result of \code{\link[=ar_calibrate]{ar_calibrate()}} to use in place of the
 shipped one.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{data}{A data frame with the columns that the formula names. It may also
 stand before or after the formula, without a name.}

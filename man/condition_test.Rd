@@ -26,14 +26,15 @@ condition_test(
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
 \item{condition}{A label for each point, or the time at which the second
 condition starts, in any form that \code{phase} has in \code{\link[=its_test]{its_test()}}. A point
 whose label is \code{NA} is a washout: it keeps its time, and is left out.
 Across a gap, a condition lasts until the next begins.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{reference}{The label to compare with. The default is \code{FALSE} or 0, a
 factor's first level, or else the label that every case starts with.}

@@ -26,7 +26,7 @@ its_test(
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
 \item{phase}{A label for each point (text, factor, numbers or logicals), or
 the time of the first point after the change: a number, a date, or
@@ -35,7 +35,8 @@ several changes. With \code{data} it may be a column, bare or quoted. A column
 that is the same throughout each case, or a vector named by case, gives
 each its start.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{trend}{\code{TRUE} to fit a line in each phase, \code{FALSE} to compare means,
 \code{"after"} for a flat baseline and a line in each later phase, or \code{"common"}

@@ -11,12 +11,13 @@ lag1(
   delta = NULL,
   time = NULL,
   data = NULL,
-  step = NULL
+  step = NULL,
+  covariates = NULL
 )
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
 \item{method}{Character: one or more of the names below, or \code{"all"}.}
 
@@ -26,7 +27,8 @@ lag1(
 The default follows the paper (0 up to 9 points, 0.4 at 10, 0.9 at 15, 1.2
 at 20, 1 from 50) and interpolates linearly.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{data}{A data frame with the columns that the formula names. It may also
 stand before or after the formula, without a name.}
@@ -35,6 +37,9 @@ stand before or after the formula, without a name.}
 one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's), \code{"month"},
 \code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
 \link{shortlag-input}.}
+
+\item{covariates}{\code{NULL}, or a one-sided formula such as \code{~ weekend + rain}.
+The series is taken about its regression on those terms.}
 }
 \value{
 A numeric vector named by method; for many cases, see
@@ -77,6 +82,7 @@ are an error, and those that leave few a warning.
 \examples{
 lag1(lh)
 lag1(lh[1:12], "all")
+lag1(lm(LakeHuron ~ time(LakeHuron)))
 }
 \references{
 Solanas, A., Manolov, R. and Sierra, V. (2010). Lag-one autocorrelation in

@@ -6,20 +6,22 @@
 \usage{
 lag1_test(
   x,
-  method = "conventional",
-  null = c("permutation", "normal", "uniform", "exponential", "bartlett", "moran"),
+  method = "delta",
+  null = c("studentized", "permutation", "normal", "uniform", "exponential", "bartlett",
+    "moran"),
   alternative = c("two.sided", "less", "greater"),
   B = 9999,
   ...,
   delta = NULL,
   time = NULL,
   data = NULL,
-  step = NULL
+  step = NULL,
+  covariates = NULL
 )
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
 \item{method}{A string: one estimator of \code{\link[=lag1]{lag1()}}.}
 
@@ -35,7 +37,8 @@ lag1_test(
 The default follows the paper (0 up to 9 points, 0.4 at 10, 0.9 at 15, 1.2
 at 20, 1 from 50) and interpolates linearly.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{data}{A data frame with the columns that the formula names. It may also
 stand before or after the formula, without a name.}
@@ -44,6 +47,9 @@ stand before or after the formula, without a name.}
 one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's), \code{"month"},
 \code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
 \link{shortlag-input}.}
+
+\item{covariates}{\code{NULL}, or a one-sided formula such as \code{~ weekend + rain}.
+The series is taken about its regression on those terms.}
 }
 \value{
 An \code{"htest"}, with the \code{estimate} and its \code{p.value}.
@@ -51,13 +57,18 @@ An \code{"htest"}, with the \code{estimate} and its \code{p.value}.
 \code{p.value} and \code{term}. For many cases, see \link{shortlag-cases}.
 }
 \description{
-Is there any serial dependence at all? Compares any estimator of \code{\link[=lag1]{lag1()}}
-with its distribution for independent values.
+Is there any serial dependence at all, in a series or in the errors of a
+\link[=shortlag-models]{fitted model}? Gives the estimate of \code{\link[=lag1]{lag1()}}, and compares
+the series with independent values in one of these ways:
 }
 \details{
 \itemize{
-\item \code{"permutation"} reorders the values, leaving gaps in place, and so assumes
-no shape. Up to 9 values it goes through every order and is exact.
+\item \code{"studentized"} reorders the values, leaving gaps in place, and so assumes
+no shape. Its statistic is the sum of the products of neighbours over the
+root of their sum of squares, which allows for a variance that changes over
+time. Up to 9 values it goes through every order.
+\item \code{"permutation"} does the same with the estimator itself. It is exact for
+values of one distribution, and is the default if you name a \code{method}.
 \item \code{"normal"}, \code{"uniform"} and \code{"exponential"} simulate independent series of
 that shape, as Solanas et al. (2010) did.
 \item \code{"bartlett"} takes the estimate as normal with mean 0 and variance
@@ -77,6 +88,7 @@ twice the smaller of the two, because the null distribution is skewed.
 \examples{
 lag1_test(lh[1:9])
 set.seed(1)
+lag1_test(lm(log(Ozone) ~ Temp + Wind, airquality))
 lag1_test(lh[1:20], "delta", null = "normal", alternative = "greater")
 }
 \references{

@@ -19,20 +19,22 @@ pautocorr.test(
   ...,
   time = NULL,
   data = NULL,
-  step = NULL
+  step = NULL,
+  covariates = NULL
 )
 
 \method{print}{pautocorr}(x, digits = x$digits, tables = FALSE, ...)
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
 \item{lagmax}{A whole number: the last lag to test, at most the length of the
 series less 3. The default shrinks to fit a very short series or burst.}
 
 \item{method}{Character: one or more of \code{"asymptotic"}, \code{"bartlett"},
-\code{"surrogate"}, \code{"vmb"} and \code{"studentized"}. \code{"all"} means the first four.}
+\code{"surrogate"}, \code{"vmb"} and \code{"studentized"}. \code{"all"} makes every test, but
+leaves the last out of \code{acf.res}.}
 
 \item{alpha}{A number between 0 and 1: the significance level.}
 
@@ -53,7 +55,8 @@ The default is the frequency of a \code{ts}.}
 
 \item{...}{Must be empty.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{data}{A data frame with the columns that the formula names. It may also
 stand before or after the formula, without a name.}
@@ -62,6 +65,9 @@ stand before or after the formula, without a name.}
 one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's), \code{"month"},
 \code{"quarter"}, \code{"year"}, or a positive number. \code{NULL} infers it; see
 \link{shortlag-input}.}
+
+\item{covariates}{\code{NULL}, or a one-sided formula such as \code{~ weekend + rain}.
+The series is taken about its regression on those terms.}
 
 \item{tables}{\code{TRUE} to add the full table of every test, as \code{summary()}
 does.}
@@ -84,8 +90,10 @@ partial autocorrelation beyond \eqn{\pm 1}. That one and all later ones are
 \description{
 Which lags matter? Runs the six tests of the ACF and the five of the PACF
 that Ke and Zhang (2018) compared, with the call and the result of their
-pautocorr package. Rely on the surrogate test, which shuffles the series: it
-is the one that holds its level in short series.
+pautocorr package. The printed verdict is that of the studentized shuffles,
+which hold their level in short series even if the variance changes. It says
+when the paper's surrogate test disagrees. \code{x} may be a fitted model; see
+\link{shortlag-models}.
 }
 \section{Tests}{
 
@@ -100,14 +108,11 @@ a lag the series lacks are left out. It is conservative.
 \item \code{vmb}: the interval of the vectorised moving block bootstrap, with blocks
 of \eqn{T^{1/3}} pairs. A replicate with a partial autocorrelation beyond
 \eqn{\pm 1} is drawn again, up to 50 times. It rejects too often.
-\item \code{studentized} (ACF only): shuffles again, but divides each autocorrelation
-by a standard error that does not assume independence. Use it when the
-variance changes over time, which misleads the plain shuffle. It still
-rejects about twice too often at one lag when another is strongly
-correlated. The idea is Romano and Tirlea's (2022), but not the statistic:
-theirs centres the lagged products and weights them evenly, while this one
-leaves them uncentred and gives \eqn{T^{1/3}} terms Bartlett's weights.
-That holds the level under a step in variance, and has more power.
+\item \code{studentized}: shuffles again, but divides each sum of lagged products by
+the root of their sum of squares. A partial autocorrelation takes the same
+standard error. This allows for a variance that changes over time, which
+misleads the plain shuffle. Like that, it rejects too often at one lag when
+another is strongly correlated. The idea is Romano and Tirlea's (2022).
 }
 
 Surrogate and bootstrap tests come with percentile and with bias-corrected
@@ -132,7 +137,8 @@ is far noisier than either band allows. From lag 2 to 24 the \code{p.value} of t
 PACF therefore compares AR models of that order and the one before by their
 exact likelihood, and \code{p.adjusted} is Sidak's; later lags get none. Estimates
 and bands stay as published, so \code{significant} then flags too much. With
-\code{detrend = "ma"} the shuffles are kept, since only they allow for the filter.
+a model, \code{covariates} or \code{detrend = "ma"} the shuffles are kept, since only
+they allow for what was fitted.
 }
 
 \section{Detrending}{
@@ -149,7 +155,8 @@ set.seed(1)
 result <- pautocorr.test(lh, lagmax = 5)
 result
 result$acf$Surrogate
-pautocorr.test(LakeHuron, method = "surrogate", detrend = "linear")
+pautocorr.test(LakeHuron, detrend = "linear")
+pautocorr.test(arima(lh, c(1, 0, 0)))
 }
 \references{
 Ke, Z. and Zhang, Z. (2018). Testing autocorrelation and partial

@@ -25,13 +25,14 @@ randomisation_test(
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
 \item{condition}{A label for each session, or the time at which the second
 condition starts, as in \code{\link[=condition_test]{condition_test()}}. A session whose label is \code{NA}
 counts as missed.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{reference}{The label to compare with. The default is \code{FALSE} or 0, a
 factor's first level, or else the label that every case starts with.}

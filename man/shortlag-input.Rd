@@ -107,9 +107,9 @@ its first row. \code{\link[=its_test]{its_test()}} and \code{\link[=condition_te
 
 \section{Gaps}{
 
-A skipped occasion, an \code{NA}, or a row that lacks a covariate or its exposure
-is a gap, and is never closed up. Those at either end are dropped.
-Every method takes gaps, except Burg and Yule-Walker
+A skipped occasion, an \code{NA}, a value that \code{\link[=na.omit]{na.omit()}} dropped, or a row that
+lacks a covariate or its exposure is a gap, and is never closed up. Those at
+either end are dropped. Every method takes gaps, except Burg and Yule-Walker
 in \code{\link[=biascorrect]{biascorrect()}}. All assume that being missing says nothing about the
 value. \code{\link[=biascorrect]{biascorrect()}} and the regressions use every point however sparse;
 the others need pairs of consecutive values, and say so if there are too few.

@@ -22,9 +22,10 @@ trend_test(
 }
 \arguments{
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
-\link{shortlag-input}.}
+\link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
 
-\item{time}{Numbers or dates: the time of each value of a series \code{x}.}
+\item{time}{Numbers or dates: the time of each value of a series \code{x}. For a
+model it may also be a formula such as \code{~ year | site}.}
 
 \item{level}{A number between 0 and 0.9999: the confidence level.}
 

@@ -5,11 +5,6 @@
 
 #include <limits.h>
 
-static name_list DETREND_NAMES = {[DETREND_NONE] = "none",
-                                  [DETREND_LINEAR] = "linear",
-                                  [DETREND_MA] = "ma",
-                                  NULL};
-
 static name_list TEST_NAMES = {[TEST_ASYMPTOTIC] = "asymptotic",
                                [TEST_BARTLETT] = "bartlett",
                                [TEST_SURROGATE] = "surrogate",
@@ -28,26 +23,46 @@ static name_list FIELD_NAMES = {[LOWER] = "lower",
 
 static name_list CORRELOGRAM_NAMES = {"acf", "pacf", NULL};
 
-static detrending as_detrending(SEXP spec, const int length) {
-  return (detrending){
-      .kind = (detrend_kind)choice_field(spec, "detrend", DETREND_NAMES),
-      .period = int_field(spec, "period", 1, length - 1)};
+detrending as_detrending(const runner *run, SEXP spec, SEXP values,
+                         const int length) {
+  SEXP fitted = field(spec, "fitted");
+  if (Rf_isNull(fitted)) {
+    return (detrending){.period = 1};
+  }
+  detrending how = {.terms = Rf_ncols(field(fitted, "basis")),
+                    .order = length_of(field(fitted, "phi")),
+                    .period = int_field(fitted, "period", 1, length - 1)};
+  how.basis = doubles_field(fitted, "basis", (R_xlen_t)how.terms * length);
+  if (how.order > 0) {
+    // They take the unit in which the innovations are shuffled.
+    const double *given = doubles_field(fitted, "known", how.order + length);
+    const double *raw = as_doubles(values, length);
+    const pattern p = pattern_of(run, raw, length);
+    double *known = new_doubles(run, how.order + length);
+    const double unit = standardise(&p, raw, known);
+    for (int t = 0; t < how.order + length; t++) {
+      known[t] = given[t] / unit;
+    }
+    how.known = known;
+    how.phi = doubles_field(fitted, "phi", how.order);
+  }
+  return how;
 }
 
 SEXP detrend_series(SEXP values, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
   pattern p;
   double *x = as_series(&run, values, &p);
-  const detrending how = as_detrending(spec, p.length);
-  double *work = new_doubles(&run, (ptrdiff_t)p.length * 2 * MAX_LANES);
+  const detrending how = as_detrending(&run, spec, values, p.length);
+  const ptrdiff_t vectors = p.length + detrend_vectors(&how, p.length);
+  double *work = new_doubles(&run, vectors * MAX_LANES);
   DISPATCH(run.isa, detrend_single)(&how, &p, x, work, x);
   return pack_doubles(x, p.length);
 }
 
-// Completes a plan whose two patterns are set.
+// Completes a plan whose two patterns and detrending are set.
 static void read_acf_plan(SEXP spec, acf_plan *plan) {
   const int n = plan->series.length;
-  plan->detrend = as_detrending(spec, plan->source.length);
   plan->offset = int_field(spec, "offset", 0, plan->source.length - n);
   plan->lags = int_field(spec, "lagmax", 1, n - 2);
   plan->longest_lag = Rf_isNull(field(spec, "longest_lag"))
@@ -68,6 +83,7 @@ SEXP acf_tests(SEXP values, SEXP source, SEXP spec, SEXP seed, SEXP engine) {
   acf_plan plan = {0};
   const double *x = as_series(&run, values, &plan.series);
   const double *source_x = as_series(&run, source, &plan.source);
+  plan.detrend = as_detrending(&run, spec, source, plan.source.length);
   read_acf_plan(spec, &plan);
   const acf_space space = new_acf_space(&run, &plan);
   run_acf_tests(&run, &plan, x, source_x, as_seed(seed), &space);
@@ -92,7 +108,8 @@ SEXP acf_rejections(SEXP process, SEXP spec, SEXP seed, SEXP engine) {
   const int length = int_field(spec, "n", 3, INT_MAX / 4);
   const int lost = 2 * int_field(spec, "offset", 0, (length - 3) / 2);
   acf_plan plan = {.series = pattern_of(&run, NULL, length - lost),
-                   .source = pattern_of(&run, NULL, length)};
+                   .source = pattern_of(&run, NULL, length),
+                   .detrend = as_detrending(&run, spec, R_NilValue, length)};
   read_acf_plan(spec, &plan);
   const R_xlen_t count = (R_xlen_t)plan.lags * 2 * ACF_TESTS;
   double *totals = new_doubles(&run, count);

@@ -16,10 +16,14 @@ static name_list METHOD_NAMES = {[LAG1_CONVENTIONAL] = "conventional",
                                  [LAG1_TRANSLATED] = "translated",
                                  [LAG1_DELTA] = "delta",
                                  [LAG1_POLYNOMIAL] = "polynomial",
+                                 [LAG1_STUDENTIZED] = "studentized",
                                  [LAG1_METHODS] = NULL};
 
 static lag1_plan as_lag1_plan(SEXP spec, const pattern *series) {
-  lag1_plan plan = {.series = *series, .delta = double_field(spec, "delta")};
+  lag1_plan plan = {.series = *series,
+                    .delta = double_field(spec, "delta"),
+                    .shift = double_field(spec, "shift"),
+                    .studentize = flag_field(spec, "studentize")};
   memcpy(plan.bias, doubles_field(spec, "bias", 3), sizeof plan.bias);
   return plan;
 }
@@ -42,7 +46,8 @@ SEXP lag1_replicates(SEXP values, SEXP process, SEXP spec, SEXP keep, SEXP seed,
   const double *x = as_series(&run, values, &p);
   lag1_source source = {.estimators = as_lag1_plan(spec, &p),
                         .values = x,
-                        .enumerate = flag_field(spec, "enumerate")};
+                        .enumerate = flag_field(spec, "enumerate"),
+                        .detrend = as_detrending(&run, spec, values, p.length)};
   model m;
   if (!Rf_isNull(process)) {
     m = as_model(process);

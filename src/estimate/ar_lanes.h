@@ -3,7 +3,27 @@
 
 #include "estimate/acf_lanes.h"
 #include "estimate/ar_search_lanes.h"
-#include "estimate/detrend_lanes.h"
+#include "estimate/series_lanes.h"
+
+static void remove_line(const pattern *p, vdouble *x) {
+  double middle = 0;
+  for (int i = 0; i < p->observed; i++) {
+    middle += p->times[i];
+  }
+  middle /= p->observed;
+  centre(p, x);
+  double spread = 0;
+  vdouble covariance = {0};
+  for (int i = 0; i < p->observed; i++) {
+    const double time = p->times[i] - middle;
+    spread += time * time;
+    covariance += time * x[p->times[i]];
+  }
+  const vdouble slope = covariance / spread;
+  for (int i = 0; i < p->observed; i++) {
+    x[p->times[i]] -= slope * (p->times[i] - middle);
+  }
+}
 
 // The form of y - b v, from those of y with itself, y with v, and v with
 // itself.

@@ -4,23 +4,61 @@
 #include "estimate/detrend.h"
 #include "estimate/series_lanes.h"
 
-static void remove_line(const pattern *p, vdouble *x) {
-  double middle = 0;
-  for (int i = 0; i < p->observed; i++) {
-    middle += p->times[i];
+#include <string.h>
+
+// Weighted terms hold no constant, so the residuals are then centred.
+static void remove_terms(const detrending *how, const pattern *p, vdouble *x) {
+  for (ptrdiff_t k = 0; k < how->terms; k++) {
+    const double *term = how->basis + k * p->length;
+    // Two sums halve the chain of dependent additions.
+    const int odd = p->length % 2;
+    vdouble size = odd * term[0] * x[0];
+    vdouble second = {0};
+    for (int t = odd; t < p->length; t += 2) {
+      size += term[t] * x[t];
+      second += term[t + 1] * x[t + 1];
+    }
+    size += second;
+    for (int t = 0; t < p->length; t++) {
+      x[t] -= size * term[t];
+    }
   }
-  middle /= p->observed;
   centre(p, x);
-  double spread = 0;
-  vdouble covariance = {0};
-  for (int i = 0; i < p->observed; i++) {
-    const double time = p->times[i] - middle;
-    spread += time * time;
-    covariance += time * x[p->times[i]];
+}
+
+// Subtracts from `x` its regression on `column`.
+static void remove_column(const vdouble *column, const int n, vdouble *x) {
+  const vdouble squares = dot(column, column, n);
+  const vdouble slope =
+      zero_unless(squares > NEGLIGIBLE_SHARE, dot(column, x, n) / squares);
+  for (int t = 0; t < n; t++) {
+    x[t] -= slope * column[t];
   }
-  const vdouble slope = covariance / spread;
+}
+
+// Replaces the innovations `x` by the residuals of the series that they make,
+// on its own lags and the terms.
+static void refit_autoregression(const detrending *how, const pattern *p,
+                                 vdouble *x, vdouble *work) {
+  const ptrdiff_t n = p->length;
+  vdouble *series = work + how->order;
+  broadcast(how->known, how->order + p->length, work);
   for (int i = 0; i < p->observed; i++) {
-    x[p->times[i]] -= slope * (p->times[i] - middle);
+    const int t = p->times[i];
+    series[t] = x[t];
+    for (int k = 0; k < how->order; k++) {
+      series[t] += how->phi[k] * series[t - 1 - k];
+    }
+  }
+  remove_terms(how, p, x);
+  vdouble *lags = series + n;
+  for (ptrdiff_t k = 0; k < how->order; k++) {
+    vdouble *lag = memcpy(lags + k * n, series - 1 - k, (size_t)n * sizeof *x);
+    remove_terms(how, p, lag);
+    for (ptrdiff_t j = 0; j < k; j++) {
+      remove_column(lags + j * n, p->length, lag);
+    }
+    remove_column(lag, p->length, x);
   }
 }
 
@@ -38,15 +76,18 @@ static void remove_moving_average(const vdouble *x, const int n,
   }
 }
 
-// Returns the residuals, which are either in `x` or in `spare`.
+// Returns the residuals, which are either in `x` or in `spare`. That holds
+// [detrend_vectors()] vectors.
 static vdouble *detrend(const detrending *how, const pattern *p, vdouble *x,
                         vdouble *spare) {
-  if (how->kind == DETREND_MA) {
+  if (how->period > 1) {
     remove_moving_average(x, p->length, how->period, spare);
     return spare;
   }
-  if (how->kind == DETREND_LINEAR) {
-    remove_line(p, x);
+  if (how->order > 0) {
+    refit_autoregression(how, p, x, spare);
+  } else if (how->terms > 0) {
+    remove_terms(how, p, x);
   }
   return x;
 }

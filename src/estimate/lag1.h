@@ -17,13 +17,16 @@ enum {
   LAG1_TRANSLATED,
   LAG1_DELTA,
   LAG1_POLYNOMIAL,
+  LAG1_STUDENTIZED, // a test statistic, and no estimator
   LAG1_METHODS
 };
 
 typedef struct {
   pattern series; // needs at least one pair of consecutive values
   double delta;
-  double bias[3]; // the conventional estimator's bias, as a quadratic
+  double bias[3];  // the conventional estimator's bias, as a quadratic
+  double shift;    // removes the bias that a model adds to the mean's
+  bool studentize; // whether that statistic is wanted
 } lag1_plan;
 
 // All the estimates of one standardised series; NaN where undefined.

@@ -4,10 +4,12 @@
 #include "base/math_lanes.h"
 #include "estimate/acf_lanes.h"
 #include "estimate/lag1.h"
+#include "estimate/studentize_lanes.h"
 
 // Writes estimator k to out[k * stride], a lane each. The series has zero in
 // its gaps. Its mean must be small beside its spread, as it is when simulated
-// or standardised, because one pass serves every estimator.
+// or standardised, because one pass serves every estimator. To be studentised
+// it must be centred.
 INLINE void lag1_estimates(const lag1_plan *plan, const vdouble *x, double *out,
                            const ptrdiff_t stride) {
   const pattern *p = &plan->series;
@@ -48,30 +50,37 @@ INLINE void lag1_estimates(const lag1_plan *plan, const vdouble *x, double *out,
   const vdouble precision = n / total;
 
   const vdouble r = autocorrelation(cross, splat(pairs + 1), precision);
-  const vdouble translated = r + 1 / n;
-  const vdouble estimates[LAG1_METHODS] = {
+  const vdouble moved = r + plan->shift;
+  const vdouble translated = moved + 1 / n;
+  const vdouble estimates[LAG1_STUDENTIZED] = {
       [LAG1_CONVENTIONAL] = r,
       [LAG1_MODIFIED] = cross * precision * (1 / pairs),
       [LAG1_CYCLIC] = (cross + wrap) * precision * (1 / (pairs + 1)),
       [LAG1_EXACT] = pearson(&raw),
       [LAG1_C] = 1 - (ends - cross) * precision * ((n - 1) / (n * pairs)),
-      [LAG1_FULLER] = r + (1 - r * r) * (1 / (n - 1)),
+      [LAG1_FULLER] = moved + (1 - moved * moved) * (1 / (n - 1)),
       [LAG1_LS] = nan_unless(heads > noise, cross / heads),
       [LAG1_FB] = nan_unless(ends > noise, cross / ends),
       [LAG1_TRANSLATED] = translated,
       [LAG1_DELTA] = translated * (1 + plan->delta / n),
-      [LAG1_POLYNOMIAL] = r - polynomial(plan->bias, 2, r)};
+      [LAG1_POLYNOMIAL] = moved - polynomial(plan->bias, 2, moved)};
   UNROLL
-  for (int k = 0; k < LAG1_METHODS; k++) {
+  for (int k = 0; k < LAG1_STUDENTIZED; k++) {
     vstore(out + k * stride, estimates[k]);
+  }
+  if (plan->studentize) {
+    vdouble se;
+    vstore(out + LAG1_STUDENTIZED * stride,
+           studentized_sum(x, p->length, 1, &se));
   }
 }
 
 void KERNEL(lag1_single)(const lag1_plan *plan, const double *x, double *work,
                          double *out) {
-  double lanes[LAG1_METHODS][LANES];
-  broadcast(x, plan->series.length, (vdouble *)work);
-  lag1_estimates(plan, (vdouble *)work, (double *)lanes, LANES);
+  double lanes[LAG1_METHODS][LANES] = {{0}};
+  vdouble *series = (vdouble *)work;
+  broadcast(x, plan->series.length, series);
+  lag1_estimates(plan, series, (double *)lanes, LANES);
   for (int k = 0; k < LAG1_METHODS; k++) {
     out[k] = lanes[k][0];
   }

@@ -53,7 +53,7 @@ acf_space new_acf_space(const runner *run, const acf_plan *plan) {
   const int known = known_lags(plan);
   const ptrdiff_t vectors = larger(
       larger(acf_single_vectors(n, known), quantile_vectors(plan->replicates)),
-      larger(surrogate_vectors(plan->source.length, plan->lags),
+      larger(surrogate_vectors(&plan->detrend, plan->source.length, plan->lags),
              bootstrap_vectors(n, plan->lags)));
   acf_space space = {.estimates = new_doubles(run, 2 * lags),
                      .used = new_doubles(run, known + 1),
@@ -66,8 +66,8 @@ acf_space new_acf_space(const runner *run, const acf_plan *plan) {
     space.jackknife = new_doubles(run, 2 * lags * jackknife_stride(plan));
   }
   if (plan->wanted[TEST_STUDENTIZED]) {
-    space.studentized = new_columns(run, lags, plan);
-    space.observed_studentized = new_doubles(run, 2 * lags);
+    space.studentized = new_columns(run, 2 * lags, plan);
+    space.observed_studentized = new_doubles(run, 3 * lags);
   }
   if (plan->wanted[TEST_VMB]) {
     const ptrdiff_t row = sums_per_row(plan->lags);
@@ -240,11 +240,11 @@ static void studentized_test(const acf_job *job) {
   const acf_space *space = job->space;
   double *work = scratch_of(&space->work, 0);
   double *observed = space->observed_studentized;
-  double *se = space->observed_studentized + plan->lags;
+  double *se = space->observed_studentized + 2 * (ptrdiff_t)plan->lags;
   DISPATCH(job->run->isa, studentized_single)
   (&job->subject, work, observed, se);
   const double tails[] = {plan->alpha / 2, 1 - plan->alpha / 2};
-  for (int k = 0; k < plan->lags; k++) {
+  for (int k = 0; k < 2 * plan->lags; k++) {
     if (isnan(space->estimates[k])) {
       observed[k] = NAN;
     }
@@ -254,10 +254,13 @@ static void studentized_test(const acf_job *job) {
      2, work, bounds);
     record_bounds(job, TEST_STUDENTIZED, k, bounds, observed[k]);
     // Users compare the band with the autocorrelation, so it takes that scale.
-    result(job, TEST_STUDENTIZED, LOWER)[k] *= se[k];
-    result(job, TEST_STUDENTIZED, UPPER)[k] *= se[k];
+    result(job, TEST_STUDENTIZED, LOWER)[k] *= se[k % plan->lags];
+    result(job, TEST_STUDENTIZED, UPPER)[k] *= se[k % plan->lags];
   }
-  record_p_values(job, TEST_STUDENTIZED, 0, space->studentized, observed, 0);
+  for (int first = 0; first <= plan->lags; first += plan->lags) {
+    record_p_values(job, TEST_STUDENTIZED, first, space->studentized, observed,
+                    0);
+  }
 }
 
 static void bootstrap_tests(const acf_job *job) {
@@ -285,16 +288,14 @@ static void estimate_correlogram(const acf_job *job) {
 void run_acf_tests(const runner *run, const acf_plan *plan, const double *x,
                    const double *source_x, const uint64_t seed,
                    const acf_space *space) {
-  const acf_subject subject = {
-      .series = &plan->series,
-      .x = x,
-      .source = &plan->source,
-      .source_x = source_x,
-      .detrend = plan->detrend,
-      .offset = plan->offset,
-      .lags = plan->lags,
-      .used = space->used,
-      .bandwidth = default_block_length(plan->series.length) - 1};
+  const acf_subject subject = {.series = &plan->series,
+                               .x = x,
+                               .source = &plan->source,
+                               .source_x = source_x,
+                               .detrend = plan->detrend,
+                               .offset = plan->offset,
+                               .lags = plan->lags,
+                               .used = space->used};
   const acf_job job = {run, plan, space, subject, seed};
   for (int i = 0; i < 2 * plan->lags * ACF_TESTS * TEST_FIELDS; i++) {
     space->results[i] = NAN;

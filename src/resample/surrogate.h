@@ -16,26 +16,26 @@ typedef struct {
   int offset; // the occasion of the source at which the series starts
   int lags;
   const double *used; // [lags + 1], from acf_single()
-  int bandwidth;      // of the studentised statistic
 } acf_subject;
 
-static inline ptrdiff_t surrogate_vectors(const int source_length,
+static inline ptrdiff_t surrogate_vectors(const detrending *how,
+                                          const int source_length,
                                           const int lags) {
-  return 3 * (ptrdiff_t)source_length + 4 * (ptrdiff_t)lags + 1;
+  return source_length + 6 * (ptrdiff_t)lags + 1 +
+         detrend_vectors(how, source_length);
 }
 
 // Each kernel writes a column per statistic, `stride` apart, with a row per
 // replicate, and takes [surrogate_vectors()] vectors of work space.
 
 // Shuffles the source and detrends it. Either output may be NULL.
-//   correlograms  2 * lags columns
-//   studentized   lags columns
+// Each has 2 * lags columns, for the ACF and then the PACF.
 DECLARE_KERNEL(void, surrogate_block, const acf_subject *s, const block *b,
                double *work, double *correlograms, double *studentized,
                ptrdiff_t stride);
 
-// The studentised statistics of the series itself, and the standard errors of
-// its autocorrelations that they imply: [lags] each.
+// The studentised statistics of the series itself, [2 * lags], and the standard
+// errors of its autocorrelations, [lags].
 DECLARE_KERNEL(void, studentized_single, const acf_subject *s, double *work,
                double *statistics, double *se);
 

@@ -8,50 +8,63 @@
 #include "resample/surrogate.h"
 
 typedef struct {
-  vdouble *series, *spare, *products, *used, *r, *ar;
+  vdouble *series, *spare, *used, *r, *ar, *studentized;
 } surrogate_space;
 
 static surrogate_space divide_surrogate_space(const acf_subject *s,
                                               vdouble *work) {
   surrogate_space space = {0};
   space.series = work;
-  space.spare = space.series + s->source->length;
-  space.products = space.spare + s->source->length;
-  space.used = space.products + s->source->length;
+  space.used = space.series + s->source->length;
   space.r = space.used + s->lags + 1;
   space.ar = space.r + 2 * (ptrdiff_t)s->lags;
+  space.studentized = space.ar + s->lags;
+  space.spare = space.studentized + 2 * (ptrdiff_t)s->lags;
   return space;
 }
 
-static void store_correlogram(const vdouble *x, const int n, const int lags,
-                              const surrogate_space *space, double *out,
-                              const ptrdiff_t stride) {
+static void find_correlogram(const vdouble *x, const int n, const int lags,
+                             const surrogate_space *space) {
   autocorrelations(x, n, lags, space->used, space->r);
   partial_autocorrelations(space->r, lags, space->ar, space->r + lags);
-  store_columns(space->r, 2 * lags, out, stride);
+}
+
+// Follows find_correlogram(), and leaves the standard errors in space->ar.
+// Under the null, a partial autocorrelation has that of its autocorrelation.
+static void studentize_correlogram(const acf_subject *s, const vdouble *x,
+                                   const surrogate_space *space) {
+  const int n = s->series->length;
+  vdouble *se = space->ar;
+  const vdouble variance = dot(x, x, n) / s->used[0];
+  for (int k = 0; k < s->lags; k++) {
+    space->studentized[k] = studentized_sum(x, n, k + 1, se + k);
+    const vmask varies = se[k] > NEGLIGIBLE_SHARE;
+    se[k] /= s->used[k + 1] * variance;
+    space->studentized[s->lags + k] =
+        zero_unless(varies, space->r[s->lags + k] / se[k]);
+  }
 }
 
 void KERNEL(surrogate_block)(const acf_subject *s, const block *b, double *work,
                              double *correlograms, double *studentized,
                              const ptrdiff_t stride) {
   const surrogate_space space = divide_surrogate_space(s, (vdouble *)work);
-  const int n = s->series->length;
   broadcast(s->used, s->lags + 1, space.used);
   for (cursor c = open_cursor(b); c.at < b->count; advance_cursor(&c, b)) {
     shuffle(s->source, s->source_x, &c.rng, space.series);
     vdouble *x =
         detrend(&s->detrend, s->source, space.series, space.spare) + s->offset;
-    if (s->detrend.kind == DETREND_MA) {
+    if (s->detrend.period > 1) {
       centre(s->series, x);
     }
     const int64_t row = b->first + c.at;
+    find_correlogram(x, s->series->length, s->lags, &space);
     if (correlograms) {
-      store_correlogram(x, n, s->lags, &space, correlograms + row, stride);
+      store_columns(space.r, 2 * s->lags, correlograms + row, stride);
     }
     if (studentized) {
-      studentized_sums(x, n, s->lags, s->bandwidth, space.products, space.r,
-                       space.ar);
-      store_columns(space.r, s->lags, studentized + row, stride);
+      studentize_correlogram(s, x, &space);
+      store_columns(space.studentized, 2 * s->lags, studentized + row, stride);
     }
   }
 }
@@ -59,14 +72,13 @@ void KERNEL(surrogate_block)(const acf_subject *s, const block *b, double *work,
 void KERNEL(studentized_single)(const acf_subject *s, double *work,
                                 double *statistics, double *se) {
   const surrogate_space space = divide_surrogate_space(s, (vdouble *)work);
+  broadcast(s->used, s->lags + 1, space.used);
   broadcast(s->x, s->series->length, space.series);
-  studentized_sums(space.series, s->series->length, s->lags, s->bandwidth,
-                   space.products, space.r, space.ar);
-  const double variance =
-      dot(space.series, space.series, s->series->length)[0] / s->used[0];
-  for (int k = 0; k < s->lags; k++) {
-    statistics[k] = space.r[k][0];
-    se[k] = space.ar[k][0] / (s->used[k + 1] * variance);
+  find_correlogram(space.series, s->series->length, s->lags, &space);
+  studentize_correlogram(s, space.series, &space);
+  for (int k = 0; k < 2 * s->lags; k++) {
+    statistics[k] = space.studentized[k][0];
+    se[k % s->lags] = space.ar[k % s->lags][0];
   }
 }
 
@@ -96,7 +108,8 @@ void KERNEL(delete_one_jackknife)(const acf_subject *s, const int first,
              (choose(before, splat(s->x[t]), splat(s->x[t + 1])) - mean);
     }
     count_used(present, n, s->lags, space.used);
-    store_correlogram(x, n, s->lags, &space, correlograms + row, stride);
+    find_correlogram(x, n, s->lags, &space);
+    store_columns(space.r, 2 * s->lags, correlograms + row, stride);
   }
 }
 

@@ -19,10 +19,11 @@ static const double *prepare_series(const acf_study *job,
                                     const thread_space *space) {
   const acf_plan *plan = job->plan;
   standardise(&plan->source, space->series, space->series);
-  if (plan->detrend.kind == DETREND_NONE) {
+  if (plan->detrend.terms == 0) {
     return space->series;
   }
-  const detrending line = {.kind = DETREND_LINEAR};
+  detrending line = plan->detrend;
+  line.period = 1;
   DISPATCH(job->nested.isa, detrend_single)
   (&line, &plan->source, space->series, space->work, space->series);
   DISPATCH(job->nested.isa, detrend_single)

@@ -12,7 +12,8 @@ study lag1_study(const lag1_source *source, const uint64_t seed,
   return (study){.fill = fill,
                  .plan = source,
                  .columns = LAG1_METHODS,
-                 .work_vectors = m ? model_vectors(m, length) : length,
+                 .work_vectors = lag1_series_vectors(source) +
+                                 detrend_vectors(&source->detrend, length),
                  .rounds = series_rounds(length),
                  .nanoseconds =
                      m ? series_nanoseconds(m, length) : 2.0 * length,

@@ -50,10 +50,9 @@ plain_bootstrap_replicate <- function(x, lagmax) {
 }
 
 plain_studentized <- function(x, lag) {
-  n <- length(x)
-  z <- (x - mean(x))[-seq_len(lag)] * (x - mean(x))[seq_len(n - lag)]
-  distance <- abs(outer(seq_along(z), seq_along(z), "-"))
-  sum(z) / sqrt(sum(outer(z, z) * pmax(1 - distance / round(n^(1 / 3)), 0)))
+  x <- x - mean(x)
+  products <- x[-seq_len(lag)] * x[seq_len(length(x) - lag)]
+  sum(products) / sqrt(sum(products^2))
 }
 
 # -2 log-likelihood of a Gaussian autoregression about a mean or a line, from

@@ -41,7 +41,8 @@ test_that("an object of the pautocorr package prints, tabulates and plots", {
     columns <- c(
       "type", "lag", "method", "estimate", "lower", "upper", "significant"
     )
-    expect_equal(as.data.frame(theirs)[columns], as.data.frame(ours)[columns])
+    rows <- subset(as.data.frame(ours), method != "studentized")
+    expect_equal(c(as.data.frame(theirs)[columns]), c(rows[columns]))
     expect_output(print(theirs), "The ACF differs from chance at lag 1")
     expect_clean_plot(plot(theirs))
   }

@@ -50,7 +50,7 @@ test_that("the result has the original's shape, even for one lag", {
   only <- pautocorr.test(lh, method = "bartlett")
   expect_equal(lengths(only$acf, FALSE), c(0, 12, 0, 0))
   expect_equal(lengths(only$pacf, FALSE), c(0, 0, 0))
-  expect_equal(nrow(as.data.frame(result)), 11)
+  expect_equal(nrow(as.data.frame(result)), 13)
 })
 
 test_that("estimates and Bartlett's interval match their formulas", {

@@ -54,6 +54,8 @@ test_that("calibrated ones keep them within the simulation's error", {
 
 test_that("those that draw random numbers keep their columns and rows", {
   replay("drawn", function(old, new, name) {
+    # The default ACF has gained the rows of this test.
+    if (name == "acf") new <- lapply(new, `[`, new$method != "studentized")
     expect_equal(lengths(new[names(old)]), lengths(old), label = name)
   })
 })
