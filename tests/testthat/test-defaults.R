@@ -15,7 +15,7 @@ long_table <- function(y, t = seq_len(nrow(y))) {
   data.frame(id = c(col(y)), t = t, y = c(y))
 }
 
-ar_series <- function(rho, count, n) {
+draw_ar <- function(rho, count, n) {
   matrix(simulate(arma_model(rho), count, n = n), n)
 }
 
