@@ -192,6 +192,29 @@ real_series <- function() {
   })
 }
 
+# Single-case and reading baselines of up to 24 points, and 16 days of each
+# diary after its first week.
+real_noise <- function() {
+  opening <- function(rows) {
+    rows <- rows[order(rows$time), ]
+    rows <- rows[!is.na(rows$value), ]
+    head(rows$value[cumsum(internals$starts_run(rows$phase)) == 1], 24)
+  }
+  reading <- real("reading-fluency.csv")
+  reading <- reading[reading$phase == "baseline", ]
+  diary <- real("diary-80.csv")
+  diary <- diary[diary$day >= 7, ]
+  days <- unlist(recursive = FALSE, lapply(
+    diary[c("anxiety", "vigour")], split, diary$person
+  ))
+  days <- lapply(days, \(y) head(y[!is.na(y)], 16))
+  noise <- c(
+    lapply(c(real_series(), split(reading, reading$series)), opening),
+    days[lengths(days) == 16]
+  )
+  unname(Filter(\(y) length(y) >= 8 && length(unique(y)) > 2, noise))
+}
+
 # The last `n` years of every yearly population without gaps or zeros there.
 real_windows <- function(n) {
   store <- new.env()

@@ -1,6 +1,6 @@
 parts$acf <- function() {
   rates <- function(case, draw, method, ...) {
-    rejects <- vapply(1:20000, function(run) {
+    rejects <- vapply(1:5000, function(run) {
       pautocorr.test(
         draw(), 3, method, B = 999, ...
       )$tests[, 1, "significant", method]
@@ -10,7 +10,7 @@ parts$acf <- function() {
   noise <- function() rnorm(50)
   recipe <- function() {
     x <- noise()
-    na.omit(x - decompose(ts(x, frequency = 7))$trend)
+    c(na.omit(x - decompose(ts(x, frequency = 7))$trend))
   }
   step <- function() rnorm(50, sd = rep(c(1, 4), c(38, 12)))
   product <- function() {

@@ -1,28 +1,5 @@
 # Known effects, added to real stretches in which nothing was done.
 
-# Single-case and reading baselines of up to 24 points, and 16 days of each
-# diary after its first week.
-real_noise <- function() {
-  opening <- function(rows) {
-    rows <- rows[order(rows$time), ]
-    rows <- rows[!is.na(rows$value), ]
-    head(rows$value[cumsum(internals$starts_run(rows$phase)) == 1], 24)
-  }
-  reading <- real("reading-fluency.csv")
-  reading <- reading[reading$phase == "baseline", ]
-  diary <- real("diary-80.csv")
-  diary <- diary[diary$day >= 7, ]
-  days <- unlist(recursive = FALSE, lapply(
-    diary[c("anxiety", "vigour")], split, diary$person
-  ))
-  days <- lapply(days, \(y) head(y[!is.na(y)], 16))
-  noise <- c(
-    lapply(c(real_series(), split(reading, reading$series)), opening),
-    days[lengths(days) == 16]
-  )
-  unname(Filter(\(y) length(y) >= 8 && length(unique(y)) > 2, noise))
-}
-
 # Each test gives the first effect's p-value and limits.
 nlme_row <- function(fit, term = 2) {
   part <- if (inherits(fit, "lme")) "fixed" else "coef"
@@ -135,8 +112,8 @@ durbin_watson <- function(n) {
 serial_rivals <- list(
   shortlag = p_only(\(x, y) lag1_test(y)$p.value),
   `C statistic` = p_only(\(x, y) lag1_test(y, "c")$p.value),
-  surrogate = p_only(function(x, y) {
-    pautocorr.test(y, 1, "surrogate")$tests[1, "acf", "p.value", "surrogate"]
+  studentized = p_only(function(x, y) {
+    pautocorr.test(y, 1)$tests[1, "acf", "p.value", "studentized"]
   }),
   `Durbin-Watson` = p_only(durbin_watson(16)),
   `Ljung-Box` = p_only(\(x, y) Box.test(y, type = "Ljung-Box")$p.value)

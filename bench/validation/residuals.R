@@ -1,0 +1,112 @@
+# The errors of fitted models, beside the tests of lmtest.
+
+residual_designs <- list(
+  line = y ~ t, `two lines` = y ~ t * after, ABAB = y ~ phase,
+  `line and quarters` = y ~ t + quarter, `Poisson, two lines` = y ~ t * after
+)
+
+# Each draws independent values. The real ones are one diary's or baseline's.
+residual_shocks <- function() {
+  noise <- Filter(\(y) length(y) >= 16 && max(table(y)) <= 8, real_noise())
+  list(
+    normal = rnorm, skewed = \(n) rexp(n) - 1,
+    real = \(n) sample(c(scale(noise[[sample(length(noise), 1)]])), n, TRUE)
+  )
+}
+
+# A model of `n` values whose errors have this `phi`. Counts have a mean of
+# about 20, and those errors in their log rate.
+draw_model <- function(design, n, phi, shocks) {
+  t <- seq_len(n)
+  data <- data.frame(
+    t, after = t > n / 2, phase = gl(4, n / 4), quarter = factor(t %% 4)
+  )
+  data$y <- tail(c(stats::filter(shocks(n + 30), phi, "recursive")), n)
+  formula <- residual_designs[[design]]
+  if (!startsWith(design, "Poisson")) {
+    return(lm(formula, data))
+  }
+  data$y <- rpois(n, exp(3 + 0.5 * data$after + 0.3 * data$y))
+  glm(formula, poisson, data)
+}
+
+# The rivals take no weights, so for counts they get a linear model of the logs.
+residual_p <- function(model) {
+  ours <- lag1_test(model, B = 499)
+  linear <- model
+  if (inherits(model, "glm")) {
+    linear <- lm(update(formula(model), log(y + 0.5) ~ .), model$data)
+  }
+  c(
+    shortlag = ours$p.value, plain = ours$plain.p,
+    dwtest = lmtest::dwtest(linear, alternative = "two.sided")$p.value,
+    bgtest = lmtest::bgtest(linear, type = "F")$p.value
+  )
+}
+
+parts$residuals <- function(nsim = 300) {
+  shocks <- residual_shocks()
+  cells <- internals$cross(design = names(residual_designs), n = c(16, 32, 60))
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    rates <- function(phi) {
+      sapply(shocks, function(draw) {
+        p <- replicate(nsim, {
+          residual_p(draw_model(cell$design, cell$n, phi, draw))
+        })
+        rowMeans(p <= 0.05)
+      })
+    }
+    phi <- c(`16` = 0.8, `32` = 0.55, `60` = 0.4)[[paste(cell$n)]]
+    as_rates(cell, c(size = rowMeans(rates(0)), power = rowMeans(rates(phi))))
+  })
+}
+
+# How often the interval of biascorrect() holds phi, about the same designs.
+parts$`residual-intervals` <- function(nsim = 400) {
+  cells <- internals$cross(design = names(residual_designs)[-5], n = c(16, 48))
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    covers <- vapply(c(0, 0.5, 0.8), function(phi) {
+      mean(replicate(nsim, {
+        model <- draw_model(cell$design, cell$n, phi, rnorm)
+        holds(confint(quietly(biascorrect(model, order = 1))), phi)
+      }))
+    }, 0)
+    as_rates(cell, setNames(covers, c("none", "moderate", "strong")))
+  })
+}
+
+# The rejections of pautocorr.test()'s verdict on the ACF, over 3 lags.
+parts$`residual-verdicts` <- function(nsim = 1000) {
+  growth <- apply(real_windows(31)$y, 2, diff)
+  ar_fit <- function(phi, order) {
+    y <- c(draw_ar(30, 1, phi))
+    do.call(arima, list(y, c(order, 0, 0), method = "ML"))
+  }
+  months <- data.frame(t = 1:36, month = gl(12, 1, 36))
+  worlds <- list(
+    `white noise, 30 points` = \() rnorm(30),
+    `the last quarter has 4 times the sd, 48 points` =
+      \() rnorm(48, sd = rep(c(1, 4), c(36, 12))),
+    `real growth rates with random signs, 30 points` =
+      \() growth[, sample(ncol(growth), 1)] * sample(c(-1, 1), 30, TRUE),
+    `a line and monthly means, 36 points` =
+      \() lm(y ~ t + month, cbind(months, y = rnorm(36))),
+    `an AR(1) fit to an AR(1) of 0.5, 30 points` = \() ar_fit(0.5, 1),
+    `an AR(1) fit to an AR(1) of 0.9, 30 points` = \() ar_fit(0.9, 1),
+    `an AR(2) fit to an AR(2), 30 points` = \() ar_fit(c(0.6, -0.6), 2),
+    `power: an AR(1) of 0.6, 30 points` = \() c(draw_ar(30, 1, 0.6)),
+    `power: an AR(1) fit to an AR(2), 30 points` = \() ar_fit(c(0.6, -0.6), 1)
+  )
+  in_parallel(names(worlds), function(world) {
+    flags <- replicate(nsim, {
+      x <- quietly(worlds[[world]]())
+      test <- pautocorr.test(x, 3, c("surrogate", "studentized"), B = 499)
+      p <- test$tests[, "acf", "p.adjusted", c("studentized", "surrogate")]
+      errors <- if (is.object(x)) residuals(x) else x
+      order <- if (inherits(x, "Arima")) x$arma[1] else 0
+      box <- Box.test(errors, 3, "Ljung-Box", order)$p.value
+      c(apply(p, 2, min), `Ljung-Box` = box) <= 0.05
+    })
+    as_rates(data.frame(world), rowMeans(flags))
+  })
+}
