@@ -3,7 +3,7 @@ set.seed(1)
 cat("Vector kernels:", shortlag:::engine_in_use()$simd, "\n")
 demo <- expression(
   pautocorr.test(lh, lagmax = 5), round(lag1(lh, "all"), 3),
-  biascorrect(x = lh, order = 1),
+  biascorrect(x = lh, order = 1), lag1_test(lm(LakeHuron ~ time(LakeHuron))),
   its_test(log(window(UKDriverDeaths, 1980)), c(1983, 2)),
   condition_test(window(Nile, 1885, 1912), 1899),
   pool_cases(biascorrect(Wind ~ Day | Month, data = airquality, order = 1))

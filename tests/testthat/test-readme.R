@@ -58,20 +58,19 @@ expect_rows <- function(heading, ...) {
 test_that("the README's limits are those that were measured", {
   limits <- measured("its-limits")[-1]
   season <- measured("its-season")
-  shares <- measured("its-proportions")
   control <- measured("its-control")
   noisy <- subset(measured("ar-reliability"), n == 50 & reliability == 0.8)
   skewed <- subset(measured("ar1-coverage"), innovations == "exponential")
   drift <- subset(measured("pool-drift"), analysis == "conditions")
-  price <- measured("typical-price")[5:6, ]
+  hard <- measured("typical-limits")
+  trend <- subset(measured("trends"), world == "rho 0.8" & n == 20)
+  cycles <- subset(measured("relations"), startsWith(world, "cycles") & n == 10)
   expect_rows(
-    "## Limits", c(price$typical, price$robust), limits[2, ], limits[1, ],
-    c(ends_of(season$without[1])[2], ends_of(season$with_season)[2]),
-    limits[3, ], c(limits[4, 1], ends_of(skewed$calibrated)[1]),
-    with(shares, c(
-      max(size[trials >= 20]), 20, max(size[trials == 5]), 5,
-      max(size[trials == 1]), 1
-    )),
+    "## Limits", unlist(hard[4:5, c("typical.size", "robust.size")]),
+    hard[9, c("typical.size", "robust.size")], limits[2, c(1, 3)],
+    c(ends_of(season$without[1])[2], ends_of(season$with_season[1])[2]),
+    limits[3, 1], trend[c("fluctuation", "robust")], max(cycles$shortlag),
+    ends_of(skewed$calibrated)[1],
     c(100, measured("crosslag-noise")$pool[2]),
     measured("crosslag-pools")$coverage[9],
     min(measured("slope-pools-alike")[c("population", "sample")]),
@@ -96,9 +95,13 @@ test_that("and so are its headline results", {
   noise <- measured("real-noise")
   noise <- noise[noise$study == "AB, gradual" & noise$test != "robust", ]
   lags <- measured("crosslag-pools")[7, ]
-  wait <- measured("speed-waits")[3:2, ]
+  wait <- measured("speed-waits")[3, ]
+  fields <- subset(measured("fields"), values == "logs")
+  fields <- lapply(fields[c("average.size", "average.equal")], function(rates) {
+    tapply(rates, fields$test, mean)[c("shortlag", "seasonal gls()")]
+  })
   expect_rows(
-    "## Headline results", measured("its-rivals")[2, c(2, 4, 3)],
+    "## Headline results", fields$average.size, fields$average.equal,
     noise$size, noise$power, noise$equal,
     c(ends_of(counts[3:5])[1], ends_of(counts$gls)[1]),
     c(ends_of(ar1$calibrated)[1], ends_of(ar1$paper)[1]),
