@@ -32,8 +32,8 @@
 #' "All" are the five regressions: [its_test()] (I), [condition_test()] (C),
 #' [trend_test()] (T), [relation_test()] (R) and [crosslag_test()] (L).
 #'
-#' Each is a rough test, so about one sound series in ten gets a doubt, or more
-#' under strong autocorrelation. Their absence proves little in a short series.
+#' Each is a rough test, so up to one sound series in fifteen gets a doubt.
+#' Their absence proves little in a short series.
 #' @name shortlag-doubts
 #' @examples
 #' # A missing value that was left as its code.

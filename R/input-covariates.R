@@ -86,6 +86,12 @@ read_mean_covariates <- function(given, panel) {
       "take. Subtract it from the values."
     )
   }
+  if (!is.null(covariates) && !is.null(given[["fitted"]])) {
+    names <- colnames(given$data$.terms) %||% character(length(covariates$term))
+    colnames(covariates$columns) <- ifelse(
+      nzchar(names), names, paste("term", seq_along(names))
+    )
+  }
   covariates
 }
 

@@ -27,9 +27,10 @@
 #' @section Times and cases:
 #' The rows are taken to be in time order, and those that the model dropped for
 #' a missing value, or gave no weight, stay gaps. Otherwise give `time`: a value
-#' for each row, or a formula such as `~ year | site` that names columns of the
-#' model's data. A `gls()` fit supplies the formula of its correlation. Each
-#' case gets its own result, with the terms fitted to it alone.
+#' for each row, a column's name in quotes, or a formula such as `~ year | site`
+#' that names columns of the model's data. A `gls()` fit supplies the formula of
+#' its correlation. Each case gets its own result, with the terms fitted to it
+#' alone.
 #'
 #' `covariates` does the same without a model, as in
 #' `lag1_test(mood ~ day | person, data = diary, covariates = ~weekend)`.
@@ -233,20 +234,15 @@ unpack_model <- function(given) {
 # and any `step`.
 model_times <- function(model, given) {
   time <- given$time %||% model[["times"]]
-  count <- length(model$response)
-  if (inherits(time, "formula")) {
-    if (length(time) != 2 || is.null(model[["rows"]])) {
-      stop_argument("time", "a time for each point of the model", time)
-    }
-    data <- given$data %||% model$data()
-    names <- stats::setNames(nm = all.vars(time))
-    table <- data.frame(check.names = FALSE, row.names = rownames(data), lapply(
-      names, \(name) evaluate_column(as.name(name), data, environment(time))
-    ))
-    rows <- match(model$rows, rownames(table))
-    if (anyNA(rows)) stop_changed_data()
-    return(list(term = time[[2]], table = table[rows, , drop = FALSE]))
+  if (is.character(time) && length(time) == 1) {
+    time <- stats::as.formula(call("~", as.name(time)), baseenv())
   }
+  if (inherits(time, "formula")) {
+    table <- time_columns(model, time, given$data)
+    return(list(term = time[[2]], table = table))
+  }
+  warn_unused(given, "data")
+  count <- length(model$response)
   if (!is.null(time) && length(time) != count) {
     if (length(time) < max(model$time)) {
       stop_length("`time`", length(time), count, "the model")
@@ -259,6 +255,22 @@ model_times <- function(model, given) {
     term = if (is.null(table$case)) quote(time) else quote(time | case),
     table = table, step = if (is.null(time)) 1
   )
+}
+
+# The variables of the formula `time`, in the rows that the `model` fitted.
+time_columns <- function(model, time, data) {
+  if (length(time) != 2 || is.null(model[["rows"]])) {
+    stop_argument("time", "a time for each point of the model", time)
+  }
+  data <- data %||% model$data()
+  if (is.matrix(data)) data <- as.data.frame(data)
+  names <- stats::setNames(nm = all.vars(time))
+  table <- data.frame(check.names = FALSE, row.names = rownames(data), lapply(
+    names, \(name) evaluate_column(as.name(name), data, environment(time))
+  ))
+  rows <- match(model$rows, rownames(table))
+  if (anyNA(rows)) stop_changed_data()
+  table[rows, , drop = FALSE]
 }
 
 # Residuals that were taken out of their model are not independent, even if its

@@ -17,9 +17,9 @@
 #' change and the first point after it. Slopes are per time step. Neither
 #' depends on the origin or the unit of time.
 #'
-#' The change in level may come at once, build up, or start up to three steps
-#' late. Its estimate is that of the complete change. The average effect is over
-#' the points that were observed, so it includes the slow start.
+#' By default the change in level may come at once, build up, or start up to
+#' three steps late. Its estimate is that of the complete change. The average
+#' effect is over the points that were observed, so it includes the slow start.
 #'
 #' @section The errors:
 #' The default, `errors = "typical"`, averages over the kinds of errors that
@@ -29,9 +29,9 @@
 #' the plot shows them. Such a test holds its level on average over series, and
 #' not for every one: `vignette("validation")` shows where it fails.
 #'
-#' The other two kinds give a guarantee within a narrower model, and have less
-#' power. Neither allows for a season that you did not name, or for a slow
-#' onset.
+#' The other two kinds give a guarantee within a narrower model, and usually
+#' have less power. Neither allows for a season that you did not name, or for a
+#' slow onset.
 #'
 #' * `"ar1"` holds its level for any stationary Gaussian AR(1) errors.
 #' * `"robust"` also holds it under any white noise on top of those, and any

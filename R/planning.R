@@ -40,8 +40,8 @@
 #' @param exposure For proportions, one whole number: the trials at each point.
 #' @param baseline A number between 0 and 1: the baseline's share of the points.
 #' @param nsim A whole number: how many series to simulate at each length.
-#'   `NULL` takes 50,000, or for the slower plans 1,000 (counts, and a `shape`)
-#'   or 2,000 (trends and relations).
+#'   `NULL` takes 50,000, or for the slower plans 1,000 (typical errors, counts,
+#'   and a `shape`) or 2,000 (trends and relations).
 #' @param trend,errors,max_rho As in the analysis that is planned. `NULL` takes
 #'   that analysis' default.
 #' @param max_n A whole number: the longest series to try.

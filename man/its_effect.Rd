@@ -49,7 +49,7 @@ of the new phase or of a window, in total over those, or at the times in
 the change in slope into one number, so it can be clear when neither is.
 }
 \details{
-Each effect has its own calibrated interval and p-value, under the model of
+Each effect has its own interval and p-value, under the model of
 the fit. Projecting a baseline's slope is uncertain, and the more so the
 further it goes; if the baseline is known to be flat, fit with \code{trend = "after"}.
 

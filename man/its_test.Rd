@@ -124,9 +124,9 @@ The change in level is measured midway between the last point before the
 change and the first point after it. Slopes are per time step. Neither
 depends on the origin or the unit of time.
 
-The change in level may come at once, build up, or start up to three steps
-late. Its estimate is that of the complete change. The average effect is over
-the points that were observed, so it includes the slow start.
+By default the change in level may come at once, build up, or start up to
+three steps late. Its estimate is that of the complete change. The average
+effect is over the points that were observed, so it includes the slow start.
 }
 
 \section{The errors}{
@@ -138,9 +138,9 @@ season. The printout says if a season, a slow onset or a drift is likely, and
 the plot shows them. Such a test holds its level on average over series, and
 not for every one: \code{vignette("validation")} shows where it fails.
 
-The other two kinds give a guarantee within a narrower model, and have less
-power. Neither allows for a season that you did not name, or for a slow
-onset.
+The other two kinds give a guarantee within a narrower model, and usually
+have less power. Neither allows for a season that you did not name, or for a
+slow onset.
 \itemize{
 \item \code{"ar1"} holds its level for any stationary Gaussian AR(1) errors.
 \item \code{"robust"} also holds it under any white noise on top of those, and any

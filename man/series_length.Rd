@@ -56,8 +56,8 @@ that analysis' default.}
 \item{baseline}{A number between 0 and 1: the baseline's share of the points.}
 
 \item{nsim}{A whole number: how many series to simulate at each length.
-\code{NULL} takes 50,000, or for the slower plans 1,000 (counts, and a \code{shape})
-or 2,000 (trends and relations).}
+\code{NULL} takes 50,000, or for the slower plans 1,000 (typical errors, counts,
+and a \code{shape}) or 2,000 (trends and relations).}
 
 \item{max_n}{A whole number: the longest series to try.}
 

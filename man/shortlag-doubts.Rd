@@ -39,8 +39,8 @@ the cases that have each, and \code{glance()} lists them all.
 "All" are the five regressions: \code{\link[=its_test]{its_test()}} (I), \code{\link[=condition_test]{condition_test()}} (C),
 \code{\link[=trend_test]{trend_test()}} (T), \code{\link[=relation_test]{relation_test()}} (R) and \code{\link[=crosslag_test]{crosslag_test()}} (L).
 
-Each is a rough test, so about one sound series in ten gets a doubt, or more
-under strong autocorrelation. Their absence proves little in a short series.
+Each is a rough test, so up to one sound series in fifteen gets a doubt.
+Their absence proves little in a short series.
 }
 \examples{
 # A missing value that was left as its code.

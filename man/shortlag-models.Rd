@@ -35,9 +35,10 @@ which \code{\link[=biascorrect]{biascorrect()}} removes.
 
 The rows are taken to be in time order, and those that the model dropped for
 a missing value, or gave no weight, stay gaps. Otherwise give \code{time}: a value
-for each row, or a formula such as \code{~ year | site} that names columns of the
-model's data. A \code{gls()} fit supplies the formula of its correlation. Each
-case gets its own result, with the terms fitted to it alone.
+for each row, a column's name in quotes, or a formula such as \code{~ year | site}
+that names columns of the model's data. A \code{gls()} fit supplies the formula of
+its correlation. Each case gets its own result, with the terms fitted to it
+alone.
 
 \code{covariates} does the same without a model, as in
 \code{lag1_test(mood ~ day | person, data = diary, covariates = ~weekend)}.

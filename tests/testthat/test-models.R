@@ -55,6 +55,7 @@ test_that("a model, its covariates and a line are one thing", {
     \() pautocorr.test(aov(level ~ year + I(2 * year), lake)),
     \() pautocorr.test(glm(level + year ~ year + offset(year), data = lake)),
     \() pautocorr.test(lm(level ~ year, lake[40:1, ]), time = ~year),
+    \() pautocorr.test(lm(level ~ year, lake[40:1, ]), time = "year"),
     \() pautocorr.test(lm(level ~ year, lake[40:1, ]), time = 40:1)
   )
   for (call in same) expect_equal(seeded(call()), expected)
@@ -63,6 +64,8 @@ test_that("a model, its covariates and a line are one thing", {
     confint(biascorrect(level ~ year, lake, order = 1, covariates = ~year))
   )
   expect_equal(lag1(line), lag1_test(line)$estimate)
+  expect_output(print(summary(biascorrect(line, order = 1))), ": year")
+  expect_warning(lag1(line, data = lake), "`data` has no use")
 })
 
 test_that("weights, dropped rows and cases are honoured", {
