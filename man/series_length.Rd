@@ -114,8 +114,8 @@ raise \code{nsim} to narrow it.
 \examples{
 set.seed(1)
 series_length(rho = c(0.3, 0.6), nsim = 5000)
-series_length(rho = 0.3, level_change = 2, trend = FALSE, nsim = 2000)
-series_length(rho = 0.3, trend_slope = 0.1)
+series_length(rho = 0.3, level_change = 3, trend = FALSE, nsim = 100)
+series_length(rho = 0.3, trend_slope = 0.1, nsim = 500)
 }
 \references{
 Solanas, A., Manolov, R. and Sierra, V. (2010). Lag-one autocorrelation in
