@@ -18,13 +18,15 @@ check_ar_length <- function(n, order, several = FALSE) {
   check_count(n, "n", fewest_ar_points(order), limits$resampled_length, several)
 }
 
-# All that a calibration depends on. `gaps` has NA where the series has.
+# All that a calibration depends on. `gaps` has NA where the series has. If it
+# is `exact`, an interval's quantiles are simulated only where they must be.
 ar_design <- function(gaps, order, method, trend, burst = NULL,
-                      reliability = 1) {
+                      reliability = 1, exact = TRUE) {
   estimator <- ar_estimators[[method]]
   list(
     gaps = gaps, n = sum(!is.na(gaps)), order = order, estimator = estimator,
-    trend = trend, burst = burst %||% length(gaps), reliability = reliability
+    trend = trend, burst = burst %||% length(gaps), reliability = reliability,
+    exact = exact
   )
 }
 
@@ -94,4 +96,14 @@ less_mean <- function(series, trend) {
 
 ar_terms <- function(order) {
   if (order == 1) "phi" else c("phi1", "phi2")
+}
+
+# Some `columns` at the points of a series, with zeros in the gaps of its
+# `values`.
+on_occasions <- function(columns, values) {
+  all <- matrix(
+    0, length(values), ncol(columns), dimnames = list(NULL, colnames(columns))
+  )
+  all[!is.na(values), ] <- columns
+  all
 }

@@ -2,11 +2,16 @@
 # about its median.
 
 # A row for each of the steps `ahead`: its median, then the lower and upper
-# limit at each of the `levels`.
-forecast_limits <- function(x, ahead, levels) {
+# limit at each of the `levels`. Any `covariates` have a row for each too.
+forecast_limits <- function(x, ahead, levels, covariates = NULL) {
   steps <- max(ahead)
-  found <- forecast_mixture(x, ahead, (1 + c(0, outer(c(-1, 1), levels))) / 2)
+  p <- (1 + c(0, outer(c(-1, 1), levels))) / 2
+  # The stretch follows the process, and not the covariates.
+  found <- forecast_mixture(x, ahead, p)
   q <- found$quantiles
+  if (length(covariates) > 0) {
+    q <- forecast_mixture(x, ahead, p, covariates)$quantiles
+  }
   stretch <- if (x$order == 1) {
     ar1_stretch(found$growth, x$n, x$trend)
   } else {
@@ -54,7 +59,7 @@ extend_series <- function(series, steps, bursts) {
 
 # The `quantiles` at `p` of the steps `ahead`, and what the stretch needs: the
 # likely models' mean `psi`, and the rest of src/infer/forecast.h.
-forecast_mixture <- function(x, ahead, p) {
+forecast_mixture <- function(x, ahead, p, covariates = NULL) {
   steps <- max(ahead)
   series <- scaled_series(x)
   models <- noisy_models(forecast_grid(x), x$reliability, forecast_noises)
@@ -62,9 +67,14 @@ forecast_mixture <- function(x, ahead, p) {
   logs <- predict_ar(list(series), psi, 1 + x$trend, 0, models$noise)$likelihood
   likely <- which(logs > max(logs) - unlikely_logs)
   check_stored(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
+  longer <- extend_series(series, steps, !is.null(x[["burst"]]))
+  if (!is.null(covariates)) {
+    rows <- length(longer$x) - steps + ahead
+    longer$covariates[rows, ] <- t(t(covariates) / series$sizes)
+  }
   found <- predict_ar(
-    list(extend_series(series, steps, !is.null(x[["burst"]]))),
-    psi[, likely, drop = FALSE], 1 + x$trend, steps, models$noise[likely]
+    list(longer), psi[, likely, drop = FALSE], 1 + x$trend, steps,
+    models$noise[likely]
   )
   spec <- list(
     likelihood = logs[likely], df = residual_count(x), ahead = as.double(ahead),

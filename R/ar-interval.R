@@ -1,5 +1,5 @@
 # Intervals that hold their level at every true value. Each needs a table that
-# is simulated, from a fixed stream, once for a design and level.
+# is computed, or simulated from a fixed stream, once for a design and level.
 
 # The `estimate`, its limits `lower` and `upper`, and whether they are
 # `at_root`, for each coefficient of each series.
@@ -54,40 +54,61 @@ has_rising_curves <- function(design) {
     count_pairs(design$gaps) >= design$n / 4
 }
 
-# The curves that invert the `estimates`. One estimate needs them only at the
-# nodes on either side of its limits.
+# Gaps that leave fewer consecutive pairs than this, or than a third of the
+# points, give the likelihood a second peak too often for the exact quantiles.
+single_peak_pairs <- 15
+
+# A function of a true phi and of one of the three `tails`, which gives that
+# quantile of the estimate.
+ar1_quantiles <- function(design, tails) {
+  key <- design_key(design, "curves", design$estimator, tails)
+  one_peak <- !anyNA(design$gaps) ||
+    count_pairs(design$gaps) >= max(single_peak_pairs, design$n / 3)
+  if (design$exact && one_peak && has_rising_curves(design)) {
+    return(function(phi, tail) {
+      spec <- list(phi = phi, p = tails[tail])
+      cached(list(key, spec), {
+        .Call(C_ar1_exact_quantile, design, spec, engine())
+      })
+    })
+  }
+  # Every pattern of gaps pays for its own curves, so gets fewer series.
+  wanted <- if (anyNA(design$gaps)) 400 else 1000
+  nsim <- series_for_level(tails[3] - tails[1], wanted)
+  function(phi, tail) {
+    # One set of innovations serves every phi, which makes the curves smooth.
+    cached(list(key, phi), {
+      logits <- ar_replicates(
+        design, gaussian_process(phi, design$reliability), "logits", nsim,
+        internal_seed("interval"), summaries_kept("phi1", store = TRUE)
+      )$values
+      tanh(column_quantiles(logits, tails) / 2)
+    })[tail]
+  }
+}
+
+# The curves that invert the `estimates`.
 ar1_curves <- function(design, level, estimates) {
   # Nodes crowd towards the unit roots, where the distribution changes fastest.
   half <- min(round(10 + 0.7 * sqrt(design$n)), 30)
   even <- (-half:half) / half
   angles <- asin(1 - 0.005 / design$n) * (even + sinpi(even / 2)) / 2
   tails <- c(1 - level, 1, 1 + level) / 2
-  # Every pattern of gaps pays for its own curves, so gets fewer series.
-  nsim <- series_for_level(level, if (anyNA(design$gaps)) 400 else 1000)
-  key <- design_key(design, "curves", design$estimator, level)
-  at_node <- function(node) {
-    # One set of innovations serves every node, which makes the curves smooth.
-    cached(list(key, as.double(node)), {
-      process <- gaussian_process(sin(angles[node]), design$reliability)
-      keep <- summaries_kept("phi1", store = TRUE)
-      seed <- internal_seed("interval")
-      logits <- ar_replicates(
-        design, process, "logits", nsim, seed, keep
-      )$values
-      tanh(column_quantiles(logits, tails) / 2)
-    })
-  }
-  nodes <- seq_along(angles)
-  if (length(estimates) == 1 && has_rising_curves(design)) {
-    reach <- -stats::qnorm(tails) / sqrt(design$n)
+  quantile_at <- ar1_quantiles(design, tails)
+  lone <- length(estimates) == 1 && has_rising_curves(design)
+  curves <- lapply(1:3, function(tail) {
+    curve <- \(node) quantile_at(sin(angles[node]), tail)
+    if (!lone) {
+      return(unlist(map_with_progress(seq_along(angles), curve)))
+    }
+    # One estimate needs a curve only where it passes that estimate.
     bias <- (1 + design$trend) * (1 + 1.5 * estimates) / design$n
-    nodes <- sort(unique(unlist(lapply(1:3, function(curve) {
-      guess <- asin(estimates) + reach[curve] + bias / sqrt(1.2 - estimates^2)
-      bracket(\(node) at_node(node)[curve], estimates, angles, guess)
-    }))))
-  }
-  q <- do.call(cbind, map_with_progress(nodes, at_node))
-  quantile_curves(design$n, angles[nodes], q[1, ], q[2, ], q[3, ])
+    guess <- asin(estimates) - stats::qnorm(tails[tail]) / sqrt(design$n) +
+      bias / sqrt(1.2 - estimates^2)
+    nodes <- bracket(curve, estimates, angles, guess)
+    vapply(nodes, curve, 0)[1 + (seq_along(angles) > nodes[1])]
+  })
+  quantile_curves(design$n, angles, curves[[1]], curves[[2]], curves[[3]])
 }
 
 # The two neighbouring nodes between which a rising `curve` of correlations

@@ -40,6 +40,9 @@ reliability_count <- function(n) {
   round(8 + 0.5 * sqrt(min(n, 900)))
 }
 
+# A finer grid moves limits by less than 0.005.
+profile_side <- 61
+
 # The grid is refined around the models whose deviance is below this.
 likely_deviance <- 32
 
@@ -49,7 +52,7 @@ profile_series <- function(x, series, cutoff) {
   spec <- list(
     order = x$order, terms = 1 + x$trend, kept = 0, n = x$n, cutoff = cutoff,
     reliability = reliabilities(x$reliability, reliability_count(x$n)),
-    likely = likely_deviance
+    side = profile_side, likely = likely_deviance
   )
   .Call(C_ar_profile, series, spec, engine())
 }

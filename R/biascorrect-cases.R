@@ -30,6 +30,7 @@ correct_panel <- function(panel, options) {
   )
   result$model <- options[c("order", "trend", "reliability")]
   result$uncorrected <- uncorrected
+  result$recipe <- options$recipe
   result
 }
 
@@ -90,7 +91,7 @@ fit_same_gaps <- function(panel, cases, options) {
   correction <- correct_psi(psi, design, options)
   phi <- to_phi(psi, order)
   rows <- matrix(panel$row[cells], length)[!is.na(values[, 1]), , drop = FALSE]
-  results <- lapply(seq_along(cases), function(k) {
+  results <- map_with_progress(seq_along(cases), function(k) {
     if (!failed[k]) {
       fit <- new_biascorrect(
         phi[, k], correction$surfaces, design, options, boundary[k],
@@ -101,7 +102,8 @@ fit_same_gaps <- function(panel, cases, options) {
         )
       )
       places <- (k - 1) * order + seq_len(order)
-      with_limits(fit, options$level, correction$values, places)
+      fit <- with_limits(fit, options$level, correction$values, places)
+      with_findings(fit, panel, options)
     }
   })
   error <- warning <- rep(NA_character_, length(cases))

@@ -12,13 +12,16 @@
 #'
 #' Gaps and `reliability` enter the likelihood exactly; with the latter, the
 #' forecast is of a measured value, noise included. In bursts, the forecast
-#' continues the last one. Covariates are held at their average, in bursts at
-#' that of the last.
+#' continues the last one. Without `newdata`, covariates are held at their
+#' average, in bursts at that of the last.
 #'
 #' @param object A result of [biascorrect()] for a series.
 #' @param n.ahead A whole number from 1 to 1,000: how many steps to forecast.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param type A string: `"response"` or `"link"`, which here are one scale.
+#' @param newdata `NULL`, or a data frame with the covariates and the times to
+#'   forecast, in place of `n.ahead`. A time that was not a column goes by the
+#'   name `time`. Without times, the rows are the next steps in turn.
 #' @param x A forecast.
 #' @param nsim A whole number: how many series.
 #' @param seed `NULL` to draw from R's generator, or a whole number to use for
@@ -33,28 +36,72 @@
 #' forecast <- predict(fit, n.ahead = 12)
 #' head(forecast, 3)
 #' plot(forecast)
+#' predict(fit, newdata = data.frame(time = c(1865, 1870)))
 #' matplot(simulate(fit, 3, seed = 1), type = "l")
 #' @export
 predict.biascorrect <- function(object, n.ahead = 1, level = object$level,
-                                ..., type = c("response", "link")) {
+                                ..., type = c("response", "link"),
+                                newdata = NULL) {
   x <- check_format(object)
   begin(...)
   check_choice(type, fitted_types, "type")
+  # Most of R's methods take the new data second.
+  if (is.data.frame(n.ahead) && is.null(newdata)) {
+    newdata <- n.ahead
+  } else if (!missing(n.ahead) && !is.null(newdata)) {
+    stop_shortlag("argument", "`newdata` has the times, so omit `n.ahead`.")
+  }
+  forecast_ar(x, n.ahead, check_level(level), newdata, parent.frame())
+}
+
+#' @export
+predict_cases.biascorrect <- function(first, x, env, ..., newdata = NULL) {
+  if (is.null(newdata)) {
+    return(predict_cases.default(first, x, env, ...))
+  }
+  check_new_data(x, newdata)
+  case <- if (length(x$recipe$case) > 0) {
+    new_cases_of(x, x$recipe$case, newdata, env)
+  } else {
+    stop_new_column("case")
+  }
+  asked <- sort(unique(case))
+  for (i in intersect(asked, which(is.na(x$reason)))) {
+    x$results[[i]]$asked <- newdata[which(case == i), , drop = FALSE]
+  }
+  new_table(stack_cases(x, which = asked, spread = FALSE, function(fit) {
+    c(do.call(predict, list(fit, ..., newdata = fit$asked), envir = env))
+  }))
+}
+
+forecast_ar <- function(x, steps, level, newdata, env) {
   need_series(x, "Forecasts")
-  steps <- check_count(n.ahead, "n.ahead", 1, limits$lags)
-  level <- check_level(level)
-  fan <- forecast_limits(x, seq_len(steps), c(level, 0.5, 0.8))
-  bursts <- !is.null(x[["burst"]])
-  if (length(x[["covariates"]]) > 0) {
-    inform_shortlag(
-      "covariates", "The forecast holds the covariates at their average",
-      if (bursts) " in the last burst", "."
+  if (x$weighted) {
+    stop_shortlag(
+      "method", "The errors of a model with weights have no forecast on the ",
+      "scale of its data. Use relation_test() or trend_test()."
     )
   }
-  time <- if (bursts) {
-    seq_len(steps)
+  bursts <- !is.null(x[["burst"]])
+  levels <- c(level, 0.5, 0.8)
+  if (is.null(newdata)) {
+    ahead <- seq_len(check_count(steps, "n.ahead", 1, limits$lags))
+    fan <- forecast_limits(x, ahead, levels)
+    if (length(x[["covariates"]]) > 0) {
+      inform_shortlag(
+        "covariates", "The forecast holds the covariates at their average",
+        if (bursts) " in the last burst", ". Give their values in `newdata`."
+      )
+    }
   } else {
-    time_of(calendar_of(x), length(x$x) + seq_len(steps))
+    new <- read_future(x, newdata, env)
+    ahead <- new$ahead
+    fan <- forecast_rows(x, new, levels)
+  }
+  time <- ahead
+  if (!bursts) {
+    time <- time_of(calendar_of(x), length(x$x) + stats::na.omit(ahead))
+    time <- time[ifelse(is.na(ahead), NA, cumsum(!is.na(ahead)))]
   }
   forecast <- new_table(list(
     time = time, estimate = fan[, 1], lower = fan[, 2], upper = fan[, 3]

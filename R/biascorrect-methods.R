@@ -75,7 +75,7 @@ can_calibrate <- function(x) {
 design_of <- function(x) {
   ar_design(
     x$x %||% numeric(x$n), x$order, x$method, x$trend, x[["burst"]],
-    x$reliability
+    x$reliability, x$exact
   )
 }
 
@@ -123,6 +123,9 @@ at_level.biascorrect <- function(x, level) {
   if (level == x$level) {
     return(x)
   }
+  if (!is.null(x[["mean"]])) {
+    x$mean <- mean_table(replace(x, "level", level))
+  }
   if (is_profiled(x)) {
     return(with_profile(x, level))
   }
@@ -131,9 +134,8 @@ at_level.biascorrect <- function(x, level) {
 }
 
 # Under the corrected coefficients, and their likeliest `reliability`: the
-# `mean` at each occasion, the `effects` of the covariates, the innovations'
-# `sd`, and each occasion's one-step prediction and its variance in units of
-# theirs.
+# `mean` at each occasion, the innovations' `sd`, and each occasion's one-step
+# prediction and its variance in units of theirs.
 corrected_fit <- function(x) {
   series <- scaled_series(x)
   models <- noisy_models(
@@ -146,7 +148,6 @@ corrected_fit <- function(x) {
   coefficients <- series$unit * found$coefficients[, best]
   list(
     mean = series$middle + c(mean_columns(series, x$trend) %*% coefficients),
-    effects = coefficients[-seq_len(1 + x$trend)] / series$sizes,
     sd = series$unit * sqrt(found$variance[best]),
     reliability = models$reliability[best],
     predictions = series$middle + series$unit * found$predictions[, best],
@@ -185,7 +186,7 @@ stable_psi <- function(x) {
 need_series <- function(x, what) {
   if (is.null(x[["x"]])) {
     stop_shortlag(
-      "method", what, " need the series: use `biascorrect(x = , order = )`."
+      "method", what, " need the series: use `biascorrect(x = )`."
     )
   }
 }
@@ -213,11 +214,12 @@ result_table.biascorrect <- function(x) {
 result_row.biascorrect <- function(x) {
   if (x$order == 1) {
     shown <- c("estimate", "conf.low", "conf.high", "original")
-    return(c(list(n = x$n), result_table(x)[shown]))
+    return(c(list(n = x$n), result_table(x)[shown], doubts = doubt_kinds(x)))
   }
   list(
     n = x$n, phi1 = x$phi.correct[1], phi2 = x$phi.correct[2],
-    original1 = x$phi.hat[1], original2 = x$phi.hat[2], cycle = cycle_length(x)
+    original1 = x$phi.hat[1], original2 = x$phi.hat[2], cycle = cycle_length(x),
+    doubts = doubt_kinds(x)
   )
 }
 
@@ -232,6 +234,12 @@ migrate.biascorrect <- function(x, from) {
   if (from == 1) {
     x$reliability <- 1
     x$time <- if (!is.null(x[["x"]])) observed_cells(x)
+  }
+  # Its interval keeps the simulated quantiles that it was printed with.
+  x$exact <- FALSE
+  if (!is.null(x[["x"]])) {
+    x$weighted <- FALSE
+    x$mean <- mean_table(x)
   }
   x
 }

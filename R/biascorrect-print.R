@@ -16,7 +16,12 @@ print_answer.biascorrect <- function(x, digits) {
   )
   paragraph(
     "With ", percent(x$level), " confidence, ",
-    paste(ranges, collapse = ", and "), "."
+    paste(ranges, collapse = ", and "), ". ",
+    state_order(x),
+    if (!is.null(x[["order_log_odds"]]) &&
+      all(table$conf.low < 0 & table$conf.high > 0)) {
+      " Independent values would fit as well."
+    }
   )
   say(ar_notes(x, table))
   print_fitting_columns(left = "term", c(
@@ -24,6 +29,7 @@ print_answer.biascorrect <- function(x, digits) {
     list(uncorrected = format_fixed(table$original, digits))
   ))
   paragraph(name_methods(x))
+  print_mean(x, digits)
 }
 
 name_methods <- function(x) {
@@ -39,9 +45,8 @@ name_methods <- function(x) {
     "The estimate is the published correction of ", ar_method_names[[x$method]],
     if (can_calibrate(x)) {
       paste(
-        ". The interval is from another method, calibrated by simulation, so",
-        "the estimate need not be its middle; summary() pairs each with its ",
-        "own."
+        ". The interval is from another method, which holds its level, so the",
+        "estimate need not be its middle; summary() pairs each with its own."
       )
     } else {
       ", and the interval the one published with it."
@@ -68,7 +73,7 @@ ar_notes <- function(x, table) {
     if (x$boundary) {
       "The series lies on the boundary or has no noise: these are unreliable."
     },
-    if (x$order == 2) state_cycle(cycle_length(x, interval = TRUE))
+    if (x$order == 2) state_cycle(cycle_length(x, interval = TRUE), x)
   )
 }
 
@@ -118,20 +123,43 @@ is_clear_cycle <- function(cycle) {
   isTRUE(cycle[1] > 0 && cycle[2] > 2 + 1e-6 && is.finite(cycle[3]))
 }
 
-state_cycle <- function(cycle) {
+# The `cycle` of a result `x`, in steps and in its own unit of time.
+state_cycle <- function(cycle, x) {
   if (is.na(cycle[1])) {
     return("The corrected model does not cycle.")
   }
-  if (!is_clear_cycle(cycle)) {
-    return(paste(
-      "There is no clear cycle: the estimates give one of",
-      format_fixed(cycle[1], 1), "steps, but models without any also fit."
+  step <- step_length(x)
+  limits <- if (is_clear_cycle(cycle)) {
+    interval <- format_interval(as_interval(step$size * cycle), format_fixed, 1)
+    paste0(" (", interval, ")")
+  }
+  length <- paste0(
+    format_fixed(step$size * cycle[1], 1), " ", step$unit, limits,
+    if (step$size != 1) paste(", or", format_fixed(cycle[1], 1), "steps")
+  )
+  if (is.null(limits)) {
+    return(paste0(
+      "There is no clear cycle: the estimates give one of ", length,
+      ", but models without any also fit."
     ))
   }
-  paste0(
-    "It cycles about every ", format_fixed(cycle[1], 1), " steps (",
-    format_interval(as_interval(cycle), format_fixed, 1), ")."
-  )
+  paste0("It cycles about every ", length, ".")
+}
+
+# The `size` of one step of a result's series, in a `unit` that is a plural.
+step_length <- function(x) {
+  step <- if (!is.null(x[["clock"]])) name_ar_step(x)
+  time <- x[["recipe"]][["time"]]
+  if (any(grepl("^(step of|occasion)", step)) && !is.null(x$step) &&
+    is.name(time)) {
+    unit <- paste("units of", backticked(shorten(typed(time), 20)))
+    return(list(size = x$clock$size, unit = unit))
+  }
+  if (is.null(step) || grepl("^(step of|occasion|burst)", step)) {
+    return(list(size = 1, unit = "steps"))
+  }
+  words <- utils::tail(c("1", strsplit(step, " ")[[1]]), 2)
+  list(size = as.double(words[1]), unit = sub("s?$", "s", words[2]))
 }
 
 #' @export
@@ -169,8 +197,6 @@ print_profile_details <- function(x, digits) {
       ar_terms(x$order), format_estimate(original, format_fixed, digits)
     )), "."
   )
-  names <- colnames(x[["covariates"]])
-  print_covariates(names, corrected_fit(x)$effects, digits)
 }
 
 #' @export
@@ -196,8 +222,9 @@ case_notes.biascorrect <- function(first, results) {
     "Estimates by the ",
     if (profiled) "restricted likelihood" else "published correction",
     ". In brackets: ", percent(first$level), " intervals",
-    if (!profiled) " from another method, calibrated by simulation", ".",
-    if (first$order == 2) " A cycle with ? is not clear.",
+    if (!profiled) " from another method, which holds its level", ".",
+    sprintf(" %s", state_order(first, "Together the cases favour")),
+    if (first$order == 2) " Cycles are in steps; one with ? is not clear.",
     if (!is.null(first[["covariates"]])) " Adjusted for the covariates.",
     if (is.na(first$reliability)) {
       " They allow for unknown noise, which pool_cases() can estimate."

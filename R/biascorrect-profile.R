@@ -73,10 +73,10 @@ ar_case <- function(panel, i, options, spare) {
       "terms: ", enumerate(backticked(colnames(own)[!kept])), "."
     )
   }
-  case$covariates <- matrix(
-    0, length(seen), sum(kept), dimnames = list(NULL, colnames(own)[kept])
+  case$covariates <- on_occasions(own[, kept, drop = FALSE], case$x)
+  case$centre <- colMeans(
+    options$covariates$columns[series$rows, , drop = FALSE]
   )
-  case$covariates[seen, ] <- own[, kept]
   case$adjusted <- if (is.null(options$fitted)) names(options$covariates$absent)
   if (max(abs(less_mean(scaled_series(case), options$trend)[seen])) < 1e-7) {
     stop_shortlag(
@@ -111,7 +111,7 @@ profile_case <- function(panel, i, options) {
     c(to_phi(plain$psi, order)), NULL, design, options, boundary,
     append(case, list(name = panel$name), 1)
   )
-  with_profile(fit, options$level)
+  with_findings(with_profile(fit, options$level), panel, options)
 }
 
 # Adds all that depends on the `level`, or replaces it.

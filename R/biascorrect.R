@@ -25,6 +25,17 @@
 #' A series without noise, such as `1:12`, has its estimate on the boundary of
 #' the stationary region. It gets `boundary = TRUE` and a warning.
 #'
+#' @section The order and the mean:
+#' Without `order`, the series gets the order that the Bayes factor favours, and
+#' the printout gives those odds. Many cases get one order. The intervals do not
+#' allow for that choice, so give `order` if the subject tells you.
+#'
+#' The intervals of the mean, the trend and the covariates allow for the
+#' autocorrelation and for not knowing it. The mean is that at the middle time,
+#' with the covariates at their averages, and the trend is per step. Where a
+#' unit root fits, the series says little of its mean, and that interval is very
+#' wide. A model with weights, such as a [glm()], gets no such table.
+#'
 #' @section Measurement noise:
 #' Ratings and counts are measured with error, which pulls the estimate towards
 #' zero. Ignoring it, the interval misses the true coefficient ever more often
@@ -45,8 +56,7 @@
 #' A weekend, the first days of a diary or the weather move the mean, and pass
 #' for carry-over. Name them in `covariates`. In bursts, `~ factor(day)` gives
 #' each day its own mean; with two beeps a day nothing is then left to tell the
-#' carry-over, and with three little. Each case has its own coefficients, which
-#' `summary()` prints.
+#' carry-over, and with three little. Each case has its own coefficients.
 #'
 #' With covariates, with `reliability = NA`, and for AR(2) with any noise, the
 #' estimate and the interval come from the series' restricted likelihood; see
@@ -59,8 +69,8 @@
 #' @param n A whole number: the length of the series behind `phi`, from 8
 #'   (AR(2): 10) to 10,000.
 #' @param method A string: the estimator, `"mle"`, `"cmle"`, `"burg"` or `"yw"`.
-#' @param order A whole number, 1 or 2: the order to fit to `x`. A fitted
-#'   autoregression has its own.
+#' @param order A whole number, 1 or 2: the order to fit to `x`. `NULL` chooses
+#'   it. A fitted autoregression has its own.
 #' @param level A number between 0 and 0.9999: the confidence level.
 #' @param trend `TRUE` if the series varies about a straight line. Removing the
 #'   line adds bias, and the correction allows for that.
@@ -75,7 +85,9 @@
 #'   original and corrected estimates (for AR(2), `phi.correct` is a 1-by-2
 #'   matrix). `ci.hat` and `ci.correct` are the intervals of Sørbye et al.: a
 #'   lower and an upper limit for each coefficient in turn. They cover too
-#'   seldom near 1, so prefer `confint()`. For many cases, see [shortlag-cases].
+#'   seldom near 1, so prefer `confint()`. Given a series, `mean` is a data
+#'   frame of `term`, `estimate`, `conf.low` and `conf.high`, and `doubts` has
+#'   any [doubts][shortlag-doubts]. For many cases, see [shortlag-cases].
 #' @references
 #' Sørbye, S. H., Nicolau, P. G. and Rue, H. (2022). Finite-sample properties of
 #' estimators for first and second order autoregressive processes. *Statistical
@@ -84,7 +96,7 @@
 #'   [predict.biascorrect()], [pool_cases()], [study_ar()]
 #' @examples
 #' biascorrect(phi = 0.4, n = 15)
-#' biascorrect(x = log(lynx[1:30]), order = 2)
+#' biascorrect(x = log(window(lynx, end = 1850)))
 #' biascorrect(x = log(lynx[1:30]), order = 2, reliability = NA)
 #' biascorrect(Temp ~ Day, airquality[1:31, ], order = 1, covariates = ~Wind)
 #' @export
@@ -102,27 +114,43 @@ biascorrect <- function(phi = NULL, n = NULL,
     covariates = given$covariates, fitted = given[["fitted"]]
   )
   phi <- given$phi
-  n <- given$n
   if (is.null(given$x)) {
     check_estimate_call(given)
     options$order <- length(phi)
     check_profiled_call(options, FALSE)
-    return(correct_estimate(phi, n, options))
+    return(correct_estimate(phi, given$n, options))
   }
-  order <- options$order <- check_series_call(given$phi, given$order)
+  if (!is.null(phi)) {
+    stop_shortlag("argument", "`x` gives the estimates, so leave out `phi`.")
+  }
+  correct_series(given, options)
+}
+
+correct_series <- function(given, options) {
+  order <- if (!is.null(given$order)) check_order(given$order)
   panel <- read_panel(given, list(
-    points = fewest_ar_points(order), pooled_points = 4,
+    points = fewest_ar_points(order %||% 1), pooled_points = 4,
     length = limits$resampled_length, pairs = "lag", bursts = TRUE
   ))
-  if (!is.null(n) && any(panel$length != check_ar_length(n, order))) {
+  n <- given$n
+  if (!is.null(n) && any(panel$length != check_ar_length(n, order %||% 1))) {
     stop_shortlag(
       "argument", "`n` is ", n, ", which is not the length of ", panel$label,
       ". Leave `n` out."
     )
   }
   options$covariates <- read_mean_covariates(given, panel)
-  check_profiled_call(options, TRUE)
+  options$recipe <- forecast_recipe(given, options$covariates)
+  options$weighted <- isTRUE(options$fitted$weighted)
+  options$trend_remedy <- advise_trend(options$fitted, "Use `trend = TRUE`.")
   panel <- leave_gaps(panel, options$covariates$absent)
+  if (is.null(order)) {
+    options$order_log_odds <- order_log_odds(panel, options)
+    order <- 1L + isTRUE(options$order_log_odds > 0)
+    panel <- with_fewest_points(panel, fewest_ar_points(order))
+  }
+  options$order <- order
+  check_profiled_call(options, TRUE)
   with_data(correct_panel(panel, options), panel)
 }
 
@@ -138,15 +166,35 @@ read_ar_call <- function(given) {
   given <- unpack_model(given)
   model <- given[["fitted"]]
   given["phi"] <- list(named_coefficients(given$phi))
-  given["order"] <- list(given$order %||% model[["order"]])
+  given["order"] <- list(given$order %||% implied_order(given))
   if (is.null(given$written$method)) {
     given$method <- model[["method"]] %||% given$method
   }
   given
 }
 
+# That of a fitted autoregression, or of a calibration for a series.
+implied_order <- function(given) {
+  order <- given[["fitted"]][["order"]] %||% 0
+  if (order > 2) {
+    stop_shortlag(
+      "model", "The model has order ", order, ", and only orders 1 and 2 can ",
+      "be corrected. Use `order = 2` to fit that to its series."
+    )
+  }
+  if (order > 0) {
+    return(order)
+  }
+  if (inherits(given$calibration, "ar_calibration") && !is.null(given$x)) {
+    given$calibration$order
+  }
+}
+
 # Of the coefficients of arima(), only those of the autoregression count.
 named_coefficients <- function(phi) {
+  if (is.null(names(phi))) {
+    return(phi)
+  }
   own <- grepl("^ar[0-9]+$", names(phi))
   other <- grep("^(s?ma|sar)[0-9]+$", names(phi), value = TRUE)
   if (length(other) > 0) {
@@ -170,7 +218,7 @@ check_estimate_call <- function(given) {
   if (is.null(phi)) {
     stop_shortlag(
       "argument", "Give either estimates, as `phi` and `n`, or a series, as ",
-      "`x` and `order`."
+      "`x`."
     )
   }
   if (NROW(phi) > 2 || length(phi) > 2 ||
@@ -178,7 +226,7 @@ check_estimate_call <- function(given) {
     stop_shortlag(
       "argument", "`phi` takes one or two AR coefficients, not ",
       describe(phi), ". If that is your series, type `biascorrect(x = ",
-      typed(given$written$phi), ", order = 1)`."
+      typed(given$written$phi), ")`."
     )
   }
   check_stationary(check_number(c(phi), "phi", several = TRUE), "phi")
@@ -193,16 +241,6 @@ check_estimate_call <- function(given) {
       counted(length(phi), "coefficient"), ". Leave `order` out."
     )
   }
-}
-
-check_series_call <- function(phi, order) {
-  if (!is.null(phi)) {
-    stop_shortlag("argument", "`x` gives the estimates, so leave out `phi`.")
-  }
-  if (is.null(order)) {
-    stop_shortlag("argument", "`x` needs `order`: 1 for AR(1), or 2 for AR(2).")
-  }
-  check_order(order)
 }
 
 correct_estimate <- function(phi, n, options) {
@@ -254,7 +292,7 @@ new_biascorrect <- function(phi, surfaces, design, options, boundary = FALSE,
       n = design$n, order = design$order, method = options$method,
       trend = options$trend, level = options$level, boundary = boundary,
       x = series$x, name = series$name, surfaces = surfaces,
-      reliability = options$reliability
+      reliability = options$reliability, exact = design$exact
     ), series[-(1:2)]),
     "biascorrect"
   )

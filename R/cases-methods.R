@@ -80,7 +80,7 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   failed <- which(!is.na(x$reason))
   labels <- quoted(x$cases$case[failed])
   paragraph(c(
-    case_notes(first, analysed(x)),
+    case_notes(first, analysed(x)), count_doubts(analysed(x)),
     if (length(failed) > 0) {
       paste0(
         "Not analysed: ", enumerate(labels), ". In ", labels[1], ", ",
@@ -104,6 +104,7 @@ case_lines <- function(x, digits) {
 #' @export
 case_lines.default <- function(x, digits) {
   row <- result_row(x)
+  row$doubts <- NULL
   Map(format_column, row, names(row), digits)
 }
 
@@ -115,6 +116,37 @@ case_notes <- function(first, results) {
 #' @export
 case_notes.default <- function(first, results) {
   NULL
+}
+
+# The two commonest doubts of many `results`, with the cases that have each.
+count_doubts <- function(results) {
+  doubts <- lapply(results, `[[`, "doubts")
+  case <- quoted(shorten_label(rep(names(results), lengths(doubts))))
+  doubts <- unlist(unname(doubts))
+  kinds <- names(sort(table(names(doubts)), decreasing = TRUE))
+  lines <- vapply(utils::head(kinds, 2), function(kind) {
+    state_doubt(doubts[names(doubts) == kind], case[names(doubts) == kind])
+  }, "")
+  if (length(kinds) > 2) {
+    lines[2] <- paste(lines[2], "glance() names other doubts.")
+  }
+  lines
+}
+
+# A doubt's first sentence has its facts. If those differ by `case`, they are
+# given for the first few.
+state_doubt <- function(texts, case) {
+  facts <- sub("[.] [A-Z].*", ".", texts)
+  own <- utils::head(paste0("In ", case, ": ", facts), 3)
+  paste0(
+    "Doubt in ", counted(length(case), "case"), ", ", enumerate(case, most = 4),
+    if (all(texts == texts[1])) {
+      paste(":", texts[1])
+    } else {
+      advice <- substring(texts[1], nchar(facts[1]) + 1)
+      paste0(". ", paste(own, collapse = " "), advice)
+    }
+  )
 }
 
 #' @export

@@ -24,7 +24,8 @@ check_arguments <- function(f, unknown, given) {
     )
   }
   required <- vapply(defaults, \(x) is.name(x) && !nzchar(x), NA)
-  for (name in setdiff(names(defaults)[required], optional_arguments)) {
+  required <- required & !names(defaults) %in% optional_arguments
+  for (name in names(defaults)[required]) {
     check_given(!given(name), name)
   }
 }
@@ -40,7 +41,8 @@ synonyms <- list(
   c("level", "alpha", "conf.level"), c("nsim", "B"), c("x", "formula"),
   c("level_change", "effect"), c("season", "period"), c("trend", "detrend"),
   c("covariates", "predictors", "xreg", "moderators"), c("lagmax", "lag.max"),
-  c("exposure", "offset"), c("onset", "shape"), c("reference", "against")
+  c("exposure", "offset"), c("onset", "shape"), c("reference", "against"),
+  c("n.ahead", "h")
 )
 
 # Callers of a generic pass what other methods take, so here it is a warning,

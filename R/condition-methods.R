@@ -59,7 +59,7 @@ result_row.condition_test <- function(x) {
   list(
     n = x$n, conditions = x$design$varying + 1,
     switches = length(x$design$sizes) - 1, rho = x$rho,
-    abrupt = x$onset[["abrupt"]], doubts = toString(names(x$doubts))
+    abrupt = x$onset[["abrupt"]], doubts = doubt_kinds(x)
   )
 }
 

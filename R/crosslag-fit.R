@@ -161,7 +161,7 @@ result_row.crosslag_test <- function(x) {
     n = x$n, pairs = length(paired_points(x$lagged)),
     crosslag = x$tests$estimate[1], p.value = x$tests$p.value[1],
     phi = x$tests$estimate[ncol(x$lagged$values)],
-    doubts = toString(names(x[["doubts"]]))
+    doubts = doubt_kinds(x)
   )
 }
 

@@ -110,24 +110,31 @@ has_few_events <- function(facts) {
 # errors.
 wild_ranges <- 2.5
 
-# Which of the values `y` are one wild value, or one code for a missing one. A
-# code such as -9 or 999 needs only to lie half that range away, and may repeat.
+# A code such as -9 or 999 needs only to lie this far away, and may repeat.
+code_ranges <- 0.5
+
+# Which of the values `y` are one wild value, or one code for a missing one.
 wild_points <- function(y) {
-  for (value in range(y)) {
+  for (value in c(min(y), max(y))) {
     others <- y[y != value]
-    code <- "^(-9|-?(99+[89]?|8{3,}|7{3,}))([.]9+)?$"
-    needs <- if (abs(value) >= 9 && grepl(code, value)) {
-      list(share = 0.7, distinct = 2, ranges = 0.5)
-    } else {
-      list(share = 0.9, distinct = 4, ranges = wild_ranges)
-    }
-    enough <- length(others) >= max(6, length(y) * needs$share) &&
-      length(unique(others)) >= needs$distinct
-    gap <- min(abs(others - value), Inf)
-    if (enough && gap > diff(range(others)) * needs$ranges) {
+    spread <- max(others, -Inf) - min(others, Inf)
+    apart <- min(abs(others - value), Inf) / spread
+    if (isTRUE(apart > code_ranges) &&
+      is_wild(value, others, apart, length(y))) {
       return(which(y == value))
     }
   }
+}
+
+is_wild <- function(value, others, apart, count) {
+  code <- "^(-9|-?(99+[89]?|8{3,}|7{3,}))([.]9+)?$"
+  needs <- if (abs(value) >= 9 && grepl(code, value)) {
+    list(share = 0.7, distinct = 2, ranges = code_ranges)
+  } else {
+    list(share = 0.9, distinct = 4, ranges = wild_ranges)
+  }
+  length(others) >= max(6, count * needs$share) &&
+    length(unique(others)) >= needs$distinct && apart > needs$ranges
 }
 
 # Where the series or one of its `variables` is wild, in words.
@@ -135,7 +142,7 @@ find_wild <- function(facts) {
   x <- facts$x
   at <- function(points) enumerate(format_time(x$time[points]), most = 3)
   y <- observed_values(x)
-  points <- wild_points(y / (x$model$exposure %||% 1))
+  points <- wild_points(y / (x[["model"]]$exposure %||% 1))
   # A far value that the fit follows, as in steep growth, is not wild.
   if (facts$points[which.max(abs(facts$residuals))] %in% points ||
     any(!points %in% facts$points)) {

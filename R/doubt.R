@@ -1,6 +1,6 @@
 #' Doubts about a fit
 #'
-#' The regressions and the pools check their data against their own assumptions.
+#' The analyses and the pools check their data against their own assumptions.
 #' What they find is printed as a doubt, with a remedy, and kept in the result's
 #' `doubts`, a character vector named by kind. A printout of many cases names
 #' the cases that have each, and `glance()` lists them all.
@@ -10,6 +10,7 @@
 #' | `wild` | A value is a typing error, or a code such as -99. | all |
 #' | `season` | The residuals have a season that the model lacks. | all |
 #' | `trend` | The residuals have a trend. | all but T |
+#' | `leftover` | The innovations are still autocorrelated. | [biascorrect()] |
 #' | `outlier` | One point decides that the effect is significant. | all but C |
 #' | `spread` | The variance goes with a predictor. | L; R if robust |
 #' | `max_rho` | The autocorrelation is higher than `max_rho`. | T |
@@ -31,6 +32,8 @@
 #'
 #' "All" are the five regressions: [its_test()] (I), [condition_test()] (C),
 #' [trend_test()] (T), [relation_test()] (R) and [crosslag_test()] (L).
+#' [biascorrect()] also checks `wild`, `season` and `trend`. So do [lag1_test()]
+#' and [pautocorr.test()], the last two kinds only if they find autocorrelation.
 #'
 #' Each is a rough test, so up to one sound series in fifteen gets a doubt.
 #' Their absence proves little in a short series.
@@ -57,7 +60,7 @@ no_doubts <- stats::setNames(character(), character())
 # The sentences of the doubts that an `analysis` should have, named by kind.
 find_doubts <- function(analysis, facts) {
   doubts <- no_doubts
-  for (k in which(vapply(diagnostics, \(own) analysis %in% own$of, NA))) {
+  for (k in diagnostics_of[[analysis]]) {
     own <- diagnostics[[k]]
     skipped <- any(own$unless %in% names(doubts)) ||
       own$residuals && isTRUE(facts[["exact"]])
@@ -73,16 +76,50 @@ of_slopes <- c("trend_test", "relation_test")
 of_predictors <- c("relation_test", "crosslag_test")
 of_lines <- c("its_test", of_slopes)
 of_engine <- c(of_lines, "condition_test")
+of_series <- c("biascorrect", "series_test")
 
 has_control <- function(facts) !is.null(facts$model[["control"]])
 
+state_wild <- function(found, facts) {
+  paste0(
+    found, ", far from all its others. If that is a typing error or a code ",
+    "for a missing value, remove it."
+  )
+}
+
 diagnostics <- list(
-  wild = diagnostic(c(of_engine, "crosslag_test"), find_wild, \(found, facts) {
-    paste0(
-      found, ", far from all its others. If that is a typing error or a code ",
-      "for a missing value, remove it."
+  wild = diagnostic(c(of_engine, "crosslag_test"), find_wild, state_wild),
+  wild = diagnostic(
+    of_series, find_wild_value, state_wild, when = \(facts) !facts$weighted
+  ),
+  trend = diagnostic(
+    of_series, series_trends, when = may_have_pattern, function(found, facts) {
+      paste(
+        "The series seems to have a trend, which passes for autocorrelation.",
+        facts$remedy
+      )
+    }
+  ),
+  season = diagnostic(
+    of_series, series_has_season, when = may_have_pattern, paste(
+      "The series seems to have a season, which passes for autocorrelation.",
+      "Adjust for it, as in `covariates = ~ factor(month)`."
     )
-  }),
+  ),
+  leftover = diagnostic(
+    "biascorrect", find_leftover, unless = c("wild", "season"),
+    function(found, facts) {
+      paste0(
+        "The model leaves an autocorrelation of ",
+        format_fixed(facts$acf[found], 2), " at lag ", found, ". ",
+        if (facts$x$order == 1 && found <= 2) {
+          "Use `order = 2`."
+        } else {
+          "The series may have a season, or need a higher order, as ar() fits."
+        }
+      )
+    }
+  ),
   lag = diagnostic(
     "relation_test", \(facts) facts$lagged, residuals = FALSE, paste(
       "A lag's slope does not show which variable leads, since it does not",
@@ -251,3 +288,9 @@ diagnostics <- list(
     )
   })
 )
+
+# The places in that table of each analysis' diagnostics.
+diagnostics_of <- local({
+  analyses <- lapply(diagnostics, `[[`, "of")
+  split(rep(seq_along(analyses), lengths(analyses)), unlist(analyses))
+})

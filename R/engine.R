@@ -5,27 +5,29 @@ instruction_sets <- c("portable", "avx2", "avx512")
 
 # How C is to run a job.
 engine <- function() {
-  threads <- getOption("shortlag.threads") %||%
-    min(threads_named("OMP_NUM_THREADS") %||% 2, 256)
-  threads <- check_count(threads, "options(shortlag.threads)", 1, 256)
-  isa <- getOption("shortlag.simd", "avx512")
+  # Clusters and R CMD check share out cores by these variables.
+  asked <- Sys.getenv(c("OMP_NUM_THREADS", "_R_CHECK_LIMIT_CORES_"), "", FALSE)
+  threads <- getOption("shortlag.threads")
+  threads <- if (is.null(threads)) {
+    min(threads_named(asked[1]) %||% 2, 256)
+  } else {
+    check_count(threads, "options(shortlag.threads)", 1, 256)
+  }
+  checking <- nzchar(asked[2]) && tolower(asked[2]) != "false"
+  isa <- getOption("shortlag.simd")
   list(
-    simd = check_choice(isa, instruction_sets, "options(shortlag.simd)"),
-    threads = min(threads, the$thread_limit, checking_limit()),
+    simd = if (is.null(isa)) {
+      "avx512"
+    } else {
+      check_choice(isa, instruction_sets, "options(shortlag.simd)")
+    },
+    threads = min(threads, the$thread_limit, if (checking) 2),
     report = the$report %||% progress_reporter()
   )
 }
 
-# R CMD check may ask for at most two cores, which parallel obeys in this way.
-checking_limit <- function() {
-  asked <- Sys.getenv("_R_CHECK_LIMIT_CORES_")
-  if (nzchar(asked) && tolower(asked) != "false") 2
-}
-
-# Clusters and R CMD check share out cores by OpenMP's variables, which may list
-# a count for each level of nesting.
-threads_named <- function(variable) {
-  asked <- Sys.getenv(variable)
+# OpenMP's variables may list a count for each level of nesting.
+threads_named <- function(asked) {
   count <- if (nzchar(asked)) strtoi(trimws(sub(",.*", "", asked)), 10)
   if (isTRUE(count >= 1)) count
 }

@@ -16,9 +16,9 @@ capture_call <- function(readers = list()) {
   unknown <- names(places)[!names(places) %in% names(given)]
   check_arguments(analysis, unknown, \(name) name %in% names(places))
   written <- lapply(places, \(place) do.call(substitute, list(place, frame)))
-  plain <- setdiff(names(places), names(readers))
+  plain <- names(places)[!names(places) %in% names(readers)]
   given[plain] <- lapply(places[plain], eval, frame)
-  for (name in intersect(names(readers), names(places))) {
+  for (name in names(readers)[names(readers) %in% names(places)]) {
     given[name] <- list(readers[[name]](
       written[[name]], eval(places[[name]], frame),
       written_in(written[[name]], frame), table_of(given)
@@ -39,8 +39,8 @@ defaults_of <- function(f) {
 match_places <- function(analysis, call, caller, frame) {
   places <- argument_places(analysis, call, caller)
   leading <- which(names(places) %in% c("", "x"))[1:2]
-  if ("data" %in% setdiff(names(formals(analysis)), names(places)) &&
-    !anyNA(leading)) {
+  if (!anyNA(leading) &&
+    "data" %in% setdiff(names(formals(analysis)), names(places))) {
     tables <- c("data.frame", "scdf")
     first <- eval(places[[leading[1]]], frame)
     # The second may name a column, and so have no value here.
@@ -68,7 +68,7 @@ argument_places <- function(analysis, call, caller) {
   dots <- matched[["..."]]
   matched[["..."]] <- NULL
   names <- c(names(matched), sprintf("..%d", seq_along(dots)))
-  names <- names[order(as.integer(c(matched, dots)))]
+  names[as.integer(c(matched, dots))] <- names
   stats::setNames(lapply(names, as.name), tags)
 }
 

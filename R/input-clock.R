@@ -150,7 +150,8 @@ explain_no_grid <- function(time, label, usual) {
     if (length(usual) > 0) {
       paste0(" with the other cases', whose step is ", usual)
     },
-    ": ", advise_grid(time)
+    ": ", advise_grid(time),
+    if (!is.object(time) && !are_years(time)) paste0(" ", not_a_predictor)
   )
 }
 

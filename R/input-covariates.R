@@ -222,6 +222,9 @@ check_categories <- function(text, label) {
 # lag leaves `unreached` are gaps too, as anyone would expect.
 leave_gaps <- function(panel, absent, exposure = NULL, spared = NULL,
                        unreached = NULL) {
+  if (length(c(absent, exposure, unreached)) == 0) {
+    return(panel)
+  }
   rows <- panel$row[!is.na(panel$row)]
   needed <- !panel$index[rows] %in% which(spared %||% FALSE)
   lacking <- lapply(absent, \(absent) rows[absent[rows] & needed])
@@ -238,10 +241,8 @@ leave_gaps <- function(panel, absent, exposure = NULL, spared = NULL,
   if (length(gaps) == 0) {
     return(panel)
   }
-  # The first reading has said all that there is to say.
-  suppressWarnings(suppressMessages(
-    do.call(lay_panel, c(panel$input, list(gaps)), quote = TRUE)
-  ))
+  panel$input$gaps <- gaps
+  lay_again(panel$input)
 }
 
 # The centred columns of one case's `rows`. Levels that the case lacks leave a

@@ -33,6 +33,8 @@ is_call_to <- function(term, operators) {
   is.call(term) && is.name(term[[1]]) && as.character(term[[1]]) %in% operators
 }
 
+not_a_predictor <- "To adjust for a predictor, put it in `covariates`."
+
 formula_operators <- c("+", "-", "*", ":", "/", "|")
 
 split_formula <- function(formula, bursts) {
@@ -50,7 +52,7 @@ split_formula <- function(formula, bursts) {
       "argument", "The formula must look like `value ~ time | case`, with one ",
       "time, not `", typed(formula), "`. Write `value ~ 1` if the rows are in ",
       "time order, wrap arithmetic on the time in I(), and join two columns ",
-      "of one date as in `paste(year, month)`."
+      "of one date as in `paste(year, month)`. ", not_a_predictor
     )
   }
   list(

@@ -64,6 +64,7 @@ model_readers <- function(names = "x") {
 #   time      a count of steps, unless `times` is a formula in `data`
 #   rows      the names of those points in the `data`
 #   case      which series it belongs to, or NULL
+#   recipe    a function that says how to read new data, or NULL
 # An autoregression has an `order` and an estimator, `method`.
 new_fitted_model <- function(response, columns, time = seq_along(response),
                              ...) {
@@ -98,8 +99,23 @@ as_fitted_model.lm <- function(x, env) {
   new_fitted_model(
     linear - (x[["offset"]] %||% 0) + x$residuals, stats::model.matrix(x),
     kept_places(length(linear), x$na.action), weights = x[["weights"]],
-    rows = names(x$residuals), data = \() model_data(x, env)
+    rows = names(x$residuals), data = \() model_data(x, env),
+    recipe = if (is.null(x[["offset"]])) \() model_recipe(x)
   )
+}
+
+# How read_covariates() would make the columns of a linear model `x`.
+model_recipe <- function(x) {
+  terms <- stats::delete.response(stats::terms(x))
+  if (attr(terms, "intercept") == 1) {
+    variables <- vapply(as.list(attr(terms, "variables"))[-1], typed, "")
+    list(
+      formula = stats::formula(terms), contrasts = x$contrasts,
+      levels = lapply(variables, \(name) x$xlevels[[name]]),
+      variables = as.list(attr(terms, "predvars"))[-1],
+      names = colnames(stats::model.matrix(x))[-1]
+    )
+  }
 }
 
 #' @export
@@ -216,6 +232,7 @@ unpack_model <- function(given) {
   root[root == 0] <- NA
   model$weighted <- !is_constant(root[!is.na(root)])
   timing <- model_times(model, given)
+  model$time_term <- if (timing$named) timing$term
   table <- timing$table
   table$.response <- root * model$response
   terms <- root * (model$columns %||% matrix(1, nrow(table)))
@@ -231,7 +248,7 @@ unpack_model <- function(given) {
 }
 
 # The `term` on the right of the series' formula, its variables as a `table`,
-# and any `step`.
+# any `step`, and whether the user has `named` those variables.
 model_times <- function(model, given) {
   time <- given$time %||% model[["times"]]
   if (is.character(time) && length(time) == 1) {
@@ -239,7 +256,7 @@ model_times <- function(model, given) {
   }
   if (inherits(time, "formula")) {
     table <- time_columns(model, time, given$data)
-    return(list(term = time[[2]], table = table))
+    return(list(term = time[[2]], table = table, named = TRUE))
   }
   warn_unused(given, "data")
   count <- length(model$response)
@@ -253,7 +270,7 @@ model_times <- function(model, given) {
   table$case <- model[["case"]]
   list(
     term = if (is.null(table$case)) quote(time) else quote(time | case),
-    table = table, step = if (is.null(time)) 1
+    table = table, step = if (is.null(time)) 1, named = FALSE
   )
 }
 

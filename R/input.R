@@ -49,7 +49,7 @@ lay_panel <- function(columns, rules, step, gaps = NULL) {
     wall = if (inherits(clock$time, "POSIXct")) clock$moments$wall,
     frequency = columns$frequency, dated = isTRUE(columns$dated),
     data = columns$data, keys = columns$keys,
-    input = list(columns = columns, rules = rules, step = step),
+    input = list(columns = columns, rules = rules, step = step, gaps = gaps),
     instant = clock$instant, burst_unit = clock$burst_unit
   ))
   if (!is.null(columns$phase)) {
@@ -64,6 +64,19 @@ lay_panel <- function(columns, rules, step, gaps = NULL) {
   }
   find_problems(panel, cases, rules)
   c(panel, list(problem = cases$problem, problem_kind = cases$kind))
+}
+
+# The first reading of a panel's `input` has said all that there is to say.
+lay_again <- function(input) {
+  suppressWarnings(suppressMessages(do.call(lay_panel, input, quote = TRUE)))
+}
+
+with_fewest_points <- function(panel, points) {
+  if (all(panel$observed[is.na(panel$problem)] >= points)) {
+    return(panel)
+  }
+  panel$input$rules$points <- points
+  lay_again(panel$input)
 }
 
 # Drops missing values from both ends of each case and opens the gaps. `row`

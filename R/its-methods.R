@@ -89,7 +89,7 @@ result_row.its_test <- function(x) {
     },
     list(
       rho = x$rho[["estimate"]], changes = length(x$sizes) - 1L,
-      doubts = toString(names(x$doubts))
+      doubts = doubt_kinds(x)
     )
   )
 }

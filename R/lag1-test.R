@@ -30,7 +30,8 @@
 #' @param null A string: how to get the null distribution; see Details.
 #' @param alternative A string: `"two.sided"`, `"less"` or `"greater"`.
 #' @param B A whole number, at least 19: how many replicates to draw.
-#' @return An `"htest"`, with the `estimate` and its `p.value`.
+#' @return An `"htest"`, with the `estimate`, its `p.value`, and any
+#'   [doubts][shortlag-doubts].
 #'   `as.data.frame()` gives `method`, `null`, `alternative`, `n`, `estimate`,
 #'   `p.value` and `term`. For many cases, see [shortlag-cases].
 #' @inherit lag1 references
@@ -67,7 +68,11 @@ lag1_test <- function(x, method = "delta",
   seed <- if (draws_replicates(max(sizes, 0), options)) draw_seed() else 0
   title <- "Tests of the lag-one autocorrelation of"
   analyse_panel(panel, title = title, function(series) {
-    test_lag1(as_residuals(series, panel), options, c(seed, series$case))
+    x <- test_lag1(as_residuals(series, panel), options, c(seed, series$case))
+    x$doubts <- doubt_test(
+      series, panel, x$p.value <= 0.05, FALSE, "Put the time in `covariates`."
+    )
+    x
   })
 }
 
@@ -231,13 +236,16 @@ result_table.lag1_test <- function(x) {
     list(
       method = names(x$estimate), null = x$null, alternative = x$alternative
     ),
-    result_row(x), list(term = names(x$estimate))
+    result_row(x)[c("n", "estimate", "p.value")], list(term = names(x$estimate))
   )
 }
 
 #' @export
 result_row.lag1_test <- function(x) {
-  list(n = x$parameter[["n"]], estimate = x$estimate[[1]], p.value = x$p.value)
+  list(
+    n = x$parameter[["n"]], estimate = x$estimate[[1]], p.value = x$p.value,
+    doubts = doubt_kinds(x)
+  )
 }
 
 #' @export

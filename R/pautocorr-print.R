@@ -54,7 +54,7 @@ result_row.pautocorr <- function(x) {
   list(
     n = x$n, acf1 = x$estimate[1, 1],
     p.value = leading_test(table, "acf")$p.value[1],
-    acf.lags = lags("acf"), pacf.lags = lags("pacf")
+    acf.lags = lags("acf"), pacf.lags = lags("pacf"), doubts = doubt_kinds(x)
   )
 }
 
@@ -83,6 +83,7 @@ print.pautocorr <- function(x, digits = x$digits, tables = FALSE, ...) {
   verdicts <- vapply(leading, state_lags, "", fit)
   paragraph(c(verdicts, state_plain_shuffle(table, fit)))
   print_lags(leading, digits)
+  print_doubts(fit[["doubts"]])
   if (tables) {
     print_details(fit, digits)
   }

@@ -87,7 +87,8 @@ acf_rules <- list(
 #' @return A list of class `"pautocorr"`. `acf.res` holds the matrices
 #'   `Asymptotic`, `Bartlett`, `Surrogate` and `VMB`, and `pacf.res` all but
 #'   `Bartlett`, with a row per lag; those not asked for are `NULL`.
-#'   `Studentized` follows in `acf.res` when asked for.
+#'   `Studentized` follows in `acf.res` when asked for. `doubts` has any
+#'   [doubts][shortlag-doubts].
 #'
 #'   `as.data.frame()` has a row per test and lag: `type`, `lag`, `method`,
 #'   `estimate`, `lower`, `upper`, `p.value`, `p.adjusted`, `significant` and
@@ -230,6 +231,11 @@ test_correlogram <- function(series, panel, spec, seed, digits) {
     name = tested$name, n = sum(!is.na(values)), length = length(values),
     bursts = count_bursts(series$values, series$burst),
     by_likelihood = by_likelihood
+  )
+  clear <- any(raw$tests[, "acf", "p.adjusted", ] <= spec$alpha, na.rm = TRUE)
+  fields$doubts <- doubt_test(
+    series, panel, clear && detrend != "ma", detrend != "none",
+    "Use `detrend = \"linear\"`."
   )
   asked <- replace(fields, "methods", list(spec$asked))
   matrices <- list(

@@ -75,7 +75,7 @@ crosslag_kind <- function(x) {
   contrast_kind(x, crosslag_description, list(
     plan = plain_plan("cross-lags", pool_crosslags, lacks_lags),
     shocks = crosslag_shocks,
-    glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),
+    glance = function(pool) list(doubts = doubt_kinds(pool)),
     words = list(
       undrifted = "", cases = ", as one step from the pooled estimate"
     ),

@@ -120,7 +120,7 @@ ar_kind <- function(x) {
     rows = ar_rows, between = ar_between, shocks = ar_shocks,
     bounds = order:1, subject = identity,
     cases = function(pool) c(pool$shrunk, list(terms = ar_terms(order))),
-    glance = function(pool) list(doubts = toString(names(pool[["doubts"]]))),
+    glance = function(pool) list(doubts = doubt_kinds(pool)),
     shown = function(rows) TRUE, leading = function() ar_terms(order)[1],
     format = format_fixed, format_spread = format_fixed,
     format_own = format_fixed,
@@ -137,7 +137,7 @@ ar_kind <- function(x) {
       c(
         paste0("In cases like these, ", paste(means, collapse = ", and "), "."),
         state_ar_model(x, rows),
-        if (order == 2) state_cycle(cycle_length(x, interval = TRUE))
+        if (order == 2) state_cycle(cycle_length(x, interval = TRUE), x)
       )
     },
     groups = function(rows) {

@@ -21,11 +21,15 @@ new_recipe <- function(input) {
   trials <- if (!is.null(input$panel$input$columns[["trials"]])) columns$value
   columns$exposure <- written$exposure %||% call("rowSums", trials)
   columns$control <- if (!input$control_cases) written$control
-  of <- \(found) c(found$recipe, list(names = colnames(found$columns)))
   without_environments(list(
-    formula = formula, columns = columns, covariates = of(input$covariates),
-    predictors = of(input$predictors)
+    formula = formula, columns = columns,
+    covariates = recipe_of(input$covariates),
+    predictors = recipe_of(input$predictors)
   ))
+}
+
+recipe_of <- function(covariates) {
+  c(covariates$recipe, list(names = colnames(covariates$columns)))
 }
 
 # The `count` of rows in `newdata`, and their `labels`, `covariates`,
@@ -39,20 +43,7 @@ read_new_rows <- function(x, newdata, env) {
   }
   steps <- function() new_steps(x, column("time", TRUE), column("day"))
   read <- function(argument) {
-    like <- x$recipe[[argument]]
-    for (name in setdiff(all.vars(like$formula), names(newdata))) {
-      if (!is_variable(name, env)) stop_new_column(name)
-    }
-    lag <- if (is_lagged(like$formula)) grid_lags(new_grid(steps()))
-    formula <- eval(like$formula, env)
-    found <- read_covariates(
-      formula, newdata, seq_len(count), FALSE, lag, argument, like
-    )
-    if (length(found$term) != length(like$names)) {
-      stop_argument("newdata", "of the same types as the fit's data", newdata)
-    }
-    dimnames(found$columns) <- if (!is.null(found)) list(NULL, like$names)
-    found
+    new_covariates(x$recipe[[argument]], newdata, env, steps, argument)
   }
   covariates <- read("covariates")
   exposure <- if (!is.null(x$model$exposure)) {
@@ -76,6 +67,31 @@ read_new_rows <- function(x, newdata, env) {
       lapply(x$model$control[c("values", "exposure")], `[`, own)
     }
   )
+}
+
+# The terms of `newdata`, read `like` those of the fit. Lags need its `steps()`.
+new_covariates <- function(like, newdata, env, steps, argument = "covariates") {
+  for (name in setdiff(all.vars(like$formula), names(newdata))) {
+    if (!is_variable(name, env)) stop_new_column(name)
+  }
+  lag <- if (is_lagged(like$formula)) grid_lags(new_grid(steps()))
+  formula <- eval(like$formula, env)
+  found <- read_covariates(
+    formula, newdata, seq_len(nrow(newdata)), FALSE, lag, argument, like
+  )
+  if (length(found$term) != length(like$names)) {
+    stop_argument("newdata", "of the same types as the fit's data", newdata)
+  }
+  dimnames(found$columns) <- if (!is.null(found)) list(NULL, like$names)
+  found
+}
+
+# The place among the results of `x` of each row's case, which these `terms`
+# name.
+new_cases_of <- function(x, terms, newdata, env) {
+  labels <- lapply(terms, \(term) as_text(evaluate_column(term, newdata, env)))
+  labels <- do.call(paste, c(labels, sep = ":"))
+  match_known(labels, names(x$results), "The case")
 }
 
 # The column that was `written` so, if `newdata` has its variables, or else the

@@ -38,11 +38,8 @@ predict_cases.shortlag_regression <- function(first, x, env, newdata = NULL,
   begin(...)
   type <- check_choice(type, fitted_types, "type")
   check_new_data(x, newdata)
-  labels <- lapply(split_formula(x$recipe$formula, TRUE)$case, function(term) {
-    as_text(evaluate_column(term, newdata, env))
-  })
-  labels <- do.call(paste, c(labels, sep = ":"))
-  case <- match_known(labels, names(x$results), "The case")
+  terms <- split_formula(x$recipe$formula, TRUE)$case
+  case <- new_cases_of(x, terms, newdata, env)
   predicted <- stats::setNames(NA + 0 * case, row.names(newdata))
   for (i in intersect(case, which(is.na(x$reason)))) {
     rows <- newdata[which(case == i), , drop = FALSE]

@@ -64,7 +64,7 @@ case_notes.shortlag_regression <- function(first, results) {
     own$heading(first), "In brackets: ", percent(first$level), " intervals; ",
     "* marks ", own$marks(first), ". ", own$assumes(first), across[1],
     count_found(results)
-  ), across[-1], count_doubts(results))
+  ), across[-1])
 }
 
 # "At the 5% level, ", and then the `findings`.
@@ -180,37 +180,6 @@ name_allowances <- function(x, others) {
 name_bound <- function(model) {
   bound <- if (model$max_rho < 1) paste(" up to", model$max_rho)
   paste0("autocorrelation", bound)
-}
-
-# The two commonest doubts of many `results`, with the cases that have each.
-count_doubts <- function(results) {
-  doubts <- lapply(results, `[[`, "doubts")
-  case <- quoted(shorten_label(rep(names(results), lengths(doubts))))
-  doubts <- unlist(unname(doubts))
-  kinds <- names(sort(table(names(doubts)), decreasing = TRUE))
-  lines <- vapply(utils::head(kinds, 2), function(kind) {
-    state_doubt(doubts[names(doubts) == kind], case[names(doubts) == kind])
-  }, "")
-  if (length(kinds) > 2) {
-    lines[2] <- paste(lines[2], "glance() names other doubts.")
-  }
-  lines
-}
-
-# A doubt's first sentence has its facts. If those differ by `case`, they are
-# given for the first few.
-state_doubt <- function(texts, case) {
-  facts <- sub("[.] [A-Z].*", ".", texts)
-  own <- utils::head(paste0("In ", case, ": ", facts), 3)
-  paste0(
-    "Doubt in ", counted(length(case), "case"), ", ", enumerate(case, most = 4),
-    if (all(texts == texts[1])) {
-      paste(":", texts[1])
-    } else {
-      advice <- substring(texts[1], nchar(facts[1]) + 1)
-      paste0(". ", paste(own, collapse = " "), advice)
-    }
-  )
 }
 
 name_axis <- function(what, x) {

@@ -116,7 +116,7 @@ at_level.shortlag_gls <- function(x, level) {
 
 #' @export
 result_row.shortlag_gls <- function(x) {
-  list(n = x$n, rho = x$rho, doubts = toString(names(x$doubts)))
+  list(n = x$n, rho = x$rho, doubts = doubt_kinds(x))
 }
 
 #' @export

@@ -65,11 +65,14 @@ print.shortlag_result <- function(x, digits = 3, ...) {
   begin_method(...)
   fit <- check_format(x)
   print_answer(fit, check_count(digits, "digits", 0, 15))
-  doubts <- fit[["doubts"]]
+  print_doubts(fit[["doubts"]])
+  invisible(x)
+}
+
+print_doubts <- function(doubts) {
   if (length(doubts) > 0) {
     print_key(stats::setNames(doubts, rep("Doubt", length(doubts))))
   }
-  invisible(x)
 }
 
 #' @rdname shortlag-tables

@@ -16,6 +16,10 @@ result_row.default <- function(x) {
   stop_no_meaning(x, "row that sums it up", "as.data.frame()")
 }
 
+doubt_kinds <- function(x) {
+  toString(names(x[["doubts"]]))
+}
+
 # The rows that coef() and confint() give.
 main_tests <- function(x) {
   UseMethod("main_tests")

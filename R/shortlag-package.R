@@ -209,7 +209,8 @@ NULL
     get0("isChild", asNamespace("parallel"))
   }
   forked <- is.function(is_child) && isTRUE(is_child())
-  the$thread_limit <- if (forked) 1 else threads_named("OMP_THREAD_LIMIT")
+  limit <- threads_named(Sys.getenv("OMP_THREAD_LIMIT"))
+  the$thread_limit <- if (forked) 1 else limit
   for (package in names(load_hooks)) {
     setHook(packageEvent(package, "onLoad"), load_hooks[[package]])
   }

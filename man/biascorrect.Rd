@@ -31,8 +31,8 @@ formula or a \link[=shortlag-models]{fitted model}, as for \code{x}.}
 
 \item{method}{A string: the estimator, \code{"mle"}, \code{"cmle"}, \code{"burg"} or \code{"yw"}.}
 
-\item{order}{A whole number, 1 or 2: the order to fit to \code{x}. A fitted
-autoregression has its own.}
+\item{order}{A whole number, 1 or 2: the order to fit to \code{x}. \code{NULL} chooses
+it. A fitted autoregression has its own.}
 
 \item{x}{A numeric series, or a formula \code{value ~ time | case}; see
 \link{shortlag-input}. Or a fitted model; see \link{shortlag-models}.}
@@ -69,7 +69,9 @@ A list of class \code{"biascorrect"}. \code{phi.hat} and \code{phi.correct} are 
 original and corrected estimates (for AR(2), \code{phi.correct} is a 1-by-2
 matrix). \code{ci.hat} and \code{ci.correct} are the intervals of Sørbye et al.: a
 lower and an upper limit for each coefficient in turn. They cover too
-seldom near 1, so prefer \code{confint()}. For many cases, see \link{shortlag-cases}.
+seldom near 1, so prefer \code{confint()}. Given a series, \code{mean} is a data
+frame of \code{term}, \code{estimate}, \code{conf.low} and \code{conf.high}, and \code{doubts} has
+any \link[=shortlag-doubts]{doubts}. For many cases, see \link{shortlag-cases}.
 }
 \description{
 Every common estimator of autoregressive coefficients is biased in short
@@ -98,6 +100,19 @@ The interval holds its level there too; see \code{vignette("validation")}.
 A series without noise, such as \code{1:12}, has its estimate on the boundary of
 the stationary region. It gets \code{boundary = TRUE} and a warning.
 }
+\section{The order and the mean}{
+
+Without \code{order}, the series gets the order that the Bayes factor favours, and
+the printout gives those odds. Many cases get one order. The intervals do not
+allow for that choice, so give \code{order} if the subject tells you.
+
+The intervals of the mean, the trend and the covariates allow for the
+autocorrelation and for not knowing it. The mean is that at the middle time,
+with the covariates at their averages, and the trend is per step. Where a
+unit root fits, the series says little of its mean, and that interval is very
+wide. A model with weights, such as a \code{\link[=glm]{glm()}}, gets no such table.
+}
+
 \section{Measurement noise}{
 
 Ratings and counts are measured with error, which pulls the estimate towards
@@ -121,8 +136,7 @@ reliability from many cases.
 A weekend, the first days of a diary or the weather move the mean, and pass
 for carry-over. Name them in \code{covariates}. In bursts, \code{~ factor(day)} gives
 each day its own mean; with two beeps a day nothing is then left to tell the
-carry-over, and with three little. Each case has its own coefficients, which
-\code{summary()} prints.
+carry-over, and with three little. Each case has its own coefficients.
 
 With covariates, with \code{reliability = NA}, and for AR(2) with any noise, the
 estimate and the interval come from the series' restricted likelihood; see
@@ -132,7 +146,7 @@ large-sample one. These models need \code{x} and \code{method = "mle"}.
 
 \examples{
 biascorrect(phi = 0.4, n = 15)
-biascorrect(x = log(lynx[1:30]), order = 2)
+biascorrect(x = log(window(lynx, end = 1850)))
 biascorrect(x = log(lynx[1:30]), order = 2, reliability = NA)
 biascorrect(Temp ~ Day, airquality[1:31, ], order = 1, covariates = ~Wind)
 }

@@ -52,7 +52,8 @@ one), \code{"day"}, \code{"weekday"}, \code{"week"}, \code{"epiweek"} (the CDC's
 The series is taken about its regression on those terms.}
 }
 \value{
-An \code{"htest"}, with the \code{estimate} and its \code{p.value}.
+An \code{"htest"}, with the \code{estimate}, its \code{p.value}, and any
+\link[=shortlag-doubts]{doubts}.
 \code{as.data.frame()} gives \code{method}, \code{null}, \code{alternative}, \code{n}, \code{estimate},
 \code{p.value} and \code{term}. For many cases, see \link{shortlag-cases}.
 }

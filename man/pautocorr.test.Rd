@@ -76,7 +76,8 @@ does.}
 A list of class \code{"pautocorr"}. \code{acf.res} holds the matrices
 \code{Asymptotic}, \code{Bartlett}, \code{Surrogate} and \code{VMB}, and \code{pacf.res} all but
 \code{Bartlett}, with a row per lag; those not asked for are \code{NULL}.
-\code{Studentized} follows in \code{acf.res} when asked for.
+\code{Studentized} follows in \code{acf.res} when asked for. \code{doubts} has any
+\link[=shortlag-doubts]{doubts}.
 
 \code{as.data.frame()} has a row per test and lag: \code{type}, \code{lag}, \code{method},
 \code{estimate}, \code{lower}, \code{upper}, \code{p.value}, \code{p.adjusted}, \code{significant} and

@@ -11,7 +11,8 @@
   n.ahead = 1,
   level = object$level,
   ...,
-  type = c("response", "link")
+  type = c("response", "link"),
+  newdata = NULL
 )
 
 \method{plot}{shortlag_forecast}(x, ...)
@@ -28,6 +29,10 @@
 \item{...}{Must be empty; for \code{plot()}, graphical parameters.}
 
 \item{type}{A string: \code{"response"} or \code{"link"}, which here are one scale.}
+
+\item{newdata}{\code{NULL}, or a data frame with the covariates and the times to
+forecast, in place of \code{n.ahead}. A time that was not a column goes by the
+name \code{time}. Without times, the rows are the next steps in turn.}
 
 \item{x}{A forecast.}
 
@@ -56,13 +61,14 @@ too narrow. \code{vignette("validation")} has the measurements.
 
 Gaps and \code{reliability} enter the likelihood exactly; with the latter, the
 forecast is of a measured value, noise included. In bursts, the forecast
-continues the last one. Covariates are held at their average, in bursts at
-that of the last.
+continues the last one. Without \code{newdata}, covariates are held at their
+average, in bursts at that of the last.
 }
 \examples{
 fit <- biascorrect(x = log(window(lynx, end = 1860)), order = 2)
 forecast <- predict(fit, n.ahead = 12)
 head(forecast, 3)
 plot(forecast)
+predict(fit, newdata = data.frame(time = c(1865, 1870)))
 matplot(simulate(fit, 3, seed = 1), type = "l")
 }

@@ -4,7 +4,7 @@
 \alias{shortlag-doubts}
 \title{Doubts about a fit}
 \description{
-The regressions and the pools check their data against their own assumptions.
+The analyses and the pools check their data against their own assumptions.
 What they find is printed as a doubt, with a remedy, and kept in the result's
 \code{doubts}, a character vector named by kind. A printout of many cases names
 the cases that have each, and \code{glance()} lists them all.
@@ -15,6 +15,7 @@ the cases that have each, and \code{glance()} lists them all.
    \code{wild} \tab A value is a typing error, or a code such as -99. \tab all \cr
    \code{season} \tab The residuals have a season that the model lacks. \tab all \cr
    \code{trend} \tab The residuals have a trend. \tab all but T \cr
+   \code{leftover} \tab The innovations are still autocorrelated. \tab \code{\link[=biascorrect]{biascorrect()}} \cr
    \code{outlier} \tab One point decides that the effect is significant. \tab all but C \cr
    \code{spread} \tab The variance goes with a predictor. \tab L; R if robust \cr
    \code{max_rho} \tab The autocorrelation is higher than \code{max_rho}. \tab T \cr
@@ -38,6 +39,8 @@ the cases that have each, and \code{glance()} lists them all.
 
 "All" are the five regressions: \code{\link[=its_test]{its_test()}} (I), \code{\link[=condition_test]{condition_test()}} (C),
 \code{\link[=trend_test]{trend_test()}} (T), \code{\link[=relation_test]{relation_test()}} (R) and \code{\link[=crosslag_test]{crosslag_test()}} (L).
+\code{\link[=biascorrect]{biascorrect()}} also checks \code{wild}, \code{season} and \code{trend}. So do \code{\link[=lag1_test]{lag1_test()}}
+and \code{\link[=pautocorr.test]{pautocorr.test()}}, the last two kinds only if they find autocorrelation.
 
 Each is a rough test, so up to one sound series in fifteen gets a doubt.
 Their absence proves little in a short series.

@@ -22,7 +22,7 @@ draw_model <- function(design, n, phi, shocks) {
     t, after = t > n / 2, phase = gl(4, n / 4), quarter = factor(t %% 4)
   )
   data$y <- tail(c(stats::filter(shocks(n + 30), phi, "recursive")), n)
-  formula <- residual_designs[[design]]
+  formula <- residual_designs[[design]] %||% (y ~ 1)
   if (!startsWith(design, "Poisson")) {
     return(lm(formula, data))
   }
@@ -61,17 +61,61 @@ parts$residuals <- function(nsim = 300) {
   })
 }
 
-# How often the interval of biascorrect() holds phi, about the same designs.
-parts$`residual-intervals` <- function(nsim = 400) {
-  cells <- internals$cross(design = names(residual_designs)[-5], n = c(16, 48))
+# How often the intervals of biascorrect() hold phi and the mean, about the same
+# designs, beside that of gls() for the mean.
+parts$`residual-intervals` <- function(nsim = 600) {
+  cells <- internals$cross(
+    design = c("constant", names(residual_designs)[-5]), n = c(16, 48)
+  )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     covers <- vapply(c(0, 0.5, 0.8), function(phi) {
-      mean(replicate(nsim, {
+      rowMeans(replicate(nsim, {
         model <- draw_model(cell$design, cell$n, phi, rnorm)
-        holds(confint(quietly(biascorrect(model, order = 1))), phi)
-      }))
-    }, 0)
-    as_rates(cell, setNames(covers, c("none", "moderate", "strong")))
+        fit <- quietly(biascorrect(model, order = 1))
+        c(
+          holds(confint(fit), phi), holds(fit$mean[1, 3:4], 0),
+          holds(gls_mean(model), 0)
+        )
+      }), na.rm = TRUE)
+    }, numeric(3))
+    cbind(cell, t(setNames(apply(covers, 1, span), c("phi", "mean", "gls"))))
+  })
+}
+
+gls_mean <- function(model) {
+  terms <- cbind(1, scale(model.matrix(model)[, -1, drop = FALSE], TRUE, FALSE))
+  data <- data.frame(y = model$model$y, terms = I(terms))
+  tryCatch(
+    {
+      fit <- nlme::gls(y ~ terms - 1, data, nlme::corAR1())
+      nlme::intervals(fit, which = "coef")$coef[1, c(1, 3), drop = FALSE]
+    },
+    error = \(error) cbind(NA, NA)
+  )
+}
+
+# How often biascorrect() chooses AR(2) beside how often AIC does, and how often
+# it has a doubt. The last two worlds deserve one.
+parts$`ar-orders` <- function(nsim = 1000) {
+  worlds <- list(
+    `white noise` = \(n) rnorm(n), `AR(1), 0.5` = \(n) draw_ar(n, 1, 0.5),
+    `AR(1), 0.8` = \(n) draw_ar(n, 1, 0.8),
+    `AR(2), 0.5 and -0.3` = \(n) draw_ar(n, 1, c(0.5, -0.3)),
+    `AR(2), 1 and -0.6` = \(n) draw_ar(n, 1, c(1, -0.6)),
+    `a rise of 4 sd` = \(n) rnorm(n) + 4 * seq_len(n) / n,
+    `a season of 2 sd` = \(n) rnorm(n) + 2 * sinpi(seq_len(n) / 6)
+  )
+  cells <- internals$cross(world = names(worlds), n = c(20, 50))
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    as_rates(cell, rowMeans(replicate(nsim, {
+      y <- ts(c(worlds[[cell$world]](cell$n)), frequency = 12)
+      fit <- quietly(biascorrect(x = y))
+      aic <- ar(y, order.max = 2, method = "burg")$aic
+      c(
+        second = fit$order == 2, aic = aic[[3]] < aic[[2]],
+        doubted = length(fit$doubts) > 0
+      )
+    })))
   })
 }
 

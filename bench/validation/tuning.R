@@ -74,6 +74,15 @@ course_trial <- function() {
 }
 
 constant_trials <- list(
+  mean_prior_power = trial(c(1, 0.4, 0), function() {
+    limits <- function(phi, trend) {
+      t(apply(draw_ar(16, 2000, phi), 2, function(y) {
+        unlist(biascorrect(x = y, order = 1, trend = trend)$mean[1, 3:4])
+      }))
+    }
+    width <- median(limits(0.5, FALSE) %*% c(-1, 1))
+    c(size = mean(!holds(limits(0.8, TRUE), 0)), width = width)
+  }),
   tuning_gap = trial(c(0.05, 0.001, 0.0002), function() {
     y <- cbind(draw_ar(51, 6000, 1), draw_ar(51, 6000, 0) + 1:51 / 14)
     p <- relation_p(1:51, y, errors = "robust")

@@ -2,6 +2,7 @@
 #include "bridge/simulate.h"
 #include "estimate/ar2_interval.h"
 #include "estimate/skew_normal.h"
+#include "infer/ar1_distribution.h"
 #include "infer/calibrate.h"
 #include "infer/inversion.h"
 #include "simulate/ar_study.h"
@@ -119,6 +120,13 @@ SEXP ar2_interval(SEXP values, SEXP design, SEXP table, SEXP engine) {
                             [AR2_AT_ROOT] = "at_root",
                             [AR2_FIELDS] = NULL};
   return pack_records(job.out, 2 * (R_xlen_t)job.count, names);
+}
+
+SEXP ar1_exact_quantile(SEXP design, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  const ar_design made = as_ar_design(&run, design);
+  return Rf_ScalarReal(ar1_quantile(&run, &made, double_field(spec, "phi"),
+                                    double_field(spec, "p")));
 }
 
 SEXP invert_estimates(SEXP estimates, SEXP table, SEXP engine) {

@@ -1,7 +1,7 @@
 #include "estimate/prediction.h"
 #include "bridge/routines.h"
 #include "estimate/ar_orders.h"
-#include "infer/ar_profile.h"
+#include "infer/ar_mean.h"
 #include "infer/forecast.h"
 
 #include <limits.h>
@@ -68,14 +68,42 @@ SEXP noise_variances(SEXP psi, SEXP spec, SEXP engine) {
   return pack_doubles(noise, Rf_ncols(psi));
 }
 
+static surface_plan as_surface_plan(SEXP series, SEXP spec) {
+  return (surface_plan){
+      .series = as_plan(series, int_field(spec, "order", 1, 2), spec),
+      .side = int_field(spec, "side", 9, 1000),
+      .reliabilities = length_of(field(spec, "reliability")),
+      .reliability = doubles_field(spec, "reliability", 1),
+      .likely = double_field(spec, "likely")};
+}
+
+SEXP ar_mean(SEXP series, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  const mean_plan plan = {
+      .models = as_surface_plan(series, spec),
+      .prior_power = double_field(spec, "prior_power"),
+      .level = double_field(spec, "level"),
+      .lags = int_field(spec, "lags", 0, length_of(field(series, "x")) - 1)};
+  if (plan.models.series.kept == 0) {
+    Rf_error("shortlag: the mean's terms need an occasion kept");
+  }
+  const averaged_mean m = average_mean(&run, &plan);
+  const int terms = plan.models.series.terms;
+  return pack_list((part[]){{"estimate", m.estimate, terms, VECTOR},
+                            {"lower", m.lower, terms, VECTOR},
+                            {"upper", m.upper, terms, VECTOR},
+                            {"p", m.p, terms, VECTOR},
+                            {"evidence", &m.evidence, 1, VECTOR},
+                            {"acf", m.acf, plan.lags, VECTOR},
+                            {"used", m.used + 1, plan.lags, VECTOR},
+                            {0}});
+}
+
 // The limits at a `cutoff`, or if that is NA the whole surface.
 SEXP ar_profile(SEXP series, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
-  const int order = int_field(spec, "order", 1, 2);
-  surface_plan plan = {
-      as_plan(series, order, spec), length_of(field(spec, "reliability")),
-      doubles_field(spec, "reliability", 1), double_field(spec, "likely")};
-  plan.series.kept = 0;
+  const surface_plan plan = as_surface_plan(series, spec);
+  const int order = plan.series.order;
   const ar_surface s = find_surface(&run, &plan);
   const double cutoff = double_field(spec, "cutoff");
   if (ISNAN(cutoff)) {
@@ -85,7 +113,7 @@ SEXP ar_profile(SEXP series, SEXP spec, SEXP engine) {
                               {"psi", s.psi, order, models},
                               {"noise", s.noise, models, VECTOR},
                               {"deviance", s.deviance, models, VECTOR},
-                              {"variance", s.variance, models, VECTOR},
+                              {"variance", s.fits.variance, models, VECTOR},
                               {0}});
   }
   const profile_limits p =

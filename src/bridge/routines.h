@@ -31,6 +31,7 @@ SEXP simulate_model(SEXP process, SEXP spec, SEXP seed, SEXP engine);
 // ar.c
 SEXP ar_fit(SEXP values, SEXP design, SEXP engine);
 SEXP ar2_interval(SEXP values, SEXP design, SEXP table, SEXP engine);
+SEXP ar1_exact_quantile(SEXP design, SEXP spec, SEXP engine);
 SEXP invert_estimates(SEXP estimates, SEXP table, SEXP engine);
 SEXP ar_correct(SEXP psi, SEXP surfaces, SEXP level, SEXP engine);
 SEXP ar_distribution(SEXP psi, SEXP surfaces, SEXP tail, SEXP engine);
@@ -45,6 +46,7 @@ SEXP ar_order_squares(SEXP series, SEXP spec, SEXP engine);
 SEXP noise_variances(SEXP psi, SEXP spec, SEXP engine);
 SEXP ar_profile(SEXP series, SEXP spec, SEXP engine);
 SEXP profiled_quantiles(SEXP quantiles, SEXP spec, SEXP engine);
+SEXP ar_mean(SEXP series, SEXP spec, SEXP engine);
 SEXP forecast_mixture(SEXP found, SEXP spec, SEXP engine);
 
 // pool.c

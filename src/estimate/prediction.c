@@ -23,14 +23,15 @@ static void prediction_task(const void *data, const task current) {
       current.index % tasks_per_series(job) * MODELS_IN_TASK;
   const prediction_plan *plan = job->plans + series;
   const ptrdiff_t column = series * all->count + first;
+  const ptrdiff_t terms = plan->kept > 0 ? column * plan->terms : 0;
   const int left = all->count - (int)first;
   const ar_models own = {left < MODELS_IN_TASK ? left : MODELS_IN_TASK,
                          all->psi + first * plan->order,
                          all->noise + first,
                          all->likelihood + column,
                          all->variance + column,
-                         all->coefficients +
-                             (plan->kept > 0) * column * plan->terms,
+                         all->coefficients + terms,
+                         all->uncertainty + terms,
                          all->predictions + column * plan->kept,
                          all->variances + column * plan->kept};
   DISPATCH(job->isa, predict_series)
@@ -42,12 +43,14 @@ ar_models new_ar_models(const runner *run, const prediction_plan *plans,
                         const double *noise) {
   const ptrdiff_t columns = (ptrdiff_t)series * count;
   const int kept = series > 0 ? plans->kept : 0;
+  const ptrdiff_t terms = kept > 0 ? columns * plans->terms : 0;
   return (ar_models){count,
                      psi,
                      noise,
                      new_doubles(run, columns),
                      new_doubles(run, columns),
-                     new_doubles(run, kept > 0 ? columns * plans->terms : 0),
+                     new_doubles(run, terms),
+                     new_doubles(run, terms),
                      new_doubles(run, columns * kept),
                      new_doubles(run, columns * kept)};
 }

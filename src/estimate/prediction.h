@@ -26,6 +26,7 @@ typedef struct {
   double *variance;   // of the innovations
   // These are written only if some occasions are kept.
   double *coefficients; // [terms], by generalised least squares
+  double *uncertainty;  // [terms]: their variances, for unit innovations
   double *predictions;  // [kept]
   double
       *variances; // [kept], for unit innovations, with the mean's uncertainty

@@ -202,6 +202,11 @@ static void store_predictions(const prediction_plan *plan, const kalman *f,
   solve_back(f->products, terms, solved);
   for (int k = 0; k < terms; k++) {
     store_models(models, first, solved[k], models->coefficients + k, terms);
+    vdouble *unit = f->errors;
+    memset(unit, 0, (size_t)terms * sizeof *unit);
+    unit[k] = splat(1);
+    store_models(models, first, solve_rest(f->products, k, terms, unit),
+                 models->uncertainty + k, terms);
   }
 }
 

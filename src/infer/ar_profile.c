@@ -5,8 +5,6 @@
 
 #include <math.h>
 
-// A finer grid moves limits by less than 0.005.
-enum { SIDE = 61 };
 static const double UNIT_ROOT = 1 - 1e-4;
 
 // Past this a psi is held: the variance of the process grows without bound
@@ -39,22 +37,22 @@ static double clamp(const double x, const range r) {
   return fmin(fmax(x, r.low), r.high);
 }
 
-static double grid_step(const range window) {
-  return (window.high - window.low) / (SIDE - 1);
+static double grid_step(const range window, const int side) {
+  return (window.high - window.low) / (side - 1);
 }
 
-static int place_along(const ptrdiff_t cell, const int axis) {
-  return (int)(axis == 0 ? cell % SIDE : cell / SIDE);
+static int place_along(const ptrdiff_t cell, const int axis, const int side) {
+  return (int)(axis == 0 ? cell % side : cell / side);
 }
 
 static void fill_surface(const runner *run, const surface_plan *plan,
-                         const range *windows, const ar_models *models,
-                         const ar_surface *s) {
+                         const range *windows, const ar_surface *s) {
+  const ar_models *models = &s->fits;
   const int order = plan->series.order;
   for (ptrdiff_t at = 0; at < (ptrdiff_t)s->cells * order; at++) {
     const int axis = (int)(at % order);
-    s->angles[at] = windows[axis].low +
-                    place_along(at / order, axis) * grid_step(windows[axis]);
+    s->angles[at] = windows[axis].low + place_along(at / order, axis, s->side) *
+                                            grid_step(windows[axis], s->side);
     s->psi[at] = sin(s->angles[at]);
   }
   for (ptrdiff_t k = 0; k < models->count; k++) {
@@ -86,32 +84,31 @@ static bool close_in(const surface_plan *plan, const ar_surface *s,
         widen(&likely, s->angles[cell * order + axis]);
       }
     }
-    const double step = grid_step(windows[axis]);
+    const double step = grid_step(windows[axis], s->side);
     windows[axis] = (range){clamp(likely.low - 2 * step, whole),
                             clamp(likely.high + 2 * step, whole)};
-    narrower |= grid_step(windows[axis]) > 0 &&
-                grid_step(windows[axis]) <= step / 2 * (1 + 1e-9);
+    narrower |= grid_step(windows[axis], s->side) > 0 &&
+                grid_step(windows[axis], s->side) <= step / 2 * (1 + 1e-9);
   }
   return narrower;
 }
 
 ar_surface find_surface(const runner *run, const surface_plan *plan) {
   const ptrdiff_t order = plan->series.order;
-  const int cells = order == 2 ? SIDE * SIDE : SIDE;
+  const int cells = order == 2 ? plan->side * plan->side : plan->side;
   const int count = cells * plan->reliabilities;
-  ar_surface s = {.cells = cells,
+  ar_surface s = {.side = plan->side,
+                  .cells = cells,
                   .angles = new_doubles(run, cells * order),
                   .profile = new_doubles(run, cells),
                   .psi = new_doubles(run, count * order),
                   .noise = new_doubles(run, count),
                   .deviance = new_doubles(run, count)};
-  const ar_models models =
-      new_ar_models(run, &plan->series, 1, count, s.psi, s.noise);
-  s.variance = models.variance;
+  s.fits = new_ar_models(run, &plan->series, 1, count, s.psi, s.noise);
   const range whole = {-asin(UNIT_ROOT), asin(UNIT_ROOT)};
   range windows[] = {whole, whole};
   do {
-    fill_surface(run, plan, windows, &models, &s);
+    fill_surface(run, plan, windows, &s);
   } while (close_in(plan, &s, windows));
   return s;
 }
@@ -150,8 +147,8 @@ static region likely_region(const ar_surface *s, const int order,
       add_model(s, order, cell, cell, 0, &r);
     }
     for (int axis = 0; axis < order; axis++) {
-      const ptrdiff_t next = cell + (axis == 0 ? 1 : SIDE);
-      if (place_along(cell, axis) < SIDE - 1) {
+      const ptrdiff_t next = cell + (axis == 0 ? 1 : s->side);
+      if (place_along(cell, axis, s->side) < s->side - 1) {
         const double beyond = sqrt(s->profile[next]) - sqrt(cutoff);
         if ((excess <= 0) != (beyond <= 0)) {
           add_model(s, order, cell, next, excess / (excess - beyond), &r);

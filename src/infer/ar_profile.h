@@ -13,20 +13,21 @@
 double noise_variance(const double *psi, int order, double reliability);
 
 typedef struct {
-  prediction_plan series; // of order 1 or 2, with nothing kept
+  prediction_plan series; // of order 1 or 2
+  int side;               // grid points for each psi
   int reliabilities;
   const double *reliability; // [reliabilities]
   double likely; // the grid closes in on the models within this deviance
 } surface_plan;
 
 typedef struct {
-  int cells;        // the first psi varies fastest
+  int side, cells;  // the first psi varies fastest
   double *angles;   // [cells][order]
   double *profile;  // [cells]: the least deviance at any reliability
   double *psi;      // [reliabilities][cells][order]
-  double *noise;    // [reliabilities][cells], as are the next two
+  double *noise;    // [reliabilities][cells], as is the next
   double *deviance; // from the best model
-  double *variance; // of the innovations
+  ar_models fits;
 } ar_surface;
 
 ar_surface find_surface(const runner *run, const surface_plan *plan);

@@ -128,3 +128,24 @@ test_that("study_ar() gives the same estimates with and without intervals", {
   expect_equal(bare$rmse^2, bare$mse)
   expect_clean_plot(plot(full, "coverage"))
 })
+
+test_that("the estimate's exact quantiles are those of simulated series", {
+  bursts <- rep(c(0, 0, 0, NA, 0, 0, rep(NA, 6)), 8)[1:90]
+  designs <- list(
+    ar_design(numeric(8), 1, "mle", TRUE),
+    ar_design(numeric(40), 1, "mle", FALSE),
+    ar_design(replace(numeric(40), c(3, 9, 10, 30), NA), 1, "mle", TRUE),
+    ar_design(bursts, 1, "mle", FALSE, 12)
+  )
+  tails <- c(0.001, 0.5, 0.975)
+  keep <- summaries_kept("phi1", store = TRUE)
+  for (design in designs) {
+    for (phi in c(-0.9, 0.2, 0.999)) {
+      process <- gaussian_process(phi)
+      logits <- ar_replicates(design, process, "logits", 4e4, 1, keep)$values
+      exact <- vapply(1:3, ar1_quantiles(design, tails), 0, phi = phi)
+      below <- colMeans(outer(c(tanh(logits / 2)), exact, `<=`))
+      expect_lt(max(abs(below - tails) / sqrt(tails * (1 - tails) / 4e4)), 4)
+    }
+  }
+})

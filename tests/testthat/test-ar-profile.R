@@ -55,7 +55,7 @@ test_that("in a long series, covariates give what arima() gives", {
   outside <- arima(LakeHuron, c(2, 0, 0), xreg = year)
   expect_within(coef(fit), coef(outside)[1:2], 0.04)
   expect_within(confint(fit), confint(outside)[1:2, ], 0.04)
-  expect_within(corrected_fit(fit)$effects, coef(outside)[["year"]], 0.002)
+  expect_within(fit$mean$estimate[2], coef(outside)[["year"]], 0.002)
   about_trend <- biascorrect(x = LakeHuron, order = 2, trend = TRUE)
   expect_within(confint(fit), confint(about_trend), 0.02)
 })

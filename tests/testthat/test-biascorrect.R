@@ -204,7 +204,7 @@ test_that("bad arguments are named", {
     biascorrect(0.5, 20, level = 95)
     biascorrect(0.5, 20, calibration = 1)
     biascorrect(0.5, x = lh, order = 1)
-    biascorrect(x = lh)
+    biascorrect(ar(lh))
     biascorrect(x = lh, order = 3)
     biascorrect(x = lh, n = 20, order = 1)
     biascorrect(x = lh[1:9], order = 2)

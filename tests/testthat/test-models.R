@@ -64,7 +64,7 @@ test_that("a model, its covariates and a line are one thing", {
     confint(biascorrect(level ~ year, lake, order = 1, covariates = ~year))
   )
   expect_equal(lag1(line), lag1_test(line)$estimate)
-  expect_output(print(summary(biascorrect(line, order = 1))), ": year")
+  expect_output(print(summary(biascorrect(line, order = 1))), "\\n year ")
   expect_warning(lag1(line, data = lake), "`data` has no use")
 })
 

@@ -337,7 +337,8 @@ test_that("every registered routine survives gctorture()", {
   )
   profile <- list(
     order = 1, terms = 1, kept = 0, n = 12, cutoff = 4, reliability = 0.8,
-    likely = 32, scores = c(-1, 1), deviance = c(0, 0.5)
+    likely = 32, scores = c(-1, 1), deviance = c(0, 0.5), side = 9,
+    prior_power = 1, level = 0.9, lags = 2
   )
   spreads <- c(model, list(
     label = rep(1, 12), df = 10, from = 1, to = 2, lattice = 1, steps = x / x,
@@ -386,6 +387,8 @@ test_that("every registered routine survives gctorture()", {
       0.5, quantile_curves(9, c(-1, 1), c(-1, 0), c(-1, 1), c(0, 1)), run
     ),
     ar_profile = list(ar_series(x), profile, run),
+    ar_mean = list(ar_series(x), replace(profile, "kept", 1), run),
+    ar1_exact_quantile = list(ar, list(phi = 0.5, p = 0.1), run),
     ar_order_squares = list(ar_series(x), profile, run),
     noise_variances = list(cbind(0.5), profile, run),
     profiled_quantiles = list(diag(2), profile, run),
