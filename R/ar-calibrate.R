@@ -104,7 +104,7 @@ is_tabled <- function(design) {
 correction_surfaces <- function(design) {
   if (!is_tabled(design)) {
     return(cached(design_key(design, "correction", design$estimator), {
-      size <- if (design$order == 1) c(448, 51) else c(112, 20)
+      size <- if (design$order == 1) c(192, 51) else c(112, 20)
       run_calibration(
         design, size[1], internal_seed("correction"), size[2]
       )$surfaces

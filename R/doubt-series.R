@@ -17,6 +17,9 @@ advise_trend <- function(model, remedy) {
 # The doubts about a test of one `series` of a panel from read_errors(), about a
 # line if it has a `trend`. Only a `clear` result can be due to a pattern.
 doubt_test <- function(series, panel, clear, trend, remedy) {
+  if (!clear && is.null(wild_points(series$values[!is.na(series$values)]))) {
+    return(no_doubts)
+  }
   x <- list(
     x = series$values, time = panel$time[series$rows], name = series$name,
     burst = series$burst, trend = trend, order = 1, reliability = 1,
