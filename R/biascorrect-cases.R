@@ -98,7 +98,7 @@ fit_same_gaps <- function(panel, cases, options) {
         list(
           x = values[, k], name = panel$name, time = panel$time[rows[, k]],
           clock = clock_of(panel, rows[, k]), rows = rows[, k],
-          burst = panel$burst[cases[k]]
+          burst = panel$burst[cases[k]], instant = panel$instant[rows[, k]]
         )
       )
       places <- (k - 1) * order + seq_len(order)

@@ -249,7 +249,7 @@ pool_member.biascorrect <- function(x) {
   list(
     kind = "ar", x = x$x, time = x$time, burst = x[["burst"]],
     clock = x[["clock"]], covariates = x[["covariates"]],
-    adjusted = x[["adjusted"]],
+    adjusted = x[["adjusted"]], instant = x[["instant"]],
     model = x[c("order", "trend", "reliability")]
   )
 }

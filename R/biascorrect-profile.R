@@ -45,7 +45,8 @@ ar_case <- function(panel, i, options, spare) {
   series <- series_at(panel, i)
   case <- list(
     x = series$values, time = panel$time[series$rows], burst = series$burst,
-    clock = clock_of(panel, series$rows), rows = series$rows
+    clock = clock_of(panel, series$rows), rows = series$rows,
+    instant = panel$instant[series$rows]
   )
   if (is.null(options$covariates)) {
     return(case)

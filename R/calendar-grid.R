@@ -124,7 +124,7 @@ grid_of_step <- function(moments, rows, first, step, label = NULL) {
   }
   days <- moments$wall[rows] / 86400
   if (!is.na(months)) {
-    at <- month_numbers(floor(days)) + (day_of_month(floor(days)) - 1) / 31
+    at <- month_fractions(floor(days))
     return(grid(bin_times(at, months[[1]], first), "month", months[[1]]))
   }
   switch(step,
@@ -132,6 +132,19 @@ grid_of_step <- function(moments, rows, first, step, label = NULL) {
     week = grid(bin_times(days, 7, first, week_starts), "day", 7),
     epiweek = grid((days - week_starts[["CDC"]]) %/% 7, "day", 7),
     weekday = grid(count_weekdays(floor(days)), "weekday", 1)
+  )
+}
+
+month_fractions <- function(days) {
+  month_numbers(days) + (day_of_month(days) - 1) / 31
+}
+
+# Some times as counts of a grid's `unit`, with their fractions.
+in_unit <- function(time, unit) {
+  days <- if (is.object(time)) wall_seconds(time) / 86400
+  switch(unit,
+    month = month_fractions(floor(days)), weekday = count_weekdays(floor(days)),
+    day = days, as.double(time)
   )
 }
 

@@ -51,7 +51,7 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
   count <- length(x$results)
   if (!anyNA(x$reason)) {
     say(x$title, ", in ", counted(count, "case"), ".")
-    say(only_poolable)
+    say(only_poolable, " In ", quoted(names(x$results)[1]), ", ", x$reason[1])
     return(invisible(stored))
   }
   first <- first_result(x)

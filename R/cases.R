@@ -117,8 +117,7 @@ analysed.shortlag_cases <- function(x) {
   x$results[is.na(x$reason)]
 }
 
-only_poolable <-
-  "No case has enough for a result of its own. Use pool_cases()."
+only_poolable <- "No case has a result of its own. Use pool_cases()."
 
 # What a case gives to a pool: its `kind`, `model` and `time`,
 # and for a regression its

@@ -152,7 +152,10 @@ with_tested_lags <- function(x, level) {
 }
 
 lagged_member <- function(x) {
-  c(x$lagged, list(kind = "crosslags", model = x$model, time = x$time))
+  c(x$lagged, list(
+    kind = "crosslags", model = x$model, time = x$time,
+    instant = x[["instant"]], clock = x[["clock"]]
+  ))
 }
 
 #' @export

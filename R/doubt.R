@@ -24,8 +24,6 @@
 #' | `control` | The control series has a wild value. | I |
 #' | `scale` | The control is on another scale than the series. | I |
 #' | `tuning` | The test's calibration did not converge. | all but L |
-#' | `days` | The mean differs from day to day. | pools of AR models |
-#' | `week` | The mean follows the days of the week. | pools of AR models |
 #' | `noise` | The values have measurement noise. | pools of AR models |
 #' | `edge` | No stationary model fits. | pools of cross-lags |
 #' | `cluster` | The cases are nested, but `cluster` was not given. | pools |
@@ -252,20 +250,6 @@ diagnostics <- list(
     paste(
       "The tuning of the test did not converge for this design. The test holds",
       "its level, but its interval may be wider than it need be."
-    )
-  ),
-  days = diagnostic(
-    "ar_pool", \(facts) days_differ(facts$errors$days, facts$members$days),
-    paste(
-      "The days differ in their means, which passes for carry-over between",
-      "beeps. Give each its own, as in `covariates = ~ factor(day)`."
-    )
-  ),
-  week = diagnostic(
-    "ar_pool", \(facts) weeks_repeat(facts$errors$week, facts$members$week),
-    when = \(facts) length(facts$members$week) > 0, paste(
-      "A pattern repeats every 7 steps, as a weekend does, and passes for",
-      "carry-over. Name it, as in `covariates = ~ weekend`."
     )
   ),
   noise = diagnostic(

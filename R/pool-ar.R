@@ -27,7 +27,8 @@ prior_power <- 0.55
 # power; at 2 it would undo all the weakening, and cover too often.
 dilution_power <- 1.3
 
-pool_ar <- function(members, model, doubted = FALSE) {
+# A function that pools the `chosen` members at a reliability.
+ar_pooler <- function(members, model) {
   values <- psi_grid(model$order)
   psi <- t(rev(do.call(cross, rep(list(values), model$order))))
   check_stored(
@@ -46,20 +47,26 @@ pool_ar <- function(members, model, doubted = FALSE) {
     psi = values, scores = pooled_scores, slots = max(unlist(slots)),
     prior_power = prior_power, dilution_power = dilution_power
   ))
-  at <- function(reliability, chosen = TRUE) {
+  function(reliability, chosen = TRUE) {
     noise <- noise_variance(psi, reliability)
     found <- predict_ar(series[chosen], psi, 1 + model$trend, 0, noise)
     # AR(1) at a known reliability keeps the widening that it was released with.
     own <- c(found["likelihood"], list(noise = noise * is_profiled(model)))
     pooled <- .Call(C_ar_pool, cases[chosen], c(spec, own), engine())
     pooled$edges <- pooled$edges / (1 + pooled$excess)
-    c(pooled, reliability = reliability)
+    c(pooled, list(reliability = reliability, cases = cases[chosen]))
   }
+}
+
+pool_ar <- function(members, model) {
+  at <- ar_pooler(members, model)
   known <- !is.na(model$reliability)
   pooled <- if (known) at(model$reliability) else pool_noise(at)
+  values <- psi_grid(model$order)
   own <- list(
-    likelihoods = pooled$likelihoods, points = as.double(lengths(slots)),
-    cases = cases
+    likelihoods = pooled$likelihoods, cases = pooled$cases,
+    points = as.double(lengths(lapply(pooled$cases, `[[`, "slot"))),
+    at = at, evidence = pooled[c("evidence", "excess")]
   )
   peaks <- lapply(own$likelihoods, \(x) values[max.col(t(x), "first")])
   peaks <- rbind(peaks[[1]], peaks[2][[1]] %||% 0)
@@ -68,10 +75,6 @@ pool_ar <- function(members, model, doubted = FALSE) {
     psi = pooled$psi, edges = pooled$edges, correlation = pooled$correlation,
     shrunk = c(pooled[c("estimate", "sd")], list(unshrunk = unshrunk)),
     own = own, noise = pooled[["noise"]],
-    doubts = if (doubted) {
-      facts <- ar_pool_facts(members, series, pooled, model, at, has_day_means)
-      find_doubts("ar_pool", facts)
-    },
     adjusted = members[[1]][["adjusted"]],
     day_means = has_day_means(members[[1]])
   )
@@ -79,12 +82,12 @@ pool_ar <- function(members, model, doubted = FALSE) {
 
 # See src/infer/ar_between.h. Each psi has its `own` likelihoods, which a pool
 # does not store, and phi1 = psi1 (1 - psi2).
-ar_between <- function(pool, cases, columns) {
+ar_between <- function(pool, cases, columns, own = pool$own) {
   order <- length(pool$psi)
   spec <- list(
-    psi = psi_grid(order), points = pool$own$points[cases], columns = columns
+    psi = psi_grid(order), points = own$points[cases], columns = columns
   )
-  fits <- lapply(pool$own$likelihoods, function(likelihoods) {
+  fits <- lapply(own$likelihoods, function(likelihoods) {
     .Call(C_ar_working_values, likelihoods[, cases], spec, engine())
   })
   if (order == 2) {

@@ -30,16 +30,29 @@ regress_cases <- function(values, columns, cluster = NULL, shocks = NULL) {
   }))
 }
 
-# Adds the variance from shocks that the cases share. Its degrees of freedom are
-# those of a typical case, since one study sees only one series of such shocks.
+# Adds the variance from shocks that the cases share. One drift may not have
+# moved them all, so the squared effect of having removed it is added too.
 with_shared_shocks <- function(fits, shocks, term, columns, weights) {
-  root <- sqrt(weights)
-  loadings <- solve(crossprod(root * columns), t(weights * columns), tol = 0)
-  added <- apply(loadings, 1, shared_variance, cases = shocks, term = term)
-  # The residuals between cases lack the shared part of each one's own variance.
-  added <- unname(added) / (1 - ncol(columns) / sum(weights > 0))
+  loadings <- case_loadings(columns, weights)
+  own <- lapply(shocks, function(case) case$weights[, term])
+  case <- rep(seq_along(own), lengths(own))
+  removed <- vapply(shocks, function(case) case[["removed"]][term] %||% 0, 0)
+  added <- c(removed %*% loadings)^2 +
+    shared_variances(shocks, unlist(own) * loadings[case, , drop = FALSE])
+  with_covariances(fits, added, shocks, ncol(columns) / sum(weights > 0))
+}
+
+# The weight of each case in each coefficient of a weighted regression.
+case_loadings <- function(columns, weights) {
+  t(solve(crossprod(sqrt(weights) * columns), t(weights * columns), tol = 0))
+}
+
+# The residuals between cases, whose mean `leverage` this is, lack the shared
+# part of each one's own variance. What is `added` has the degrees of freedom of
+# a typical case, since one study sees only one series of shared `shocks`.
+with_covariances <- function(fits, added, shocks, leverage) {
   df <- stats::median(lengths(lapply(shocks, `[[`, "slots"))) - 2
-  with_added_variance(fits, added, max(df, 1))
+  with_added_variance(fits, added / (1 - leverage), max(df, 1))
 }
 
 # Welch's sum of a variance and an `added` one.
@@ -99,9 +112,13 @@ moderate <- function(pool, kind, moderators, set, cluster, where, shared) {
   check_moderators(columns, where)
   all <- cbind(1, centred(columns))
   # Clusters allow for whatever their own cases share.
-  shocks <- if (is.null(cluster) && shared) kind$shocks(pool)[cases]
-  values <- kind$between(pool, cases, all)
-  fits <- regress_cases(values, all, cluster[cases], shocks)
+  shared <- shared && is.null(cluster)
+  fits <- if (is.null(kind[["regress"]])) {
+    shocks <- if (shared) kind$shocks(pool)[cases]
+    regress_cases(kind$between(pool, cases, all), all, cluster[cases], shocks)
+  } else {
+    kind$regress(pool, cases, all, cluster[cases], shared)
+  }
   fits$moderator <- rep_len(c(NA, colnames(columns)), length(fits$term))
   tested <- !is.na(fits$moderator) & !is.na(fits$variance) &
     fits$term %in% kind$cases(pool)$terms

@@ -29,7 +29,10 @@ pool_changes <- function(members, labels) {
       outer(design$contrasts$test, pooled_terms, "==")
     t(t(signs) / pmax(colSums(signs != 0), 1))
   })
-  c(allow_for_drift(pool_contrasts(members, weights, pooled_terms)), list(
+  shares <- event_shares(members)
+  shares <- outer(rep(1, length(pooled_terms)), shares / mean(shares))
+  pooled <- pool_contrasts(members, weights, pooled_terms, FALSE, shares)
+  c(allow_for_drift(pooled), list(
     labels = labels,
     unused = setdiff(unlist(lapply(designs, `[[`, "labels")), labels)
   ))
@@ -168,7 +171,7 @@ pool_contrasts <- function(members, weights, terms, nested = FALSE,
   })
   drifts <- drift_models(
     length(members) / if (shared) max(regions_of(members)) else 1,
-    design, drift$span, shared
+    design$model, drift$span, shared, design$varying > 0
   )
   spec <- c(grid["prior"], list(
     angle = grid[["whitening"]] %||% grid$angle,

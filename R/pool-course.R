@@ -37,7 +37,7 @@ without_course <- function(members) {
 # Each point's number among the times that the cases share: their own, or where
 # those seldom meet, the steps from each case's start.
 course_times <- function(members) {
-  time <- unlist(lapply(members, function(member) as.double(member$time)))
+  time <- unlist(steps_of(members))
   if (length(time) < length(unique(time)) * length(members) / 2) {
     time <- unlist(lapply(members, function(member) member$design$times))
   }
@@ -68,7 +68,8 @@ divide_course <- function(members, values, case, conditions, times, price) {
   exposure <- unlist(lapply(members, function(member) {
     rep_len(member$design$model$exposure %||% 1, nrow(member$values))
   }))
-  fit <- fit_jointly(c(values), exposure, case, cbind(conditions, times), FALSE)
+  points <- list(value = c(values) + 0, exposure = exposure + 0, case = case)
+  fit <- fit_jointly(points, cbind(conditions, times), FALSE)
   course <- exp(times %*% fit$coefficients[-seq_len(ncol(conditions))])
   if (fit$converged == 1) {
     Map(function(member, exposure) {

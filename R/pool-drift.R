@@ -4,17 +4,6 @@
 # case's cost grows with its square.
 most_knots <- 40
 
-# Each member's times in steps from the earliest, on one clock for all. `own`
-# has them in steps from each member's first.
-common_steps <- function(members, own) {
-  times <- lapply(
-    members, function(member) as.double(member[["instant"]] %||% member$time)
-  )
-  step <- stats::median(mapply(\(t, own) diff(range(t)) / max(own), times, own))
-  first <- min(unlist(times))
-  lapply(times, function(time) (time - first) / step)
-}
-
 # The drifts of two regions lie so many steps apart, which makes them
 # independent.
 region_gap <- 1e9
@@ -79,20 +68,19 @@ drift_kinds <- function(model, span) {
 # number of cases, and equal `drift_odds` at this number.
 drift_odds_cases <- 10
 
-# For a `design` in regions of so many `cases`. If those share nothing, no drift
-# has any odds.
-drift_models <- function(cases, design, span, shared) {
-  model <- design$model
-  held <- design$varying > 0
+# For a `model` in regions of so many `cases`. If those share nothing, no drift
+# has any odds. There are `count` sizes, up to the `most`.
+drift_models <- function(cases, model, span, shared, held = FALSE,
+                         most = most_drift, count = length(drift_sizes)) {
   lean <- (cases / drift_odds_cases)^held
-  count <- length(drift_sizes)
   least <- least_drift / cases * min(sqrt(drift_span / span), 1)
-  logs <- seq(log(least), log(most_drift), length.out = count)
+  logs <- seq(log(least), log(most), length.out = count)
+  sizes <- prop.table(stats::approx(drift_sizes, n = count)$y)
   kinds <- drift_kinds(model, span)
   list(
     rho = rep(kinds$rho, each = count), turn = rep(kinds$turn, each = count),
     variance = rep(exp(logs), length(kinds$rho)),
-    odds = shared * lean * c(outer(drift_sizes, kinds$odds)), held = held
+    odds = shared * lean * c(outer(sizes, kinds$odds)), held = held
   )
 }
 
@@ -142,6 +130,20 @@ shared_shapes <- function(members) {
     squares <- signif(fit_spreads(member$design, member$values)$squares, 9)
     -nrow(member$values) / 2 * log(squares[place, , drop = FALSE])
   }, members, places)
+  logs <- Map(`/`, logs, starting_together(members)^onset_discount)
   best <- max.col(t(Reduce(`+`, logs) + log(priors)), "first")
   lapply(places, function(place) as.double(place[best]))
+}
+
+# A drift looks like the same slow onset in all the cases that start together.
+# So their evidence for one is divided by their number, to this power. At 0 a
+# drift gives false effects, and at 1 slow effects are often missed.
+onset_discount <- 2 / 3
+
+# For each member, how many have their first change in the same step.
+starting_together <- function(members) {
+  starts <- mapply(function(slots, member) {
+    slots[match(2, member$design$phase, 1)]
+  }, time_slots(members), members)
+  tabulate(starts)[starts]
 }

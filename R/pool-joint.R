@@ -43,7 +43,8 @@ joint_members <- function(x) {
     if (length(rows) > 0) {
       list(
         kind = points$kind, model = points$model, rows = rows,
-        time = points$time[rows], instant = points$instant[rows]
+        time = points$time[rows], instant = points[["instant"]][rows],
+        clock = points[["clock"]]
       )
     }
   })
@@ -54,51 +55,28 @@ joint_reasons <- function(reason) {
   sub("(points: [01], where at least) [0-9]+", "\\1 2", reason)
 }
 
-plan_joint <- function(points, reference) {
-  plan <- plain_plan("slopes", function(members, model) {
-    pool_jointly(points, members, reference)
-  })
-  function(members, group, model, reference) {
-    plan(members, group, model, if (points$kind != "changes") reference)
+plan_joint <- function(points) {
+  if (points$kind != "changes") {
+    return(plain_plan("slopes", \(members, ...) pool_jointly(points, members)))
   }
-}
-
-fit_jointly <- function(values, exposure, case, columns, bounded) {
-  spec <- list(
-    columns = columns, exposure = as.double(exposure), bounded = bounded,
-    start = as.double(c(which(starts_run(case)), length(case) + 1))
-  )
-  .Call(C_joint_counts, as.double(values), spec, engine())
-}
-
-pool_jointly <- function(points, members, reference) {
-  design <- joint_design(points, members, reference)
-  rows <- design$rows
-  case <- design$case
-  exposure <- points$exposure[rows] %||% rep(1, length(rows))
-  fit <- fit_jointly(
-    points$value[rows], exposure, case, design$columns,
-    family_of(points)$bounded
-  )
-  information <- crossprod(design$columns, fit$slopes)
-  if (fit$converged == 0 || rcond(information) < 1e-10) {
-    stop_shortlag(
-      c("pool", "zero_counts"), "Even together, the cases give no finite ",
-      "estimate: their events all lie on one side of a term, or there are none."
+  function(members, group, model, reference) {
+    labels <- joint_labels(points, members, group, reference)
+    list(
+      model = model, reason = rep(NA, length(members)),
+      pool = function(members, k) pool_jointly(points, members, labels[[k]])
     )
   }
-  # A term's error is the sum of the residuals times their `reach`.
-  directions <- solve(information, design$vectors)
-  reach <- design$columns %*% directions
-  influence <- fit$slopes %*% directions
-  by_case <- function(x) {
-    sums <- matrix(0, length(members), ncol(x))
-    sums[unique(case), ] <- rowsum(x, case, reorder = FALSE)
-    `colnames<-`(sums, design$terms)
-  }
-  variance <- colSums(reach * influence)
-  shares <- t(t(pmax(by_case(reach * influence), 0)) / variance)
-  shares[shares < 1e-12] <- 0
+}
+
+# A change is between two `labels`.
+pool_jointly <- function(points, members, labels = NULL) {
+  design <- joint_design(points, members, labels)
+  timed <- if (share_anything(members)) with_time_effects(design)
+  fit <- if (!is.null(timed)) solve_joint(timed)
+  course <- !is.null(fit)
+  design <- if (course) timed else design
+  fit <- fit %||% solve_joint(design) %||% stop_infinite_joint()
+  shares <- `colnames<-`(fit$shares, design$terms)
   lone <- design$terms[colSums(shares > 0) < 2]
   if (length(lone) > 0) {
     stop_shortlag(
@@ -106,53 +84,22 @@ pool_jointly <- function(points, members, reference) {
       ", and a pool needs two."
     )
   }
-  estimate <- c(fit$coefficients %*% design$vectors)
-  noise <- variance * sum(fit$residuals^2) / sum(fit$weights)
-  pool <- c(design[c("terms", "words", "labels")], list(
-    estimates = t(estimate + t(by_case(reach * fit$residuals) / shares)),
-    shares = shares, noise = noise, correlation = NA_real_
-  ))
   # A case with no event says nothing, and so agrees with the rest.
-  pool$estimates[shares == 0] <- estimate[col(shares)[shares == 0]]
-  if (share_anything(members)) {
-    pool$shocks <- joint_shocks(
-      fit, influence, variance, design, points$model, members
-    )
-    pool$own <- point_shocks(fit, influence, shares, design, members)
-  }
-  if (points$kind == "trends") {
-    pool$index <- joint_index(points, rows, exposure, case, design$clock)
-  }
-  pool
-}
-
-# Each case's shocks in a joint pool, in the layout of fitted_shocks().
-point_shocks <- function(fit, influence, shares, design, members) {
-  root <- sqrt(pmax(fit$weights, 1e-300))
-  dispersion <- sqrt(sum(fit$residuals^2) / sum(fit$weights))
-  slots <- unlist(time_slots(members))[design$used]
-  own <- split(seq_along(root), factor(design$case, seq_along(members)))
-  lapply(seq_along(members), function(i) {
-    rows <- own[[i]]
-    weights <- dispersion * influence[rows, , drop = FALSE] / root[rows]
-    list(
-      slots = slots[rows], shocks = fit$residuals[rows] / root[rows],
-      weights = t(t(weights) / pmax(shares[i, ], 1e-12))
-    )
-  })
-}
-
-# Each time's `level`, with the first as 1.
-joint_index <- function(points, rows, exposure, case, clock) {
-  family <- family_of(points)
-  slot <- rank_distinct(points$instant[rows])
-  joined <- family$join(points$value[rows], exposure, rank_distinct(case), slot)
-  logs <- family$link(joined$values / joined$exposure)
-  logs <- logs - logs[match(TRUE, is.finite(logs))]
-  first <- match(seq_along(logs), slot)
+  steps <- ifelse(shares > 0, fit$moves / shares, 0)
   list(
-    time = points$time[rows][first], steps = clock[first],
-    level = family$inverse(logs)
+    terms = design$terms, words = design$words, labels = labels,
+    estimates = t(fit$estimate + t(steps)), shares = shares,
+    noise = fit$variance * sum(fit$residuals^2) / sum(fit$weights),
+    correlation = NA_real_, course = if (course) TRUE, own = design,
+    added = if (share_anything(members)) joint_drifts(fit, design),
+    index = if (points$kind == "trends") joint_index(fit, design)
+  )
+}
+
+stop_infinite_joint <- function() {
+  stop_shortlag(
+    c("pool", "zero_counts"), "Even together, the cases give no finite ",
+    "estimate: their events all lie on one side of a term, or there are none."
   )
 }
 
@@ -170,7 +117,13 @@ joint_kind <- function(x) {
       }
       list(estimates = own(pool$estimates), weights = own(pool$shares))
     },
-    shocks = function(pool) pool$own,
+    regress = function(pool, ...) {
+      fits <- moderate_jointly(pool$own, ...)
+      terms <- joint_answers(x, pool)
+      count <- length(fits$term) / length(pool$terms)
+      fits <- lapply(fits, `[`, rep(terms - 1, each = count) * count + 1:count)
+      replace(fits, "term", list(rep(names(terms), each = count)))
+    },
     glance = function(pool) list(joint = TRUE),
     picture = if (x$kind == "trends") plot_index,
     words = list(cases = ", one step from the joint estimate")
@@ -186,27 +139,51 @@ joint_answers <- function(x, pool) {
   stats::setNames(rep(1, count), trend_terms[seq_len(count)])
 }
 
-# The sandwich variance over the cases, plus what shared shocks add. The cases'
-# own errors are not modelled, so the sample's rows repeat the population's.
-joint_rows <- function(pool, level, x) {
+# The sandwich over the cases, for each answer.
+joint_sandwich <- function(pool, x) {
   one <- matrix(1, nrow(pool$shares))
   fits <- regress_cases(joint_kind(x)$between(pool, TRUE, one), one)
+  # Beside effects of time a change compares early cases with late ones, which
+  # takes a second degree of freedom.
+  df <- pmax(fits$df - isTRUE(pool[["course"]]), pmin(fits$df, 1))
+  replace(fits, c("variance", "df"), list(fits$variance * fits$df / df, df))
+}
+
+# The test of an `estimate` whose error is a mixture of t distributions.
+mixed_test <- function(estimate, variance, df, weight, level) {
+  beyond <- \(size) 2 * sum(weight * stats::pt(-size / sqrt(variance), df))
+  reach <- range(sqrt(variance) * stats::qt((1 + level) / 2, df))
+  margin <- exp(stats::uniroot(
+    \(size) beyond(exp(size)) - 1 + level, log(reach) + c(-0.1, 0.1), tol = 1e-9
+  )$root)
+  list(
+    estimate = estimate, conf.low = estimate - margin,
+    conf.high = estimate + margin, p.value = beyond(abs(estimate)),
+    std.error = sqrt(sum(weight * variance))
+  )
+}
+
+# Each answer's variance is the sandwich plus what is `added` by each drift that
+# the cases may share. Their own errors are not modelled, so the sample's rows
+# repeat the population's.
+joint_rows <- function(pool, level, x) {
+  fits <- joint_sandwich(pool, x)
   own <- joint_answers(x, pool)
-  shocks <- pool[["shocks"]]
-  if (!is.null(shocks)) {
-    walk <- x$kind == "trends" & asked_nulls(x$model) == "random walk"
-    row <- if (x$kind == "trends") 1 + walk else own
-    counted <- shocks$between[own] * pmin(pool$noise[own], fits$variance)
-    added <- pmax(shocks$variance[row] - counted, 0)
-    fits <- with_added_variance(fits, added, shocks$df[row])
+  tests <- lapply(seq_along(own), function(k) {
+    added <- pool[["added"]][[k]] %||% list(weight = 1, variance = 0, df = 1)
+    fit <- with_added_variance(lapply(fits, `[`, k), added$variance, added$df)
+    mixed_test(fit$estimate, fit$variance, fit$df, added$weight, level)
+  })
+  if (x$kind == "trends") {
+    tests <- Reduce(widen_to_contain, tests, accumulate = TRUE)
   }
-  tests <- t_tests(fits$estimate, fits$variance, fits$df, level)
+  tests <- stack_columns(tests)
   none <- NA * fits$estimate
   rows <- c(
     if (x$kind == "trends") list(against = asked_nulls(x$model)),
     tests[c("estimate", "conf.low", "conf.high", "p.value")],
     list(
-      between.sd = none, cases = rep(nrow(one), length(own)),
+      between.sd = none, cases = rep(nrow(pool$shares), length(own)),
       between.low = none, between.high = none, std.error = tests$std.error
     )
   )
@@ -220,14 +197,16 @@ with_joint_fields <- function(pool, joint, x, sets) {
     return(pool)
   }
   pool$joint <- joint
-  members <- lapply(joint_members(x), replace, "region", NA)
+  members <- joint_members(x)
   pool$opposite <- unlist(Map(function(own, set) {
-    total <- if (joint) own else tryCatch(
-      pool_jointly(x$points, members[set], own$labels),
+    total <- if (joint) own$estimates[, 1] * own$shares[, 1] else tryCatch(
+      {
+        cases <- on_one_calendar(Filter(length, members[set]))
+        solve_joint(joint_design(x$points, cases, own$labels))$estimate[1]
+      },
       shortlag_error = function(error) NULL
     )
-    way <- sign(sum(total$estimates[, 1] * total$shares[, 1]))
-    cases <- way * own$estimates[own$shares[, 1] > 0, 1]
+    cases <- sign(sum(total)) * own$estimates[own$shares[, 1] > 0, 1]
     isTRUE(mean(cases) < -2 * stats::sd(cases) / sqrt(length(cases)))
   }, pool$pools, sets))
   if (joint && pool$kind == "trends") {

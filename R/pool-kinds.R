@@ -9,6 +9,7 @@
 #             that is shrunk, the `unshrunk` one
 #   between   see pool-between.R; no term's size passes its `bounds`
 #   shocks    of each case, for its moderators; see fitted_shocks()
+#   regress   its own regression on the moderators, in place of those two
 #   scale     what its effects are, if they are effects
 #   glance    its own columns of that row
 #   shown     which of the `rows` to print
@@ -72,7 +73,7 @@ change_kind <- function(x) {
         " by ", words_of(x)$by,
         format_estimate(row, words_of(x)$format, digits),
         " on average, which is ", if (!row$clear) "not ", "clear at the ",
-        percent(1 - x$level), " level."
+        percent(1 - x$level), " level. ", state_vague_cases(x)
       )
     },
     groups = function(rows) {
@@ -116,8 +117,8 @@ condition_kind <- function(x) {
 ar_kind <- function(x) {
   order <- x$model$order
   list(
-    plan = plain_plan("AR models", \(...) pool_ar(..., doubted = TRUE)),
-    rows = ar_rows, between = ar_between, shocks = ar_shocks,
+    plan = plain_plan("AR models", pool_ar_cases),
+    rows = patterned_rows, between = patterned_between, shocks = ar_shocks,
     bounds = order:1, subject = identity,
     cases = function(pool) c(pool$shrunk, list(terms = ar_terms(order))),
     glance = function(pool) list(doubts = doubt_kinds(pool)),
@@ -129,14 +130,8 @@ ar_kind <- function(x) {
       cases = ", shrunk towards the mean"
     ),
     state = function(rows, digits) {
-      means <- rows[rows$term != "reliability", ]
-      means <- paste(
-        "the mean", means$term, "is",
-        format_estimate(means, format_fixed, digits)
-      )
       c(
-        paste0("In cases like these, ", paste(means, collapse = ", and "), "."),
-        state_ar_model(x, rows),
+        state_ar_means(x, rows, digits), state_ar_model(x, rows),
         if (order == 2) state_cycle(cycle_length(x, interval = TRUE), x)
       )
     },

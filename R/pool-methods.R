@@ -57,7 +57,25 @@ migrate.shortlag_pool <- function(x, from) {
       c(pool, list(shares = 1 * (pool$variances > 0)))
     })
   }
+  if (from < 8 && isTRUE(x[["joint"]])) {
+    x$pools <- lapply(x$pools, migrate_shocks, x)
+  }
   with_rows(x, x$level)
+}
+
+# Up to format 7 a joint pool kept one variance for its shared `shocks`, which
+# included some of the counting noise.
+migrate_shocks <- function(pool, x) {
+  shocks <- pool[["shocks"]]
+  own <- joint_answers(x, pool)
+  row <- own
+  if (x$kind == "trends") row <- match(asked_nulls(x$model), trend_nulls)
+  noise <- pmin(pool$noise[own], joint_sandwich(pool, x)$variance)
+  added <- pmax(shocks$variance[row] - shocks$between[own] * noise, 0)
+  pool$added <- if (!is.null(shocks)) {
+    unname(Map(list, weight = 1, variance = added, df = shocks$df[row]))
+  }
+  pool
 }
 
 #' @export

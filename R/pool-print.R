@@ -16,7 +16,9 @@ print_answer.shortlag_pool <- function(x, digits) {
   if (grouped) {
     rows <- general[nrow(general) <= 15 | general$term == kind$leading(), ]
   }
-  paragraph(if (grouped) state_groups(x, rows) else kind$state(general, digits))
+  paragraph(
+    if (grouped) state_groups(x, rows, digits) else kind$state(general, digits)
+  )
   print_pool_rows(x, utils::head(rows, 15), digits)
   if (nrow(rows) > 15 || grouped) {
     say("... as.data.frame() has every group and term, in both scopes.")
@@ -165,15 +167,28 @@ state_ar_model <- function(x, rows) {
   )
 }
 
-state_groups <- function(x, rows) {
-  rows <- rows[rows$term == leading_term(x), ]
-  own <- kind_of(x)$groups(rows)
-  found <- paste0(
-    "In cases like these, the mean ", own$what, " differs clearly from ",
-    words_of(x)$none, " in ", sum(rows$clear), " of the ", nrow(rows),
-    " groups.", own$then
-  )
-  c(found, "summary() compares the groups.", own$last)
+state_groups <- function(x, rows, digits) {
+  own <- kind_of(x)$groups(rows[rows$term == leading_term(x), ])
+  found <- clearest_difference(x, leading_term(x))
+  if (is.null(found)) {
+    return(c("The groups have no term in common.", own$then, own$last))
+  }
+  clear <- found$p.value <= 1 - x$level
+  names <- quoted(shorten_label(group_names(x)[found$groups], 18))
+  pair <- if (length(x$pools) == 2) {
+    shown <- as_shown(found, x)
+    paste0(
+      " The ", words_of(x)$difference, " of ", names[2], " against ", names[1],
+      " is ", format_estimate(shown, kind_of(x)$format, digits), "."
+    )
+  } else if (clear) {
+    paste0(" The clearest difference is between ", enumerate(names), ".")
+  }
+  c(paste0(
+    "In cases like these, the mean ", own$what,
+    if (clear) " differs clearly" else " does not clearly differ",
+    " between the groups (", state_p(found$p.value), ").", pair, own$then
+  ), own$last)
 }
 
 print_pool_rows <- function(x, rows, digits) {
@@ -200,11 +215,16 @@ state_correlation <- function(x) {
   every <- function(name) all(lengths(lapply(x$pools, `[[`, name)) > 0)
   if (every("course")) {
     return(paste(
-      "The cases had the conditions in different orders, so any course in time",
-      "that they share is taken out."
+      if (x$kind == "conditions") {
+        "The cases had the conditions in different orders,"
+      } else {
+        "The cases changed at different times,"
+      },
+      "so any course in time that they share is taken out."
     ))
   }
-  if (isTRUE(x[["joint"]]) && !every("shocks")) {
+  allowed <- \(pool) length(c(pool[["added"]], pool[["course"]])) > 0
+  if (isTRUE(x[["joint"]]) && !all(vapply(x$pools, allowed, NA))) {
     return("The cases have too few times to allow for shocks that they share.")
   }
   drifting <- vapply(x$pools, shows_drift, NA)

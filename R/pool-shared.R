@@ -34,25 +34,6 @@ regions_of <- function(members) {
   match(region, unique(region))
 }
 
-# Numbers the distinct times of each region, and gives each member's numbers.
-time_slots <- function(members) {
-  times <- lapply(members, function(member) unclass(member$time))
-  all <- unlist(times, use.names = FALSE)
-  keys <- complex(
-    real = match(all, all), imaginary = rep(regions_of(members), lengths(times))
-  )
-  slots <- as.double(match(keys, unique(keys)))
-  unname(split(slots, rep(seq_along(times), lengths(times))))
-}
-
-# Plain counters may be one calendar, or each case's own days.
-has_counters <- function(times) {
-  if (is.character(times)) {
-    times <- suppressWarnings(as.double(sub("/.*", "", times)))
-  }
-  !is.object(times) && !anyNA(times) && !are_years(times)
-}
-
 # For one case's regression of `y` on its `columns`: its time `slots`, its
 # standardised residuals, `shocks`, and their `weights` in the estimate of each
 # of the contrasts `vectors`.
@@ -97,27 +78,18 @@ lagged_shocks <- function(y, earlier, slots, shown, unit = 1) {
   fitted_shocks(y[rows], columns, t(t(vectors) * unit), slots[rows])
 }
 
-# More slots than this are folded together, which only adds a little noise.
-most_slots <- 600
-
-# The variance that covariances between the cases add to a weighted sum of their
-# estimates of a `term`, where `loadings` are the weights (Beck and Katz, 1995).
-# This assumes nothing about which cases go together. One drift may therefore
-# not have moved them all, so the squared effect of having removed it is added
-# too.
-shared_variance <- function(cases, term, loadings) {
+# The variance that covariances between the `cases` add to some sums of all
+# their shocks; see src/infer/covariance.h. `weights` has a column for each sum,
+# and a row for each point. This assumes nothing about which cases go together.
+shared_variances <- function(cases, weights) {
   slots <- lapply(cases, `[[`, "slots")
-  place <- (match(unlist(slots), unique(unlist(slots))) - 1) %% most_slots + 1
-  case <- rep(seq_along(cases), lengths(slots))
-  spread <- function(each) {
-    x <- matrix(0, max(place), length(cases))
-    replace(x, cbind(place, case), unlist(lapply(cases, each)))
-  }
-  shocks <- spread(\(own) own$shocks / max(sqrt(sum(own$shocks^2)), 1e-300))
-  weights <- t(t(spread(function(own) own$weights[, term])) * loadings)
-  alone <- sum(colSums(shocks^2) * colSums(weights^2))
-  removed <- vapply(cases, function(own) own[["removed"]][term] %||% 0, 0)
-  max(sum(tcrossprod(shocks, weights)^2) - alone, 0) + sum(loadings * removed)^2
+  shocks <- lapply(cases, \(x) x$shocks / sqrt(mean(x$shocks^2) + 1e-300))
+  slot <- rank_distinct(unlist(slots))
+  spec <- list(
+    cases = length(cases), case = rep(seq_along(cases), lengths(slots)) + 0,
+    slots = max(slot), slot = as.double(slot), weights = weights
+  )
+  pmax(.Call(C_shared_variances, unlist(shocks), spec, engine()), 0)
 }
 
 state_shared <- function(x) {

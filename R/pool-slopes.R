@@ -17,8 +17,28 @@ slope_shares <- function(members, terms) {
   }, numeric(length(terms)))
   variances <- matrix(variances, length(terms))
   usual <- apply(variances, 1, stats::median, na.rm = TRUE)
-  shares <- pmin(slope_variance_cap * usual / variances, 1)
+  shares <- pmin(slope_variance_cap * usual / variances, 1) *
+    rep(event_shares(members), each = length(terms))
   replace(shares / rowMeans(shares, na.rm = TRUE), is.na(shares), 0)
+}
+
+# The same cap holds for counts: on the variance that a case's few events give
+# each of its points, against the whole variance of a usual case's. Neither
+# depends on how the events are spread over its times.
+event_shares <- function(members) {
+  family <- family_of(members[[1]]$design)
+  if (!family$discrete) {
+    return(rep(1, length(members)))
+  }
+  found <- vapply(members, function(member) {
+    y <- member$values[, 1]
+    exposure <- rep_len(member$design$model$exposure %||% 1, length(y))
+    rate <- (y + 0.5) / (exposure + family$bounded)
+    missed <- 1 - family$bounded * sum(y) / sum(exposure)
+    c(1 / (mean(y) * missed), stats::var(diff(family$link(rate))) / 2)
+  }, numeric(2))
+  usual <- max(apply(found, 1, stats::median), na.rm = TRUE)
+  pmin(slope_variance_cap * usual / found[1, ], 1)
 }
 
 pool_slopes <- function(members, ...) {
@@ -117,7 +137,7 @@ state_vague_cases <- function(x) {
   }, 0))
   if (count > 0) {
     paste0(
-      counted(count, "case"), " with little to show a slope ",
+      counted(count, "case"), " with little to show the effect ",
       if (count == 1) "counts" else "count", " for less."
     )
   }

@@ -7,47 +7,70 @@ summary_tables.shortlag_pool <- function(x) {
   })
 }
 
-# Each group's mean less the first's. The distances to the limits of two
-# independent means add in quadrature. The p-value is 1 less the level at which
-# that interval reaches zero, interpolated between some normal scores.
-group_differences <- function(x) {
+# The population's rows of every group. `below` and `above` have the distances
+# to their limits, with a column for each of some normal `scores`.
+group_limits <- function(x) {
   own <- stats::qnorm((1 + x$level) / 2)
   scores <- sort(unique(c(0.5 * 1:7, 3.85, own)))
   levels <- lapply(2 * stats::pnorm(scores) - 1, function(level) {
-    lapply(with_rows(x, level)$pools, function(pool) {
-      rows <- list2DF(pool$rows)
-      rows[rows$scope == "population" & !is.na(rows$conf.low), ]
-    })
+    rows <- over_groups(with_rows(x, level))
+    rows[rows$scope == "population" & !is.na(rows$conf.low), ]
   })
-  stack_groups(x, function(pool, k) {
-    found <- lapply(levels, \(rows) difference_of(rows[[k]], rows[[1]], k > 1))
-    rows <- found[[match(own, scores)]]
-    rows$p.value <- vapply(seq_along(rows$term), function(i) {
-      side <- if (rows$estimate[i] > 0) "conf.low" else "conf.high"
-      reach <- abs(vapply(found, \(at) at[[side]][i], 0) - rows$estimate[i])
-      reach <- cummax(reach + 1e-300)
-      size <- abs(rows$estimate[i])
-      score <- stats::approx(c(0, reach), c(0, scores), size, ties = max)$y
-      2 * stats::pnorm(
-        -if (is.na(score)) max(scores) * size / max(reach) else score
-      )
-    }, 0)
-    rows
-  })
+  rows <- levels[[1]]
+  reach <- function(side) {
+    abs(do.call(cbind, lapply(levels, `[[`, side)) - rows$estimate)
+  }
+  c(rows[c("group", "term", "estimate")], list(
+    below = reach("conf.low"), above = reach("conf.high"), scores = scores,
+    own = match(own, scores)
+  ))
 }
 
-difference_of <- function(own, first, wanted) {
-  own <- own[wanted & own$term %in% first$term, ]
-  base <- first[match(own$term, first$term), ]
-  reach <- function(ours, theirs) {
-    sqrt((own[[ours]] - own$estimate)^2 + (base[[theirs]] - base$estimate)^2)
-  }
-  estimate <- own$estimate - base$estimate
+# Row `i` of some `limits` less row `j`. The distances to the limits of two
+# independent means add in quadrature. The p-value is 1 less the level at which
+# that interval reaches zero, interpolated between the scores.
+difference_of <- function(i, j, limits) {
+  estimate <- limits$estimate[i] - limits$estimate[j]
+  below <- sqrt(limits$below[i, ]^2 + limits$above[j, ]^2)
+  above <- sqrt(limits$above[i, ]^2 + limits$below[j, ]^2)
+  reach <- cummax(1e-300 + if (estimate > 0) below else above)
+  scores <- limits$scores
+  score <- stats::approx(c(0, reach), c(0, scores), abs(estimate), ties = max)$y
+  if (is.na(score)) score <- max(scores) * abs(estimate) / max(reach)
   list(
-    term = own$term, estimate = estimate,
-    conf.low = estimate - reach("conf.low", "conf.high"),
-    conf.high = estimate + reach("conf.high", "conf.low")
+    term = limits$term[i], estimate = estimate,
+    conf.low = estimate - below[limits$own],
+    conf.high = estimate + above[limits$own], p.value = 2 * stats::pnorm(-score)
   )
+}
+
+# Each group's mean less the first's.
+group_differences <- function(x) {
+  limits <- group_limits(x)
+  first <- match(limits$term, limits$term[limits$group == 1])
+  rows <- which(limits$group > 1 & !is.na(first))
+  none <- lapply(difference_of(1, 1, limits), `[`, 0)
+  found <- Map(difference_of, rows, first[rows], list(limits))
+  table <- stack_columns(c(list(none), found))
+  with_groups(table, x$groups, limits$group[rows], "by.")
+}
+
+# The two `groups` that differ most clearly in a `term`, with their difference.
+# Its p-value is Bonferroni's, for all the pairs. NULL if one group has it.
+clearest_difference <- function(x, term) {
+  limits <- group_limits(x)
+  rows <- which(limits$term == term)
+  if (length(rows) < 2) {
+    return(NULL)
+  }
+  reach <- \(side) limits[[side]][rows, limits$own]^2
+  ratios <- outer(limits$estimate[rows], limits$estimate[rows], `-`) /
+    sqrt(outer(reach("below"), reach("above"), `+`) + 1e-300)
+  diag(ratios) <- -Inf
+  pair <- sort(rows[arrayInd(which.max(ratios), dim(ratios))])
+  found <- difference_of(pair[2], pair[1], limits)
+  found$p.value <- min(found$p.value * choose(length(rows), 2), 1)
+  c(found, list(groups = limits$group[pair]))
 }
 
 print_differences <- function(x, digits) {

@@ -24,7 +24,8 @@
 #' Weather, a school term or a national trend can move many cases at once. They
 #' are then less informative than independent cases, and their common movement
 #' can look like an effect. `shared` says which cases move together, and by
-#' default all may. The pool allows for two kinds of movement:
+#' default all may. Cases share a time if their points lie in the same step,
+#' such as a day or a year. The pool allows for two kinds of movement:
 #'
 #' * *Shared shocks* are innovations that are correlated between cases at the
 #'   same time. Their mean correlation is estimated, and a positive one widens
@@ -57,9 +58,9 @@
 #'
 #' @section Pools of trends and relations:
 #' The pool is the mean of the slopes within cases. The cases count equally,
-#' unless a case's times or predictor make the variance of its slope more than
-#' four times the median; it then counts for less. A trend is tested against
-#' fluctuation and against a random walk, as the column `against` shows.
+#' unless a case's times, its predictor or its few events make its variance more
+#' than four times the median; it then counts for less. A trend is tested
+#' against fluctuation and against a random walk, as the column `against` shows.
 #'
 #' @section Counts and proportions:
 #' A case with few events has a biased estimate, or none at all, and leaving it
@@ -75,9 +76,11 @@
 #'
 #' It is available for [trend_test()], for [relation_test()], and for
 #' [its_test()] without a control. Seasons and covariates then have the same
-#' effect in all the cases. If each phase has its own line, a case contributes
-#' only its first change. Both rows show the population's interval, and no
-#' standard deviation between cases is estimated.
+#' effect in all the cases, and moderators are terms of the same model. If the
+#' cases change at different times, each time has an effect too, unless `shared
+#' = FALSE`. If each phase has its own line, a case contributes only its first
+#' change. Both rows show the population's interval, and no standard deviation
+#' between cases is estimated.
 #'
 #' @section Pools of AR coefficients:
 #' The pool combines the cases' exact likelihoods, each with its own mean, trend
@@ -86,11 +89,15 @@
 #' regress them on a trait; use `moderators` for that. If all the cases could be
 #' random walks, the printout says so, and an AR(1) interval reaches 1.
 #'
+#' A trend, a weekly rhythm or a mean that differs from day to day passes for
+#' carry-over. The cases are therefore pooled again with all of those fitted. If
+#' that clearly changes the answer, the printout leads with it, and the table
+#' gains rows such as `"phi (adjusted)"`. The cases' own estimates, the
+#' moderators and the cycle stay those of the values as recorded.
+#'
 #' If the cases were fitted with `reliability = NA`, the pool estimates one
 #' reliability for all, between 0.3 and 1, and its other intervals allow for
-#' that. The printout warns of measurement noise, a weekly pattern or
-#' differences between days that the model did not include. Those are rough
-#' tests, made on up to 100 of the cases.
+#' that. Otherwise it warns if up to 100 of the cases show measurement noise.
 #'
 #' @section Pools of cross-lags:
 #' The cases' least-squares equations are corrected for bias and summed, so a
@@ -118,10 +125,10 @@
 #' population's interval needs at least three clusters, and always contains the
 #' sample's.
 #'
-#' `by` makes a separate pool for each group. `summary()` then has the
-#' `differences` between each group's mean and the first group's. Their
-#' intervals and p-values assume that the groups are independent, which several
-#' measures of the same people are not.
+#' `by` makes a separate pool for each group. The printout tests whether any two
+#' differ, with Bonferroni's adjustment, and `summary()` has the `differences`
+#' from the first group. These assume that the groups are independent, which
+#' several measures of the same people are not.
 #'
 #' @param x A result of one of those analyses, with `| case`. For the methods,
 #'   a result of `pool_cases()`.
@@ -156,7 +163,8 @@
 #'   * `left.out` gives the reason for each case that was not pooled.
 #'   * `doubts` has any [doubts][shortlag-doubts] about the model.
 #'   * `index`, in a joint pool of trends, is the level at each time, with the
-#'     first as 1. With `by` it is a list, with one for each group.
+#'     first as 1. It is `NA` at times that no case links to the rest. With `by`
+#'     it is a list, with one for each group.
 #'
 #'   `as.data.frame()` has a row for each group, `term` and `scope`, which is
 #'   `"population"` or `"sample"`. It gives the mean's `estimate`, `conf.low`,
@@ -199,11 +207,12 @@ pool_cases <- function(x, by = NULL, level = 0.95, ..., reference = NULL,
   }
   usable <- lengths(members) > 0
   members[usable] <- Map(replace, members, "region", sharing$region)[usable]
+  members[usable] <- on_one_calendar(members[usable])
   first <- members[usable][[1]]
   pool <- list(kind = first$kind, model = x[["model"]] %||% first$model)
   pool$joint <- if (joint) TRUE
   kind <- kind_of(pool)
-  plan <- if (joint) plan_joint(x$points, reference) else kind$plan
+  plan <- if (joint) plan_joint(x$points) else kind$plan
   plan <- plan(members[usable], groups$index[usable], pool$model, reference)
   reason <- if (joint) joint_reasons(x$reason) else x$reason
   reason <- replace(reason, usable, plan$reason)

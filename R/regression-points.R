@@ -2,7 +2,7 @@
 # also of the cases that have no result of their own.
 
 # NULL for other data. The points have the pool's `kind` and `model`, and each
-# one's `case`, `time`, `instant` as a number, `steps` from its case's first,
+# one's `case`, `time`, `instant` in bursts, `steps` from its case's first,
 # `value`, `exposure`, phase `label`, `covariates` and `predictors`. Those last
 # have their `words`.
 joint_points <- function(input, model, kind) {
@@ -30,8 +30,8 @@ joint_points <- function(input, model, kind) {
   model$step <- name_step(clock)
   model$periods <- NULL
   c(points[names(points) != "rows"], list(
-    kind = kind, model = model, time = clock$time,
-    instant = as.double(panel$instant[rows] %||% clock$time),
+    kind = kind, model = model, time = clock$time, clock = panel$clock,
+    instant = panel$instant[rows],
     exposure = input$exposure[rows], label = panel$phase$labels[rows],
     covariates = input$covariates$columns[rows, , drop = FALSE],
     predictors = input$predictors$columns[rows, , drop = FALSE],

@@ -146,8 +146,9 @@ regression_member <- function(x, kind, settings = NULL) {
   settings <- c("errors", "max_rho", "family", "trend", settings)
   list(
     kind = kind, design = full_design(x), values = cbind(compared_values(x)),
-    time = x$time, instant = x[["instant"]], shape = x[["shape"]],
-    rho = x$rho[[1]], model = x$model[intersect(settings, names(x$model))]
+    time = x$time, instant = x[["instant"]], clock = x[["clock"]],
+    shape = x[["shape"]], rho = x$rho[[1]],
+    model = x$model[intersect(settings, names(x$model))]
   )
 }
 

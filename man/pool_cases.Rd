@@ -92,7 +92,8 @@ name the case.
 \item \code{left.out} gives the reason for each case that was not pooled.
 \item \code{doubts} has any \link[=shortlag-doubts]{doubts} about the model.
 \item \code{index}, in a joint pool of trends, is the level at each time, with the
-first as 1. With \code{by} it is a list, with one for each group.
+first as 1. It is \code{NA} at times that no case links to the rest. With \code{by}
+it is a list, with one for each group.
 }
 
 \code{as.data.frame()} has a row for each group, \code{term} and \code{scope}, which is
@@ -130,7 +131,8 @@ that is left out, and says why.
 Weather, a school term or a national trend can move many cases at once. They
 are then less informative than independent cases, and their common movement
 can look like an effect. \code{shared} says which cases move together, and by
-default all may. The pool allows for two kinds of movement:
+default all may. Cases share a time if their points lie in the same step,
+such as a day or a year. The pool allows for two kinds of movement:
 \itemize{
 \item \emph{Shared shocks} are innovations that are correlated between cases at the
 same time. Their mean correlation is estimated, and a positive one widens
@@ -170,9 +172,9 @@ such as A1 and A2 one label if they mean the same.
 \section{Pools of trends and relations}{
 
 The pool is the mean of the slopes within cases. The cases count equally,
-unless a case's times or predictor make the variance of its slope more than
-four times the median; it then counts for less. A trend is tested against
-fluctuation and against a random walk, as the column \code{against} shows.
+unless a case's times, its predictor or its few events make its variance more
+than four times the median; it then counts for less. A trend is tested
+against fluctuation and against a random walk, as the column \code{against} shows.
 }
 
 \section{Counts and proportions}{
@@ -190,9 +192,10 @@ opposite ways.
 
 It is available for \code{\link[=trend_test]{trend_test()}}, for \code{\link[=relation_test]{relation_test()}}, and for
 \code{\link[=its_test]{its_test()}} without a control. Seasons and covariates then have the same
-effect in all the cases. If each phase has its own line, a case contributes
-only its first change. Both rows show the population's interval, and no
-standard deviation between cases is estimated.
+effect in all the cases, and moderators are terms of the same model. If the
+cases change at different times, each time has an effect too, unless \code{shared = FALSE}. If each phase has its own line, a case contributes only its first
+change. Both rows show the population's interval, and no standard deviation
+between cases is estimated.
 }
 
 \section{Pools of AR coefficients}{
@@ -203,11 +206,15 @@ points. The estimates of single cases are shrunk towards the mean, so do not
 regress them on a trait; use \code{moderators} for that. If all the cases could be
 random walks, the printout says so, and an AR(1) interval reaches 1.
 
+A trend, a weekly rhythm or a mean that differs from day to day passes for
+carry-over. The cases are therefore pooled again with all of those fitted. If
+that clearly changes the answer, the printout leads with it, and the table
+gains rows such as \code{"phi (adjusted)"}. The cases' own estimates, the
+moderators and the cycle stay those of the values as recorded.
+
 If the cases were fitted with \code{reliability = NA}, the pool estimates one
 reliability for all, between 0.3 and 1, and its other intervals allow for
-that. The printout warns of measurement noise, a weekly pattern or
-differences between days that the model did not include. Those are rough
-tests, made on up to 100 of the cases.
+that. Otherwise it warns if up to 100 of the cases show measurement noise.
 }
 
 \section{Pools of cross-lags}{
@@ -241,10 +248,10 @@ counts equally. The moderators' intervals allow for the clusters too. The
 population's interval needs at least three clusters, and always contains the
 sample's.
 
-\code{by} makes a separate pool for each group. \code{summary()} then has the
-\code{differences} between each group's mean and the first group's. Their
-intervals and p-values assume that the groups are independent, which several
-measures of the same people are not.
+\code{by} makes a separate pool for each group. The printout tests whether any two
+differ, with Bonferroni's adjustment, and \code{summary()} has the \code{differences}
+from the first group. These assume that the groups are independent, which
+several measures of the same people are not.
 }
 
 \examples{

@@ -29,8 +29,6 @@ the cases that have each, and \code{glance()} lists them all.
    \code{control} \tab The control series has a wild value. \tab I \cr
    \code{scale} \tab The control is on another scale than the series. \tab I \cr
    \code{tuning} \tab The test's calibration did not converge. \tab all but L \cr
-   \code{days} \tab The mean differs from day to day. \tab pools of AR models \cr
-   \code{week} \tab The mean follows the days of the week. \tab pools of AR models \cr
    \code{noise} \tab The values have measurement noise. \tab pools of AR models \cr
    \code{edge} \tab No stationary model fits. \tab pools of cross-lags \cr
    \code{cluster} \tab The cases are nested, but \code{cluster} was not given. \tab pools \cr

@@ -32,6 +32,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(crosslag_limits, 3),
     ROUTINE(crosslag_pool, 3),
     ROUTINE(between_cases, 3),
+    ROUTINE(shared_variances, 3),
+    ROUTINE(drift_fits, 3),
     ROUTINE(ar_working_values, 3),
     ROUTINE(quantiles_by_weight, 4),
     ROUTINE(ar2_interval, 4),

@@ -175,6 +175,7 @@ rhythms <- list(
   `days vary by 0.7 sd, 6 readings a day` = list(beeps = 6),
   `days vary by 0.7 sd, 3 readings a day` = list(beeps = 3),
   none = list(rhythm = \(d) 0, by = ~ I(day %% 7 < 2)),
+  `a fall of 2 sd` = list(by = ~day, rhythm = \(d) -d$day / 10),
   `none, 6 readings a day` = list(beeps = 6, rhythm = \(d) 0)
 )
 
@@ -188,24 +189,27 @@ parts$`pool-rhythm` <- function() {
     layout <- expand.grid(
       beep = seq_len(design$beeps), day = 1:(if (daily) 21 else 7), id = 1:30
     )
-    found <- rowMeans(sapply(1:500, function(run) {
+    found <- rowMeans(sapply(1:300, function(run) {
       data <- cbind(layout, y = rnorm(nrow(layout)) + design$rhythm(layout))
       pool <- function(covariates) {
         pool <- pool_cases(quietly(biascorrect(
           if (daily) y ~ day | id else y ~ day / beep | id, data = data,
           order = 1, covariates = covariates
         )))
-        c(coef(pool), holds(confint(pool), 0), length(pool$doubts) > 0)
+        # The last row is the one that the printout leads with.
+        last <- length(coef(pool))
+        c(coef(pool)[c(1, last)], holds(confint(pool), 0)[last], last > 1)
       }
       columns <- model.matrix(design$by, data[data$id == 1, ])[, -1]
       rival <- if (run <= 60) {
         holds(arima_mean(matrix(data$y, ncol = 30), 1, xreg = columns), 0)
       }
-      c(pool(NULL), pool(design$by), c(rival, NA)[1])
+      unname(c(pool(NULL), pool(design$by), c(rival, NA)[1]))
     }), na.rm = TRUE)
     data.frame(
-      name, ignored = round(found[1], 2), ignored = t(in_percent(found[2:3])),
-      declared = round(found[4], 2), declared = t(in_percent(found[c(5, 7)]))
+      name, recorded = round(found[1], 2), leading = round(found[2], 2),
+      coverage = in_percent(found[3]), adjusted = in_percent(found[4]),
+      declared = round(found[5], 2), declared = t(in_percent(found[c(7, 9)]))
     )
   })
 }

@@ -66,14 +66,14 @@ joint_row <- function(data, family, kind, shared = TRUE) {
     kind = kind, model = model, joint = TRUE, results = unique(data$case),
     points = list(
       kind = kind, model = model, case = data$case, time = data$time,
-      instant = data$time, steps = data$time - 1, value = data$y,
+      steps = data$time - 1, value = data$y,
       predictors = cbind(x = data$x)
     )
   )
   members <- lapply(
     internals$joint_members(x), replace, "region", if (shared) 1 else NA
   )
-  pool <- internals$pool_jointly(x$points, members, NULL)
+  pool <- internals$pool_jointly(x$points, members)
   rows <- internals$joint_rows(pool, 0.95, x)
   c(rows$estimate[1], rows$conf.low[1], rows$conf.high[1])
 }

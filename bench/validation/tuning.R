@@ -74,6 +74,23 @@ course_trial <- function() {
 }
 
 constant_trials <- list(
+  onset_discount = trial(c(0, 2 / 3, 1), function() {
+    run <- \(...) largest_rate(study_pool(10, ..., baseline = 0.5))
+    c(
+      size = run(
+        24, 0.2, 0, 0, 1500, drift = 0.5, drift_rho = 0.95, shape = "abrupt"
+      ),
+      power = run(20, 0.4, 0, 2, 500, shape = "gradual")
+    )
+  }),
+  fluctuation_odds = trial(c(0.1, 0.7, 5), function() {
+    judge <- function(share) {
+      cell <- list(study = "trend of counts", cases = 30, share = share)
+      rows <- replicate(500, joint_row(sparse_table(cell), "count", "trends"))
+      judge_rows(t(rows), log(2) / 13)
+    }
+    c(size = 1 - judge(TRUE)[["coverage"]], power = judge(FALSE)[["power"]])
+  }),
   mean_prior_power = trial(c(1, 0.4, 0), function() {
     limits <- function(phi, trend) {
       t(apply(draw_ar(16, 2000, phi), 2, function(y) {

@@ -1,6 +1,7 @@
 #include "infer/between.h"
 #include "bridge/routines.h"
 #include "infer/ar_between.h"
+#include "infer/covariance.h"
 
 SEXP between_cases(SEXP estimates, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
@@ -23,6 +24,21 @@ SEXP between_cases(SEXP estimates, SEXP spec, SEXP engine) {
   }
   static name_list names = {"estimate", "variance", "df", NULL};
   return pack_records(rows, terms, names);
+}
+
+SEXP shared_variances(SEXP shocks, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  panel_shocks p = {.points = length_of(shocks),
+                    .sums = Rf_ncols(field(spec, "weights")),
+                    .shocks = as_doubles(shocks, 1)};
+  p.cases = int_field(spec, "cases", 1, p.points);
+  p.slots = int_field(spec, "slots", 1, p.points);
+  p.of_case = indices_field(&run, spec, "case", p.points, p.cases);
+  p.of_slot = indices_field(&run, spec, "slot", p.points, p.slots);
+  p.weights = doubles_field(spec, "weights", (R_xlen_t)p.points * p.sums);
+  double *variances = new_doubles(&run, p.sums);
+  add_covariances(&run, &p, variances);
+  return pack_doubles(variances, p.sums);
 }
 
 SEXP ar_working_values(SEXP likelihoods, SEXP spec, SEXP engine) {

@@ -12,8 +12,9 @@ SEXP joint_counts(SEXP values, SEXP spec, SEXP engine) {
                    .values = as_doubles(values, 1)};
   m.columns = doubles_field(spec, "columns", (R_xlen_t)m.points * m.terms);
   m.exposure = doubles_field(spec, "exposure", m.points);
+  m.offset = doubles_field(spec, "offset", m.points);
   m.start = indices_field(&run, spec, "start", m.cases + 1, m.points + 1);
-  bool sound = m.cases > 0 && m.terms > 0;
+  bool sound = m.cases > 0;
   for (int i = 0; i < m.cases; i++) {
     sound &= m.start[i] < m.start[i + 1];
   }

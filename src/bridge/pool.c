@@ -89,6 +89,40 @@ SEXP pack_pooled(const pooled_changes *p, const int studies) {
                             {0}});
 }
 
+static drift_priors as_drift_priors(const runner *run, SEXP spec) {
+  SEXP drifts = field(spec, "drifts");
+  const int count = length_of(field(drifts, "rho"));
+  if (count % MAX_LANES != 0) {
+    Rf_error("shortlag: the drifts must come in whole vectors");
+  }
+  drift_priors priors = {.knots = length_of(field(spec, "knots")),
+                         .contrasts = int_field(spec, "contrasts", 1, INT_MAX),
+                         .count = count,
+                         .time = doubles_field(spec, "knots", 1),
+                         .rho = doubles_field(drifts, "rho", 1),
+                         .turn = doubles_field(drifts, "turn", count),
+                         .variance = doubles_field(drifts, "variance", count)};
+  prepare_drifts(run, &priors);
+  return priors;
+}
+
+// Each part has a row for each model of the drift.
+SEXP drift_fits(SEXP sums, SEXP spec, SEXP engine) {
+  const runner run = as_runner(engine);
+  const drift_priors p = as_drift_priors(&run, spec);
+  const ptrdiff_t length = drift_length(p.knots, p.contrasts);
+  double *fits = new_doubles(&run, drift_fit_length(&p));
+  DISPATCH(run.isa, fit_drifts)
+  (&p, as_doubles(sums, length), 1, new_scratch(&run, length).memory, fits);
+  const double *means = fits + (ptrdiff_t)DRIFT_FIELDS * p.count;
+  return pack_list((part[]){
+      {"log_ratio", fits + (ptrdiff_t)DRIFT_LOG_RATIO * p.count, p.count,
+       VECTOR},
+      {"mean", means, p.count, p.knots},
+      {"variance", means + (ptrdiff_t)p.knots * p.count, p.count, p.contrasts},
+      {0}});
+}
+
 SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
   const runner run = as_runner(engine);
   change_plan plan = {.cases = count_cases(cases),
@@ -98,22 +132,10 @@ SEXP change_pool(SEXP cases, SEXP spec, SEXP engine) {
                       .grid = length_of(field(spec, "angle")),
                       .angle = doubles_field(spec, "angle", 1)};
   plan.prior = doubles_field(spec, "prior", plan.grid);
+  plan.drifts = as_drift_priors(&run, spec);
   SEXP drifts = field(spec, "drifts");
-  const int knots = length_of(field(spec, "knots"));
-  const int count = length_of(field(drifts, "rho"));
-  if (count % MAX_LANES != 0) {
-    Rf_error("shortlag: the drifts must come in whole vectors");
-  }
-  plan.drifts =
-      (drift_priors){.knots = knots,
-                     .contrasts = plan.contrasts,
-                     .count = count,
-                     .time = doubles_field(spec, "knots", 1),
-                     .rho = doubles_field(drifts, "rho", 1),
-                     .turn = doubles_field(drifts, "turn", count),
-                     .variance = doubles_field(drifts, "variance", count)};
-  prepare_drifts(&run, &plan.drifts);
-  plan.drift_odds = doubles_field(drifts, "odds", count);
+  const int knots = plan.drifts.knots;
+  plan.drift_odds = doubles_field(drifts, "odds", plan.drifts.count);
   plan.held = flag_field(drifts, "held");
   plan.drift_sums = doubles_field(spec, "sums",
                                   (R_xlen_t)plan.studies * plan.grid *

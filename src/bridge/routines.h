@@ -6,6 +6,7 @@
 
 // between.c
 SEXP between_cases(SEXP estimates, SEXP spec, SEXP engine);
+SEXP shared_variances(SEXP shocks, SEXP spec, SEXP engine);
 SEXP ar_working_values(SEXP likelihoods, SEXP spec, SEXP engine);
 
 // crosslag.c
@@ -53,6 +54,7 @@ SEXP forecast_mixture(SEXP found, SEXP spec, SEXP engine);
 SEXP case_evidence(SEXP values, SEXP model, SEXP contrasts, SEXP spec,
                    SEXP engine);
 SEXP change_pool(SEXP cases, SEXP spec, SEXP engine);
+SEXP drift_fits(SEXP sums, SEXP spec, SEXP engine);
 SEXP pooled_tests(SEXP pooled, SEXP spec, SEXP engine);
 SEXP ar_pool(SEXP cases, SEXP spec, SEXP engine);
 SEXP quantiles_by_weight(SEXP x, SEXP weights, SEXP p, SEXP engine);

@@ -15,7 +15,7 @@ static const double SETTLED_MOVE = 1e-9;
 
 typedef struct {
   const joint_model *model;
-  const double *linear; // [points]: the columns times the coefficients
+  const double *linear; // [points]: the offset and the columns' part
   joint_fit fit;
 } joint_job;
 
@@ -101,6 +101,7 @@ static void find_equations(const runner *run, const joint_job *job,
 joint_fit fit_joint(const runner *run, const joint_model *m) {
   const ptrdiff_t points = m->points;
   double *linear = new_doubles(run, points);
+  memcpy(linear, m->offset, (size_t)points * sizeof *linear);
   double *move = new_doubles(run, points);
   joint_job job = {m,
                    linear,

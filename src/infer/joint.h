@@ -1,7 +1,7 @@
 // One set of coefficients for the counts of many cases, each with its own
 // level:
 //
-//   log(mean) = level_i + log(exposure) + columns . coefficients,
+//   log(mean) = level_i + log(exposure) + offset + columns . coefficients,
 //
 // or the same for the log odds, when the exposure counts trials. The levels are
 // conditioned out, so a case may have few points, or no event at all.
@@ -22,6 +22,7 @@ typedef struct {
   const double *columns;  // [terms][points]
   const double *values;   // [points]
   const double *exposure; // [points]
+  const double *offset;   // [points]
 } joint_model;
 
 // The equations are columns' residuals = 0, and their information is

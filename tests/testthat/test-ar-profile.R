@@ -154,27 +154,32 @@ test_that("a pool finds the reliability, and doubts that there is no noise", {
   expect_clean_plot(plot(unknown))
 })
 
-test_that("a rhythm is doubted, and once declared leaves no carry-over", {
+test_that("a rhythm is adjusted for, and once declared needs no more", {
   withr::local_seed(1)
-  check <- function(formula, data, covariates, kind) {
+  check <- function(formula, data, covariates, words) {
     pool <- function(...) {
       pool_cases(quietly(biascorrect(formula, data = data, order = 1, ...)))
     }
     ignored <- pool()
     declared <- pool(covariates = covariates)
-    expect_true(kind %in% names(ignored$doubts))
-    expect_gt(coef(ignored), 0.08)
-    expect_false(kind %in% names(declared$doubts))
+    expect_gt(coef(ignored)[["phi"]], 0.08)
+    limits <- confint(ignored, "phi (adjusted)", level = 0.99)
+    expect_equal(findInterval(0, limits), 1)
+    expect_match(gsub("\\s+", " ", capture_output(print(ignored))), words)
+    expect_length(ignored$doubts, 0)
+    expect_named(coef(declared), "phi")
     expect_equal(findInterval(0, confint(declared, level = 0.99)), 1)
     expect_fits_screen(ignored)
   }
   diary <- expand.grid(day = as.Date("2024-01-01") + 0:27, id = 1:40)
   diary$weekend <- format(diary$day, "%u") > "5"
   diary$y <- rnorm(1120) + 1.5 * diary$weekend
-  check(y ~ day | id, diary, ~weekend, "week")
+  check(y ~ day | id, diary, ~weekend, "each day of the week")
+  diary$y <- rnorm(1120) - as.double(diary$day) / 10
+  check(y ~ day | id, diary, ~day, "its own trend")
   beeps <- expand.grid(beep = 1:5, day = 1:6, id = 1:30)
   beeps$y <- rnorm(900) + rep(rnorm(180), each = 5)
-  check(y ~ day / beep | id, beeps, ~ factor(day), "days")
+  check(y ~ day / beep | id, beeps, ~ factor(day), "mean for each day")
   two <- quietly(biascorrect(
     y ~ day / beep | id, data = subset(beeps, beep < 3), order = 1,
     covariates = ~ factor(day)
@@ -243,7 +248,7 @@ test_that("the real counts and diaries run", {
   groups <- pool_cases(quietly(biascorrect(
     sad ~ day / beep | person + group, data = read("koval2013.csv"), order = 1
   )), "group")
-  expect_gt(summary(groups)$differences$conf.low, 0)
+  expect_gt(summary(groups)$differences$conf.low[1], 0)
 })
 
 test_that("the profile's limits and estimates follow their formulas", {

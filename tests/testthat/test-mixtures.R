@@ -75,7 +75,7 @@ test_that("each drift's part is that of one regression of all the cases", {
   )
   designs <- lapply(fits$results, full_design)
   grid <- pooled_grid(designs[[1]])
-  drifts <- drift_models(4, designs[[1]], 1, TRUE)
+  drifts <- drift_models(4, designs[[1]]$model, 1, TRUE)
   tried <- c(3, 12, 21, 30)
   plain <- sapply(tried, function(j) {
     rho <- drifts$rho[j]

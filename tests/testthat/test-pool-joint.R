@@ -168,3 +168,124 @@ test_that("counts without a finite fit are refused, with no other warning", {
     class = "shortlag_error"
   ))
 })
+
+wards <- withr::with_seed(1, {
+  wards <- expand.grid(t = 1:12, id = 1:12)
+  wards$on <- 0 + (wards$t > 3 + wards$id %% 6)
+  wards$group <- 0 + (wards$id > 5)
+  wards$z <- rnorm(144)
+  wards$n <- rpois(144, 6 * exp(0.08 * wards$t - wards$on * wards$group))
+  wards[runif(144) > 0.1, ]
+})
+
+ward_pool <- function(data = wards, trend = FALSE, ...) {
+  fits <- counted_by(
+    its_test, n ~ t | id, on, data = data, trend = trend, covariates = ~z
+  )
+  quietly(pool_cases(fits, joint = TRUE, ...))
+}
+
+test_that("staggered changes and their moderators have effects of time", {
+  by_glm <- function(terms) {
+    formula <- update(terms, n ~ . + z + factor(id) + factor(t))
+    glm(formula, poisson, wards)
+  }
+  pool <- ward_pool(moderators = ~group)
+  expect_equal(coef(pool)[[1]], coef(by_glm(~on))[["on"]], tolerance = 1e-6)
+  expect_output(print(pool), "changed at different times")
+  moderated <- by_glm(~ on + on:group)
+  expect_equal(
+    pool$moderators$estimate[1], coef(moderated)[["on:group"]], tolerance = 1e-6
+  )
+  scores <- model.matrix(moderated) * residuals(moderated, "response")
+  moves <- rowsum(scores, wards$id) %*% vcov(moderated)[, "on:group"]
+  alone <- ward_pool(moderators = ~group, cluster = id)$moderators$std.error[1]
+  # Each case's leverage is about a sixth.
+  expect_within(alone / sqrt(sum(moves^2)), 1.15, 0.1)
+  untimed <- glm(n ~ on + z + factor(id), poisson, wards)
+  expect_equal(
+    coef(ward_pool(shared = FALSE))[[1]], coef(untimed)[["on"]],
+    tolerance = 1e-6
+  )
+})
+
+test_that("one late case does not decide a change", {
+  together <- transform(wards, on = 0 + (t > 6 + 3 * (id == 1)))
+  expect_output(print(ward_pool(together)), "shocks and\\s+drift")
+})
+
+test_that("a change towards the reference counts, with its sign", {
+  crossed <- transform(wards, on = ifelse((t > 6) == (id <= 7), "B", "A"))
+  for (trend in list(FALSE, TRUE, "after")) {
+    pooled <- \(label) ward_pool(crossed, trend, reference = label)
+    expect_equal(coef(pooled("A")), -coef(pooled("B")))
+    expect_true(all(pooled("A")$pools[[1]]$shares > 0))
+  }
+  seen <- transform(crossed, b = 0 + (on == "B"))
+  middle <- \(t) (max(t[t < 7]) + min(t[t > 6])) / 2
+  seen$turn <- ave(seen$t + 0, seen$id, FUN = middle)
+  lines <- glm(n ~ b + b:I(t - turn) + t + z + factor(id), poisson, seen)
+  found <- coef(ward_pool(crossed, TRUE, reference = "A", shared = FALSE))
+  expect_equal(
+    unname(found[1:2]), unname(coef(lines)[c("b", "b:I(t - turn)")]),
+    tolerance = 1e-6
+  )
+})
+
+test_that("the index is adjusted as the trend is, and must be linked", {
+  indexed <- \(...) pool_cases(counted_by(trend_test, ...), joint = TRUE)$index
+  slope <- coef(glm(n ~ year + x + factor(site), poisson, sites))[["x"]]
+  years <- glm(
+    n ~ factor(year) + factor(site) + offset(slope * x), poisson, sites
+  )
+  expect_equal(
+    unname(indexed(n ~ year | site, covariates = ~x)),
+    exp(c(0, unname(coef(years)[2:10]))), tolerance = 1e-5
+  )
+  twice <- expand.grid(year = 1:2, site = 1:60)
+  twice$ill <- withr::with_seed(1, rbinom(120, 1, twice$year / 3))
+  odds <- with(twice, mantelhaen.test(table(year, ill, site)))$estimate
+  found <- indexed(ill ~ year | site, data = twice, family = "binomial")
+  expect_equal(found[[2]], unname(odds), tolerance = 1e-5)
+  apart <- sites[(sites$site > 6) == (sites$year < 2017), ]
+  expect_warning(found <- indexed(n ~ year | site, data = apart), "links")
+  expect_equal(unname(is.na(found)), 2011:2020 >= 2017)
+})
+
+test_that("the totals' drift is weighed as one regression of them would be", {
+  withr::local_seed(2)
+  table <- expand.grid(year = 1:10, site = 1:8)
+  table$n <- rpois(80, 20 * exp(0.2 * rnorm(10)))
+  fits <- counted_by(trend_test, n ~ year | site, data = table)
+  members <- on_one_calendar(lapply(joint_members(fits), replace, "region", 1))
+  design <- joint_design(fits$points, members)
+  fit <- solve_joint(design)
+  totals <- region_totals(fit, 1:80, design$points, FALSE)
+  drifts <- list(rho = rep(0.6, 8), turn = numeric(8), variance = 1:8 / 100)
+  spec <- list(knots = totals$knots, contrasts = 1, drifts = drifts)
+  found <- .Call(C_drift_fits, totals$sums, spec, engine())$log_ratio
+
+  own <- own_errors(t(matrix(fit$residuals, 10)), t(matrix(fit$weights, 10)))
+  weights <- c(rowsum(fit$weights, table$year))
+  free <- qr.Q(qr(cbind(1, 1:10)), TRUE)[, -(1:2)]
+  z <- crossprod(free, rowsum(fit$residuals, table$year) / weights)
+  plain <- vapply(c(0, drifts$variance), function(variance) {
+    covariance <- variance * toeplitz(0.6^(0:9)) / 0.64 +
+      own$variance * toeplitz(own$rho^(0:9)) / sqrt(outer(weights, weights))
+    covariance <- crossprod(free, covariance %*% free)
+    squares <- own$df + c(crossprod(z, solve(covariance, z)))
+    -(c(determinant(covariance)$modulus) + (own$df + 8) * log(squares)) / 2
+  }, 0)
+  expect_equal(found, plain[-1] - plain[1], tolerance = 1e-6)
+})
+
+test_that("a sparse case counts for less among the cases' own estimates", {
+  withr::local_seed(15)
+  ponds <- expand.grid(year = 2010:2021, pond = 1:15)
+  ponds$n <- rpois(180, 2 * exp(0.15 * (ponds$year - 2010)))
+  ponds$n[ponds$pond == 15] <- c(0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 4)
+  pool <- pool_cases(counted_by(trend_test, n ~ year | pond, data = ponds))
+  expect_false(pool$joint)
+  expect_gt(confint(pool)[1], 0)
+  expect_output(print(pool), "1 case with little")
+})

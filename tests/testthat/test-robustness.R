@@ -417,7 +417,15 @@ test_that("every registered routine survives gctorture()", {
     crosslag_pool = list(list(lagged, lagged), lagged, engine()),
     joint_counts = list(abs(x), list(
       columns = cbind(1:12 + 0), exposure = rep(9, 12), bounded = TRUE,
-      start = c(1, 7, 13)
+      start = c(1, 7, 13), offset = numeric(12)
+    ), run),
+    shared_variances = list(x, list(
+      cases = 2, slots = 6, case = rep(1:2, each = 6) + 0,
+      slot = rep(1:6, 2) + 0, weights = cbind(x)
+    ), run),
+    drift_fits = list(c(1, 0, 1, 0, 1, 1, 1, 9), list(
+      knots = c(0, 1), contrasts = 1,
+      drifts = list(rho = numeric(8), turn = numeric(8), variance = 1:8 / 8)
     ), run),
     between_cases = list(x, between, run),
     ar_working_values = list(rep(x, 3), between, engine()),
