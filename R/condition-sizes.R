@@ -211,19 +211,12 @@ hedges_factor <- function(df) {
   if (df > 1) 1 - 3 / (4 * df - 1) else NA
 }
 
-# For the interval of `smd`, the autocorrelation is taken to be this many
-# large-sample standard errors above its estimate, which is biased low in short
-# series. It was chosen by simulation to hold the level up to an autocorrelation
-# of 0.8.
-rho_allowance <- 2
-
 # The sd of the values `a` at the `times`, and the limits of that of their
 # process, by Satterthwaite's approximation under AR(1).
 spread_limits <- function(a, times, x) {
   if (length(a) < 3 || is_constant(a)) {
     return(rep(NA_real_, 3))
   }
-  highest <- sin(min(asin(x$rho) + rho_allowance / sqrt(x$n), asin(0.9)))
   limit <- function(rho, p) {
     centred <- scale(rho^abs(outer(times, times, "-")), scale = FALSE)
     total <- sum(diag(centred))
@@ -231,7 +224,7 @@ spread_limits <- function(a, times, x) {
     sqrt(sum((a - mean(a))^2) / total * df / stats::qchisq(p, df))
   }
   tail <- (1 - x$level) / 2
-  c(stats::sd(a), limit(0, 1 - tail), limit(max(highest, 0), tail))
+  c(stats::sd(a), limit(0, 1 - tail), limit(min(max(x$rho, 0), 0.9), tail))
 }
 
 # A `difference` divided by a `spread`, each given as an estimate and its

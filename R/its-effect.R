@@ -185,15 +185,12 @@ projections <- function(x, found) {
 }
 
 # A limit is the share at which the effect, less that share of the projection,
-# is only just rejected. Each round tests the last limit, takes the covariance
-# from its margin, and solves Fieller's equation again. More rounds would change
-# less than the calibration's own error.
-fieller_rounds <- 3
-
+# is only just rejected. A test of a rough limit gives the covariance of the two,
+# with which Fieller's equation is solved.
 effects_as_shares <- function(x, found, tests, level) {
   base <- projections(x, found)
   problem <- problem_of(x)
-  test <- lattice_tester(problem, level)
+  test <- \(vectors) test_contrasts(problem, vectors, level)$tests
   projected <- test(base$vectors)
   size <- projected$estimate + base$add
   if (any(size <= 0)) {
@@ -217,13 +214,10 @@ effects_as_shares <- function(x, found, tests, level) {
   bb <- margin(projected, -side * share)^2
   # If the projection may be zero, only a clear effect has a limit, the inner.
   finite <- size^2 > bb | share * side < 0
-  for (round in seq_len(fieller_rounds)) {
-    both <- margin(test(less(share)), side)^2
-    ab <- ifelse(share == 0, 0, (aa + share^2 * bb - both) / (2 * share))
-    limit <- fieller_limit(tests$estimate, size, aa, bb, ab, side)
-    share[finite] <- limit[finite]
-  }
-  share[!finite] <- side[!finite] * Inf
+  both <- margin(test(less(share)), side)^2
+  ab <- ifelse(share == 0, 0, (aa + share^2 * bb - both) / (2 * share))
+  limit <- fieller_limit(tests$estimate, size, aa, bb, ab, side)
+  share <- ifelse(finite, limit, side * Inf)
   estimate <- tests$estimate / size
   list(
     estimate = estimate, std.error = test(less(estimate))$std.error / size,

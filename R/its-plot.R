@@ -3,6 +3,7 @@
 # interpolated between those.
 effect_band <- function(x, from = projected_from(x)) {
   design <- x$design
+  problem <- if (x$modelled > 1) problem_of(x)
   band <- matrix(NA_real_, x$n, 2)
   if (x$modelled < length(x$sizes)) {
     mood <- utils::tail(list2DF(result_table(x)), 1)
@@ -19,7 +20,7 @@ effect_band <- function(x, from = projected_from(x)) {
     # An onset bends the band over its first sessions.
     early <- utils::head(seq_along(times), NROW(design[["onsets"]]$shortfall))
     knots <- sort(unique(c(knots, times[intersect(early, round(1.3^(0:26)))])))
-    tests <- drawn_tests(x, vectors(change, knots))
+    tests <- test_contrasts(problem, vectors(change, knots), x$level)$tests
     margin <- function(limit) {
       squares <- (limit - tests$estimate)^2
       curve <- stats::spline(knots, squares, xout = times)$y

@@ -50,8 +50,7 @@ ar_pooler <- function(members, model) {
   function(reliability, chosen = TRUE) {
     noise <- noise_variance(psi, reliability)
     found <- predict_ar(series[chosen], psi, 1 + model$trend, 0, noise)
-    # AR(1) at a known reliability keeps the widening that it was released with.
-    own <- c(found["likelihood"], list(noise = noise * is_profiled(model)))
+    own <- c(found["likelihood"], list(noise = noise))
     pooled <- .Call(C_ar_pool, cases[chosen], c(spec, own), engine())
     pooled$edges <- pooled$edges / (1 + pooled$excess)
     c(pooled, list(reliability = reliability, cases = cases[chosen]))

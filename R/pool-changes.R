@@ -32,7 +32,10 @@ pool_changes <- function(members, labels) {
   shares <- event_shares(members)
   shares <- outer(rep(1, length(pooled_terms)), shares / mean(shares))
   pooled <- pool_contrasts(members, weights, pooled_terms, FALSE, shares)
-  c(allow_for_drift(pooled), list(
+  # Removing a likely drift draws the cases together, so that their scatter
+  # understates their errors.
+  pooled$nested <- drift_evidence(pooled) > 1
+  c(pooled, list(
     labels = labels,
     unused = setdiff(unlist(lapply(designs, `[[`, "labels")), labels)
   ))

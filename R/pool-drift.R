@@ -39,12 +39,9 @@ drift_odds <- c(0.1, 0.15, 1, 6)
 # The variance of the drift's innovations, relative to a case's own, has a
 # geometric grid. It runs from `least_drift` over the number of cases, which
 # their mean would hardly show, to `most_drift`, which dominates them. The prior
-# `drift_sizes` favours drifts that matter but are hard to see. Over more than
-# `drift_span` steps a smaller drift matters, so the lower end falls as the root
-# of the steps.
+# `drift_sizes` favours drifts that matter but are hard to see.
 least_drift <- 0.1
 most_drift <- 10
-drift_span <- 24
 drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 
 # The autocorrelation, cycle and prior odds of each drift that a `model` allows
@@ -73,8 +70,7 @@ drift_odds_cases <- 10
 drift_models <- function(cases, model, span, shared, held = FALSE,
                          most = most_drift, count = length(drift_sizes)) {
   lean <- (cases / drift_odds_cases)^held
-  least <- least_drift / cases * min(sqrt(drift_span / span), 1)
-  logs <- seq(log(least), log(most), length.out = count)
+  logs <- seq(log(least_drift / cases), log(most), length.out = count)
   sizes <- prop.table(stats::approx(drift_sizes, n = count)$y)
   kinds <- drift_kinds(model, span)
   list(
@@ -85,7 +81,8 @@ drift_models <- function(cases, model, span, shared, held = FALSE,
 }
 
 # A study sees only one drift, so in the population's test its variance has this
-# many degrees of freedom. Taken as known, it let the size reach 7%.
+# many degrees of freedom. Taken as known, it leaves a joint trend covered too
+# seldom.
 drift_df <- 8
 
 # A pool is said to show a drift if the Bayes factor exceeds this.
@@ -101,17 +98,6 @@ drift_evidence <- function(pool) {
 # NA for a pool that was stored before drifts were allowed for.
 shows_drift <- function(pool) {
   if (is.null(pool[["drifts"]])) NA else drift_evidence(pool)[1] > clear_drift
-}
-
-# If a shared drift is likely, widen the population's interval to contain the
-# sample's: removing the drift draws the cases together, so that their scatter
-# understates their errors. A clear drift with a knot at every time includes the
-# shared shocks, which must not be counted again.
-allow_for_drift <- function(pooled) {
-  evidence <- drift_evidence(pooled)
-  whole <- max(unlist(lapply(pooled$own, `[[`, "slot"))) <= most_knots
-  pooled$covariance[evidence > clear_drift & whole] <- 0
-  replace(pooled, "nested", list(evidence > 1))
 }
 
 # For each member, its onset shape in each study. All cases use the one that is

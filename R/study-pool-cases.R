@@ -34,16 +34,16 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
   regions <- simulated_regions(plan, cell$cases)
   members <- lapply(seq_len(cell$cases), function(i) {
     own <- planned_case(i, cell, plan, seed)
-    region <- if (regions[i] > 1) 1 + regions[i]
     process <- error_process(
       own$design, c(plan$settings, list(model = arma_model(cell$rho)))
     )
     draw <- \(stream) draw_series(process, cell$n, count, c(seed, stream))
     errors <- sqrt(1 - cell$correlation) * draw(i) +
-      sqrt(cell$correlation) * draw(c(0, region))
+      sqrt(cell$correlation) * draw(c(0, 2, regions[i]))
     drift <- if (share > 0) {
       sqrt(share * (1 - cell$drift_rho^2) / (1 - cell$rho^2)) * draw_series(
-        gaussian_process(cell$drift_rho), cell$n, count, c(seed, 0, 1, region)
+        gaussian_process(cell$drift_rho), cell$n, count,
+        c(seed, 0, 1, regions[i])
       )
     }
     errors <- sqrt(1 - share) * errors + (drift %||% 0)
@@ -125,7 +125,7 @@ simulate_pooled_ar <- function(cell, plan, count, seed) {
       }
       x <- sqrt(1 - cell$correlation) * draw(i + 1)
       if (cell$correlation > 0) {
-        x <- x + sqrt(cell$correlation) * draw(c(1, regions[i][regions[i] > 1]))
+        x <- x + sqrt(cell$correlation) * draw(c(1, regions[i]))
       }
       list(x = x, time = seq_len(cell$n))
     })

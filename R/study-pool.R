@@ -156,8 +156,7 @@ check_planned_regions <- function(shared) {
   match(shared, unique(shared))
 }
 
-# Each case's region in the simulation. The first region's streams are those of
-# a study without regions.
+# Each case's region in the simulation.
 simulated_regions <- function(plan, cases) {
   pmax(rep_len(plan$regions, cases), 1, na.rm = TRUE)
 }

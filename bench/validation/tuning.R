@@ -49,15 +49,6 @@ its_trial <- function(errors, ...) {
   }
 }
 
-# How often the interval of a relative effect misses, and its width.
-relative_trial <- function() {
-  limits <- t(apply(20 + draw_ar(20, 300, 0.8), 2, function(y) {
-    fit <- its_test(y, 11, errors = "ar1")
-    unlist(its_effect(fit, 15, scale = "relative")[5:6])
-  }))
-  c(size = mean(!holds(limits, 0)), width = median(limits[, 2] - limits[, 1]))
-}
-
 # Crossovers of 12 cases with a shared recovery, in which 2 have the drug first.
 course_trial <- function() {
   table <- expand.grid(time = 1:12, case = 1:12)
@@ -166,13 +157,6 @@ constant_trials <- list(
     }
     c(size = max(rate(0.6, 0), rate(0.95, 0)), power = mean(rate(0.2, 4)))
   }),
-  direction_step = trial(c(0.5, 0.1, 0.02), relative_trial),
-  drawn_cosine = trial(c(0.1, 0.98, 1), function() {
-    limits <- t(apply(draw_ar(100, 1000, 0.8), 2, function(y) {
-      internals$effect_band(its_test(y, 81, errors = "ar1"))[85, ]
-    }))
-    c(size = mean(!holds(limits, 0)), width = mean(limits[, 2] - limits[, 1]))
-  }),
   unit_root_exponent = trial(c(0, 0.55, 1), function() {
     run <- function(...) {
       largest_rate(study_pool(3, ..., nsim = 4000, errors = "ar1"), "sample")
@@ -211,15 +195,6 @@ constant_trials <- list(
     })
     c(size = found[1, 1], width = found[2, 2])
   }, function(power, stretch) function(...) stretch(...)^power),
-  rho_allowance = trial(c(0, 2, 4), function() {
-    smd <- function(rho) {
-      y <- unit_series(rho, 20, 600) + 3 * (1:20 > 8) - 99
-      t(apply(y, 2, function(y) {
-        unlist(effect_sizes(condition_test(y, 9, errors = "robust"))[5, 4:5])
-      }))
-    }
-    c(size = mean(!holds(smd(0.8), 3)), width = median(smd(0) %*% c(-1, 1)))
-  }),
   dilution_power = trial(c(0, 1.3, 2), function() {
     limits <- t(replicate(400, {
       unlist(pool_columns(counted_sites(20, 3, 0.5), 2, 0.65)[2, 4:5])
@@ -303,13 +278,9 @@ constant_trials <- list(
   cycle_series = trial(c(2000, 12000, 50000), cycle_trial(30)),
   cycle_points = trial(c(5, 50, 200), cycle_trial(80)),
   cycle_power_weight = trial(c(0.01, 0.1, 1), cycle_trial(30)),
-  direction_rho = trial(c(0, 0.9, 0.99), relative_trial),
-  fieller_rounds = trial(c(0, 3, 8), relative_trial),
   least_drift = trial(c(3, 0.1, 0.003), drift_trial(5, 24)),
   most_drift = trial(c(0.1, 10, 1000), drift_trial(5, 24)),
-  drift_span = trial(c(1000, 24, 1), drift_trial(5, 36)),
   most_knots = trial(c(3, 40, 60), drift_trial(5, 48)),
-  clear_drift = trial(c(0.01, 30, 1e9), drift_trial(5, 24)),
   drift_df = trial(c(1000, 8, 2), drift_trial(10, 24)),
   drift_rhos = trial(c(6, 1, 0.2), drift_trial(5, 24), \(power, own) own^power),
   drift_sizes = trial(c(-3, 1, 3), drift_trial(5, 24), function(power, own) {
