@@ -23,6 +23,7 @@ $(LIBRARY):
 	mkdir -p $@
 
 install: | $(LIBRARY)
+	Rscript tools/dependencies.R Imports
 	MAKEFLAGS=-j2 R CMD INSTALL --library="$(LIBRARY)" .
 
 dependencies: | $(LIBRARY)

@@ -35,7 +35,7 @@ ar_calibrate <- function(n, order, method = c("mle", "cmle", "burg", "yw"),
   n <- check_ar_length(n, order)
   method <- check_choice(method, ar_methods, "method")
   nsim <- check_count(nsim, "nsim", 100, c(2.5e6, 4e4)[order])
-  check_stored(nsim * n, "`nsim` times `n`", 10 * limits$stored)
+  check_size(nsim * n, "`nsim` times `n`", 10 * limits$stored)
   trend <- check_flag(trend, "trend")
   design <- ar_design(numeric(n), order, method, trend)
   fit <- run_calibration(design, nsim, draw_seed())

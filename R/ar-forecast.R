@@ -66,7 +66,7 @@ forecast_mixture <- function(x, ahead, p, covariates = NULL) {
   psi <- models$psi
   logs <- predict_ar(list(series), psi, 1 + x$trend, 0, models$noise)$likelihood
   likely <- which(logs > max(logs) - unlikely_logs)
-  check_stored(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
+  check_size(length(likely) * steps, "`n.ahead` times the likely models", 2e6)
   longer <- extend_series(series, steps, !is.null(x[["burst"]]))
   if (!is.null(covariates)) {
     rows <- length(longer$x) - steps + ahead

@@ -69,9 +69,13 @@ predict_cases.biascorrect <- function(first, x, env, ..., newdata = NULL) {
   for (i in intersect(asked, which(is.na(x$reason)))) {
     x$results[[i]]$asked <- newdata[which(case == i), , drop = FALSE]
   }
-  new_table(stack_cases(x, which = asked, spread = FALSE, function(fit) {
+  table <- stack_cases(x, which = asked, spread = FALSE, function(fit) {
     c(do.call(predict, list(fit, ..., newdata = fit$asked), envir = env))
-  }))
+  })
+  # A case without a result has one row, which stands for all of its own.
+  first <- match(names(x$results)[case], as_text(table$case))
+  later <- stats::ave(seq_along(case), paste(case), FUN = seq_along) - 1
+  new_table(lapply(table, `[`, first + later * is.na(table$reason[first])))
 }
 
 forecast_ar <- function(x, steps, level, newdata, env) {
@@ -165,7 +169,7 @@ simulate.biascorrect <- function(object, nsim = 1, seed = NULL, ...) {
   nsim <- check_count(nsim, "nsim", 1, limits$nsim)
   burst <- x[["burst"]] %||% length(x$x)
   bursts <- ceiling(length(x$x) / burst)
-  check_stored(
+  check_size(
     burst * bursts * nsim, "The length times `nsim`", 10 * limits$stored
   )
   line <- corrected_fit(x)

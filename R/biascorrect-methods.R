@@ -230,21 +230,6 @@ ar_distribution <- function(x, tail) {
 }
 
 #' @export
-migrate.biascorrect <- function(x, from) {
-  if (from == 1) {
-    x$reliability <- 1
-    x$time <- if (!is.null(x[["x"]])) observed_cells(x)
-  }
-  # Its interval keeps the simulated quantiles that it was printed with.
-  x$exact <- FALSE
-  if (!is.null(x[["x"]])) {
-    x$weighted <- FALSE
-    x$mean <- mean_table(x)
-  }
-  x
-}
-
-#' @export
 pool_member.biascorrect <- function(x) {
   list(
     kind = "ar", x = x$x, time = x$time, burst = x[["burst"]],

@@ -132,20 +132,6 @@ pool_member.default <- function(x) {
   NULL
 }
 
-#' @export
-migrate.shortlag_cases <- function(x, from) {
-  done <- lengths(x$results) > 0
-  x$results[done] <- lapply(x$results[done], check_format)
-  # Up to format 4 only the title had the name.
-  x$name <- x[["name"]] %||% sub("^.*? of ", "", x$title, perl = TRUE)
-  if (!is.null(x[["data"]])) {
-    rows <- lapply(unname(x$results), `[[`, "rows")
-    x$index <- rep(NA_integer_, nrow(x$data))
-    x$index[unlist(rows)] <- rep(seq_along(rows), lengths(rows))
-  }
-  x
-}
-
 # The table that `tabulate` makes of one result, or those of many, stacked.
 tabulate_cases <- function(x, tabulate) {
   many <- inherits(x, "shortlag_cases")

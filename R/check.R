@@ -80,13 +80,6 @@ check_choice <- function(x, choices, name) {
   check_choices(x, choices, name)
 }
 
-# As check_choice(), for an argument whose choices have grown. An earlier
-# release's default, which lists only the first few, also stands for the first.
-check_listed <- function(x, choices, name) {
-  listed <- length(x) > 0 && identical(x, choices[seq_along(x)])
-  if (listed) choices[1] else check_choice(x, choices, name)
-}
-
 check_choices <- function(x, choices, name) {
   if (!is.character(x) || length(x) == 0) {
     stop_choice(x, choices, name)
@@ -127,7 +120,7 @@ check_limit <- function(size, limit, what, remedy) {
   }
 }
 
-check_stored <- function(size, what, limit = limits$stored) {
+check_size <- function(size, what, limit = limits$stored) {
   check_limit(size, limit, what, "Make one of them smaller.")
 }
 

@@ -58,7 +58,7 @@ result_table.condition_test <- function(x) {
 result_row.condition_test <- function(x) {
   list(
     n = x$n, conditions = x$design$varying + 1,
-    switches = length(x$design$sizes) - 1, rho = x$rho,
+    switches = length(x$design$sizes) - 1, rho = x$rho[["estimate"]],
     abrupt = x$onset[["abrupt"]], doubts = doubt_kinds(x)
   )
 }
@@ -74,13 +74,4 @@ pool_member.condition_test <- function(x) {
     member$shape <- 1
   }
   member
-}
-
-#' @export
-migrate.condition_test <- function(x, from) {
-  if (from >= 5) {
-    return(NextMethod())
-  }
-  old <- x$design$contrasts
-  migrate_design(x, new_contrasts(old$vectors, old$test))
 }

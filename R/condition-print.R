@@ -112,7 +112,7 @@ print_details.condition_test <- function(x, digits) {
   paragraph(
     "Weights of the onsets: ",
     toString(paste(names(x$onset), format_fixed(x$onset, 2))),
-    ". The autocorrelation is roughly ", format_fixed(x$rho, 2),
+    ". The autocorrelation is roughly ", format_fixed(x$rho[["estimate"]], 2),
     ". effect_sizes() has the usual indices."
   )
 }

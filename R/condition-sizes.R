@@ -224,7 +224,8 @@ spread_limits <- function(a, times, x) {
     sqrt(sum((a - mean(a))^2) / total * df / stats::qchisq(p, df))
   }
   tail <- (1 - x$level) / 2
-  c(stats::sd(a), limit(0, 1 - tail), limit(min(max(x$rho, 0), 0.9), tail))
+  highest <- min(max(x$rho[["estimate"]], 0), 0.9)
+  c(stats::sd(a), limit(0, 1 - tail), limit(highest, tail))
 }
 
 # A `difference` divided by a `spread`, each given as an estimate and its

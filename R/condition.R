@@ -56,7 +56,7 @@
 #'   out of the fit. Or one for each switch.
 #' @return A list of class `"condition_test"`; see [condition-methods] for more.
 #'   `onset` has the weights that the data give to an `abrupt`, a `gradual` and
-#'   a `late` onset, `rho` is the lag-one autocorrelation of the errors, and
+#'   a `late` onset, `rho` is as for [its_test()], and
 #'   `doubts` has any [doubts][shortlag-doubts] about the model, by kind.
 #'
 #'   `as.data.frame()` has a row for each condition but the reference:
@@ -158,7 +158,6 @@ find_reference <- function(reference, panel) {
 
 #' @export
 keep_fit.condition_test <- function(x, fit, problem) {
-  x$tests <- fit$tests
   # The estimates are plain differences, so the fit has each condition's mean.
   fitted <- c(x$design$columns %*% fit$coefficients) + season_at(x)
   x$fitted <- fitted +
@@ -171,6 +170,5 @@ keep_fit.condition_test <- function(x, fit, problem) {
   }
   x$onset <- onset_kinds(fit$shapes, x$design$shapes)
   x$shape <- which.max(fit$shapes)
-  x$rho <- fit$rho[["estimate"]]
   x
 }

@@ -70,7 +70,7 @@ originals <- list(
 #' @param columns For all 85 sites, a named character vector or list: the
 #'   file's columns that hold the `site`, `year` and `density`.
 #' @param file A string: the path of that file, if it is not in `dir` under its
-#'   own name.
+#'   own name. Or a data frame that you have read from it.
 #' @return A data frame, with the attribute `"citation"`.
 #' @references
 #' Hardy, S. A., Zhang, Z., Skalski, J. E. and Melling, B. S. (2014). Daily
@@ -100,7 +100,7 @@ original_data <- function(name, dir = NULL, download = TRUE, url = NULL,
     }
     warn_ignored(if (!is.null(url)) "url")
     file <- file %||% file.path(dir, "App3BayesCountsParameterEstimates.csv")
-    return(read_vole_sites(check_string(file, "file"), columns))
+    return(read_vole_sites(file, columns))
   }
   url <- check_string(url %||% source$url, "url")
   path <- file.path(dir, basename(source$url))

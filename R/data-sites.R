@@ -2,7 +2,7 @@
 # layout beyond what `columns` says.
 
 read_vole_sites <- function(file, columns) {
-  table <- read_sites_file(file)
+  table <- if (is.data.frame(file)) file else read_sites_file(file)
   columns <- check_site_columns(columns, names(table))
   header <- rep(columns$density, each = nrow(table))
   given <- \(part) if (!is.null(columns[[part]])) table[[columns[[part]]]]
@@ -20,24 +20,20 @@ read_vole_sites <- function(file, columns) {
 }
 
 read_sites_file <- function(file) {
-  if (!utils::file_test("-f", file)) {
+  if (!utils::file_test("-f", check_string(file, "file"))) {
     stop_shortlag(
       "argument", "`file` ", file, " does not exist. It is in the supplement ",
       "at https://doi.org/10.1002/ecy.1575."
     )
   }
-  lines <- sub("^\ufeff", "", valid_text(readLines(file, warn = FALSE)))
-  # A spreadsheet that writes decimal commas separates by semicolons.
-  read <- if (grepl(";", lines[1])) utils::read.csv2 else utils::read.csv
-  table <- tryCatch(
-    read(text = lines, check.names = FALSE, strip.white = TRUE),
+  tryCatch(
+    utils::read.csv(file, check.names = FALSE, fileEncoding = "UTF-8-BOM"),
     error = function(error) {
       stop_shortlag(
         "argument", "`file` is not a table of values: ", conditionMessage(error)
       )
     }
   )
-  table[rowSums(!is.na(table) & table != "") > 0, , drop = FALSE]
 }
 
 check_site_columns <- function(columns, names) {

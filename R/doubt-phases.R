@@ -31,7 +31,7 @@ trend_remains <- function(facts) {
 
 # A clear change in level that rests on one point beside it.
 one_point_levels <- function(facts) {
-  tests <- facts$x$fit$tests
+  tests <- main_tests(facts$x)
   changes <- main_contrasts(facts$x$design)
   clear <- which(changes$test == "level" & tests$p.value <= 1 - facts$x$level)
   any(vapply(clear, function(k) {

@@ -52,13 +52,15 @@ map_on_workers <- function(steps, f, functions = NULL,
   if (length(steps) < 2 || !has_future_plan()) {
     return(map_with_progress(steps, f, report))
   }
-  needs <- lapply(functions, find_globals)
+  names <- sprintf(".f%d", seq_along(functions))
+  needs <- future::getGlobalsAndPackages(
+    as.call(lapply(c("list", names), as.name)),
+    list2env(stats::setNames(as.list(functions), names), parent = baseenv())
+  )
   future.apply::future_lapply(
-    steps, with_our_options(f),
-    future.seed = NULL,
-    future.globals = do.call(c, unname(lapply(needs, `[[`, "globals"))) %||%
-      FALSE,
-    future.packages = c("shortlag", unlist(lapply(needs, `[[`, "packages")))
+    steps, with_our_options(f), future.seed = NULL,
+    future.globals = as.list(needs$globals),
+    future.packages = c("shortlag", needs$packages)
   )
 }
 
@@ -78,46 +80,5 @@ with_our_options <- function(f) {
     before <- options(ours)
     on.exit(options(before))
     f(step)
-  }
-}
-
-# What a function finds in the workspace or on the search path, and what the
-# functions that it calls find there. Its own enclosures travel with it.
-find_globals <- function(f, found = new.env()) {
-  if (is.primitive(f) || isNamespace(environment(f))) {
-    return(list())
-  }
-  used <- globals::findGlobals(f, envir = environment(f), dotdotdot = "ignore")
-  for (name in used) {
-    home <- environment(f)
-    while (!identical(home, emptyenv()) &&
-      !exists(name, home, inherits = FALSE)) {
-      home <- parent.env(home)
-    }
-    note_global(name, home, found)
-  }
-  list(globals = found$globals, packages = found$packages)
-}
-
-note_global <- function(name, home, found) {
-  place <- environmentName(home)
-  if (startsWith(place, "package:")) {
-    found$packages <- union(found$packages, sub("package:", "", place))
-    return(invisible())
-  }
-  if (place %in% c("R_EmptyEnv", "base") || isNamespace(home)) {
-    return(invisible())
-  }
-  value <- get(name, home)
-  searched <- lapply(seq_along(search()), as.environment)
-  if (any(vapply(searched, identical, NA, home))) {
-    found$globals[name] <- list(value)
-  }
-  held <- if (is.list(value)) rapply(value, list, "function") else list(value)
-  for (f in Filter(is.function, held)) {
-    if (!any(vapply(found$seen, identical, NA, f))) {
-      found$seen <- c(found$seen, f)
-      find_globals(f, found)
-    }
   }
 }

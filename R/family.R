@@ -56,7 +56,7 @@ check_family <- function(family) {
   if (is.character(family) && all(validEnc(family))) {
     family <- sub("^poisson$", "count", sub("^quasi(.)", "\\1", family))
   }
-  check_listed(family, names(families()), "family")
+  check_choice(family, names(families()), "family")
 }
 
 # Of a result, a design or a pool.

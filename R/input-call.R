@@ -6,7 +6,8 @@
 #
 # An argument that may name a column has one of the `readers`. That is a
 # function of its expression, its value (evaluated only if it is used), the
-# environment in which it was typed, and the table.
+# environment in which it was typed, and the table. Those environments are the
+# `homes`.
 capture_call <- function(readers = list()) {
   frame <- parent.frame()
   analysis <- sys.function(-1)
@@ -17,14 +18,16 @@ capture_call <- function(readers = list()) {
   check_arguments(analysis, unknown, \(name) name %in% names(places))
   written <- lapply(places, \(place) do.call(substitute, list(place, frame)))
   plain <- names(places)[!names(places) %in% names(readers)]
+  homes <- list()
   given[plain] <- lapply(places[plain], eval, frame)
   for (name in names(readers)[names(readers) %in% names(places)]) {
+    homes[[name]] <- written_in(written[[name]], frame)
     given[name] <- list(readers[[name]](
-      written[[name]], eval(places[[name]], frame),
-      written_in(written[[name]], frame), table_of(given)
+      written[[name]], eval(places[[name]], frame), homes[[name]],
+      table_of(given)
     ))
   }
-  c(given, list(written = written))
+  c(given, list(written = written, homes = homes))
 }
 
 # The default of each argument of `f`, or NULL.

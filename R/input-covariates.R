@@ -42,8 +42,14 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
     label <- paste(backticked(names[k]), "in", backticked(argument))
     lagged <- is_lagged(variables[[k]])
     column <- align_column(raw[[k]], times, dated, label, lagged)
+    if (!is.null(like) && is.null(like$levels[[k]]) && is_text(column)) {
+      stop_shortlag("type", label, " was fitted as numbers, but is now text.")
+    }
     as_covariate(column, label, like$levels[[k]])
   })
+  levels <- lapply(values, levels)
+  lone <- which(lengths(levels) == 1)
+  values[lone] <- lapply(values[lone], \(x) 0 * as.integer(x))
   # The names show that digits in text were read as categories.
   digits <- vapply(raw, \(x) is.character(x) && length(odd_cells(x)) == 0, NA)
   for (k in which(digits)) {
@@ -67,8 +73,11 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
     unreached = absent[lagged], undefined = undefined,
     offset = stats::model.offset(frame), frame = frame, argument = argument,
     recipe = list(
-      formula = formula, levels = lapply(values, levels),
-      variables = Map(stats::makepredictcall, raw, variables),
+      formula = formula, levels = levels,
+      variables = lapply(
+        Map(stats::makepredictcall, raw, variables), with_constants, data,
+        environment(formula), length(times)
+      ),
       contrasts = attr(columns, "contrasts")
     )
   )
@@ -101,8 +110,9 @@ has_random_effect <- function(term, data) {
   if (is_call_to(term, c("+", "-", "("))) {
     return(any(vapply(as.list(term)[-1], has_random_effect, NA, data)))
   }
-  is_call_to(term, c("|", "||")) && is.name(term[[3]]) &&
-    !all(data[[typed(term[[3]])]] %in% c(0, 1, NA))
+  is_logical <- \(side) all(leaf_value(side, data, baseenv()) %in% c(0, 1, NA))
+  is_call_to(term, c("|", "||")) &&
+    !(is_logical(term[[2]]) && is_logical(term[[3]]))
 }
 
 is_lagged <- function(variable) {
@@ -201,7 +211,7 @@ as_covariate <- function(column, label, levels = NULL) {
   if (is.null(attr(column, "contrasts"))) {
     column <- factor(as_labels(column, label))
   }
-  if (nlevels(column) > 1) column else 0 * as.integer(column)
+  if (nlevels(column) > 0) column else as.double(column)
 }
 
 # Text is a factor, unless it looks like numbers that were not read as such.

@@ -71,7 +71,7 @@ as_labels <- function(x, label, words = FALSE) {
 # The spelling that each of the `distinct` labels is to have: the commonest of
 # those that differ only in ways that nobody means.
 merge_spellings <- function(distinct, index, label, words) {
-  key <- decomposed(trim(distinct))
+  key <- normalised(distinct)
   if (words) {
     key <- ifelse(grepl("\\p{L}{2}", key, perl = TRUE), fold_case(key), key)
   }
@@ -106,38 +106,9 @@ warn_near_duplicates <- function(distinct, label) {
   }
 }
 
-# Unicode's canonical decomposition, in which an accented letter is the same
-# however it was typed. Spaces become plain ones, and invisible marks go.
-decomposed <- function(x) {
-  wide <- which(
-    nchar(x, "bytes") > nchar(x, "chars", TRUE) | Encoding(x) == "latin1"
-  )
-  if (length(wide) == 0) {
-    return(x)
-  }
-  table <- cached("decompositions", {
-    file <- system.file("unicode", "decompositions.txt", package = "shortlag")
-    lapply(strsplit(readLines(file), " "), strtoi, 16)
-  })
-  composed <- vapply(table, `[`, 0L, 1)
-  x[wide] <- vapply(enc2utf8(x[wide]), function(text) {
-    codes <- utf8ToInt(gsub("\\h", " ", text, perl = TRUE))
-    codes <- codes[!codes %in% c(0x200b, 0x200e, 0x200f, 0x2060, 0xfeff)]
-    parts <- Map(decompose_letter, codes, table[match(codes, composed)])
-    intToUtf8(unlist(parts))
-  }, "")
-  x
-}
-
-decompose_letter <- function(code, entry) {
-  syllable <- code - 0xac00
-  if (!isTRUE(syllable >= 0 && syllable < 11172)) {
-    return(entry[-1] %||% code)
-  }
-  # Hangul follows a rule.
-  final <- syllable %% 28
-  c(
-    0x1100 + syllable %/% 588, 0x1161 + syllable %% 588 %/% 28,
-    if (final > 0) 0x11a7 + final
-  )
+# Labels in a form in which an accented letter is the same however it was typed.
+# Spaces become plain ones, and invisible marks go.
+normalised <- function(x) {
+  x <- gsub("\\h", " ", enc2utf8(trim(x)), perl = TRUE)
+  utf8::utf8_normalize(x, remove_ignorable = TRUE)
 }

@@ -87,14 +87,15 @@ named_starts <- function(phase, cases, data) {
 }
 
 # Where each of the `labels` is among some `names`, however either is spelt.
-match_labels <- function(labels, names) {
+match_labels <- function(labels, names, reused = FALSE) {
   key <- function(x) {
-    x <- fold_case(decomposed(trim(x)))
+    x <- fold_case(normalised(x))
     number <- suppressWarnings(as.double(x))
-    ifelse(is.na(number), x, sprintf("%.15g", number))
+    ifelse(is.na(number), x, as_text(number))
   }
   exact <- match(as.character(labels), names)
-  loose <- match(key(labels), replace(key(names), exact[!is.na(exact)], NA))
+  free <- replace(key(names), exact[!is.na(exact) & !reused], NA)
+  loose <- match(key(labels), free, incomparables = NA)
   ifelse(is.na(exact), loose, exact)
 }
 
@@ -102,7 +103,8 @@ match_labels <- function(labels, names) {
 # label is an error.
 match_known <- function(column, known, label) {
   labels <- as_text(drop_missing_codes(column))
-  place <- match_labels(labels, known)
+  labels[trim(labels) %in% ""] <- NA
+  place <- match_labels(labels, known, reused = TRUE)
   unknown <- unique(labels[is.na(place) & !is.na(labels)])
   if (length(unknown) > 0) {
     stop_shortlag(

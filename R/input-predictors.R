@@ -9,7 +9,10 @@ read_described <- function(formula, table, times, argument, dated = FALSE,
   table <- if (!isTRUE(attr(formula, "series"))) table
   found <- read_covariates(formula, table, times, dated, lag, argument)
   if (length(found$term) == 0 || !is.null(found$offset)) {
-    stop_argument(argument, "at least one variable, and no offset()", formula)
+    stop_shortlag(
+      "argument", backticked(argument), " must have at least one variable, ",
+      "and no offset(), but is `", typed(formula), "`."
+    )
   }
   colnames(found$columns) <- make.unique(unquoted(colnames(found$columns)))
   c(found, describe_columns(found), list(lagged = is_lagged(formula)))

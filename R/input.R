@@ -102,7 +102,7 @@ lay_on_grid <- function(clock, cases, present, limit, columns) {
     })
     return(lay_on_grid(clock, cases, present, limit, columns))
   }
-  check_stored(sum(length), "The number of cases times their length")
+  check_size(sum(length), "The number of cases times their length")
   start <- cumsum(length) - length
   row <- rep(NA_integer_, sum(length))
   row[start[case] + place] <- rows

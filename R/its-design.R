@@ -11,7 +11,7 @@ check_its_model <- function(given) {
     stop_argument("trend", "TRUE, FALSE, \"after\" or \"common\"", trend)
   }
   family <- check_family(given$family)
-  errors <- check_listed(given$errors, c("typical", "robust", "ar1"), "errors")
+  errors <- check_choice(given$errors, c("typical", "robust", "ar1"), "errors")
   # Counting is itself noise.
   noisy <- errors == "ar1" && family_named(family)$weighted
   model <- list(

@@ -63,7 +63,7 @@ its_effect <- function(fit, at = NULL, level = fit$level, ...,
                        scale = c("absolute", "relative", "total"),
                        against = c("previous", "first"), over = NULL) {
   begin(...)
-  scale <- check_listed(scale, c("absolute", "relative", "total"), "scale")
+  scale <- check_choice(scale, c("absolute", "relative", "total"), "scale")
   against <- check_against(against)
   fit <- check_result(fit, "fit", "its_test", "a result of its_test()")
   if (!is.null(at) && !is.null(over)) {
@@ -118,7 +118,7 @@ linear_effects <- function(x, found, level, relative) {
   shown <- shown_contrasts(x$design)
   averages <- shown$vectors[, !shown$main, drop = FALSE]
   kept <- level == x$level && identical(found$vectors, averages)
-  tests <- if (kept) x$fit[["averages"]]
+  tests <- if (kept) lapply(x$tests, `[`, !shown$main)
   tests <- tests %||% test_contrasts(problem_of(x), found$vectors, level)$tests
   unit <- family_of(x)$log_unit %||% x[["logs"]]
   if (!relative) {
@@ -185,8 +185,8 @@ projections <- function(x, found) {
 }
 
 # A limit is the share at which the effect, less that share of the projection,
-# is only just rejected. A test of a rough limit gives the covariance of the two,
-# with which Fieller's equation is solved.
+# is only just rejected. A test of a rough limit gives the covariance of the
+# two, with which Fieller's equation is solved.
 effects_as_shares <- function(x, found, tests, level) {
   base <- projections(x, found)
   problem <- problem_of(x)

@@ -13,13 +13,10 @@
 #' faintly. Points in a transition are hollow. With a control, an upper panel
 #' has both series, and takes `main`, `ylab` and `ylim`.
 #'
-#' @param x,object A result of [its_test()].
-#' @param type A string: `"response"`, or `"link"` for the logs of counts and
-#'   the log odds of proportions.
+#' @param x A result of [its_test()].
 #' @param against A string: `"previous"` or `"first"`, the phase to project.
 #'   By default `plot()` projects the previous one, or the first where the
 #'   previous is doubted as too short.
-#' @inheritParams regression-methods
 #' @param ... For `plot()`, graphical parameters such as `ylab`.
 #' @return `coef()` gives the changes in level and slope, and `confint()` a
 #'   matrix of their limits; for counts both are logs of ratios. `fitted()` and
@@ -38,7 +35,7 @@
 #' confint(nile, level = 0.9)
 #' tail(predict(nile), 3)
 #' @name its-methods
-#' @aliases coef.its_test confint.its_test print.its_test
+#' @aliases coef.its_test confint.its_test predict.its_test print.its_test
 NULL
 
 # The changes in level and slope, as columns.
@@ -129,26 +126,8 @@ distinct_terms.its_test <- function(x, table) {
   replace(table$term, table$test %in% classical_names, NA)
 }
 
-#' @rdname its-methods
-#' @importFrom stats predict
 #' @export
-predict.its_test <- function(object, newdata = NULL, ...,
-                             type = c("response", "link"),
-                             against = c("previous", "first")) {
-  begin(...)
-  x <- check_format(object)
-  type <- check_choice(type, fitted_types, "type")
-  if (!is.null(newdata)) {
-    warn_ignored(if (!missing(against)) "against")
-    return(predict_new(x, newdata, parent.frame(), type))
-  }
-  from <- projected_from(x, check_against(against))[x$design$phase]
-  projected <- on_scale(x, fitted_points(x, from), type)
-  new_table(c(fitted_table(x, type), list(projected = projected)))
-}
-
-#' @export
-predict_linear.its_test <- function(x, new) {
+new_columns.its_test <- function(x, new) {
   design <- x$design
   flat <- isFALSE(x$trend) && is.null(x$model$season) && !is.null(new$labels)
   steps <- if (flat && !new$timed) rep(length(x$x), new$count) else new$steps()
@@ -157,7 +136,12 @@ predict_linear.its_test <- function(x, new) {
     line_columns(design$lines, steps, replace(phase, phase > x$modelled, NA)),
     season_columns(design$times, x$model$season, steps), new$covariates,
     lag_columns(design, steps, phase)
-  ) %*% all_coefficients(x) + new_season(x, new)
+  )
+}
+
+#' @export
+predict_linear.its_test <- function(x, new) {
+  new_columns(x, new) %*% all_coefficients(x) + new_season(x, new)
 }
 
 #' @export

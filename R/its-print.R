@@ -3,11 +3,36 @@ description.its_test <- function(x) {
   with_usual_parts(its_description)
 }
 
-# Its own printout has more parts than others', and is written below.
 its_description <- list(
   name = "its_test", joint = "changes",
   title = "Interrupted series of", rows = \(x) shown_changes(x),
-  marks = \(x) "a clear change", assumes = \(x) "",
+  marks = \(x) "a clear change", assumes = \(x) "", most = 10,
+  subject = \(x) describe_interruption(x),
+  layout = function(x) {
+    sizes <- paste0(shorten(x$phases, 20), " (", x$sizes, ")")
+    paste0("Phases: ", enumerate(sizes), state_left_out(list(x), ". "))
+  },
+  answer = \(...) state_changes(...),
+  labels = function(rows) {
+    change <- ifelse(starts_run(rows$change), shorten(rows$change, 28), "")
+    list(change = change, test = rows$test)
+  },
+  row_formats = \(rows) ifelse(rows$test == "slope", "format_slope", "format"),
+  key = function(x, rows, digits) {
+    paste0(
+      explain_measurement(x), state_assumptions(x),
+      state_capped_rho(x, "phase") %||% paste0(
+        " The autocorrelation is estimated at ",
+        format_estimate(as_interval(x$rho), format_fixed, 2), "."
+      )
+    )
+  },
+  last = function(x, digits) {
+    if (x$modelled < length(x$sizes)) state_lone_point(x, digits)
+  },
+  projected = function(x, against) {
+    fitted_points(x, projected_from(x, check_against(against))[x$design$phase])
+  },
   points = \(x) list(phase = x$phases[x$design$phase]),
   forest = \(x) lapply(result_table(x), `[`, 1),
   axis = function(x, term = NULL) {
@@ -42,29 +67,17 @@ change_subjects <- c(
   average = "average effect"
 )
 
-#' @export
-print_answer.its_test <- function(x, digits) {
+describe_interruption <- function(x) {
   points <- all_points(x)
-  count <- length(points$time)
-  say(
-    "Interrupted series ",
-    describe_series(x$name, count, max(points$times + 1, length(x$x))),
+  span <- max(points$times + 1, length(x$x))
+  paste0(
+    describe_series(x$name, length(points$time), span),
     if (!is.null(points$control)) {
       paste0(
         sprintf(" in %s", quoted(x[["case"]])), ", against ", name_control(x)
       )
     }
   )
-  say(
-    "Phases: ", enumerate(paste0(shorten(x$phases, 20), " (", x$sizes, ")")),
-    state_left_out(list(x), ". ")
-  )
-  if (x$modelled > 1) {
-    print_changes(x, digits)
-  }
-  if (x$modelled < length(x$sizes)) {
-    paragraph(state_lone_point(x, digits))
-  }
 }
 
 name_control <- function(x) {
@@ -104,13 +117,7 @@ state_control <- function(x) {
 # the order of the changes, and for counts as ratios.
 shown_changes <- function(x) {
   contrasts <- shown_contrasts(x$design)
-  # Results stored before format 3 did not keep their averages.
-  tests <- if (is.null(x$fit$averages)) {
-    robust_tests(x, list())
-  } else {
-    stack_columns(x$fit[c("tests", "averages")])
-  }
-  rows <- list2DF(c(tests[names(x$fit$tests)], list(
+  rows <- list2DF(c(x$tests, list(
     test = contrasts$test,
     change = c("overall", change_names(x$phases))[contrasts$change + 1]
   )))
@@ -126,33 +133,6 @@ shown_changes <- function(x) {
       lapply(first[fields], `[`, far - 1)
   }
   as_shown(rows, x)
-}
-
-print_changes <- function(x, digits, most = 10) {
-  rows <- shown_changes(x)
-  paragraph(state_changes(x, rows, digits), state_found(x, any(rows$clear)))
-  shown <- utils::head(rows, most)
-  change <- ifelse(starts_run(shown$change), shorten(shown$change, 28), "")
-  format <- function(values, digits) {
-    words <- words_of(x)
-    ifelse(
-      shown$test == "slope", words$format_slope(values, digits),
-      words$format(values, digits)
-    )
-  }
-  print_effects(
-    list(change = change, test = shown$test), shown, x, digits, format
-  )
-  if (nrow(rows) > most) {
-    say("... as.data.frame() and its_effect() have all ", nrow(rows), " rows.")
-  }
-  paragraph(
-    explain_measurement(x), state_assumptions(x),
-    state_capped_rho(x, "phase") %||% paste0(
-      " The autocorrelation is estimated at ",
-      format_estimate(as_interval(x$rho), format_fixed, 2), "."
-    )
-  )
 }
 
 state_assumptions <- function(x, capped = has_capped_rho(x)) {

@@ -1,9 +1,5 @@
 # What summary() adds to an interrupted series.
 
-# A random walk has no mean, so the interval of the baseline's level assumes an
-# autocorrelation of at most this. A higher bound would widen it without limit.
-highest_level_rho <- 0.9
-
 # The baseline's level at its first point, and the slope of each phase with one.
 #' @export
 summary_tables.its_test <- function(x) {

@@ -277,13 +277,8 @@ its_doubts <- function(x, problem, period) {
 
 #' @export
 keep_fit.its_test <- function(x, fit, problem) {
-  x$rho <- fit$rho
-  main <- shown_contrasts(x$design)$main
   own <- seq_len(ncol(x$design$columns))
-  x$fit <- list(
-    coefficients = fit$coefficients[own], tests = lapply(fit$tests, `[`, main),
-    averages = lapply(fit$tests, `[`, !main)
-  )
+  x$fit <- list(coefficients = fit$coefficients[own])
   if (is_typical(x$model)) {
     x$fit$lags <- fit$coefficients[-own]
     x$fit$coefficients[1] <- x$fit$coefficients[1] +
@@ -320,11 +315,6 @@ classical_fit <- function(x) {
   }
 }
 
-#' @export
-main_tests.its_test <- function(x) {
-  label_tests(x$fit$tests, x$design)
-}
-
 autocorrelation_names <- list(paste0("Lag", 1:4), c("total", "separate"))
 
 stop_one_phase <- function(label, time, change) {
@@ -344,7 +334,7 @@ stop_one_phase <- function(label, time, change) {
 }
 
 stop_exact_fit <- function(x, label) {
-  shift <- c(x$fit$tests$estimate, x$fit$classical$estimate)[1]
+  shift <- c(main_tests(x)$estimate, x$fit$classical$estimate)[1]
   stop_shortlag(
     "exact_fit", "The ", if (isFALSE(x$trend)) "means" else "lines", " fit ",
     label, if (!is.null(kept_control(x))) " against `control`", " exactly in ",

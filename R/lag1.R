@@ -151,34 +151,6 @@ result_row.shortlag_lag1 <- function(x) {
   c(list(n = x$n), as.list(x$estimate))
 }
 
-# One series gives a plain vector, which only its names mark as ours.
-as_lag1_result <- function(x) {
-  if (length(names(x)) > 0 && all(names(x) %in% lag1_methods)) {
-    new_result(list(estimate = x, n = NA_integer_), "shortlag_lag1")
-  }
-}
-
-#' @exportS3Method generics::tidy
-tidy.double <- function(x, ...) {
-  result <- as_lag1_result(x)
-  if (is.null(result)) NextMethod() else tidy.shortlag_result(result, ...)[-3]
-}
-
-#' @exportS3Method generics::glance
-glance.double <- function(x, ...) {
-  if (is.null(as_lag1_result(x))) {
-    return(NextMethod())
-  }
-  begin_method(..., .routine = broom_arguments)
-  list2DF(as.list(x))
-}
-
-#' @export
-confint.double <- function(object, ...) {
-  result <- as_lag1_result(object)
-  if (is.null(result)) NextMethod() else confint(result)
-}
-
 #' @export
 print_details.shortlag_lag1 <- function(x, digits) {
   say("From ", counted(x$n, "point"), ". ?lag1 defines each estimator.")

@@ -26,7 +26,7 @@ ar.pacf2phi <- function(pac) {
 convert_autoregression <- function(x, name, to) {
   x <- check_number(x, name, several = TRUE)
   what <- paste("The length of", backticked(name))
-  check_stored(length(x), what, limits$resampled_length)
+  check_size(length(x), what, limits$resampled_length)
   found <- .Call(C_convert_autoregression, x, list(to = to))
   if (!all(is.finite(found))) {
     stop_shortlag(

@@ -151,7 +151,7 @@ simulate.shortlag_model <- function(object, nsim = 1, seed = NULL, n, ...) {
   check_format(object)
   n <- check_count(n, "n", 1, limits$length)
   nsim <- check_count(nsim, "nsim", 1, limits$nsim)
-  check_stored(n * nsim, "`n` times `nsim`", 10 * limits$stored)
+  check_size(n * nsim, "`n` times `nsim`", 10 * limits$stored)
   simulating(seed, draw_series(as_process(object), n, nsim, draw_seed()))
 }
 

@@ -8,14 +8,6 @@ reclaim_methods <- function(...) {
 }
 
 # One of its results, which has only the matrices, as one of ours.
-#' @export
-migrate.pautocorr <- function(x, from) {
-  if (from == 0) x <- from_pautocorr(x)
-  # Up to format 7 the PACF had no studentized test.
-  x$partial_methods <- setdiff(x$methods, c("bartlett", "studentized"))
-  x
-}
-
 from_pautocorr <- function(x) {
   matrices <- list(acf = x[["acf.res"]], pacf = x[["pacf.res"]])
   made <- Filter(is.matrix, unlist(unname(matrices), recursive = FALSE))

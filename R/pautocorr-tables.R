@@ -92,3 +92,11 @@ move_normal_bounds <- function(tests, from, to) {
   tests[, , "significant", normal] <- tests[, , "p.value", normal] <= to
   tests
 }
+
+# A table of models has the estimates once, with the test that leads.
+#' @export
+distinct_terms.pautocorr <- function(x, table) {
+  leading <- \(type) leading_test(table, type)$method[1]
+  leads <- table$method == vapply(table$type, leading, "")
+  replace(table$term, !leads, NA)
+}

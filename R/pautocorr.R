@@ -161,7 +161,7 @@ acf_spec <- function(given) {
     resamples = any(acf_methods[3:5] %in% method)
   )
   if (spec$resamples) {
-    check_stored(spec$B * spec$lagmax, "`B` times `lagmax`")
+    check_size(spec$B * spec$lagmax, "`B` times `lagmax`")
     if ((spec$B + 1) * spec$alpha < 1 - 1e-9) {
       stop_shortlag(
         "argument", "`B` = ", spec$B, " resamples cannot show significance at ",
@@ -179,7 +179,7 @@ check_lagmax <- function(lagmax, length, label) {
       length, " occasions allow at most ", length - 3, "."
     )
   }
-  check_stored(lagmax * length, "`lagmax` times the length", limits$length)
+  check_size(lagmax * length, "`lagmax` times the length", limits$length)
 }
 
 # The default `lagmax` shrinks to what the series allows, and in bursts no lag

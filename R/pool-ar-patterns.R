@@ -1,6 +1,6 @@
 # What a pool's AR coefficients are made of. A trend, a weekly rhythm or a mean
 # that differs from day to day passes for carry-over. So the cases are pooled
-# again with all of those fitted, and that answer is kept if it differs.
+# again with all of those fitted, and that answer is kept if it is lower.
 
 # The members' pool, with any `patterns`: the pool under them, and their
 # `names`.
@@ -60,8 +60,8 @@ has_weeks <- function(member) {
   !are_years(member$time) && all(clock$size == 1)
 }
 
-# The patterns matter if they move a mean by more than this, and by more than
-# chance would at `pattern_p`.
+# The patterns matter if fitting them lowers a mean by more than this, and
+# significantly at 5%.
 slight_change <- 0.02
 
 # Hausman's test, from the quantiles of one psi as `recorded` and `adjusted`.
@@ -71,8 +71,8 @@ patterns_matter <- function(recorded, adjusted) {
   both <- cbind(recorded$sample, adjusted$sample)
   variance <- (diff(both[abs(pooled_scores) == 1, ]) / 2)^2
   sd <- sqrt(max(variance[2] - variance[1], 0.1 * variance[2]))
-  change <- abs(diff(both[pooled_scores == 0, ]))
-  change > max(slight_change, stats::qnorm(1 - pattern_p / 2) * sd)
+  fall <- -diff(both[pooled_scores == 0, ])
+  fall > max(slight_change, stats::qnorm(0.95) * sd)
 }
 
 adjusted_terms <- function(terms) {

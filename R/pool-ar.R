@@ -31,7 +31,7 @@ dilution_power <- 1.3
 ar_pooler <- function(members, model) {
   values <- psi_grid(model$order)
   psi <- t(rev(do.call(cross, rep(list(values), model$order))))
-  check_stored(
+  check_size(
     ncol(psi) * length(members), "The number of cases times the grid", 5e7
   )
   series <- lapply(members, scaled_series)

@@ -39,9 +39,12 @@ drift_odds <- c(0.1, 0.15, 1, 6)
 # The variance of the drift's innovations, relative to a case's own, has a
 # geometric grid. It runs from `least_drift` over the number of cases, which
 # their mean would hardly show, to `most_drift`, which dominates them. The prior
-# `drift_sizes` favours drifts that matter but are hard to see.
+# `drift_sizes` favours drifts that matter but are hard to see. Over more than
+# `drift_span` steps a smaller drift matters, so the lower end falls as the root
+# of the steps.
 least_drift <- 0.1
 most_drift <- 10
+drift_span <- 24
 drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
 
 # The autocorrelation, cycle and prior odds of each drift that a `model` allows
@@ -70,7 +73,8 @@ drift_odds_cases <- 10
 drift_models <- function(cases, model, span, shared, held = FALSE,
                          most = most_drift, count = length(drift_sizes)) {
   lean <- (cases / drift_odds_cases)^held
-  logs <- seq(log(least_drift / cases), log(most), length.out = count)
+  least <- least_drift / cases * min(sqrt(drift_span / span), 1)
+  logs <- seq(log(least), log(most), length.out = count)
   sizes <- prop.table(stats::approx(drift_sizes, n = count)$y)
   kinds <- drift_kinds(model, span)
   list(

@@ -144,9 +144,9 @@ joint_sandwich <- function(pool, x) {
   one <- matrix(1, nrow(pool$shares))
   fits <- regress_cases(joint_kind(x)$between(pool, TRUE, one), one)
   # Beside effects of time a change compares early cases with late ones, which
-  # takes a second degree of freedom.
-  df <- pmax(fits$df - isTRUE(pool[["course"]]), pmin(fits$df, 1))
-  replace(fits, c("variance", "df"), list(fits$variance * fits$df / df, df))
+  # takes a second of their degrees of freedom.
+  left <- 1 - isTRUE(pool[["course"]]) / pmax(fits$count - 1, 2)
+  replace(fits, c("variance", "df"), list(fits$variance / left, fits$df * left))
 }
 
 # The test of an `estimate` whose error is a mixture of t distributions.

@@ -34,7 +34,7 @@ kind_of <- function(x) {
 # description, and then the kind's `own` fields.
 contrast_kind <- function(x, analysis, own) {
   words <- words_of(x)
-  sloped <- identical(analysis$format, "format_slope")
+  sloped <- identical(analysis[["format"]], "format_slope")
   utils::modifyList(val = own, list(
     rows = change_rows, cases = contrast_cases, between = contrast_between,
     shocks = case_shocks, bounds = Inf, scale = words$scale,

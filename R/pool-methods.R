@@ -42,43 +42,6 @@ at_level.shortlag_pool <- function(x, level) {
 }
 
 #' @export
-migrate.shortlag_pool <- function(x, from) {
-  # Up to format 4 only the fields of its model showed a pool's kind.
-  kinds <- c(order = "ar", reference = "conditions", errors = "changes")
-  x$kind <- x[["kind"]] %||% kinds[[intersect(names(kinds), names(x$model))[1]]]
-  if (from < 4 && x$kind != "ar") {
-    x$pools <- lapply(x$pools, function(pool) {
-      added <- if (from < 3) list(terms = pooled_terms, nested = FALSE)
-      c(pool, added, list(drifting = 0 * pool$weights))
-    })
-  }
-  if (from < 6 && x$kind != "ar") {
-    x$pools <- lapply(x$pools, function(pool) {
-      c(pool, list(shares = 1 * (pool$variances > 0)))
-    })
-  }
-  if (from < 8 && isTRUE(x[["joint"]])) {
-    x$pools <- lapply(x$pools, migrate_shocks, x)
-  }
-  with_rows(x, x$level)
-}
-
-# Up to format 7 a joint pool kept one variance for its shared `shocks`, which
-# included some of the counting noise.
-migrate_shocks <- function(pool, x) {
-  shocks <- pool[["shocks"]]
-  own <- joint_answers(x, pool)
-  row <- own
-  if (x$kind == "trends") row <- match(asked_nulls(x$model), trend_nulls)
-  noise <- pmin(pool$noise[own], joint_sandwich(pool, x)$variance)
-  added <- pmax(shocks$variance[row] - shocks$between[own] * noise, 0)
-  pool$added <- if (!is.null(shocks)) {
-    unname(Map(list, weight = 1, variance = added, df = shocks$df[row]))
-  }
-  pool
-}
-
-#' @export
 distinct_terms.shortlag_pool <- function(x, table) {
   groups <- lapply(unname(table[seq_along(x$groups)]), paste0, ": ")
   scope <- ifelse(table$scope == "sample", " (sample)", "")

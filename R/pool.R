@@ -91,7 +91,7 @@
 #'
 #' A trend, a weekly rhythm or a mean that differs from day to day passes for
 #' carry-over. The cases are therefore pooled again with all of those fitted. If
-#' that clearly changes the answer, the printout leads with it, and the table
+#' that clearly lowers the answer, the printout leads with it, and the table
 #' gains rows such as `"phi (adjusted)"`. The cases' own estimates, the
 #' moderators and the cycle stay those of the values as recorded.
 #'

@@ -41,7 +41,7 @@ order_moves <- function(treated, max_run = Inf, apart = !treated) {
   total <- sum(treated)
   longest <- if (max_run < max(total, sum(!treated))) max_run else 0
   runs <- c(0, seq_len(longest), -seq_len(longest))
-  check_stored(
+  check_size(
     length(treated) * (total + 1) * length(runs),
     "`max_run` times the square of the number of sessions"
   )

@@ -65,7 +65,7 @@ check_scheme <- function(scheme, given) {
   }
   listed <- is.matrix(scheme) || is.data.frame(scheme)
   if (listed) {
-    check_stored(prod(dim(scheme)), "The rows of `scheme` times its columns")
+    check_size(prod(dim(scheme)), "The rows of `scheme` times its columns")
     scheme <- as.matrix(scheme)
   }
   if (if (listed) !is.atomic(scheme) else length(scheme) != 1) {

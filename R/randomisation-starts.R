@@ -150,7 +150,7 @@ read_dealt <- function(scheme, cases, reference) {
     do.call(c, unname(Map(\(case, at) time_of(case$calendar, at), cases, own)))
   }
   distinct <- sort(unique(times))
-  check_stored(
+  check_size(
     length(distinct) * length(session_column(cases, "labels")),
     "The number of starts times that of the sessions"
   )

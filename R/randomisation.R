@@ -98,7 +98,9 @@ randomisation_test <- function(x, condition, time = NULL, reference = NULL,
                                min_length = NULL, starts = NULL,
                                alternative = c("two.sided", "greater", "less"),
                                B = 9999) { # nolint: object_name_linter.
-  given <- capture_call(c(regression_readers(), block = read_block))
+  given <- capture_call(
+    c(regression_readers(), block = read_block, starts = find_column)
+  )
   level <- check_level(given$level)
   alternative <- check_alternative(given$alternative)
   draws <- check_count(given$B, "B", 1, limits$replicates)
@@ -171,7 +173,7 @@ schedule_space <- function(x, condition) {
   }
   labels <- pick("labels")
   moves <- lapply(unname(chains), `[[`, "moves")
-  check_stored(
+  check_size(
     sum(unlist(lapply(moves, lengths))) / 2,
     "The number of sessions times that of the ways to reach each"
   )

@@ -30,7 +30,7 @@ rho_sensitivity <- function(x, max_rho = c(0, 0.3, 0.6, 0.8, 0.9, 1)) {
     "relation_test()"
   ))
   max_rho <- check_number(max_rho, "max_rho", 0, 1, several = TRUE)
-  check_stored(length(max_rho), "The number of bounds in `max_rho`", 20)
+  check_size(length(max_rho), "The number of bounds in `max_rho`", 20)
   table <- tabulate_cases(x, function(x) {
     rows <- stack_columns(map_with_progress(max_rho, function(bound) {
       tests <- robust_tests(x, list(max_rho = bound))
@@ -53,7 +53,7 @@ plot.shortlag_sensitivity <- function(x, ...) {
   rows <- as.data.frame(x)[!is.na(x$term), ]
   title <- paste0(sprintf("%s: ", shorten_label(rows$case)), rows$term)
   panels <- split(rows, in_given_order(title))
-  check_stored(length(panels), "The number of panels", 12)
+  check_size(length(panels), "The number of panels", 12)
   ratios <- isTRUE(attr(x, "ratios"))
   shown <- if (ratios) exp else identity
   layout <- rev(grDevices::n2mfrow(length(panels)))

@@ -99,5 +99,6 @@ analyse_regression <- function(input, model, described, analyse) {
   result$points <- points
   result$recipe <- result[["recipe"]] %||% recipe
   result$call <- stored_call(described$name, input$given)
+  result$values <- stored_values(input$given)
   with_data(result, panel)
 }

@@ -16,7 +16,8 @@
 #'   ratios. Without `newdata`, `predict()` gives a data frame with a row for
 #'   each point that was fitted: its `time`, any phase or condition, and the
 #'   `observed` and `fitted` values. With `newdata` it gives a numeric vector
-#'   with a value for each row.
+#'   with a value for each row. An `interval` adds `conf.low` and `conf.high` to
+#'   the first, and makes the second a matrix of `fit`, `lwr` and `upr`.
 #' @examples
 #' june <- subset(airquality, Month == 6)
 #' fit <- relation_test(Temp ~ Day, ~Wind, data = june)

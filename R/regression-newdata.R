@@ -21,6 +21,14 @@ new_recipe <- function(input) {
   trials <- if (!is.null(input$panel$input$columns[["trials"]])) columns$value
   columns$exposure <- written$exposure %||% call("rowSums", trials)
   columns$control <- if (!input$control_cases) written$control
+  read <- input$panel$input$columns
+  columns$time <- stats::makepredictcall(read[["time"]], columns$time)
+  home <- environment(given$x) %||% given$homes$x
+  homes <- c(given$homes, phase = given$homes$condition)
+  columns <- Map(
+    with_constants, columns, list(table_of(given)),
+    lapply(names(columns), \(name) homes[[name]] %||% home), length(read$value)
+  )
   without_environments(list(
     formula = formula, columns = columns,
     covariates = recipe_of(input$covariates),
@@ -71,7 +79,10 @@ read_new_rows <- function(x, newdata, env) {
 
 # The terms of `newdata`, read `like` those of the fit. Lags need its `steps()`.
 new_covariates <- function(like, newdata, env, steps, argument = "covariates") {
-  for (name in setdiff(all.vars(like$formula), names(newdata))) {
+  like$variables <- if (!is.null(like$formula)) {
+    lapply(like$variables, with_known, names(newdata))
+  }
+  for (name in absent_columns(like$variables, newdata)) {
     if (!is_variable(name, env)) stop_new_column(name)
   }
   lag <- if (is_lagged(like$formula)) grid_lags(new_grid(steps()))
@@ -89,9 +100,23 @@ new_covariates <- function(like, newdata, env, steps, argument = "covariates") {
 # The place among the results of `x` of each row's case, which these `terms`
 # name.
 new_cases_of <- function(x, terms, newdata, env) {
+  lapply(absent_columns(terms, newdata), stop_new_column)
   labels <- lapply(terms, \(term) as_text(evaluate_column(term, newdata, env)))
+  blank <- Reduce(`|`, lapply(labels, \(own) trim(own) %in% c("", NA)))
   labels <- do.call(paste, c(labels, sep = ":"))
-  match_known(labels, names(x$results), "The case")
+  match_known(replace(labels, blank, NA), names(x$results), "The case")
+}
+
+# The `newdata` of many cases, with a column for each term of a `recipe` that is
+# computed from all their rows, as it was for the fit. Lags wait for the times.
+with_terms <- function(newdata, recipe, env) {
+  terms <- c(recipe$covariates$variables, recipe$predictors$variables)
+  for (term in Filter(\(x) is.call(x) && !is_lagged(x), terms)) {
+    if (all(all.vars(term) %in% names(newdata))) {
+      newdata[[deparse1(term)]] <- evaluate_column(term, newdata, env)
+    }
+  }
+  newdata
 }
 
 # The column that was `written` so, if `newdata` has its variables, or else the
@@ -108,6 +133,10 @@ new_column <- function(written, name, newdata, env, needed) {
     stop_new_column(if (is.name(written)) typed(written) else name)
   }
   newdata[[name]]
+}
+
+absent_columns <- function(terms, newdata) {
+  setdiff(unlist(lapply(terms, all.vars)), names(newdata))
 }
 
 stop_new_column <- function(name) {
@@ -149,7 +178,8 @@ new_grid <- function(steps) {
 new_labels <- function(x, column) {
   known <- unique(x$design$labels)
   labels <- value_labels(column("phase") %||% column("condition"))
-  read <- !is.null(x$recipe$columns$phase) || all(labels %in% known)
+  read <- !is.null(x$recipe$columns$phase) ||
+    !anyNA(match_labels(stats::na.omit(labels), known, reused = TRUE))
   if (length(known) > 1 && !is.null(labels) && read) {
     known[match_known(labels, known, "The label")]
   }

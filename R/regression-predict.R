@@ -10,42 +10,72 @@
 #'   of `newdata` that comes one step before.
 #' @param type A string: `"response"`, or `"link"` for the logs of counts and
 #'   the log odds of proportions.
+#' @param interval A string: `"confidence"` adds limits for the line of an
+#'   interrupted series, a trend or a relation. They take any season that was
+#'   found as known, and the errors as returning to that line.
+#' @param against For [its_test()]; see [its-methods].
 #' @export
 predict.shortlag_regression <- function(object, newdata = NULL, ...,
-                                        type = c("response", "link")) {
+                                        type = c("response", "link"),
+                                        interval = c("none", "confidence"),
+                                        level = object$level, against = NULL) {
   begin(...)
   x <- check_format(object)
   type <- check_choice(type, fitted_types, "type")
-  if (is.null(newdata)) {
-    return(new_table(fitted_table(x, type)))
+  level <- check_interval(interval, level)
+  projects <- if (is.null(newdata)) description(x)[["projected"]]
+  warn_ignored(if (!is.null(against) && is.null(projects)) "against")
+  if (!is.null(newdata)) {
+    check_new_data(x, newdata)
+    return(predict_new(x, newdata, parent.frame(), type, level))
   }
-  predict_new(x, newdata, parent.frame(), type)
-}
-
-fitted_table <- function(x, type) {
-  c(
+  table <- c(
     list(time = x$time), description(x)$points(x),
     list(observed = observed_values(x), fitted = result_fitted(x, type))
   )
+  if (!is.null(level)) {
+    table[c("conf.low", "conf.high")] <- fitted_limits(x, type, level)
+  }
+  if (!is.null(projects)) {
+    table$projected <- on_scale(x, projects(x, against %||% "previous"), type)
+  }
+  new_table(table)
+}
+
+# The `level` of the interval that is asked for, or NULL.
+check_interval <- function(interval, level) {
+  if (identical(interval, "prediction")) {
+    stop_shortlag(
+      "method", "A regression gives no interval for a new value, which ",
+      "depends on the errors just before it. Use predict(biascorrect(fit))."
+    )
+  }
+  if (check_choice(interval, c("none", "confidence"), "interval") != "none") {
+    check_level(level)
+  }
 }
 
 #' @export
 predict_cases.shortlag_regression <- function(first, x, env, newdata = NULL,
-                                              ..., type = "response") {
+                                              ...) {
   if (is.null(newdata)) {
-    return(predict_cases.default(first, x, env, ..., type = type))
+    return(predict_cases.default(first, x, env, ...))
   }
-  begin(...)
-  type <- check_choice(type, fitted_types, "type")
   check_new_data(x, newdata)
   terms <- split_formula(x$recipe$formula, TRUE)$case
   case <- new_cases_of(x, terms, newdata, env)
-  predicted <- stats::setNames(NA + 0 * case, row.names(newdata))
+  newdata <- with_terms(newdata, x$recipe, env)
+  predicted <- list(fit = stats::setNames(NA + 0 * case, row.names(newdata)))
   for (i in intersect(case, which(is.na(x$reason)))) {
-    rows <- newdata[which(case == i), , drop = FALSE]
-    predicted[which(case == i)] <- predict_new(x$results[[i]], rows, env, type)
+    rows <- which(case == i)
+    arguments <- list(x$results[[i]], newdata[rows, , drop = FALSE], ...)
+    own <- cbind(fit = do.call(predict, arguments, envir = env))
+    for (name in colnames(own)) {
+      before <- predicted[[name]] %||% (NA * predicted$fit)
+      predicted[[name]] <- replace(before, rows, own[, name])
+    }
   }
-  predicted
+  if (length(predicted) == 1) predicted$fit else do.call(cbind, predicted)
 }
 
 check_new_data <- function(x, newdata) {
@@ -55,13 +85,59 @@ check_new_data <- function(x, newdata) {
   }
 }
 
-predict_new <- function(x, newdata, env, type) {
-  check_new_data(x, newdata)
+# With a `level`, a matrix as predict.lm() gives it.
+predict_new <- function(x, newdata, env, type, level = NULL) {
   new <- read_new_rows(x, newdata, env)
-  linear <- predict_linear(x, new)
+  linear <- cbind(fit = c(predict_linear(x, new)))
+  if (!is.null(level)) {
+    margins <- line_margins(x, new_columns(x, new), level)
+    linear <- cbind(linear, c(linear) + margins)
+  }
   x$model[c("exposure", "control")] <- new[c("exposure", "control")]
-  predicted <- on_scale(x, expected_values(x, c(linear)), type)
-  stats::setNames(predicted, row.names(newdata))
+  linear[] <- apply(linear, 2, \(y) on_scale(x, expected_values(x, y), type))
+  rownames(linear) <- row.names(newdata)
+  if (is.null(level)) stats::setNames(c(linear), rownames(linear)) else linear
+}
+
+# A random walk has no mean, so the interval of a level assumes an
+# autocorrelation of at most this. A higher bound would widen it without limit.
+highest_level_rho <- 0.9
+
+# The distances to the limits of the line in each row of some `columns`.
+line_margins <- function(x, columns, level) {
+  known <- which(is.finite(rowSums(columns)))
+  margins <- cbind(lwr = NA_real_ * seq_len(nrow(columns)), upr = NA)
+  if (length(known) > 0) {
+    problem <- problem_of(x, min(x$model$max_rho, highest_level_rho))
+    vectors <- unname(t(columns[known, , drop = FALSE]))
+    tests <- test_contrasts(problem, vectors, level)$tests
+    margins[known, ] <- c(tests$conf.low, tests$conf.high) - tests$estimate
+  }
+  margins
+}
+
+# Those limits at the points that were fitted.
+fitted_limits <- function(x, type, level) {
+  new <- list(
+    count = x$n, steps = \() x$design$times, timed = TRUE,
+    covariates = x$model$covariates,
+    predictors = if (inherits(x, "relation_test")) x$predictors
+  )
+  margins <- line_margins(x, new_columns(x, new), level)
+  lapply(1:2, function(side) {
+    linear <- c(predict_linear(x, new)) + margins[, side]
+    on_scale(x, expected_values(x, linear), type)
+  })
+}
+
+# The columns of the design, in the rows `new` from read_new_rows().
+new_columns <- function(x, new) {
+  UseMethod("new_columns")
+}
+
+#' @export
+new_columns.default <- function(x, new) {
+  stop_no_meaning(x, "interval for its fit", "confint() of its effects")
 }
 
 # The fit on the model's scale, in the rows `new` from read_new_rows().

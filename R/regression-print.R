@@ -5,19 +5,22 @@
 #   name     of its function and class
 #   title    what the printout is of, such as "Relations of"
 #   joint    the kind of its pool, if counts can be pooled jointly
-#   subject  of `x`: its series and their layout
-#   rows     of `x`: its table, as shown
+#   subject  of `x`: its series, with any more of their `layout` below
+#   rows     of `x`: its table, as shown, of which so many at `most` print
 #   answer   of `x`, those `rows` and `digits`: the findings
 #   labels   of the `rows`: the text columns that name them
 #   more     of `x`, `rows` and `digits`: any columns after the p-value
 #   key      of the same: the paragraph below that table
+#   last     of `x` and `digits`: any paragraph after that
 #   assumes  of `x`: what the tests assume and allow for
-#   format   the name of the family's format for its effects
+#   format   the name of the family's format for its effects; `row_formats`
+#            gives one for each of the `rows`
 #   line     of `x`, `rows` and `text`: its columns among many cases
 #   heading  of the first of those cases: what the effects are, and `marks`
 #            what a star means
 #   across   of all their results: anything that only some of them have
-#   points   of `x`: the columns that predict() has after the time
+#   points   of `x`: the columns that predict() has after the time, and with
+#            `against` any that it has `projected`
 #   forest   of `x`: the rows that a forest plot of many cases shows
 #   axis     of `x` or a pool, and a `term`: the name of an effect in a plot
 description <- function(x) {
@@ -31,7 +34,9 @@ with_usual_parts <- function(own) {
     rows = \(x) as_shown(list2DF(result_table(x)), x), format = "format",
     more = \(x, rows, digits) NULL, key = \(x, rows, digits) own$assumes(x),
     heading = \(x) words_of(x)$heading, across = \(results) NULL,
-    forest = main_tests, points = \(x) NULL
+    forest = main_tests, points = \(x) NULL, layout = \(x) NULL, most = Inf,
+    row_formats = \(rows) rep(own[["format"]] %||% "format", nrow(rows)),
+    last = \(x, digits) NULL
   ))
 }
 
@@ -40,11 +45,26 @@ print_answer.shortlag_regression <- function(x, digits) {
   own <- description(x)
   rows <- own$rows(x)
   say(own$title, " ", own$subject(x))
+  say(own$layout(x))
+  if (nrow(rows) > 0) {
+    print_findings(x, own, rows, digits)
+  }
+  for (text in own$last(x, digits)) paragraph(text)
+}
+
+print_findings <- function(x, own, rows, digits) {
   paragraph(own$answer(x, rows, digits), state_found(x, any(rows$clear)))
-  print_effects(
-    own$labels(rows), rows, x, digits, words_of(x)[[own$format]],
-    own$more(x, rows, digits)
-  )
+  shown <- utils::head(rows, own$most)
+  formats <- own$row_formats(shown)
+  format <- function(values, digits) {
+    texts <- lapply(words_of(x)[unique(formats)], \(f) f(values, digits))
+    mapply(`[`, texts[formats], seq_along(values), USE.NAMES = FALSE)
+  }
+  more <- own$more(x, shown, digits)
+  print_effects(own$labels(shown), shown, x, digits, format, more)
+  if (nrow(rows) > own$most) {
+    say("... as.data.frame() and its_effect() have all ", nrow(rows), " rows.")
+  }
   paragraph(own$key(x, rows, digits))
 }
 

@@ -31,6 +31,7 @@ fit_result <- function(x, level, doubt = NULL) {
     spacing <- usual_spacing(x$design$times)
     pmin(if (spacing > 1) pmax(rho, 0)^spacing else rho, x$max_rho)
   }
+  x[c("tests", "rho")] <- fit[c("tests", "rho")]
   x <- keep_fit(x, fit, problem)
   if (!is.null(doubt)) {
     x$doubts <- doubt(x, c(likeliest, fit["rho"]))
@@ -38,8 +39,8 @@ fit_result <- function(x, level, doubt = NULL) {
   x
 }
 
-# Stores what an analysis wants of the `fit`: at least its `tests`, its `rho`,
-# and its values `fitted` on the scale of the data.
+# Stores what else an analysis wants of the `fit`, such as its values `fitted`
+# on the scale of the data.
 keep_fit <- function(x, fit, problem) {
   UseMethod("keep_fit")
 }
@@ -47,9 +48,7 @@ keep_fit <- function(x, fit, problem) {
 #' @export
 keep_fit.shortlag_gls <- function(x, fit, problem) {
   linear <- c(x$design$columns %*% fit$coefficients) + season_at(x)
-  x$tests <- fit$tests
   x$fitted <- expected_values(x, linear + mean_residual(linear, problem))
-  x$rho <- fit$rho[["estimate"]]
   x
 }
 
@@ -116,7 +115,7 @@ at_level.shortlag_gls <- function(x, level) {
 
 #' @export
 result_row.shortlag_gls <- function(x) {
-  list(n = x$n, rho = x$rho, doubts = doubt_kinds(x))
+  list(n = x$n, rho = x$rho[["estimate"]], doubts = doubt_kinds(x))
 }
 
 #' @export
@@ -150,23 +149,6 @@ regression_member <- function(x, kind, settings = NULL) {
     shape = x[["shape"]], rho = x$rho[[1]],
     model = x$model[intersect(settings, names(x$model))]
   )
-}
-
-# Up to format 7 typical errors never wandered.
-#' @export
-migrate.shortlag_gls <- function(x, from) {
-  if (is_typical(x$model)) x$model$wandering <- 0
-  x
-}
-
-# Up to format 4 the design had a second, fuller copy of the model, and its
-# contrasts had no names.
-migrate_design <- function(x, contrasts) {
-  x$model <- x$design$model
-  x$model$control <- kept_control(x)
-  x$design$model <- NULL
-  x$design$contrasts <- contrasts
-  x
 }
 
 t_tests <- function(estimate, variance, df, level) {

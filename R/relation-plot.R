@@ -4,8 +4,9 @@
 #' `summary()` adds what an ordinary regression would have said.
 #'
 #' For a trend, `plot()` draws the series and its line. For a relation it draws
-#' a row for each predictor, three to a page: both series over time, and one
-#' against the other, with all else in the model held at its mean. The fans are
+#' a row for each predictor: both series over time, and one against the other,
+#' with all else in the model held at its mean. More than three predictors get
+#' only the second. The fans are
 #' the lines of the slopes in the interval, and do not show the uncertainty of
 #' the level. With an exposure the values are rates.
 #'
@@ -32,12 +33,14 @@ draw_result.relation_test <- function(x, settings) {
   count <- ncol(x$predictors)
   across <- settings[!startsWith(names(settings) %||% "", "x")]
   across$main <- NULL
-  with_panels(c(min(count, 3), 2), with_page_prompt(count > 3, {
+  # Past three predictors, only each one's relation has room.
+  timed <- count <= 3
+  with_panels(if (timed) c(count, 2) else rev(grDevices::n2mfrow(count)), {
     for (k in seq_len(count)) {
-      plot_together(x, k, view, settings)
-      plot_against(x, k, view, across)
+      if (timed) plot_together(x, k, view, settings)
+      plot_against(x, k, view, if (timed) across else settings)
     }
-  }))
+  })
 }
 
 # The predictor has the right axis.

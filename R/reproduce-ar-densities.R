@@ -92,7 +92,7 @@ plot_shapes <- function(shapes, settings) {
 # For each estimate of each model, a column of `psi`: the `summary` of a list of
 # its simulated `logits`, their `true` value and a `title`.
 logit_samples <- function(psi, order, nsim, summary = identity) {
-  check_stored(nsim * order, "`nsim` times the order")
+  check_size(nsim * order, "`nsim` times the order")
   design <- ar_design(numeric(30), order, "mle", FALSE)
   keep <- summaries_kept(paste0("phi", seq_len(order)), store = TRUE)
   seed <- draw_seed()

@@ -136,7 +136,7 @@ surface_figure <- function(n) {
 }
 
 simulate_mean_partials <- function(n, nsim) {
-  check_stored(nsim * 4, "`nsim` times the four estimates")
+  check_size(nsim * 4, "`nsim` times the four estimates")
   design <- ar_design(numeric(n), 2, "mle", FALSE)
   surfaces <- correction_surfaces(design)
   psi <- correction_grid(2, 39)

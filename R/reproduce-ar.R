@@ -88,7 +88,7 @@ sorbye_errors <- function(design, nsim, seed) {
 
 # Tables 2 and 4: coverage when each series has its own uniform coefficients.
 sorbye_coverage <- function(design, nsim, seed) {
-  check_stored(nsim * design$n, "`nsim` times the length")
+  check_size(nsim * design$n, "`nsim` times the length")
   order <- design$order
   uniform <- as_process(arma_model(innovations = "uniform", sd = 1 / sqrt(3)))
   psi <- draw_series(uniform, 2, nsim, c(seed, 0)) * c(1, order - 1)

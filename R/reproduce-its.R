@@ -20,7 +20,7 @@ sween_tests <- c("mood", "walker_lev_3", "double_extrapolation")
 
 compare_sween <- function(given, table) {
   nsim <- given$nsim
-  check_stored(nsim * 4, "`nsim` times the four statistics")
+  check_size(nsim * 4, "`nsim` times the four statistics")
   printed <- published_table("sween1965", table)
   cells <- unique(printed[c("n", "lag")])
   seed <- draw_seed()

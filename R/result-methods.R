@@ -16,7 +16,7 @@
 #' [biascorrect()].
 #'
 #' [lag1()] of one series returns a plain named vector, so that it can go into
-#' any calculation; `tidy()` and `glance()` know it by its names.
+#' any calculation. It has none of these methods.
 #'
 #' @param x,object A result of any analysis, for one case or many.
 #' @param digits A whole number: significant digits to print, or for an
@@ -43,6 +43,7 @@
 #' * `data`: the table to add to, by default the one that was analysed, of which
 #'   a fit keeps a copy. Its rows may be any of those, in any order; they are
 #'   matched by the formula's columns, and refused if they cannot be.
+#' * `newdata`: a table to add `.fitted` to, as `predict()` gives it.
 #' * `type.predict`, `type.residuals`: the `type` of `.fitted` and `.resid`.
 #' @return `as.data.frame()` and `tidy()` give a data frame with a `term` column
 #'   and the others that the help page of each analysis lists. `augment()` adds

@@ -76,10 +76,18 @@ with_data <- function(result, panel) {
 #' @exportS3Method generics::augment
 augment.shortlag_result <- function(x, data = NULL, ...,
                                     type.predict = "response",
-                                    type.residuals = "response") {
+                                    type.residuals = "response",
+                                    newdata = NULL) {
   begin(...)
   x <- check_format(x)
   scale <- check_choice(type.predict, fitted_types, "type.predict")
+  if (!is.null(newdata)) {
+    warn_ignored(if (!is.null(data)) "data")
+    arguments <- list(x, newdata = newdata, type = scale)
+    found <- do.call(predict, arguments, envir = parent.frame())
+    if (is.list(found)) found <- found$estimate
+    return(replace(newdata, ".fitted", list(unname(found))))
+  }
   type <- check_choice(type.residuals, residual_types, "type.residuals")
   results <- analysed(x)
   parts <- stack_columns(lapply(results, function(x) {

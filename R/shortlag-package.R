@@ -211,26 +211,13 @@ NULL
   forked <- is.function(is_child) && isTRUE(is_child())
   limit <- threads_named(Sys.getenv("OMP_THREAD_LIMIT"))
   the$thread_limit <- if (forked) 1 else limit
-  for (package in names(load_hooks)) {
-    setHook(packageEvent(package, "onLoad"), load_hooks[[package]])
-  }
-  for (package in Filter(isNamespaceLoaded, names(inherited_generics))) {
-    lend_methods(package)
-  }
+  setHook(packageEvent("pautocorr", "onLoad"), reclaim_methods)
 }
-
-# What to do if one of these packages is loaded after this one.
-load_hooks <- list(
-  pautocorr = reclaim_methods, generics = lend_methods,
-  parameters = lend_methods, performance = lend_methods
-)
 
 .onUnload <- function(libpath) {
   .Call(C_end_threads)
-  for (package in names(load_hooks)) {
-    event <- packageEvent(package, "onLoad")
-    others <- Filter(\(f) !identical(f, load_hooks[[package]]), getHook(event))
-    setHook(event, others, "replace")
-  }
+  event <- packageEvent("pautocorr", "onLoad")
+  others <- Filter(\(f) !identical(f, reclaim_methods), getHook(event))
+  setHook(event, others, "replace")
   library.dynam.unload("shortlag", libpath)
 }

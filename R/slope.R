@@ -53,10 +53,14 @@ predict_linear.shortlag_slopes <- function(x, new) {
   # A steep curve may have run into its bound.
   finite <- is.finite(linear)
   slopes <- qr.coef(qr(x$design$columns[finite, ]), linear[finite])
+  new_columns(x, new) %*% slopes + new_season(x, new)
+}
+
+#' @export
+new_columns.shortlag_slopes <- function(x, new) {
   tested <- new$predictors[, colnames(x$predictors), drop = FALSE] %||%
     cbind(new$steps() / (x[["burst"]] %||% 1))
-  columns <- cbind(new_adjusting_columns(x, new), centred(tested, x$predictors))
-  columns %*% slopes + new_season(x, new)
+  cbind(new_adjusting_columns(x, new), centred(tested, x$predictors))
 }
 
 # What summary() adds: the usual regression, for comparison.
@@ -73,7 +77,8 @@ print_details.shortlag_slopes <- function(x, digits) {
     fit$tests$estimate, fit$tests$std.error^2, x$n - nrow(vectors), x$level
   )
   paragraph(
-    "The errors' autocorrelation is roughly ", format_fixed(x$rho, 2), ". An ",
+    "The errors' autocorrelation is roughly ",
+    format_fixed(x$rho[["estimate"]], 2), ". An ",
     "ordinary regression, which takes it to be 0, would give:"
   )
   print_effects(

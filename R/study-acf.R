@@ -35,7 +35,7 @@ study_acf <- function(n, model = arma_model(), innovations = NULL,
   cells <- model_cells(models, innovations, n = check_lengths(n))
   nsim <- check_nsim(nsim)
   spec <- acf_spec(given)
-  check_stored(spec$B * max(cells$n), "`B` times `n`", 10 * limits$stored)
+  check_size(spec$B * max(cells$n), "`B` times `n`", 10 * limits$stored)
   spec$nsim <- nsim
   averaged <- spec$detrend == "ma"
   spec$period <- if (averaged) check_count(period, "period", 2, Inf) else 1

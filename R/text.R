@@ -18,7 +18,9 @@ as_text <- function(x) {
   if (!is.double(x) || is.object(x)) {
     return(as.character(x))
   }
-  replace(sprintf("%.15g", x), is.na(x), NA)
+  # Long whole numbers, such as ids, keep every digit.
+  whole <- is.finite(x) & x == round(x) & abs(x) < 2^63
+  replace(sprintf(c("%.15g", "%.0f")[1 + whole], x), is.na(x), NA)
 }
 
 trim <- function(x) {

@@ -84,7 +84,7 @@ level even for a random walk, and has much less power; see "The errors" in
 \value{
 A list of class \code{"condition_test"}; see \link{condition-methods} for more.
 \code{onset} has the weights that the data give to an \code{abrupt}, a \code{gradual} and
-a \code{late} onset, \code{rho} is the lag-one autocorrelation of the errors, and
+a \code{late} onset, \code{rho} is as for \code{\link[=its_test]{its_test()}}, and
 \code{doubts} has any \link[=shortlag-doubts]{doubts} about the model, by kind.
 
 \code{as.data.frame()} has a row for each condition but the reference:

@@ -4,40 +4,21 @@
 \alias{its-methods}
 \alias{coef.its_test}
 \alias{confint.its_test}
-\alias{print.its_test}
 \alias{predict.its_test}
+\alias{print.its_test}
 \alias{plot.its_test}
 \title{Work with an interrupted series fit}
 \usage{
-\method{predict}{its_test}(
-  object,
-  newdata = NULL,
-  ...,
-  type = c("response", "link"),
-  against = c("previous", "first")
-)
-
 \method{plot}{its_test}(x, ..., against = NULL)
 }
 \arguments{
-\item{newdata}{\code{NULL}, or a data frame with the variables that the model
-uses. Those that were not given as columns go by the names \code{time}, \code{phase}
-or \code{condition}, \code{exposure} and \code{control}. The time may lie up to 1,000
-steps outside the series, and may be left out if nothing depends on it. A
-row takes the phase of the nearest point that has its label, and a
-condition without a time takes its mean. A lag or a cross-lag uses the row
-of \code{newdata} that comes one step before.}
+\item{x}{A result of \code{\link[=its_test]{its_test()}}.}
 
 \item{...}{For \code{plot()}, graphical parameters such as \code{ylab}.}
-
-\item{type}{A string: \code{"response"}, or \code{"link"} for the logs of counts and
-the log odds of proportions.}
 
 \item{against}{A string: \code{"previous"} or \code{"first"}, the phase to project.
 By default \code{plot()} projects the previous one, or the first where the
 previous is doubted as too short.}
-
-\item{x, object}{A result of \code{\link[=its_test]{its_test()}}.}
 }
 \value{
 \code{coef()} gives the changes in level and slope, and \code{confint()} a

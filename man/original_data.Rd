@@ -28,7 +28,7 @@ default is the environment variable \code{SHORTLAG_DATA}, or if that is unset
 file's columns that hold the \code{site}, \code{year} and \code{density}.}
 
 \item{file}{A string: the path of that file, if it is not in \code{dir} under its
-own name.}
+own name. Or a data frame that you have read from it.}
 }
 \value{
 A data frame, with the attribute \code{"citation"}.

@@ -12,7 +12,15 @@
 \usage{
 \method{confint}{shortlag_regression}(object, parm, level = object$level, ..., exponentiate = FALSE)
 
-\method{predict}{shortlag_regression}(object, newdata = NULL, ..., type = c("response", "link"))
+\method{predict}{shortlag_regression}(
+  object,
+  newdata = NULL,
+  ...,
+  type = c("response", "link"),
+  interval = c("none", "confidence"),
+  level = object$level,
+  against = NULL
+)
 
 \method{update}{shortlag_result}(object, formula., ..., evaluate = TRUE)
 
@@ -43,10 +51,17 @@ of \code{newdata} that comes one step before.}
 \item{type}{A string: \code{"response"}, or \code{"link"} for the logs of counts and
 the log odds of proportions.}
 
+\item{interval}{A string: \code{"confidence"} adds limits for the line of an
+interrupted series, a trend or a relation. They take any season that was
+found as known, and the errors as returning to that line.}
+
+\item{against}{For \code{\link[=its_test]{its_test()}}; see \link{its-methods}.}
+
 \item{formula.}{A formula in which \code{.} stands for the same side of
 \code{formula(object)}. Terms that are added to the dot or taken from it, as in
 \code{. ~ . + sleep}, change the \code{predictors}, or the \code{covariates} of an
-analysis that has none. Those two arguments take a dot too.}
+analysis that has none or that has the term there. Those two arguments take
+a dot too.}
 
 \item{evaluate}{\code{FALSE} to return the new call without running it.}
 }
@@ -55,7 +70,8 @@ analysis that has none. Those two arguments take a dot too.}
 ratios. Without \code{newdata}, \code{predict()} gives a data frame with a row for
 each point that was fitted: its \code{time}, any phase or condition, and the
 \code{observed} and \code{fitted} values. With \code{newdata} it gives a numeric vector
-with a value for each row.
+with a value for each row. An \code{interval} adds \code{conf.low} and \code{conf.high} to
+the first, and makes the second a matrix of \code{fit}, \code{lwr} and \code{upr}.
 }
 \description{
 The results of \code{\link[=condition_test]{condition_test()}}, \code{\link[=its_test]{its_test()}}, \code{\link[=trend_test]{trend_test()}},
@@ -64,8 +80,8 @@ They have these methods, as well as those in \link{shortlag-tables}.
 }
 \details{
 \code{formula()} gives the first formula, \code{value ~ time | case}.
-\code{update()} runs the call again where you are, as it does for \code{\link[=lm]{lm()}}. If the
-name of the table is not found there, it uses the result's copy.
+\code{update()} refits the data and the other values that the result holds, even
+if yours have changed since. To use those, give them, as in \code{data = diary}.
 }
 \examples{
 june <- subset(airquality, Month == 6)

@@ -87,7 +87,7 @@ generic that has no meaning for one refuses with the reason: \code{vcov()},
 \code{\link[=biascorrect]{biascorrect()}}.
 
 \code{\link[=lag1]{lag1()}} of one series returns a plain named vector, so that it can go into
-any calculation; \code{tidy()} and \code{glance()} know it by its names.
+any calculation. It has none of these methods.
 }
 \section{Arguments of \code{tidy()} and \code{augment()}}{
 
@@ -102,6 +102,7 @@ ratios.
 \item \code{data}: the table to add to, by default the one that was analysed, of which
 a fit keeps a copy. Its rows may be any of those, in any order; they are
 matched by the formula's columns, and refused if they cannot be.
+\item \code{newdata}: a table to add \code{.fitted} to, as \code{predict()} gives it.
 \item \code{type.predict}, \code{type.residuals}: the \code{type} of \code{.fitted} and \code{.resid}.
 }
 }

@@ -26,8 +26,9 @@ return \code{x}, invisibly.
 }
 \details{
 For a trend, \code{plot()} draws the series and its line. For a relation it draws
-a row for each predictor, three to a page: both series over time, and one
-against the other, with all else in the model held at its mean. The fans are
+a row for each predictor: both series over time, and one against the other,
+with all else in the model held at its mean. More than three predictors get
+only the second. The fans are
 the lines of the slopes in the interval, and do not show the uncertainty of
 the level. With an exposure the values are rates.
 }

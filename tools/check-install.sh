@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit into empty libraries, from a tarball and from a git
-# URL, and runs the README's examples in each with no other package in reach.
+# URL, and runs the README's examples in each with only utf8 in reach.
 set -euo pipefail
 export MAKEFLAGS=-j2
 package=$PWD
@@ -8,10 +8,13 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir "$work/tools"
 export R_LIBS=$work/tools
-Rscript tools/dependencies.R Config/Needs/install
+Rscript tools/dependencies.R Imports Config/Needs/install
+utf8=$(Rscript -e 'cat(find.package("utf8"))')
 cd "$work"
 git clone -q "$package" source
 mkdir tarball git
+cp -r "$utf8" tarball
+cp -r "$utf8" git
 R CMD build --no-build-vignettes source >/dev/null
 R CMD INSTALL --library=tarball shortlag_*.tar.gz >tarball.log 2>&1 ||
   { cat tarball.log && exit 1; }

@@ -1,7 +1,7 @@
 # Fails if a topic of R/ uses one above it. A file's prefix names its topic.
 # These are the floors from the top, and within a floor from the left.
 floors <- list(
-  "shortlag",
+  c("shortlag", "stored"),
   c("reproduce", "planning", "study", "data"),
   "pool",
   c(
@@ -12,7 +12,7 @@ floors <- list(
   c("regression", "family", "ar", "model"),
   c("cases", "result", "plot"),
   c("input", "calendar"),
-  c("format", "engine", "table", "check", "conditions", "text")
+  c("class", "engine", "table", "check", "errors", "text")
 )
 topics <- unlist(floors)
 

@@ -26,7 +26,7 @@ parts$`its-control` <- function() {
         data <- controlled_pair(cells$n[i], cells$mean_count[i], effect)
         fit <- quietly(eval(call, list(data = data)))
         c(
-          error = coef(fit)[[1]] - effect, p = fit$fit$tests$p.value[1],
+          error = coef(fit)[[1]] - effect, p = fit$tests$p.value[1],
           covers = prod(confint(fit)[1, ] - effect) <= 0,
           doubted = "covariate" %in% names(fit$doubts)
         )

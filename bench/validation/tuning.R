@@ -281,6 +281,7 @@ constant_trials <- list(
   least_drift = trial(c(3, 0.1, 0.003), drift_trial(5, 24)),
   most_drift = trial(c(0.1, 10, 1000), drift_trial(5, 24)),
   most_knots = trial(c(3, 40, 60), drift_trial(5, 48)),
+  drift_span = trial(c(1000, 24, 1), drift_trial(5, 36)),
   drift_df = trial(c(1000, 8, 2), drift_trial(10, 24)),
   drift_rhos = trial(c(6, 1, 0.2), drift_trial(5, 24), \(power, own) own^power),
   drift_sizes = trial(c(-3, 1, 3), drift_trial(5, 24), function(power, own) {

@@ -142,7 +142,7 @@ test_that("rows that cannot be forecast are NA, or refused", {
   new <- data.frame(week = c(5, 31, NA, 32), offer = c(1, 1, 1, NA))
   expect_warning(found <- predict(fit, new), "row 1 of")
   expect_equal(is.na(found$estimate), c(TRUE, FALSE, TRUE, TRUE))
-  expect_error(predict(fit, new["week"]), "`offer`", class = "shortlag_error")
+  expect_error(predict(fit, new[2, ]["week"]), "needs the column `offer`")
   expect_error(predict(fit, 2, newdata = new), class = "shortlag_error")
   expect_error(predict(fit, h = 2), "n.ahead", class = "shortlag_error")
   plain <- biascorrect(y ~ week, sales)
@@ -156,8 +156,8 @@ test_that("each of many cases is forecast from its own rows", {
   two <- rbind(cbind(sales, id = "a"), transform(sales, id = "b", y = y + 100))
   fits <- biascorrect(y ~ week | id, two, covariates = ~offer)
   found <- predict(fits, newdata = two[c(64, 31, 32), ])
-  expect_equal(as.character(found$case), c("a", "a", "b"))
-  expect_equal(found$estimate[3] - found$estimate[1], 100)
+  expect_equal(as.character(found$case), c("b", "a", "a"))
+  expect_equal(found$estimate[1] - found$estimate[2], 100)
 })
 
 test_that("a predictor in the place of the time is sent to `covariates`", {

@@ -96,15 +96,16 @@ test_that("a stand-in says once that it is simulated, however it is used", {
 
 test_that("the 85 sites are read in the layout that the user names", {
   file <- withr::local_tempfile(fileext = ".csv")
-  read <- function(table, columns, write = write.csv) {
-    write(table, file, row.names = FALSE)
+  read <- function(table, columns) {
+    write.csv(table, file, row.names = FALSE)
     original_data("hokkaido.voles", columns = columns, file = file)
   }
   # The simulated sites stand in for the file.
   long <- setNames(hokkaido.voles[], c("Plot", "Year", "Fall N"))
   named <- c(site = "Plot", year = "Year", density = "Fall N")
   expect_equal(c(read(long, named)), c(hokkaido.voles))
-  expect_equal(c(read(long, named, write.csv2)), c(hokkaido.voles))
+  given <- original_data("hokkaido.voles", columns = named, file = long)
+  expect_equal(c(given), c(hokkaido.voles))
   expect_null(attr(read(long, named), "simulated"))
   wide <- matrix(long[[3]], 31, dimnames = list(paste0("F", 1962:1992), 1:85))
   by_site <- read(

@@ -89,6 +89,6 @@ test_that("the tuning converges at any length, and says if it has not", {
 test_that("a clear change that one point carries is mostly doubted", {
   withr::local_seed(1)
   fits <- replicate(100, its_test(rnorm(20) + 6 * (1:20 == 11), 11), FALSE)
-  clear <- Filter(\(fit) fit$fit$tests$p.value[1] <= 0.05, fits)
+  clear <- Filter(\(fit) fit$tests$p.value[1] <= 0.05, fits)
   expect_gt(mean(vapply(clear, \(fit) "outlier" %in% kinds(fit), NA)), 0.5)
 })

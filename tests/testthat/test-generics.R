@@ -38,8 +38,7 @@ test_that("every analysis has a summary, a table, terms and a count", {
     expect_true(all(terms %in% generics::tidy(result)$term))
     expect_equal(unname(nobs(result)), generics::glance(result)$n)
   }
-  expect_equal(generics::glance(lag1(lh)), data.frame(delta = lag1(lh)[[1]]))
-  expect_equal(generics::tidy(lag1(lh, "all"))$term, lag1_methods)
+  expect_null(getS3method("confint", "double", optional = TRUE))
   expect_error(generics::glance(c(a = 1)))
 })
 

@@ -140,7 +140,6 @@ test_that("a generic answers rightly, or refuses with the reason", {
   expect_refusal(sigma(regressions[[1]]), "method", "residuals")
   expect_refusal(fitted(pool), "method")
   expect_refusal(update(ar), "method")
-  expect_refusal(confint(lag1(lh)), "method", "biascorrect")
   expect_refusal(plot(ar_calibrate(10, 1, nsim = 100)), "method")
   fixed <- arima(
     lh, c(1, 0, 0), fixed = c(coef(ar), NA), transform.pars = FALSE

@@ -56,7 +56,7 @@ test_that("robust errors take a phase with no variation", {
       c(9, 12, 8, 11, 10, numeric(15)), 6, trend = trend, errors = "robust"
     )
     # The zeros add nothing to the baseline's own standard error.
-    expect_gt(fit$fit$tests$std.error[1], 0.5)
+    expect_gt(fit$tests$std.error[1], 0.5)
     expect_lt(confint(fit)[1, 2], 0)
   }
 })

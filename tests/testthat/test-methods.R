@@ -22,6 +22,7 @@ test_that("every method speaks of an argument that it has no use for", {
     inherits = FALSE
   )
   methods <- methods[!internal & methods[, 1] != "[", ]
+  methods <- methods[methods[, 3] != "pass_to_parents", ]
   withr::local_pdf(NULL)
   tried <- 0
   for (example in examples) {

@@ -58,7 +58,7 @@ test_that("a robust interrupted series is answered whenever it varies", {
     fit <- function(study) {
       its_test(y ~ time, label, data = study, errors = "robust", trend = trend)
     }
-    tests <- function(x) as.data.frame(x$fit$tests)
+    tests <- function(x) as.data.frame(x$tests)
     own <- fit(study)
     rows <- tests(own)
     first <- study[cumsum(starts_run(study$label)) <= 2, ]

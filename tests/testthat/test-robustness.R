@@ -329,9 +329,7 @@ test_that("every registered routine survives gctorture()", {
     slots = 12, level = 0.9, null = numeric(4), nested = c(1, 0), order = 1,
     trend = FALSE, psi = c(-0.5, 0, 0.5), scores = c(-1, 0, 1), knots = 1,
     position = numeric(12),
-    drifts = drift_models(
-      2, list(model = list(max_rho = 1), varying = 0), 1, 1
-    ),
+    drifts = drift_models(2, list(max_rho = 1), 1, 1),
     shape = 1, drift_df = 8,
     noise = numeric(3), prior_power = 0.5, dilution_power = 1
   )

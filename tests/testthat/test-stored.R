@@ -124,3 +124,24 @@ test_that("a result stored without parent classes answers every generic", {
     expect_refusal(predict(old, cars), "method", "Run the analysis again")
   }
 })
+
+test_that("a migrated result has the fields of a fresh one", {
+  read <- function(version) {
+    readRDS(test_path("stored", paste0("format-", version, ".rds")))$results
+  }
+  fresh <- read(format_version)
+  fresh$its <- fresh$classical
+  # These need the user's call or rows, which a migration cannot supply.
+  unknowable <- c(
+    "call", "clock", "converged", "data", "doubts", "index", "instant", "keys",
+    "max_rho", "plain.p", "recipe", "rows", "step", "values", "order_log_odds"
+  )
+  for (version in seq_len(format_version - 1)) {
+    old <- read(version)
+    for (name in intersect(c("its", "ar1", "ar2", "relation"), names(old))) {
+      wanted <- setdiff(names(Filter(length, fresh[[name]])), unknowable)
+      lacking <- setdiff(wanted, names(check_format(old[[name]])))
+      expect_equal(lacking, character(), label = paste(name, version))
+    }
+  }
+})

@@ -161,7 +161,7 @@ test_that("it draws nothing, and does not depend on the processor", {
   months <- window(log(UKDriverDeaths), 1980)
   expect_engine_free(tolerance = 1e-7, across_engines(lapply(
     list(
-      its_test(months, c(1983, 2))$fit$tests, trend_test(lh)$tests,
+      its_test(months, c(1983, 2))$tests, trend_test(lh)$tests,
       relation_test(mdeaths, fdeaths)$tests, condition_test(lh, 25)$tests
     ),
     unlist

@@ -1,6 +1,6 @@
-# The classes of results, and the format in which they are stored.
+# The classes of results.
 
-# Raise this, and extend the methods of migrate(), when a stored field changes.
+# Raise this, and add a step in stored.R, when a stored field changes.
 format_version <- 8L
 
 # The parent of each class. Generalised least squares (gls) is what the
@@ -24,7 +24,7 @@ with_parents <- function(class) {
 }
 
 # Code that was written for the pautocorr package expects its one class, so such
-# a result gets its parent's methods from lend_methods().
+# a result reaches its parent's methods through pass_to_parents().
 new_result <- function(fields, class) {
   attr(fields, "format_version") <- format_version
   class(fields) <- if (class[1] == "pautocorr") class else with_parents(class)
@@ -47,10 +47,10 @@ check_format <- function(x) {
       ". Update shortlag, or run the analysis again."
     )
   }
-  migrate(new_result(x, oldClass(x)), stored %||% 0)
+  migrate(new_result(x, oldClass(x)), stored %||% 1, foreign)
 }
 
-# Refuses a result without this `field`, which earlier releases did not keep.
+# Refuses a result without this `field`, which no migration can supply.
 check_stored_has <- function(x, field, user) {
   if (is.null(x[[field]])) {
     stop_shortlag(
@@ -60,38 +60,32 @@ check_stored_has <- function(x, field, user) {
   }
 }
 
-# An object of the format `from`, in today's.
-migrate <- function(x, from) {
+# A generic, so that this floor need not know the analyses.
+migrate <- function(x, from, foreign) {
   UseMethod("migrate")
 }
 
-#' @export
-migrate.default <- function(x, from) {
-  x
+# The method of each analysis' own class, for the generics that it inherits. A
+# result that was stored without its parent classes finds theirs in this way.
+pass_to_parents <- function(...) {
+  .Class <- with_parents(class(..1)) # nolint
+  NextMethod()
 }
 
-# Results stored before format 7 have no parent classes, so R would not find the
-# methods that they inherit. This registers those for each analysis' own class,
-# for the generics of a `package`.
-lend_methods <- function(package, ...) {
-  ours <- topenv()
-  for (class in setdiff(names(parent_classes), parent_classes)) {
-    for (generic in inherited_generics[[package]]) {
-      names <- paste0(generic, ".", with_parents(class))
-      method <- unlist(mget(names, ours, ifnotfound = list(NULL)))[[1]]
-      if (!is.null(method)) {
-        registerS3method(generic, class, method, asNamespace(package))
-      }
-    }
-  }
-}
+#' @evalNamespace inherited_methods()
+NULL
 
-inherited_generics <- list(
-  base = c("as.data.frame", "plot", "print", "summary"),
-  stats = c(
-    "coef", "confint", "fitted", "formula", "logLik", "model.frame", "nobs",
-    "predict", "residuals", "sigma", "update", "vcov"
-  ),
-  generics = c("augment", "glance", "tidy"), parameters = "model_parameters",
-  performance = "model_performance"
-)
+inherited_methods <- function() {
+  generics <- c(
+    "as.data.frame", "coef", "confint", "fitted", "formula", "logLik",
+    "model.frame", "nobs", "plot", "predict", "print", "residuals", "sigma",
+    "summary", "update", "vcov", "generics::augment", "generics::glance",
+    "generics::tidy", "parameters::model_parameters",
+    "performance::model_performance"
+  )
+  classes <- setdiff(names(parent_classes), parent_classes)
+  all <- cross(generic = generics, class = classes)
+  names <- paste0(sub(".*::", "", all$generic), ".", all$class)
+  own <- names %in% names(topenv())
+  sprintf("S3method(%s,%s,pass_to_parents)", all$generic, all$class)[!own]
+}
