@@ -1,11 +1,6 @@
 # What the data say of an AR model's mean and order, averaged over its
 # coefficients; see src/infer/ar_mean.h.
 
-# At 0 the prior is even in the arcsine of each partial autocorrelation, and at
-# 1 in the autocorrelation itself. A higher power gives narrower intervals,
-# which cover too seldom near a unit root.
-mean_prior_power <- 0.4
-
 # The points on each side of the grid, for each order. They are closer together
 # than the likelihood is wide.
 mean_sides <- c(33, 17)

@@ -7,10 +7,6 @@ is_profiled <- function(x) {
     (x$order == 2 && x$reliability < 1)
 }
 
-# An unknown reliability is at least this. Lower ones would let any series be
-# any process, drowned in noise.
-least_reliability <- 0.3
-
 # The reliability at a `share` of the way from 1 down to `least_reliability`.
 # Evenly spaced shares give values that crowd towards 1, where the likelihood
 # changes fastest.
@@ -62,13 +58,6 @@ ar_surface <- function(x) {
   surface <- profile_series(x, series, NA)
   replace(surface, "variance", list(series$unit^2 * surface$variance))
 }
-
-# In a short series the deviance exceeds chi-squared by a factor of about 1 +
-# `short_excess` / df. With noise, a chance peak in the spectrum can pass for a
-# sharp cycle, so AR(2) adds `noise_excess` times the noise's share of the
-# variance. Smaller values cost coverage, and larger ones cost width.
-short_excess <- 2.5
-noise_excess <- 0.8
 
 residual_count <- function(x) {
   x$n - 1 - x$trend - length(x[["covariates"]]) / length(x$x)

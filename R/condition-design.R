@@ -1,10 +1,6 @@
 # The design of an experiment: a column for each condition but the reference, in
 # each of the shapes that its onset may have.
 
-# A shape is left out if a condition's mean would show less than this share of
-# its full effect, as when conditions alternate faster than it builds up.
-least_onset_share <- 0.25
-
 # `shown` has each condition's mean under each one's full effect. A calibration
 # needs all of them to show, but a prior only one: a learning curve may be
 # followed by a few probes.

@@ -1,12 +1,5 @@
 # The error models over which a test of conditions holds its level.
 
-# Errors near a random walk are allowed for while the conditions' sds differ by
-# up to this ratio. Beyond it the autocorrelation is at most `steady_rho`.
-# Otherwise any change from a nearly constant baseline could be a random walk
-# whose variance had just grown, and none would be significant.
-walk_sd_ratio <- 4
-steady_rho <- 0.6
-
 # The patterns of log spreads under which the errors may be near a random walk.
 # With three or more groups, one of the estimates in `centre` is often far off,
 # so the patterns lie around equal spreads too.

@@ -1,14 +1,5 @@
 # The tests of one series' cross-lags; see src/infer/crosslag_test.h.
 
-# A test needs so many more pairs than terms. With fewer, the simulated t
-# statistics have tails too heavy to be summed up by their sd.
-spare_pairs <- 6
-
-# The outer nodes' AR coefficients lie this many standard errors from the
-# corrected ones. A smaller margin lets the size rise with a persistent
-# predictor, and a larger one costs power.
-persistence_margin_se <- 2.5
-
 # The points of a `lagged` series that have a complete one just before them.
 paired_points <- function(lagged) {
   setdiff(which(diff(lagged$times) == 1), lagged[["incomplete"]]) + 1

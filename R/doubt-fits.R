@@ -105,11 +105,6 @@ has_few_events <- function(facts) {
   all(is_whole(y)) && any(events[facts$sloped] < fewest_events)
 }
 
-# A value is wild if it lies so many times the others' range beyond them. A
-# lower bound doubts more skewed series, and a higher one misses more typing
-# errors.
-wild_ranges <- 2.5
-
 # A code such as -9 or 999 needs only to lie this far away, and may repeat.
 code_ranges <- 0.5
 

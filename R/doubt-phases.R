@@ -86,11 +86,6 @@ differs_in_scale <- function(facts) {
   all(apart > log(widest_scale)) || all(apart < -log(widest_scale))
 }
 
-# A point is very low if it lies so many robust sds below the fit. With fewer
-# points than this the sd is too rough to say.
-dip_sds <- 5
-dip_points <- 24
-
 # The times of the points that lie very far below the fit.
 find_dips <- function(facts) {
   x <- facts$x

@@ -104,3 +104,10 @@ find_leftover <- function(facts) {
   lag <- which.max(z)
   if (isTRUE(2 * stats::pnorm(-z[lag]) * sum(!is.na(z)) < 0.05)) lag
 }
+
+advise_order <- function(order, lag) {
+  if (order == 1 && lag <= 2) {
+    return("Use `order = 2`.")
+  }
+  "The series may have a season, or need a higher order, as ar() fits."
+}

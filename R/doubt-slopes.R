@@ -40,11 +40,6 @@ one_point_slopes <- function(facts) {
   }))
 }
 
-# A slope is doubted if the points that weigh most in it scatter more than the
-# rest, at this p-value. A higher one doubts more sound slopes, and a lower one
-# lets more false ones pass.
-spread_p <- 0.03
-
 # For the slope whose errors are most unequal: its predictor's name, and the
 # factor by which a sandwich variance would widen its interval. Under equal
 # spreads, the weighted mean of the squared innovations over their plain mean is

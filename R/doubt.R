@@ -110,11 +110,7 @@ diagnostics <- list(
       paste0(
         "The model leaves an autocorrelation of ",
         format_fixed(facts$acf[found], 2), " at lag ", found, ". ",
-        if (facts$x$order == 1 && found <= 2) {
-          "Use `order = 2`."
-        } else {
-          "The series may have a season, or need a higher order, as ar() fits."
-        }
+        advise_order(facts$x$order, found)
       )
     }
   ),

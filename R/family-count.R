@@ -55,13 +55,6 @@ poisson_fits <- function(columns, y, exposure, whose = "", bounded = FALSE,
   fits
 }
 
-# A fitted curve has reached its bound if some point's expected number of events
-# is below the square of this share, relative to one event or to the mean point
-# if that has fewer. Points below the share itself are then saturated, and left
-# out: their working values would merely repeat the fit. A lower share leaves
-# the limits far too wide, and a higher one drops informative points.
-saturated_share <- 0.1
-
 # Which points are saturated. Enough are kept to fit the `columns`; if that is
 # impossible, all are kept.
 saturated_points <- function(columns, y, events) {

@@ -10,21 +10,7 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
   if (is.null(formula)) {
     return(NULL)
   }
-  one_sided <- inherits(formula, "formula") && length(formula) == 2
-  if (!one_sided || "." %in% all.vars(formula)) {
-    stop_argument(
-      argument,
-      "a one-sided formula that names them, such as `~ log(price) + holiday`",
-      formula
-    )
-  }
-  if (has_random_effect(formula[[2]], data)) {
-    stop_shortlag(
-      "argument", backticked(argument), " takes no random effect. Name the ",
-      "cases in the first formula, as in `value ~ time | case`; pool_cases() ",
-      "then lets each have its own level and slope."
-    )
-  }
+  check_terms(formula, data, argument)
   terms <- stats::terms(formula)
   attr(terms, "intercept") <- 1L
   variables <- like$variables %||% as.list(attr(terms, "variables"))[-1]
@@ -81,6 +67,24 @@ read_covariates <- function(formula, data, times, dated = FALSE, lag = NULL,
       contrasts = attr(columns, "contrasts")
     )
   )
+}
+
+check_terms <- function(formula, data, argument) {
+  one_sided <- inherits(formula, "formula") && length(formula) == 2
+  if (!one_sided || "." %in% all.vars(formula)) {
+    stop_argument(
+      argument,
+      "a one-sided formula that names them, such as `~ log(price) + holiday`",
+      formula
+    )
+  }
+  if (has_random_effect(formula[[2]], data)) {
+    stop_shortlag(
+      "argument", backticked(argument), " takes no random effect. Name the ",
+      "cases in the first formula, as in `value ~ time | case`; pool_cases() ",
+      "then lets each have its own level and slope."
+    )
+  }
 }
 
 # Those of an analysis that only removes them from the mean of its `panel`.

@@ -10,6 +10,13 @@
 read_panel <- function(given, rules) {
   step <- check_step(given$step)
   columns <- collect_columns(given, rules)
+  # Reading the times of a series that is far too long would take seconds.
+  if (is.null(columns$case) && length(columns$value) > limits$length) {
+    check_limit(
+      sum(!is.na(columns$value)), rules$length,
+      paste("The length of", columns$label), shorter_stretches
+    )
+  }
   if (inherits(given$x, "formula")) {
     columns <- with_lagged_values(columns, given$x, rules, step)
   }

@@ -53,7 +53,9 @@ its_design <- function(times, sizes, labels, model) {
     design$onsets <- its_onsets(design)
   }
   design$contrasts <- its_contrasts(design)
-  if (is_plain(model) || has_full_rank(design)) design else in_onset(design, 1)
+  # Other terms can mimic an onset, and close points can all precede a late one.
+  safe <- is_plain(model) && min(diff(times)) >= usual_spacing(times)
+  if (safe || has_full_rank(design)) design else in_onset(design, 1)
 }
 
 # An onset must be complete within each phase or, to be told from its line,

@@ -22,17 +22,8 @@ pool_ar_cases <- function(members, model) {
 # A member whose covariates also have each pattern that it can show, as long as
 # that leaves it a series to fit. It has their names as its `patterns`.
 with_patterns <- function(member, trend) {
-  cells <- seq_along(member$x) - 1
   seen <- !is.na(member$x)
-  marks <- \(x) 0 + outer(x, unique(x[seen])[-1], "==")
-  patterns <- non_null(list(
-    `mean for each day` = if (!is.null(member[["burst"]]) &&
-      max(cells) %/% member$burst < limits$terms) {
-      marks(cells %/% member$burst)
-    },
-    trend = if (!trend) cbind(centred_time(member$x)),
-    `mean for each day of the week` = if (has_weeks(member)) marks(cells %% 7)
-  ))
+  patterns <- pattern_columns(member, trend)
   for (name in names(patterns)) {
     series <- scaled_series(member)
     own <- mean_columns(series, trend)
@@ -46,6 +37,21 @@ with_patterns <- function(member, trend) {
     }
   }
   member
+}
+
+# The columns of each pattern that a member can show, by its name.
+pattern_columns <- function(member, trend) {
+  cells <- seq_along(member$x) - 1
+  seen <- !is.na(member$x)
+  marks <- \(x) 0 + outer(x, unique(x[seen])[-1], "==")
+  non_null(list(
+    `mean for each day` = if (!is.null(member[["burst"]]) &&
+      max(cells) %/% member$burst < limits$terms) {
+      marks(cells %/% member$burst)
+    },
+    trend = if (!trend) cbind(centred_time(member$x)),
+    `mean for each day of the week` = if (has_weeks(member)) marks(cells %% 7)
+  ))
 }
 
 # Whether a member spans two weeks of days. Plain numbers may count days.

@@ -17,16 +17,6 @@ weighted_quantiles <- function(x, weights, p) {
   .Call(C_quantiles_by_weight, c(x), weights, p, engine())
 }
 
-# The prior of the spread between cases falls as this power of it. A flat one
-# widens the intervals of few cases, and a steeper one lets them cover too
-# seldom.
-prior_power <- 0.55
-
-# Measurement noise weakens the correlation between the cases' innovations far
-# more than that between their estimates. The correction is raised to this
-# power; at 2 it would undo all the weakening, and cover too often.
-dilution_power <- 1.3
-
 # A function that pools the `chosen` members at a reliability.
 ar_pooler <- function(members, model) {
   values <- psi_grid(model$order)

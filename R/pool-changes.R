@@ -41,11 +41,6 @@ pool_changes <- function(members, labels) {
   ))
 }
 
-# The prior of rho is uniform in its arcsine, times (1 - rho) to minus this
-# power. The extra weight near 1, where the size is hardest to hold, costs power
-# elsewhere. By simulation, this is the least exponent that holds the size.
-unit_root_exponent <- 0.55
-
 # Many cases pin rho down, so the grid is finer than one case needs.
 pooled_grid <- function(design) {
   model <- design$model
@@ -77,12 +72,6 @@ pooled_grid <- function(design) {
   cycles <- rep(cycle_power_weight * mean(widths), sum(grid$partial != 0))
   c(grid, list(prior = c(prior, cycles)))
 }
-
-# A spread with at most this many degrees of freedom is so uncertain that its
-# case could dominate the pool. The difference between that case's log spreads
-# then gets a standard normal prior. Giving that prior to every case raised the
-# size by a percentage point.
-few_spread_df <- 4
 
 spread_prior <- function(design, unequal) {
   df <- spread_groups(design)$df

@@ -2,12 +2,6 @@
 # they had the conditions in different orders, it can be told from the effects
 # whatever its shape.
 
-# The course is removed only if that multiplies the effects' variances by at
-# most this, and if it has at most `longest_course` times. Otherwise the model
-# of a shared drift has to allow for it.
-course_variance_cap <- 4
-longest_course <- 400
-
 # The `members` with their common course removed, after which they share no
 # shocks. NULL if it cannot be removed.
 without_course <- function(members) {

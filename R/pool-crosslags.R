@@ -11,18 +11,6 @@ lacks_lags <- function(member, model) {
   if (constant) "neither the series nor a predictor varies." else NA
 }
 
-# A persistent case varies more, and so would get too much weight in the mean.
-# With at least this many pairs a case, a first solution estimates how much the
-# cases differ, and a second weighs them accordingly. With 5 pairs the first
-# overstates the differences, and the bias reached 0.1.
-damped_pairs <- 20
-
-# If the corrected equations have no solution, they are flat in some direction
-# and the intervals would be infinite. This share of the least-squares
-# equations' slope is then added, as in ridge regression. A larger share covers
-# too seldom.
-ridge_share <- 0.25
-
 pool_crosslags <- function(members, model) {
   units <- lagged_units(members)
   slots <- time_slots(members)

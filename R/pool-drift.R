@@ -1,9 +1,5 @@
 # A drift that the cases share; see src/infer/drift.h.
 
-# With more distinct times than this, the drift runs straight between knots. A
-# case's cost grows with its square.
-most_knots <- 40
-
 # The drifts of two regions lie so many steps apart, which makes them
 # independent.
 region_gap <- 1e9
@@ -30,23 +26,6 @@ drift_knots <- function(members, fewest = FALSE) {
   )
 }
 
-# The drift's autocorrelations, and the prior odds of each against no drift.
-# Higher odds hold the size under a drift too weak to be seen, and cost power
-# when there is none. These were chosen by simulation with 3 to 10 cases.
-drift_rhos <- c(0, 0.6, 0.88, 0.98)
-drift_odds <- c(0.1, 0.15, 1, 6)
-
-# The variance of the drift's innovations, relative to a case's own, has a
-# geometric grid. It runs from `least_drift` over the number of cases, which
-# their mean would hardly show, to `most_drift`, which dominates them. The prior
-# `drift_sizes` favours drifts that matter but are hard to see. Over more than
-# `drift_span` steps a smaller drift matters, so the lower end falls as the root
-# of the steps.
-least_drift <- 0.1
-most_drift <- 10
-drift_span <- 24
-drift_sizes <- prop.table(c(0.3, 1, 2, 2, 1, 0.5, 0.2, 0.1))
-
 # The autocorrelation, cycle and prior odds of each drift that a `model` allows
 # for. Predictors and trends can resemble a drift more closely than a change of
 # level can. So a model with `cycles` gets more autocorrelations, one near a
@@ -61,12 +40,6 @@ drift_kinds <- function(model, span) {
   turns <- if (isTRUE(model[["cycles"]])) seq(0.45, 1.9, length.out = 6)
   Map(c, kinds, list(0.85 + 0 * turns, turns, drift_odds[3] + 0 * turns))
 }
-
-# In a pool of conditions the estimate is not adjusted for a drift, which only
-# adds to its variance. That costs few cases much power, while a missed drift
-# misleads many cases most. So the drift's prior odds are proportional to the
-# number of cases, and equal `drift_odds` at this number.
-drift_odds_cases <- 10
 
 # For a `model` in regions of so many `cases`. If those share nothing, no drift
 # has any odds. There are `count` sizes, up to the `most`.
@@ -83,11 +56,6 @@ drift_models <- function(cases, model, span, shared, held = FALSE,
     odds = shared * lean * c(outer(sizes, kinds$odds)), held = held
   )
 }
-
-# A study sees only one drift, so in the population's test its variance has this
-# many degrees of freedom. Taken as known, it leaves a joint trend covered too
-# seldom.
-drift_df <- 8
 
 # A pool is said to show a drift if the Bayes factor exceeds this.
 clear_drift <- 30
@@ -124,11 +92,6 @@ shared_shapes <- function(members) {
   best <- max.col(t(Reduce(`+`, logs) + log(priors)), "first")
   lapply(places, function(place) as.double(place[best]))
 }
-
-# A drift looks like the same slow onset in all the cases that start together.
-# So their evidence for one is divided by their number, to this power. At 0 a
-# drift gives false effects, and at 1 slow effects are often missed.
-onset_discount <- 2 / 3
 
 # For each member, how many have their first change in the same step.
 starting_together <- function(members) {

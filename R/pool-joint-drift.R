@@ -7,11 +7,6 @@ longest_totals <- 120
 # One series of totals tells the drift's size well, so it gets this many.
 joint_drift_sizes <- 24
 
-# A drift can mimic a trend exactly, so its prior odds decide much of a trend's
-# power. The answer against fluctuation has these odds of any drift, and leaves
-# caution to that against a random walk. Lower ones cover too seldom.
-fluctuation_odds <- 0.7
-
 # For each answer of a joint `fit`: the `weight` of no drift and of each drift,
 # and the `variance` that each adds. NULL if the times are too few to tell.
 joint_drifts <- function(fit, design) {

@@ -20,11 +20,6 @@ check_joint <- function(joint, x) {
   as.vector(joint)
 }
 
-# A case is sparse with fewer events than this, or trials without one, in a
-# phase or on one side of a predictor that marks. The log of so few is biased. A
-# higher bound would turn more pools from the mean case to the total.
-sparse_events <- 5
-
 has_sparse_case <- function(points) {
   y <- points$value
   marks <- apply(cbind(points$predictors, 0 * y), 2, \(x) all(x %in% 0:1))

@@ -214,14 +214,7 @@ print_pool_rows <- function(x, rows, digits) {
 state_correlation <- function(x) {
   every <- function(name) all(lengths(lapply(x$pools, `[[`, name)) > 0)
   if (every("course")) {
-    return(paste(
-      if (x$kind == "conditions") {
-        "The cases had the conditions in different orders,"
-      } else {
-        "The cases changed at different times,"
-      },
-      "so any course in time that they share is taken out."
-    ))
+    return(state_course_removed(x))
   }
   allowed <- \(pool) length(c(pool[["added"]], pool[["course"]])) > 0
   if (isTRUE(x[["joint"]]) && !all(vapply(x$pools, allowed, NA))) {
@@ -246,6 +239,17 @@ state_correlation <- function(x) {
     ))
   }
   paste0(state_shocks(x), kind_of(x)$words$undrifted)
+}
+
+state_course_removed <- function(x) {
+  paste(
+    if (x$kind == "conditions") {
+      "The cases had the conditions in different orders,"
+    } else {
+      "The cases changed at different times,"
+    },
+    "so any course in time that they share is taken out."
+  )
 }
 
 state_shocks <- function(x) {

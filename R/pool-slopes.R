@@ -1,12 +1,5 @@
 # Pooling trends and relations.
 
-# A case has full weight unless its times or its predictor make its slope's
-# variance more than this many times the median. Its weight then falls in
-# proportion. Without a cap, one person whose predictor hardly moved would
-# dominate the error. With a lower one, the mean would favour the cases whose
-# predictors vary most.
-slope_variance_cap <- 4
-
 # Each member's share of each of the `terms`, a row for each term: 0 if it lacks
 # that, and 1 on average over those that have it.
 slope_shares <- function(members, terms) {

@@ -1,9 +1,5 @@
 # The fit under typical errors; see src/infer/averaged_test.h.
 
-# Models with less than this share of the largest weight are not fitted. A
-# larger share saves time, and moves the limits.
-slight_weight <- 1e-3
-
 # What C averages over, for a `design` whose points have these spread `group`s.
 # Its columns are orthonormal in each shape, so that no onset gains by their
 # scale. The `basis` turns their coefficients into those of the design's columns

@@ -59,13 +59,6 @@ noise_power_weight <- function(noise, partial = NULL) {
   replace(ifelse(noise > 0, 0.3, 1), which(partial != 0), cycle_power_weight)
 }
 
-# The number of null series in a calibration, over all its nodes. Time grows in
-# proportion; these numbers hold a size to about 0.2 percentage points. A design
-# with cycles has a single spread, so it needs fewer.
-ar1_series <- 32768
-robust_series <- 28000
-cycle_series <- 12000
-
 ar1_nodes <- function(angles) {
   count <- length(angles)
   list(
@@ -95,14 +88,6 @@ robust_grid <- function(times, max_rho, weighted,
   }
   as.list(grid[order(grid$angle), ])
 }
-
-# AR(2) nodes lie this many standard errors apart, where the standard error is
-# that of a series of at most `cycle_points`. Wider spacing lets the size rise
-# between nodes, and closer spacing costs time. `cycle_power_weight` is the
-# weight of the power at each.
-cycle_spacing_se <- 2.2
-cycle_points <- 50
-cycle_power_weight <- 0.1
 
 # Adds AR(2) errors to a `grid`, from cycles of 3 steps up to its highest rho,
 # or to `max_rho` if that is given. A weakly damped cycle has a well-determined
@@ -154,12 +139,6 @@ robust_nodes <- function(grid, spreads) {
     prior_weight = rep(1, length(node)), nsim = max(32, series %/% length(node))
   )
 }
-
-# Neighbouring patterns of spread differ by this many standard errors of a log
-# ratio of sds, and by at most `widest_spread_step`. Closer nodes cost time, and
-# wider ones let the size rise between them.
-spread_spacing_se <- 2.2
-widest_spread_step <- 0.55
 
 spread_step <- function(df) {
   se <- sqrt(0.5 / max(df) + 0.5 / max(df[-which.max(df)]))

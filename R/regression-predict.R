@@ -99,10 +99,6 @@ predict_new <- function(x, newdata, env, type, level = NULL) {
   if (is.null(level)) stats::setNames(c(linear), rownames(linear)) else linear
 }
 
-# A random walk has no mean, so the interval of a level assumes an
-# autocorrelation of at most this. A higher bound would widen it without limit.
-highest_level_rho <- 0.9
-
 # The distances to the limits of the line in each row of some `columns`.
 line_margins <- function(x, columns, level) {
   known <- which(is.finite(rowSums(columns)))

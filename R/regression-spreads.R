@@ -23,26 +23,6 @@ spread_groups <- function(design) {
   )
 }
 
-# A group also counts as nearly constant, or steady, if its sd is below this
-# share of the widest group's or of the resolution. Values read off a graph tie
-# only approximately. A higher share would add rounding error to groups that
-# were measured finely and merely vary little.
-steady_share <- 1 / 30
-
-# If any group is steady, every group's sd is taken to be at least this share of
-# the widest. The resolution alone is too low a floor for rates, which are finer
-# than their counts. A lower share lets chance zeros pass for an effect, and a
-# higher one costs power.
-floor_share <- 1 / 4
-
-# If a label has at least this many points, all equal, and the series spans at
-# least `constant_steps` steps of its scale, the autocorrelation is capped at
-# `constant_rho`. A persistent rating often moves by fewer steps with no effect
-# at all. A higher cap misses obvious changes between phases of 3 or 4 points.
-constant_points <- 3
-constant_steps <- 3
-constant_rho <- 0.2
-
 # Each phase's number among the distinct labels.
 label_numbers <- function(design) {
   as.double(match(design$labels, unique(design$labels)))

@@ -92,13 +92,6 @@ typical_processes <- function(model, rare) {
   lapply(processes, `[`, prior > 0 & (share < 1 | !rare))
 }
 
-# The log ratios by which one spread may differ from the others. Their prior is
-# Cauchy with the scale `typical_spread`, times the width of their cell. A
-# smaller scale lets a short, noisy phase pass for an effect, and a larger one
-# costs power.
-spread_ratios <- c(-2.7, -1.5, -0.7, 0.7, 1.5, 2.7)
-typical_spread <- 0.45
-
 spread_weight <- function(ratio) {
   (1 + abs(ratio) / 2) / (1 + (ratio / typical_spread)^2)
 }

@@ -18,29 +18,6 @@ new_regression <- function(times, columns, nodes, group = 1, weights = 1,
 # Simulated distributions are tabled at these normal scores.
 tabled_scores <- seq(-3.5, 3.5, 0.25)
 
-# A null series is fitted only at the nodes that get at least this share of the
-# likelihood for one of 16 pilot series from its own node. A larger share saves
-# time and moves the limits; this one moves them by less than the simulation's
-# error.
-negligible_share <- 2e-3
-
-# A calibration makes at most about this many fits of a series at a node. Only
-# designs with many conditions or phases reach the limit, and each of their null
-# series is then reweighted for more nodes.
-most_fits <- 5e6
-
-# The calibration allows only roughly for the other conditions' estimates, so
-# that three conditions had a size of 6.2%. Raising the p-values to this power
-# brings it near 5%.
-p_value_exponent <- 0.94
-
-# The calibration stops when every node's size is within this distance of the
-# best that it can be, or else after `tuning_steps`. The level holds either way.
-# A wider gap saves time and costs power; this one is half the simulation's own
-# error.
-tuning_gap <- 0.001
-tuning_steps <- 100
-
 # The tests of the `contrasts`, a column each, tuned once from a fixed stream.
 calibrate_contrasts <- function(model, contrasts) {
   contrasts <- unname(contrasts)

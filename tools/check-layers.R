@@ -12,7 +12,7 @@ floors <- list(
   c("regression", "family", "ar", "model"),
   c("cases", "result", "plot"),
   c("input", "calendar"),
-  c("class", "engine", "table", "check", "errors", "text")
+  c("class", "engine", "table", "check", "errors", "text", "constants")
 )
 topics <- unlist(floors)
 

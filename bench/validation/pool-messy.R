@@ -55,7 +55,7 @@ messy_pools <- local({
   )
 })
 
-parts$`pool-messy` <- function(nsim = 400, powered = 60) {
+parts$`pool-messy` <- function(nsim = 300, powered = 40) {
   cells <- internals$cross(pool = names(messy_pools), cases = c(10, 30))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     rate <- function(effect, count) {

@@ -65,7 +65,7 @@ course_trial <- function() {
 }
 
 constant_trials <- list(
-  onset_discount = trial(c(0, 2 / 3, 1), function() {
+  onset_discount = trial(c(0, 0.8, 1), function() {
     run <- \(...) largest_rate(study_pool(10, ..., baseline = 0.5))
     c(
       size = run(

@@ -45,7 +45,7 @@ typedef struct {
 typedef struct {
   int cases, parts, columns;
   double points;   // of a case, on average
-  double drift_df; // for the tests; see R/pool-drift.R
+  double drift_df; // for the tests; see R/constants.R
   double *weights; // [columns][parts], summing to 1
   // [columns][parts], of the sum over the cases. `drifting` is the variance
   // that a drift adds to the `variance` of their own errors.

@@ -180,7 +180,7 @@ wards <- withr::with_seed(1, {
 
 ward_pool <- function(data = wards, trend = FALSE, ...) {
   fits <- counted_by(
-    its_test, n ~ t | id, on, data = data, trend = trend, covariates = ~z
+    its_test, n ~ t | id, "on", data = data, trend = trend, covariates = ~z
   )
   quietly(pool_cases(fits, joint = TRUE, ...))
 }

@@ -254,3 +254,20 @@ test_that("it takes all that robust errors do", {
   expect_gt(min(study_pool(4, 12, 0.2, 0, 3, 50)$rate), 0.6)
   expect_refusal(condition_test(lh, 25, errors = "ar1"), "argument")
 })
+
+test_that("irregular times never break the onsets", {
+  withr::local_seed(1)
+  times <- c(1, 4, 5, 6, 7, 13, 17, 20, 21, 24)
+  fit <- quietly(its_test(rnorm(10), times > 15, times, trend = FALSE))
+  expect_true(all(is.finite(confint(fit))))
+  for (i in 1:100) {
+    times <- sort(sample(30, sample(6:14, 1)))
+    later <- seq_along(times) > length(times) / 2
+    y <- rnorm(length(times))
+    fits <- quietly(list(
+      its_test(y, later, times, trend = i %% 2 == 0, step = 1),
+      condition_test(y, later, times, step = 1)
+    ))
+    expect_true(all(is.finite(unlist(lapply(fits, confint)))))
+  }
+})
