@@ -19,8 +19,8 @@ ke_figures <- function() {
 size_figure <- function(type, tests) {
   paper_figure(
     paste0(
-      "The Type I error rates of the ", tests, ", at lags 1 to 3. An exact ",
-      "test would put 95% of its points in the blue band."
+      "The Type I error rates of the ", tests, ", at lags 1 to 3 of series of ",
+      "length T. An exact test would put 95% of its points in the blue band."
     ),
     function(given) {
       study <- ke_study(given, "M0")
@@ -35,14 +35,21 @@ plot_sizes <- function(values, settings) {
   rates <- rates[order(in_given_order(rates$innovations), rates$variance), ]
   line <- paste0(rates$innovations, " shocks, variance ", rates$variance)
   lengths <- unique(rates$n)
+  # Each length has a column of points for each lag.
+  lag_at <- \(place, lag) place + (lag - 2) / 3.5
   points <- data.frame(
-    x = match(rates$n, lengths) + (as.integer(in_given_order(line)) - 5) / 12,
+    x = lag_at(match(rates$n, lengths), rates$lag) +
+      (as.integer(in_given_order(line)) - 5) / 60,
     y = rates$rate, line, panel = capitalised(in_words(rates$method))
   )
   open <- shared_axes(
     points, settings, also = c(0, values$band), xaxt = "n",
-    xlab = "Series length", ylab = "Type I error rate", guides = function() {
-      graphics::axis(1, seq_along(lengths), lengths)
+    xlab = "Lag and length", ylab = "Type I error rate", guides = function() {
+      columns <- cross(place = seq_along(lengths), lag = 1:3)
+      graphics::axis(1, lag_at(columns$place, columns$lag), columns$lag)
+      graphics::axis(
+        1, seq_along(lengths), paste("T =", lengths), line = 1, tick = FALSE
+      )
       band <- values$band
       draw_band(c(0, 4), band[c(1, 1)], band[c(2, 2)], colours[["sky"]], 0.35)
     }
@@ -101,7 +108,7 @@ test_diary <- function(given) {
   test[tested] <- lapply(test[tested], setdiff, "studentized")
   list(
     series = series, remainder = c(remainder), test = test,
-    simulated = is_simulated(diary)
+    simulated = is_simulated(diary, shortlag::daily.moral, "daily.moral")
   )
 }
 

@@ -65,9 +65,14 @@ compare_ke_models <- function() {
     "Table 1", paste0(printed$model, ", ", printed$type, ", lag ", printed$lag),
     printed$published, unlist(true, use.names = FALSE), 0.0015
   )
+  weights <- format_fixed(as.matrix(models[paste0("weight", 1:3)]))
+  weights <- apply(matrix(weights, nrow(models)), 1, toString)
+  weights <- paste(toupper(models$kind), weights)
+  stub <- list(
+    Model = printed$model, Weights = weights[match(printed$model, models$model)]
+  )
   layout <- table_layout(
-    rows, list(Model = printed$model), in_words(printed$type),
-    paste("Lag", printed$lag)
+    rows, stub, in_words(printed$type), paste("Lag", printed$lag)
   )
   list(rows = rows, layout = layout)
 }

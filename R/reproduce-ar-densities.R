@@ -74,7 +74,11 @@ shape_figure <- function() {
 
 plot_shapes <- function(shapes, settings) {
   values <- as.matrix(shapes[-1])
-  smooth <- qr.fitted(qr(outer(atanh(shapes$phi), 0:3, "^")), values)
+  cubic <- qr(outer(atanh(shapes$phi), 0:3, "^"))
+  # The skewness parameter is a ratio of scales, so its log is what is smooth.
+  smooth <- cbind(
+    qr.fitted(cubic, values[, 1:2]), exp(qr.fitted(cubic, log(values[, 3])))
+  )
   titles <- c("Mean", "Standard deviation", "Skewness parameter")
   points <- data.frame(
     x = shapes$phi, y = c(values, smooth), panel = titles[col(values)],
@@ -125,10 +129,15 @@ distribution <- function(sample, label, shown = identity, truth = shown) {
   p <- stats::pnorm(seq(-3.5, 3.5, 0.05))
   quantiles <- shown(fit_skew_normal(sample$logits, p)$quantiles)
   bars <- graphics::hist(shown(sample$logits), 35, plot = FALSE)
+  # The density is averaged over a bar's width, as the histogram's is. Estimates
+  # that the correction presses against -1 would otherwise make a spike.
+  half <- diff(bars$breaks[1:2]) / 2
+  x <- seq(min(bars$mids), max(bars$mids), half / 2)
+  below <- stats::approxfun(quantiles, p, yleft = 0, yright = 1, ties = min)
   list(
     title = sample$title, label = label, true = truth(sample$true),
     breaks = bars$breaks, density = bars$density,
-    curve = density_of_quantiles(quantiles, p)
+    curve = list(x = x, y = (below(x + half) - below(x - half)) / (2 * half))
   )
 }
 

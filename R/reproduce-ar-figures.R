@@ -186,7 +186,7 @@ estimate_voles <- function(given) {
   part <- \(name) do.call(rbind, lapply(fits$results, `[[`, name))
   list(
     original = part("phi.hat"), corrected = part("phi.correct"),
-    simulated = is_simulated(voles)
+    simulated = is_simulated(voles, shortlag::hokkaido.voles, "density")
   )
 }
 

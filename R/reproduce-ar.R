@@ -58,9 +58,10 @@ sorbye_layout <- function(rows, printed) {
     return(table_layout(rows, list(n = printed$n), method, estimator, 4))
   }
   measure <- sub("rmse", "RMSE", sub("coverage of ", "", printed$measure))
+  small <- measure == "bias" & estimator == "Corrected"
   table_layout(
     rows, list(n = printed$n, Method = method), paste(estimator, "estimator"),
-    measure, ifelse(printed$table == 4, 4, 3)
+    measure, ifelse(printed$table == 4 | small, 4, 3)
   )
 }
 

@@ -48,6 +48,8 @@ check_example <- function(data, columns) {
   data
 }
 
-is_simulated <- function(data) {
-  isTRUE(attr(data, "simulated"))
+# transform() and merge() drop a stand-in's mark, but keep its values.
+is_simulated <- function(data, stand_in, column) {
+  isTRUE(attr(data, "simulated")) ||
+    all(data[[column]] %in% unclass(stand_in)[[column]])
 }

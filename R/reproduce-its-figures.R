@@ -44,6 +44,7 @@ plot_critical_values <- function(curves, settings) {
     panel = paste(test, "at", percent(curves$alpha)),
     statistic = ifelse(curves$test == "walker_lev_3", "F", "t"), n = curves$n
   )
+  points <- points[!is.na(points$y), ]
   open <- function(own) {
     open_panel(
       points$x, own$y, settings, main = own$panel[1],
@@ -98,7 +99,7 @@ plot_null_series <- function(values, settings) {
     x = time, y = c(y, time, fitted), line = rep(lines, c(40, 40, 20, 20)),
     panel = do.call(sprintf, c(
       "Mood t = %.2f, Walker-Lev F = %.2f, double extrapolation t = %.2f",
-      as.list(values$t[sween_tests]^c(1, 2, 1))
+      as.list(values$t[sween_tests]^sween_power(sween_tests))
     ))
   )
   open <- shared_axes(

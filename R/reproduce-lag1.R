@@ -13,7 +13,11 @@ solanas_paper <- function() {
           "zero and positive autocorrelations."
         )
       ),
-      paste("The power of tests at 5%, with", c(5, 10, 20), "points.")
+      paste(
+        "The power of tests at 5%, with", c(5, 10, 20), "points. For each",
+        "shape of error, the columns are the most powerful of the ten",
+        "estimators, the least powerful, and the authors' own."
+      )
     ),
     figures = list(
       mse_figure("normal", c("conventional", "modified", "delta"), paste(

@@ -140,6 +140,11 @@ matching_rows <- function(wanted, table, by) {
   list2DF(c(x))[...]
 }
 
+#' @exportS3Method dplyr::dplyr_reconstruct
+dplyr_reconstruct.shortlag_reproduction <- function(data, template) {
+  list2DF(c(data))
+}
+
 #' @rdname reproduce
 #' @export
 print.shortlag_reproduction <- function(x, ...) {

@@ -77,7 +77,7 @@ test_that("the README's limits are those that were measured", {
     c(max(drift$sample), max(drift$sample[drift$starts == "staggered"])),
     c(max(control$as_covariate), max(control$size)),
     c(1, noisy$ignored, 50, ends_of(noisy$known)[1]),
-    measured("pool-rhythm")[3, c("ignored", "declared")],
+    c(1, measured("pool-rhythm")[2, c("coverage", "declared.1")]),
     -measured("ar1-edges")$with_trend[2]
   )
   apart <- as.double(strsplit(measured("condition-real")$apart[1], " of ")[[1]])

@@ -40,6 +40,14 @@ test_that("the figures show what their papers say of them", {
   expect_within(median(shapes$skewness), 1, 0.03)
   expect_gt(mean(shapes$skewness[shapes$phi > 0.9]), 1.05)
 
+  panel <- values("sorbye2022", figure = 6, nsim = 5000)[[4]]
+  expect_within(max(panel$curve$y) / max(panel$density), 1, 0.15)
+
+  # At 200 points F is near chi-squared times 1 + 2 rho, and rho is 1 / 3.
+  curves <- values("sween1965", figure = 4, nsim = 5000)
+  expect_within(
+    subset(curves, n == 200 & lag == 1)$reproduced, qchisq(0.95, 1) * 5 / 3, 0.6
+  )
   series <- values("sween1965", figure = 8)
   time <- 1:40 - 20.5
   fit <- lm(series$series ~ time + I(time > 0))
@@ -61,6 +69,8 @@ test_that("a figure of a stand-in says so", {
   withr::local_envvar(SHORTLAG_DATA = withr::local_tempdir())
   expect_match(title("ke2018", figure = 5, B = 39), "Simulated")
   expect_match(title("sorbye2022", figure = 11), "85 simulated")
+  two <- transform(hokkaido.voles, logs = log(density))[1:62, ]
+  expect_match(title("sorbye2022", figure = 11, data = two), "2 simulated")
   own <- data.frame(site = rep(1:3, each = 38), year = 1:38, density = c(lynx))
   expect_equal(title("sorbye2022", figure = 11, data = own), "3 sites")
   expect_warning(

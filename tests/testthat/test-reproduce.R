@@ -114,3 +114,24 @@ test_that("a table has the paper's rows and columns, and marks its cells", {
   )
   expect_true(all(reproduce("ke2018", table = 1)$agrees))
 })
+
+test_that("tables show the values from theory, the weights and small biases", {
+  withr::local_seed(1)
+  shown <- \(...) capture.output(reproduce(...))
+  means <- shown("sween1965", table = 2, nsim = 100)
+  expect_match(means, "Lag 1 .* 0.33 \\(0.33\\)$", all = FALSE)
+  critical <- grep("Tabled", shown("sween1965", table = 3, nsim = 100))
+  expect_length(critical, 6)
+  expect_match(shown("ke2018", table = 1), "MA 0.187, 0.095", all = FALSE)
+  biases <- shown("sorbye2022", table = 1, nsim = 100)
+  expect_match(biases, "-0.0015", all = FALSE)
+})
+
+test_that("a filtered table is a plain one", {
+  skip_if_not_installed("dplyr")
+  table <- reproduce("ke2018", table = 1)
+  expect_identical(
+    dplyr::filter(table, published > 9), table[table$published > 9, ],
+    ignore_attr = "row.names"
+  )
+})
