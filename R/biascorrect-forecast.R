@@ -136,8 +136,7 @@ plot.shortlag_forecast <- function(x, ...) {
   levels <- c(fan$level, 0.8, 0.5)
   shown <- which(levels < fan$level | seq_along(levels) == 1)
   open_panel(
-    c(fan$time, x$time),
-    leave_room(c(fan$values, bands[[1]]), "top", legend_share()), settings,
+    c(fan$time, x$time), c(fan$values, bands[[1]]), settings,
     xlab = "Time", ylab = fan$name
   )
   last <- length(fan$values)
@@ -151,7 +150,7 @@ plot.shortlag_forecast <- function(x, ...) {
   )
   graphics::lines(fan$time, fan$values, col = "grey60")
   graphics::points(fan$time, fan$values, pch = 20)
-  legend_on_top(
+  legend_above(
     paste(percent(levels[shown]), "interval"), border = NA,
     fill = vapply(
       1 - 0.8^seq_along(shown), faded, "", colour = colours[["blue"]]

@@ -41,7 +41,7 @@ plot.biascorrect <- function(x, ...,
   } else if (fit$reliability < 1) {
     plot_correction_curve(fit, settings)
   } else {
-    with_panels(c(1, 2), {
+    with_panels(c(1, 2), top = 3.6, {
       plot_ar1_distributions(fit, settings)
       plot_correction_curve(fit, settings)
     })
@@ -54,15 +54,15 @@ ar_plot_types <- c("correction", "series", "spectrum")
 plot_likelihood <- function(x, settings) {
   surface <- ar_surface(x)
   open_panel(
-    c(-1, 1), c(0, 1 + legend_share()), settings, xlab = expression(phi),
+    c(-1, 1), 0:1, settings, xlab = expression(phi),
     ylab = "Likelihood, over its peak"
   )
   colour <- colours[c("blue", "orange")]
-  top <- legend_on_top(
+  legend_above(
     c("original", paste("corrected,", percent(x$level), "interval")),
     col = colour, pch = c(1, 19)
   )
-  below(top, draw_band(x$ci.correct, c(-1, -1), c(2, 2), colour[2]))
+  draw_band(x$ci.correct, c(-1, -1), c(2, 2), colour[2])
   graphics::lines(c(sin(surface$angles)), exp(-surface$profile / 2), lwd = 2)
   graphics::points(
     c(x$phi.hat, x$phi.correct), c(0, 0), col = colour, pch = c(1, 19)
@@ -93,16 +93,16 @@ plot_ar1_distributions <- function(x, settings) {
     density_of_quantiles(quantiles[picked], picked / length(quantiles))
   })
   open_panel(
-    c(-1, 1), c(0, 1.35 * max(curves[[1]]$y)), settings,
+    c(-1, 1), c(0, 1.2 * max(curves[[1]]$y)), settings,
     main = "Sampling distributions", xlab = "Estimate", ylab = "Density"
   )
   colour <- colours[c("blue", "orange")]
-  top <- legend_on_top(
+  legend_above(
     c("original", "corrected"), col = colour, lty = 2:1, pch = c(1, 19)
   )
-  below(top, for (k in 1:2) {
+  for (k in 1:2) {
     graphics::lines(curves[[k]], col = colour[k], lty = 3 - k, lwd = 2)
-  })
+  }
   graphics::points(
     c(x$phi.hat, x$phi.correct), c(0, 0), col = colour, pch = c(1, 19)
   )

@@ -169,6 +169,10 @@ print_details.biascorrect <- function(x, digits) {
   }
   types <- c("original", "corrected", if (can_calibrate(x)) "calibrated")
   found <- lapply(types, \(type) as_interval(ar_interval(x, type)))
+  paragraph(
+    "Report the estimate and interval above. The methods below are for ",
+    "comparison with other work."
+  )
   print_columns(left = c("type", "term"), c(
     cross(type = types, term = ar_terms(x$order)),
     estimate_columns(stack_columns(found), x$level, format_fixed, digits)

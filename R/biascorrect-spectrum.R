@@ -13,7 +13,7 @@ plot_ar_series <- function(x, fit, settings) {
   time <- if (bursts) seq_along(seen) + day - 1 else x$time
   shown <- cbind(x$x, fit$mean, fit$predictions)[seen, ]
   open_panel(
-    time, leave_room(shown, "top", legend_share()), settings,
+    time, shown, settings,
     xlab = if (bursts) "Readings, day by day" else "Time", ylab = x$name
   )
   colour <- c("grey60", colours[c("orange", "blue")])
@@ -24,7 +24,7 @@ plot_ar_series <- function(x, fit, settings) {
     )
   }
   graphics::points(time, shown[, 1], pch = 20)
-  legend_on_top(c("mean", "predicted"), col = colour[-1], lty = 2:1, lwd = 2)
+  legend_above(c("mean", "predicted"), col = colour[-1], lty = 2:1, lwd = 2)
 }
 
 # The spectrum of each model, a column of `phi`, for unit innovations: a row for
@@ -85,21 +85,18 @@ plot_spectrum <- function(x, fit, settings) {
   line <- (fit$sd / unit)^2 *
     ar_spectrum(to_phi(psi, 2), noise_variance(psi, fit$reliability), periods)
   band <- spectrum_band(replace(x, "x", list(x$x / unit)), periods)
-  heights <- log(
-    c(line, pmax(own$y, min(line) / 30), pmin(band, 10 * max(line)))
-  )
+  heights <- c(line, pmax(own$y, min(line) / 30), pmin(band, 10 * max(line)))
   open_panel(
-    periods, exp(leave_room(heights, "top", legend_share())), settings,
-    log = "xy", xlab = "Length of a cycle, in steps", ylab = "Spectral density",
-    yaxt = "n"
+    periods, heights, settings, log = "xy", yaxt = "n",
+    xlab = "Length of a cycle, in steps", ylab = "Spectral density"
   )
   ticks <- graphics::axTicks(2)
   graphics::axis(2, ticks, sprintf("%g", ticks))
-  top <- legend_on_top(
+  legend_above(
     c("series", paste0("model, ", percent(x$level), " band")), lwd = c(NA, 2),
     pch = c(20, NA), col = colours[c("black", "blue")]
   )
-  below(top, draw_band(periods, band[, 1], band[, 2], colours[["blue"]]))
+  draw_band(periods, band[, 1], band[, 2], colours[["blue"]])
   graphics::lines(periods, line, col = colours[["blue"]], lwd = 2)
-  graphics::points(own$x, pmax(own$y, min(exp(heights))), pch = 20)
+  graphics::points(own$x, pmax(own$y, min(heights)), pch = 20)
 }

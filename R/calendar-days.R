@@ -25,8 +25,7 @@ time_at_wall <- function(wall, like) {
 
 # NA where there is no such day.
 date_of <- function(year, month, day) {
-  # The last mark keeps as.Date() from ignoring what follows two digits.
-  as.Date(sprintf("%.0f-%.0f-%.0f.", year, month, day), "%Y-%m-%d.")
+  as.Date(sprintf("%.0f-%.0f-%.0f.", year, month, day), day_formats[["year"]])
 }
 
 # `months` count from January of the year 0.

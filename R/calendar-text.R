@@ -192,21 +192,27 @@ full_years <- function(digits) {
   year
 }
 
+# The spellings of a day, by what comes first, once dashes part its numbers.
+day_formats <- c(day = "%d-%m-%Y.", month = "%m-%d-%Y.", year = "%Y-%m-%d.")
+
+# Each row of `digits` in its `format`. The full stop keeps strptime() from
+# ignoring what follows two digits.
+read_in_format <- function(digits, format) {
+  year <- cbind(seq_along(format), ifelse(startsWith(format, "%Y"), 1, 3))
+  digits[year] <- full_years(digits[year])
+  text <- sprintf("%s-%s-%s.", digits[, 1], digits[, 2], digits[, 3])
+  as.Date(strptime(text, format, "UTC"))
+}
+
 # A year of four digits in front settles the order. Otherwise the column must:
 # by having only one valid reading, or only one that is not mostly gaps.
 read_days_of_month <- function(digits, month, original, label, hint) {
   named <- !is.na(month)
-  digits[named, 3] <- digits[named, 2]
-  digits[named, 2] <- month[named]
+  digits[named, 2:3] <- c(month[named], digits[named, 2])
   year_first <- nchar(digits[, 1]) == 4
-  orders <- list(day = c(3, 2, 1), month = c(3, 1, 2), year = c(1, 2, 3))
-  readings <- lapply(orders, function(order) {
-    fields <- digits[, order, drop = FALSE]
-    fields[named, ] <- digits[named, if (order[1] == 1) 1:3 else 3:1]
-    fields[year_first, ] <- digits[year_first, ]
-    date_of(
-      full_years(fields[, 1]), as.double(fields[, 2]), as.double(fields[, 3])
-    )
+  readings <- lapply(stats::setNames(nm = names(day_formats)), function(first) {
+    first <- ifelse(named & first == "month", "day", first)
+    read_in_format(digits, day_formats[replace(first, year_first, "year")])
   })
   valid <- vapply(readings, function(date) sum(!is.na(date)), 0)
   readings <- readings[valid == max(valid)]
@@ -233,26 +239,21 @@ read_days_of_month <- function(digits, month, original, label, hint) {
 }
 
 stop_ambiguous_order <- function(text, label) {
-  parts <- captures("^([^0-9]*)[0-9]+([^0-9]+)[0-9]+([^0-9]+)([0-9]+)", text)
-  year <- if (nchar(parts[4]) == 4) "%Y" else "%y"
-  format <- function(first, second) {
-    quoted(paste0(first, parts[2], second, parts[3], year))
-  }
-  convert <- function(first, second) {
-    if (!grepl(":", text)) {
-      return(paste0("as.Date(x, ", format(first, second), ")"))
-    }
-    clock <- paste0(
-      if (grepl("m[.]?$", fold_case(text))) " %I:%M" else " %H:%M",
-      if (grepl(":.*:", text)) ":%S",
-      if (grepl("m[.]?$", fold_case(text))) " %p"
-    )
-    both <- sub("\"$", paste0(clock, "\""), format(first, second))
-    paste0("as.POSIXct(x, format = ", both, ")")
+  parts <- captures("^[^0-9]*[0-9]+([^0-9]+)[0-9]+[^0-9]+([0-9]+)", text)
+  formats <- gsub("-", parts[1], substr(day_formats[1:2], 1, 8), fixed = TRUE)
+  formats <- if (nchar(parts[2]) == 4) formats else chartr("Y", "y", formats)
+  calls <- if (grepl(":", text)) {
+    halved <- grepl("m[.]?$", fold_case(text))
+    sprintf("as.POSIXct(x, format = %s)", quoted(paste0(
+      formats, if (halved) " %I:%M" else " %H:%M",
+      if (grepl(":.*:", text)) ":%S", if (halved) " %p"
+    )))
+  } else {
+    sprintf("as.Date(x, %s)", quoted(formats))
   }
   stop_shortlag(
     "time", label, " holds the text ", quoted(text), ", where the order of ",
-    "day and month is ambiguous. Convert the column with ", convert("%d", "%m"),
-    " or ", convert("%m", "%d"), "."
+    "day and month is ambiguous. Convert the column with ",
+    enumerate(calls, "or"), "."
   )
 }

@@ -12,8 +12,8 @@
 #' @param x,object A result for many cases: a list with `results` (the
 #'   single-series result of each case, by name, or `NULL`), `cases` (a data
 #'   frame of their labels), and the character vectors `reason` and `warning`.
-#' @param cases A whole number: how many cases to print. The default fills half
-#'   a screen.
+#' @param cases A whole number: how many cases to print. The default shows a
+#'   small study whole, and half a screen of a large one.
 #' @param digits A whole number: digits to print.
 #' @param type A string, for those two: `"series"` for the multiple-baseline
 #'   graph, or `"effects"` for a forest plot of each case's effects, or of its
@@ -60,15 +60,20 @@ print.shortlag_cases <- function(x, cases = NULL, digits = 3, ...) {
     return(invisible(stored))
   }
   say(x$title, ", in ", counted(count, "case"), ".")
-  cases <- cases %||% min(12, max(1, 15 %/% lengths(case_lines(first, 1))[1]))
+  # A study that fits on a screen is shown whole, and a larger one by its start.
+  each <- lengths(case_lines(first, 1))[1]
+  whole <- count <= 12 && count * each <= 36
+  cases <- cases %||% if (whole) count else min(12, max(1, 15 %/% each))
   shown <- seq_len(min(count, check_count(cases, "cases", 1, limits$cases)))
   lines <- stack_cases(x, function(x) case_lines(x, digits), shown, FALSE)
   case <- as_text(lines$case)
   lines <- lines[seq(length(x$cases) + 1, length(lines) - 1)]
   lines <- lapply(lines, function(text) replace(text, is.na(text), "-"))
-  room <- 79 - sum(vapply(utils::head(lines, 3), widest, 0) + 2)
+  lines <- Filter(\(text) any(nzchar(text)), lines)
+  used <- cumsum(vapply(lines, widest, 0) + 2)
+  room <- 79 - max(0, used[used <= 79 - 12])
   case <- ifelse(
-    starts_run(case), shorten_label(case, min(24, max(12, room))), ""
+    starts_run(case), shorten_label(case, min(24, room)), ""
   )
   dropped <- print_fitting_columns(
     c(list(case = case), lines),

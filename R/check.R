@@ -3,7 +3,7 @@ limits <- list(
   length = 1e6, resampled_length = 1e4, its_length = 1000, phases = 20,
   conditions = 12, lags = 1000, replicates = 1e7, nsim = 1e9, cases = 1e6,
   cells = 1e5, stored = 2e7, order = 100, terms = 100, predictors = 4,
-  covariates = 20
+  covariates = 20, regions = 30
 )
 
 is_plain_number <- function(x, several) {

@@ -37,7 +37,7 @@ error_nodes.condition_design <- function(design, found, grid) {
     )
   }
   nodes$power_weight <- nodes$prior_weight <- condition_power_weight(nodes)
-  nodes$nsim <- max(32, robust_series %/% length(nodes$rho))
+  nodes$nsim <- max(32, null_series %/% length(nodes$rho))
   nodes
 }
 

@@ -32,7 +32,7 @@ condition_description <- list(
   line = function(x, rows, text) {
     slow <- has_slow_onset(x)
     list(
-      condition = shorten_label(rows$condition, 14), effect = text,
+      condition = shorten_condition(rows$condition), effect = text,
       p = format_p(rows$p.value),
       onset = ifelse(slow & rows$clear, names(which.max(x$onset)), "")
     )
@@ -69,13 +69,18 @@ condition_rows <- function(x) {
 # A finding for each clear row, and one for the rest. A ratio with zeros on one
 # side has only a direction.
 compare_conditions <- function(x, rows, digits) {
-  conditions <- shorten(rows$condition, 20)
-  reference <- shorten(x$reference, 20)
-  sizes <- paste("averaged", words_of(x)$compare(rows$estimate, digits))
+  conditions <- quoted(shorten(rows$condition, 20))
+  reference <- quoted(shorten(x$reference, 20))
+  sizes <- words_of(x)$compare(rows$estimate, digits)
   zeros <- which(is.na(rows[["std.error"]]))
-  sizes[zeros] <- ifelse(rows$estimate[zeros] > 1, "was above", "was below")
+  sizes[zeros] <- ifelse(rows$estimate[zeros] > 1, "above", "below")
   p <- paste0("(", state_p(rows$p.value), ")")
-  c(paste(conditions, sizes, reference, p)[rows$clear], if (!all(rows$clear)) {
+  subject <- words_of(x)$subject
+  findings <- paste(
+    subject[1], "in", conditions, subject[2], sizes, subject[3], "in",
+    reference, p
+  )
+  c(findings[rows$clear], if (!all(rows$clear)) {
     unclear <- enumerate(conditions[!rows$clear], "or")
     paste("there is no clear difference between", reference, "and", unclear)
   })
@@ -115,4 +120,41 @@ print_details.condition_test <- function(x, digits) {
     ". The autocorrelation is roughly ", format_fixed(x$rho[["estimate"]], 2),
     ". effect_sizes() has the usual indices."
   )
+}
+
+# A study's sizes are read across, with a line for each case and condition.
+#' @export
+print.shortlag_sizes <- function(x, digits = 2, ...) {
+  begin_method(...)
+  digits <- check_count(digits, "digits", 0, 15)
+  line <- in_given_order(paste(match(x$case, x$case), x$condition))
+  known <- which(!is.na(x$estimate))
+  sizes <- lapply(split(known, in_given_order(x$index[known])), function(own) {
+    shown <- format_fixed(x$estimate[own], digits)
+    replace(rep("-", nlevels(line)), line[own], shown)
+  })
+  first <- x[!duplicated(line), ]
+  case <- as_text(first$case)
+  condition <- replace(first$condition, is.na(first$condition), "not analysed")
+  # The two labels share the width that the numbers leave.
+  numbers <- pmax(nchar(names(sizes)), vapply(sizes, widest, 0)) + 2
+  half <- max(12, (76 - sum(numbers)) %/% 2)
+  references <- quoted(unique(x$reference[known]))
+  say("Effect sizes against ", enumerate(references), ".")
+  print_fitting_columns(left = c("case", "condition"), c(list(
+    case = ifelse(starts_run(case), shorten_label(case, half), ""),
+    condition = shorten_condition(condition, half)
+  ), sizes))
+  paragraph("as.data.frame() has a row for each, with the intervals.")
+  invisible(x)
+}
+
+#' @export
+`[.shortlag_sizes` <- function(x, ...) {
+  as.data.frame(x)[...]
+}
+
+#' @exportS3Method dplyr::dplyr_reconstruct
+dplyr_reconstruct.shortlag_sizes <- function(data, template) {
+  as.data.frame(data)
 }

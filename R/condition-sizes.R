@@ -54,7 +54,8 @@
 #'   `"decrease"` mean the same. A pool takes one word.
 #' @return A data frame of `condition`, `index`, `estimate`, `conf.low`,
 #'   `conf.high` and `reference`, after a column `case` for many cases, or those
-#'   of `by`.
+#'   of `by`. The table of many cases prints with a line for each case and
+#'   condition.
 #' @references
 #' Parker, R. I., Vannest, K. J., Davis, J. L. and Sauber, S. B. (2011).
 #' Combining nonoverlap and trend for single-case research: Tau-U. *Behavior
@@ -77,7 +78,11 @@ effect_sizes <- function(x, better = c("higher", "lower")) {
   wanted <- "a result of condition_test(), or a pool of them"
   fit <- check_result(x, "x", c("condition_test", "shortlag_pool"), wanted)
   signs <- better_signs(given$better, fit)
-  tabulate_cases(fit, function(x) size_table(x, signs(x)))
+  sizes <- tabulate_cases(fit, function(x) size_table(x, signs(x)))
+  if (inherits(fit, "shortlag_cases")) {
+    class(sizes) <- c("shortlag_sizes", class(sizes))
+  }
+  sizes
 }
 
 # A function that gives 1 for a result in which higher is better, and else -1.

@@ -1,5 +1,6 @@
-# The constants that govern a test's size or an interval's coverage. Each has a
-# trial in bench/validation/. The tables of a prior stay with its model.
+# The constants that govern a test's size, an interval's coverage or a remark.
+# Those of the first two kinds have a trial in bench/trials.R. The tables of a
+# prior stay with its model.
 
 # Regressions ------------------------------------------------------------------
 
@@ -10,23 +11,19 @@ slight_weight <- 1e-3
 # The number of null series in a calibration, over all its nodes. Time grows in
 # proportion; these numbers hold a size to about 0.2 percentage points. A design
 # with cycles has a single spread, so it needs fewer.
-ar1_series <- 32768
-robust_series <- 28000
+null_series <- 28000
 cycle_series <- 12000
 
-# AR(2) nodes lie this many standard errors apart, where the standard error is
-# that of a series of at most `cycle_points`. Wider spacing lets the size rise
-# between nodes, and closer spacing costs time. `cycle_power_weight` is the
-# weight of the power at each.
-cycle_spacing_se <- 2.2
+# Nodes lie this many standard errors apart. For AR(2) those are of a series of
+# at most `cycle_points`, and a step in the log spreads is at most
+# `widest_spread_step`. Wider spacing lets the size rise between nodes, and
+# closer spacing costs time.
+node_spacing_se <- 2.2
 cycle_points <- 50
-cycle_power_weight <- 0.1
-
-# Neighbouring patterns of spread differ by this many standard errors of a log
-# ratio of sds, and by at most `widest_spread_step`. Closer nodes cost time, and
-# wider ones let the size rise between them.
-spread_spacing_se <- 2.2
 widest_spread_step <- 0.55
+
+# The weight of the power at each AR(2) node.
+cycle_power_weight <- 0.1
 
 # A random walk has no mean, so the interval of a level assumes an
 # autocorrelation of at most this. A higher bound would widen it without limit.
@@ -148,12 +145,6 @@ unit_root_exponent <- 0.55
 # then gets a standard normal prior. Giving it to every case raises the size.
 few_spread_df <- 4
 
-# A shared course is removed only if that multiplies the effects' variances by at
-# most this, and if it has at most `longest_course` times. Otherwise the model
-# of a shared drift has to allow for it.
-course_variance_cap <- 4
-longest_course <- 400
-
 # A persistent case varies more, and so would get too much weight in the mean.
 # With at least this many pairs a case, a first solution estimates how much the
 # cases differ, and a second weighs them accordingly. With fewer, the first
@@ -213,14 +204,15 @@ fluctuation_odds <- 0.7
 # higher bound would turn more pools from the mean case to the total.
 sparse_events <- 5
 
-# A case has full weight unless its design or its few events make its
-# variance more than this many times the median. Its weight then falls in
-# proportion. Without a cap, one person whose predictor hardly moved would
-# dominate the error. With a lower one, the mean would favour the cases whose
-# predictors vary most.
-slope_variance_cap <- 4
+# A case has full weight unless its design or its few events make its variance
+# more than this many times the median. Its weight then falls in proportion.
+# Without a cap, one person whose predictor hardly moved would dominate the
+# error. With a lower one, the mean would favour the cases whose predictors vary
+# most. Likewise, a shared course is removed only if that multiplies the
+# effects' variances by at most this.
+variance_cap <- 4
 
-# Doubts -----------------------------------------------------------------------
+# Doubts and remarks -----------------------------------------------------------
 
 # A value is wild if it lies so many times the others' range beyond them. A
 # lower bound doubts more skewed series, and a higher one misses more typing
@@ -232,7 +224,41 @@ wild_ranges <- 2.5
 dip_sds <- 5
 dip_points <- 24
 
-# A slope is doubted if the points that weigh most in it scatter more than the
-# rest, at this p-value. A higher one doubts more sound slopes, and a lower one
-# lets more false ones pass.
-spread_p <- 0.03
+# A trend, a season, a bend or an uneven spread is doubted at this p-value. A
+# higher one doubts more sound series, and a lower one lets more faults pass.
+doubt_p <- 0.02
+
+# A slope through fewer events than this is far from normal.
+fewest_events <- 10
+
+# A code such as -9 or 999 need only lie so many ranges away, and may repeat.
+code_ranges <- 0.5
+
+# A baseline of fewer points than this says too little about its slope.
+fewest_sloped <- 5
+
+# A control's point is wild if its residual is so many robust sds from the rest.
+wild_sds <- 8
+
+# A control is on another scale if its size and its spread are both this many
+# times the series', or both that much less. An average of many regions has a
+# far smaller spread, but not a smaller size.
+widest_scale <- 4
+
+# A phase's own slope is projected over at most this many times its length.
+longest_projection <- 3
+
+# Noise is doubted if the cases are clearly likelier at this reliability than at
+# 1. A lower one would miss a little noise, and a higher one see little of much.
+doubted_reliability <- 0.85
+
+# An interval of the reliability this wide spans most of what is allowed.
+vague_reliability <- 0.5
+
+# A season, a slow onset or a drift is said to be there above this posterior
+# probability.
+likely <- 0.8
+
+# Days, weekdays or trends matter in a pool if fitting them lowers the mean AR
+# coefficient by more than this, and significantly at 5%.
+slight_change <- 0.02

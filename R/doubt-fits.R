@@ -55,7 +55,7 @@ shows_season <- function(facts) {
   count <- ncol(waves)
   squares <- mean((fit$tests$estimate / fit$tests$std.error)^2)
   df <- length(facts$y) - ncol(regression$columns) - count
-  stats::pf(squares, count, df) > 0.98
+  stats::pf(squares, count, df) > 1 - doubt_p
 }
 
 # Whether the clear contrast `k` of some `tests`, with this `vector`, loses a
@@ -92,10 +92,6 @@ passed_bound <- function(facts) {
   }
 }
 
-# A slope through fewer events than this is far from normal. In phases of about
-# 4 the size reached 14%, and of 15 it held.
-fewest_events <- 10
-
 # Some of the `sloped` phases have too few events, or too few trials without.
 has_few_events <- function(facts) {
   x <- facts$x
@@ -104,9 +100,6 @@ has_few_events <- function(facts) {
   events <- pmin(rowsum(y, x$design$phase), rowsum(trials - y, x$design$phase))
   all(is_whole(y)) && any(events[facts$sloped] < fewest_events)
 }
-
-# A code such as -9 or 999 needs only to lie this far away, and may repeat.
-code_ranges <- 0.5
 
 # Which of the values `y` are one wild value, or one code for a missing one.
 wild_points <- function(y) {
@@ -135,7 +128,7 @@ is_wild <- function(value, others, apart, count) {
 # Where the series or one of its `variables` is wild, in words.
 find_wild <- function(facts) {
   x <- facts$x
-  at <- function(points) enumerate(format_time(x$time[points]), most = 3)
+  at <- function(points) enumerate(name_times(x, points), most = 3)
   y <- observed_values(x)
   points <- wild_points(y / (x[["model"]]$exposure %||% 1))
   # A far value that the fit follows, as in steep growth, is not wild.

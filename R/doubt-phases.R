@@ -1,9 +1,6 @@
 # The tests behind the doubts about series in phases. For an interruption the
 # `facts` add the `fits` and projections, and the `short` phases.
 
-# A baseline of fewer points than this says too little about its slope.
-fewest_sloped <- 5
-
 # A first phase that was already heading the way of a clear effect.
 baseline_heads_on <- function(facts) {
   x <- facts$x
@@ -58,11 +55,8 @@ covariate_changes <- function(facts) {
   fit <- fit_regression(covariates, regression, vectors)
   tested <- outer(changes$test == "level", sin(fit$angle) < 0.9, "|")
   p <- added_p(fit, regression, 0)
-  any(p[tested] < 0.02 / length(p), na.rm = TRUE)
+  any(p[tested] < doubt_p / length(p), na.rm = TRUE)
 }
-
-# Normal errors almost never lie so many robust sds from their middle.
-wild_sds <- 8
 
 # The worst residual is wild, and so is the control there.
 has_wild_control <- function(facts) {
@@ -73,11 +67,6 @@ has_wild_control <- function(facts) {
   far <- c(distance(residuals)[worst], distance(control)[facts$points[worst]])
   all(is.finite(far) & far > wild_sds * c(1, 0.5))
 }
-
-# A control is on another scale if its size and its spread are both this many
-# times the series', or both that much less. An average of many regions has a
-# far smaller spread, but not a smaller size.
-widest_scale <- 4
 
 differs_in_scale <- function(facts) {
   measure <- \(y) log(c(mean(abs(y)), mean(abs(diff(y)))))

@@ -3,10 +3,6 @@
 # So many cases, spread over the pool, show what matters; more cost time.
 doubted_cases <- 100
 
-# Noise is doubted if the cases are clearly likelier at this reliability than at
-# 1. A lower one would miss a little noise, and a higher one see little of much.
-doubted_reliability <- 0.85
-
 # `facts$at(reliability, chosen)` pools some of the cases, and `facts$evidence`
 # is that of them all at a reliability of 1.
 shows_noise <- function(facts) {
@@ -14,5 +10,5 @@ shows_noise <- function(facts) {
   chosen <- round(seq(1, count, length.out = min(count, doubted_cases)))
   plain <- if (count > doubted_cases) facts$at(1, chosen) else facts$evidence
   gain <- facts$at(doubted_reliability, chosen)$evidence - plain$evidence
-  2 * gain / (1 + plain$excess) > stats::qnorm(0.98)^2
+  2 * gain / (1 + plain$excess) > stats::qnorm(doubt_p)^2
 }

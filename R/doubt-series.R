@@ -52,9 +52,6 @@ find_wild_value <- function(facts) {
   find_wild(facts)
 }
 
-# A trend or a season is doubted at this p-value.
-pattern_p <- 0.02
-
 # Whether some `columns` add to the mean of `x`, allowing for autocorrelation.
 # Least squares is the quicker and the laxer test, so it goes first.
 adds_to_mean <- function(x, columns) {
@@ -68,7 +65,7 @@ adds_to_mean <- function(x, columns) {
     return(FALSE)
   }
   is_clear <- function(ratio) {
-    isTRUE(stats::pf(ratio, length(added), df) > 1 - pattern_p)
+    isTRUE(stats::pf(ratio, length(added), df) > 1 - doubt_p)
   }
   if (!is_clear(mean(fit$effects[added]^2) / sum(fit$residuals^2) * df)) {
     return(FALSE)

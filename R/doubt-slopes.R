@@ -9,7 +9,7 @@ adds_to_fit <- function(column, facts, p) {
 
 line_bends <- function(facts) {
   squares <- scale(facts$predictors)^2
-  any(apply(squares, 2, adds_to_fit, facts, 0.02 / ncol(squares)))
+  any(apply(squares, 2, adds_to_fit, facts, doubt_p / ncol(squares)))
 }
 
 share_trend <- function(facts) {
@@ -52,7 +52,7 @@ spread_follows_predictor <- function(facts) {
     df <- sum(1 - leverage)
     variance <- 2 * max(length(shares) * sum(shares^2) - 1, 1e-9) / (df + 2)
     below <- stats::pgamma(ratio, 1 / variance, 1 / variance)
-    if (isTRUE(below > 1 - spread_p)) {
+    if (isTRUE(below > 1 - doubt_p)) {
       stats::setNames(sqrt(ratio), colnames(facts$predictors)[k])
     }
   })

@@ -41,27 +41,29 @@ map_with_progress <- function(steps, f, report = engine()$report) {
   stats::setNames(results, names(steps))
 }
 
-# Cells of a study and cases of an analysis go to the workers of a
-# future::plan(), if there is one. Neither a plan nor a progress handler can be
-# set without loading its package.
-
-# lapply() that spreads its steps over the workers. `functions` are the user's
-# own, whose global variables and packages must go along.
-map_on_workers <- function(steps, f, functions = NULL,
-                           report = engine()$report) {
+# lapply() that spreads its steps over the workers of any future::plan().
+# `functions` are the user's own, whose global variables and packages must go
+# along.
+map_on_workers <- function(steps, f, functions = NULL) {
   if (length(steps) < 2 || !has_future_plan()) {
-    return(map_with_progress(steps, f, report))
+    return(map_with_progress(steps, f))
   }
   names <- sprintf(".f%d", seq_along(functions))
   needs <- future::getGlobalsAndPackages(
     as.call(lapply(c("list", names), as.name)),
     list2env(stats::setNames(as.list(functions), names), parent = baseenv())
   )
-  future.apply::future_lapply(
-    steps, with_our_options(f), future.seed = NULL,
-    future.globals = as.list(needs$globals),
-    future.packages = c("shortlag", needs$packages)
-  )
+  run <- with_our_options(f)
+  # Progress is shown between waves of steps.
+  waves <- if (is.null(engine()$report)) 1 else 10
+  size <- max(ceiling(length(steps) / waves), future::nbrOfWorkers())
+  waves <- unname(split(steps, (seq_along(steps) - 1) %/% size))
+  do.call(c, map_with_progress(waves, function(wave) {
+    future.apply::future_lapply(
+      wave, run, future.seed = NULL, future.globals = as.list(needs$globals),
+      future.packages = c("shortlag", needs$packages)
+    )
+  }))
 }
 
 has_future_plan <- function() {

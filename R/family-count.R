@@ -162,9 +162,6 @@ event_drawer <- function(seed, draw) {
   }
 }
 
-# In a plot, a control that lies this many times above or below is rescaled.
-widest_control <- 5
-
 count_family <- list(
   scale = "ratio", logs = TRUE, discrete = TRUE,
   weighted = TRUE, least = 0, bounded = FALSE, check = check_counts,
@@ -173,7 +170,7 @@ count_family <- list(
   variance = function(mean, exposure) mean,
   inverse = exp, log_unit = 1, axis = "x", unit = function(sizes) 1,
   rescale = function(means) {
-    if (abs(diff(log(means))) > log(widest_control)) means[1] / means[2] else 1
+    if (abs(diff(log(means))) > log(widest_scale)) means[1] / means[2] else 1
   },
   observed = function(points, control) rate_of(points) / rate_of(control),
   expected = function(fit, exposure, control) {
@@ -201,7 +198,7 @@ count_family <- list(
     scale = "log ratio",
     by = "a factor of ", values = "counts with ", heading = "Rate ratios. ",
     standardised = "the ratio ", ratio_of = "the ratio for ",
-    axis = " (ratio)", unit = ", in logs",
+    subject = c("the mean", "was", "that"), axis = " (ratio)", unit = ", in logs",
     amount = function(ratio, digits, way = NULL) {
       trimws(paste0(format_value(100 * abs(ratio - 1), digits), "% ", way))
     },

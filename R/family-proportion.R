@@ -73,6 +73,7 @@ proportion_family <- utils::modifyList(count_family, list(
     versus = "odds ratio to", alike = "by the same factor on the odds",
     values = "proportions with ", axis = " (odds ratio)",
     scale = "log odds ratio", ratio_of = "the odds ratio for ",
+    subject = c("the odds", "were", "those"),
     standardised = "the odds ratio ", slope = "factor on the odds",
     amount = function(ratio, digits, way = NULL) {
       paste(count_family$words$amount(ratio, digits, way), "in odds")

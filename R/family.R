@@ -101,7 +101,7 @@ gaussian_family <- list(
     estimate = "estimate", difference = "difference", spread = "spread",
     versus = "difference from", many = "Differences from", none = "zero",
     standardised = "the change in sds of the series, ",
-    alike = "as much", slope = "change",
+    alike = "as much", slope = "change", subject = c("the mean", "was", "that"),
     amount = function(size, digits, way = NULL) {
       trimws(paste(format_value(abs(size), digits), way))
     },

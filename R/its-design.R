@@ -167,9 +167,6 @@ check_phase_sizes <- function(sizes, labels, trend) {
   }
 }
 
-# A phase's own slope is projected over at most this many times its length.
-longest_projection <- 3
-
 # The phases after the first whose slope would be projected too far over the
 # next phase.
 too_short_to_project <- function(x) {

@@ -54,15 +54,12 @@ its_view <- function(x, unit = rate_unit(x)) {
   ))
 }
 
-draw_its <- function(x, view, labelled, top = graphics::grconvertY(1, "npc")) {
+draw_its <- function(x, view, labelled) {
   time <- as.double(view$time)
   for (run in split(seq_along(time), cumsum(starts_run(view$transition)))) {
     if (view$transition[run[1]]) {
       ends <- (time[range(run)] + time[range(run) + c(-1, 1)]) / 2
-      graphics::rect(
-        ends[1], graphics::grconvertY(0, "npc"), ends[2], top,
-        col = faded("black", 0.06), border = NA
-      )
+      draw_band(ends, c(-Inf, -Inf), c(Inf, Inf), "black", 0.06)
     }
   }
   graphics::points(time[!view$kept], view$values[!view$kept], col = "grey45")
@@ -71,7 +68,7 @@ draw_its <- function(x, view, labelled, top = graphics::grconvertY(1, "npc")) {
     graphics::lines(x$time[own], view$fit[own], col = faded(colours[1], 0.4))
   }
   draw_phases(
-    x, view$lines, labelled, top, view$values[view$kept],
+    x, view$lines, labelled, view$values[view$kept],
     joined = length(view$extras) == 0
   )
 }
@@ -87,9 +84,9 @@ plot.its_test <- function(x, ..., against = NULL) {
     return(invisible(x))
   }
   with_panels(c(2, 1), {
-    graphics::par(mar = c(2, 4.4, 1.4 + 1.6 * !is.null(settings$main), 1))
+    graphics::par(mar = c(2, 4.4, 3 + 1.2 * !is.null(settings$main), 1))
     plot_with_control(fit, replace(settings, "xlab", ""))
-    graphics::par(mar = c(4, 4.4, 0.3, 1))
+    graphics::par(mar = c(4, 4.4, 1.6, 1))
     own <- settings[setdiff(names(settings), c("main", "ylab", "ylim"))]
     plot_interruption(fit, own, FALSE, from)
   })
@@ -107,20 +104,18 @@ plot_interruption <- function(x, settings, labelled, from) {
     pmin(pmax(y, reach[1]), reach[2])
   }
   y <- c(view$values, view$fit, within(projected, 1.5), within(band, 0.5))
-  open_panel(
-    view$time, leave_room(y, "top", legend_share()), settings,
-    xlab = "Time", ylab = view$name
-  )
+  open_panel(view$time, y, settings, xlab = "Time", ylab = view$name)
   seasonal <- length(view$extras) > 0
-  top <- legend_on_top(
+  legend_above(
     c(
       "fitted", if (seasonal) paste("with", enumerate(view$extras)),
       paste0("projected, ", percent(x$level), " band")
     ),
     col = c(colours[1], if (seasonal) faded(colours[1], 0.4), colours[2]),
-    lty = c(1, if (seasonal) 1, 2), lwd = c(2.5, if (seasonal) 1, 2)
+    lty = c(1, if (seasonal) 1, 2), lwd = c(2.5, if (seasonal) 1, 2),
+    line = as.double(labelled)
   )
-  below(top, for (k in seq_along(x$sizes)[-1]) {
+  for (k in seq_along(x$sizes)[-1]) {
     own <- phase == k
     time <- widen_lone_time(x, own)
     along <- function(y) rep_len(y[own], length(time))
@@ -128,8 +123,8 @@ plot_interruption <- function(x, settings, labelled, from) {
     graphics::lines(
       time, along(projected), col = colours[["orange"]], lty = 2, lwd = 2
     )
-  })
-  draw_its(x, view, labelled, top)
+  }
+  draw_its(x, view, labelled)
 }
 
 plot_with_control <- function(x, settings) {
@@ -139,10 +134,7 @@ plot_with_control <- function(x, settings) {
   before <- colMeans(series[which(points$kept)[x$design$phase == 1], ])
   factor <- family_of(x)$rescale(before)
   series[, 2] <- series[, 2] * factor
-  open_panel(
-    points$time, leave_room(series, "top", legend_share()), settings,
-    ylab = name_rates(x, unit)
-  )
+  open_panel(points$time, series, settings, ylab = name_rates(x, unit))
   style <- list(col = colours[c("black", "green")], pch = c(20, 17), lty = 1)
   names <- c(
     shorten(x[["case"]] %||% x$name, 24),
@@ -151,7 +143,8 @@ plot_with_control <- function(x, settings) {
       if (factor != 1) ", rescaled"
     )
   )
-  mark_phases(x, TRUE, do.call(legend_on_top, c(list(names), style)))
+  do.call(legend_above, c(list(names, line = 1), style))
+  mark_phases(x, TRUE)
   graphics::matlines(
     as.double(points$time), series, col = faded(style$col, 0.45), lty = 1
   )

@@ -42,8 +42,13 @@ its_description <- list(
     after <- identical(x$trend, "after")
     tests <- c(if (after) "average", "level", if (isTRUE(x$trend)) "slope")
     keys <- paste(rows$change, rows$test)
+    labels <- shorten_condition(x$design$labels)
+    change <- change_names(labels)
+    if (widest(change) > 24) {
+      change <- paste("to", labels[-1])
+    }
     c(
-      list(change = change_names(shorten_label(x$design$labels, 10))),
+      list(change = change),
       lapply(stats::setNames(nm = tests), function(test) {
         text[match(paste(change_names(x$phases), test), keys)]
       })
@@ -173,7 +178,7 @@ explain_measurement <- function(x) {
     ))
   }
   where <- if (length(x$sizes) == 2) {
-    enumerate(format_time(x$time[x$sizes[1] + 0:1]))
+    enumerate(name_times(x, x$sizes[1] + 0:1))
   } else {
     paste0("the ", if (waited) "fitted ", "points around each change")
   }

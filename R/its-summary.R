@@ -43,7 +43,7 @@ print_lines <- function(x, digits) {
     "The lines, of ",
     if (controlled) paste("the", tolower(its_view(x)$name)),
     if (!controlled) name_rates(x, unit),
-    ". The baseline's level is at ", format_time(x$time[1]),
+    ". The baseline's level is at ", name_times(x, 1),
     if (ncol(x$design$columns) > length(x$design$lines$phase)) {
       ", with the other terms at their average"
     },

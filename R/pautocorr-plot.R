@@ -120,12 +120,8 @@ open_test_panel <- function(rows, position, settings, title) {
     y <- leave_room(y, position, 0.1 + 0.12 * length(unique(rows$method)))
   }
   open_lag_panel(
-    rows$lag, pmin(pmax(y, -1), 1), rows$type[1],
-    replace(settings, "main", "")
-  )
-  graphics::title(
-    settings$main %||% paste(toupper(rows$type[1]), title), line = 2.6,
-    font.main = 1, cex.main = 1.1
+    rows$lag, pmin(pmax(y, -1), 1), rows$type[1], settings,
+    main = paste(toupper(rows$type[1]), title)
   )
 }
 

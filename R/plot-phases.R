@@ -6,15 +6,12 @@ widen_lone_time <- function(x, points) {
   time[points] + if (sum(points) == 1) c(-0.3, 0.3) * min(diff(time)) else 0
 }
 
-# The lines between the phases, up to `top`, and if `labelled` their names.
-mark_phases <- function(x, labelled, top) {
+# The lines between the phases, and if `labelled` their names.
+mark_phases <- function(x, labelled) {
   time <- as.double(x$time)
   last <- cumsum(x$design$sizes)
   edges <- (time[c(1, last)] + time[pmin(c(1, last + 1), x$n)]) / 2
-  graphics::segments(
-    edges[-c(1, length(edges))], graphics::grconvertY(0, "npc"),
-    y1 = top, col = "grey35", lty = 3
-  )
+  graphics::abline(v = edges[-c(1, length(edges))], col = "grey35", lty = 3)
   if (labelled) {
     label_phases(shorten(phase_titles(x$design$labels), 40), edges)
   }
@@ -55,10 +52,9 @@ phase_titles <- function(labels) {
 
 # Draws the phase boundaries, the points, `joined` within each phase, and the
 # fit.
-draw_phases <- function(x, fitted, labelled,
-                        top = graphics::grconvertY(1, "npc"),
-                        observed = observed_values(x), joined = TRUE) {
-  mark_phases(x, labelled, top)
+draw_phases <- function(x, fitted, labelled, observed = observed_values(x),
+                        joined = TRUE) {
+  mark_phases(x, labelled)
   time <- as.double(x$time)
   piece <- x$design$phase + stretches(x)
   for (k in unique(piece)) {

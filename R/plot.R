@@ -9,15 +9,16 @@ faded <- function(colour, opacity = 0.2) {
   grDevices::adjustcolor(colour, opacity)
 }
 
-# Runs `draw` on a grid of panels, and puts par() back.
-with_panels <- function(shape, draw) {
+# Runs `draw` on a grid of panels, and puts par() back. A title and a legend
+# need about 3.6 lines on `top`.
+with_panels <- function(shape, draw, top = 2.2) {
   before <- graphics::par(no.readonly = TRUE)
   on.exit({
     # The plot region follows from the margins; setting it would pin it.
     graphics::par(before[setdiff(names(before), c("pin", "plt", "fig", "fin"))])
     graphics::par(before[c("cex", "mex", "mar")])
   })
-  graphics::par(mfrow = shape, mar = c(4, 4.4, 2.2, 1), mgp = c(2.9, 0.7, 0))
+  graphics::par(mfrow = shape, mar = c(4, 4.4, top, 1), mgp = c(2.9, 0.7, 0))
   draw
 }
 
@@ -30,7 +31,11 @@ open_panel <- function(x, y, settings, ...) {
   )
   frame <- utils::modifyList(utils::modifyList(ours, list(...)), settings)
   frame$las <- frame[["las"]] %||% as.integer(ticks_fit_flat(frame))
-  do.call(graphics::plot, frame, quote = TRUE)
+  do.call(graphics::plot, frame[names(frame) != "main"], quote = TRUE)
+  # The title stands high in the margin, above any legend.
+  title <- frame[grepl("main$|^adj$|^family$", names(frame))]
+  title$line <- graphics::par("mar")[3] - 1.3
+  if (!isFALSE(frame$ann)) do.call(graphics::title, title, quote = TRUE)
 }
 
 # Whether the numbers on the y axis can lie flat, and stay clear of its title.
@@ -55,27 +60,13 @@ add_legend <- function(position, ..., cex = 0.85) {
   graphics::legend(position, ..., bty = "n", cex = cex)
 }
 
-# The room that one line of legend needs above the data, as a share of theirs.
-legend_share <- function() {
-  min(1.8 * graphics::par("csi") / graphics::par("pin")[2], 0.5)
-}
-
-# Draws a legend in one line above the data, and returns the height of its lower
-# edge.
-legend_on_top <- function(labels, ...) {
-  box <- add_legend(
-    "top", paste0(labels, "  "), ..., horiz = TRUE, text.width = NA
-  )$rect
-  bottom <- box$top - 0.8 * box$h
-  if (graphics::par("ylog")) 10^bottom else bottom
-}
-
-# Draws a legend in the margin above a panel, on two lines if one is too short,
-# and as large as fits.
-legend_above <- function(labels, ...) {
+# Draws a legend at a `line` of the margin above a panel, in two rows if one is
+# too short, and as large as fits.
+legend_above <- function(labels, ..., line = 0) {
+  top <- graphics::grconvertY(1, "npc", "inches") + line * margin_line()
   box <- function(rows, cex, plot = FALSE) {
     add_legend(
-      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(1, "npc"),
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(top, "inches"),
       paste0(labels, "  "), ..., ncol = ceiling(length(labels) / rows),
       cex = cex, xjust = 0.5, yjust = 0, xpd = NA, text.width = NA, plot = plot,
       y.intersp = 0.85
@@ -84,19 +75,6 @@ legend_above <- function(labels, ...) {
   fitting <- \(rows) diff(graphics::par("usr")[1:2]) / box(rows, 0.85)$w
   rows <- if (fitting(1) > 0.9) 1 else 2
   box(rows, 0.85 * min(abs(fitting(rows)), 1), TRUE)
-}
-
-# Runs `draw`, and cuts off what it draws above `top`.
-below <- function(top, draw) {
-  clip <- function(top) {
-    x <- graphics::grconvertX(0:1, "npc")
-    graphics::clip(x[1], x[2], graphics::grconvertY(0, "npc"), top)
-  }
-  # R resets the region at the first drawing after a legend.
-  graphics::points(NA, NA)
-  clip(top)
-  on.exit(clip(graphics::grconvertY(1, "npc")))
-  draw
 }
 
 draw_band <- function(x, low, high, colour, opacity = 0.15) {
@@ -196,6 +174,6 @@ on_pages <- function(count, draw) {
   }
   with_panels(
     rev(grDevices::n2mfrow(min(count, 4))),
-    with_page_prompt(count > 4, lapply(seq_len(count), draw))
+    with_page_prompt(count > 4, lapply(seq_len(count), draw)), top = 3.6
   )
 }

@@ -66,10 +66,6 @@ has_weeks <- function(member) {
   !are_years(member$time) && all(clock$size == 1)
 }
 
-# The patterns matter if fitting them lowers a mean by more than this, and
-# significantly at 5%.
-slight_change <- 0.02
-
 # Hausman's test, from the quantiles of one psi as `recorded` and `adjusted`.
 # Without patterns the first is efficient, so the variance of their difference
 # is the difference of their variances. A floor covers the noise in that.
@@ -95,7 +91,7 @@ patterned_rows <- function(pool, level) {
     more$term[!noise] <- adjusted_terms(more$term[!noise])
     rows <- rbind(rows[!noise, ], more)
   }
-  as.list(rows[order(rows$scope), ])
+  as.list(rows)
 }
 
 patterned_between <- function(pool, cases, columns) {

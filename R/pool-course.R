@@ -2,6 +2,9 @@
 # they had the conditions in different orders, it can be told from the effects
 # whatever its shape.
 
+# Beyond so many times, the model of a shared drift allows for the course.
+longest_course <- 400
+
 # The `members` with their common course removed, after which they share no
 # shocks. NULL if it cannot be removed.
 without_course <- function(members) {
@@ -18,7 +21,7 @@ without_course <- function(members) {
   times <- within(marks(time))
   left <- qr.resid(qr(times), conditions)
   price <- max(colSums(conditions^2) / colSums(left^2))
-  if (!isTRUE(price <= course_variance_cap)) {
+  if (!isTRUE(price <= variance_cap)) {
     return(NULL)
   }
   values <- do.call(rbind, lapply(members, `[[`, "values"))

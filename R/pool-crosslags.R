@@ -64,9 +64,7 @@ crosslag_kind <- function(x) {
     plan = plain_plan("cross-lags", pool_crosslags, lacks_lags),
     shocks = crosslag_shocks,
     glance = function(pool) list(doubts = doubt_kinds(pool)),
-    words = list(
-      undrifted = "", cases = ", as one step from the pooled estimate"
-    ),
+    words = list(cases = ", as one step from the pooled estimate"),
     state = function(rows, digits) {
       pool <- x$pools[[1]]
       covariates <- length(pool$terms) > length(pool$words) + 1

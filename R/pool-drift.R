@@ -57,9 +57,6 @@ drift_models <- function(cases, model, span, shared, held = FALSE,
   )
 }
 
-# A pool is said to show a drift if the Bayes factor exceeds this.
-clear_drift <- 30
-
 # The Bayes factor for a shared drift, for each term of a pool.
 drift_evidence <- function(pool) {
   none <- colSums(utils::head(pool$weights, -length(pool$drifts$odds)))
@@ -67,9 +64,12 @@ drift_evidence <- function(pool) {
     max(sum(pool$drifts$odds), 1e-9)
 }
 
-# NA for a pool that was stored before drifts were allowed for.
+# Whether a drift is likely, from even odds. NA if the pool allows for none.
 shows_drift <- function(pool) {
-  if (is.null(pool[["drifts"]])) NA else drift_evidence(pool)[1] > clear_drift
+  if (is.null(pool[["drifts"]])) {
+    return(NA)
+  }
+  drift_evidence(pool)[1] > likely / (1 - likely)
 }
 
 # For each member, its onset shape in each study. All cases use the one that is

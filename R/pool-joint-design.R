@@ -91,8 +91,9 @@ joint_change <- function(label, steps, case, model, labels) {
   )
 }
 
-# The effects of time are constant within at most twice so many stretches.
-time_stretches <- 60
+# The effects of time, and the totals that show a drift, are constant within at
+# most so many stretches of time.
+time_stretches <- 120
 
 # If one case would supply more than this share of what is known of a change
 # beside the effects of time, a shared drift allows for those instead.
@@ -107,7 +108,7 @@ with_time_effects <- function(design) {
   points <- design$points
   some <- function(times) {
     times <- sort(unique(times))
-    times[round(seq(1, length(times), length.out = time_stretches))]
+    times[round(seq(1, length(times), length.out = time_stretches / 2))]
   }
   edges <- sort(union(some(points$clock), some(points$clock[points$starts])))
   stretch <- findInterval(points$clock, edges)

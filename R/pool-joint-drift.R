@@ -1,9 +1,6 @@
 # The drift that the cases of a joint pool may share. Their residuals, summed at
 # each time, show it beside the noise that independent cases would give.
 
-# Those totals are summed into at most so many stretches of time.
-longest_totals <- 120
-
 # One series of totals tells the drift's size well, so it gets this many.
 joint_drift_sizes <- 24
 
@@ -12,7 +9,7 @@ joint_drift_sizes <- 24
 joint_drifts <- function(fit, design) {
   points <- design$points
   step <- stats::median(diff(sort(unique(points$clock))))
-  width <- max(diff(range(points$clock)) / longest_totals, step)
+  width <- max(diff(range(points$clock)) / time_stretches, step)
   points$clock <- width * round(points$clock / width)
   weighty <- which(fit$weights > 1e-9 * max(fit$weights))
   regions <- lapply(split(weighty, points$region[weighty]), function(rows) {

@@ -43,11 +43,7 @@ contrast_kind <- function(x, analysis, own) {
     format = if (sloped) words$format_slope else words$format,
     format_spread = if (sloped) format_value else words$format_spread,
     format_own = format_value, axis = function(term) analysis$axis(x, term),
-    words = list(
-      title = analysis$title, cases = " under the shared errors",
-      undrifted =
-        " This stored pool allows for no shared drift: pool the cases again."
-    )
+    words = list(title = analysis$title, cases = " under the shared errors")
   ))
 }
 

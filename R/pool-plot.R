@@ -101,17 +101,15 @@ plot_index <- function(x, k, cases, settings) {
   at <- function(slope) exp(mean(log(index$level[seen])) + slope * steps)
   levels <- c(0, index$level, at(row$estimate))
   open_panel(
-    time, leave_room(levels, "top", legend_share()), settings,
+    time, levels, settings,
     xlab = "Time", ylab = paste("Index of", x$name, "(first = 1)")
   )
   blue <- colours[["blue"]]
-  top <- legend_on_top(
+  legend_above(
     c("index", paste0("trend, with its ", percent(x$level), " interval")),
     col = c("black", blue), pch = c(20, NA), lty = 1, lwd = c(1, 2.5)
   )
-  below(top, {
-    draw_band(as.double(time), at(row$conf.low), at(row$conf.high), blue)
-    graphics::lines(time, at(row$estimate), col = blue, lwd = 2.5)
-  })
+  draw_band(as.double(time), at(row$conf.low), at(row$conf.high), blue)
+  graphics::lines(time, at(row$estimate), col = blue, lwd = 2.5)
   graphics::lines(time, index$level, type = "o", pch = 20)
 }

@@ -131,9 +131,6 @@ shown_pool <- function(x) {
   as_shown(rows[kind_of(x)$shown(rows), ], x)
 }
 
-# An interval of the reliability this wide spans most of what is allowed.
-vague_reliability <- 0.5
-
 state_ar_model <- function(x, rows) {
   noise <- rows[rows$term == "reliability", ]
   rows <- rows[rows$term == leading_term(x), ]
@@ -238,7 +235,7 @@ state_correlation <- function(x) {
       }, "."
     ))
   }
-  paste0(state_shocks(x), kind_of(x)$words$undrifted)
+  state_shocks(x)
 }
 
 state_course_removed <- function(x) {

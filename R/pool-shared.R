@@ -1,9 +1,6 @@
 # Which cases meet the same shocks. A member may have a `region`: a number, or
 # NA if it shares nothing. Without one, all share.
 
-# A drift is fitted for each region, at a cost that grows as their cube.
-most_regions <- 30
-
 # The argument `shared` of pool_cases(): each case's `region`, and the `name` of
 # their column.
 read_shared <- function(given, x) {
@@ -14,7 +11,7 @@ read_shared <- function(given, x) {
   }
   found <- read_grouping(given, x, "shared")
   check_limit(
-    max(found$number, na.rm = TRUE), most_regions,
+    max(found$number, na.rm = TRUE), limits$regions,
     paste("The number of groups of", backticked(found$name), "in `shared`"),
     "With so many, use `cluster` and `shared = FALSE`."
   )

@@ -10,7 +10,7 @@ slope_shares <- function(members, terms) {
   }, numeric(length(terms)))
   variances <- matrix(variances, length(terms))
   usual <- apply(variances, 1, stats::median, na.rm = TRUE)
-  shares <- pmin(slope_variance_cap * usual / variances, 1) *
+  shares <- pmin(variance_cap * usual / variances, 1) *
     rep(event_shares(members), each = length(terms))
   replace(shares / rowMeans(shares, na.rm = TRUE), is.na(shares), 0)
 }
@@ -31,7 +31,7 @@ event_shares <- function(members) {
     c(1 / (mean(y) * missed), stats::var(diff(family$link(rate))) / 2)
   }, numeric(2))
   usual <- max(apply(found, 1, stats::median), na.rm = TRUE)
-  pmin(slope_variance_cap * usual / found[1, ], 1)
+  pmin(variance_cap * usual / found[1, ], 1)
 }
 
 pool_slopes <- function(members, ...) {

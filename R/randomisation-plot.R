@@ -7,9 +7,8 @@ plot_assignments <- function(x, k, settings) {
   bars <- assignment_bars(x$distribution[[k]])
   observed <- x$estimate[k]
   open_panel(
-    c(bars$at - bars$half, bars$at + bars$half, observed),
-    leave_room(c(0, bars$count), "top", 1.3 * legend_share()), settings,
-    main = paste0(
+    c(bars$at - bars$half, bars$at + bars$half, observed), c(0, bars$count),
+    settings, main = paste0(
       shorten(x$conditions[k], 12), " less ", shorten(x$reference, 12), ": ",
       state_p(x$p.value[k])
     ),
@@ -18,7 +17,7 @@ plot_assignments <- function(x, k, settings) {
     lab = c(5, min(5, max(bars$count)), 7)
   )
   shades <- c("grey75", colours[["orange"]])
-  top <- legend_on_top(
+  legend_above(
     c("as extreme", "observed"),
     col = c(shades[2], "black"), pch = c(15, NA), lty = c(NA, 2), pt.cex = 1.4
   )
@@ -28,7 +27,7 @@ plot_assignments <- function(x, k, settings) {
       bars[[c("count", "extreme")[layer]]], col = shades[layer], border = NA
     )
   }
-  graphics::segments(observed, 0, y1 = top, lty = 2, lwd = 1.5)
+  graphics::abline(v = observed, lty = 2, lwd = 1.5)
 }
 
 # A bar for each difference, or if they are many a histogram.

@@ -103,10 +103,6 @@ fitted_season <- function(fit, problem) {
   if (is.null(waves)) 0 else waves %*% fit$waves
 }
 
-# A season, a slow onset or a drift is said to be there above this posterior
-# probability.
-likely <- 0.8
-
 # The posterior probability of each period, with 0 for no season.
 period_weights <- function(fit, problem) {
   rowsum(fit$seasons, problem$average$seasons$period)

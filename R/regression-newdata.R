@@ -22,7 +22,9 @@ new_recipe <- function(input) {
   columns$exposure <- written$exposure %||% call("rowSums", trials)
   columns$control <- if (!input$control_cases) written$control
   read <- input$panel$input$columns
-  columns$time <- stats::makepredictcall(read[["time"]], columns$time)
+  if (is.call(columns$time)) {
+    columns$time <- stats::makepredictcall(read[["time"]], columns$time)
+  }
   home <- environment(given$x) %||% given$homes$x
   homes <- c(given$homes, phase = given$homes$condition)
   columns <- Map(

@@ -64,7 +64,7 @@ ar1_nodes <- function(angles) {
   list(
     angle = angles, rho = sin(angles), noise = numeric(count),
     spread = matrix(1, count), power_weight = rho_power_weight(sin(angles)),
-    prior_weight = rep(1, count), nsim = min(768, ar1_series %/% count)
+    prior_weight = rep(1, count), nsim = min(768, null_series %/% count)
   )
 }
 
@@ -95,7 +95,7 @@ robust_grid <- function(times, max_rho, weighted,
 # times their variance.
 with_cycles <- function(grid, times, max_rho = NULL) {
   highest <- min(max(grid$angle), asin(max_rho %||% 1))
-  step <- cycle_spacing_se / sqrt(min(length(times), cycle_points))
+  step <- node_spacing_se / sqrt(min(length(times), cycle_points))
   along <- function(from, to, step) {
     seq(from, to, length.out = ceiling(abs(to - from) / step) + 1)
   }
@@ -130,7 +130,7 @@ robust_nodes <- function(grid, spreads) {
   angle <- grid$angle[node]
   noise <- grid$noise[node]
   partial <- grid$partial[node]
-  series <- if (is.null(partial)) robust_series else cycle_series
+  series <- if (is.null(partial)) null_series else cycle_series
   list(
     angle = angle, rho = sin(angle), noise = noise, unequal = unequal,
     partial = partial, spread = exp(spreads[pattern, , drop = FALSE]),
@@ -142,7 +142,7 @@ robust_nodes <- function(grid, spreads) {
 
 spread_step <- function(df) {
   se <- sqrt(0.5 / max(df) + 0.5 / max(df[-which.max(df)]))
-  min(widest_spread_step, spread_spacing_se * se)
+  min(widest_spread_step, node_spacing_se * se)
 }
 
 # Patterns about the log spreads `centre`, in which one group at a time differs.

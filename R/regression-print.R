@@ -206,6 +206,19 @@ name_axis <- function(what, x) {
   paste0(what, words_of(x)$axis, ", with ", percent(x$level), " intervals")
 }
 
+# The times of some `points`, with months and quarters by their names.
+name_times <- function(x, points) {
+  time <- x$time[points]
+  step <- name_step(x)
+  if (!step %in% c("month", "quarter", "3 months")) {
+    return(format_time(time))
+  }
+  months <- if (is.object(time)) in_unit(time, "month") else 12 * time + 0.05
+  months <- floor(months)
+  within <- if (step == "month") month.name else paste0("Q", rep(1:4, each = 3))
+  paste(within[months %% 12 + 1], months %/% 12)
+}
+
 # What a slope is per.
 name_step <- function(x) {
   if (!is.null(x[["burst"]])) {

@@ -18,7 +18,7 @@ compare_sorbye <- function(given, table) {
   printed$own <- unname(ar_estimators[printed$method])
   cells <- unique(printed[c("table", "n", "own")])
   seed <- draw_seed()
-  study <- map_cells(nrow(cells), function(i) {
+  study <- map_on_workers(seq_len(nrow(cells)), function(i) {
     cell <- cells[i, ]
     design <- ar_design(numeric(cell$n), 1 + (cell$table > 2), cell$own, FALSE)
     simulate <- if (cell$table %% 2 == 1) sorbye_errors else sorbye_coverage

@@ -29,6 +29,9 @@ format_steps <- list(
     }
   ),
   `4` = list(shortlag_pool = function(x) {
+    x$doubts <- if (is.null(x$model[["order"]])) {
+      c(stored = "This stored pool allows for no shared drift: pool it again.")
+    }
     add_to_pools(x, \(pool) list(drifting = 0 * pool$weights))
   }),
   `5` = list(

@@ -10,9 +10,9 @@ draw_crosslags <- function(a, n, within, between, seed,
                            regions = rep(1, nrow(a))) {
   steps <- n + crosslag_burn_in
   shocks <- function(stream) {
-    sqrt(1 - between) * draw_normals(steps, nrow(a), c(seed, stream)) +
-      sqrt(between) *
-        cbind(draw_normals(steps, max(regions), c(seed, stream + 2)))[, regions]
+    draw <- \(count, stream) cbind(draw_normals(steps, count, c(seed, stream)))
+    common <- draw(max(regions), stream + 2)[, regions]
+    with_common(draw(nrow(a), stream), common, between)
   }
   y <- shocks(1)
   x <- within * y + sqrt(1 - within^2) * shocks(2)

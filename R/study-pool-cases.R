@@ -30,7 +30,11 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
   effects <- effect +
     cell$between_sd * draw_normals(cell$cases, count, c(seed, 0, 0))
   spread <- rep_len(plan$spread, cell$cases)
-  share <- cell[["drift"]] %||% 0
+  drift <- function(region) {
+    process <- gaussian_process(cell$drift_rho)
+    sqrt((1 - cell$drift_rho^2) / (1 - cell$rho^2)) *
+      draw_series(process, cell$n, count, c(seed, 0, 1, region))
+  }
   regions <- simulated_regions(plan, cell$cases)
   members <- lapply(seq_len(cell$cases), function(i) {
     own <- planned_case(i, cell, plan, seed)
@@ -38,15 +42,8 @@ simulate_pooled_changes <- function(cell, plan, count, seed) {
       own$design, c(plan$settings, list(model = arma_model(cell$rho)))
     )
     draw <- \(stream) draw_series(process, cell$n, count, c(seed, stream))
-    errors <- sqrt(1 - cell$correlation) * draw(i) +
-      sqrt(cell$correlation) * draw(c(0, 2, regions[i]))
-    drift <- if (share > 0) {
-      sqrt(share * (1 - cell$drift_rho^2) / (1 - cell$rho^2)) * draw_series(
-        gaussian_process(cell$drift_rho), cell$n, count,
-        c(seed, 0, 1, regions[i])
-      )
-    }
-    errors <- sqrt(1 - share) * errors + (drift %||% 0)
+    errors <- with_common(draw(i), draw(c(0, 2, regions[i])), cell$correlation)
+    errors <- with_common(errors, drift(regions[i]), cell[["drift"]] %||% 0)
     c(own, list(
       values = spread[i] * errors + outer(own$signal, effects[i, ]),
       time = seq_len(cell$n)
@@ -123,10 +120,7 @@ simulate_pooled_ar <- function(cell, plan, count, seed) {
       draw <- function(stream) {
         c(draw_series(process, cell$n, 1, c(seed, run, stream)))
       }
-      x <- sqrt(1 - cell$correlation) * draw(i + 1)
-      if (cell$correlation > 0) {
-        x <- x + sqrt(cell$correlation) * draw(c(1, regions[i]))
-      }
+      x <- with_common(draw(i + 1), draw(c(1, regions[i])), cell$correlation)
       list(x = x, time = seq_len(cell$n))
     })
     rows <- ar_rows(pool_ar(in_regions(cases, plan), model), plan$level)

@@ -152,7 +152,7 @@ check_planned_regions <- function(shared) {
   if (!is.atomic(shared) || length(shared) == 0 || anyNA(shared)) {
     stop_argument("shared", "TRUE, FALSE or the cases' regions", shared)
   }
-  check_count(length(unique(shared)), "shared", 1, most_regions)
+  check_count(length(unique(shared)), "shared", 1, limits$regions)
   match(shared, unique(shared))
 }
 

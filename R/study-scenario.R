@@ -98,6 +98,12 @@ summarise_outcomes <- function(sums, nsim) {
   ))
 }
 
+# Errors of which a `share` of the variance is `common` to several series. That
+# part is drawn only if it is needed.
+with_common <- function(own, common, share) {
+  if (share == 0) own else sqrt(1 - share) * own + sqrt(share) * common
+}
+
 # A function of the errors at every occasion that gives the values `y` to fit,
 # and their `design`. A control has the same kind of errors and no effect, and
 # `truth$control` of the two's variance is shared.
@@ -119,7 +125,7 @@ series_drawer <- function(design, truth, process, mean, seed) {
       own <- draw_series(
         process, max(seen), ncol(errors), c(seed, stream, chunk)
       )
-      (sqrt(share) * errors + sqrt(1 - share) * own)[seen, , drop = FALSE]
+      with_common(own, errors, share)[seen, , drop = FALSE]
     }
     design$model$control <- list(
       values = draw_control(with_own(2)), exposure = trials

@@ -54,24 +54,9 @@ run_cells <- function(cells, simulate_cell, nsim, functions = NULL,
     columns <- simulate_cell(cell, c(seed, i))
     c(lapply(cell, rep, length(columns[[1]])), columns)
   }
-  table <- list2DF(stack_columns(map_cells(nrow(cells), run, functions)))
-  table <- structure(table, nsim = nsim, level = level)
+  rows <- map_on_workers(seq_len(nrow(cells)), run, functions)
+  table <- structure(list2DF(stack_columns(rows)), nsim = nsim, level = level)
   new_result(table, c("shortlag_study", "data.frame"))
-}
-
-# Tells progressr of each cell, if the user has it.
-map_cells <- function(count, run, functions = NULL) {
-  reported <- FALSE
-  if (isNamespaceLoaded("progressr")) {
-    reported <- isTRUE(progressr::handlers(global = NA))
-    tick <- progressr::progressor(count, auto_finish = FALSE)
-    run_quietly <- run
-    run <- function(i) {
-      on.exit(tick())
-      run_quietly(i)
-    }
-  }
-  map_on_workers(seq_len(count), run, functions, if (!reported) engine()$report)
 }
 
 # `sums` has a column per estimator: the sums of its errors to the powers 0 to

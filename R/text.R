@@ -43,6 +43,15 @@ shorten_label <- function(x, width = 24) {
   x
 }
 
+# Phases and conditions are known by how they begin, unless two begin alike.
+shorten_condition <- function(x, width = 20) {
+  short <- shorten(as_text(x), width)
+  if (sum(duplicated(short)) > sum(duplicated(x))) {
+    return(shorten_label(x, width))
+  }
+  short
+}
+
 # "1, 2 and 3", or "1, 2, 3, 4, 5 and 7 more".
 enumerate <- function(x, conjunction = "and", most = 6) {
   if (length(x) > most) {

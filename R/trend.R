@@ -134,21 +134,20 @@ draw_result.trend_test <- function(x, settings) {
   line <- partial_line(x, 1, view)
   steps <- x$predictors[, 1]
   open_panel(
-    view$time,
-    leave_room(c(view$values, view$fit, line$at(steps)), "top", legend_share()),
-    settings, xlab = view$xlab, ylab = view$name
+    view$time, c(view$values, view$fit, line$at(steps)), settings,
+    xlab = view$xlab, ylab = view$name
   )
   against <- asked_nulls(x$model)
   shades <- colours[c("blue", "orange")][seq_along(against)]
-  top <- legend_on_top(
+  legend_above(
     c(paste(percent(x$level), "interval:", against[1]), against[-1]),
     fill = faded(shades, 0.3), border = NA
   )
   slopes <- sort(unlist(result_table(x)[c("conf.low", "conf.high")]))
   bands <- c(shades[-1], shades)
-  below(top, for (k in seq_along(bands)) {
+  for (k in seq_along(bands)) {
     draw_fan(line, view$time, steps, slopes[k], slopes[k + 1], bands[k])
-  })
+  }
   draw_trend(x, view)
 }
 

@@ -19,7 +19,8 @@ for each case, or a vector of them named by case. \code{"increase"} and
 \value{
 A data frame of \code{condition}, \code{index}, \code{estimate}, \code{conf.low},
 \code{conf.high} and \code{reference}, after a column \code{case} for many cases, or those
-of \code{by}.
+of \code{by}. The table of many cases prints with a line for each case and
+condition.
 }
 \description{
 The usual indices of single-case research, for each condition against the

@@ -33,8 +33,8 @@
 single-series result of each case, by name, or \code{NULL}), \code{cases} (a data
 frame of their labels), and the character vectors \code{reason} and \code{warning}.}
 
-\item{cases}{A whole number: how many cases to print. The default fills half
-a screen.}
+\item{cases}{A whole number: how many cases to print. The default shows a
+small study whole, and half a screen of a large one.}
 
 \item{digits}{A whole number: digits to print.}
 

@@ -40,8 +40,7 @@ points in common.
 \item \code{\link[=set.seed]{set.seed()}} fixes the result, whatever the number of threads or workers.
 \item They stream: memory does not grow with \code{nsim}.
 \item In an interactive session a long study shows its progress, and stops at
-once when interrupted. If you use the progressr package, it is told of each
-cell as it finishes.
+once when interrupted.
 \item Under any \code{future::plan()} the cells go to its workers, which need
 shortlag installed; this needs the future.apply package. Your own
 estimators take the variables and packages that they use along. On one

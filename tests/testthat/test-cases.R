@@ -131,3 +131,41 @@ test_that("tidy() and glance() work through the generics package", {
     )
   }
 })
+
+test_that("a small study prints every case, and its phases in words", {
+  withr::local_seed(1)
+  phases <- c("Baseline phase", "Intervention phase", "Withdrawal phase", "End")
+  study <- data.frame(
+    who = rep(paste("Pupil", LETTERS[1:6]), each = 24), session = 1:24,
+    phase = rep(phases, each = 6), y = rnorm(144, 10)
+  )
+  fits <- condition_test(y ~ session | who, phase, data = study)
+  changes <- its_test(y ~ session | who, phase, data = study)
+  for (result in list(fits, changes)) {
+    lines <- capture.output(result)
+    expect_length(grep("^ Pupil", lines), 6)
+    expect_length(grep("Intervention phase", lines), 6)
+    expect_no_match(lines, "onset")
+  }
+
+  sizes <- effect_sizes(fits)
+  lines <- capture.output(sizes)
+  expect_lte(max(nchar(lines)), 80)
+  expect_length(grep("[0-9][.][0-9]", lines), 18)
+  own <- sizes[sizes$case == "Pupil F" & sizes$condition == "End", ]
+  expect_s3_class(own, "data.frame", exact = TRUE)
+  numbers <- strsplit(trimws(lines[max(grep("End", lines))]), " +")[[1]][-1]
+  expect_within(as.double(numbers), own$estimate, 0.0051)
+})
+
+test_that("months and quarters are printed by name", {
+  withr::local_seed(1)
+  between <- \(...) paste(capture.output(its_test(...)), collapse = " ")
+  monthly <- ts(rnorm(20), start = 1982, frequency = 12)
+  expect_match(between(monthly, c(1983, 1)), "December 1982 and January 1983")
+  dates <- seq(as.Date("2020-01-01"), by = "quarter", length.out = 20)
+  expect_match(
+    suppressMessages(between(c(monthly), dates[10], dates)),
+    "Q1 2022 and Q2 2022"
+  )
+})

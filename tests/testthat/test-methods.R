@@ -21,7 +21,8 @@ test_that("every method speaks of an argument that it has no use for", {
   internal <- vapply(methods[, 1], exists, NA, asNamespace("shortlag"),
     inherits = FALSE
   )
-  methods <- methods[!internal & methods[, 1] != "[", ]
+  subsets <- methods[, 1] %in% c("[", "dplyr_reconstruct")
+  methods <- methods[!internal & !subsets, ]
   methods <- methods[methods[, 3] != "pass_to_parents", ]
   withr::local_pdf(NULL)
   tried <- 0

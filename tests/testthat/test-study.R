@@ -104,16 +104,17 @@ test_that("two workers give exactly the sequential result", {
   expect_length(setdiff(process, Sys.getpid()), 2)
 })
 
-test_that("progressr hears of every cell", {
-  skip_if_not_installed("progressr")
-  loadNamespace("progressr")
-  withr::local_options(progressr.enable = TRUE)
-  updates <- 0
-  withCallingHandlers(
-    study_lag1(5:7, 0, nsim = 10),
-    progression = function(p) updates <<- updates + (p$type == "update")
-  )
-  expect_equal(updates, 3)
+test_that("progress is shown on workers too, and changes nothing", {
+  skip_if_not_installed("future.apply")
+  run <- \() withr::with_seed(1, study_lag1(5:10, 0, nsim = 10))
+  expected <- run()
+  before <- future::plan(future::multisession, workers = 2)
+  withr::defer(future::plan(before))
+  seen <- NULL
+  the$report <- function(fraction) seen <<- c(seen, fraction)
+  withr::defer(the$report <- NULL)
+  expect_equal(run(), expected)
+  expect_equal(seen, 0:3 / 3)
 })
 
 test_that("series_length() finds where the power is reached", {
