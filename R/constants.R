@@ -194,9 +194,8 @@ drift_df <- 8
 # drift gives false effects, and at 1 slow effects are often missed.
 onset_discount <- 0.8
 
-# A drift can mimic a trend exactly, so its prior odds decide much of a trend's
-# power. The answer against fluctuation has these odds of any drift, and leaves
-# caution to that against a random walk. Lower ones cover too seldom.
+# A trend's answer against fluctuation has these prior odds of a shared drift.
+# Higher ones cost much of its power, and lower ones cover too seldom.
 fluctuation_odds <- 0.7
 
 # A case is sparse with fewer events than this, or trials without one, in a
@@ -262,3 +261,6 @@ likely <- 0.8
 # Days, weekdays or trends matter in a pool if fitting them lowers the mean AR
 # coefficient by more than this, and significantly at 5%.
 slight_change <- 0.02
+
+# People's answers often differ in so many first days of a diary.
+opening_days <- 3

@@ -1,6 +1,7 @@
-# What a pool's AR coefficients are made of. A trend, a weekly rhythm or a mean
-# that differs from day to day passes for carry-over. So the cases are pooled
-# again with all of those fitted, and that answer is kept if it is lower.
+# What a pool's AR coefficients are made of. A trend, a high start, a weekly
+# rhythm or a mean that differs from day to day passes for carry-over. So the
+# cases are pooled again with all of those fitted, and that answer is kept if it
+# is lower.
 
 # The members' pool, with any `patterns`: the pool under them, and their
 # `names`.
@@ -43,6 +44,7 @@ with_patterns <- function(member, trend) {
 pattern_columns <- function(member, trend) {
   cells <- seq_along(member$x) - 1
   seen <- !is.na(member$x)
+  diary <- has_weeks(member)
   marks <- \(x) 0 + outer(x, unique(x[seen])[-1], "==")
   non_null(list(
     `mean for each day` = if (!is.null(member[["burst"]]) &&
@@ -50,7 +52,8 @@ pattern_columns <- function(member, trend) {
       marks(cells %/% member$burst)
     },
     trend = if (!trend) cbind(centred_time(member$x)),
-    `mean for each day of the week` = if (has_weeks(member)) marks(cells %% 7)
+    `mean for its first days` = if (diary) cbind(0 + (cells < opening_days)),
+    `mean for each day of the week` = if (diary) marks(cells %% 7)
   ))
 }
 
