@@ -31,6 +31,9 @@ drift_knots <- function(members, fewest = FALSE) {
 # level can. So a model with `cycles` gets more autocorrelations, one near a
 # random walk, and cycles of 3 to 14 steps.
 drift_kinds <- function(model, span) {
+  if (is_typical(model) && isFALSE(model[["related"]])) {
+    return(fluctuating_drifts(model$max_rho))
+  }
   kinds <- list(rho = drift_rhos, turn = 0 * drift_rhos, odds = drift_odds)
   if (isTRUE(model[["cycles"]])) {
     kinds$rho[4] <- max(kinds$rho[4], 1 - 0.02 / span)
@@ -39,6 +42,13 @@ drift_kinds <- function(model, span) {
   kinds$rho <- pmin(kinds$rho, model$max_rho)
   turns <- if (isTRUE(model[["cycles"]])) seq(0.45, 1.9, length.out = 6)
   Map(c, kinds, list(0.85 + 0 * turns, turns, drift_odds[3] + 0 * turns))
+}
+
+# A drift can mimic a trend exactly. So the answer against fluctuation favours
+# no autocorrelation over another, and leaves caution to that against a walk.
+fluctuating_drifts <- function(max_rho) {
+  rho <- sin(seq(0, asin(min(max_rho, max(drift_rhos))), length.out = 4))
+  list(rho = rho, turn = 0 * rho, odds = rep(fluctuation_odds / 4, 4))
 }
 
 # For a `model` in regions of so many `cases`. If those share nothing, no drift

@@ -24,18 +24,14 @@ joint_drifts <- function(fit, design) {
     return(weigh_drifts(regions, model))
   }
   lapply(asked_nulls(model), function(null) {
-    if (null == "fluctuation") {
-      weigh_drifts(regions, model, fluctuation_odds)[[1]]
-    } else {
-      weigh_drifts(regions, walking_model(model))[[1]]
-    }
+    own <- if (null == "fluctuation") model else walking_model(model)
+    weigh_drifts(regions, own)[[1]]
   })
 }
 
 # The regions' drifts are independent, and of one kind and size. None is taken
-# out of the estimate, so the square of its mean effect is added too. Their
-# prior `odds` sum to these, if given.
-weigh_drifts <- function(regions, model, odds = NULL) {
+# out of the estimate, so the square of its mean effect is added too.
+weigh_drifts <- function(regions, model) {
   every <- function(name) vapply(regions, `[[`, 0, name)
   unit <- mean(every("unit"))
   drifts <- drift_models(
@@ -44,7 +40,6 @@ weigh_drifts <- function(regions, model, odds = NULL) {
     count = joint_drift_sizes
   )
   drifts$variance <- unit * drifts$variance
-  if (!is.null(odds)) drifts$odds <- odds * prop.table(drifts$odds)
   fits <- lapply(regions, function(own) {
     spec <- list(
       knots = own$knots, contrasts = ncol(own$effects), drifts = drifts
