@@ -9,7 +9,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Werror -pedantic
 
 .PHONY: demo test install dependencies document format lint check \
   check-documented check-variants check-windows check-install check-arm64 \
-  coverage validation originals bench site clean
+  coverage validation trials originals bench site clean
 
 test check check-variants: export TESTTHAT_PARALLEL ?= true
 
@@ -75,6 +75,10 @@ coverage: | $(LIBRARY)
 validation: dependencies install
 	Rscript tools/dependencies.R Config/Needs/validation
 	Rscript bench/validation.R $(JOBS)
+	$(if $(JOBS),,Rscript bench/speed.R)
+
+trials: dependencies install
+	Rscript bench/trials.R $(JOBS)
 
 originals: install
 	Rscript tools/dependencies.R Config/Needs/development

@@ -1,5 +1,13 @@
-# What the parts of validation.R and speed.R share.
+# What validation.R, speed.R and trials.R share.
 internals <- asNamespace("shortlag")
+options(width = 120)
+
+# The jobs that the command line names, or else `all`.
+wanted_jobs <- function(all) {
+  wanted <- commandArgs(trailingOnly = TRUE)
+  stopifnot(wanted %in% all)
+  if (length(wanted) > 0) wanted else all
+}
 
 # Writes a table for the guides, and notes the version that made it.
 keep_table <- function(table, name) {
@@ -121,54 +129,20 @@ show_time <- function(x) {
 
 timings <- new.env()
 
-record <- function(job, measured, baseline = "", ratio = NA) {
-  ratio <- if (is.na(ratio)) {
-    ""
-  } else {
-    format(signif(ratio, 3), scientific = FALSE)
-  }
+record <- function(job, measured, baseline, ratio) {
+  ratio <- format(signif(ratio, 2), scientific = FALSE)
   timings$rows[[job]] <- data.frame(job, measured, baseline, ratio)
 }
 
 # Job and baseline take turns, so that a busy moment slows both. The ratio is
-# the job's time over the baseline's or, as a `gain`, the reverse.
-compare <- function(job, time_job, baseline, time_baseline, rounds = 9,
-                    gain = TRUE) {
+# the job's time over the baseline's.
+cost <- function(job, time_job, baseline, time_baseline, rounds = 9) {
   time_job()
   times <- replicate(rounds, c(time_job(), time_baseline()))
   record(
     job, show_time(median(times[1, ])),
     paste0(baseline, ", ", show_time(median(times[2, ]))),
-    median(times[1, ] / times[2, ])^(if (gain) -1 else 1)
-  )
-}
-
-cost <- function(..., rounds = 9) compare(..., rounds = rounds, gain = FALSE)
-
-peak_megabytes <- function(code) {
-  before <- gc(reset = TRUE)["Vcells", 2]
-  force(code)
-  gc()["Vcells", "max used"] * 8 / 2^20 - before
-}
-
-# In megabytes. The tuning sample lies outside R's heap, so this asks Linux.
-peak_of_process <- function() {
-  status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
-  as.double(gsub("\\D", "", grep("VmHWM", status, value = TRUE)[1])) / 1024
-}
-
-# The values of `code` in some new R processes at once.
-in_processes <- function(count, code) {
-  cluster <- parallel::makeCluster(count)
-  on.exit(parallel::stopCluster(cluster))
-  parallel::clusterEvalQ(cluster, library(shortlag))
-  parallel::clusterCall(cluster, eval, code, globalenv())
-}
-
-compare_memory <- function(job, megabytes, baseline) {
-  record(
-    job, paste(round(megabytes, 1), "MB"), paste(round(baseline, 1), "MB"),
-    megabytes / baseline
+    median(times[1, ] / times[2, ])
   )
 }
 

@@ -1,6 +1,6 @@
 # `make bench`: each job against a baseline from the same run, written to
-# inst/measured. It takes about 25 minutes, and needs SHORTLAG_DATA for the real
-# series; `make bench JOBS=first-calls` runs one part of bench/speed/.
+# inst/measured. It needs SHORTLAG_DATA for the real series.
+# `make bench JOBS=core` runs one part of bench/speed/.
 library(shortlag)
 source("bench/helpers.R")
 
@@ -14,12 +14,10 @@ machine <- toString(c(
   internals$engine_in_use()$simd,
   paste("R", getRversion())
 ))
-options(width = 120)
 cat(machine, "\n\n")
 writeLines(machine, "inst/measured/machine.txt")
-wanted <- commandArgs(trailingOnly = TRUE)
 parts <- sub("[.]R$", "", list.files("bench/speed"))
-for (part in if (length(wanted) > 0) wanted else parts) {
+for (part in wanted_jobs(parts)) {
   set.seed(1)
   timings$rows <- list()
   source(paste0("bench/speed/", part, ".R"), local = new.env())

@@ -1,16 +1,7 @@
-# `make validation`: the measured sizes, powers and coverages of the validation
-# vignette, written to inst/measured. It takes several hours;
-# `make validation JOBS=its-size` runs one part.
-library(shortlag)
-source("bench/helpers.R")
-for (name in c("plain", "platforms", "schedules")) {
-  source(paste0("tests/testthat/helper-", name, ".R"))
-}
-parts <- list()
-
-for (file in list.files("bench/validation", full.names = TRUE)) {
-  source(file)
-}
+# `make validation`: the sizes, powers and coverages of the validation guide,
+# written to inst/measured. It needs SHORTLAG_DATA for the real series.
+# `make validation JOBS=fields` makes one table.
+source("bench/parts.R")
 
 parts$reproductions <- function() {
   stack(c("ke2018", "sorbye2022"), function(paper) {
@@ -20,12 +11,8 @@ parts$reproductions <- function() {
   })
 }
 
-wanted <- commandArgs(trailingOnly = TRUE)
-options(width = 120)
-for (name in if (length(wanted) > 0) wanted else names(parts)) {
+for (name in wanted_jobs(names(parts))) {
   set.seed(1)
-  table <- parts[[name]]()
-  keep_table(table, name)
-  cat("\n", name, "\n", sep = "")
-  print(head(table, 20), row.names = FALSE)
+  taken <- seconds(\() keep_table(parts[[name]](), name))
+  cat(name, ": ", show_time(taken), "\n", sep = "")
 }

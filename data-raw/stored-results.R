@@ -59,6 +59,11 @@ results <- list(
     trend_test(Ozone ~ Day | Month, data = airquality, family = "count"),
     joint = TRUE
   ),
+  model_test = lag1_test(lm(Employed ~ GNP, longley)),
+  model_ar = biascorrect(lm(Employed ~ GNP, longley)),
+  pooled_patterns = pool_cases(
+    biascorrect(Temp ~ Day | Month, data = airquality, order = 1)
+  ),
   figure = reproduce("sween1965", figure = 10)
 )
 # A kind of result that is new within a format gets a file of its own.

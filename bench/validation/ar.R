@@ -1,77 +1,54 @@
-shapes <- c("normal", "exponential", "t")
+# The intervals of AR coefficients, beside the published ones.
 
-coverage_table <- function(study) {
-  groups <- list(study$n, factor(study$innovations, shapes))
-  stack(split(study, groups, drop = TRUE), function(cells) {
-    by <- split(cells, cells$estimator)
-    data.frame(
-      innovations = cells$innovations[1], n = cells$n[1],
-      calibrated = span(by$calibrated$coverage),
-      paper = span(by$corrected$coverage),
-      width = round(mean(by$calibrated$width), 3),
-      paper_width = round(mean(by$corrected$width), 3)
+parts$`ar-coverage` <- function() {
+  cells <- rbind(
+    internals$cross(order = 1, series = "normal", n = c(10, 15, 30, 50)),
+    internals$cross(order = 1, series = c("skewed", "trend"), n = c(12, 30)),
+    internals$cross(order = 2, series = "normal", n = c(15, 30, 50)),
+    internals$cross(order = 2, series = "skewed", n = 30)
+  )
+  models <- list((-19:19) / 20, ar2_grid((-3:3) * 0.3))
+  stack(split(cells, seq_len(nrow(cells))), function(cell) {
+    study <- study_ar(
+      cell$n, models[[cell$order]],
+      if (cell$series == "skewed") "exponential" else "normal",
+      nsim = c(20000, 10000)[cell$order], trend = cell$series == "trend"
+    )
+    by <- split(study, study$estimator)
+    largest <- \(rows) round(max(abs(rows$bias)), 2)
+    cbind(
+      cell, bias = largest(by$corrected), uncorrected = largest(by$original),
+      coverage = span(by$calibrated$coverage),
+      published = span(by$corrected$coverage),
+      width = round(mean(by$calibrated$width) / mean(by$corrected$width), 2)
     )
   })
 }
 
-parts$`ar1-coverage` <- function() {
-  coverage_table(
-    study_ar(c(10, 15, 30, 50), (-19:19) / 20, shapes, nsim = 40000)
-  )
+calibrated_coverage <- function(design, series, phi) {
+  found <- internals$ar_estimates(series + design$gaps, design, 0.95, TRUE)
+  covers <- found$calibrated$lower <= phi & phi <= found$calibrated$upper
+  rowMeans(matrix(covers, length(phi)))
 }
 
-parts$`ar2-coverage` <- function() {
-  coverage_table(rbind(
-    study_ar(c(15, 20, 30, 50), ar2_grid((-6:6) * 0.15), nsim = 10000),
-    study_ar(c(15, 30), ar2_grid((-3:3) * 0.3), shapes[-1], nsim = 5000)
-  ))
-}
-
-parts$cycle <- function() {
-  stack(c(15, 31, 50), function(n) {
-    roots <- expand.grid(modulus = c(0.5, 0.7, 0.9), period = c(3, 4, 6, 10))
-    covered <- apply(roots, 1, function(root) {
-      phi <- c(2 * root[1] * cos(2 * pi / root[2]), -root[1]^2)
-      mean(apply(simulate(arma_model(phi), 2000, n = n), 2, function(x) {
-        limits <- cycle_length(biascorrect(x = x, order = 2), interval = TRUE)
-        limits[2] <= root[2] && root[2] <= limits[3]
-      }))
-    })
-    data.frame(n, coverage = span(covered))
-  })
-}
-
-parts$mle <- function() {
-  gain <- vapply(1:10000, function(run) {
-    order <- run %% 2 + 1
-    phi <- c(internals$to_phi(runif(2, -0.98, 0.98) * c(1, order - 1), order))
-    x <- c(simulate(arma_model(phi), n = sample(10:30, 1)))
-    suppressWarnings(tryCatch(
-      {
-        outside <- coef(arima(x, c(order, 0, 0), method = "ML"))[1:order]
-        ours <- biascorrect(x = x, order = order)$phi.hat
-        (plain_deviance(x, outside) - plain_deviance(x, ours)) / 2 # nolint
-      },
-      shortlag_error = function(error) -Inf, error = function(error) NA
-    ))
-  }, 0)
-  data.frame(
-    series = length(gain), arima_failed = sum(is.na(gain)),
-    ours_lower = sum(gain < -1e-8, na.rm = TRUE),
-    ours_higher = sum(gain > 1e-3, na.rm = TRUE)
-  )
-}
-
-parts$`ar1-edges` <- function() {
-  stack(c(8, 12, 15, 30), function(n) {
-    bias <- function(trend) {
-      study <- study_ar(n, 0.95, nsim = 1e5, trend = trend, intervals = FALSE)
-      round(study$bias[study$estimator == "corrected"], 2)
+parts$`ar-reliability` <- function() {
+  cells <- expand.grid(reliability = c(0.5, 0.8), n = c(20, 50, 200))
+  stack(seq_len(nrow(cells)), function(i) {
+    n <- cells$n[i]
+    reliability <- cells$reliability[i]
+    coverage <- function(phi, assumed) {
+      noise <- rnorm(n * 10000, sd = sqrt((1 / reliability - 1) / (1 - phi^2)))
+      design <- internals$ar_design(numeric(n), 1, "mle", FALSE, NULL, assumed)
+      calibrated_coverage(
+        design, simulate(arma_model(phi), 10000, n = n) + noise, phi
+      )
     }
-    yw <- study_ar(n, c(-0.99, -0.95, -0.9, -0.8), method = "yw", nsim = 40000)
     data.frame(
-      n, bias = bias(FALSE), with_trend = bias(TRUE),
-      yw_coverage = span(yw$coverage[yw$estimator == "calibrated"])
+      cells[i, 2:1],
+      known = span(
+        vapply(c((-3:3) * 0.3, 0.7, 0.95), coverage, 0, reliability)
+      ),
+      ignored = in_percent(coverage(0.7, 1))
     )
   })
 }

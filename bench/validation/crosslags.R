@@ -43,15 +43,13 @@ lagged_study <- function(cell, rival) {
   reason <- sapply(members, internals$lacks_lags, model)
   pooled <- internals$pool_crosslags(members[is.na(reason)], model)
   tests <- internals$test_pooled(pooled, null = true)
-  c(
-    tests$estimate[1:2] - true, tests$p.value[1:2] > 0.05, length(pooled$doubts)
-  )
+  c(tests$estimate[1:2] - true, tests$p.value[1:2] > 0.05)
 }
 
 parts$`crosslag-pools` <- function(nsim = 1000, rivals = 100) {
   cells <- data.frame(
-    people = c(10, 10, 30, 30, 30, 100, 100, 200, 200, 30),
-    days = c(7, 50, 7, 14, 50, 7, 14, 7, 50, 14), between = c(numeric(9), 0.3)
+    people = c(200, 100, 100, 30, 30, 30, 10),
+    days = c(50, 14, 7, 50, 14, 14, 7), between = c(0, 0, 0, 0, 0.3, 0, 0)
   )
   worlds <- data.frame(within = c(0.6, -0.6), lag = c(0, 0.15))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
@@ -66,8 +64,7 @@ parts$`crosslag-pools` <- function(nsim = 1000, rivals = 100) {
     worst <- function(x) round(x[which.max(abs(x))], 3)
     cbind(
       cell, bias = worst(ours[1, ]), coverage = in_percent(min(ours[3, ])),
-      phi.bias = worst(ours[2, ]), phi.coverage = in_percent(min(ours[4, ])),
-      no.root = in_percent(max(ours[5, ])), centred = in_percent(lme[1]),
+      phi.coverage = in_percent(min(ours[4, ])), centred = in_percent(lme[1]),
       uncentred = in_percent(lme[2]), equal.means = in_percent(lme[3])
     )
   })
@@ -107,22 +104,19 @@ lagged_rates <- function(n, a, within, nsim, noise = 0) {
 series_worlds <- list(
   `both AR 0.3, r = 0.6` = list(c(0.3, 0, 0, 0.3), 0.6),
   `both AR 0.8, r = 0` = list(c(0.8, 0, 0, 0.8), 0),
-  `AR 0.3 and 0.8, r = -0.9` = list(c(0.3, 0, 0, 0.8), -0.9),
   `AR 0 and 0.95, r = -0.9` = list(c(0, 0, 0, 0.95), -0.9),
   `both AR 0.95, r = 0.9` = list(c(0.95, 0, 0, 0.95), 0.9),
-  `AR 0.95 and 0.5, r = 0.9` = list(c(0.95, 0, 0, 0.5), 0.9),
-  `both AR 0.3, a cross-lag of 0.5` = list(c(0.3, 0.5, 0, 0.3), 0),
-  `both AR 0.5, a cross-lag of 1` = list(c(0.5, 1, 0, 0.5), 0)
+  `both AR 0.3, a cross-lag of 0.5` = list(c(0.3, 0.5, 0, 0.3), 0)
 )
 
 parts$`crosslag-series` <- function(nsim = 2000) {
-  cells <- internals$cross(world = names(series_worlds), n = c(15, 30, 50))
+  cells <- internals$cross(world = names(series_worlds), n = c(15, 50))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     world <- series_worlds[[cell$world]]
     found <- lagged_rates(cell$n, world[[1]], world[[2]], nsim)
     cbind(
-      as_rates(cell, found[c("size", "lm", "power", "phi.size")]),
-      t(round(found[c("bias", "phi.bias", "lm.bias")], 3))
+      as_rates(cell, found[c("size", "lm", "power")]),
+      t(round(found[c("phi.bias", "lm.bias")], 2))
     )
   })
 }
@@ -130,7 +124,7 @@ parts$`crosslag-series` <- function(nsim = 2000) {
 # Own coefficients of 0.5, shocks that correlate at 0.6, and no cross-lag.
 parts$`crosslag-noise` <- function(nsim = 500) {
   a <- c(0.5, 0, 0, 0.5)
-  in_parallel(c(0, 0.1, 0.3, 0.5), function(noise) {
+  in_parallel(c(0, 0.1, 0.3), function(noise) {
     pools <- replicate(nsim, {
       drawn <- internals$draw_crosslags(
         matrix(a, 100, 4, TRUE), 14, 0.6, 0, new_seed()

@@ -38,8 +38,8 @@ proportion_rates <- function(ends, trials, rho, nsim) {
 }
 
 parts$`its-proportions` <- function(nsim = 1000) {
-  ranges <- list(c(0.02, 0.1), c(0.3, 0.7), c(0.8, 0.98), c(0.02, 0.98))
-  cells <- internals$cross(range = 1:4, trials = c(1, 5, 20, 2000))
+  ranges <- list(c(0.02, 0.1), c(0.3, 0.7), c(0.02, 0.98))
+  cells <- internals$cross(range = 1:3, trials = c(1, 20, 2000))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     ends <- ranges[[cell$range]]
     found <- sapply(
@@ -88,7 +88,7 @@ draw_totals <- function(cell, nsim) {
 parts$`its-totals` <- function(nsim = 300) {
   cells <- internals$cross(
     values = c("counts near 30", "counts near 500", "200 trials near 70%"),
-    ratio = c(0.6, 1.5), rho = c(0, 0.6)
+    ratio = 0.6, rho = c(0, 0.6)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     drawn <- draw_totals(cell, nsim)

@@ -1,7 +1,4 @@
-# The coefficients of a cycle of so many steps, whose roots have this modulus.
-cycle_phi <- function(steps, modulus) {
-  c(2 * modulus * cospi(2 / steps), -modulus^2)
-}
+# AR models with noise, covariates and rhythms, alone and in pools.
 
 # Series with unit variance, a column each.
 unit_series <- function(phi, n, count) {
@@ -30,41 +27,6 @@ pool_columns <- function(y, order, reliability) {
   model <- list(order = order, trend = FALSE, reliability = reliability)
   rows <- internals$ar_rows(internals$pool_ar(members, model), 0.95)
   list2DF(rows)[rows$scope == "population", ]
-}
-
-parts$`ar-noise` <- function() {
-  cells <- expand.grid(reliability = c(0.5, 0.7, 0.9), n = c(50, 20))
-  cycles <- expand.grid(steps = c(3, 5, 10), modulus = c(0.5, 0.75, 0.9))
-  in_parallel(seq_len(nrow(cells)), function(i) {
-    n <- cells$n[i]
-    share <- cells$reliability[i]
-    found <- mapply(function(steps, modulus) {
-      phi <- cycle_phi(steps, modulus)
-      y <- sqrt(share) * unit_series(phi, n, 1000) +
-        rnorm(1000 * n, 0, sqrt(1 - share))
-      ours <- function(y, reliability) {
-        fit <- list(
-          x = y, n = n, order = 2, trend = FALSE, reliability = reliability
-        )
-        own <- internals$profile_intervals(fit, 0.95)
-        c(
-          holds(cbind(own$lower, own$upper), phi),
-          holds(rbind(own$angle), 2 * pi / steps), own$corrected[2] - phi[2]
-        )
-      }
-      rival <- apply(y[, 1:150], 2, \(y) holds(arima_limits(y, 2), phi))
-      c(
-        rowMeans(apply(y, 2, ours, share)), rowMeans(apply(y, 2, ours, NA)),
-        rowMeans(rival, na.rm = TRUE)
-      )
-    }, cycles$steps, cycles$modulus)
-    bias <- \(x) paste(sprintf("%.2f", range(x)), collapse = " to ")
-    data.frame(
-      cells[i, 2:1], known = span(found[1:2, ]), unknown = span(found[5:6, ]),
-      arima = span(found[9:10, ]), cycle = in_percent(min(found[c(3, 7), ])),
-      known_bias = bias(found[4, ]), unknown_bias = bias(found[8, ])
-    )
-  })[c(4:6, 1:3), ]
 }
 
 # Each has its true `phi`, and what differs from 30 complete points.
@@ -103,7 +65,7 @@ parts$`ar-profiled` <- function() {
     )
     n <- design$n
     order <- length(design$phi)
-    found <- replicate(if (n > 50) 400 else 1000, {
+    found <- replicate(if (n > 50) 300 else 600, {
       y <- sqrt(design$true) * c(unit_series(design$phi, n + 5, 1)) +
         rnorm(n + 5, 0, sqrt(1 - design$true))
       data <- data.frame(
@@ -141,7 +103,7 @@ arima_mean <- function(y, order, ...) {
 
 parts$`pool-noise` <- function() {
   cells <- expand.grid(
-    shared = c(0, 0.5), mean_count = c(3, 20), sites = c(85, 20)
+    shared = c(0, 0.5), mean_count = c(3, 20), sites = c(20, 85)
   )
   phi <- c(0.6, -0.6)
   in_parallel(seq_len(nrow(cells)), function(i) {
@@ -150,7 +112,7 @@ parts$`pool-noise` <- function() {
       rows <- pool_columns(draw(), 2, NA)
       c(rows$estimate, holds(rows[1:2, c("conf.low", "conf.high")], phi))
     }))
-    rival <- rowMeans(replicate(50, {
+    rival <- rowMeans(replicate(30, {
       # An AR(2) under white noise is an ARMA(2, 2).
       limits <- arima_mean(draw(), 2, ma = 2)
       c(mean(limits), holds(limits, phi[2]))
@@ -161,7 +123,7 @@ parts$`pool-noise` <- function() {
       arima_bias = round(rival[1] - phi[2], 3),
       arima_coverage = in_percent(rival[2])
     )
-  })[c(5:8, 1:4), ]
+  })
 }
 
 # Diaries of white noise about a mean that has a `rhythm`.
@@ -189,7 +151,7 @@ parts$`pool-rhythm` <- function() {
     layout <- expand.grid(
       beep = seq_len(design$beeps), day = 1:(if (daily) 21 else 7), id = 1:30
     )
-    found <- rowMeans(sapply(1:300, function(run) {
+    found <- rowMeans(sapply(1:200, function(run) {
       data <- cbind(layout, y = rnorm(nrow(layout)) + design$rhythm(layout))
       pool <- function(covariates) {
         pool <- pool_cases(quietly(biascorrect(

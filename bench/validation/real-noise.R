@@ -251,19 +251,3 @@ parts$`real-noise` <- function() {
     })
   })
 }
-
-# Staggered starts in 16 real points, for the sample's mean. The effect shrinks
-# as the cases grow.
-parts$`pool-baselines` <- function(nsim = 100) {
-  noise <- Filter(\(y) length(y) >= 16, real_noise())
-  in_parallel(c(30, 10, 4), function(cases) {
-    study <- list(
-      label = \(n, case) 0 + (seq_len(n) > 4 + 2 * ((case - 1) %% 4)),
-      effect = 3 / sqrt(cases), shape = identity, points = 16, cases = cases
-    )
-    tables <- head(noise_tables(study, noise), nsim * (1 + 2 * (cases < 30)))
-    rivals <- pooled_rivals(condition_test)[c("typical", "lme")]
-    rates <- lapply(rivals, \(test) judge_on_noise(test, tables)[1:3])
-    as_rates(data.frame(cases, runs = length(tables)), unlist(rates))
-  })
-}

@@ -46,7 +46,7 @@ residual_p <- function(model) {
 
 parts$residuals <- function(nsim = 300) {
   shocks <- residual_shocks()
-  cells <- internals$cross(design = names(residual_designs), n = c(16, 32, 60))
+  cells <- internals$cross(design = names(residual_designs), n = c(16, 60))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     rates <- function(phi) {
       sapply(shocks, function(draw) {
@@ -56,7 +56,7 @@ parts$residuals <- function(nsim = 300) {
         rowMeans(p <= 0.05)
       })
     }
-    phi <- c(`16` = 0.8, `32` = 0.55, `60` = 0.4)[[paste(cell$n)]]
+    phi <- if (cell$n == 16) 0.8 else 0.4
     as_rates(cell, c(size = rowMeans(rates(0)), power = rowMeans(rates(phi))))
   })
 }

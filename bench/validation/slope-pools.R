@@ -4,8 +4,6 @@
 slope_worlds <- list(
   `own predictors` = list(own = 0.5, x = 0.5),
   `predictors of very unequal spread` = list(own = 0.5, x = 0.5, spread = 1),
-  `one predictor` = list(own = 0.5, x = 0.5, common = TRUE),
-  `own predictors, shared shocks` = list(own = 0.5, x = 0.5, shared = 0.5),
   `one predictor, shared shocks` =
     list(own = 0.5, x = 0.5, shared = 0.5, common = TRUE),
   `one predictor, shared drift` =
@@ -14,13 +12,11 @@ slope_worlds <- list(
     list(own = 0.3, x = c(0.6, -0.6), shared = c(0.6, -0.6), common = TRUE),
   `trends, fluctuation` = list(own = 0.7),
   `trends, shared fluctuation` = list(own = 0.5, shared = 0.7),
-  `trends, random walks` = list(own = 1),
   `trends, a shared random walk` = list(own = 1, shared = 1)
 )
 
 # Whether each of some `studies` of one design covers the truth, and finds it.
-slope_pool_outcomes <- function(world, cases, studies, n = 20,
-                                between_sd = 0.2) {
+slope_pool_outcomes <- function(world, cases, studies, n = 20) {
   trend <- is.null(world$x)
   # The studies of a batch could not each settle on a season.
   model <- internals$check_slope_model(
@@ -32,7 +28,7 @@ slope_pool_outcomes <- function(world, cases, studies, n = 20,
   )
   x <- x[, if (isTRUE(world$common)) rep(1, cases) else TRUE]
   x <- t(t(x) * exp(rnorm(cases, 0, c(world[["spread"]], 0)[1])))
-  slopes <- matrix(rnorm(cases * studies, 0.3, between_sd), cases)
+  slopes <- matrix(rnorm(cases * studies, 0.3, 0.2), cases)
   shared <- if (is.null(world$shared)) 0 else draw_ar(n, studies, world$shared)
   members <- lapply(seq_len(cases), function(i) {
     errors <- draw_ar(n, studies, world$own) + shared
@@ -54,29 +50,12 @@ slope_pool_outcomes <- function(world, cases, studies, n = 20,
   )
 }
 
-slope_pool_table <- function(cells, designs, studies, ...) {
-  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
-    rates <- in_percent(colMeans(stack(seq_len(designs), function(design) {
-      slope_pool_outcomes(
-        slope_worlds[[cell$world]], cell$cases, studies, c(cell$n, 20)[1], ...
-      )
-    })))
-    cbind(
-      cell, population = rates[1], sample = rates[2], power = rates[3],
-      t.test = rates[4]
-    )
-  })
-}
-
-parts$`slope-pools` <- function() {
+parts$`slope-pools` <- function(designs = 25, studies = 40) {
   cells <- internals$cross(world = names(slope_worlds), cases = c(10, 30))
-  slope_pool_table(cells, 25, 40)
-}
-
-# The hardest case: one predictor, shared errors, and the same slope for all.
-parts$`slope-pools-alike` <- function() {
-  cells <- internals$cross(
-    world = names(slope_worlds)[c(5, 7)], cases = 12, n = c(15, 30)
-  )
-  slope_pool_table(cells, 40, 50, between_sd = 0)
+  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    rates <- colMeans(stack(seq_len(designs), function(design) {
+      slope_pool_outcomes(slope_worlds[[cell$world]], cell$cases, studies)
+    }))
+    as_rates(cell, setNames(rates, c("population", "sample", "power", "t")))
+  })
 }

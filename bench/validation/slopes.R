@@ -51,12 +51,11 @@ relation_rivals <- list(
   `Newey-West` = newey_west_p, `Pyper-Peterman` = pyper_peterman_p
 )
 
-trend_rivals <- c(relation_rivals[1:3], list(
+trend_rivals <- c(relation_rivals["gls"], list(
   `Mann-Kendall` = mann_kendall_p,
   prewhitened = function(x, y) {
     mann_kendall_p(x[-1], y[-1] - plain_acf(y, 1) * head(y, -1))
-  },
-  differences = function(x, y) t.test(diff(y))$p.value
+  }
 ))
 
 # The rivals get only the first `most` series, since gls() is slow.
@@ -74,20 +73,15 @@ relation_worlds <- list(
   `rho 0` = list(ar = 0), `rho 0.7` = list(ar = 0.7),
   `rho 0.98` = list(ar = 0.98),
   `rho 0.8, half noise` = list(ar = 0.8, noise = 0.5),
-  `rho 0.98, a fifth noise` = list(ar = 0.98, noise = 0.2),
   `cycles of 3` = list(ar = cycling(3, 0.9)),
-  `cycles of 5.3` = list(ar = c(0.6, -0.6)),
   `cycles of 9.7` = list(ar = c(1.35, -0.72)),
-  `cycles of 7, a fifth noise` = list(ar = cycling(7, 0.9), noise = 0.2),
   `counts near 3, latent rho 0.8` = list(ar = 0.8, count = 3),
   `ratings of 1 to 5, latent rho 0.8` = list(ar = 0.8, rated = TRUE),
   `power: 0.7 sd per sd, rho 0.7` = list(ar = 0.7, slope = 0.7)
 )
 
-parts$relations <- function(predictors = 50, each = 40) {
-  cells <- internals$cross(
-    world = names(relation_worlds), n = c(10, 20, 40)
-  )
+simulated_relations <- function(predictors = 50, each = 40) {
+  cells <- internals$cross(world = names(relation_worlds), n = c(10, 30))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     world <- modifyList(
       list(noise = 0, slope = 0), relation_worlds[[cell$world]]
@@ -112,17 +106,14 @@ parts$relations <- function(predictors = 50, each = 40) {
 trend_worlds <- list(
   `rho 0` = list(ar = 0), `rho 0.5` = list(ar = 0.5),
   `rho 0.8` = list(ar = 0.8),
-  `rho 0.8, half noise` = list(ar = 0.8, noise = 0.5),
-  `cycles of 9.7` = list(ar = c(1.35, -0.72)),
-  `random walk` = list(ar = 1),
-  `random walk, noise of 3 steps` = list(ar = 1, noise = 0.9),
+  `cycles of 9.7` = list(ar = c(1.35, -0.72)), `random walk` = list(ar = 1),
   `power: a rise of 3 sd, rho 0` = list(ar = 0, rise = 3),
   `power: a rise of 3 sd, rho 0.5` = list(ar = 0.5, rise = 3),
   `power: a walk with a drift of 1 sd` = list(ar = 1, drift = 1)
 )
 
 parts$trends <- function(nsim = 4000) {
-  cells <- internals$cross(world = names(trend_worlds), n = c(10, 20, 40))
+  cells <- internals$cross(world = names(trend_worlds), n = c(20, 40))
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
     world <- modifyList(
       list(noise = 0, rise = 0, drift = 0), trend_worlds[[cell$world]]
@@ -148,81 +139,29 @@ real_diaries <- function(name) {
   y[, which(apply(y, 2, sd) > 0)]
 }
 
-parts$`relations-real` <- function() {
-  rates <- function(pairs, count, pick) {
-    found <- in_parallel(as.list(count), function(i) {
+real_relations <- function() {
+  rates <- function(world, n, predictors, pick) {
+    found <- in_parallel(as.list(predictors), function(i) {
       own <- pick(i)
       c(
-        count = ncol(own$y), shortlag = rejected(relation_p(own$x, own$y)),
+        shortlag = rejected(relation_p(own$x, own$y)),
         rival_rates(relation_rivals, own$x, own$y, 10)
       )
     })
-    as_rates(data.frame(pairs, count = sum(found[, 1])), colMeans(found[, -1]))
+    as_rates(data.frame(world, n), colMeans(found))
   }
   populations <- stack(c(15, 20, 30), function(n) {
     all <- real_windows(n)
-    rates(paste("populations,", n, "years"), sample(ncol(all$y), 200), \(i) {
+    rates("real populations", n, sample(ncol(all$y), 200), function(i) {
       apart <- which(abs(all$end - all$end[i]) >= 15)
       list(x = all$y[, i], y = all$y[, sample(apart, 40)])
     })
   })
-  cells <- internals$cross(
-    x = c("anxiety", "vigour"), y = c("anxiety", "vigour")
-  )
-  rbind(populations, stack(1:4, function(k) {
-    x <- real_diaries(cells$x[k])
-    y <- real_diaries(cells$y[k])
-    pairs <- paste("diaries,", cells$y[k], "on", cells$x[k])
-    rates(pairs, seq_len(ncol(x)), function(i) {
-      list(x = x[, i], y = y[, sample(setdiff(colnames(y), colnames(x)[i]))])
-    })
+  x <- real_diaries("anxiety")
+  y <- real_diaries("vigour")
+  rbind(populations, rates("real diaries", 30, seq_len(ncol(x)), function(i) {
+    list(x = x[, i], y = y[, sample(setdiff(colnames(y), colnames(x)[i]))])
   }))
 }
 
-# The tuning at every length: the size under a random walk, and the power
-# against one for a rise of 5.2 sd in white noise.
-parts$`trend-lengths` <- function(nsim = 1000) {
-  in_parallel(10:110, function(n) {
-    x <- seq_len(n) / n
-    y <- cbind(draw_ar(n, nsim, 1), draw_ar(n, nsim, 0) + 5.2 * x)
-    found <- colMeans(matrix(walk_p(y) <= 0.05, nsim))
-    tuning <- "tuning" %in% names(trend_test(y[, 1])$doubts)
-    cbind(as_rates(data.frame(n), c(size = found[1], power = found[2])), tuning)
-  })
-}
-
-# How often sound series of each analysis get any doubt. They have quarters, so
-# that a season is looked for, and an effect that is usually clear.
-parts$doubts <- function(nsim = 500) {
-  cells <- internals$cross(
-    analysis = c("trend", "relation", "cross-lag", "conditions"), n = c(15, 40),
-    rho = c(0, 0.5)
-  )
-  in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
-    n <- cell$n
-    x <- c(draw_ar(n, 1, 0.5))
-    quarters <- function(y) ts(c(y), frequency = 4)
-    fit <- switch(cell$analysis,
-      trend = \(e) trend_test(quarters(e + 4 * 1:n / n)),
-      relation = \(e) relation_test(quarters(e + x), x),
-      `cross-lag` = function(e) {
-        y <- stats::filter(rnorm(n) + c(0, x[-n]), cell$rho, "recursive")
-        crosslag_test(quarters(y), x)
-      },
-      conditions = \(e) condition_test(quarters(e + 3 * (1:n > 7)), 1:n > 7)
-    )
-    doubted <- apply(draw_ar(n, nsim, cell$rho), 2, \(e) length(fit(e)$doubts))
-    as_rates(cell, c(doubted = mean(doubted > 0)))
-  })
-}
-
-# The size of a relation's test when both series cycle, and its power.
-cycle_trial <- function(n, period = 7) {
-  rate <- function(ar, slope) {
-    mean(apply(draw_ar(n, 20, ar), 2, function(x) {
-      y <- draw_ar(n, 300, ar) + slope * x
-      rejected(relation_p(x, y, errors = "robust"))
-    }))
-  }
-  \() c(size = rate(cycling(period, 0.9), 0), power = rate(0.7, 4 / sqrt(n)))
-}
+parts$relations <- \() rbind(real_relations(), simulated_relations())

@@ -54,22 +54,8 @@ welch_test <- function(y, labels) {
   })
 }
 
-parts$ties <- function() {
-  in_parallel(names(tied_designs), function(design) {
-    labels <- tied_designs[[design]]
-    largest <- function(scale, test) {
-      in_percent(max(tied_rates(test, labels, scale, 1000)))
-    }
-    data.frame(
-      design,
-      lapply(tied_scales, largest, tied_test(labels, errors = "robust")),
-      welch = lapply(tied_scales[-2], largest, welch_test)
-    )
-  })
-}
-
 # The power is for counts that rise from a mean of 1 to 4.
-parts$`typical-ties` <- function() {
+parts$`condition-ties` <- function() {
   designs <- c(tied_designs, list(
     `ABAB, 4 each` = rep(c("A", "B", "A", "B"), each = 4),
     `ABC, 5 each` = rep(c("A", "B", "C"), each = 5)
@@ -78,26 +64,16 @@ parts$`typical-ties` <- function() {
     labels <- designs[[design]]
     test <- tied_test(labels)
     sizes <- lapply(tied_scales, function(scale) {
-      in_percent(max(tied_rates(test, labels, scale, 2000, c(0, 0.4))))
+      in_percent(max(tied_rates(test, labels, scale, 1000, c(0, 0.4))))
     })
     means <- ifelse(labels == "A", 1, 4)
     rising <- test(replicate(1000, rpois(length(labels), means)))
-    data.frame(design, sizes, power = in_percent(rejected(rising)))
+    welch <- if (!"C" %in% labels) {
+      max(tied_rates(welch_test, labels, tied_scales$counts, 500, c(0, 0.4)))
+    }
+    data.frame(
+      design, sizes, power = in_percent(rejected(rising)),
+      welch = in_percent(welch %||% NA)
+    )
   })
 }
-
-# For tuning.R: the size, and the power for a rise from zeros to counts near 3.
-tie_trial <- function(scale, design) {
-  function() {
-    labels <- tied_designs[[design]]
-    test <- tied_test(labels, errors = "robust")
-    rising <- test(replicate(500, rpois(length(labels), 3 * (labels == "B"))))
-    c(
-      size = max(tied_rates(test, labels, scale, 1000)),
-      power = mean(rising <= 0.05)
-    )
-  }
-}
-
-ceiling_ratings <- replace(tied_scales$ratings, "settings", 4.5)
-rare_rates <- replace(tied_scales$rates, "settings", 0.3)

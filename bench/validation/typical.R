@@ -98,3 +98,34 @@ parts$`rare-events` <- function(nsim = 1000) {
     as_rates(cell, unlist(rates))
   })
 }
+
+# The largest size of robust errors over many error models, and what they cost.
+parts$robust <- function() {
+  lines <- function(design, rho, change, ...) {
+    study <- study_its(design, rho, change, ..., average = TRUE)
+    study[study$test == "level" | change == 0, ]
+  }
+  conditions <- function(design, rho, change, ...) {
+    cbind(study_condition(design, rho, change, ...)["rate"], test = "level")
+  }
+  studies <- list(
+    `its_test(), 5 + 15` = list(lines, c(5, 15)),
+    `its_test(), 10 + 10` = list(lines, c(10, 10)),
+    `its_test(), 24 + 24` = list(lines, c(24, 24)),
+    `condition_test(), 8 + 12` = list(conditions, c(8, 12)),
+    `condition_test(), ABAB of 5` = list(conditions, c(5, 5, 5, 5))
+  )
+  stack(names(studies), function(name) {
+    own <- studies[[name]]
+    run <- \(...) largest_size(own[[1]](own[[2]], ...))
+    data.frame(
+      name,
+      size = run(
+        c(-0.5, 0, 0.6, 0.95), 0, nsim = 10000, noise = c(0, 0.8),
+        sd_ratio = c(1 / 4, 1, 4), errors = "robust"
+      ),
+      robust = run(0.3, 2.5, nsim = 4000, errors = "robust"),
+      typical = run(0.3, 2.5, nsim = 4000)
+    )
+  })
+}

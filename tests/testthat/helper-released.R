@@ -1,4 +1,4 @@
-# What the manual of 0.5.0 documents, with each method named in its call.
+# What the released manuals document, with each method named in its call.
 # data-raw/released-calls.R recorded the results. Those that are `exact` keep
 # their numbers, those that are `calibrated` keep them within the simulation's
 # error, and those that are `drawn` keep their columns.
@@ -45,7 +45,27 @@ released_calls <- list(
     pool_crosslags = pool_cases(
       crosslag_test(Wind ~ Day | Month, Temp, data = airquality)
     ),
-    forecast = predict(biascorrect(x = log(lynx[1:30]), order = 2), 12)
+    forecast = predict(biascorrect(x = log(lynx[1:30]), order = 2), 12),
+    model_lag1 = lag1(lm(Employed ~ Year + GNP, longley), "all"),
+    model_ar = biascorrect(lm(Employed ~ GNP, longley), order = 1),
+    model_mean = biascorrect(lm(Employed ~ GNP, longley), order = 1)$mean,
+    chosen_order = biascorrect(x = log(lynx[1:30]))$order,
+    typical_its = its_test(
+      log(window(UKDriverDeaths, 1980)), c(1983, 2), errors = "typical"
+    ),
+    typical_abrupt = its_test(
+      discoveries[1:30], 16, family = "count", errors = "typical",
+      season = FALSE, onset = "abrupt"
+    ),
+    typical_condition = condition_test(lh[1:20], 11, errors = "typical"),
+    typical_line = predict(
+      trend_test(nhtemp, errors = "typical"), interval = "confidence"
+    ),
+    typical_pool = pool_cases(
+      relation_test(
+        Wind ~ Day | Month, Temp, data = airquality, errors = "typical"
+      )
+    )
   ),
   calibrated = alist(
     ar1 = biascorrect(x = lh, order = 1, method = "burg", level = 0.8),
@@ -97,6 +117,8 @@ released_calls <- list(
   ),
   drawn = alist(
     test = lag1_test(presidents, "delta", B = 99),
+    model_test = lag1_test(lm(Employed ~ GNP, longley), B = 99),
+    model_acf = pautocorr.test(ar(lh, FALSE, 1), 3, B = 99),
     acf = pautocorr.test(nottem, 4, "all", B = 99, detrend = "ma"),
     random = randomisation_test(lh, rep(1:3, 16), scheme = "free", B = 99),
     study_lag1 = study_lag1(c(6, 20), c(-0.3, 0.6), "uniform", nsim = 50),

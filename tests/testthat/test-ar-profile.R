@@ -180,6 +180,9 @@ test_that("a rhythm is adjusted for, and once declared needs no more", {
   beeps <- expand.grid(beep = 1:5, day = 1:6, id = 1:30)
   beeps$y <- rnorm(900) + rep(rnorm(180), each = 5)
   check(y ~ day / beep | id, beeps, ~ factor(day), "mean for each day")
+  diary$early <- diary$day < as.Date("2024-01-04")
+  diary$y <- rnorm(1120) + 2 * diary$early
+  check(y ~ day | id, diary, ~early, "its first days")
   two <- quietly(biascorrect(
     y ~ day / beep | id, data = subset(beeps, beep < 3), order = 1,
     covariates = ~ factor(day)

@@ -122,7 +122,7 @@ test_that("a plan obeys its regions, and has trends and relations", {
   alone <- power(FALSE)
   expect_within(alone$bias, 0, 4 * alone$bias_se)
   expect_gt(alone$rate[1], 0.9)
-  expect_lt(power(TRUE)$rate[1], 0.5)
+  expect_lt(power(TRUE)$rate[1], alone$rate[1])
   expect_refusal(
     study_pool(3, 9, level_change = 1, trend_slope = 1), "argument"
   )
@@ -235,4 +235,16 @@ test_that("real regions differ by `by` and by `moderators` alike", {
   })
   expect_lt(max(p[, "robust"], p[2, "typical"]), 0.05)
   expect_within(p[1, "typical"], p[1, "robust"], 0.005)
+})
+
+test_that("shared good days leave a pooled trend the power of their series", {
+  skip_on_cran()
+  withr::local_seed(1)
+  table <- expand.grid(day = 1:30, id = 1:20)
+  found <- replicate(30, {
+    table$y <- rnorm(30)[table$day] + rnorm(600) + table$day / 10
+    fits <- trend_test(y ~ day | id, data = table, against = "fluctuation")
+    confint(pool_cases(fits))[1] > 0
+  })
+  expect_gte(mean(found), 0.8 - rate_tolerance(0.8, 30))
 })

@@ -1,7 +1,11 @@
-# Each tuned constant, weakened and strengthened. A trial gives the `values` to
-# try, the package's own in the middle, and a `measure` of the size that the
-# constant protects and of the power, or the width, that it costs. `apply` turns
-# a value and the package's own object into the one to use.
+# `make trials`: each tuned constant, weakened and strengthened, on the same
+# simulated series. `make trials JOBS=drift_odds` tries one.
+source("bench/parts.R")
+
+# A trial gives the `values` to try, the package's own in the middle, and a
+# `measure` of the size that the constant protects and of the power, or the
+# width, that it costs. `apply` turns a value and the package's own object into
+# the one to use.
 trial <- function(values, measure, apply = function(value, own) value) {
   list(values = values, measure = measure, apply = apply)
 }
@@ -49,19 +53,31 @@ its_trial <- function(errors, ...) {
   }
 }
 
-# Crossovers of 12 cases with a shared recovery, in which 2 have the drug first.
-course_trial <- function() {
-  table <- expand.grid(time = 1:12, case = 1:12)
-  table$drug <- (table$time > 6) != (table$case <= 2)
-  rate <- function(course, effect) {
-    mean(replicate(150, {
-      table$y <- c(draw_ar(12, 12, 0.3)) + course * table$time / 12 +
-        effect * table$drug
-      fit <- condition_test(y ~ time | case, "drug", data = table)
-      first_row(pool_cases(fit))[[1]] <= 0.05
+# The size, and the power for a rise from zeros to counts near 3.
+tie_trial <- function(scale, design) {
+  function() {
+    labels <- tied_designs[[design]]
+    test <- tied_test(labels, errors = "robust")
+    rising <- test(replicate(500, rpois(length(labels), 3 * (labels == "B"))))
+    c(
+      size = max(tied_rates(test, labels, scale, 1000)),
+      power = mean(rising <= 0.05)
+    )
+  }
+}
+
+ceiling_ratings <- replace(tied_scales$ratings, "settings", 4.5)
+rare_rates <- replace(tied_scales$rates, "settings", 0.3)
+
+# The size of a relation's test when both series cycle, and its power.
+cycle_trial <- function(n, period = 7) {
+  rate <- function(ar, slope) {
+    mean(apply(draw_ar(n, 20, ar), 2, function(x) {
+      y <- draw_ar(n, 300, ar) + slope * x
+      rejected(relation_p(x, y, errors = "robust"))
     }))
   }
-  c(size = rate(1, 0), power = rate(0, 0.8))
+  \() c(size = rate(cycling(period, 0.9), 0), power = rate(0.7, 4 / sqrt(n)))
 }
 
 constant_trials <- list(
@@ -110,7 +126,7 @@ constant_trials <- list(
     slipped <- replace(rep(1, 20), 7, 10) * (10 + 2 * draw_ar(20, 2000, 0.3))
     c(size = rate(exp(draw_ar(20, 2000, 0.3))), power = rate(slipped))
   }),
-  spread_p = trial(c(0.15, 0.03, 0.003), function() {
+  doubt_p = trial(c(0.15, 0.02, 0.003), function() {
     event <- 0 + (1:40 %% 4 == 2)
     doubted <- function(y) {
       fits <- lapply(asplit(y, 2), function(y) {
@@ -179,7 +195,7 @@ constant_trials <- list(
   }),
   noise_excess = trial(c(0, 0.8, 1.6), function() {
     study <- study_ar(
-      20, rbind(cycle_phi(5, 0.5)), nsim = 2000, reliability = 0.5
+      20, rbind(cycling(5, 0.5)), nsim = 2000, reliability = 0.5
     )
     own <- study[study$estimator == "calibrated", ]
     c(size = 1 - min(own$coverage), width = own$width[2])
@@ -207,8 +223,8 @@ constant_trials <- list(
       power = study_pool(10, 20, 0.2, 0, nsim = 2000)$rate[1]
     )
   }),
-  cycle_spacing_se = trial(c(6, 2.2, 1.2), cycle_trial(30)),
-  slope_variance_cap = trial(c(1e9, 4, 1), function() {
+  node_spacing_se = trial(c(6, 2.2, 1.2), cycle_trial(30)),
+  variance_cap = trial(c(1e9, 4, 1), function() {
     world <- list(own = 0.5, x = 0.5, spread = 1.5)
     found <- colMeans(stack(1:40, \(run) slope_pool_outcomes(world, 15, 25)))
     c(size = 1 - found[[1]], power = found[[3]])
@@ -266,14 +282,10 @@ constant_trials <- list(
   steady_rho = trial(
     c(0.1, 0.6, 0.9), condition_trial(c(8, 12), 0.6, sd_ratio = 10, ratio = 4)
   ),
-  spread_spacing_se = trial(
-    c(12, 2.2, 0.5), its_trial("robust", sd_ratio = 2)
-  ),
   widest_spread_step = trial(
     c(3, 0.55, 0.1), condition_trial(c(4, 16), 0.3, sd_ratio = c(1 / 5, 5))
   ),
-  ar1_series = trial(c(600, 32768, 1e5), its_trial("ar1")),
-  robust_series = trial(c(2000, 28000, 1e5), its_trial("robust")),
+  null_series = trial(c(2000, 28000, 1e5), its_trial("robust")),
   negligible_share = trial(c(0.2, 2e-3, 1e-4), its_trial("robust")),
   cycle_series = trial(c(2000, 12000, 50000), cycle_trial(30)),
   cycle_points = trial(c(5, 50, 200), cycle_trial(80)),
@@ -294,7 +306,6 @@ constant_trials <- list(
     }
     c(size = run(0, sd_ratio = 1 / 4), power = run(2))
   }),
-  course_variance_cap = trial(c(1, 4, 30), course_trial),
   sparse_events = trial(c(0, 5, 20), function() {
     table <- expand.grid(time = 1:16, case = 1:40)
     table$x <- table$time %% 2 == 0
@@ -381,31 +392,20 @@ typical_trials <- list(
   slight_weight = trial(c(0.3, 1e-3, 1e-6), walk_trial)
 )
 
-parts$`typical-constants` <- \() run_trials(typical_trials)
-parts$constants <- \() run_trials(constant_trials)
-
-run_trials <- function(trials) {
-  in_parallel(names(trials), function(name) {
-    trial <- trials[[name]]
-    own <- internals[[name]]
-    on.exit(assignInNamespace(name, own, "shortlag"))
-    found <- sapply(trial$values, function(value) {
-      assignInNamespace(name, trial$apply(value, own), "shortlag")
-      forget()
-      set.seed(1)
-      trial$measure()
-    })
-    cells <- function(row) {
-      wide <- rownames(found)[row] == "width"
-      toString(sprintf(if (wide) "%.2f" else "%.1f", found[row, ] * 100^!wide))
-    }
-    costs <- seq_len(nrow(found))[-1]
-    data.frame(
-      constant = name, values = toString(signif(trial$values, 2)),
-      size = cells(1),
-      cost = paste0(
-        rownames(found)[costs], " ", sapply(costs, cells), collapse = "; "
-      )
-    )
+run_trial <- function(name, trial) {
+  own <- internals[[name]]
+  stopifnot(!is.null(own))
+  on.exit(assignInNamespace(name, own, "shortlag"))
+  found <- sapply(trial$values, function(value) {
+    assignInNamespace(name, trial$apply(value, own), "shortlag")
+    forget()
+    set.seed(1)
+    trial$measure()
   })
+  colnames(found) <- signif(trial$values, 2)
+  cat("\n", name, "\n", sep = "")
+  print(round(found, 3))
 }
+
+trials <- c(typical_trials, constant_trials)
+for (name in wanted_jobs(names(trials))) run_trial(name, trials[[name]])
