@@ -198,7 +198,8 @@ count_family <- list(
     scale = "log ratio",
     by = "a factor of ", values = "counts with ", heading = "Rate ratios. ",
     standardised = "the ratio ", ratio_of = "the ratio for ",
-    subject = c("the mean", "was", "that"), axis = " (ratio)", unit = ", in logs",
+    subject = c("the mean", "was", "that"), axis = " (ratio)",
+    unit = ", in logs",
     amount = function(ratio, digits, way = NULL) {
       trimws(paste0(format_value(100 * abs(ratio - 1), digits), "% ", way))
     },

@@ -28,12 +28,16 @@ bends <- function(trend) {
   isTRUE(trend) || identical(trend, "after")
 }
 
+# One point after the last change gives no line, and is left to Mood's test.
+ends_alone <- function(sizes, model) {
+  isTRUE(model$trend) && sizes[length(sizes)] == 1 && model$errors == "ar1" &&
+    is_plain(model)
+}
+
 its_design <- function(times, sizes, labels, model) {
   check_phase_sizes(sizes, labels, model$trend)
   count <- length(sizes)
-  # One point after the last change gives no line, and is left to Mood's test.
-  lone <- isTRUE(model$trend) && sizes[count] == 1 && model$errors == "ar1" &&
-    is_plain(model)
+  lone <- ends_alone(sizes, model)
   lines <- phase_lines(times, sizes, count - lone, model$trend)
   phase <- rep.int(seq_len(count), sizes)
   columns <- cbind(

@@ -206,8 +206,8 @@ points. The estimates of single cases are shrunk towards the mean, so do not
 regress them on a trait; use \code{moderators} for that. If all the cases could be
 random walks, the printout says so, and an AR(1) interval reaches 1.
 
-A trend, a weekly rhythm or a mean that differs from day to day passes for
-carry-over. The cases are therefore pooled again with all of those fitted. If
+A trend, a weekly rhythm, high first days or a mean that differs from day to
+day passes for carry-over. So the cases are pooled again with all fitted. If
 that clearly lowers the answer, the printout leads with it, and the table
 gains rows such as \code{"phi (adjusted)"}. The cases' own estimates, the
 moderators and the cycle stay those of the values as recorded.

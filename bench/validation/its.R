@@ -54,7 +54,7 @@ largest_size <- function(study) {
 
 parts$`its-limits` <- function() {
   roads <- seatbelt_season()
-  seasonal <- list(c(36, 12), 0.3, pattern = roads$pattern / roads$sd)
+  seasonal <- list(c(36, 12), c(0, 0.6), pattern = roads$pattern / roads$sd)
   faults <- list(
     `half the variance is noise, rho 0.8, 24 + 24` =
       list(c(24, 24), 0.8, noise = 0.5),

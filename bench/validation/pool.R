@@ -1,34 +1,36 @@
 # Pools of changes, of conditions and of AR coefficients.
 
 # Each has the arguments of study_pool() that make it hard.
+drifts <- list(drift = c(0.2, 0.5), drift_rho = 0.95)
+uneven <- list(rho = 0.9, noise = 0.3, spread = c(1, 2, 4))
 pool_worlds <- list(
   `nothing is shared` = list(),
   `shocks correlate at 0.6` = list(correlation = 0.6),
-  `a shared drift, staggered starts` = list(drift = 0.5, drift_rho = 0.95),
-  `a shared drift, one start` =
-    list(drift = 0.5, drift_rho = 0.95, baseline = 0.5),
-  `the baseline has four times the sd` = list(sd_ratio = 1 / 4, noise = 0.3)
+  `a shared drift, staggered starts` = drifts,
+  `a shared drift, one start` = c(drifts, baseline = 0.5),
+  `rho 0.9, and the sd falls fourfold` = c(uneven, sd_ratio = 1 / 4),
+  `rho 0.9, and the sd rises fourfold` = c(uneven, sd_ratio = 4)
 )
 
+# The largest sizes and the lowest power, among a world's settings.
 parts$`pool-changes` <- function(nsim = 1000) {
   cells <- internals$cross(world = names(pool_worlds), cases = c(3, 10))
   analyses <- list(
     conditions = list(shape = "abrupt"), lines = list(trend = TRUE)
   )
   in_parallel(split(cells, seq_len(nrow(cells))), function(cell) {
+    world <- modifyList(
+      list(cases = cell$cases, n = 24, rho = 0.2), pool_worlds[[cell$world]]
+    )
     as_rates(cell, unlist(lapply(analyses, function(analysis) {
-      rates <- function(change, nsim) {
-        study <- do.call(study_pool, c(
-          list(cell$cases, 24, 0.2, 0, change, nsim), analysis,
-          pool_worlds[[cell$world]]
-        ))
-        study[!study$term %in% c("slope", "average"), c("scope", "rate")]
+      rates <- function(...) {
+        study <- do.call(study_pool, c(world, analysis, ...))
+        study <- study[!study$term %in% c("slope", "average"), ]
+        split(study$rate, study$scope)
       }
-      null <- rates(0, nsim)
-      found <- rates(1.5, nsim / 4)
       c(
-        setNames(null$rate, null$scope),
-        power = found$rate[found$scope == "sample"]
+        sapply(rates(level_change = 0, nsim = nsim), max),
+        power = min(rates(level_change = 1.5, nsim = nsim / 4)$sample)
       )
     })))
   })
