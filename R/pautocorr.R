@@ -68,6 +68,12 @@ acf_rules <- list(
 #' every shuffle is detrended too. Only the surrogate and studentized tests make
 #' this allowance; the others take the residuals at face value.
 #'
+#' @section Differences from pautocorr:
+#' `lagmax = 1` works, `print = TRUE` rounds nothing in the result, and its rows
+#' are named `Lag1`, `Lag2` and so on. Gaps stay in place when shuffling, and a
+#' seed gives other resamples. `plot()` works for any `method`, honours `alpha`
+#' and restores `par()`.
+#'
 #' @inheritParams lag1
 #' @param lagmax A whole number: the last lag to test, at most the length of the
 #'   series less 3. The default shrinks to fit a very short series or burst.

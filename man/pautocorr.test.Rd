@@ -151,6 +151,14 @@ every shuffle is detrended too. Only the surrogate and studentized tests make
 this allowance; the others take the residuals at face value.
 }
 
+\section{Differences from pautocorr}{
+
+\code{lagmax = 1} works, \code{print = TRUE} rounds nothing in the result, and its rows
+are named \code{Lag1}, \code{Lag2} and so on. Gaps stay in place when shuffling, and a
+seed gives other resamples. \code{plot()} works for any \code{method}, honours \code{alpha}
+and restores \code{par()}.
+}
+
 \examples{
 set.seed(1)
 result <- pautocorr.test(lh, lagmax = 5)

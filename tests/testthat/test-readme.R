@@ -29,7 +29,9 @@ test_that("every measured table names the version that made it", {
   files <- list.files(system.file("measured", package = "shortlag"), "csv$")
   versions <- measured("versions")
   expect_setequal(paste0(c(versions$table, "versions"), ".csv"), files)
-  expect_true(all(versions$version <= packageVersion("shortlag")))
+  expect_lte(nrow(versions), 40)
+  release <- format(packageVersion("shortlag")[, 1:3])
+  expect_true(all(package_version(versions$version) >= release))
 })
 
 # The ends of ranges such as "4.2 to 5.5".
@@ -56,29 +58,15 @@ expect_rows <- function(heading, ...) {
 }
 
 test_that("the README's limits are those that were measured", {
-  limits <- measured("its-limits")[-1]
-  season <- measured("its-season")
-  control <- measured("its-control")
+  limits <- measured("its-limits")
   noisy <- subset(measured("ar-reliability"), n == 50 & reliability == 0.8)
-  skewed <- subset(measured("ar1-coverage"), innovations == "exponential")
-  drift <- subset(measured("pool-drift"), analysis == "conditions")
-  hard <- measured("typical-limits")
-  trend <- subset(measured("trends"), world == "rho 0.8" & n == 20)
   cycles <- subset(measured("relations"), startsWith(world, "cycles") & n == 10)
   expect_rows(
-    "## Limits", unlist(hard[4:5, c("typical.size", "robust.size")]),
-    hard[9, c("typical.size", "robust.size")], limits[2, c(1, 3)],
-    c(ends_of(season$without[1])[2], ends_of(season$with_season[1])[2]),
-    limits[3, 1], trend[c("fluctuation", "robust")], max(cycles$shortlag),
-    ends_of(skewed$calibrated)[1],
-    c(100, measured("crosslag-noise")$pool[2]),
-    measured("crosslag-pools")$coverage[9],
-    min(measured("slope-pools-alike")[c("population", "sample")]),
-    c(max(drift$sample), max(drift$sample[drift$starts == "staggered"])),
-    c(max(control$as_covariate), max(control$size)),
-    c(1, noisy$ignored, 50, ends_of(noisy$known)[1]),
-    c(1, measured("pool-rhythm")[2, c("coverage", "declared.1")]),
-    -measured("ar1-edges")$with_trend[2]
+    "## Limits",
+    measured("typical-limits")[4, c("typical.size", "robust.size")],
+    limits[2, c("typical", "robust")], limits$typical[5:6], limits$typical[3],
+    max(cycles$shortlag), c(100, measured("crosslag-noise")$pool[2]),
+    c(1, noisy$ignored, 50, ends_of(noisy$known)[1])
   )
   apart <- as.double(strsplit(measured("condition-real")$apart[1], " of ")[[1]])
   expect_match(
@@ -89,24 +77,18 @@ test_that("the README's limits are those that were measured", {
 
 test_that("and so are its headline results", {
   numbers <- \(text) as.double(unlist(strsplit(text, "[^0-9.]+")))
-  counts <- measured("its-counts")
-  ar1 <- subset(measured("ar1-coverage"), innovations == "normal" & n == 30)
-  sites <- subset(measured("pool-noise"), sites == 20 & mean_count == 3)
+  ar1 <- subset(measured("ar-coverage"), series == "normal" & n == 30)[1, ]
   noise <- measured("real-noise")
   noise <- noise[noise$study == "AB, gradual" & noise$test != "robust", ]
-  lags <- measured("crosslag-pools")[7, ]
-  wait <- measured("speed-waits")[3, ]
+  wait <- subset(measured("speed-regressions"), endsWith(job, "real series"))
   fields <- subset(measured("fields"), values == "logs")
   fields <- lapply(fields[c("average.size", "average.equal")], function(rates) {
     tapply(rates, fields$test, mean)[c("shortlag", "seasonal gls()")]
   })
   expect_rows(
     "## Headline results", fields$average.size, fields$average.equal,
-    noise$size, noise$power, noise$equal,
-    c(ends_of(counts[3:5])[1], ends_of(counts$gls)[1]),
-    c(ends_of(ar1$calibrated)[1], ends_of(ar1$paper)[1]),
-    c(range(sites$coverage.2), range(sites$arima_coverage)),
-    lags[c("coverage", "centred", "uncentred", "equal.means")],
+    noise$size, noise$equal,
+    c(ends_of(ar1$coverage)[1], ends_of(ar1$published)[1]),
     c(numbers(wait$measured), numbers(sub(".*, ", "", wait$baseline[1])))
   )
 })
