@@ -8,7 +8,7 @@ test_that("results stored in every format so far still open, whole", {
         c(as.data.frame(result)[names(table)]), c(table), tolerance = 1e-4
       )
       expect_fits_screen(result)
-      if (!name %in% c("lag1_test", "calibration")) {
+      if (!inherits(result, "lag1_test") && name != "calibration") {
         expect_clean_plot(plot(result))
       }
     }
