@@ -77,7 +77,7 @@ static bool close_in(const surface_plan *plan, const ar_surface *s,
   const int order = plan->series.order;
   const range whole = {-asin(UNIT_ROOT), asin(UNIT_ROOT)};
   bool narrower = false;
-  for (int axis = 0; axis < order; axis++) {
+  for (int axis = 0; axis < 2 && axis < order; axis++) {
     range likely = EMPTY;
     for (ptrdiff_t cell = 0; cell < s->cells; cell++) {
       if (s->profile[cell] < plan->likely) {
