@@ -23,10 +23,6 @@ parts$`condition-power` <- function() {
   })
 }
 
-covers <- function(rows, true) {
-  rows$conf.low <= true & true <= rows$conf.high
-}
-
 # Each draws a study, and says whether our interval and the rival's cover.
 ratio_covers <- function(mean) {
   latent <- 0.2 * c(draw_ar(20, 1, 0.6))
@@ -34,16 +30,17 @@ ratio_covers <- function(mean) {
   rival <- SingleCaseES::LRRi(y[1:8], y[-(1:8)])
   c(
     holds(confint(quietly(condition_test(y, 9, scale = "ratio"))), log(0.3)),
-    rival$CI_lower <= log(0.3) && log(0.3) <= rival$CI_upper
+    holds(rival[c("CI_lower", "CI_upper")], log(0.3))
   )
 }
 
 smd_covers <- function(rho, true = 3) {
   y <- c(draw_ar(20, 1, rho)) + true * (1:20 > 8)
   rival <- SingleCaseES::SMD(y[1:8], y[-(1:8)])
+  ours <- effect_sizes(condition_test(y - 99, 9))
   c(
-    covers(effect_sizes(condition_test(y - 99, 9))[5, ], true),
-    rival$CI_lower <= true && true <= rival$CI_upper
+    holds(ours[5, c("conf.low", "conf.high")], true),
+    holds(rival[c("CI_lower", "CI_upper")], true)
   )
 }
 
@@ -59,10 +56,11 @@ between_covers <- function(cases) {
     nlme::lme(y ~ after, data, ~ 1 | case, nlme::corAR1(0.1, ~time)),
     p_const = c(0, 1), r_const = c(1, 0, 1)
   )))
+  ours <- effect_sizes(pool_cases(fits))
   c(
-    covers(effect_sizes(pool_cases(fits)), 2 / sqrt(2 + 0.7^2 / 2)),
+    holds(ours[c("conf.low", "conf.high")], 2 / sqrt(2 + 0.7^2 / 2)),
     # Its unit is the sd across cases in the baseline.
-    if (is.numeric(rival)) prod(rival - 2 / sqrt(2)) <= 0 else NA
+    if (is.numeric(rival)) holds(rbind(rival), 2 / sqrt(2)) else NA
   )
 }
 

@@ -143,7 +143,7 @@ parts$`its-control` <- function() {
         fit <- quietly(eval(call, list(data = data)))
         c(
           p = fit$tests$p.value[1],
-          covers = prod(confint(fit)[1, ] - effect) <= 0
+          covers = holds(confint(fit), effect)[[1]]
         )
       })))
     }

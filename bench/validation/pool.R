@@ -36,8 +36,7 @@ parts$`pool-changes` <- function(nsim = 1000) {
   })
 }
 
-# The error of the AR(1) coefficient of a mixed model's residuals, and whether
-# its interval holds the truth.
+# Whether a mixed model's interval holds the AR(1) coefficient of its errors.
 mixed_ar1 <- function(cases, n, phi) {
   y <- simulate(arma_model(phi), cases, n = n)
   data <- data.frame(y = c(y) + rnorm(cases)[col(y)], case = c(col(y)))
@@ -45,7 +44,7 @@ mixed_ar1 <- function(cases, n, phi) {
     nlme::intervals(nlme::lme(y ~ 1, data, ~ 1 | case, nlme::corAR1())),
     error = function(error) list(corStruct = rep(NA, 3))
   )$corStruct
-  c(found[2] - phi, found[1] <= phi & phi <= found[3])
+  holds(rbind(found[c(1, 3)]), phi)
 }
 
 parts$`pool-ar` <- function() {
@@ -59,7 +58,7 @@ parts$`pool-ar` <- function() {
     second <- population(
       0.5, 0.1, phi2 = -0.3, nsim = if (size[1] < 100) 500 else 200
     )
-    rival <- rowMeans(
+    rival <- mean(
       replicate(200, mixed_ar1(size[1], size[2], 0.3)), na.rm = TRUE
     )
     data.frame(
@@ -69,7 +68,7 @@ parts$`pool-ar` <- function() {
         population(0.3, c(0, 0.15), correlation = 0.6)$coverage
       ),
       ar2_coverage = span(second$coverage),
-      lme_coverage = in_percent(rival[2])
+      lme_coverage = in_percent(rival)
     )
   })
 }
